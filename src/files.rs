@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 
 /// The most that is read of a file of labels or settings.
 pub const SIZE_LIMIT: u64 = 512 << 20;
@@ -20,7 +21,7 @@ pub fn write_atomically(
     let attempt = || -> io::Result<()> {
         // Created as any other file is, so that colleagues who share the folder can read it.
         let mut file = tempfile::Builder::new()
-            .prefix(".sharpwave-")
+            .prefix(&temporary_prefix(path))
             .make_in(folder(path), |path| File::create_new(path))?;
         let mut out = BufWriter::new(file.as_file_mut());
         write(&mut out)?;
@@ -31,9 +32,29 @@ pub fn write_atomically(
         }
         file.as_file().sync_all()?;
         file.persist(path)?;
+        // The new name outlasts a power cut once its folder is flushed, which not every system allows.
+        let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
         Ok(())
     };
-    attempt().map_err(|error| Error::file(path, format!("cannot be written: {}", cause(&error))))
+    attempt().map_err(|error| {
+        // `write` may have failed on what it was reading, or been cancelled.
+        error.downcast().unwrap_or_else(|error| {
+            Error::file(path, format!("cannot be written: {}", cause(&error)))
+        })
+    })
+}
+
+fn temporary_prefix(path: &Path) -> String {
+    format!(".sharpwave-{:08x}-", crc32fast::hash(name(path).as_bytes()))
+}
+
+/// Removes what a killed process left of its writes to `path`. Nothing else may be writing it.
+pub fn remove_leftovers(path: &Path) {
+    let prefix = temporary_prefix(path);
+    for leftover in list(folder(path)).iter().filter(|other| name(other).starts_with(&prefix)) {
+        // One that stays does no harm.
+        let _ = fs::remove_file(leftover);
+    }
 }
 
 /// The first bytes of a file: none if it is missing or empty, so that nothing is lost by replacing it.
@@ -58,6 +79,31 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     }
 }
 
+/// A file that tells `progress` of each byte that is read from it.
+pub fn counted<'a>(path: &Path, progress: &'a Progress) -> Result<impl Read + use<'a>> {
+    struct Counted<'a>(File, &'a Progress);
+
+    impl Read for Counted<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let length = self.0.read(buffer)?;
+            // A cancellation is for the caller to notice: it is no fault of the file.
+            let _ = self.1.advance(length);
+            Ok(length)
+        }
+    }
+
+    let file = File::open(path).map_err(|error| unreadable(path, &error))?;
+    progress.expect(file.metadata().map_or(0, |metadata| metadata.len() as usize));
+    Ok(Counted(file, progress))
+}
+
+/// The file of this name, in any letter case, in the same folder as `path`.
+pub fn beside(path: &Path, wanted: &str) -> Option<PathBuf> {
+    let exact = Some(path.with_file_name(wanted)).filter(|exact| exact.is_file());
+    let is_wanted = |other: &PathBuf| name(other).eq_ignore_ascii_case(wanted) && other.is_file();
+    exact.or_else(|| list(folder(path)).into_iter().find(is_wanted))
+}
+
 pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -75,7 +121,7 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Error {
 }
 
 /// The system's words for an error, without its number.
-fn cause(error: &io::Error) -> String {
+pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_owned()
 }

@@ -8,8 +8,9 @@
 
 mod error;
 
-mod files;
 mod progress;
+
+mod files;
 mod text;
 
 mod dsp;

@@ -12,6 +12,9 @@ pub enum Action {
     OpenByPath,
     OpenDemo,
     OpenNewbornDemo,
+    ChooseExport,
+    ReadAgain,
+    StopFileJobs,
     ShowDetails,
     ChangeRater,
     Quit,
@@ -90,8 +93,14 @@ pub const MENUS: [(&str, &[&[Action]]); 7] = [
         "File",
         &[
             &[Pick(Purpose::Open), OpenByPath, OpenDemo, OpenNewbornDemo],
-            &[Pick(Purpose::ExportAll), Pick(Purpose::ExportConfirmed)],
-            &[ShowDetails, ChangeRater, Pick(Purpose::SaveReview)],
+            &[
+                Pick(Purpose::Import),
+                Pick(Purpose::ExportAll),
+                Pick(Purpose::ExportConfirmed),
+                ChooseExport,
+                StopFileJobs,
+            ],
+            &[ShowDetails, ReadAgain, ChangeRater, Pick(Purpose::SaveReview)],
             &[Quit],
         ],
     ),
@@ -187,6 +196,10 @@ impl Action {
             Pick(Purpose::ExportConfirmed) => {
                 ("Export confirmed events only…", vec![ctrl_shift(Key::E)])
             }
+            Pick(Purpose::Import) => ("Import events…", vec![ctrl_shift(Key::I)]),
+            ChooseExport => ("Export in another format…", vec![ctrl_shift(Key::X)]),
+            ReadAgain => ("Rate, unit and variable…", vec![]),
+            StopFileJobs => ("Cancel opening or export", vec![ctrl(Key::Period)]),
             Pick(Purpose::SaveReview) => ("Save review elsewhere…", vec![ctrl_shift(Key::S)]),
             Pick(purpose) => return (format!("{}…", purpose.title()), vec![]),
             ShowDetails => ("Recording details…", vec![ctrl(Key::I)]),

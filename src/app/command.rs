@@ -27,6 +27,13 @@ pub enum Command {
     SavePreset(String),
     SetRater(String),
     SetTheme(Theme),
+    AcceptAnswers,
+    AcceptImport,
+    /// Sets a damaged or foreign review aside, and goes on with or without what it offers.
+    Recover {
+        takes_offer: bool,
+    },
+    ShowTrouble,
     LeaveUnsaved,
     CloseDialog,
     DismissError,

@@ -1,26 +1,23 @@
-//! Opening, leaving, loading and saving: the flows in which the window deals with whole files.
+//! Leaving one review for another, and choosing the files to read and write.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::App;
+use super::opening::Source;
 use super::panels::dialogs::Dialog;
 use super::picker::{Picked, Purpose};
+use super::prefs::FileKey;
 use super::session::Session;
 use crate::detect::model;
 use crate::detect::preset::{self, Preset};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::{Hints, Recording};
-use crate::review::file::path_for;
+use crate::review::exchange::{Format, check_replaceable};
+use crate::review::file::{ReviewFile, path_for};
 
-use crate::worker::{Lane, finished};
-
-#[derive(Clone)]
-pub enum Source {
-    Demo(fn() -> Result<Recording>),
-    File(PathBuf),
-}
+use crate::review::store::review_of;
 
 /// What follows once the open review is safe.
 pub enum Next {
@@ -30,37 +27,38 @@ pub enum Next {
 }
 
 impl App {
-    /// The open recording stays until the new one has proved readable.
-    pub(super) fn open(&mut self, source: Source, hints: Hints) {
-        let (wanted, home) = (source.clone(), self.prefs.home().to_owned());
-        let task = self.worker.spawn(Lane::Edit, move |_| match wanted {
-            Source::File(path) => {
-                Recording::open(&std::path::absolute(&path).unwrap_or(path), &hints)
-            }
-            Source::Demo(simulate) => {
-                let mut demo = simulate()?;
-                demo.path = home.join(&demo.path);
-                Ok(demo)
+    /// What is being opened or exported, and how far that is.
+    pub(super) fn file_job(&self) -> Option<(String, f32)> {
+        let opening = self.opening.as_ref().map(|opening| match &opening.source {
+            Source::Demo(_) => ("Simulating the demo…".into(), 0.0),
+            Source::File(path) | Source::Again(path) => {
+                (format!("Opening {}…", files::name(path)), opening.task.fraction())
             }
         });
-        self.opening = Some((source, task));
-        self.error = None;
+        let importing =
+            self.importing.as_ref().map(|task| ("Reading events…".into(), task.fraction()));
+        opening
+            .or(importing)
+            .or(self.exporting.as_ref().map(|task| ("Exporting…".into(), task.fraction())))
+    }
+
+    /// Cancels the one that [`Self::file_job`] shows.
+    pub(super) fn stop_file_jobs(&mut self) {
+        if self.opening.take().is_none() && self.importing.take().is_none() {
+            self.exporting = None;
+        }
     }
 
     pub(super) fn collect_documents(&mut self) {
-        if let Some((source, outcome)) =
-            self.opening.as_ref().and_then(|(s, task)| Some((s.clone(), task.poll()?)))
-        {
-            self.opening = None;
-            match outcome {
-                Ok(recording) => {
-                    if matches!(source, Source::File(_)) {
-                        self.prefs.add_recent(&recording.path);
-                    }
-                    self.leave(Next::Show(Arc::new(recording)));
-                }
-                Err(error) => self.error = Some(error.to_string()),
+        self.collect_opening();
+        self.collect_import();
+        self.collect_export();
+        match (&mut self.dialog, &self.session) {
+            (Some(Dialog::Inquiry(inquiry)), _) => inquiry.update(&self.worker),
+            (Some(Dialog::Import(proposal)), Some(session)) => {
+                proposal.update(&self.worker, session)
             }
+            _ => {}
         }
         match self.picker.poll() {
             // The system's dialog has asked about replacing only the very name that it returned.
@@ -69,11 +67,6 @@ impl App {
             }
             Some((purpose, Picked::NoService)) => self.ask_for_path(purpose, true),
             Some((_, Picked::Cancelled)) | None => {}
-        }
-        match finished(&mut self.exporting) {
-            Some(Ok(report)) => self.session.iter_mut().for_each(|session| session.tell(&report)),
-            Some(Err(error)) => self.error = Some(error.to_string()),
-            None => {}
         }
     }
 
@@ -104,20 +97,59 @@ impl App {
                 self.session.as_ref().map(|session| session.recording.clone())
             }
         };
+        self.importing = None;
         self.session = recording.map(|recording| {
-            let moved = self.prefs.moved_review(&recording.path, &self.rater).map(Path::to_owned);
-            if let Some(missing) = moved.as_ref().filter(|path| !path.exists()) {
-                let problem = "is where this review was last saved, and it is not there now";
-                self.error = Some(Error::file(missing, problem).to_string());
-            }
-            let path = moved.unwrap_or_else(|| path_for(&recording.path, &self.rater));
+            let path = self.review_path(&recording);
             Session::new(&self.worker, recording, self.rater.clone(), path)
         });
+        self.dialog = self
+            .session
+            .as_ref()
+            .and_then(|session| session.saver.trouble())
+            .map(|_| Dialog::Trouble);
         self.panes = super::Panes::default();
+    }
+
+    /// Where the user put this rater's review of it, under any name that it had then; or else beside it.
+    fn review_path(&mut self, recording: &Recording) -> PathBuf {
+        if let Some(moved) = self.prefs.moved_review(&recording.path, &self.rater) {
+            if !moved.exists() {
+                let problem = "is where this review was last saved, and it is not there now";
+                self.error = Some(Error::file(moved, problem).to_string());
+            }
+            return moved.to_owned();
+        }
+        let beside = review_of(recording, &self.rater);
+        let is_its = |file: ReviewFile| {
+            file.rater == self.rater
+                && file.fingerprint.is_some()
+                && file.fits(recording) == Ok(true)
+        };
+        let mut strays = self.prefs.stray_reviews().filter(|_| !beside.exists());
+        strays
+            .find(|path| ReviewFile::read(path).is_ok_and(is_its))
+            .map_or(beside.clone(), Path::to_owned)
+    }
+
+    pub(super) fn recover(&mut self, takes_offer: bool) {
+        self.dialog = None;
+        let Some(session) = &mut self.session else { return };
+        match session.recover(takes_offer) {
+            Ok(aside) => {
+                let recording = session.recording.clone();
+                self.proceed(Next::Show(recording));
+                let message = format!("The file that was there is kept as {}", files::name(&aside));
+                self.session.iter_mut().for_each(|session| session.warn_first([message.clone()]));
+            }
+            Err(error) => self.error = Some(error.to_string()),
+        }
     }
 
     pub(super) fn pick(&mut self, purpose: Purpose) {
         if purpose == Purpose::Open || self.session.is_some() {
+            if let Purpose::ExportAs(contents) = purpose {
+                self.last_export = contents;
+            }
             self.dialog = None;
             self.picker.start(purpose, self.suggestion(purpose));
         }
@@ -137,6 +169,7 @@ impl App {
             Purpose::Open
             | Purpose::AlsoLearnFrom
             | Purpose::Reference
+            | Purpose::Import
             | Purpose::LoadPreset
             | Purpose::LoadModel => folder.join(""),
             Purpose::ExportSweep => folder.join(format!("{stem}_sweep.tsv")),
@@ -146,6 +179,15 @@ impl App {
             }
             Purpose::ExportAll => folder.join(format!("{stem}_{rater}_events.tsv")),
             Purpose::ExportConfirmed => folder.join(format!("{stem}_{rater}_confirmed_events.tsv")),
+            Purpose::ExportAs(contents) => {
+                let name = match contents.format {
+                    Format::Edf | Format::Bdf if contents.options.anonymous => "anonymous".into(),
+                    Format::Edf | Format::Bdf if contents.with_samples => format!("{stem}_{rater}"),
+                    Format::Szcore => format!("{stem}_{rater}_szcore_events"),
+                    _ => format!("{stem}_{rater}_events"),
+                };
+                purpose.complete(&folder.join(name))
+            }
             Purpose::SaveReview => {
                 let home = std::env::home_dir().unwrap_or(here.clone());
                 path_for(&home.join(files::name(recording)), rater)
@@ -164,15 +206,18 @@ impl App {
         self.dialog = None;
         let outcome = match purpose {
             Purpose::Open => return self.open(Source::File(path), Hints::default()),
+            Purpose::Import => return self.import(path),
             Purpose::SaveReview => self.move_review(path),
+            _ if purpose.is_export()
+                && let Err(error) = check_replaceable(&path) =>
+            {
+                Err(error)
+            }
             _ if purpose.reads().is_none() && path.exists() && !may_replace => {
                 self.dialog = Some(Dialog::Replace(purpose, path));
                 return;
             }
-            Purpose::ExportAll
-            | Purpose::ExportConfirmed
-            | Purpose::ExportSweep
-            | Purpose::ExportCounts => self.export(purpose, path),
+            _ if purpose.is_export() => self.export(purpose, path),
             _ => self.use_settings_file(purpose, path),
         };
         self.error = outcome.err().map(|error| error.to_string());
@@ -211,7 +256,10 @@ impl App {
                 )?;
                 session.tell(&format!("Saved the model as {name}"));
             }
-            Purpose::AlsoLearnFrom => session.add_training_recording(path)?,
+            Purpose::AlsoLearnFrom => {
+                let hints = self.prefs.readings().get(FileKey::of(&path)?).cloned();
+                session.add_training_recording(path, hints.unwrap_or_default())?
+            }
             _ => session.set_reference(Some(path)),
         }
         Ok(())

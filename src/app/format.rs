@@ -1,5 +1,7 @@
 //! Numbers as an EEG reader writes them.
 
+pub use crate::text::count;
+
 /// `1:02:03.45`, or `2:03.45` in the first hour.
 pub fn time(seconds: f64, decimals: usize) -> String {
     let scale = 10u64.pow(decimals as u32);
@@ -50,11 +52,6 @@ pub fn number(value: f64) -> String {
     let text = format!("{value:.decimals$}");
     let text = if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0".into() } else { text.replace('-', "−") }
-}
-
-/// `1 peak`, `2 peaks`.
-pub fn count(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

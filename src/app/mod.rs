@@ -9,6 +9,8 @@ mod command;
 mod documents;
 mod exports;
 mod format;
+mod imports;
+mod opening;
 mod panels;
 mod panes;
 mod picker;
@@ -27,7 +29,8 @@ use eframe::egui::{self, Context, Ui, ViewportCommand};
 
 use action::Action;
 use command::{Command, Commands};
-use documents::{Next, Source};
+use documents::Next;
+use opening::{Opening, Source};
 use panels::dialogs::Dialog;
 use panes::Panes;
 use picker::Picker;
@@ -36,7 +39,7 @@ use session::Session;
 
 use crate::cli::WindowRequest;
 use crate::error::{Error, Result};
-use crate::recording::{Hints, Recording};
+use crate::recording::Hints;
 use crate::simulate;
 use crate::worker::{Task, Worker};
 
@@ -72,8 +75,11 @@ struct App {
     side_panel: bool,
     rater: String,
     session: Option<Session>,
-    opening: Option<(Source, Task<Recording>)>,
-    exporting: Option<Task<String>>,
+    opening: Option<Opening>,
+    importing: Option<Task<crate::review::exchange::Source>>,
+    exporting: Option<Task<exports::Report>>,
+    /// What the dialog for an export starts with.
+    last_export: exports::Contents,
     dialog: Option<Dialog>,
     /// A failure that stays in view until it is dismissed.
     error: Option<String>,
@@ -100,7 +106,9 @@ impl App {
             picker,
             session: None,
             opening: None,
+            importing: None,
             exporting: None,
+            last_export: exports::Contents::default(),
             dialog: None,
             error: error.map(|error| error.to_string()),
             panes: Panes::default(),
@@ -195,6 +203,17 @@ impl App {
             Command::Act(Action::OpenNewbornDemo) => {
                 self.open(Source::Demo(simulate::newborn_demo), Hints::default())
             }
+            Command::Act(Action::ReadAgain) => {
+                if let Some(session) =
+                    self.session.as_ref().filter(|s| s.recording.unstated.is_any())
+                {
+                    self.open(Source::Again(session.recording.path.clone()), Hints::default())
+                }
+            }
+            Command::Act(Action::ChooseExport) => {
+                self.dialog = self.session.as_ref().map(|_| Dialog::Export(self.last_export))
+            }
+            Command::Act(Action::StopFileJobs) => self.stop_file_jobs(),
             Command::Act(Action::Quit) => self.leave(Next::Quit),
             Command::Act(Action::ShowKeys) => self.dialog = Some(Dialog::Keys),
             Command::Act(Action::ShowDetails) => {
@@ -225,6 +244,10 @@ impl App {
                 self.use_path(picker::Purpose::SavePreset, path, false);
             }
             Command::SetRater(rater) => self.leave(Next::Rater(rater)),
+            Command::AcceptAnswers => self.accept_answers(),
+            Command::AcceptImport => self.accept_import(),
+            Command::Recover { takes_offer } => self.recover(takes_offer),
+            Command::ShowTrouble => self.dialog = Some(Dialog::Trouble),
             Command::LeaveUnsaved => {
                 if let Some(Dialog::Unsaved(next)) = self.dialog.take() {
                     self.proceed(next);

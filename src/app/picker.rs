@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::exports::Contents;
 use crate::detect::preset;
 use crate::files;
+use crate::review::exchange::Format;
 use crate::review::file::SUFFIX;
 
 /// Where no dialog service runs, the dialog returns as if cancelled, but sooner than a person can.
@@ -16,6 +18,8 @@ pub enum Purpose {
     Open,
     ExportAll,
     ExportConfirmed,
+    ExportAs(Contents),
+    Import,
     ExportSweep,
     ExportCounts,
     SaveReview,
@@ -33,6 +37,8 @@ impl Purpose {
             Self::Open => "Open a recording",
             Self::ExportAll => "Export events",
             Self::ExportConfirmed => "Export confirmed events",
+            Self::ExportAs(_) => "Export",
+            Self::Import => "Import events",
             Self::SaveReview => "Save the review elsewhere",
             Self::ExportSweep => "Export the sweep",
             Self::ExportCounts => "Export the counts",
@@ -45,11 +51,25 @@ impl Purpose {
         }
     }
 
+    pub fn is_export(self) -> bool {
+        matches!(
+            self,
+            Self::ExportAll
+                | Self::ExportConfirmed
+                | Self::ExportAs(_)
+                | Self::ExportSweep
+                | Self::ExportCounts
+        )
+    }
+
     /// The kinds of file that it reads. `None` if it writes one.
     pub fn reads(self) -> Option<&'static [&'static str]> {
         match self {
-            Self::Open | Self::AlsoLearnFrom => Some(&["edf", "bdf", "rec", "EDF", "BDF", "REC"]),
-            Self::Reference => Some(&["tsv", "csv", "txt", "ron"]),
+            Self::Open | Self::AlsoLearnFrom => Some(&[
+                "edf", "bdf", "rec", "vhdr", "mat", "set", "txt", "csv", "tsv", "EDF", "BDF",
+                "REC", "TXT", "CSV",
+            ]),
+            Self::Reference | Self::Import => Some(&["tsv", "csv", "txt", "ron", "edf", "bdf"]),
             Self::LoadPreset | Self::LoadModel => Some(&["ron"]),
             _ => None,
         }
@@ -61,11 +81,14 @@ impl Purpose {
             Self::Open
             | Self::AlsoLearnFrom
             | Self::Reference
+            | Self::Import
             | Self::LoadPreset
             | Self::LoadModel => "",
-            Self::ExportAll | Self::ExportConfirmed | Self::ExportSweep | Self::ExportCounts => {
-                ".tsv"
-            }
+            Self::ExportAll | Self::ExportConfirmed => Format::by_ending(path)
+                .filter(|format| !format.holds_samples())
+                .map_or(".tsv", Format::ending),
+            Self::ExportAs(contents) => contents.format.ending(),
+            Self::ExportSweep | Self::ExportCounts => ".tsv",
             Self::SavePreset => preset::SUFFIX,
             Self::SaveModel => ".ron",
             Self::SaveReview => SUFFIX,

@@ -6,11 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::review::file::{check_name, path_for};
+use crate::recording::Hints;
+use crate::review::file::{check_name, has_its_recording, path_for};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const FILE: &str = "preferences.ron";
 const RECENT: usize = 10;
+const READINGS: usize = 2000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub enum Theme {
@@ -29,6 +31,29 @@ struct Stored {
     recent: Vec<PathBuf>,
     /// Where a review would be, and where it is instead.
     moved_reviews: Vec<(PathBuf, PathBuf)>,
+    readings: Readings,
+}
+
+/// Knows a file wherever it is moved: its length, and a CRC-32 of its start.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct FileKey(u64, u32);
+
+impl FileKey {
+    pub fn of(path: &Path) -> Result<Self> {
+        let length = path.metadata().map_err(|error| files::unreadable(path, &error))?.len();
+        Ok(Self(length, crc32fast::hash(&files::head(path, 1 << 16)?)))
+    }
+}
+
+/// The user's answers about files that leave something unsaid, the newest first.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Readings(Vec<(FileKey, Hints)>);
+
+impl Readings {
+    pub fn get(&self, key: FileKey) -> Option<&Hints> {
+        self.0.iter().find(|(own, _)| *own == key).map(|(_, hints)| hints)
+    }
 }
 
 pub struct Prefs {
@@ -82,6 +107,19 @@ impl Prefs {
             .map(|(_, to)| to.as_path())
     }
 
+    /// Reviews that were put elsewhere, and whose recordings are no longer where they were.
+    pub fn stray_reviews(&self) -> impl Iterator<Item = &Path> {
+        self.stored
+            .moved_reviews
+            .iter()
+            .filter(|(from, _)| !has_its_recording(from))
+            .map(|(_, to)| to.as_path())
+    }
+
+    pub fn readings(&self) -> &Readings {
+        &self.stored.readings
+    }
+
     pub fn move_review(&mut self, recording: &Path, rater: &str, to: &Path) -> Result<()> {
         let usual = path_for(recording, rater);
         self.change(|stored| {
@@ -98,6 +136,14 @@ impl Prefs {
 
     pub fn set_rater(&mut self, rater: &str) {
         let _ = self.change(|stored| stored.rater = Some(rater.into()));
+    }
+
+    pub fn remember_reading(&mut self, key: FileKey, hints: &Hints) {
+        let _ = self.change(|Stored { readings: Readings(readings), .. }| {
+            readings.retain(|(own, _)| *own != key);
+            readings.insert(0, (key, hints.clone()));
+            readings.truncate(READINGS);
+        });
     }
 
     pub fn add_recent(&mut self, path: &Path) {
@@ -147,6 +193,25 @@ mod tests {
         assert_eq!(
             prefs.moved_review(Path::new("a.edf"), "second"),
             Some(Path::new("kept/a.review.ron"))
+        );
+    }
+
+    #[test]
+    fn version_2_opens_whole() {
+        let home = crate::testing::Folder::with(&[
+            (FILE, include_bytes!("../../tests/stored/v2.preferences.ron")),
+            ("a.txt", b"1.5\n2.5\n"),
+        ]);
+        let (prefs, error) = Prefs::load(home.path(""));
+        let hints = Hints {
+            rate_hz: Some(256.0),
+            unit: Some("µV".into()),
+            variable: Some("s.x".into()),
+            orientation: Some(crate::recording::Orientation::Rows),
+        };
+        assert_eq!(
+            (error, prefs.readings().get(FileKey::of(&home.path("a.txt")).unwrap())),
+            (None, Some(&hints))
         );
     }
 }

@@ -43,6 +43,7 @@ struct ChannelInfo {
     unit: String,
     rate_hz: f64,
     samples: u64,
+    missing: u64,
     calibrated: bool,
     #[serde(flatten)]
     stats: Option<Stats>,
@@ -62,6 +63,7 @@ pub fn run(args: &Args) -> Result<()> {
     let channel = |index: usize| {
         let channel = recording.channels[index].clone();
         Ok(ChannelInfo {
+            missing: channel.missing(),
             label: channel.label,
             unit: channel.unit,
             rate_hz: channel.rate_hz,
@@ -88,7 +90,9 @@ fn stats(recording: &Recording, index: usize) -> Result<Stats> {
     let channel = &recording.channels[index];
     let mut moments = Moments::default();
     for block in blocks(channel.samples).filter(|_| channel.calibrated) {
-        moments.add(&recording.read(index, block)?);
+        let mut values = recording.read(index, block)?;
+        values.retain(|value| !value.is_nan());
+        moments.add(&values);
     }
     Ok(Stats { mean: moments.mean(), std: moments.std() })
 }

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output and everything else to standard error; the exit
 //! status is 0 for success, 1 for a failure and 2 for a wrong call.
 
+mod convert;
 mod detect;
 mod detectors;
 mod info;
@@ -17,7 +18,8 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::recording::{Hints, MAX_RATE_HZ, Recording, microvolts_per};
+use crate::progress::Progress;
+use crate::recording::{Hints, Orientation, RATE_LIMITS_HZ, Recording, microvolts_per};
 use crate::review::file::check_name;
 
 /// Review and annotate EEG. With no subcommand, opens the window.
@@ -49,6 +51,8 @@ enum Command {
     Sweep(sweep::Args),
     /// Fit a detector's model to labelled recordings
     Train(train::Args),
+    /// Write a recording as EDF+, or events in another format
+    Convert(convert::Args),
     /// Write a simulated recording and its true events
     Simulate(simulate::Args),
 }
@@ -68,24 +72,40 @@ struct HintArgs {
     /// The unit of channels that state none: nV, uV, mV or V
     #[arg(long, value_parser = parse_unit)]
     unit: Option<String>,
+    /// The variable with the recording, if a MATLAB file has several
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+    /// Where a bare matrix has its channels
+    #[arg(long, value_enum)]
+    orientation: Option<Orientation>,
 }
 
 impl HintArgs {
     fn hints(&self) -> Hints {
-        Hints { rate_hz: self.rate, unit: self.unit.clone() }
+        Hints {
+            rate_hz: self.rate,
+            unit: self.unit.clone(),
+            variable: self.variable.clone(),
+            orientation: self.orientation,
+        }
     }
 
     /// Opens a recording and reports its flaws.
     fn open(&self, path: &Path) -> Result<Recording> {
-        let recording = Recording::open(path, &self.hints())?;
+        let recording = Recording::open(path, &self.hints(), &Progress::default())?;
         recording.warnings.iter().for_each(|warning| warn(path, warning));
+        if recording.needs_unit() {
+            warn(path, "It states no unit, so nothing in it counts as EEG; give one with --unit");
+        }
         Ok(recording)
     }
 }
 
 fn parse_rate(text: &str) -> Result<f64, String> {
-    let rate_hz = text.parse().ok().filter(|hz| (0.001..=MAX_RATE_HZ).contains(hz));
-    rate_hz.ok_or_else(|| format!("give a number from 0.001 to {MAX_RATE_HZ}"))
+    let rate_hz = text.parse().ok().filter(|hz| RATE_LIMITS_HZ.contains(hz));
+    rate_hz.ok_or_else(|| {
+        format!("give a number from {} to {}", RATE_LIMITS_HZ.start(), RATE_LIMITS_HZ.end())
+    })
 }
 
 fn parse_positive(text: &str) -> Result<f64, String> {
@@ -110,6 +130,7 @@ fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> R
         Some(Command::Score(args)) => score::run(&args),
         Some(Command::Sweep(args)) => sweep::run(&args),
         Some(Command::Train(args)) => train::run(&args),
+        Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
     }
 }

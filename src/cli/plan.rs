@@ -41,7 +41,7 @@ pub struct Args {
     hints: HintArgs,
 }
 
-fn parse_span(text: &str) -> Result<Span, String> {
+pub fn parse_span(text: &str) -> Result<Span, String> {
     let ends = text
         .split_once(':')
         .and_then(|(from, to)| Some((from.parse::<f64>().ok()?, to.parse::<f64>().ok()?)));

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 
+use crate::recording::Recording;
 use crate::review::Name;
-use crate::review::labels::Labels;
+use crate::review::labels::{FOREIGN, Labels};
 use crate::score::{Rule, Score, Terms, compare};
 
 #[derive(clap::Args)]
@@ -42,11 +43,19 @@ pub struct ReferenceArgs {
 
 impl ReferenceArgs {
     /// Warns of whatever would make the score a surprise. `channels` are those of the detections.
-    pub fn read(&self, usual: Terms, channels: &[Name]) -> Result<(Labels, Terms)> {
+    pub fn read(
+        &self,
+        usual: Terms,
+        channels: &[Name],
+        recording: Option<&Recording>,
+    ) -> Result<(Labels, Terms)> {
         let rule = self.rule.unwrap_or(usual.rule);
-        let reference = Labels::read(&self.reference)?;
+        let reference = Labels::read(&self.reference, recording)?;
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
         let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
+        if reference.is_foreign {
+            warn(FOREIGN);
+        }
         if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
             warn("no span is marked as reviewed, so nothing counts");
         }
@@ -72,10 +81,11 @@ impl ReferenceArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let found = Labels::read(&args.detections)?.items;
+    let found = Labels::read(&args.detections, None)?.items;
     let channels: std::collections::BTreeSet<Name> =
         found.iter().filter_map(|item| item.channel.clone()).collect();
-    let (reference, terms) = args.reference.read(Terms::default(), &Vec::from_iter(channels))?;
+    let (reference, terms) =
+        args.reference.read(Terms::default(), &Vec::from_iter(channels), None)?;
     let score = compare(&reference, &found, &Terms { duration_s: args.duration, ..terms }).score();
     if args.json {
         return super::print_json(&score);

@@ -60,7 +60,9 @@ fn parse_seconds(text: &str) -> Result<u32, String> {
 
 pub fn run(args: &Args) -> Result<()> {
     let truth = table_beside(&args.out);
-    if !edf::is_simulated(&files::head(&args.out, 256)?) {
+    // A simulation is plain EDF. As EDF+ it is an export, which may hold labels.
+    let head = files::head(&args.out, 256)?;
+    if !edf::is_simulated(&head) || head.get(195) == Some(&b'+') {
         for path in [&args.out, &truth] {
             if !files::head(path, 1)?.is_empty() {
                 let problem =

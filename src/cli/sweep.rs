@@ -45,7 +45,11 @@ pub fn run(args: &Args) -> Result<()> {
 
     let signals = plan.jobs(&args.file)?.swap_remove(0).signals;
     let channels: Vec<_> = signals.iter().map(|signal| signal.name.clone()).collect();
-    let (reference, terms) = args.reference.read(Terms::usual(detector, settings), &channels)?;
+    let (reference, terms) = args.reference.read(
+        Terms::usual(detector, settings),
+        &channels,
+        Some(signals[0].recording()),
+    )?;
     let terms = terms.analysing(&signals);
     let (settings, signals) =
         (settings.clone(), signals.into_iter().map(|signal| (signal, None)).collect());

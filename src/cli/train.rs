@@ -7,8 +7,9 @@ use crate::detect::train::Example;
 use crate::detect::{DETECTORS, model};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::review::file::{check_name, path_for};
-use crate::review::labels::Labels;
+use crate::review::file::check_name;
+use crate::review::labels::{FOREIGN, Labels};
+use crate::review::store::review_of;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,10 +49,14 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
     let signals = plan.jobs(path)?.swap_remove(0).signals;
+    let recording = signals[0].recording();
     let labels = match &args.rater {
-        Some(rater) => Labels::read(&path_for(path, rater))?,
-        None => Labels::find(signals[0].recording(), &args.label, &Progress::default())?,
+        Some(rater) => Labels::read(&review_of(recording, rater), Some(recording))?,
+        None => Labels::find(recording, &args.label, &Progress::default())?,
     };
+    if labels.is_foreign {
+        super::warn(path, FOREIGN);
+    }
     if !labels.has(&args.label) {
         let names = labels.names().join(", ");
         let known = if names.is_empty() { names } else { format!("; its labels are {names}") };

@@ -101,6 +101,8 @@ pub(super) fn measure_in_chunks(
     chunk_s: f64,
     progress: &Progress,
 ) -> Result<Measurement> {
+    // Seizure detectors pool their channels window by window, so all must have the same windows.
+    let signal = &if detector.about().finds_seizures() { signal.bridged() } else { signal.clone() };
     let mut measurement = Measurement::default();
     for run in signal.runs() {
         let stretch = |chunk: Chunk| {

@@ -1,5 +1,7 @@
 //! A stored channel, and what its label and unit say about it.
 
+use std::ops::Range;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Channel {
     /// As the file has it. Two channels may share one.
@@ -9,6 +11,10 @@ pub struct Channel {
     pub samples: u64,
     /// False if the file gives no usable scale, in which case the samples are raw counts.
     pub calibrated: bool,
+    /// The samples that are missing, in order. The last may lie beyond `samples`, where other
+    /// channels go on.
+    pub holes: Vec<Range<u64>>,
+    pub origin: Option<super::edf::Origin>,
 }
 
 /// Words in a label that mark a channel of trigger codes, whatever unit it claims.
@@ -19,26 +25,65 @@ const OTHER_WORDS: [&str; 22] = [
     "flow", "thorax", "abdomen", "sao", "spo", "pulse", "pleth", "temp", "photic", "ergo",
 ];
 
+/// Words in a label that mark something that is no voltage, in a file that gives no units.
+const UNITLESS_WORDS: [&str; 9] =
+    ["accel", "accelerometer", "gyro", "battery", "digital", "analog", "used", "hsi", "headbandon"];
+
 impl Channel {
+    pub(super) fn new(label: &str, unit: &str, rate_hz: f64, samples: u64) -> Self {
+        Self {
+            label: label.into(),
+            unit: unit.into(),
+            rate_hz,
+            samples,
+            calibrated: true,
+            holes: Vec::new(),
+            origin: None,
+        }
+    }
+
+    /// How many of its samples are missing.
+    pub fn missing(&self) -> u64 {
+        self.holes.iter().map(|hole| hole.end.min(self.samples).saturating_sub(hole.start)).sum()
+    }
+
     /// The factor that gives µV, or `None` if this is not a calibrated voltage.
     pub fn to_microvolts(&self) -> Option<f64> {
-        microvolts_per(&self.unit).filter(|_| self.calibrated && !self.is_called(&CODE_WORDS))
+        microvolts_per(&self.unit)
+            .filter(|_| self.calibrated && !is_called(&self.label, &CODE_WORDS))
     }
 
     /// Whether this is a voltage that is not labelled as anything but EEG.
     pub fn is_eeg(&self) -> bool {
-        self.to_microvolts().is_some() && !self.is_called(&OTHER_WORDS)
+        self.to_microvolts().is_some() && !is_called(&self.label, &OTHER_WORDS)
     }
+}
 
-    fn is_called(&self, words: &[&str]) -> bool {
-        self.label.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|w| words.contains(&w))
-    }
+fn is_called(label: &str, words: &[&str]) -> bool {
+    label.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+}
+
+pub(super) fn may_be_voltage(label: &str) -> bool {
+    !is_called(label, &UNITLESS_WORDS) && !is_called(label, &CODE_WORDS)
+}
+
+/// In order, with those that touch made one.
+pub(super) fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
+    ranges.sort_unstable_by_key(|range| range.start);
+    ranges.dedup_by(|next, kept| {
+        let touches = next.start <= kept.end;
+        if touches {
+            kept.end = kept.end.max(next.end);
+        }
+        touches
+    });
+    ranges
 }
 
 /// The µV in one `unit`, if it is a unit of voltage.
 pub fn microvolts_per(unit: &str) -> Option<f64> {
     // Greek mu and the micro sign look alike and both occur. "MV" is mV: no EEG is in megavolts.
-    let unit = unit.trim().to_lowercase().replace(['\u{3bc}', '\u{b5}'], "u");
+    let unit = crate::text::folded(unit.trim()).replace(['\u{3bc}', '\u{b5}'], "u");
     match unit.trim_end_matches('s') {
         "nv" | "nanovolt" => Some(1e-3),
         "uv" | "uvolt" | "microv" | "microvolt" => Some(1.0),
@@ -58,13 +103,7 @@ mod tests {
     use super::*;
 
     fn channel(label: &str, unit: &str) -> Channel {
-        Channel {
-            label: label.into(),
-            unit: unit.into(),
-            rate_hz: 1.0,
-            samples: 0,
-            calibrated: true,
-        }
+        Channel::new(label, unit, 1.0, 0)
     }
 
     #[test]

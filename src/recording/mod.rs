@@ -1,43 +1,70 @@
 //! Recordings, read by range.
 //!
 //! A [`Recording`] is a list of [`Channel`]s over a list of recorded [`Span`]s, with gaps between
-//! them; a format supplies its samples through [`Source`]. A [`Montage`] turns channels into
+//! them; a format supplies its samples through [`Source`]. [`format`] tells which reader a file
+//! needs, and [`Hints`] supply what it does not state.
+//! A [`Montage`] turns channels into
 //! [`Signal`]s in µV, which is what the window draws and the detectors read.
 
+mod brainvision;
 mod channel;
+mod delimited;
+mod draft;
 pub mod edf;
+mod fingerprint;
+mod format;
+mod hints;
+mod mat;
+mod matrix;
 mod montage;
 mod signal;
 mod spans;
+mod stamps;
 mod time;
 
-use std::fs::File;
-use std::ops::Range;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 pub use channel::{Channel, microvolts_per};
+pub use delimited::{has_own_events, is_recording as is_text_recording};
+pub use fingerprint::Fingerprint;
+pub use format::{Format, Loaded};
+pub use hints::{Bare, Hints, Orientation, Unstated};
+pub use matrix::Bytes;
 pub use montage::{Montage, find_signal, same_channel, short_name};
 pub use signal::{Filters, Run, Scope, Signal};
 pub use spans::Spans;
 pub use time::{Extent, Span};
 
 use crate::error::{Error, Result};
-use crate::files;
 use crate::progress::Progress;
 
-/// The fastest sampling rate accepted. Filters and wavelets take memory in proportion to the rate.
-pub const MAX_RATE_HZ: f64 = 200_000.0;
+/// Filters and wavelets take memory in proportion to the rate.
+pub const RATE_LIMITS_HZ: RangeInclusive<f64> = 0.001..=200_000.0;
+/// The most that EDF can hold.
+const MAX_CHANNELS: u64 = 9999;
+/// About 30 years. A time beyond it is damage.
+pub const MAX_TIME_S: f64 = 1e9;
 
 pub struct Recording {
     pub path: PathBuf,
+    /// The file with the samples, if that is another.
+    pub data_file: Option<PathBuf>,
     pub format: &'static str,
     /// Local clock time of the first sample, if the file states a valid one.
     pub start: Option<jiff::civil::DateTime>,
     pub simulated: bool,
+    /// The patient and recording fields of an EDF header.
+    pub identity: Option<[String; 2]>,
     pub channels: Vec<Channel>,
-    /// The recorded stretches in order. Their samples are stored end to end.
+    /// The recorded stretches in order. Their samples are stored end to end. Two may touch, as
+    /// epochs do, and nothing is then filtered across the join.
     pub spans: Vec<Span>,
     pub warnings: Vec<String>,
+    pub unstated: Unstated,
     source: Box<dyn Source>,
 }
 
@@ -47,13 +74,6 @@ trait Source: Send + Sync {
     fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>>;
 
     fn notes(&self, progress: &Progress) -> Result<Notes>;
-}
-
-/// What the user supplies where a file is silent. A value that the file states always wins.
-#[derive(Debug, Clone, Default)]
-pub struct Hints {
-    pub rate_hz: Option<f64>,
-    pub unit: Option<String>,
 }
 
 /// The events stored in a recording. Finding them takes a pass over the whole file.
@@ -73,6 +93,18 @@ pub struct Annotation {
     pub channel: Option<String>,
 }
 
+impl Annotation {
+    /// `None` for a return to zero.
+    pub fn of_trigger(trigger: &Trigger) -> Option<Self> {
+        (trigger.code != 0)
+            .then(|| Self::instant(trigger.onset_s, format!("Trigger {}", trigger.code)))
+    }
+
+    fn instant(onset_s: f64, label: impl Into<String>) -> Self {
+        Self { onset_s, duration_s: 0.0, label: label.into(), channel: None }
+    }
+}
+
 /// A change of the 16 trigger lines in a BioSemi status channel.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Trigger {
@@ -81,12 +113,22 @@ pub struct Trigger {
 }
 
 impl Recording {
-    pub fn open(path: &Path, hints: &Hints) -> Result<Self> {
-        if path.is_dir() {
-            return Err(Error::file(path, "is a folder; choose an EDF or BDF file in it"));
+    pub fn open(path: &Path, hints: &Hints, progress: &Progress) -> Result<Self> {
+        Loaded::load(path, progress)?.interpret(hints, progress)?.settled(hints)
+    }
+
+    /// Fails if `hints` leave open something that the file does not state and reading it needs.
+    pub fn settled(self, hints: &Hints) -> Result<Self> {
+        match self.unstated.lacking(hints) {
+            Some(problem) => Err(Error::file(&self.path, problem)),
+            None => Ok(self),
         }
-        let file = File::open(path).map_err(|error| files::unreadable(path, &error))?;
-        edf::open(path, file, hints)
+    }
+
+    /// Whether nothing can be analysed for want of a unit.
+    pub fn needs_unit(&self) -> bool {
+        self.unstated.unit
+            && self.channels.iter().all(|channel| microvolts_per(&channel.unit).is_none())
     }
 
     /// From the first sample to the end of the last, gaps included.
@@ -95,10 +137,13 @@ impl Recording {
     }
 
     pub fn gaps(&self) -> impl Iterator<Item = Span> {
-        self.spans.windows(2).map(|pair| Span::between(pair[0].end_s(), pair[1].onset_s))
+        let between =
+            self.spans.windows(2).map(|pair| Span::between(pair[0].end_s(), pair[1].onset_s));
+        between.filter(|gap| gap.duration_s > 1e-7)
     }
 
     /// Stored samples, counted across gaps, in the channel's own unit and never clamped.
+    /// A missing one is NaN.
     pub fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>> {
         self.source.read(channel, samples)
     }
@@ -106,6 +151,11 @@ impl Recording {
     pub fn notes(&self, progress: &Progress) -> Result<Notes> {
         self.source.notes(progress)
     }
+}
+
+/// A rate from an interval that was rounded, such as 1024 Hz from 976.563 µs.
+fn tidy_rate_hz(rate_hz: f64) -> f64 {
+    if (rate_hz.round() / rate_hz - 1.0).abs() < 2e-6 { rate_hz.round() } else { rate_hz }
 }
 
 /// Cuts `0..length` into ranges small enough to read at once.

@@ -27,6 +27,10 @@ pub struct Signal {
     gain: f64,
     reference: Option<Arc<Reference>>,
     runs: Arc<[Run]>,
+    /// The runs as they would be if no sample were missing.
+    unbroken: Arc<[Run]>,
+    /// Where a signal from [`Self::bridged`] has no real samples.
+    bridges: Arc<Spans>,
     /// The faster signal, with the same runs, that this one is resampled from.
     source: Option<Arc<(Signal, Resampler)>>,
 }
@@ -47,6 +51,52 @@ pub struct Run {
     pub span: Span,
     pub length: i64,
     first_stored: u64,
+}
+
+impl Run {
+    /// Some of its samples, counted from its first.
+    fn part(&self, samples: Range<i64>, rate_hz: f64) -> Self {
+        let length = samples.end - samples.start;
+        let span = Span {
+            onset_s: self.span.onset_s + samples.start as f64 / rate_hz,
+            duration_s: length as f64 / rate_hz,
+        };
+        Self { span, length, first_stored: self.first_stored + samples.start as u64 }
+    }
+}
+
+/// The parts of `runs` outside `holes`, which are stored samples in order.
+fn broken_at(runs: &Arc<[Run]>, holes: &[Range<u64>], rate_hz: f64) -> Arc<[Run]> {
+    if holes.is_empty() {
+        return runs.clone();
+    }
+    let mut parts = Vec::new();
+    for run in runs.iter() {
+        let own = |stored: u64| (stored as i64 - run.first_stored as i64).clamp(0, run.length);
+        let holes = &holes[holes.partition_point(|hole| own(hole.end) == 0)..];
+        let mut from = 0;
+        for hole in holes.iter().take_while(|hole| own(hole.start) < run.length) {
+            parts.push(run.part(from..own(hole.start), rate_hz));
+            from = own(hole.end);
+        }
+        parts.push(run.part(from..run.length, rate_hz));
+    }
+    parts.into_iter().filter(|part| part.length > 0).collect()
+}
+
+/// Draws a straight line across each stretch of NaN.
+pub(super) fn bridge(values: &mut [f64]) {
+    let mut from = 0;
+    while let Some(start) = values[from..].iter().position(|x| x.is_nan()).map(|at| from + at) {
+        from = start + values[start..].iter().take_while(|x| x.is_nan()).count();
+        let (before, after) = (values[..start].last().copied(), values.get(from).copied());
+        let (before, after) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
+        let step = (after - before) / (from - start + 1) as f64;
+        values[start..from]
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(x, i)| *x = before + step * f64::from(i));
+    }
 }
 
 /// Display filters. Detectors never see them.
@@ -91,8 +141,12 @@ impl Reference {
             let mut instant = Vec::new();
             for (index, value) in values.iter_mut().enumerate() {
                 instant.clear();
-                instant.extend(channels.iter().map(|channel| channel[index]));
-                *value = *instant.select_nth_unstable_by(channels.len() / 2, f64::total_cmp).1;
+                instant
+                    .extend(channels.iter().map(|channel| channel[index]).filter(|x| !x.is_nan()));
+                let middle = instant.len() / 2;
+                if !instant.is_empty() {
+                    *value = *instant.select_nth_unstable_by(middle, f64::total_cmp).1;
+                }
             }
         } else {
             for channel in &self.channels {
@@ -115,6 +169,7 @@ impl Signal {
             stored += length;
             Run { span, length: length as i64, first_stored: stored - length }
         };
+        let unbroken = recording.spans.iter().map(run).filter(|run| run.length > 0).collect();
         let unit = match channel.to_microvolts() {
             Some(_) => "µV",
             None if !channel.calibrated
@@ -135,13 +190,41 @@ impl Signal {
             channel: index,
             gain: channel.to_microvolts().unwrap_or(1.0),
             reference: None,
-            runs: recording.spans.iter().map(run).collect(),
+            runs: broken_at(&unbroken, &channel.holes, channel.rate_hz),
+            unbroken,
+            bridges: Arc::default(),
             source: None,
         }
     }
 
+    /// A mean is missing wherever one of its channels is. A median does without that channel.
     pub(super) fn against(&self, reference: Arc<Reference>) -> Self {
-        Self { reference: Some(reference), ..self.clone() }
+        let needed = reference.channels.iter().filter(|_| !reference.is_median);
+        let holes = super::channel::joined(
+            needed.flat_map(|&index| self.recording.channels[index].holes.clone()).collect(),
+        );
+        Self {
+            runs: broken_at(&self.runs, &holes, self.rate_hz),
+            reference: Some(reference),
+            ..self.clone()
+        }
+    }
+
+    /// With straight lines where samples are missing, so that all channels have the same runs.
+    pub fn bridged(&self) -> Self {
+        let Some((source, _)) = self.source.as_deref() else {
+            let whole: Spans = self.unbroken.iter().map(|run| run.span).collect();
+            return Self {
+                runs: self.unbroken.clone(),
+                bridges: Arc::new(whole.without(&self.spans())),
+                ..self.clone()
+            };
+        };
+        source.bridged().no_faster_than(self.rate_hz)
+    }
+
+    pub fn bridges(&self) -> &Spans {
+        &self.bridges
     }
 
     /// For a channel as recorded, against a reference that many share: the same against their
@@ -167,23 +250,19 @@ impl Signal {
             let index = |time_s: f64| {
                 first_at_or_after(time_s - run.span.onset_s, self.rate_hz).clamp(0, run.length)
             };
-            let part = |span: Span| {
-                let (first, length) =
-                    (index(span.onset_s), index(span.end_s()) - index(span.onset_s));
-                let span = Span {
-                    onset_s: run.span.onset_s + first as f64 / self.rate_hz,
-                    duration_s: length as f64 / self.rate_hz,
-                };
-                Run { span, length, first_stored: run.first_stored + first as u64 }
-            };
+            let part =
+                |span: Span| run.part(index(span.onset_s)..index(span.end_s()), self.rate_hz);
             scope.spans.within(run.span).map(part).filter(|run| run.length > 0).collect::<Vec<_>>()
         };
-        let runs = if scope.spans.is_empty() {
-            self.runs.clone()
-        } else {
-            self.runs.iter().flat_map(parts).collect()
+        let limited = |runs: &Arc<[Run]>| {
+            if scope.spans.is_empty() {
+                runs.clone()
+            } else {
+                runs.iter().flat_map(parts).collect()
+            }
         };
-        let cut = Self { runs, ..self.clone() };
+        let cut =
+            Self { runs: limited(&self.runs), unbroken: limited(&self.unbroken), ..self.clone() };
         let Some(rate_hz) = scope.rate_hz.filter(|&rate_hz| rate_hz < self.rate_hz) else {
             return cut;
         };
@@ -258,6 +337,9 @@ impl Signal {
         if let Some(reference) = &self.reference {
             let reference = reference.read(&self.recording, stored)?;
             values.iter_mut().zip(reference.iter()).for_each(|(x, r)| *x -= r);
+        }
+        if !self.bridges.is_empty() {
+            bridge(&mut values);
         }
         Ok(values)
     }

@@ -14,6 +14,8 @@ pub enum Cell<'a> {
     Number(f64),
     /// With as many digits as it takes.
     Exact(f64),
+    /// A number that is already written out.
+    Digits(&'a str),
     Flag(bool),
     Text(&'a str),
 }
@@ -28,23 +30,42 @@ impl From<Option<f64>> for Cell<'_> {
 }
 
 impl Cell<'_> {
-    fn render(self) -> String {
+    /// Empty if it is missing, and with text as it is.
+    pub fn plain(self) -> String {
         match self {
-            Self::Missing | Self::Text("") => "n/a".into(),
-            Self::Seconds(x) | Self::Number(x) if !x.is_finite() => "n/a".into(),
+            Self::Missing => String::new(),
+            Self::Seconds(x) | Self::Number(x) if !x.is_finite() => String::new(),
             Self::Seconds(seconds) => format!("{seconds:.6}"),
             Self::Number(number) => format!("{number:.4}"),
             Self::Exact(number) => number.to_string(),
             Self::Flag(flag) => flag.to_string(),
-            Self::Text(text) => inert(text),
+            Self::Digits(text) | Self::Text(text) => text.into(),
         }
     }
+
+    fn render(self) -> String {
+        match self {
+            Self::Text(text) if !text.is_empty() => inert(text),
+            other => Some(other.plain()).filter(|text| !text.is_empty()).unwrap_or("n/a".into()),
+        }
+    }
+}
+
+/// Whether text would be taken for a formula or a missing value, or for such text with its guard.
+fn needs_guard(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
+    text.trim_start().starts_with(FORMULA_STARTS) || text.eq_ignore_ascii_case("n/a")
 }
 
 /// Keeps a row on one line, and stops a spreadsheet from taking text for a formula.
 fn inert(text: &str) -> String {
     let text = text.replace(char::is_control, " ");
-    if text.trim_start().starts_with(FORMULA_STARTS) { format!("'{text}") } else { text }
+    if needs_guard(&text) { format!("'{text}") } else { text }
+}
+
+/// Takes off the apostrophe that [`inert`] puts on.
+pub fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
 }
 
 /// The cells of [`EVENT_COLUMNS`].
@@ -66,7 +87,15 @@ pub struct Table<W: Write>(csv::Writer<W>);
 
 impl<W: Write> Table<W> {
     pub fn new<'a>(out: W, columns: impl IntoIterator<Item = &'a str>) -> io::Result<Self> {
-        let mut table = Self(csv::WriterBuilder::new().delimiter(b'\t').from_writer(out));
+        Self::delimited(out, b'\t', columns)
+    }
+
+    pub fn delimited<'a>(
+        out: W,
+        delimiter: u8,
+        columns: impl IntoIterator<Item = &'a str>,
+    ) -> io::Result<Self> {
+        let mut table = Self(csv::WriterBuilder::new().delimiter(delimiter).from_writer(out));
         table.row(columns.into_iter().map(Cell::Text))?;
         Ok(table)
     }

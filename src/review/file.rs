@@ -1,7 +1,4 @@
-//! The review file.
-//!
-//! [`ReviewFile`] is the stored form of a review and its view. A [`Store`] is one place for it on
-//! disk, which it replaces only if no labels would be lost by that.
+//! The review file: the stored form of a review and its view.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -12,10 +9,10 @@ use super::view::View;
 use super::{Answer, Id, Mark, Models, Overrides, Review, Tuning, Verdict};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::{Extent, Span, Spans};
+use crate::recording::{Extent, Fingerprint, Recording, Span, Spans};
 
 /// Any change to what is stored raises this, so that an earlier release leaves the file alone.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 pub const SUFFIX: &str = ".review.ron";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,6 +20,8 @@ pub const SUFFIX: &str = ".review.ron";
 pub struct ReviewFile {
     version: u32,
     pub recording: String,
+    #[serde(default)]
+    pub fingerprint: Option<Fingerprint>,
     pub rater: String,
     pub marks: Vec<Mark>,
     pub verdicts: Vec<Verdict>,
@@ -36,10 +35,17 @@ pub struct ReviewFile {
 }
 
 impl ReviewFile {
-    pub fn new(recording: &Path, rater: &str, review: &Review, view: &View) -> Self {
+    pub fn new(
+        recording: &Path,
+        fingerprint: Option<Fingerprint>,
+        rater: &str,
+        review: &Review,
+        view: &View,
+    ) -> Self {
         Self {
             version: VERSION,
             recording: files::name(recording),
+            fingerprint,
             rater: rater.to_owned(),
             marks: review.marks.values().cloned().collect(),
             verdicts: review.verdicts.values().cloned().collect(),
@@ -55,7 +61,7 @@ impl ReviewFile {
         Self::parse(path, &files::read(path)?)
     }
 
-    fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+    pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let file: Self = files::parse_ron(path, bytes, "review file", VERSION)?;
         let spikes =
             file.answers.iter().flat_map(|a| a.spikes.iter().copied().chain([a.span.into()]));
@@ -86,9 +92,55 @@ impl ReviewFile {
         (review, self.view.sanitised())
     }
 
-    fn labels(&self) -> (&[Mark], &[Verdict], &[Answer], Spans) {
-        (&self.marks, &self.verdicts, &self.answers, self.reviewed.clone())
+    /// Whether it may be a review of this recording. One without a fingerprint may.
+    pub fn fits(&self, recording: &Recording) -> Result<bool> {
+        self.fingerprint.map_or(Ok(true), |print| recording.matches(print))
     }
+
+    /// Its marks, verdicts and answers.
+    pub fn count(&self) -> usize {
+        self.marks.len() + self.verdicts.len() + self.answers.len()
+    }
+
+    /// Whether they differ in no more than how they are viewed.
+    pub(super) fn has_same_work(&self, other: &Self) -> bool {
+        (&self.marks, &self.verdicts, &self.answers)
+            == (&other.marks, &other.verdicts, &other.answers)
+            && (&self.reviewed, &self.detectors, &self.models)
+                == (&other.reviewed, &other.detectors, &other.models)
+    }
+
+    /// This review with an earlier one under it, whose view it takes.
+    pub fn on_top_of(mut self, earlier: Self) -> Self {
+        self.marks.splice(..0, earlier.marks);
+        self.verdicts.splice(..0, earlier.verdicts);
+        self.answers.splice(..0, earlier.answers);
+        Self {
+            reviewed: self.reviewed.iter().chain(earlier.reviewed.iter()).collect(),
+            detectors: earlier.detectors.into_iter().chain(self.detectors).collect(),
+            models: earlier.models.into_iter().chain(self.models).collect(),
+            view: earlier.view,
+            ..self
+        }
+    }
+}
+
+/// By its name or, if it has been renamed, by how it starts.
+pub fn is_review(path: &Path) -> bool {
+    let head = crate::text::decode(&files::head(path, 1024).unwrap_or_default());
+    files::name(path).ends_with(SUFFIX)
+        || (head.trim_start().starts_with('(')
+            && head.contains("version:")
+            && head.contains("rater:"))
+}
+
+/// Whether a file claims a later version, even if nothing else in it can be read.
+pub(super) fn is_newer(bytes: &[u8]) -> bool {
+    let text = crate::text::decode(bytes);
+    let digits = text.split_once("version").and_then(|(_, rest)| {
+        rest.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())
+    });
+    digits.and_then(|digits| digits.parse::<u32>().ok()).is_some_and(|version| version > VERSION)
 }
 
 /// `late.edf` reviewed by `kim` is `late.edf.kim.review.ron`.
@@ -96,6 +148,14 @@ pub fn path_for(recording: &Path, rater: &str) -> PathBuf {
     let mut path = recording.as_os_str().to_owned();
     path.push(format!(".{rater}{SUFFIX}"));
     path.into()
+}
+
+/// Whether the recording that [`path_for`] would make this path from is there.
+pub fn has_its_recording(review: &Path) -> bool {
+    let name = files::name(review);
+    name.trim_end_matches(SUFFIX)
+        .rsplit_once('.')
+        .is_some_and(|(own, _)| review.with_file_name(own).is_file())
 }
 
 /// A name that becomes part of a file name on any system.
@@ -109,53 +169,8 @@ pub fn check_name(name: &str) -> Result<String, String> {
     }
 }
 
-#[derive(Debug)]
-pub struct Store {
-    path: PathBuf,
-    /// What the file held when this store last read or wrote it.
-    known: Vec<u8>,
-}
-
-impl Store {
-    pub fn new(path: PathBuf) -> Self {
-        Self { path, known: Vec::new() }
-    }
-
-    /// `None` if there is no review here yet.
-    pub fn load(&mut self) -> Result<Option<ReviewFile>> {
-        let bytes = files::head(&self.path, u64::MAX)?;
-        let file = self.parse(&bytes)?;
-        self.known = bytes;
-        Ok(file)
-    }
-
-    pub fn save(&mut self, file: &ReviewFile) -> Result<()> {
-        let present = files::head(&self.path, u64::MAX)?;
-        if present != self.known
-            && let Some(theirs) = self.parse(&present)?
-        {
-            let known = self.parse(&self.known)?;
-            let known = known.as_ref().map(ReviewFile::labels).unwrap_or_default();
-            if theirs.labels() != known && theirs.labels() != file.labels() {
-                let problem =
-                    "holds labels that were not made in this window, so it is left as it is";
-                return Err(Error::file(&self.path, problem));
-            }
-        }
-        let text = files::to_ron(file, 2)?;
-        files::write_atomically(&self.path, |out| out.write_all(text.as_bytes()))?;
-        self.known = text.into_bytes();
-        Ok(())
-    }
-
-    fn parse(&self, bytes: &[u8]) -> Result<Option<ReviewFile>> {
-        (!bytes.is_empty()).then(|| ReviewFile::parse(&self.path, bytes)).transpose()
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use std::fs;
 
     use super::*;
     use crate::recording::Montage;
@@ -165,13 +180,6 @@ mod tests {
 
     fn sample() -> ReviewFile {
         ReviewFile::parse(Path::new("sample"), VERSION_1.as_bytes()).unwrap()
-    }
-
-    fn store_holding(text: &str) -> (tempfile::TempDir, Store) {
-        let folder = tempfile::tempdir().unwrap();
-        let path = path_for(&folder.path().join("a.edf"), "rater");
-        fs::write(&path, text).unwrap();
-        (folder, Store::new(path))
     }
 
     #[test]
@@ -222,41 +230,15 @@ mod tests {
     }
 
     #[test]
-    fn what_is_saved_loads_unchanged() {
-        let (_folder, mut store) = store_holding("");
-        let mut file = sample();
-        file.marks[0].extent.onset_s = 0.1 + 0.2;
-        store.save(&file).unwrap();
-        assert_eq!(store.load().unwrap(), Some(file));
-    }
-
-    #[test]
-    fn a_damaged_or_newer_file_is_neither_loaded_nor_replaced() {
-        let cases = [
-            (VERSION_1[..300].to_owned(), "is not a readable review file"),
-            (VERSION_1.replace("version: 1", "version: 999, novel: [1]"), "update Sharpwave"),
-            (VERSION_1.replace("onset_s: 1.5,", "onset_s: NaN,"), "impossible event"),
-        ];
-        for (text, cause) in cases {
-            let (_folder, mut store) = store_holding(&text);
-            assert!(store.load().unwrap_err().to_string().contains(cause), "{cause}");
-            assert!(store.save(&sample()).is_err());
-            assert_eq!(fs::read_to_string(&store.path).unwrap(), text);
-        }
-    }
-
-    #[test]
-    fn two_windows_may_both_page_but_cannot_overwrite_each_others_labels() {
-        let (_folder, mut first) = store_holding(VERSION_1);
-        let mut second = Store::new(first.path.clone());
-        let (mut ours, mut theirs) =
-            (first.load().unwrap().unwrap(), second.load().unwrap().unwrap());
-        theirs.view.page.onset_s = 99.0;
-        second.save(&theirs).unwrap();
-        ours.marks[0].note = "new".into();
-        first.save(&ours).unwrap();
-        assert!(second.save(&theirs).unwrap_err().to_string().contains("not made in this window"));
-        assert_eq!(ReviewFile::read(&first.path).unwrap(), ours);
+    fn version_4_opens_whole_and_still_knows_its_recording() {
+        let file = ReviewFile::parse(
+            Path::new("sample"),
+            include_bytes!("../../tests/stored/v4.review.ron"),
+        )
+        .unwrap();
+        let demos = [crate::simulate::demo(), crate::simulate::newborn_demo()];
+        assert_eq!(demos.map(|demo| file.fits(&demo.unwrap()).unwrap()), [true, false]);
+        assert_eq!((file.verdicts.len(), file.marks.len()), (1, 1));
     }
 
     #[test]

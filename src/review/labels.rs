@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::file::{ReviewFile, SUFFIX};
-use super::{Name, Review};
+use super::exchange::{Frame, Source};
+use super::file::{ReviewFile, is_review};
+use super::store::reviews_of;
+use super::{Mark, Name, Review, Verdict};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Extent, Notes, Recording, Span, Spans, same_channel};
-use crate::text::{Numbers, Table, is_missing};
+use crate::recording::{Annotation, Extent, Notes, Recording, Span, Spans, same_channel};
+use crate::text::folded;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Item {
@@ -18,6 +20,28 @@ pub struct Item {
     pub channel: Option<Name>,
 }
 
+impl Item {
+    /// Equal for an event and for what comes back from an export of it.
+    pub fn key(&self) -> ([i64; 2], Name, Option<Name>) {
+        let micros = |seconds: f64| format!("{seconds:.6}").replace('.', "").parse().unwrap_or(0);
+        (
+            [self.extent.onset_s, self.extent.duration_s].map(micros),
+            self.label.clone(),
+            self.channel.clone(),
+        )
+    }
+}
+
+impl From<&Annotation> for Item {
+    fn from(annotation: &Annotation) -> Self {
+        Self {
+            extent: Span { onset_s: annotation.onset_s, duration_s: annotation.duration_s }.into(),
+            label: if annotation.label.is_empty() { "event" } else { &annotation.label }.into(),
+            channel: annotation.channel.as_deref().map(Name::from),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Labels {
     pub items: Vec<Item>,
@@ -25,49 +49,40 @@ pub struct Labels {
     pub reviewed: Option<Spans>,
     /// The length of the recording, if the labels state it.
     pub duration_s: Option<f64>,
+    /// Whether they are a review of other samples than the recording that they were read for.
+    pub is_foreign: bool,
 }
 
-const ONSET: &[&str] = &["onset", "start", "onset time", "start time"];
-const DURATION: &[&str] = &["duration"];
-const END: &[&str] = &["end", "offset", "stop", "end time"];
-const PEAK: &[&str] = &["peak"];
-const LABEL: &[&str] =
-    &["trial type", "trialtype", "eventtype", "event type", "label", "description"];
-const CHANNEL: &[&str] = &["channel", "channels"];
+pub const FOREIGN: &str = "The labels were made on a recording with other samples";
 
 impl Labels {
     /// What the rater marked, accepted or counted.
     pub fn of(review: &Review) -> Self {
-        let item = |extent, label: &Name, channel| Item { extent, label: label.clone(), channel };
-        let marks = review.marks.values().map(|m| item(m.extent, &m.label, m.channel.clone()));
-        let accepted = review.verdicts.values().filter(|verdict| verdict.accepted);
-        let accepted = accepted.map(|v| item(v.extent, &v.label, Some(v.channel.clone())));
+        let marks = review.marks.values().map(Mark::item);
+        let accepted =
+            review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::item);
         let counted = review.answers.values().flat_map(super::Answer::items);
         let items = marks.chain(accepted).chain(counted).collect();
-        Self { items, reviewed: Some(review.reviewed.clone()), duration_s: None }
+        Self { items, reviewed: Some(review.reviewed.clone()), ..Self::default() }
     }
 
     /// The annotations stored in a recording.
     pub fn embedded(notes: &Notes) -> Self {
-        let items = notes.annotations.iter().map(|a| Item {
-            extent: Span { onset_s: a.onset_s, duration_s: a.duration_s }.into(),
-            label: a.label.as_str().into(),
-            channel: a.channel.as_deref().map(Name::from),
-        });
-        Self { items: items.collect(), ..Self::default() }
+        Self { items: notes.annotations.iter().map(Item::from).collect(), ..Self::default() }
     }
 
-    /// A review file, or an events table, which counts as wholly reviewed.
-    pub fn read(path: &Path) -> Result<Self> {
-        if files::name(path).ends_with(".ron") {
-            return Ok(Self::of(&ReviewFile::read(path)?.into_parts().0));
+    /// A review file, or any file of events, which counts as wholly reviewed. With the recording
+    /// that they are for, dated onsets are aligned to it.
+    pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
+        if files::name(path).ends_with(".ron") || is_review(path) {
+            let file = ReviewFile::read(path)?;
+            let is_foreign = !recording.map_or(Ok(true), |recording| file.fits(recording))?;
+            return Ok(Self { is_foreign, ..Self::of(&file.into_parts().0) });
         }
-        let bytes = files::read(path)?;
-        let table = Table::parse(path, &bytes, |columns| time_column(columns, ONSET).is_some())?;
-        let table = table.ok_or_else(|| {
-            Error::file(path, "is not an events table: it has no \"onset\" column")
-        })?;
-        Self::from_table(&table).map_err(|problem| Error::file(path, problem))
+        let frame = recording.map_or(Frame::default(), Frame::of);
+        let events = Source::read(path, &Progress::default())?.all(&frame)?;
+        let items = events.standing().map(|entry| entry.item.clone()).collect();
+        Ok(Self { items, duration_s: events.frame.duration_s, ..Self::default() })
     }
 
     /// The first that has `label`: the recording's events table, a review of it, or its own annotations.
@@ -76,10 +91,10 @@ impl Labels {
         let path = &recording.path;
         let table = Some(table_beside(path)).filter(|table| table.exists());
         let mut sources: Vec<Self> =
-            table.iter().map(|table| Self::read(table)).collect::<Result<_>>()?;
+            table.iter().map(|table| Self::read(table, Some(recording))).collect::<Result<_>>()?;
         let (has_it, mut raters) = (sources.iter().any(|table| table.has(label)), Vec::new());
-        for (rater, review) in reviews_beside(path).into_iter().filter(|_| !has_it) {
-            let labels = Self::read(&review)?;
+        for (rater, review) in reviews_of(recording).into_iter().filter(|_| !has_it) {
+            let labels = Self::read(&review, Some(recording))?;
             raters.extend(labels.has(label).then_some(rater));
             sources.push(labels);
         }
@@ -91,65 +106,6 @@ impl Labels {
         }
         sources.push(Self::embedded(&recording.notes(progress)?));
         Ok(sources.swap_remove(sources.iter().position(|labels| labels.has(label)).unwrap_or(0)))
-    }
-
-    fn from_table(table: &Table) -> Result<Self, String> {
-        let named = |names: &[&str]| {
-            names.iter().find_map(|name| table.columns.iter().position(|c| c == name))
-        };
-        let times = [ONSET, DURATION, END, PEAK, &["recordingduration"]]
-            .map(|n| time_column(&table.columns, n));
-        let cells = table
-            .rows
-            .iter()
-            .flat_map(|(_, row)| times.iter().flatten().filter_map(|t| row.get(t.0)));
-        let numbers = Numbers::of(cells.map(String::as_str));
-        let [label, channel, status] = [LABEL, CHANNEL, &["status"]].map(named);
-
-        let mut labels = Self::default();
-        for (line, row) in &table.rows {
-            // A spreadsheet's errors start with # too, but share their row.
-            if row[0].starts_with('#') && row[1..].iter().all(String::is_empty) {
-                continue;
-            }
-            if row.iter().skip(table.columns.len()).any(|cell| !cell.is_empty()) {
-                return Err(format!(
-                    "line {line} has more cells than the header; is a comma both delimiter and decimal mark?"
-                ));
-            }
-            let text = |column: Option<usize>| {
-                row.get(column?).map(String::as_str).filter(|cell| !is_missing(cell))
-            };
-            let [onset, duration, end, peak, whole] = times.map(|time| {
-                let Some((cell, (column, unit_s))) = text(time.map(|t| t.0)).zip(time) else {
-                    return Ok(None);
-                };
-                let number =
-                    numbers.parse(cell).map(|number| number * unit_s).filter(|s| s.abs() < 1e9);
-                number.map(Some).ok_or(format!(
-                    "line {line}: {} \"{cell}\" is not a plain number of seconds",
-                    table.columns[column]
-                ))
-            });
-            let onset_s = onset?.ok_or(format!("line {line} has no onset"))?;
-            let duration_s = duration?.or(end?.map(|end_s| end_s - onset_s)).unwrap_or(0.0);
-            if duration_s < 0.0 {
-                return Err(format!("line {line}: the event ends before it begins"));
-            }
-            labels.duration_s = whole?.or(labels.duration_s);
-            let label = canonical(text(label).map_or("event", unguarded));
-            if label != "bckg" && text(status) != Some("rejected") {
-                let channel =
-                    text(channel).filter(|name| !name.eq_ignore_ascii_case("all")).map(unguarded);
-                let extent = Extent { onset_s, duration_s, peak_s: peak? };
-                labels.items.push(Item {
-                    extent,
-                    label: label.into(),
-                    channel: channel.map(Name::from),
-                });
-            }
-        }
-        Ok(labels)
     }
 
     pub fn has(&self, label: &str) -> bool {
@@ -175,48 +131,22 @@ impl Labels {
     }
 }
 
-/// A column of times and its unit in seconds, which may follow the name: `Onset (ms)`.
-fn time_column(columns: &[String], names: &[&str]) -> Option<(usize, f64)> {
-    columns.iter().enumerate().find_map(|(index, column)| {
-        names.iter().find_map(|name| match column.strip_prefix(name)? {
-            "" | " s" | " sec" | " seconds" => Some((index, 1.0)),
-            " ms" => Some((index, 1e-3)),
-            _ => None,
-        })
-    })
-}
-
-/// Takes off the apostrophe that an export puts before text that looks like a formula.
-fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'')
-        .filter(|rest| rest.trim_start().starts_with(super::bids::FORMULA_STARTS))
-        .unwrap_or(text)
-}
-
 /// SzCORE calls every kind of seizure `sz` or `sz_…`.
-fn canonical(label: &str) -> &str {
+pub(super) fn canonical(label: &str) -> &str {
     if label == "sz" || label.starts_with("sz_") { "seizure" } else { label }
 }
 
-/// Letter case, and the choice of hyphen, underscore or space, make no difference.
+/// Letter case and width, and the choice of hyphen, underscore or space, make no difference.
 pub fn same_label(a: &str, b: &str) -> bool {
     let plain = |c: char| if matches!(c, '_' | ' ') { '-' } else { c.to_ascii_lowercase() };
-    canonical(a).chars().map(plain).eq(canonical(b).chars().map(plain))
+    let same =
+        |a: &str, b: &str| canonical(a).chars().map(plain).eq(canonical(b).chars().map(plain));
+    same(a, b) || (!(a.is_ascii() && b.is_ascii()) && same(&folded(a), &folded(b)))
 }
 
 /// Where a recording's events table is, by the BIDS convention.
 pub fn table_beside(recording: &Path) -> PathBuf {
     recording.with_file_name(format!("{}_events.tsv", files::stem(recording)))
-}
-
-/// The raters who have a review file beside a recording, in order, each with that file.
-pub fn reviews_beside(recording: &Path) -> Vec<(String, PathBuf)> {
-    let prefix = format!("{}.", files::name(recording));
-
-    let review = |path: PathBuf| {
-        Some((files::name(&path).strip_prefix(&prefix)?.strip_suffix(SUFFIX)?.into(), path))
-    };
-    files::list(files::folder(recording)).into_iter().filter_map(review).collect()
 }
 
 #[cfg(test)]
@@ -226,7 +156,7 @@ mod tests {
     fn read(bytes: &[u8]) -> Result<Vec<Item>> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), bytes).unwrap();
-        Labels::read(file.path()).map(|labels| labels.items)
+        Labels::read(file.path(), None).map(|labels| labels.items)
     }
 
     #[test]
@@ -260,12 +190,12 @@ mod tests {
     fn a_table_that_could_be_misread_is_refused_with_its_line() {
         for (text, cause) in [
             ("time\tvalue\n1\t2\n", "no \"onset\" column"),
-            ("onset\tduration\n1\t1\n\nNaN\t1\n", "line 4 has no onset"),
+            ("onset\tduration\n1\t1\n\nNaN\t1\n", "line 4: it has no onset"),
             (
                 "onset\tduration\n0.5\t1\n1,234\t1\n",
                 "line 3: onset \"1,234\" is not a plain number",
             ),
-            ("onset,duration\n1,5,0,25\n", "line 2 has more cells"),
+            ("onset,duration\n1,5,0,25\n", "line 2: it has more cells"),
             ("onset\tduration\n# comment\n#REF!\t1\n", "line 3: onset \"#REF!\""),
             ("onset\tduration\n1\t-1\n", "ends before it begins"),
             ("onset\tlabel\n1\t\"a\n2\tb\n", "line 2: a quotation mark is not closed"),

@@ -2,12 +2,15 @@
 //!
 //! A [`Review`] holds [`Mark`]s that they drew, [`Verdict`]s on detections, [`Answer`]s about
 //! non-resolvable peaks, and their detector settings. It changes only through an [`Edit`], which
-//! can be inverted, so [`History`] undoes anything. [`file`] stores it; [`bids`] exports events.
+//! can be inverted, so [`History`] undoes anything. [`file`] is its stored form and [`store`]
+//! keeps that safe; [`exchange`] reads and writes other tools' formats.
 
 pub mod bids;
 mod edit;
+pub mod exchange;
 pub mod file;
 pub mod labels;
+pub mod store;
 mod tuning;
 pub mod view;
 
@@ -74,6 +77,26 @@ pub struct Answer {
     pub channel: Name,
     pub detector: Name,
     pub spikes: Vec<Extent>,
+}
+
+impl Mark {
+    pub fn item(&self) -> labels::Item {
+        labels::Item {
+            extent: self.extent,
+            label: self.label.clone(),
+            channel: self.channel.clone(),
+        }
+    }
+}
+
+impl Verdict {
+    pub fn item(&self) -> labels::Item {
+        labels::Item {
+            extent: self.extent,
+            label: self.label.clone(),
+            channel: Some(self.channel.clone()),
+        }
+    }
 }
 
 impl Answer {

@@ -36,16 +36,20 @@ pub struct Bin {
     pub burden: Option<Vec<f64>>,
 }
 
-/// `analysed` and `channels` say where events were looked for. Those elsewhere, and those inside
+/// `looked_at` has each channel with where events were looked for. Those elsewhere, and those inside
 /// an artefact, are not counted.
-pub fn count(items: &[Item], channels: &[Name], analysed: &Spans, counting: Counting) -> Counts {
+pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) -> Counts {
+    let channels: Vec<Name> = looked_at.iter().map(|(channel, _)| channel.clone()).collect();
+    let analysed: Spans = looked_at.iter().flat_map(|(_, spans)| spans.iter()).collect();
     let (artefacts, events): (Vec<&Item>, Vec<&Item>) =
         items.iter().partition(|item| same_label(&item.label, ARTEFACT));
     let usable_on = |channel: Option<&Name>| {
         let spoiling = artefacts
             .iter()
             .filter(|item| item.channel.is_none() || item.channel.as_ref() == channel);
-        analysed.without(&spoiling.map(|item| item.extent.span()).collect())
+        let own = looked_at.iter().find(|(own, _)| Some(own) == channel);
+        own.map_or(&analysed, |(_, spans)| spans)
+            .without(&spoiling.map(|item| item.extent.span()).collect())
     };
     let usable: HashMap<Option<&Name>, Spans> = channels
         .iter()
@@ -181,8 +185,13 @@ mod tests {
             item("seizure", Some("C3"), 1440.0, 1560.0),
             item("artefact", None, 2700.0, 3600.0),
         ];
-        let whole = vec![Span::between(0.0, 3600.0)].into();
-        let bins = count(&items, &["C3".into(), "C4".into()], &whole, Counting::default()).bins;
+        let whole: Spans = vec![Span::between(0.0, 3600.0)].into();
+        let bins = count(
+            &items,
+            &["C3", "C4"].map(|name| (name.into(), whole.clone())),
+            Counting::default(),
+        )
+        .bins;
         assert_eq!([&bins[0].counts[..], &bins[1].counts], [[1], [0]]);
         assert_eq!(
             [bins[0].burden.clone(), bins[1].burden.clone()],

@@ -147,12 +147,13 @@ fn szcore_agrees_with_timescoring() {
 #[test]
 fn rates_leave_out_gaps_and_artefacts_and_bins_start_at_time_zero() {
     // The recording starts 30 min before time zero, and has a gap through its second and third bins.
-    let analysed = vec![Span::between(0.0, 2700.0), Span::between(5400.0, 10_800.0)].into();
+    let analysed: crate::recording::Spans =
+        vec![Span::between(0.0, 2700.0), Span::between(5400.0, 10_800.0)].into();
     let mut items = spikes(&[100.0, 1800.0, 2000.0, 5500.0, 6500.0, 10_800.0]);
     items.push(item(5400.0, 6300.0, "artefact", Some("C3")));
     items.push(item(5500.0, 5500.0, "spike", Some("C4")));
     let counting = Counting { zero_s: 1800.0, ..Counting::default() };
-    let counts = count(&items, &["C3".into(), "C4".into()], &analysed, counting);
+    let counts = count(&items, &["C3", "C4"].map(|name| (name.into(), analysed.clone())), counting);
     let rows: Vec<_> = (counts.bins.iter())
         .map(|bin| {
             (

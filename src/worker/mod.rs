@@ -28,6 +28,8 @@ use crate::progress::Progress;
 pub enum Lane {
     /// Short jobs that a key press waits for, in order.
     Edit,
+    /// Loading files, which may take minutes.
+    Open,
     Traces,
     Pictures,
     /// Passes over the whole file for its overview and annotations.
@@ -35,11 +37,15 @@ pub enum Lane {
     Detect,
     /// Sweeps and training.
     Study,
+    /// Small reads.
     Disk,
+    Export,
+    /// Nothing else may hold up the review.
+    Save,
 }
 
 /// For each lane, in order.
-const THREADS: [usize; 7] = [1, 1, 2, 2, 1, 1, 1];
+const THREADS: [usize; 10] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1];
 
 type Job = Box<dyn FnOnce() + Send>;
 

@@ -10,12 +10,12 @@ pub fn corpus() -> PathBuf {
     std::env::var_os("SHARPWAVE_CORPUS").expect("SHARPWAVE_CORPUS names the corpus folder").into()
 }
 
-fn list(value: &Value) -> &[Value] {
+pub fn list(value: &Value) -> &[Value] {
     value.as_array().unwrap()
 }
 
 #[track_caller]
-fn assert_close(ours: &Value, theirs: f64, tolerance: f64, name: &str) {
+pub fn assert_close(ours: &Value, theirs: f64, tolerance: f64, name: &str) {
     assert!((ours.as_f64().unwrap() - theirs).abs() <= tolerance, "{name}: {ours} is not {theirs}");
 }
 

@@ -1,7 +1,9 @@
 //! The command line, through the real binary.
 
 mod contract;
+mod convert;
 mod corpus;
+mod formats;
 mod scoring;
 mod seizures;
 

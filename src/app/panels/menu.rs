@@ -38,11 +38,7 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
 
 fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
     let button = Button::new(action.text()).shortcut_text(action.key_text(ui.ctx()));
-    if ui
-        .add_enabled(is_available(app.session.as_ref(), action), button)
-        .accessible_name(action.text())
-        .clicked()
-    {
+    if ui.add_enabled(is_available(app, action), button).accessible_name(action.text()).clicked() {
         commands.act(action);
     }
     if action == Action::OpenByPath {
@@ -59,9 +55,12 @@ fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
     }
 }
 
-fn is_available(session: Option<&Session>, action: Action) -> bool {
+fn is_available(app: &App, action: Action) -> bool {
     use Action::*;
-    let Some(session) = session else {
+    if action == StopFileJobs {
+        return app.file_job().is_some();
+    }
+    let Some(session) = &app.session else {
         return matches!(
             action,
             Pick(Purpose::Open)
@@ -75,6 +74,7 @@ fn is_available(session: Option<&Session>, action: Action) -> bool {
     };
     let selection = session.selection.as_ref();
     match action {
+        ReadAgain => session.recording.unstated.is_any(),
         Undo => session.history.can_undo(),
         Redo => session.history.can_redo(),
         Digit(_) => selection.is_some() && session.tab != Tab::Queue,

@@ -15,7 +15,7 @@ mod status;
 mod toolbar;
 
 use eframe::egui::{
-    Button, CentralPanel, Frame, Margin, Panel, Response, RichText, ScrollArea, Ui,
+    Button, CentralPanel, Frame, Margin, Panel, ProgressBar, Response, RichText, ScrollArea, Ui,
 };
 
 pub use inspector::focus_note;
@@ -23,11 +23,10 @@ pub use inspector::focus_note;
 use super::App;
 use super::action::Action;
 use super::command::Commands;
-use super::documents::Source;
+
 use super::picker::Purpose;
 use super::session::{Session, Tab};
 use super::theme::{Palette, strong};
-use crate::files;
 
 pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(8, 3));
@@ -38,7 +37,7 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
             toolbar::show(ui, session, commands);
         }
     });
-    Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app));
+    Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app, commands));
     if let Some(session) = session.filter(|_| app.side_panel) {
         let side = Panel::right("side")
             .frame(frame.inner_margin(10))
@@ -93,10 +92,10 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
     ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).paper);
     ui.vertical_centered(|ui| {
         ui.add_space(ui.available_height() / 3.0);
-        if let Some((source, _)) = &app.opening {
-            ui.spinner();
-            ui.label(opening_text(source));
-            return;
+        if let Some((text, fraction)) = app.file_job().filter(|_| app.opening.is_some()) {
+            ui.label(text);
+            ui.add(ProgressBar::new(fraction).desired_width(280.0).desired_height(8.0));
+            return keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
         }
         match &app.session {
             Some(session) => {
@@ -105,20 +104,13 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
             }
             None => {
                 ui.heading("No recording is open");
-                ui.weak("Drop an EDF or BDF file here, or choose one.")
+                ui.weak("Drop an EDF, BDF, BrainVision, MATLAB or text file here, or choose one.")
             }
         };
         ui.add_space(8.0);
         button(ui, Action::Pick(Purpose::Open), commands);
         button(ui, Action::OpenDemo, commands);
     });
-}
-
-fn opening_text(source: &Source) -> String {
-    match source {
-        Source::Demo(_) => "Simulating the demo…".into(),
-        Source::File(path) => format!("Opening {}…", files::name(path)),
-    }
 }
 
 /// Makes a widget do an action, and name its key on hover.

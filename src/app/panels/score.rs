@@ -22,6 +22,9 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(error) = session.scoring.reference_error() {
         ui.colored_label(Palette::of(ui).error, error);
     }
+    if session.scoring.is_foreign() {
+        caution(ui, format!("{}.", crate::review::labels::FOREIGN));
+    }
     if session.reference_is_elsewhere() {
         let mut choices = session.scoring.choices.clone();
         caution(ui, "None of these labels is on an analysed channel.");

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sides, Ui};
 
-use super::{keyed_button, opening_text};
+use super::keyed_button;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
@@ -10,7 +10,7 @@ use crate::app::session::{SaveState, Session, Tab};
 use crate::app::theme::Palette;
 use crate::app::{App, format};
 
-pub fn bar(ui: &mut Ui, app: &App) {
+pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
         let Some(session) = &app.session else { return };
         if let Some(pointer) = &session.pointer {
@@ -47,8 +47,10 @@ pub fn bar(ui: &mut Ui, app: &App) {
                 ui.weak(format!("Detecting… {:.0}%", 100.0 * fraction));
             }
         }
-        if let Some((source, _)) = app.opening.as_ref().filter(|_| app.session.is_some()) {
-            ui.weak(opening_text(source));
+        if let Some((text, fraction)) = app.file_job().filter(|_| app.session.is_some()) {
+            ui.separator();
+            keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
+            ui.label(format!("{text} {:.0}%", 100.0 * fraction));
         }
     };
     Sides::new().shrink_left().show(ui, left, right);
@@ -85,6 +87,9 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
             |ui| {
                 if ui.button("Save elsewhere…").clicked() {
                     commands.act(Action::Pick(Purpose::SaveReview));
+                }
+                if session.saver.trouble().is_some() && ui.button("Resolve…").clicked() {
+                    commands.push(Command::ShowTrouble);
                 }
             },
         );

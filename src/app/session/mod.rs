@@ -2,7 +2,7 @@
 //!
 //! [`Session`] is plain state and knows nothing of drawing. Its behaviour is split by subject:
 //! [`navigate`], [`tune`], [`annotate`], [`queue`], [`scoring`], [`training`],
-//! [`seizures`], [`page`] and [`saving`].
+//! [`seizures`], [`page`], [`saving`] and [`watch`].
 
 mod annotate;
 mod navigate;
@@ -13,6 +13,7 @@ mod scoring;
 mod seizures;
 mod training;
 mod tune;
+mod watch;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -33,8 +34,10 @@ use crate::detect::events::{Event, Events};
 use crate::detect::seizure::FRECHET;
 use crate::detect::{DETECTORS, preset};
 use crate::recording::{Montage, Notes, Recording, Signal};
+use crate::review::exchange::Adoption;
 use crate::review::view::View;
 use crate::review::{Edit, History, Mark, Name, Review};
+use crate::text::count;
 use crate::{files, simulate};
 
 use crate::worker::{Lane, Task, Worker, finished};
@@ -63,6 +66,7 @@ pub struct Session {
     pub review: Review,
     pub history: History,
     pub saver: Saver,
+    watch: watch::Watch,
     /// The traces of the montage.
     pub signals: Vec<Signal>,
     pub first_row: usize,
@@ -109,14 +113,20 @@ impl Session {
         rater: String,
         review_path: PathBuf,
     ) -> Self {
-        let (saver, stored) = Saver::open(review_path);
+        let (saver, stored) = Saver::open(review_path, &recording);
         let is_new = stored.is_none();
         let (review, view) = stored.map(|file| file.into_parts()).unwrap_or_default();
         let faults = preset::faults(review.tuning()).into_iter();
         let faults = faults.map(|fault| format!("A setting in the review is not used: {fault}"));
         let source = recording.clone();
         let mut session = Self {
-            warnings: recording.warnings.iter().cloned().chain(faults).collect(),
+            warnings: saver
+                .rate_warning(&recording)
+                .into_iter()
+                .chain(recording.warnings.iter().cloned())
+                .chain(faults)
+                .collect(),
+            watch: watch::Watch::new(&recording),
             warnings_seen: 0,
             reading_notes: Some(worker.spawn(Lane::Survey, move |progress| source.notes(progress))),
             notes: Notes::default(),
@@ -181,6 +191,23 @@ impl Session {
         self.message = message.into();
     }
 
+    /// Puts warnings ahead of any that are still in the banner.
+    pub fn warn_first(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.splice(self.warnings_seen..self.warnings_seen, warnings);
+    }
+
+    /// Adds imported events as one step.
+    pub fn adopt(&mut self, adoption: &Adoption) {
+        let edits = adoption.edits(&mut self.review);
+        self.edit(edits, false);
+        self.tab = Tab::Events;
+        self.tell(&format!(
+            "Imported {}; {} skipped",
+            count(adoption.events.len(), "event"),
+            adoption.skipped.len()
+        ));
+    }
+
     pub fn take_error(&mut self) -> Option<String> {
         self.error.take()
     }
@@ -200,6 +227,7 @@ impl Session {
         self.collect_training();
         self.advance_scans(worker);
         self.update_scoring(worker);
+        self.watch_file(worker);
         self.autosave(worker)
     }
 
@@ -267,7 +295,7 @@ impl Session {
             }
             Change::Model(detector, model) => self.set_model(detector, model),
             Change::StopTraining => self.training.cancel(),
-            Change::LeaveOut(path) => self.training.others.retain(|other| *other != path),
+            Change::LeaveOut(path) => self.training.others.retain(|(other, _)| *other != path),
             Change::Scope { scope, selected_only, channels } => {
                 self.set_scope(scope, selected_only, channels)
             }

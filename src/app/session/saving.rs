@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::error::{Error, Result};
-use crate::review::file::{ReviewFile, Store};
+use crate::recording::{Fingerprint, Recording};
+use crate::review::file::ReviewFile;
+use crate::review::store::{Store, Trouble};
 use crate::review::view::View;
 use crate::worker::{Lane, Task, Worker};
 
@@ -26,6 +28,9 @@ pub struct Saver {
     writing: Option<(Stamp, Task<()>)>,
     not_before: Instant,
     failure: Option<Error>,
+    /// While there is any, nothing is written here.
+    trouble: Option<Trouble>,
+    fingerprint: Option<Fingerprint>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -38,12 +43,18 @@ pub enum SaveState<'a> {
 
 impl Saver {
     /// A file that cannot be read shows as a failure to save, and is never replaced.
-    pub(super) fn open(path: PathBuf) -> (Self, Option<ReviewFile>) {
+    pub(super) fn open(path: PathBuf, recording: &Recording) -> (Self, Option<ReviewFile>) {
         let mut store = Store::new(path.clone());
-        let (file, failure) = match store.load() {
+        let (file, trouble) = match store.load(recording) {
             Ok(file) => (file, None),
-            Err(error) => (None, Some(error)),
+            Err(trouble) => (None, Some(trouble)),
         };
+        let failure = trouble.as_ref().map(|trouble| trouble.error(&path));
+        // A recording that cannot be read says so when it is drawn, and its labels are still saved.
+        let fingerprint = file
+            .as_ref()
+            .and_then(|file| file.fingerprint)
+            .or_else(|| recording.fingerprint().ok()?);
         let saver = Self {
             path,
             store: Arc::new(Mutex::new(store)),
@@ -53,8 +64,21 @@ impl Saver {
             writing: None,
             not_before: Instant::now(),
             failure,
+            trouble,
+            fingerprint,
         };
         (saver, file)
+    }
+
+    /// What the user can settle by setting the file aside.
+    pub fn trouble(&self) -> Option<&Trouble> {
+        self.trouble.as_ref().filter(|trouble| !matches!(trouble, Trouble::Untouchable(_)))
+    }
+
+    /// The same samples at another rate put every label in another place.
+    pub(super) fn rate_warning(&self, recording: &Recording) -> Option<String> {
+        let (then_hz, now_hz) = (self.fingerprint?.rate_hz, recording.channels.first()?.rate_hz);
+        ((now_hz / then_hz - 1.0).abs() > 1e-9).then(|| format!("The review was begun with this recording read at {then_hz} Hz. At {now_hz} Hz, labels from then are out of place"))
     }
 
     pub(super) fn assume_saved(&mut self, view: &View) {
@@ -99,7 +123,13 @@ impl Session {
     }
 
     fn snapshot(&self) -> (Stamp, ReviewFile) {
-        let file = ReviewFile::new(&self.recording.path, &self.rater, &self.review, &self.view);
+        let file = ReviewFile::new(
+            &self.recording.path,
+            self.saver.fingerprint,
+            &self.rater,
+            &self.review,
+            &self.view,
+        );
         ((self.saver.edits, self.view.clone()), file)
     }
 
@@ -110,14 +140,14 @@ impl Session {
             self.saver.writing = None;
             self.saver.record(stamp, outcome);
         }
-        if !self.saver.is_behind(&self.view) {
+        if !self.saver.is_behind(&self.view) || self.saver.trouble.is_some() {
             return None;
         }
         if let Some(delay) = self.saver.not_before.checked_duration_since(Instant::now()) {
             return Some(delay);
         }
         let ((stamp, file), store) = (self.snapshot(), self.saver.store.clone());
-        self.saver.writing = Some((stamp, worker.spawn(Lane::Disk, move |_| save(&store, &file))));
+        self.saver.writing = Some((stamp, worker.spawn(Lane::Save, move |_| save(&store, &file))));
         self.saver.not_before = Instant::now() + INTERVAL;
         None
     }
@@ -126,7 +156,7 @@ impl Session {
     pub fn save_now(&mut self) -> bool {
         self.collect_snaps(true);
         self.saver.finish_writing();
-        if self.saver.is_behind(&self.view) {
+        if self.saver.is_behind(&self.view) && self.saver.trouble.is_none() {
             let (stamp, file) = self.snapshot();
             let outcome = save(&self.saver.store, &file);
             self.saver.record(stamp, outcome);
@@ -137,10 +167,28 @@ impl Session {
     /// Saves at `path` now and, if that works, from now on.
     pub fn save_to(&mut self, path: PathBuf) -> Result<()> {
         self.saver.finish_writing();
+        self.collect_snaps(true);
         let (mut store, (stamp, file)) = (Store::new(path.clone()), self.snapshot());
         store.save(&file)?;
         (self.saver.path, self.saver.store) = (path, Arc::new(Mutex::new(store)));
+        self.saver.trouble = None;
         self.saver.record(stamp, Ok(()));
         Ok(())
+    }
+
+    /// Moves the troubled file aside, and returns where to. In its place go the edits that were made
+    /// here, on top of what it offered if that is taken. The session must then be opened again.
+    pub fn recover(&mut self, takes_offer: bool) -> Result<PathBuf> {
+        let trouble = self.saver.trouble().cloned().ok_or(Error::Cancelled)?;
+        let mut store = Store::new(self.saver.path.clone());
+        let aside = store.set_aside(&trouble)?;
+        (self.saver.trouble, self.saver.store) =
+            (None, Arc::new(Mutex::new(Store::new(self.saver.path.clone()))));
+        let file = self.snapshot().1;
+        match trouble.offer().filter(|_| takes_offer) {
+            Some(earlier) => store.save(&file.on_top_of(earlier.clone()))?,
+            None => store.save(&file)?,
+        }
+        Ok(aside)
     }
 }

@@ -1,6 +1,6 @@
 //! Measuring the active detector against labels: its score, sweeps, and counts over time.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Session, Sheet, Tab};
 use crate::app::action::Way;
@@ -10,8 +10,9 @@ use crate::detect::events::Event;
 use crate::detect::{Parameter, Settings};
 
 use crate::files;
-use crate::recording::{Signal, Spans, find_signal};
-use crate::review::labels::{Item, Labels, reviews_beside, table_beside};
+use crate::recording::{Recording, Signal, Spans, find_signal};
+use crate::review::labels::{Item, Labels, table_beside};
+use crate::review::store::reviews_of;
 use crate::review::{Answer, Edit, Name};
 use crate::score::counts::{Counts, count};
 use crate::score::sweep::{Point, Sweep, usual_values};
@@ -63,14 +64,18 @@ impl Scoring {
         self.changes += 1;
     }
 
+    pub fn is_foreign(&self) -> bool {
+        self.loaded.get().is_some_and(|(_, labels)| labels.is_foreign)
+    }
+
     pub fn reference_error(&self) -> Option<String> {
         self.loaded.error().map(ToString::to_string)
     }
 }
 
-fn labels_beside(recording: &Path, own_rater: &str) -> Vec<(String, PathBuf)> {
-    let others = reviews_beside(recording).into_iter().filter(|(rater, _)| rater != own_rater);
-    let table = Some(table_beside(recording))
+fn labels_beside(recording: &Recording, own_rater: &str) -> Vec<(String, PathBuf)> {
+    let others = reviews_of(recording).into_iter().filter(|(rater, _)| rater != own_rater);
+    let table = Some(table_beside(&recording.path))
         .filter(|table| table.exists())
         .map(|table| (files::name(&table), table));
     others.map(|(rater, path)| (format!("Rater {rater}"), path)).chain(table).collect()
@@ -92,7 +97,7 @@ impl Session {
     }
 
     pub(super) fn look_for_labels(&mut self, worker: &Worker) {
-        let (recording, rater) = (self.recording.path.clone(), self.rater.clone());
+        let (recording, rater) = (self.recording.clone(), self.rater.clone());
         self.scoring.listing =
             Some(worker.spawn(Lane::Disk, move |_| Ok(labels_beside(&recording, &rater))));
     }
@@ -184,9 +189,9 @@ impl Session {
                 .all(|a| a.has_measured(&signal.name))
         };
         let signals: Vec<&Signal> = self.analysed().into_iter().filter(is_done).collect();
-        let names: Vec<Name> = signals.iter().map(|signal| signal.name.clone()).collect();
-        let spans = signals.first().map(|signal| signal.spans()).unwrap_or_default();
-        count(&items, &names, &spans, self.view.counting)
+        let channels: Vec<(Name, Spans)> =
+            signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
+        count(&items, &channels, self.view.counting)
     }
 
     pub(super) fn update_scoring(&mut self, worker: &Worker) {
@@ -194,10 +199,11 @@ impl Session {
             self.scoring.nearby = nearby;
         }
         if let Some(path) = self.reference_path() {
+            let recording = self.recording.clone();
             let was_loaded = self.scoring.loaded.get().is_some();
-            self.scoring
-                .loaded
-                .want(path, |path| worker.spawn(Lane::Disk, move |_| Labels::read(&path)));
+            self.scoring.loaded.want(path, |path| {
+                worker.spawn(Lane::Disk, move |_| Labels::read(&path, Some(&recording)))
+            });
             if self.scoring.loaded.get().is_some() != was_loaded {
                 self.scoring.note_change();
                 self.merge();

@@ -1,6 +1,6 @@
 //! Fitting the active detector to labels, in this recording and in others.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Session, Sheet};
@@ -8,16 +8,16 @@ use crate::detect::train::{Example, Trained};
 use crate::detect::{Detector, Settings};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::{Hints, Montage, Recording};
+use crate::recording::{Format, Hints, Montage, Recording};
 use crate::review::Edit;
-use crate::review::file::path_for;
-use crate::review::labels::Labels;
+use crate::review::labels::{FOREIGN, Labels};
+use crate::review::store::review_of;
 use crate::worker::{Lane, Task, Worker};
 
 #[derive(Default)]
 pub struct Training {
     /// Recordings to learn from besides the open one.
-    pub others: Vec<PathBuf>,
+    pub others: Vec<(PathBuf, Hints)>,
     running: Option<(&'static str, Task<Trained>)>,
     /// Which detector was trained last, and how that went.
     report: Option<(&'static str, Result<String>)>,
@@ -52,8 +52,13 @@ struct Reading {
 
 impl Reading {
     /// With the rater's own review if it has the label, and otherwise what `train` would take.
-    fn example(&self, path: &Path, label: &str, progress: &Progress) -> Result<Example> {
-        let recording = Arc::new(Recording::open(path, &Hints::default())?);
+    fn example(
+        &self,
+        (path, hints): &(PathBuf, Hints),
+        label: &str,
+        progress: &Progress,
+    ) -> Result<Example> {
+        let recording = Arc::new(Recording::open(path, hints, progress)?);
         let mut signals = self.montage.derive(&recording)?.signals;
         signals.retain(|signal| {
             signal.is_eeg && self.detector.objection(signal, &self.settings).is_none()
@@ -61,13 +66,16 @@ impl Reading {
         if signals.is_empty() {
             return Err(Error::file(path, "has no EEG channel that this detector can use"));
         }
-        let review = Some(path_for(path, &self.rater)).filter(|review| review.exists());
-        let own = review.map(|review| Labels::read(&review)).transpose()?;
+        let review = Some(review_of(&recording, &self.rater)).filter(|review| review.exists());
+        let own = review.map(|review| Labels::read(&review, Some(&recording))).transpose()?;
         progress.advance(0)?;
         let labels = match own.filter(|labels| labels.has(label)) {
             Some(labels) => labels,
             None => Labels::find(&recording, label, &Progress::default())?,
         };
+        if labels.is_foreign {
+            return Err(Error::file(path, format!("{FOREIGN}; open it to settle that")));
+        }
         Ok(Example { signals, labels })
     }
 }
@@ -80,13 +88,23 @@ impl Session {
         self.analysis().detector().is_trainable().then_some(sheet)
     }
 
-    pub fn add_training_recording(&mut self, path: PathBuf) -> Result<()> {
+    pub fn add_training_recording(&mut self, path: PathBuf, hints: Hints) -> Result<()> {
         let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
-        Recording::open(&path, &Hints::default())?;
-        if self.training.others.iter().chain([&self.recording.path]).any(same) {
+        // Other formats may take minutes to load, so their faults show when they are learned from.
+        if matches!(Format::of(&path)?, Format::Edf | Format::Unknown) {
+            Recording::open(&path, &hints, &Progress::default())?;
+        }
+        if self
+            .training
+            .others
+            .iter()
+            .map(|(other, _)| other)
+            .chain([&self.recording.path])
+            .any(same)
+        {
             return Err(Error::file(&path, "is already learned from"));
         }
-        self.training.others.push(path);
+        self.training.others.push((path, hints));
         if self.sheet != Some(Sheet::Training) {
             self.toggle(Sheet::Training);
         }

@@ -84,7 +84,7 @@ fn controls(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn sources(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let labels = session.reference_path().map_or("your labels".into(), |path| files::name(&path));
     ui.label(RichText::new(format!("It learns from {labels} in this recording.")).small());
-    for path in &session.training.others {
+    for (path, _) in &session.training.others {
         ui.horizontal(|ui| {
             let name = files::name(path);
             if ui.small_button("×").accessible_name(format!("Leave out {name}")).clicked() {

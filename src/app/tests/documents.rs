@@ -1,4 +1,4 @@
-//! Opening, exporting, and keeping labels safe.
+//! Opening and exporting.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use eframe::egui::{DroppedFile, Key};
 
-use super::{Lab, c4};
+use super::{Lab, text};
 use crate::app::picker::Picker;
 use crate::review::file::{ReviewFile, path_for};
 use crate::testing::EdfBuilder;
@@ -22,10 +22,6 @@ impl DroppedFile for Dropped {
     fn bytes(&self) -> Result<Vec<u8>, String> {
         Err("a recording is read by range".into())
     }
-}
-
-fn text(path: &Path) -> &str {
-    path.to_str().unwrap()
 }
 
 #[test]
@@ -87,44 +83,17 @@ fn each_rater_has_their_own_file_and_the_recording_is_never_changed() {
 }
 
 #[test]
-fn an_edit_just_before_quitting_is_saved() {
-    let lab = Lab::new();
-    let mut window = lab.open();
-    window.point(c4(8.0));
-    window.0.key_press(Key::Num2);
-    window.0.key_press_modifiers(eframe::egui::Modifiers::COMMAND, Key::Q);
-    window.0.step();
-    assert!(window.app().quitting);
-    assert_eq!(lab.review().marks.len(), 1);
-}
-
-#[test]
-fn a_review_that_cannot_be_saved_says_so_holds_the_window_and_moves_elsewhere() {
-    let lab = Lab::new();
-    fs::write(lab.review_path(), "(version: 1, marks: [ damaged").unwrap();
-    let mut window = lab.open();
-    window
-        .assert_shows("is not a readable review file")
-        .keys(&[Key::N, Key::A])
-        .assert_shows("Not saved");
-    window.ctrl(Key::Q).assert_shows("Your last edits are not saved");
-    assert!(!window.app().quitting);
-    window
-        .click("Save them elsewhere…")
-        .enter("Path", text(&lab.path("kept")))
-        .assert_shows("Saved");
-    assert_eq!(fs::read_to_string(lab.review_path()).unwrap(), "(version: 1, marks: [ damaged");
-    drop(window);
-    lab.open().keys(&[Key::E]).assert_shows("1 confirmed");
-}
-
-#[test]
 fn an_export_asks_before_replacing_and_never_replaces_a_recording() {
     let lab = Lab::new();
     fs::copy(lab.path("a.edf"), lab.path("odd.tsv")).unwrap();
     let mut window = lab.open();
-    window.ctrl(Key::E).enter("Path", text(&lab.path("odd"))).assert_shows("Replace odd.tsv?");
-    window.click("Replace").assert_shows("is a recording, and is left as it is");
+    window
+        .ctrl(Key::E)
+        .enter("Path", text(&lab.path("odd")))
+        .assert_shows("is a recording, and is left as it is");
+    fs::write(lab.path("old.tsv"), "onset\n1\n").unwrap();
+    window.ctrl(Key::E).enter("Path", text(&lab.path("old"))).assert_shows("Replace old.tsv?");
+    window.click("Replace").assert_shows("Exported 7 events to old.tsv");
 
     window.keys(&[Key::N, Key::A]).click("File").click("Export confirmed events only…");
     window

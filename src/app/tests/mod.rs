@@ -3,6 +3,8 @@
 mod annotating;
 mod detecting;
 mod documents;
+mod exchange;
+mod safety;
 mod scoring;
 mod seizures;
 mod viewing;
@@ -114,6 +116,10 @@ impl From<Pos2> for Place {
     fn from(position: Pos2) -> Self {
         Self::Screen(position)
     }
+}
+
+fn text(path: &Path) -> &str {
+    path.to_str().unwrap()
 }
 
 fn c3(time_s: f64) -> Place {

@@ -160,28 +160,39 @@ fn a_window_at_rest_asks_for_no_more_frames() {
 
 #[test]
 #[ignore = "needs SHARPWAVE_CORPUS"]
-fn corpus_every_edf_and_bdf_file_can_be_looked_through() {
+fn corpus_every_recording_can_be_looked_through() {
     let lab = Lab { any_script: true, ..Lab::new() };
-    for folder in ["edf", "bdf", "derived"] {
-        for entry in std::fs::read_dir(corpus().join("formats").join(folder)).unwrap() {
-            let name = crate::files::name(&entry.as_ref().unwrap().path());
-            if name.ends_with("df") {
-                std::fs::copy(entry.unwrap().path(), lab.path(&name)).unwrap();
-                let mut window = lab.start(Some(&name), Picker::new(|_, _| None));
-                window.ctrl(Key::Num0).keys(&[
-                    Key::ArrowDown,
-                    Key::F,
-                    Key::Q,
-                    Key::Num1,
-                    Key::E,
-                    Key::N,
-                    Key::T,
-                ]);
-                window.keys(&[Key::S, Key::X, Key::W, Key::C, Key::U, Key::Space]);
-                let session = window.session();
-                assert_eq!(window.app().error, None, "{name}");
-                assert!(session.is_empty() || session.page.line(session.row()).is_some(), "{name}");
+    for folder in ["edf", "bdf", "derived", "brainvision", "mat", "text"] {
+        let paths = crate::files::list(&corpus().join("formats").join(folder));
+        paths
+            .iter()
+            .for_each(|path| _ = std::fs::copy(path, lab.path(&crate::files::name(path))).unwrap());
+        let is_recording = |name: &String| {
+            !["mne_", "all_types", ".vmrk", ".eeg", ".dat"].iter().any(|part| name.contains(part))
+        };
+        for name in paths.iter().map(|path| crate::files::name(path)).filter(is_recording) {
+            let mut window = lab.start(Some(&name), Picker::new(|_, _| None));
+            if window.shows("Your answers are remembered") {
+                window.click("µV");
+                if window.shows("Sampling rate") {
+                    window.enter("Sampling rate", "256")
+                } else {
+                    window.click("Open")
+                };
             }
+            window.ctrl(Key::Num0).keys(&[
+                Key::ArrowDown,
+                Key::F,
+                Key::Q,
+                Key::Num1,
+                Key::E,
+                Key::N,
+                Key::T,
+            ]);
+            window.keys(&[Key::S, Key::X, Key::W, Key::C, Key::U, Key::Space]);
+            let session = window.session();
+            assert_eq!(window.app().error, None, "{name}");
+            assert!(session.is_empty() || session.page.line(session.row()).is_some(), "{name}");
         }
     }
 }

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::{Event, Events, Finder, Findings, Origin, POOLED, Question};
 use crate::detect::Detection;
-use crate::recording::{Extent, Notes, Span};
-use crate::review::labels::{Item, Labels};
+use crate::recording::{Annotation, Extent, Notes, Span};
+use crate::review::labels::Item;
 use crate::review::{Id, LABELS, Name, Review};
 
 /// Two apexes on one channel are the same wave if they are closer than this, or than a fifth of
@@ -210,13 +210,14 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
 }
 
 fn file_events(notes: &Notes) -> impl Iterator<Item = Event> {
-    let annotations = Labels::embedded(notes).items;
-    let triggers = notes.triggers.iter().filter(|trigger| trigger.code != 0).map(|trigger| Item {
-        extent: Span::around(trigger.onset_s, 0.0).into(),
-        label: format!("Trigger {}", trigger.code).into(),
-        channel: None,
-    });
-    (annotations.into_iter().chain(triggers).enumerate())
+    let triggers = notes.triggers.iter().filter_map(Annotation::of_trigger);
+    let items = notes
+        .annotations
+        .iter()
+        .map(Item::from)
+        .chain(triggers.map(|trigger| Item::from(&trigger)));
+    items
+        .enumerate()
         .map(|(index, item)| Event::new(item.extent, item.label, item.channel, Origin::File(index)))
 }
 

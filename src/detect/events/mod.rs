@@ -12,7 +12,8 @@ use super::seizure::contributing;
 use super::seizure::ridge::Class;
 use super::{Detection, Detector, Doubt, Measurement, Settings};
 use crate::recording::{Extent, Span};
-use crate::review::bids::{Cell, Table, event_cells};
+use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
+use crate::review::exchange::{EventTable, Frame};
 use crate::review::labels::Item;
 use crate::review::{Id, Name, Review};
 
@@ -173,18 +174,23 @@ impl Event {
         Item { extent: self.extent, label: self.label.clone(), channel: self.channel.clone() }
     }
 
+    /// All that find it, with commas between.
+    fn detectors(&self) -> String {
+        let finders: Vec<&str> = self.found_by.iter().map(|finder| &*finder.detector).collect();
+        if finders.is_empty() {
+            self.detector.as_deref().unwrap_or("").into()
+        } else {
+            finders.join(",")
+        }
+    }
+
     /// [`Self::COLUMNS`], then `more`. The score is that of the first detector named.
     pub fn write_row<'a>(
         &self,
         table: &mut Table<impl Write>,
         more: impl IntoIterator<Item = Cell<'a>>,
     ) -> io::Result<()> {
-        let finders: Vec<&str> = self.found_by.iter().map(|finder| &*finder.detector).collect();
-        let detectors = if finders.is_empty() {
-            self.detector.as_deref().unwrap_or("").into()
-        } else {
-            finders.join(",")
-        };
+        let detectors = self.detectors();
         let mut cells = event_cells(self.extent, &self.label, self.channel.as_deref()).to_vec();
         cells.extend([
             self.found_by.first().map(|f| f.score).into(),
@@ -281,32 +287,20 @@ impl Events {
 }
 
 /// The columns of `detect`, then who said so.
-pub fn write_bids(
-    out: &mut dyn Write,
-    events: &[Event],
-    review: &Review,
-    rater: &str,
-) -> io::Result<()> {
+pub fn table(mut events: Vec<&Event>, review: &Review, rater: &str, frame: Frame) -> EventTable {
     let has_patterns = events.iter().any(|event| event.class().is_some());
-    let mut table = Table::new(
-        out,
-        Event::COLUMNS
-            .into_iter()
-            .chain(["status", "rater", "note"])
-            .chain(has_patterns.then_some("pattern")),
-    )?;
-    let mut events: Vec<&Event> = events.iter().collect();
+    let columns =
+        Event::COLUMNS.into_iter().skip(EVENT_COLUMNS.len()).chain(["status", "rater", "note"]);
+    let mut table = EventTable::new(columns.chain(has_patterns.then_some("pattern")), frame);
     events.sort_by(|a, b| a.by_onset(b));
     for event in events {
-        let class = has_patterns.then(|| event.class().unwrap_or(""));
+        let score = Cell::from(event.found_by.first().map(|finder| finder.score));
         let rater = if event.origin.is_confirmed() { rater } else { "" };
-        event.write_row(
-            &mut table,
-            [event.origin.status(), rater, event.note(review)]
-                .into_iter()
-                .chain(class)
-                .map(Cell::Text),
-        )?;
+        let texts = [event.origin.status(), rater, event.note(review)]
+            .into_iter()
+            .chain(has_patterns.then(|| event.class().unwrap_or("")));
+        let more = [score.plain(), event.detectors(), event.ambiguous.to_string()];
+        table.push(event.item(), more.into_iter().chain(texts.map(String::from)).collect());
     }
-    table.finish()
+    table
 }

@@ -153,7 +153,7 @@ impl Slow {
         let rereferenced = rereference.then(|| signal.without_shared_reference()).flatten();
         let trace = rereferenced.map_or(Ok(trace), |signal| read(&signal).map(|read| read.1))?;
         Ok(Self {
-            usable: usable.without(&breaks(&raw)),
+            usable: usable.without(&breaks(&raw)).without(signal.bridges()),
             trace,
             analytic: OnceCell::new(),
             distribution: OnceCell::new(),

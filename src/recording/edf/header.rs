@@ -4,7 +4,7 @@ use jiff::civil::{Date, DateTime, Time};
 
 use super::decode_text;
 use crate::recording::channel::is_unstated;
-use crate::recording::{Hints, MAX_RATE_HZ};
+use crate::recording::{Hints, RATE_LIMITS_HZ, Unstated};
 
 pub const BLOCK: usize = 256;
 /// The equipment field of a file that Sharpwave simulated.
@@ -20,6 +20,8 @@ pub struct Header {
     pub marking: Marking,
     pub start: Option<DateTime>,
     pub simulated: bool,
+    pub identity: [String; 2],
+    pub unstated: Unstated,
     pub data_offset: u64,
     pub record_bytes: u64,
     pub record_s: f64,
@@ -45,6 +47,16 @@ pub struct SignalHeader {
     pub offset: u64,
     /// Gain and offset from digital to physical values.
     pub calibration: Option<(f64, f64)>,
+    pub origin: Origin,
+}
+
+/// What a signal's header says that only a copy of it needs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Origin {
+    pub transducer: String,
+    pub filters: String,
+    /// Physical minimum and maximum, then digital.
+    pub ranges: Option<[f64; 4]>,
 }
 
 pub fn sample_bytes(bytes: &[u8]) -> Option<u64> {
@@ -100,6 +112,8 @@ impl Header {
             },
             start: start(bytes, warnings),
             simulated: is_simulated(bytes),
+            identity: [text(&bytes[8..88]), text(&bytes[88..168])],
+            unstated: Unstated::default(),
             data_offset: length as u64,
             record_bytes: 0,
             record_s: 0.0,
@@ -137,17 +151,25 @@ impl Header {
         hints: &Hints,
         warnings: &mut Vec<String>,
     ) -> Result<(), String> {
-        let [label, _, unit, p_min, p_max, d_min, d_max, _, samples, _] = fields;
+        let [label, transducer, unit, p_min, p_max, d_min, d_max, filters, samples, _] = fields;
         let (label, unit) = (text(label), text(unit));
         let samples_per_record = number(samples).and_then(whole).ok_or_else(|| {
             let samples = text(samples);
             format!("has a damaged header: \"{label}\" has \"{samples}\" samples per record")
         })?;
+        let ranges = [p_min, p_max, d_min, d_max];
+        let origin = Origin {
+            transducer: text(transducer),
+            filters: text(filters),
+            ranges: calibration(ranges).map(|_| ranges.map(|field| number(field).unwrap_or(0.0))),
+        };
+        let lacks_unit = is_unstated(&unit);
         let signal = SignalHeader {
+            origin,
             unit: hints.unit.clone().filter(|_| is_unstated(&unit)).unwrap_or(unit),
             samples_per_record,
             offset: self.record_bytes,
-            calibration: calibration([p_min, p_max, d_min, d_max]),
+            calibration: calibration(ranges),
             label,
         };
         self.record_bytes += samples_per_record * self.sample_bytes;
@@ -159,19 +181,20 @@ impl Header {
             self.annotation_signals.push(signal);
         } else {
             if signal.calibration.is_none() {
-                let [p_min, p_max, d_min, d_max] = [p_min, p_max, d_min, d_max].map(text);
+                let [p_min, p_max, d_min, d_max] = ranges.map(text);
                 warnings.push(format!(
                     "Channel \"{label}\" cannot be calibrated (physical range {p_min} to {p_max}, \
                      digital {d_min} to {d_max}); it is shown in raw counts and not analysed"
                 ));
             }
+            self.unstated.unit |= lacks_unit && signal.calibration.is_some();
             self.signals.push(signal);
         }
         Ok(())
     }
 
     fn record_duration(
-        &self,
+        &mut self,
         field: &[u8],
         hints: &Hints,
         warnings: &mut Vec<String>,
@@ -180,23 +203,22 @@ impl Header {
         let Some(most) = self.signals.iter().map(|signal| signal.samples_per_record).max() else {
             return Ok(stated.unwrap_or(0.0));
         };
-        let record_s = stated.or(hints.rate_hz.map(|hz| most as f64 / hz)).ok_or_else(|| {
-            format!(
-                "has no sampling rate: its record duration is \"{}\"; \
-                 give the rate of its fastest channel with --rate",
+        if stated.is_none() {
+            self.unstated.rate = Some(format!(
+                "has no sampling rate for its fastest channel: its record duration is \"{}\"",
                 text(field)
-            )
-        })?;
-        let rate_hz = most as f64 / record_s;
-        if rate_hz > MAX_RATE_HZ * (1.0 + 1e-9) {
-            return Err(format!(
-                "has a damaged header: {most} samples in {record_s} s is a sampling rate above \
-                 the limit of {MAX_RATE_HZ} Hz"
             ));
         }
-        if hints.rate_hz.is_some_and(|hint_hz| (hint_hz - rate_hz).abs() > 1e-6) {
-            warnings.push(format!("The rate given is ignored: the file states {rate_hz} Hz"));
+        let record_s = stated.unwrap_or(most as f64 / hints.rate_for_now_hz());
+        let fastest_hz = RATE_LIMITS_HZ.end();
+        let rate_hz = most as f64 / record_s;
+        if rate_hz > fastest_hz * (1.0 + 1e-9) {
+            return Err(format!(
+                "has a damaged header: {most} samples in {record_s} s is a sampling rate above \
+                 the limit of {fastest_hz} Hz"
+            ));
         }
+        warnings.extend(hints.rate_warning(rate_hz));
         Ok(record_s)
     }
 

@@ -15,15 +15,14 @@ pub mod write;
 #[cfg(test)]
 mod tests;
 
-use std::io::{Read, Seek};
 use std::ops::Range;
-use std::path::Path;
+use std::sync::Arc;
 
-pub use header::is_simulated;
+pub use header::{Origin, is_simulated};
 use records::Records;
 use timeline::Timeline;
 
-use super::{Channel, Hints, Notes, Recording, Source};
+use super::{Bytes, Channel, Hints, Notes, Recording, Source};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -37,26 +36,30 @@ pub fn has_signature(bytes: &[u8]) -> bool {
     header::sample_bytes(bytes).is_some()
 }
 
-/// `path` only names the file in messages; the bytes come from `file`.
-pub fn open(
-    path: &Path,
-    file: impl Read + Seek + Send + 'static,
-    hints: &Hints,
-) -> Result<Recording> {
-    let mut warnings = Vec::new();
-    let records = Records::open(path, Box::new(file), hints, &mut warnings)?;
+pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
+    let (path, mut warnings) = (file.path.clone(), Vec::new());
+    let records = Records::open(file, hints, &mut warnings)?;
     let timeline = Timeline::of(&records, &mut warnings)?;
     let header = &records.header;
-    let channel = |signal: &header::SignalHeader| Channel {
-        label: signal.label.clone(),
-        unit: signal.unit.clone(),
-        rate_hz: signal.samples_per_record as f64 / header.record_s,
-        samples: signal.samples_per_record * header.records,
-        calibrated: signal.calibration.is_some(),
+    let channel = |signal: &header::SignalHeader| {
+        let rate_hz = signal.samples_per_record as f64 / header.record_s;
+        Channel {
+            calibrated: signal.calibration.is_some(),
+            origin: Some(signal.origin.clone()),
+            ..Channel::new(
+                &signal.label,
+                &signal.unit,
+                rate_hz,
+                signal.samples_per_record * header.records,
+            )
+        }
     };
     let offset = jiff::SignedDuration::from_secs_f64(timeline.first_stamp_s);
     Ok(Recording {
-        path: path.to_owned(),
+        path,
+        data_file: None,
+        identity: Some(header.identity.clone()),
+        unstated: header.unstated.clone(),
         format: header.format(),
         start: header.start.and_then(|start| start.checked_add(offset).ok()),
         simulated: header.simulated,

@@ -1,45 +1,27 @@
 //! Reading one signal's share of the data records.
 
-use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::header::{self, Header, SignalHeader};
 use crate::error::{Error, Result};
-use crate::files;
-use crate::recording::Hints;
+use crate::recording::{Bytes, Hints};
 
 /// Reading through this many bytes of other signals costs about as much as seeking past them.
 const SEEK_COST_BYTES: u64 = 8192;
 const READ_BYTES: u64 = 1 << 18;
 
-pub trait Bytes: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Bytes for T {}
-
 pub struct Records {
     pub header: Header,
-    path: PathBuf,
-    file: Mutex<Box<dyn Bytes>>,
+    file: Arc<Bytes>,
 }
 
 impl Records {
-    pub fn open(
-        path: &Path,
-        mut file: Box<dyn Bytes>,
-        hints: &Hints,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let unreadable = |error| files::unreadable(path, &error);
-        let refused = |problem| Error::file(path, problem);
-        let file_bytes = file.seek(SeekFrom::End(0)).map_err(unreadable)?;
-        file.rewind().map_err(unreadable)?;
-        let mut bytes = Vec::new();
-        file.by_ref().take(header::BLOCK as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-        let rest = header::length(&bytes).map_err(refused)? - header::BLOCK;
-        file.by_ref().take(rest as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-        let header = Header::parse(&bytes, file_bytes, hints, warnings).map_err(refused)?;
-        Ok(Self { header, path: path.to_owned(), file: Mutex::new(file) })
+    pub fn open(file: Arc<Bytes>, hints: &Hints, warnings: &mut Vec<String>) -> Result<Self> {
+        let refused = |problem| Error::file(&file.path, problem);
+        let length = header::length(&file.read(0..header::BLOCK as u64)?).map_err(refused)?;
+        let header = Header::parse(&file.read(0..length as u64)?, file.length, hints, warnings);
+        Ok(Self { header: header.map_err(refused)?, file })
     }
 
     /// Digital values, each passed through `convert`.
@@ -97,7 +79,7 @@ impl Records {
             let batch_end = samples.end.min((next / per_record + batch) * per_record);
             let base = position(next);
             buffer.resize((position(batch_end - 1) + sample_bytes - base) as usize, 0);
-            self.read_at(base, &mut buffer)?;
+            self.file.read_at(base, &mut buffer)?;
             while next < batch_end {
                 let record = next / per_record;
                 let count = batch_end.min((record + 1) * per_record) - next;
@@ -107,16 +89,5 @@ impl Records {
             }
         }
         Ok(())
-    }
-
-    fn read_at(&self, position: u64, buffer: &mut [u8]) -> Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let read = file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(buffer));
-        read.map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => {
-                Error::file(&self.path, "has become shorter since it was opened; open it again")
-            }
-            _ => files::unreadable(&self.path, &error),
-        })
     }
 }

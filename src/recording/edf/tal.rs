@@ -2,8 +2,7 @@
 
 use super::decode_text;
 
-/// About 30 years. A time beyond it is damage.
-const MAX_TIME_S: f64 = 1e9;
+use crate::recording::MAX_TIME_S;
 
 pub struct Tal<'a> {
     /// From the start time in the header, which may be before the first sample.

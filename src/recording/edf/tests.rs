@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use serde_json::Value;
 
 use crate::progress::Progress;
-use crate::recording::{Hints, Notes, Recording, Span};
+use crate::recording::{Bytes, Hints, Notes, Recording, Span};
 use crate::testing::{EdfBuilder, assert_all_close, assert_close, corpus, open_bytes, signals};
 
 /// Three records of a 4 Hz ramp and a 2 Hz one.
@@ -200,8 +200,9 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
 #[test]
 fn hints_supply_only_what_the_file_does_not_state() {
     let edf = plain().signal("Oz", "n/a", vec![0; 3]).with(|edf| edf.duration = "0");
-    let hints = Hints { rate_hz: Some(8.0), unit: Some("V".into()) };
-    let recording = super::open(Path::new("a"), Cursor::new(edf.bytes()), &hints).unwrap();
+    let hints = Hints { rate_hz: Some(8.0), unit: Some("V".into()), ..Hints::default() };
+    let recording =
+        super::open(Bytes::new(Path::new("a"), Cursor::new(edf.bytes())).unwrap(), &hints).unwrap();
     let stated: Vec<_> = recording.channels.iter().map(|c| (c.unit.as_str(), c.rate_hz)).collect();
     assert_eq!(stated, [("uV", 8.0), ("mV", 4.0), ("V", 2.0)]);
 }
@@ -210,18 +211,13 @@ fn hints_supply_only_what_the_file_does_not_state() {
 fn a_file_that_shrinks_while_open_gives_a_message() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), plain().bytes()).unwrap();
-    let recording = Recording::open(file.path(), &Hints::default()).unwrap();
+    let recording = Recording::open(file.path(), &Hints::default(), &Progress::default()).unwrap();
     file.as_file().set_len(780).unwrap();
     assert!(recording.read(0, 0..12).unwrap_err().to_string().contains("has become shorter"));
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 2000,
-        failure_persistence: None,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::testing::seeded(2000))]
 
     #[test]
     fn a_corrupted_file_is_refused_or_wholly_readable(
@@ -291,7 +287,8 @@ fn corpus_first_samples_match_expected_json() {
         if !name.ends_with(".edf") && !name.ends_with(".bdf") {
             continue;
         }
-        let recording = Recording::open(&folder.join(name), &Hints::default()).unwrap();
+        let recording =
+            Recording::open(&folder.join(name), &Hints::default(), &Progress::default()).unwrap();
         for (index, channel) in file["channels"].as_array().unwrap().iter().enumerate() {
             let first: Vec<f64> = serde_json::from_value(channel["first5"].clone()).unwrap();
             if recording.channels[index].calibrated {

@@ -1,12 +1,16 @@
 //! What the unit tests share: comparisons, test signals and a builder of EDF bytes.
 
+mod files;
+
 use std::f64::consts::TAU;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use files::*;
+
 use crate::error::Result;
-use crate::recording::{Hints, Montage, Recording, Signal, edf};
+use crate::recording::{Bytes, Hints, Montage, Recording, Signal, edf};
 
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
@@ -28,7 +32,7 @@ pub fn corpus() -> PathBuf {
 
 /// SciPy's and PyWavelets' answers for [`reference_signal`].
 pub fn reference() -> serde_json::Value {
-    serde_json::from_str(include_str!("../tests/reference/dsp.json")).unwrap()
+    serde_json::from_str(include_str!("../../tests/reference/dsp.json")).unwrap()
 }
 
 pub fn reference_signal(t: f64) -> f64 {
@@ -58,7 +62,8 @@ pub fn signals(recording: Recording) -> Vec<Signal> {
 }
 
 pub fn open_bytes(bytes: Vec<u8>) -> Result<Recording> {
-    edf::open(Path::new("test.edf"), Cursor::new(bytes), &Hints::default())
+    let hints = Hints::default();
+    edf::open(Bytes::new(Path::new("test.edf"), Cursor::new(bytes))?, &hints)?.settled(&hints)
 }
 
 /// Builds EDF and BDF files field by field, flawed ones too. Physical values equal digital ones.

@@ -1,5 +1,10 @@
 //! Modal dialogs. Each holds what is being typed into it, and gives a command when it is done.
 
+mod export;
+mod import;
+mod inquiry;
+mod recovery;
+
 use std::path::{Path, PathBuf};
 
 use eframe::egui::text::{CCursor, CCursorRange};
@@ -8,12 +13,15 @@ use eframe::egui::{
 };
 
 use super::{hint, key_sheet, scope};
-use crate::app::action::Action;
+
 use crate::app::command::{Change, Command, Commands};
 use crate::app::documents::Next;
+use crate::app::exports::Contents;
 use crate::app::format;
+use crate::app::imports::Proposal;
+use crate::app::opening::Inquiry;
 use crate::app::picker::Purpose;
-use crate::app::session::{SaveState, Session};
+use crate::app::session::Session;
 use crate::app::theme::{Palette, strong};
 use crate::files;
 use crate::recording::{Montage, short_name};
@@ -27,7 +35,11 @@ pub enum Dialog {
     Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
     Scope(scope::Draft),
     Preset(String),
+    Inquiry(Box<Inquiry>),
+    Import(Box<Proposal>),
+    Export(Contents),
     Unsaved(Next),
+    Trouble,
     Details,
     Keys,
 }
@@ -73,7 +85,12 @@ pub fn show(
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     let modal = Modal::new(id).frame(frame).show(context, |ui| {
-        ui.set_width(if matches!(dialog, Dialog::Keys) { 920.0 } else { 520.0 });
+        ui.set_width(match dialog {
+            Dialog::Keys => 920.0,
+            Dialog::Import(_) => 820.0,
+            Dialog::Inquiry(_) => 700.0,
+            _ => 520.0,
+        });
         ui.spacing_mut().item_spacing.y = 8.0;
         match (dialog, session) {
             (Dialog::Path { purpose, text, no_service }, _) => {
@@ -111,7 +128,13 @@ pub fn show(
                     commands.push(Command::SavePreset(name));
                 }
             }
-            (Dialog::Unsaved(_), Some(session)) => unsaved(ui, session, commands),
+            (Dialog::Inquiry(asked), _) => inquiry::show(ui, asked, commands),
+            (Dialog::Import(proposal), _) => import::show(ui, proposal, commands),
+            (Dialog::Export(contents), Some(session)) => {
+                export::show(ui, contents, session, commands)
+            }
+            (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
+            (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
             (Dialog::Details, Some(session)) => details(ui, session, commands),
             (Dialog::Keys, _) => {
                 key_sheet::show(ui);
@@ -254,19 +277,6 @@ fn montage(
     if footer(ui, Some(("Apply", !pairs.is_empty())), commands) {
         commands.change(Change::Montage(Montage::Custom(pairs.clone())));
         commands.push(Command::CloseDialog);
-    }
-}
-
-fn unsaved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    ui.heading("Your last edits are not saved");
-    if let SaveState::Failed(error) = session.save_state() {
-        ui.label(error.to_string());
-    }
-    if ui.button("Discard these edits").clicked() {
-        commands.push(Command::LeaveUnsaved);
-    }
-    if footer(ui, Some(("Save them elsewhere…", true)), commands) {
-        commands.act(Action::Pick(Purpose::SaveReview));
     }
 }
 

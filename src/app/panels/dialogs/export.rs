@@ -1,0 +1,75 @@
+//! Choosing an export's format and what goes into it.
+
+use eframe::egui::Ui;
+
+use super::footer;
+use crate::app::action::Action;
+use crate::app::command::Commands;
+use crate::app::exports::Contents;
+use crate::app::panels::fields::time_field;
+use crate::app::panels::hint;
+use crate::app::picker::Purpose;
+use crate::app::session::Session;
+use crate::app::theme::strong;
+use crate::recording::Span;
+use crate::review::exchange::Format;
+
+fn describe(format: Format) -> (&'static str, &'static str) {
+    match format {
+        Format::Bids => {
+            ("BIDS TSV", "Every field, with a JSON sidecar that describes the columns.")
+        }
+        Format::Csv => ("CSV", "Every field, for a spreadsheet."),
+        Format::Szcore => ("SzCORE", "Seizures alone, for the SzCORE benchmark."),
+        Format::Mne => ("MNE text", "Times, labels and channels, for mne.read_annotations."),
+        Format::Edf => ("EDF+", "Times, labels and channels, for any EEG viewer."),
+        Format::Bdf => ("BDF+", "The same with 24 bits to a sample, for a wide range of values."),
+    }
+}
+
+pub fn show(ui: &mut Ui, contents: &mut Contents, session: &Session, commands: &mut Commands) {
+    ui.heading("Export");
+    ui.horizontal(|ui| {
+        for format in Format::ALL {
+            let held_samples = contents.format.holds_samples();
+            if ui.radio_value(&mut contents.format, format, describe(format).0).changed()
+                && held_samples != format.holds_samples()
+            {
+                // Such a file goes to other people, and it cannot tell a detector's word from a person's.
+                (contents.with_own, contents.confirmed_only) = (!held_samples, !held_samples);
+            }
+        }
+    });
+    hint(ui, describe(contents.format).1);
+    ui.label(strong("Events"));
+    ui.radio_value(&mut contents.confirmed_only, true, "Those that I marked, accepted or counted");
+    ui.radio_value(&mut contents.confirmed_only, false, "Those, and unreviewed detections");
+    ui.checkbox(&mut contents.with_own, "Also the recording's own annotations");
+
+    let Contents { format, with_samples, options, .. } = contents;
+    if format.holds_samples() {
+        ui.label(strong("Recording"));
+        ui.checkbox(with_samples, "With its samples, as recorded");
+        ui.add_enabled_ui(*with_samples, |ui| {
+            ui.horizontal(|ui| {
+                let mut is_part = options.span.is_some();
+                ui.checkbox(&mut is_part, "Only from");
+                let span = options.span.unwrap_or(session.view.page);
+                let (mut from_s, mut to_s) = (span.onset_s, span.end_s());
+                ui.add_enabled_ui(is_part, |ui| {
+                    time_field(ui, "From", &mut from_s);
+                    ui.label("to");
+                    time_field(ui, "To", &mut to_s);
+                });
+                // Typing a start beyond the end moves the span, and does not turn it round.
+                let to_s = if to_s > from_s { to_s } else { from_s + span.duration_s };
+                options.span = is_part.then_some(Span::between(from_s, to_s));
+            });
+        });
+        ui.checkbox(&mut options.anonymous, "Without the patient's details and the date");
+        hint(ui, "Labels are written as they are, so check that none holds a name.");
+    }
+    if footer(ui, Some(("Choose a file…", true)), commands) {
+        commands.act(Action::Pick(Purpose::ExportAs(*contents)));
+    }
+}

@@ -1,0 +1,182 @@
+//! Mapping a table's columns, with a preview of what would be imported and what would not.
+
+use eframe::egui::{ComboBox, Grid, Label, ScrollArea, Ui};
+
+use super::footer;
+use crate::app::command::{Command, Commands};
+use crate::app::format;
+use crate::app::imports::Proposal;
+use crate::app::panels::{caution, hint};
+use crate::app::theme::strong;
+use crate::files;
+use crate::review::exchange::{Adoption, Role, TimeUnit};
+use crate::text::{Table, count};
+
+const ROWS_SHOWN: usize = 4;
+const UNITS: [(TimeUnit, &str); 5] = [
+    (TimeUnit::Seconds, "Seconds or h:mm:ss"),
+    (TimeUnit::Milliseconds, "Milliseconds"),
+    (TimeUnit::Minutes, "Minutes"),
+    (TimeUnit::Samples, "Samples"),
+    (TimeUnit::Clock, "Time of day"),
+];
+
+pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
+    let source = proposal.source.clone();
+    ui.spacing_mut().item_spacing.y = 6.0;
+    ui.heading(format!("Import events from {}", format::shortened(&files::name(&source.path), 50)));
+    let most = ui.ctx().content_rect().height() - 150.0;
+    ScrollArea::vertical()
+        .max_height(most)
+        .min_scrolled_height(most)
+        .auto_shrink([false, true])
+        .show(ui, |ui| {
+            if let Some(table) = source.table() {
+                columns(ui, proposal, table);
+            }
+            ui.horizontal(|ui| options(ui, proposal));
+            ui.separator();
+            match proposal.preview().filter(|_| {
+                source.table().is_none() || proposal.mapping.column(Role::Onset).is_some()
+            }) {
+                Some((adoption, _)) => outcome(ui, adoption),
+                None if proposal.mapping.column(Role::Onset).is_none()
+                    && source.table().is_some() =>
+                {
+                    caution(ui, "Choose Onset above the column that says when each event starts.")
+                }
+                None => _ = ui.spinner(),
+            }
+        });
+    let ready = proposal
+        .preview()
+        .filter(|&(_, is_current)| is_current)
+        .map_or(0, |(adoption, _)| adoption.events.len());
+    if footer(ui, Some((&format!("Import {}", count(ready, "event")), ready > 0)), commands) {
+        commands.push(Command::AcceptImport);
+    }
+}
+
+fn cut(text: &str) -> String {
+    if text.chars().count() > 26 {
+        text.chars().take(25).chain(['…']).collect()
+    } else {
+        text.into()
+    }
+}
+
+/// The file as it is, with a choice of role above each column.
+fn columns(ui: &mut Ui, proposal: &mut Proposal, table: &Table) {
+    let name = |role: Option<Role>| role.map_or("Not used".into(), |role| format!("{role:?}"));
+    ScrollArea::horizontal().id_salt("columns").show(ui, |ui| {
+        Grid::new("file").striped(true).spacing([10.0, 3.0]).show(ui, |ui| {
+            for (column, title) in table.header.iter().enumerate() {
+                let present = Role::ALL
+                    .into_iter()
+                    .find(|&role| proposal.mapping.column(role) == Some(column));
+                let mut chosen = present;
+                let combo = ComboBox::from_id_salt(column)
+                    .width(92.0)
+                    .height(320.0)
+                    .selected_text(name(present))
+                    .show_ui(ui, |ui| {
+                        for role in Role::ALL.into_iter().map(Some).chain([None]) {
+                            ui.selectable_value(&mut chosen, role, name(role));
+                        }
+                    });
+                combo.response.accessible_name(format!("Role of {title}"));
+                if let Some(role) = chosen.or(present).filter(|_| chosen != present) {
+                    proposal.source.assign(
+                        &mut proposal.mapping,
+                        role,
+                        chosen.map(|_| column),
+                        &proposal.frame,
+                    );
+                }
+            }
+            ui.end_row();
+            table
+                .header
+                .iter()
+                .for_each(|title| _ = ui.add(Label::new(strong(cut(title))).extend()));
+            ui.end_row();
+            for (_, row) in table.rows.iter().take(ROWS_SHOWN) {
+                row.iter()
+                    .take(table.header.len())
+                    .for_each(|cell| _ = ui.add(Label::new(cut(cell)).extend()));
+                ui.end_row();
+            }
+        });
+        ui.add_space(6.0);
+    });
+}
+
+fn options(ui: &mut Ui, proposal: &mut Proposal) {
+    if proposal.source.table().is_some() {
+        let name = |unit: TimeUnit| {
+            UNITS.iter().find(|own| own.0 == unit).map_or(String::new(), |own| own.1.into())
+        };
+        let chosen = crate::app::panels::fields::choose(
+            ui,
+            "Times are",
+            170.0,
+            proposal.mapping.unit,
+            UNITS.map(|own| own.0),
+            name,
+        );
+        proposal.mapping.unit = chosen.unwrap_or(proposal.mapping.unit);
+    }
+    if proposal.source.start().is_some() && proposal.frame.start.is_some() {
+        ui.checkbox(&mut proposal.mapping.aligned, "Align the file's start to the recording's");
+    }
+    if let Some(unreviewed @ 1..) = proposal.preview().map(|(adoption, _)| adoption.unreviewed) {
+        ui.checkbox(
+            &mut proposal.with_unreviewed,
+            format!("Accept its {}", count(unreviewed, "unreviewed detection")),
+        );
+    }
+}
+
+fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
+    ui.label(strong(format!("{} read, {} skipped", count(events.len(), "row"), skipped.len())));
+    if !events.is_empty() {
+        Grid::new("events").striped(true).min_col_width(100.0).spacing([10.0, 3.0]).show(
+            ui,
+            |ui| {
+                ["Starts at", "Lasts", "Labelled", "On", "Noted"]
+                    .into_iter()
+                    .for_each(|title| _ = ui.weak(title));
+                ui.end_row();
+                for (item, [.., note]) in events.iter().take(ROWS_SHOWN) {
+                    let length = Some(item.extent.duration_s)
+                        .filter(|&length_s| length_s > 0.0)
+                        .map_or("instant".into(), format::duration);
+                    let cells = [
+                        &format::time(item.extent.onset_s, 3),
+                        &length,
+                        &*item.label,
+                        item.channel.as_deref().unwrap_or("all channels"),
+                        note,
+                    ];
+                    cells.into_iter().for_each(|cell| _ = ui.add(Label::new(cut(cell)).extend()));
+                    ui.end_row();
+                }
+            },
+        );
+    }
+    warnings.iter().for_each(|warning| caution(ui, warning));
+    if events.is_empty() && skipped.is_empty() {
+        caution(ui, "The file holds no events.");
+    }
+    if !skipped.is_empty() {
+        let height = ui.text_style_height(&eframe::egui::TextStyle::Small);
+        ui.spacing_mut().item_spacing.y = 2.0;
+        ScrollArea::vertical()
+            .id_salt("skipped")
+            .max_height(90.0)
+            .auto_shrink([false, true])
+            .show_rows(ui, height, skipped.len(), |ui, rows| {
+                skipped[rows].iter().for_each(|skip| hint(ui, format!("Skipped {skip}")));
+            });
+    }
+}

@@ -1,0 +1,198 @@
+//! The questions about a file that does not state its rate, unit, variable or orientation.
+
+use eframe::egui::{
+    Align2, ComboBox, Grid, Key, Rect, Role, Sense, Shape, Stroke, TextEdit, TextStyle, Ui,
+    WidgetInfo, pos2, vec2,
+};
+
+use super::footer;
+use crate::app::command::{Command, Commands};
+use crate::app::format;
+use crate::app::opening::{Inquiry, Preview};
+use crate::app::panels::{caution, hint};
+use crate::app::theme::Palette;
+use crate::files;
+use crate::recording::{Orientation, RATE_LIMITS_HZ, microvolts_per};
+use crate::text::{count, number};
+
+const ROW_HEIGHT: f32 = 46.0;
+const LABEL_WIDTH: f32 = 150.0;
+
+pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
+    let recording = inquiry.preview().recording.clone();
+    let unstated = &recording.unstated;
+    ui.heading(format!(
+        "How should {} be read?",
+        format::shortened(&files::name(inquiry.path()), 50)
+    ));
+    ui.label("The file does not say. Your answers are remembered for it.");
+    Grid::new("questions").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
+        if !unstated.variables.is_empty() {
+            let label = ui.label("Variable");
+            let combo = ComboBox::from_id_salt("variable")
+                .width(220.0)
+                .selected_text(inquiry.hints.variable.as_deref().unwrap_or(""));
+            let shown = combo.show_ui(ui, |ui| {
+                for name in &unstated.variables {
+                    if ui
+                        .selectable_value(&mut inquiry.hints.variable, Some(name.clone()), name)
+                        .changed()
+                    {
+                        inquiry.hints.orientation = None;
+                    }
+                }
+            });
+            shown.response.labelled_by(label.id);
+            ui.end_row();
+        }
+        if let Some(matrix) = unstated.matrix {
+            ui.label("Channels");
+            ui.horizontal(|ui| {
+                for (orientation, lines, noun) in [
+                    (Orientation::Rows, matrix.rows, "row"),
+                    (Orientation::Columns, matrix.columns, "column"),
+                ] {
+                    let is_chosen =
+                        inquiry.hints.orientation.unwrap_or(matrix.orientation) == orientation;
+                    if ui.radio(is_chosen, format!("The {}", count(lines as usize, noun))).clicked()
+                    {
+                        inquiry.hints.orientation = Some(orientation);
+                    }
+                }
+            });
+            ui.end_row();
+        }
+        if unstated.rate.is_some() {
+            rate(ui, inquiry);
+        }
+        if unstated.unit {
+            ui.label("Unit");
+            ui.horizontal(|ui| {
+                for unit in [Some("nV"), Some("µV"), Some("mV"), Some("V"), None] {
+                    let is_chosen = inquiry.hints.unit.as_deref().and_then(microvolts_per)
+                        == unit.and_then(microvolts_per);
+                    if ui
+                        .radio(inquiry.has_unit_answer && is_chosen, unit.unwrap_or("Unknown"))
+                        .clicked()
+                    {
+                        (inquiry.hints.unit, inquiry.has_unit_answer) =
+                            (unit.map(String::from), true);
+                    }
+                }
+            });
+            ui.end_row();
+        }
+    });
+    let has_rate = unstated.rate.is_none() || inquiry.hints.rate_hz.is_some();
+    traces(ui, inquiry.preview(), has_rate);
+    match inquiry.error() {
+        Some(error) => _ = ui.colored_label(Palette::of(ui).error, error),
+        None if recording.needs_unit() && inquiry.has_unit_answer => caution(
+            ui,
+            "Without a unit it can be viewed and marked, but no detector runs: their thresholds are in µV.",
+        ),
+        None => hint(ui, "Background EEG is usually 10 to 200 µV from peak to peak."),
+    }
+    let is_settled = inquiry.settled().is_some();
+    let is_entered = ui.input(|input| input.key_pressed(Key::Enter))
+        && ui.memory(|memory| memory.focused().is_none());
+    if is_entered && (inquiry.has_unit_answer || !recording.needs_unit()) {
+        inquiry.entered = Some(inquiry.hints.clone());
+    }
+    if footer(ui, Some(("Open", is_settled)), commands)
+        || (is_settled && inquiry.entered.as_ref() == Some(&inquiry.hints))
+    {
+        commands.push(Command::AcceptAnswers);
+    }
+}
+
+fn rate(ui: &mut Ui, inquiry: &mut Inquiry) {
+    let label = ui.label("Sampling rate");
+    ui.horizontal(|ui| {
+        let field = ui
+            .add(TextEdit::singleline(&mut inquiry.rate_text).desired_width(90.0))
+            .labelled_by(label.id);
+        if inquiry.rate_text.is_empty() && ui.memory(|memory| memory.focused().is_none()) {
+            field.request_focus();
+        }
+        ui.label("Hz");
+        let typed = inquiry.rate_text.to_lowercase();
+        inquiry.hints.rate_hz = number(typed.trim().trim_end_matches("hz"))
+            .filter(|rate_hz| RATE_LIMITS_HZ.contains(rate_hz));
+        if inquiry.hints.rate_hz.is_none() && !typed.is_empty() {
+            caution(ui, format!("Give a number up to {}.", RATE_LIMITS_HZ.end()));
+        }
+    });
+    ui.end_row();
+}
+
+/// Each trace fills its row, and says how large it is.
+fn traces(ui: &mut Ui, Preview { recording, traces }: &Preview, has_rate: bool) {
+    let (palette, font) = (Palette::of(ui), TextStyle::Small.resolve(ui.style()));
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), 5.0 * ROW_HEIGHT), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Preview"));
+    let painter = ui.painter_at(rect);
+    painter.rect_filled(rect, 4.0, palette.paper);
+    let height = rect.height() / traces.len().max(1) as f32;
+    for (index, (values, channel)) in traces.iter().zip(&recording.channels).enumerate() {
+        let row = Rect::from_min_size(
+            rect.min + vec2(0.0, height * index as f32),
+            vec2(rect.width(), height),
+        )
+        .shrink2(vec2(8.0, 4.0));
+        let (low, high) =
+            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+        let range = (high - low).max(0.0);
+        let size = match channel.to_microvolts() {
+            Some(gain) => format!("{} µV", format::number(gain * range)),
+            None => format!("{} {}", format::number(range), channel.unit),
+        };
+        painter.text(
+            row.left_center(),
+            Align2::LEFT_BOTTOM,
+            format::shortened(&channel.label, 20),
+            font.clone(),
+            palette.text,
+        );
+        painter.text(
+            row.left_center(),
+            Align2::LEFT_TOP,
+            format!("range {size}"),
+            font.clone(),
+            palette.faint_text,
+        );
+        let point = |(sample, value): &(usize, &f64)| {
+            let (along, up) = (
+                *sample as f32 / values.len() as f32,
+                if range > 0.0 { (*value - low) / range } else { 0.5 },
+            );
+            pos2(
+                row.left() + LABEL_WIDTH + along * (row.width() - LABEL_WIDTH),
+                row.bottom() - up as f32 * row.height(),
+            )
+        };
+        for part in values.iter().enumerate().collect::<Vec<_>>().split(|(_, value)| value.is_nan())
+        {
+            painter.add(Shape::line(
+                part.iter().map(point).collect(),
+                Stroke::new(1.0, palette.trace),
+            ));
+        }
+    }
+    let Some((first, shown)) = recording.channels.first().zip(traces.first()) else { return };
+    let channels = count(recording.channels.len(), "channel");
+    ui.label(if has_rate {
+        format!(
+            "{channels}, {} long. The first {} is shown.",
+            format::duration(recording.duration_s()),
+            format::duration(shown.len() as f64 / first.rate_hz)
+        )
+    } else {
+        format!(
+            "{channels} of {}. The first {} are shown.",
+            count(first.samples as usize, "sample"),
+            shown.len()
+        )
+    });
+}

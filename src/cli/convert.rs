@@ -1,0 +1,194 @@
+//! `sharpwave convert`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::{HintArgs, warn};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::edf::write::Options;
+use crate::recording::{self, Recording, Span, is_text_recording};
+use crate::review::exchange::{
+    EventTable, Export, Format, Frame, Role, Source, TimeUnit, check_replaceable,
+};
+use crate::text::{count, some_of, words};
+
+/// More skipped rows than this are counted but not listed.
+const LISTED: usize = 100;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A recording, a table of events or a review file
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// Its ending chooses the format: .edf, .bdf, .tsv (BIDS), .csv or .txt (MNE)
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// Events to add to the recording's own
+    #[arg(long, value_name = "FILE")]
+    annotations: Option<PathBuf>,
+    /// The format, whatever OUT's ending
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write only this part of the recording, in seconds
+    #[arg(long, value_name = "FROM:TO", value_parser = super::plan::parse_span)]
+    span: Option<Span>,
+    /// Leave out the patient, staff, equipment and date
+    #[arg(long, alias = "anonymize")]
+    anonymise: bool,
+    /// Map a column by its name or number, such as onset=Start. The roles are onset, duration,
+    /// end, peak, label, channel, note and date
+    #[arg(long, value_name = "ROLE=COLUMN", value_parser = parse_column)]
+    column: Vec<(Role, String)>,
+    /// What a table's times count, where its header does not say
+    #[arg(long, value_enum)]
+    time_unit: Option<TimeUnit>,
+    /// Take the events' times as they are, although their file has another start
+    #[arg(long)]
+    ignore_start: bool,
+    /// Replace a table that is in another format. A recording or a review is never replaced
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    hints: HintArgs,
+}
+
+fn parse_column(text: &str) -> Result<(Role, String), String> {
+    let (role, column) =
+        text.split_once('=').ok_or("give a role and a column, such as onset=Start")?;
+    let role = Role::from_str(role.trim(), true)
+        .map_err(|_| "the roles are onset, duration, end, peak, label, channel, note and date")?;
+    Ok((role, column.into()))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let format = args.format.or(Format::by_ending(&args.output)).ok_or_else(|| {
+        Error::Usage(
+            "OUT must end in .edf, .bdf, .tsv, .csv or .txt, unless --format is given".into(),
+        )
+    })?;
+    let is_table = !args.column.is_empty() && args.annotations.is_none();
+    // Columns of numbers with no rate could be either, so what is asked of them decides.
+    let is_wanted = || {
+        format.holds_samples()
+            || args.annotations.is_some()
+            || Recording::open(&args.input, &args.hints.hints(), &Progress::default()).is_ok()
+    };
+    let is_recording = match recording::Format::of(&args.input)? {
+        recording::Format::Text => !is_table && is_text_recording(&args.input) && is_wanted(),
+        _ => true,
+    };
+    if !is_recording && args.annotations.is_some() {
+        return Err(Error::Usage("--annotations goes with a recording, and IN holds none".into()));
+    }
+    if args.span.is_some() && !(is_recording && format.holds_samples()) {
+        return Err(Error::Usage(
+            "--span goes with a recording that is written as EDF+ or BDF+".into(),
+        ));
+    }
+    check_output(args, format)?;
+
+    let progress = Progress::default();
+    let recording = is_recording.then(|| args.hints.open(&args.input)).transpose()?;
+    let mut events = match &recording {
+        Some(recording) => {
+            let notes = recording.notes(&progress)?;
+            notes.warnings.iter().for_each(|warning| warn(&args.input, warning));
+            EventTable::embedded(&notes, Frame::of(recording))
+        }
+        None => import(&args.input, &Frame::default(), args, format)?,
+    };
+    if let Some(path) = &args.annotations {
+        let added = import(path, &events.frame, args, format)?;
+        events.merge(&added);
+    }
+    let has_samples = format.holds_samples()
+        && recording.as_ref().is_some_and(|recording| !recording.spans.is_empty());
+    if events.entries.is_empty() && !has_samples && format != Format::Szcore {
+        return Err(Error::file(&args.input, "holds no events, so nothing is written"));
+    }
+    if args.anonymise && !format.holds_samples() {
+        events.frame.start = None;
+    }
+    let options = Options { span: args.span, anonymous: args.anonymise, ..Options::default() };
+    let written = Export { format, events, recording: recording.as_ref(), options }
+        .write(&args.output, &progress)?;
+    written.warnings.iter().for_each(|warning| warn(&args.output, warning));
+    let samples = if has_samples { "the recording and " } else { "" };
+    tell(&args.output, &format!("wrote {samples}{}", count(written.events, "event")));
+    Ok(())
+}
+
+fn check_output(args: &Args, format: Format) -> Result<()> {
+    check_replaceable(&args.output)?;
+    let output = args.output.canonicalize().ok();
+    if [&args.input]
+        .into_iter()
+        .chain(&args.annotations)
+        .any(|input| output.is_some() && input.canonicalize().ok() == output)
+    {
+        return Err(Error::file(
+            &args.output,
+            "is being read, and is left as it is; choose another name",
+        ));
+    }
+    if !args.force && !format.may_have_written(&args.output)? {
+        return Err(Error::file(
+            &args.output,
+            "exists and may hold someone's labels; choose another name, or give --force",
+        ));
+    }
+    Ok(())
+}
+
+/// Reports the rows read and skipped, and fails if none is read.
+fn import(path: &Path, frame: &Frame, args: &Args, format: Format) -> Result<EventTable> {
+    let source = Source::read(path, &Progress::default())?;
+    let mut mapping = source.guess(frame);
+    let header = source.table().map_or(&[][..], |table| &table.header);
+    for (role, name) in &args.column {
+        let numbered = name
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| number.checked_sub(1))
+            .filter(|&index| index < header.len());
+        let column = header.iter().position(|own| words(own) == words(name)).or(numbered);
+        let missing =
+            || Error::file(path, format!("has no column \"{name}\"; it has {}", some_of(header)));
+        source.assign(&mut mapping, *role, Some(column.ok_or_else(missing)?), frame);
+    }
+    mapping.unit = args.time_unit.unwrap_or(mapping.unit);
+    mapping.aligned = !args.ignore_start;
+    let import = source
+        .import(&mapping, frame)
+        .map_err(|error| Error::Failed(format!("{error}; name it with --column onset=NAME")))?;
+    import.warnings.iter().for_each(|warning| warn(path, warning));
+    if source.table().is_some() && mapping.column(Role::Label).is_none() {
+        warn(
+            path,
+            "no column holds labels, so each is \"event\"; name one with --column label=NAME",
+        );
+    }
+    import.skipped.iter().take(LISTED).for_each(|skip| warn(path, &format!("skipped {skip}")));
+    // In SzCORE, no seizure is a finding.
+    if import.events.entries.is_empty() && (format != Format::Szcore || !import.skipped.is_empty())
+    {
+        let advice = if source.start().is_some() && frame.start.is_some() {
+            "; if its start is wrong, give --ignore-start"
+        } else {
+            ""
+        };
+        return Err(Error::file(
+            path,
+            format!("gave no events ({}), so nothing is written{advice}", import.summary()),
+        ));
+    }
+    tell(path, &import.summary());
+    Ok(import.events)
+}
+
+fn tell(path: &Path, what: &str) {
+    let _ = writeln!(io::stderr(), "{}: {what}", path.display());
+}

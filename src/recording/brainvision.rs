@@ -1,0 +1,309 @@
+//! BrainVision: a header that names a file of samples and a file of markers.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use jiff::civil::DateTime;
+
+use super::Annotation;
+use super::draft::{Column, Draft, Stretches, check_channels};
+use super::matrix::{Bytes, Encoding, Matrix, Number, Scratch, Shape};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::text::{self, Lines, number, quoted, words};
+
+/// A segment that is dated later than it lies by less than this follows without a gap.
+const CLOCK_NOISE_S: f64 = 0.002;
+
+pub fn is_header(text: &str) -> bool {
+    let text = text.to_lowercase();
+    !is_markers(&text) && (first_line_has(&text, "header file") || text.contains("[common infos]"))
+}
+
+pub fn is_markers(text: &str) -> bool {
+    let text = text.to_lowercase();
+    first_line_has(&text, "marker file") || text.contains("[marker infos]")
+}
+
+fn first_line_has(text: &str, kind: &str) -> bool {
+    text.trim_start()
+        .lines()
+        .next()
+        .is_some_and(|line| line.starts_with("brain") && line.contains(kind))
+}
+
+/// Each `key=value` of a header or marker file in order, with its section, both in lower case.
+fn entries(path: &Path) -> Result<Vec<(String, String, String)>> {
+    let (text, mut section, mut entries) =
+        (text::decode(&files::read(path)?), String::new(), Vec::new());
+    for line in text.split(['\n', '\r']).map(str::trim).filter(|line| !line.starts_with(';')) {
+        if line.starts_with('[') {
+            section = words(line).chars().take(20).collect();
+        } else if let Some((key, value)) = line.split_once('=') {
+            entries.push((section.clone(), key.trim().to_lowercase(), value.trim().into()));
+        }
+    }
+    Ok(entries)
+}
+
+/// The `index`th of the fields between commas, in which `\1` is a comma.
+fn field(entry: &str, index: usize) -> String {
+    entry.split(',').nth(index).unwrap_or("").trim().replace("\\1", ",")
+}
+
+struct Header<'a> {
+    path: &'a Path,
+    values: HashMap<String, String>,
+}
+
+impl Header<'_> {
+    fn get(&self, key: &str) -> &str {
+        self.values.get(&key.to_lowercase()).map_or("", String::as_str)
+    }
+
+    fn is(&self, key: &str, value: &str) -> bool {
+        self.get(key).eq_ignore_ascii_case(value)
+    }
+
+    fn refuse(&self, key: &str) -> Error {
+        Error::file(
+            self.path,
+            format!(
+                "is a BrainVision header whose {key} of {} cannot be used",
+                quoted(self.get(key))
+            ),
+        )
+    }
+
+    /// Zero if it is absent.
+    fn count(&self, key: &str) -> Result<u64> {
+        if self.get(key).is_empty() {
+            Ok(0)
+        } else {
+            self.get(key).parse().map_err(|_| self.refuse(key))
+        }
+    }
+
+    /// The file beside the header that `key` names. Renaming the three files leaves the old names
+    /// inside them, so one with the header's own stem stands in.
+    fn companion(
+        &self,
+        key: &str,
+        endings: &[&str],
+        warnings: &mut Vec<String>,
+    ) -> Option<PathBuf> {
+        let name = self.get(key).rsplit(['/', '\\']).next()?.replace("$b", &files::stem(self.path));
+        let named = files::beside(self.path, &name);
+        let endings = Path::new(&name)
+            .extension()
+            .and_then(|ending| ending.to_str())
+            .into_iter()
+            .chain(endings.iter().copied());
+        let own = endings.into_iter().find_map(|ending| {
+            files::beside(self.path, &format!("{}.{ending}", files::stem(self.path)))
+        });
+        match (&named, own.as_deref().map(files::name)) {
+            (None, Some(own)) if !name.is_empty() => warnings.push(format!(
+                "The header names {name}, which is not there; {own} is read in its place"
+            )),
+            (Some(_), Some(own)) if !own.eq_ignore_ascii_case(&name) => warnings.push(format!(
+                "The header names {name}, which is read, although {own} is there too"
+            )),
+            _ => {}
+        }
+        named.or(own)
+    }
+
+    fn column(&self, index: u64, rate_hz: f64) -> Result<Column> {
+        let key = format!("Ch{}", index + 1);
+        let entry = self.get(&key);
+        let gain = match field(entry, 2) {
+            _ if entry.is_empty() => None,
+            resolution if resolution.is_empty() => Some(1.0),
+            resolution => number(&resolution).filter(|&gain| gain != 0.0),
+        };
+        // The specification makes µV the unit where none is given.
+        let unit = Some(field(entry, 3)).filter(|unit| !unit.is_empty()).unwrap_or("µV".into());
+        let mut column = Column::new(field(entry, 0), unit, rate_hz);
+        column.gain = gain.ok_or_else(|| self.refuse(&key))?;
+        Ok(column)
+    }
+
+    fn binary(
+        &self,
+        data: &Path,
+        channels: u64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Arc<Matrix>> {
+        let number = match self.get("BinaryFormat").to_uppercase().as_str() {
+            "INT_16" | "" => Number::I16,
+            "UINT_16" => Number::U16,
+            "INT_32" => Number::I32,
+            "IEEE_FLOAT_32" => Number::F32,
+            _ => return Err(self.refuse("BinaryFormat")),
+        };
+        let encoding = Encoding { number, big_endian: self.is("UseBigEndianOrder", "yes") };
+        let (bytes, offset) = (Bytes::open(data)?, self.count("DataOffset")?);
+        let length = bytes.length.saturating_sub(offset).saturating_sub(self.count("TrailerSize")?);
+        let (samples, left_over) =
+            (length / (channels * encoding.size()), length % (channels * encoding.size()));
+        let (stated, interleaved) = (self.count("DataPoints")?, self.is_interleaved()?);
+        let name = files::name(data);
+        if left_over > 0 || (stated > 0 && stated != samples) {
+            if !interleaved {
+                let problem = format!(
+                    "does not fit {name}, which is stored channel by channel and has the wrong length, so its channels cannot be told apart"
+                );
+                return Err(Error::file(self.path, problem));
+            }
+            warnings.push(format!(
+                "The length of {name} does not fit the header; its {samples} whole samples are read"
+            ));
+        }
+        Ok(Matrix::new(&bytes, offset, encoding, Shape { channels, samples, interleaved }))
+    }
+
+    fn ascii(&self, data: &Path, channels: u64, progress: &Progress) -> Result<Arc<Matrix>> {
+        let (mut lines, mut scratch) = (Lines::open(data, progress)?, Scratch::new(data));
+        let (skip_lines, skip_columns) = (self.count("SkipLines")?, self.count("SkipColumns")?);
+        let (mut rows, mut width) = (0, None);
+        while let Some((line, text)) = lines.next()? {
+            if line <= skip_lines || text.trim().is_empty() {
+                continue;
+            }
+            let (mut cells, wrong) =
+                (0, |why: String| Error::file(data, format!("line {line}: {why}")));
+            for cell in text.split_whitespace().skip(skip_columns as usize) {
+                let value = number(cell).or(text::is_missing(cell).then_some(f64::NAN));
+                scratch.push(
+                    value.ok_or_else(|| wrong(format!("{} is not a number", quoted(cell))))?,
+                )?;
+                cells += 1;
+            }
+            if *width.get_or_insert(cells) != cells {
+                return Err(wrong("it is not as long as the first".into()));
+            }
+            rows += 1;
+        }
+        let shape = Shape { channels: width.unwrap_or(0), samples: rows, interleaved: true };
+        let shape = if self.is_interleaved()? { shape } else { shape.transposed() };
+        if shape.channels != channels {
+            return Err(Error::file(
+                data,
+                format!("has {} channels, and its header {channels}", shape.channels),
+            ));
+        }
+        Ok(Matrix::new(&scratch.finish()?, 0, Encoding::DOUBLE, shape))
+    }
+
+    fn is_interleaved(&self) -> Result<bool> {
+        match self.get("DataOrientation").to_uppercase().as_str() {
+            "MULTIPLEXED" | "" => Ok(true),
+            "VECTORIZED" => Ok(false),
+            _ => Err(self.refuse("DataOrientation")),
+        }
+    }
+}
+
+pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
+    let is_read = |section: &str| {
+        ["common", "binary", "ascii", "channel"]
+            .iter()
+            .any(|name| section == format!("{name} infos"))
+    };
+    let values = entries(path)?.into_iter().filter(|(section, ..)| is_read(section));
+    let header = Header { path, values: values.map(|(_, key, value)| (key, value)).collect() };
+    if !(header.is("DataType", "") || header.is("DataType", "TIMEDOMAIN")) {
+        return Err(header.refuse("DataType"));
+    }
+    let channels = Some(header.count("NumberOfChannels")?).filter(|&channels| channels > 0);
+    let channels = channels.ok_or_else(|| header.refuse("NumberOfChannels"))?;
+    check_channels(path, channels)?;
+    let interval_us = number(header.get("SamplingInterval")).filter(|&us| us > 0.0);
+    let rate_hz =
+        super::tidy_rate_hz(1e6 / interval_us.ok_or_else(|| header.refuse("SamplingInterval"))?);
+
+    let mut draft = Draft { format: "BrainVision", ..Draft::default() };
+    let data =
+        header.companion("DataFile", &["eeg", "dat"], &mut draft.warnings).ok_or_else(|| {
+            Error::file(
+                path,
+                format!(
+                    "has its samples in {}, which is not in the same folder",
+                    quoted(header.get("DataFile"))
+                ),
+            )
+        })?;
+    let matrix = match header.is("DataFormat", "ASCII") {
+        true => header.ascii(&data, channels, progress)?,
+        false => header.binary(&data, channels, &mut draft.warnings)?,
+    };
+    for index in 0..channels {
+        draft.columns.push(header.column(index, rate_hz)?.with(&matrix, index));
+    }
+    let mut stretches = Stretches::new(rate_hz);
+    match header.companion("MarkerFile", &["vmrk"], &mut draft.warnings) {
+        Some(markers) => add_markers(&markers, &mut draft, &mut stretches)?,
+        None if header.is("MarkerFile", "") => {}
+        None => draft.warnings.push(format!(
+            "The marker file {} is not there, so markers and gaps are unknown",
+            header.get("MarkerFile")
+        )),
+    }
+    draft.spans = stretches.spans(matrix.shape.samples);
+    draft.data_file = Some(data);
+    Ok(draft)
+}
+
+/// A marker is `type,description,position,size,channel[,date]`.
+fn add_markers(path: &Path, draft: &mut Draft, stretches: &mut Stretches) -> Result<()> {
+    let is_marker =
+        |key: &str| key.strip_prefix("mk").is_some_and(|rest| rest.parse::<u64>().is_ok());
+    let markers = entries(path)?.into_iter().filter(|(_, key, _)| is_marker(key));
+    let mut markers: Vec<(f64, String)> = markers
+        .map(|(_, _, entry)| (number(&field(&entry, 2)).map_or(f64::NAN, |at| at - 1.0), entry))
+        .collect();
+    markers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (sample, entry) in markers {
+        let kind = field(&entry, 0);
+        if let Some(date) = date(&field(&entry, 5))
+            .filter(|_| kind.eq_ignore_ascii_case("New Segment") && sample >= 0.0)
+        {
+            let time_s = stretches.time_s(sample);
+            draft.start = draft.start.or(text::after(date, -time_s));
+            let dated_s = draft.start.map_or(0.0, |start| date.duration_since(start).as_secs_f64());
+            if dated_s - time_s > CLOCK_NOISE_S.max(1.0 / stretches.rate_hz) {
+                stretches.begin(sample as u64, dated_s);
+            }
+        }
+        let channel = field(&entry, 4)
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| draft.columns.get(number.checked_sub(1)?));
+        draft.annotations.push(Annotation {
+            onset_s: stretches.time_s(sample),
+            duration_s: number(&field(&entry, 3)).unwrap_or(0.0).max(0.0) / stretches.rate_hz,
+            label: format!("{kind}/{}", field(&entry, 1)),
+            channel: channel.map(|column| column.label.clone()),
+        });
+    }
+    Ok(())
+}
+
+/// `YYYYMMDDhhmmssuuuuuu`.
+fn date(text: &str) -> Option<DateTime> {
+    let part = |range: std::ops::Range<usize>| text.get(range)?.parse::<i8>().ok();
+    let micros: i32 = text.get(14..20)?.parse().ok()?;
+    DateTime::new(
+        text.get(..4)?.parse().ok()?,
+        part(4..6)?,
+        part(6..8)?,
+        part(8..10)?,
+        part(10..12)?,
+        part(12..14)?,
+        micros * 1000,
+    )
+    .ok()
+}

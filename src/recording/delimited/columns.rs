@@ -1,0 +1,228 @@
+//! Which columns of a table are times, counters and channels.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Sheet;
+use super::cells::Kind;
+use super::header::{label_and_unit, names_a_counter};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::matrix::{Encoding, Matrix, Shape};
+use crate::recording::stamps::{self, Stamps, Unit};
+use crate::recording::{Annotation, Bare, Hints, Orientation, Unstated, blocks};
+
+/// A table this wide has samples along its rows, even under a header.
+const WIDE: u64 = 512;
+
+/// A column, or a row of a table that has its channels in rows.
+struct Series {
+    name: Option<String>,
+    kind: Kind,
+}
+
+impl Sheet {
+    pub(in crate::recording) fn interpret(
+        &self,
+        path: &Path,
+        hints: &Hints,
+        progress: &Progress,
+    ) -> Result<Draft> {
+        let mut draft = Draft {
+            format: self.layout.format,
+            warnings: self.warnings.clone(),
+            ..Draft::default()
+        };
+        let (matrix, series) = self.oriented(path, hints, &mut draft)?;
+        let is_upright = matrix.shape.interleaved;
+        let roles: Vec<Role> = (0..series.len())
+            .map(|index| self.role(&matrix, &series, index, progress))
+            .collect::<Result<_>>()?;
+
+        // A clock gives the start, but elapsed times are finer and never jitter.
+        let times = |index: usize| {
+            if let Role::Times(unit) = roles[index] { Some((index, unit)) } else { None }
+        };
+        let all_times = || (0..roles.len()).filter_map(times);
+        let stated = all_times().find(|(_, unit)| matches!(unit, Unit::Stated(_)));
+        let clock = all_times().find(|(_, unit)| matches!(unit, Unit::Clock(_)));
+        draft.start = clock.and_then(|(index, _)| self.start(index));
+        let stretches =
+            match stated.or(clock).or(all_times().next()) {
+                Some((index, unit)) => Stamps { matrix: &matrix, channel: index as u64, unit }
+                    .place(self.layout.rate_hz, hints, &mut draft, progress)?,
+                None => {
+                    draft.unstated.rate =
+                        Unstated::no_rate().filter(|_| self.layout.rate_hz.is_none());
+                    let mut stretches =
+                        Stretches::new(self.layout.rate_hz.unwrap_or(hints.rate_for_now_hz()));
+                    if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
+                        follow_counter(&matrix, index as u64, &mut stretches, &mut draft)?;
+                    }
+                    stretches
+                }
+            };
+        if series[0].name.is_none() && roles[0] != Role::Channel && series[0].kind == Kind::Number {
+            let role = if roles[0] == Role::Counter { "a sample counter" } else { "time" };
+            draft.warnings.push(format!(
+                "The first values rise evenly, so they are taken for {role}, not a channel"
+            ));
+        }
+
+        for (index, Series { name, .. }) in
+            series.iter().enumerate().filter(|&(index, _)| roles[index] == Role::Channel)
+        {
+            let numbered = format!("{} {}", if is_upright { "Column" } else { "Row" }, index + 1);
+            let (label, unit) = label_and_unit(
+                name.as_deref().filter(|name| !name.is_empty()).unwrap_or(&numbered),
+            );
+            let unit = if unit.is_empty() { &self.layout.unit } else { unit };
+            draft
+                .columns
+                .push(Column::new(label, unit, stretches.rate_hz).with(&matrix, index as u64));
+        }
+        if draft.columns.is_empty() {
+            return Err(Error::file(
+                path,
+                "holds no recording: it has times, but no column of samples",
+            ));
+        }
+        let texts = self.texts.iter().filter(|_| is_upright);
+        draft.annotations.extend(texts.map(|(row, _, text)| {
+            Annotation::instant(stretches.time_s(*row as f64), text.clone())
+        }));
+        draft.spans = stretches.spans(matrix.shape.samples);
+        Ok(draft)
+    }
+
+    fn oriented(
+        &self,
+        path: &Path,
+        hints: &Hints,
+        draft: &mut Draft,
+    ) -> Result<(Arc<Matrix>, Vec<Series>)> {
+        let (kinds, names) = (&self.layout.kinds, &self.layout.names);
+        let shape = Shape { channels: kinds.len() as u64, samples: self.rows, interleaved: true };
+        let mut bare = Bare::new(shape.samples, shape.channels, hints);
+        // In text, samples down the rows are the custom.
+        bare.is_clear |= shape.samples >= shape.channels;
+        let is_open = (names.is_empty() || shape.channels > WIDE) && !kinds.contains(&Kind::Clock);
+        draft.unstated.matrix = Some(bare).filter(|_| {
+            is_open && shape.channels > 1 && shape.samples <= crate::recording::MAX_CHANNELS
+        });
+        if !is_open || bare.orientation == Orientation::Columns {
+            check_channels(path, shape.channels)?;
+            let series =
+                |(index, &kind): (usize, &Kind)| Series { name: names.get(index).cloned(), kind };
+            return Ok((
+                Matrix::new(&self.numbers, 0, Encoding::DOUBLE, shape),
+                kinds.iter().enumerate().map(series).collect(),
+            ));
+        }
+        check_channels(path, shape.samples)?;
+        // Each row may start with its name, and end with a delimiter.
+        let lead = u64::from(kinds[0] == Kind::Text);
+        let trail = u64::from(kinds.len() > 2 && kinds.last() == Some(&Kind::Missing));
+        let name = |row: u64| {
+            self.texts.iter().rfind(|text| text.0 <= row && text.1 == 0).map(|text| text.2.clone())
+        };
+        let series =
+            (0..self.rows).map(|row| Series { name: name(row), kind: Kind::Number }).collect();
+        let matrix = Matrix::new(&self.numbers, 0, Encoding::DOUBLE, shape.transposed());
+        Ok((matrix.trimmed(lead, trail), series))
+    }
+
+    fn role(
+        &self,
+        matrix: &Matrix,
+        series: &[Series],
+        index: usize,
+        progress: &Progress,
+    ) -> Result<Role> {
+        let Series { name, kind } = &series[index];
+        let stamps = Stamps { matrix, channel: index as u64, unit: Unit::Unstated };
+        let first = || matrix.read(index as u64, 0..matrix.shape.samples.min(2000));
+        let has_company = series.iter().filter(|other| other.kind == Kind::Number).count() > 1;
+        Ok(match (kind, name.as_deref()) {
+            (Kind::Clock, _) => {
+                let is_short = self
+                    .first_stamps
+                    .iter()
+                    .any(|(column, stamp)| *column == index && stamp.is_short);
+                Role::Times(if is_short { Unit::Clock(3600.0) } else { stamps::DAY })
+            }
+            (Kind::Date | Kind::Text, _) => Role::Other,
+            (Kind::Missing, _)
+                if self.texts.iter().any(|text| text.1 == index)
+                    || is_blank(matrix, index as u64)? =>
+            {
+                Role::Other
+            }
+            (_, Some(name)) if let Some(unit) = stamps::unit_in(name) => Role::Times(unit),
+            (_, Some(name)) if has_company && names_a_counter(name) && counts(&first()?) => {
+                Role::Counter
+            }
+            (_, None) if index == 0 && has_company && counts(&first()?) => Role::Counter,
+            (_, None) if index == 0 && has_company && stamps.are_even(progress)? => {
+                Role::Times(Unit::Unstated)
+            }
+            _ => Role::Channel,
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Role {
+    Channel,
+    Times(Unit),
+    Counter,
+    Other,
+}
+
+fn is_blank(matrix: &Matrix, channel: u64) -> Result<bool> {
+    for block in blocks(matrix.shape.samples) {
+        if !matrix.read(channel, block)?.iter().all(|value| value.is_nan()) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Whether nearly every value is one more than the last.
+fn counts(values: &[f64]) -> bool {
+    let ones = values.windows(2).filter(|pair| pair[1] - pair[0] == 1.0).count();
+    ones > 0 && ones * 5 >= (values.len() - 1) * 4
+}
+
+/// A counter that skips shows lost samples. One that starts again is taken to do so at a power of two.
+fn follow_counter(
+    matrix: &Matrix,
+    channel: u64,
+    stretches: &mut Stretches,
+    draft: &mut Draft,
+) -> Result<()> {
+    let (mut previous, mut lost) = (f64::NAN, 0.0);
+    for block in blocks(matrix.shape.samples) {
+        for (sample, count) in block.clone().zip(matrix.read(channel, block)?) {
+            let period = (previous + 1.0).log2().ceil().exp2();
+            let skipped = match count - previous - 1.0 {
+                ahead if ahead >= 0.0 => ahead,
+                behind if count < previous && count > 1.0 => behind + period,
+                _ => 0.0,
+            };
+            if skipped >= 1.0 {
+                stretches
+                    .begin(sample, stretches.time_s(sample as f64) + skipped / stretches.rate_hz);
+                lost += skipped;
+            }
+            previous = count;
+        }
+    }
+    if lost > 0.0 {
+        draft
+            .warnings
+            .push(format!("The sample counter skips {lost} in all, which are shown as gaps"));
+    }
+    Ok(())
+}

@@ -1,0 +1,71 @@
+//! Recordings in text.
+//!
+//! LabChart's export and Spike2's channel-by-channel one have readers of their own. Any other file
+//! is a table: [`layout`] works out its dialect and header from the first lines, [`sheet`] streams
+//! its numbers to a scratch file, and [`columns`] decides which are times, counters and channels.
+
+mod cells;
+mod columns;
+mod header;
+mod labchart;
+mod layout;
+mod sheet;
+mod spike2;
+
+#[cfg(test)]
+pub mod tests;
+
+use std::path::Path;
+
+pub use sheet::Sheet;
+
+use super::format::Contents;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::text::Lines;
+
+/// The dialect is told from this many lines, or from this many bytes if the lines are long.
+const HEAD: (usize, usize) = (400, 4 << 20);
+
+/// The first lines that are not blank, with their numbers.
+type Head = Vec<(u64, String)>;
+
+fn head(path: &Path) -> Result<Head> {
+    let unwatched = Progress::default();
+    let (mut lines, mut head, mut bytes) = (Lines::open(path, &unwatched)?, Vec::new(), 0);
+    while let Some((number, line)) =
+        lines.next()?.filter(|_| head.len() < HEAD.0 && (bytes < HEAD.1 || head.len() < 2))
+    {
+        bytes += line.len();
+        if line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c)) {
+            head.push((number, line.to_owned()));
+        }
+    }
+    Ok(head)
+}
+
+pub(super) fn read(path: &Path, progress: &Progress) -> Result<Contents> {
+    let head = head(path)?;
+    if labchart::is_export(&head) {
+        return labchart::read(path, &head, progress).map(Contents::Settled);
+    }
+    if spike2::is_export(&head) {
+        return spike2::read(path, progress).map(Contents::Settled);
+    }
+    let layout = layout::Layout::of(&head).map_err(|problem| Error::file(path, problem))?;
+    Sheet::read(path, layout, progress).map(Contents::Sheet)
+}
+
+/// Whether a text file starts as a recording does.
+pub fn is_recording(path: &Path) -> bool {
+    has_own_events(path) || head(path).is_ok_and(|head| layout::Layout::of(&head).is_ok())
+}
+
+/// Whether a text file is an export that keeps events apart from its columns.
+pub fn has_own_events(path: &Path) -> bool {
+    head(path).is_ok_and(|head| labchart::is_export(&head) || spike2::is_export(&head))
+}
+
+fn at_line(path: &Path, line: u64, problem: impl std::fmt::Display) -> Error {
+    Error::file(path, format!("line {line}: {problem}"))
+}

@@ -1,0 +1,99 @@
+//! Spike2's "data as text": one channel after another. Its spreadsheet export is a plain table.
+
+use std::path::Path;
+
+use super::cells::{Delimiter, is_missing};
+use super::{Head, at_line};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::recording::draft::{Column, Draft, check_channels};
+use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
+use crate::recording::{Annotation, tidy_rate_hz};
+use crate::text::{Lines, number, quoted};
+
+pub fn is_export(head: &Head) -> bool {
+    head.first().is_some_and(|(_, line)| line.trim() == "\"INFORMATION\"")
+}
+
+/// What follows a line `"CHANNEL"`.
+#[derive(Default)]
+struct Section {
+    /// The first cells of its lines of text: kind, comment, title and, for a waveform, unit.
+    about: Vec<String>,
+    interval_s: f64,
+    /// The time, place in the scratch file and length of each stretch of a waveform.
+    stretches: Vec<(f64, u64, u64)>,
+}
+
+impl Section {
+    fn about(&self, index: usize) -> &str {
+        self.about.get(index).map_or("", String::as_str)
+    }
+}
+
+pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
+    let (mut lines, mut scratch) = (Lines::open(path, progress)?, Scratch::new(path));
+    let mut draft = Draft { format: "Spike2 text", ..Draft::default() };
+    let mut sections: Vec<Section> = Vec::new();
+    while let Some((line_number, line)) = lines.next()? {
+        let delimiter = if line.contains("\",") { Delimiter::Mark(',') } else { Delimiter::Spaces };
+        let cells: Vec<&str> = delimiter.split(line).take(8).collect();
+        let (is_text, wrong) =
+            (line.starts_with('"'), |problem: String| at_line(path, line_number, problem));
+        match (&cells[..], sections.last_mut()) {
+            (["CHANNEL", ..], _) => {
+                sections.push(Section::default());
+                check_channels(path, sections.len() as u64)?;
+            }
+            ([] | ["GAP"], _) | (_, None) => {}
+            (["START" | "GAP", start, rest @ ..], Some(section)) => {
+                let start_s = number(start)
+                    .ok_or_else(|| wrong(format!("{} is not a time", quoted(start))))?;
+                section.interval_s =
+                    rest.first().and_then(|cell| number(cell)).unwrap_or(section.interval_s);
+                section.stretches.push((start_s, scratch.length, 0));
+            }
+            ([first, ..], Some(section)) if is_text && section.about.len() < 4 => {
+                section.about.push(first.to_string())
+            }
+            ([first, rest @ ..], Some(section)) => {
+                let value = number(first).or(is_missing(first).then_some(f64::NAN));
+                let value =
+                    value.ok_or_else(|| wrong(format!("{} is not a number", quoted(first))))?;
+                if let Some((_, _, length)) = section.stretches.last_mut() {
+                    scratch.push(value)?;
+                    *length += 1;
+                } else {
+                    // A marker has its codes as letters and as four numbers, then any text.
+                    let text =
+                        rest.get(5).filter(|text| !text.is_empty() && number(text).is_none());
+                    draft.annotations.push(Annotation::instant(
+                        value,
+                        text.copied().unwrap_or(section.about(2)),
+                    ));
+                }
+            }
+        }
+    }
+    let numbers = scratch.finish()?;
+    let zero_s = sections
+        .iter()
+        .filter_map(|section| Some(section.stretches.first()?.0))
+        .reduce(f64::min)
+        .unwrap_or(0.0);
+    for section in sections.iter().filter(|section| !section.stretches.is_empty()) {
+        let mut column =
+            Column::new(section.about(2), section.about(3), tidy_rate_hz(1.0 / section.interval_s));
+        for &(start_s, offset, length) in &section.stretches {
+            column.append(
+                &Matrix::new(&numbers, offset, Encoding::DOUBLE, Shape::vector(length)),
+                0,
+                start_s - zero_s,
+            );
+        }
+        draft.columns.push(column);
+    }
+    draft.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= zero_s);
+    draft.span_all_columns();
+    Ok(draft)
+}

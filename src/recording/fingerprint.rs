@@ -1,0 +1,58 @@
+//! Knowing a recording by its samples, whatever it is called and whatever its header says.
+
+use serde::{Deserialize, Serialize};
+
+use super::Recording;
+use crate::error::Result;
+
+// Fingerprints are stored, so these never change.
+const PLACES: u64 = 16;
+const SAMPLES_PER_PLACE: u64 = 64;
+const CHANNELS: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fingerprint {
+    /// The first channel's.
+    pub rate_hz: f64,
+    /// How many samples of the first channel it covers.
+    samples: u64,
+    /// A CRC-32 of some samples of the first channels, spread evenly over that time.
+    checksum: u32,
+}
+
+impl Recording {
+    /// `None` if it has no samples.
+    pub fn fingerprint(&self) -> Result<Option<Fingerprint>> {
+        let first = self.channels.first().filter(|channel| channel.samples > 0);
+        first
+            .map(|&super::Channel { rate_hz, samples, .. }| {
+                Ok(Fingerprint { rate_hz, samples, checksum: self.checksum(samples)? })
+            })
+            .transpose()
+    }
+
+    /// A recording that has only grown since is still the same.
+    pub fn matches(&self, print: Fingerprint) -> Result<bool> {
+        let is_long_enough =
+            self.channels.first().is_some_and(|channel| channel.samples >= print.samples);
+        Ok(is_long_enough && self.checksum(print.samples)? == print.checksum)
+    }
+
+    fn checksum(&self, samples: u64) -> Result<u32> {
+        let mut hasher = crc32fast::Hasher::new();
+        for (index, channel) in self.channels.iter().enumerate().take(CHANNELS) {
+            let length =
+                (samples as f64 * (channel.rate_hz / self.channels[0].rate_hz)).round() as u64;
+            let length = length.min(channel.samples);
+            for place in 0..PLACES {
+                let first = length.saturating_sub(SAMPLES_PER_PLACE) * place / (PLACES - 1);
+                for value in self.read(index, first..length.min(first + SAMPLES_PER_PLACE))? {
+                    let value = if value.is_nan() { f32::MAX } else { value as f32 + 0.0 };
+                    hasher.update(&value.to_le_bytes());
+                }
+            }
+        }
+        Ok(hasher.finalize())
+    }
+}

@@ -1,0 +1,122 @@
+//! An EEGLAB data set, with its samples inside it or in an `.fdt` file.
+
+use std::sync::Arc;
+
+use super::Mat;
+use super::value::{Fields, Value};
+use crate::error::Result;
+use crate::files;
+use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::matrix::{Bytes, Encoding, Matrix, Shape};
+use crate::recording::{Annotation, Hints, Unstated};
+use crate::text::quoted;
+
+pub fn is_set(fields: &Fields) -> bool {
+    ["data", "srate"].iter().all(|name| fields.get(name).is_some())
+        && ["nbchan", "chanlocs"].iter().any(|name| fields.get(name).is_some())
+}
+
+pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
+    let mut draft = Draft { format: "EEGLAB", ..Draft::default() };
+    let stated_hz = set.number("srate").filter(|&rate_hz| rate_hz > 0.0);
+    draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
+    let rate_hz = stated_hz.unwrap_or(hints.rate_for_now_hz());
+    let matrix = match set.get("data") {
+        Some(Value::Numbers(array)) => {
+            let shape = Shape {
+                channels: array.rows,
+                samples: array.columns * array.pages,
+                interleaved: true,
+            };
+            let is_one_column = array.columns == 1 && set.number("nbchan") == Some(1.0);
+            mat.matrix(array, if is_one_column { Shape::vector(array.length()) } else { shape })
+        }
+        _ => external(mat, set, &mut draft)?,
+    };
+    let Shape { channels, samples, .. } = matrix.shape;
+    check_channels(&mat.path, channels)?;
+    for index in 0..channels {
+        let label =
+            set.structs("chanlocs").get(index as usize).and_then(|channel| channel.text("labels"));
+        let label = label.map_or(format!("Channel {}", index + 1), String::from);
+        // EEGLAB defines its samples to be in µV.
+        draft.columns.push(Column::new(label, "µV", rate_hz).with(&matrix, index));
+    }
+
+    let mut stretches = Stretches::new(rate_hz);
+    let mut breaks: Vec<(f64, f64)> = Vec::new();
+    let epochs = set.number("trials").map_or(1, |trials| trials as u64);
+    if epochs > 1 && samples / epochs > 1 {
+        breaks.extend(
+            (1..epochs.min(1 << 20)).map(|epoch| ((epoch * (samples / epochs)) as f64, 0.0)),
+        );
+        draft.warnings.push(format!(
+            "The {epochs} epochs are shown end to end, so times are not those of the recording"
+        ));
+    }
+    let events = set.structs("event");
+    let sample = |event: &Fields| event.number("latency").map_or(f64::NAN, |latency| latency - 1.0);
+    let length =
+        |event: &Fields| event.number("duration").filter(|&samples| samples > 0.0).unwrap_or(0.0);
+    // A boundary stands where samples were cut out, and its duration says how many.
+    let is_boundary = |event: &&Fields| event.text("type") == Some("boundary");
+    breaks.extend(
+        events.iter().filter(is_boundary).map(|event| (sample(event).ceil(), length(event))),
+    );
+    breaks.retain(|&(at, _)| at > 0.0 && at < samples as f64);
+    breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    if breaks.iter().any(|&(_, cut)| cut > 0.0) {
+        draft.warnings.push("Stretches that were cut out in EEGLAB are shown as gaps, so later times differ from its latencies".into());
+    }
+    for (at, cut) in breaks {
+        stretches.begin(at as u64, stretches.time_s(at) + cut / rate_hz);
+    }
+    for event in events {
+        let code = event.number("type").map(|code| code.to_string());
+        draft.annotations.push(Annotation {
+            onset_s: stretches.time_s(sample(event)),
+            duration_s: length(event) / rate_hz,
+            label: event.text("type").map(String::from).or(code).unwrap_or("event".into()),
+            channel: None,
+        });
+    }
+    draft.spans = stretches.spans(samples);
+    Ok(draft)
+}
+
+/// Renaming the pair leaves the old name inside the set, so its own stem stands in.
+fn external(mat: &Mat, set: &Fields, draft: &mut Draft) -> Result<Arc<Matrix>> {
+    let name = set.text("data").and_then(|path| path.rsplit(['/', '\\']).next());
+    let name =
+        name.ok_or_else(|| mat.refuse("holds no recording: it is an EEGLAB set without samples"))?;
+    let own = files::beside(&mat.path, &format!("{}.fdt", files::stem(&mat.path)));
+    let path = files::beside(&mat.path, name).or(own).ok_or_else(|| {
+        mat.refuse(format!("has its samples in {}, which is not in the same folder", quoted(name)))
+    })?;
+    let found = files::name(&path);
+    if !found.eq_ignore_ascii_case(name) {
+        draft.warnings.push(format!(
+            "The set names {name}, which is not there; {found} is read in its place"
+        ));
+    }
+    let count = |name: &str| set.number(name).map_or(0, |count| count as u64);
+    let (channels, stated) =
+        (count("nbchan"), count("pnts").saturating_mul(count("trials").max(1)));
+    check_channels(&mat.path, channels)?;
+    let bytes = Bytes::open(&path)?;
+    let samples = (bytes.length / Encoding::SINGLE.size()).checked_div(channels).unwrap_or(0);
+    // The old `.dat` files are stored channel by channel.
+    let interleaved = !found.to_lowercase().ends_with(".dat");
+    if samples > stated || (samples < stated && !interleaved) {
+        return Err(mat.refuse(format!(
+            "has {stated} samples, but {found} has {samples}, so they do not belong together"
+        )));
+    }
+    if samples < stated {
+        draft
+            .warnings
+            .push(format!("{found} is cut short: {samples} of {stated} samples are read"));
+    }
+    draft.data_file = Some(path);
+    Ok(Matrix::new(&bytes, 0, Encoding::SINGLE, Shape { channels, samples, interleaved }))
+}

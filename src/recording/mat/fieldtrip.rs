@@ -1,0 +1,76 @@
+//! FieldTrip's raw data: trials of channels by samples, with their labels.
+
+use super::Mat;
+use super::value::{Array, Fields, Value};
+use crate::error::Result;
+use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::matrix::Shape;
+use crate::recording::{Hints, Unstated, tidy_rate_hz};
+
+pub fn is_raw(fields: &Fields) -> bool {
+    matches!(fields.get("trial"), Some(Value::Cells(_))) && fields.get("label").is_some()
+}
+
+pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
+    let cells =
+        |name: &str| if let Some(Value::Cells(cells)) = data.get(name) { &cells[..] } else { &[] };
+    let labels = data.get("label").map_or(Vec::new(), Value::texts);
+    check_channels(&mat.path, labels.len() as u64)?;
+    let trials = cells("trial").iter().map(|trial| {
+        trial.array().filter(|array| array.rows == labels.len() as u64 && array.pages == 1)
+    });
+    let trials: Vec<&Array> = trials.collect::<Option<_>>().ok_or_else(|| {
+        mat.refuse("is FieldTrip data with a trial that does not have a row for each label")
+    })?;
+
+    let times = cells("time").first().and_then(Value::array).filter(|times| times.length() > 1);
+    let timed_hz = times.map(|times| -> Result<f64> {
+        let last = times.length() - 1;
+        let end_s = mat.matrix(times, Shape::vector(last + 1)).read(0, last..last + 1)?[0];
+        Ok(tidy_rate_hz(last as f64 / (end_s - times.first)))
+    });
+    let stated_hz = data.number("fsample").or(timed_hz.transpose()?);
+    let rate_hz = stated_hz.unwrap_or(hints.rate_for_now_hz());
+    let mut draft = Draft { format: "FieldTrip", ..Draft::default() };
+    draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
+
+    // The header describes the channels as they were read, of which these may be some.
+    let listed = |name: &str| {
+        data.structs("hdr")
+            .first()
+            .and_then(|header| header.get(name))
+            .map_or(Vec::new(), Value::texts)
+    };
+    let (known, units) = (listed("label"), listed("chanunit"));
+    let unit = |label: &str| {
+        *units.get(known.iter().position(|own| *own == label).unwrap_or(usize::MAX)).unwrap_or(&"")
+    };
+    draft.columns = labels.iter().map(|label| Column::new(*label, unit(label), rate_hz)).collect();
+
+    // The first column of `sampleinfo` has each trial's place in the recording.
+    let firsts = mat.values(data.get("sampleinfo"))?;
+    let (mut stretches, mut samples, mut is_placed) = (Stretches::new(rate_hz), 0, true);
+    for (index, trial) in trials.iter().enumerate() {
+        let onset_s = firsts.get(index).map_or(f64::NAN, |first| (first - firsts[0]) / rate_hz);
+        let late = (onset_s - stretches.time_s(samples as f64)) * rate_hz;
+        is_placed &= index == 0 || late > -0.5;
+        if late.is_nan() || late.abs() > 0.5 {
+            stretches.begin(samples, onset_s);
+        }
+        let matrix = mat.matrix(
+            trial,
+            Shape { channels: trial.rows, samples: trial.columns, interleaved: true },
+        );
+        draft
+            .columns
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(column, row)| column.append(&matrix, row, 0.0));
+        samples += trial.columns;
+    }
+    if !is_placed {
+        draft.warnings.push("Trials that overlap or have no sampleinfo are shown end to end, so times are not those of the recording".into());
+    }
+    draft.spans = stretches.spans(samples);
+    Ok(draft)
+}

@@ -1,0 +1,72 @@
+//! Spike2's export: a structure for each channel, of a waveform or of events.
+
+use super::Mat;
+use super::value::{Fields, Value};
+use crate::error::Result;
+use crate::recording::draft::{Column, Draft};
+use crate::recording::matrix::Shape;
+use crate::recording::{Annotation, tidy_rate_hz};
+
+pub fn channels(variables: &Fields) -> impl Iterator<Item = (&str, &Fields)> {
+    let channels =
+        variables.iter().filter_map(|(name, value)| Some((name, value.structs().first()?)));
+    channels.filter(|(_, channel)| {
+        channel.get("title").is_some()
+            && (is_waveform(channel) || channel.get("resolution").is_some())
+    })
+}
+
+/// Spike shapes have values and an interval too, but with a resolution for their times.
+fn is_waveform(channel: &Fields) -> bool {
+    channel.get("values").is_some()
+        && channel.get("interval").is_some()
+        && channel.get("resolution").is_none()
+}
+
+pub fn read(mat: &Mat, variables: &Fields) -> Result<Draft> {
+    let mut draft = Draft { format: "Spike2 MAT", ..Draft::default() };
+    let start_s = |channel: &Fields| channel.number("start").unwrap_or(0.0);
+    let waveforms = channels(variables).filter(|(_, channel)| is_waveform(channel));
+    let zero_s = waveforms.map(|(_, channel)| start_s(channel)).reduce(f64::min).unwrap_or(0.0);
+    for (name, channel) in channels(variables) {
+        let title = channel.text("title").unwrap_or(name);
+        if !is_waveform(channel) {
+            draft.annotations.extend(events(mat, title, channel, zero_s)?);
+            continue;
+        }
+        let rate_hz = tidy_rate_hz(1.0 / channel.number("interval").unwrap_or(f64::NAN));
+        let mut column = Column::new(title, channel.text("units").unwrap_or(""), rate_hz);
+        let Some(values) = channel.get("values").and_then(Value::array) else { continue };
+        // Scale and offset are exported with every waveform, but apply only to 16-bit integers.
+        if values.is_integer {
+            column.gain = channel.number("scale").unwrap_or(1.0);
+            column.offset = channel.number("offset").unwrap_or(0.0);
+        }
+        column.append(
+            &mat.matrix(values, Shape::vector(values.length())),
+            0,
+            start_s(channel) - zero_s,
+        );
+        draft.columns.push(column);
+    }
+    draft.span_all_columns();
+    Ok(draft)
+}
+
+/// A text mark goes by its text, a key by its letter, and any other event by its channel.
+fn events(mat: &Mat, title: &str, channel: &Fields, zero_s: f64) -> Result<Vec<Annotation>> {
+    let (times, codes) = (mat.values(channel.get("times"))?, mat.values(channel.get("codes"))?);
+    let texts = channel.get("text").map_or(Vec::new(), Value::texts);
+    let event = |(index, time_s): (usize, f64)| {
+        let label = match (texts.get(index), codes.get(index).map(|&code| code as u8)) {
+            (Some(text), _) => text.to_string(),
+            (_, Some(key)) if key.is_ascii_graphic() && title == "Keyboard" => {
+                format!("{title} {}", char::from(key))
+            }
+            (_, Some(code)) => format!("{title} {code}"),
+            _ => title.to_owned(),
+        };
+        Annotation::instant(time_s - zero_s, label)
+    };
+    Ok(times.into_iter().enumerate().map(event).collect())
+}

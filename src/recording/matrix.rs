@@ -1,0 +1,240 @@
+//! Numbers in a binary file, read by range: a recording's own file, or a scratch file that text
+//! and compressed formats are unpacked into.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use tempfile::SpooledTempFile;
+
+use crate::error::{Error, Result};
+use crate::files;
+
+/// Scratch stays in memory up to this size.
+const SCRATCH_IN_MEMORY: usize = 16 << 20;
+const READ_BYTES: u64 = 16 << 20;
+
+trait Medium: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Medium for T {}
+
+/// An open file that threads share.
+pub struct Bytes {
+    pub path: PathBuf,
+    pub length: u64,
+    file: Mutex<Box<dyn Medium>>,
+}
+
+impl Bytes {
+    /// `path` only names the file in messages.
+    pub fn new(path: &Path, mut file: impl Read + Seek + Send + 'static) -> Result<Arc<Self>> {
+        let length = file.seek(SeekFrom::End(0)).map_err(|e| files::unreadable(path, &e))?;
+        Ok(Arc::new(Self { path: path.to_owned(), length, file: Mutex::new(Box::new(file)) }))
+    }
+
+    pub fn open(path: &Path) -> Result<Arc<Self>> {
+        Self::new(path, File::open(path).map_err(|error| files::unreadable(path, &error))?)
+    }
+
+    pub fn read_at(&self, position: u64, buffer: &mut [u8]) -> Result<()> {
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(buffer));
+        read.map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => {
+                Error::file(&self.path, "has become shorter since it was opened; open it again")
+            }
+            _ => files::unreadable(&self.path, &error),
+        })
+    }
+
+    /// As much of `range` as there is.
+    pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; range.end.min(self.length).saturating_sub(range.start) as usize];
+        self.read_at(range.start, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+/// A temporary file, which the system removes even if the program is killed.
+pub struct Scratch {
+    path: PathBuf,
+    file: BufWriter<SpooledTempFile>,
+    pub length: u64,
+}
+
+impl Scratch {
+    /// `path` is the recording that it is for.
+    pub fn new(path: &Path) -> Self {
+        let file = BufWriter::with_capacity(1 << 16, SpooledTempFile::new(SCRATCH_IN_MEMORY));
+        Self { path: path.to_owned(), file, length: 0 }
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.length += bytes.len() as u64;
+        self.file.write_all(bytes).map_err(|error| no_room(&self.path, &error))
+    }
+
+    /// Appends in [`Encoding::DOUBLE`].
+    pub fn push(&mut self, value: f64) -> Result<()> {
+        self.append(&value.to_le_bytes())
+    }
+
+    pub fn finish(self) -> Result<Arc<Bytes>> {
+        let file = self.file.into_inner().map_err(|error| no_room(&self.path, error.error()))?;
+        Bytes::new(&self.path, file)
+    }
+}
+
+fn no_room(path: &Path, error: &io::Error) -> Error {
+    let (folder, cause) = (std::env::temp_dir(), files::cause(error));
+    let advice = "make room there, or name another folder in TMPDIR";
+    Error::file(path, format!("cannot be unpacked in {}: {cause}; {advice}", folder.display()))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Number {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Encoding {
+    pub number: Number,
+    pub big_endian: bool,
+}
+
+impl Encoding {
+    pub const DOUBLE: Self = Self { number: Number::F64, big_endian: false };
+    pub const SINGLE: Self = Self { number: Number::F32, big_endian: false };
+
+    pub fn size(self) -> u64 {
+        match self.number {
+            Number::I8 | Number::U8 => 1,
+            Number::I16 | Number::U16 => 2,
+            Number::I32 | Number::U32 | Number::F32 => 4,
+            Number::I64 | Number::U64 | Number::F64 => 8,
+        }
+    }
+
+    /// Decodes a number at every `stride` bytes.
+    pub fn decode(self, bytes: &[u8], stride: usize, out: &mut Vec<f64>) {
+        macro_rules! each {
+            ($kind:ty) => {
+                out.extend(bytes.chunks(stride).filter_map(<[u8]>::first_chunk).map(|&word| {
+                    if self.big_endian {
+                        <$kind>::from_be_bytes(word) as f64
+                    } else {
+                        <$kind>::from_le_bytes(word) as f64
+                    }
+                }))
+            };
+        }
+        match self.number {
+            Number::I8 => each!(i8),
+            Number::U8 => each!(u8),
+            Number::I16 => each!(i16),
+            Number::U16 => each!(u16),
+            Number::I32 => each!(i32),
+            Number::U32 => each!(u32),
+            Number::I64 => each!(i64),
+            Number::U64 => each!(u64),
+            Number::F32 => each!(f32),
+            Number::F64 => each!(f64),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Shape {
+    pub channels: u64,
+    pub samples: u64,
+    /// Whether all channels' first samples come first, rather than all of the first channel.
+    pub interleaved: bool,
+}
+
+impl Shape {
+    pub fn vector(samples: u64) -> Self {
+        Self { channels: 1, samples, interleaved: false }
+    }
+
+    /// The same numbers, with channels and samples changing places.
+    pub fn transposed(self) -> Self {
+        Self { channels: self.samples, samples: self.channels, interleaved: !self.interleaved }
+    }
+}
+
+pub struct Matrix {
+    bytes: Arc<Bytes>,
+    offset: u64,
+    pub encoding: Encoding,
+    pub shape: Shape,
+    /// The numbers from one channel's first to the next one's, if they are not interleaved.
+    pitch: u64,
+    /// The interleaved bytes last read. A page asks each channel for the same ones in turn.
+    last: Mutex<(Range<u64>, Arc<Vec<u8>>)>,
+}
+
+impl Matrix {
+    pub fn new(bytes: &Arc<Bytes>, offset: u64, encoding: Encoding, shape: Shape) -> Arc<Self> {
+        Arc::new(Self {
+            bytes: bytes.clone(),
+            offset,
+            encoding,
+            shape,
+            pitch: shape.samples,
+            last: Mutex::default(),
+        })
+    }
+
+    /// Without some samples at each end of channels that are not interleaved.
+    pub fn trimmed(&self, lead: u64, trail: u64) -> Arc<Self> {
+        let shape = Shape { samples: self.shape.samples - lead - trail, ..self.shape };
+        let offset = self.offset + lead * self.encoding.size();
+        Arc::new(Self { bytes: self.bytes.clone(), offset, shape, last: Mutex::default(), ..*self })
+    }
+
+    pub fn read(&self, channel: u64, samples: Range<u64>) -> Result<Vec<f64>> {
+        let (size, Shape { channels, interleaved, .. }) = (self.encoding.size(), self.shape);
+        let (start, stride, skip) = match interleaved {
+            true => (self.offset, channels * size, channel * size),
+            false => (self.offset + channel * self.pitch * size, size, 0),
+        };
+        let mut values = Vec::with_capacity((samples.end - samples.start) as usize);
+        let batch = (READ_BYTES / stride).max(1);
+        for first in samples.clone().step_by(batch as usize) {
+            let end = samples.end.min(first + batch);
+            let bytes = self.bytes(start + first * stride..start + end * stride)?;
+            self.encoding.decode(&bytes[skip as usize..], stride as usize, &mut values);
+        }
+        Ok(values)
+    }
+
+    fn bytes(&self, range: Range<u64>) -> Result<Arc<Vec<u8>>> {
+        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let (kept, bytes) = last().clone();
+        if kept == range {
+            return Ok(bytes);
+        }
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        self.bytes.read_at(range.start, &mut bytes)?;
+        let bytes = Arc::new(bytes);
+        // A recording in many small matrices must not end up in memory.
+        if self.shape.interleaved && self.is_most_of_file() {
+            *last() = (range, bytes.clone());
+        }
+        Ok(bytes)
+    }
+
+    fn is_most_of_file(&self) -> bool {
+        self.shape.channels * self.shape.samples * self.encoding.size() > self.bytes.length / 4
+    }
+}

@@ -1,0 +1,204 @@
+//! BrainVision, missing samples, fingerprints, and damage to every format.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::delimited::tests::{LABCHART, SPIKE2};
+use super::{Hints, Montage, Recording, Scope, Signal, Span};
+use crate::testing::{
+    EdfBuilder, Folder, channel_values, corrupted, damage, events_of, gaps_of, labels_of,
+    reference_file, seeded, signals,
+};
+
+const HEADER: &str = "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\nMarkerFile=a.vmrk\n\
+DataFormat=BINARY\nDataOrientation=MULTIPLEXED\nNumberOfChannels=2\nSamplingInterval=100000\n[Binary Infos]\nBinaryFormat=INT_16\n\
+[Channel Infos]\nCh1=C3\\1x,,0.5,mV\nCh2=C3\\1x,,\n[Comment]\nCh1=not this\n";
+const MARKERS: &[u8] = b"Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n\
+Mk1=New Segment,,1,1,0,20240301100000500000\nMk2=Comment,caf\xE9\\1 hot,2,2,1\nMk3=New Segment,,3,1,0,20240301100010500000\nMk4=Stimulus,S  1,4,0,0\n";
+const SAMPLES: &[u8] = &[2, 0, 10, 0, 4, 0, 20, 0, 6, 0, 30, 0, 0xFE, 0xFF, 40, 0];
+
+fn brainvision(stem: &str, header: &str, markers: &[u8], samples: &[u8]) -> Folder {
+    let [a, b, c] = ["vhdr", "vmrk", "eeg"].map(|ending| format!("{stem}.{ending}"));
+    Folder::with(&[(&a, header.as_bytes()), (&b, markers), (&c, samples)])
+}
+
+#[track_caller]
+fn assert_is_the_sample(recording: &Recording) {
+    assert_eq!(labels_of(recording), ["C3,x [mV]", "C3,x [µV]"]);
+    assert_eq!(
+        [0, 1].map(|channel| channel_values(recording, channel)),
+        [[1.0, 2.0, 3.0, -1.0], [10.0, 20.0, 30.0, 40.0]]
+    );
+    assert_eq!(
+        (recording.start.unwrap().to_string(), gaps_of(recording)),
+        ("2024-03-01T10:00:00.5".into(), vec!["0.200+9.800".into()])
+    );
+    assert_eq!(
+        events_of(recording)[1..],
+        [
+            "0.100+0.200 Comment/café, hot@C3,x",
+            "10.000+0.100 New Segment/",
+            "10.100+0.000 Stimulus/S  1"
+        ]
+    );
+}
+
+#[test]
+fn brainvision_opens_by_any_of_its_files_with_gaps_latin_1_and_duplicate_labels() {
+    let folder = brainvision("a", HEADER, MARKERS, SAMPLES);
+    for name in ["a.vhdr", "a.vmrk", "a.eeg"] {
+        let recording = folder.open(name, &Hints::default()).unwrap();
+        assert_is_the_sample(&recording);
+        assert_eq!((&recording.path, recording.warnings.len()), (&folder.path("a.vhdr"), 0));
+    }
+}
+
+#[test]
+fn millivolts_are_not_taken_for_microvolts() {
+    let recording =
+        brainvision("a", HEADER, MARKERS, SAMPLES).open("a.vhdr", &Hints::default()).unwrap();
+    let first = |signal: &Signal| {
+        (signal.name.to_string(), signal.read(&signal.runs()[0], 0..1).unwrap()[0])
+    };
+    assert_eq!(
+        signals(recording).iter().map(first).collect::<Vec<_>>(),
+        [("C3,x".into(), 1000.0), ("C3,x #2".into(), 10.0)]
+    );
+}
+
+#[test]
+fn renamed_brainvision_files_are_found_with_a_warning() {
+    let recording =
+        brainvision("new", HEADER, MARKERS, SAMPLES).open("new.vhdr", &Hints::default()).unwrap();
+    assert_is_the_sample(&recording);
+    assert_eq!(
+        recording.warnings[0],
+        "The header names a.eeg, which is not there; new.eeg is read in its place"
+    );
+}
+
+#[test]
+fn a_marker_or_header_file_without_its_first_line_is_read() {
+    let folder = brainvision("a", HEADER.split_once('\n').unwrap().1, &MARKERS[52..], SAMPLES);
+    assert_is_the_sample(&folder.open("a.vhdr", &Hints::default()).unwrap());
+}
+
+#[test]
+fn brainvision_samples_are_read_in_each_of_their_layouts() {
+    let by_channel = HEADER.replace("MULTIPLEXED", "VECTORIZED");
+    let floats: Vec<u8> = [2f32, 4.0, 6.0, -2.0, 10.0, 20.0, 30.0, 40.0]
+        .iter()
+        .flat_map(|x| x.to_be_bytes())
+        .collect();
+    let floating = by_channel.replace("INT_16", "IEEE_FLOAT_32\nUseBigEndianOrder=YES");
+    let ascii = by_channel.replace("=BINARY", "=ASCII\nSkipColumns=1");
+    for (header, samples) in
+        [(&floating, &floats[..]), (&ascii, b"C3 2,0 4 6 -2\nC3 10 20 30 40\n")]
+    {
+        assert_is_the_sample(
+            &brainvision("a", header, MARKERS, samples).open("a.vhdr", &Hints::default()).unwrap(),
+        );
+    }
+    for (header, samples, cause) in [
+        (floating, &floats[1..], "its channels cannot be told apart"),
+        (HEADER.replace("Channels=2", "Channels=4000000000"), SAMPLES, "above the limit of 9999"),
+        (HEADER.replace("Channels=2", "Channels=3"), SAMPLES, "Ch3"),
+        (HEADER.replace("=100000", "=0.001"), SAMPLES, "outside the limits"),
+    ] {
+        let refusal = brainvision("a", &header, MARKERS, samples)
+            .open("a.vhdr", &Hints::default())
+            .err()
+            .unwrap();
+        assert!(refusal.contains(cause), "{refusal}");
+    }
+}
+
+fn with_holes() -> Arc<Recording> {
+    let text = "Fs=1\nUnit: uV\nC3,C4\n1,1\n,2\n3,3\n4,\n5,\n6,6\n";
+    Folder::with(&[("a", text.as_bytes())]).open("a", &Hints::default()).unwrap().into()
+}
+
+#[test]
+fn a_missing_sample_breaks_its_own_trace_and_those_derived_from_it() {
+    let runs = |montage: Montage| -> Vec<Vec<(f64, i64)>> {
+        let signals = montage.derive(&with_holes()).unwrap().signals;
+        signals
+            .iter()
+            .map(|signal| signal.runs().iter().map(|run| (run.span.onset_s, run.length)).collect())
+            .collect()
+    };
+    assert_eq!(runs(Montage::AsRecorded), [[(0.0, 1), (2.0, 4)], [(0.0, 3), (5.0, 1)]]);
+    assert_eq!(runs("C3-C4".parse().unwrap()), [[(0.0, 1), (2.0, 1), (5.0, 1)]]);
+}
+
+#[test]
+fn a_bridged_signal_is_whole_and_says_where_it_is_made_up() {
+    let c4 = Montage::AsRecorded.derive(&with_holes()).unwrap().signals.remove(1);
+    let bridged = c4
+        .limited_to(&Scope { spans: vec![Span::between(1.0, 6.0)].into(), rate_hz: None })
+        .bridged();
+    assert_eq!(bridged.read(&bridged.runs()[0], 0..5).unwrap(), [2.0, 3.0, 4.0, 5.0, 6.0]);
+    assert_eq!(bridged.bridges().iter().collect::<Vec<_>>(), [Span::between(3.0, 5.0)]);
+}
+
+#[test]
+fn a_fingerprint_follows_the_samples_and_outlasts_growth_and_a_new_header() {
+    let edf = |seconds: i32, shift: i32| {
+        EdfBuilder::edf(seconds as usize).signal(
+            "C3",
+            "uV",
+            (shift..shift + 100 * seconds).collect(),
+        )
+    };
+    let print = edf(20, 0).open().unwrap().fingerprint().unwrap().unwrap();
+    let matches = |edf: EdfBuilder| edf.open().unwrap().matches(print).unwrap();
+    assert!(matches(edf(30, 0).with(|edf| edf.start = "01.01.8500.00.00")));
+    assert!(!matches(edf(20, 1)) && !matches(edf(19, 0)));
+}
+
+/// Whatever opens must be wholly readable, in order and finite.
+fn check(folder: &Folder, name: &str) {
+    let hints = Hints { rate_hz: Some(10.0), unit: Some("uV".into()), ..Hints::default() };
+    let Ok(recording) = folder.open(name, &hints) else { return };
+    assert!(
+        recording
+            .notes(&Default::default())
+            .unwrap()
+            .annotations
+            .iter()
+            .all(|a| a.onset_s.is_finite())
+    );
+    assert!(recording.spans.windows(2).all(|pair| pair[0].end_s() <= pair[1].onset_s + 1e-6));
+    for signal in signals(recording) {
+        for run in signal.runs() {
+            assert!(signal.read(run, 0..run.length).unwrap().iter().all(|x| x.is_finite()));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn damaged_text_is_refused_or_wholly_readable(damage in damage()) {
+        let table = "Fs=100\nn;Time;C3 (uV);Event\n1;0:00:00,01;1,5;\n2;0:00:00,02;;x\n3;0:00:00,03;2;\n4;0:00:01,04;3;\n";
+        for text in [table, "0.1 5 6\n0.2 7 8\n0.3 1 2\n0.4 1 2\n0.9 1 2\n", LABCHART, SPIKE2] {
+            check(&Folder::with(&[("a", &corrupted(text.as_bytes(), &damage))]), "a");
+        }
+    }
+
+    #[test]
+    fn a_damaged_matlab_file_is_refused_or_wholly_readable(damage in damage()) {
+        for name in ["v4.mat", "columns.mat", "inline.set", "external.set", "fieldtrip.mat", "spike2.mat", "hdf5.mat", "hdf5.set"] {
+            check(&Folder::with(&[("a.set", &corrupted(&reference_file(name), &damage)), ("a.fdt", &[0; 480])]), "a.set");
+        }
+    }
+
+    #[test]
+    fn damaged_brainvision_is_refused_or_wholly_readable(damage in damage()) {
+        let header = String::from_utf8_lossy(&corrupted(HEADER.as_bytes(), &damage)).into_owned();
+        check(&brainvision("a", &header, MARKERS, SAMPLES), "a.vhdr");
+        check(&brainvision("a", HEADER, &corrupted(MARKERS, &damage), &corrupted(SAMPLES, &damage)), "a.vhdr");
+    }
+}

@@ -1,0 +1,194 @@
+//! Writing events, with or without their recording, where nothing of value is replaced.
+
+use std::path::Path;
+
+use super::{EventTable, mne, tables};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::edf::write::{Options, Plan};
+use crate::recording::{self, Annotation, Hints, Recording, is_text_recording};
+use crate::review::bids::EVENT_COLUMNS;
+use crate::review::file::is_review;
+use crate::text::{count, decode};
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// BIDS events TSV, with a JSON sidecar
+    Bids,
+    Csv,
+    /// Seizures alone, as the SzCORE benchmark takes them
+    Szcore,
+    /// MNE's annotations in text
+    Mne,
+    /// EDF+
+    Edf,
+    /// BDF+, with 24 bits to a sample
+    Bdf,
+}
+
+impl Format {
+    pub const ALL: [Self; 6] =
+        [Self::Bids, Self::Csv, Self::Szcore, Self::Mne, Self::Edf, Self::Bdf];
+
+    pub fn ending(self) -> &'static str {
+        match self {
+            Self::Bids | Self::Szcore => ".tsv",
+            Self::Csv => ".csv",
+            Self::Mne => ".txt",
+            Self::Edf => ".edf",
+            Self::Bdf => ".bdf",
+        }
+    }
+
+    pub fn by_ending(path: &Path) -> Option<Self> {
+        let name = files::name(path).to_lowercase();
+        Self::ALL.into_iter().find(|format| name.ends_with(format.ending()))
+    }
+
+    pub fn holds_samples(self) -> bool {
+        matches!(self, Self::Edf | Self::Bdf)
+    }
+
+    /// Whether the file at `path` is absent, or starts as an export in this format does.
+    pub fn may_have_written(self, path: &Path) -> Result<bool> {
+        let signature = match self {
+            Self::Bids => EVENT_COLUMNS.join("\t"),
+            Self::Csv => EVENT_COLUMNS.join(","),
+            Self::Szcore => tables::SZCORE_COLUMNS.join("\t"),
+            Self::Mne => mne::SIGNATURE.into(),
+            Self::Edf | Self::Bdf => return Ok(files::head(path, 1)?.is_empty()),
+        };
+        let head = decode(&files::head(path, 256)?);
+        Ok(head.is_empty() || head.starts_with(&signature))
+    }
+}
+
+/// Fails if `path` is a recording, a part of one or a review, whatever it is called.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    let refuse = |kind: &str| {
+        Err(Error::file(path, format!("is {kind}, and is left as it is; choose another name")))
+    };
+    if is_review(path) {
+        return refuse("a review file");
+    }
+    if files::head(path, 1)?.is_empty() {
+        return Ok(());
+    }
+    let has_signals = || {
+        Recording::open(path, &Hints::default(), &Progress::default())
+            .map_or(true, |recording| !recording.channels.is_empty())
+    };
+    match recording::Format::of(path)? {
+        recording::Format::Text if !is_text_recording(path) => Ok(()),
+        recording::Format::Edf if !has_signals() => Ok(()),
+        recording::Format::Unknown => refuse("of an unknown kind"),
+        _ => refuse("a recording"),
+    }
+}
+
+pub struct Export<'a> {
+    pub format: Format,
+    pub events: EventTable,
+    /// Written with the events, if the format holds samples.
+    pub recording: Option<&'a Recording>,
+    pub options: Options,
+}
+
+/// What an export did.
+pub struct Written {
+    pub events: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Export<'_> {
+    pub fn write(mut self, path: &Path, progress: &Progress) -> Result<Written> {
+        check_replaceable(path)?;
+        self.events.entries.sort_by(|a, b| a.item.extent.onset_s.total_cmp(&b.item.extent.onset_s));
+        let events = &self.events;
+        let mut written = Written { events: events.standing().count(), warnings: self.losses() };
+        match self.format {
+            Format::Bids => {
+                files::write_atomically(path, |out| tables::write(out, events, b'\t'))?;
+                written.warnings.extend(write_sidecar(&path.with_extension("json"), events)?);
+            }
+            Format::Csv => files::write_atomically(path, |out| tables::write_csv(out, events))?,
+            Format::Szcore => {
+                files::write_atomically(path, |out| tables::write_szcore(out, events))?;
+                written.events =
+                    events.standing().filter(|entry| tables::is_seizure(entry)).count();
+            }
+            Format::Mne => files::write_atomically(path, |out| mne::write(out, events))?,
+            Format::Edf | Format::Bdf => {
+                let plan = self.plan(progress)?;
+                written.events = plan.annotations;
+                written.warnings.extend(plan.warnings.iter().cloned());
+                files::write_atomically(path, |out| plan.write(out, progress))?;
+            }
+        }
+        Ok(written)
+    }
+
+    fn plan(&self, progress: &Progress) -> Result<Plan<'_>> {
+        let options = Options { is_bdf: self.format == Format::Bdf, ..self.options };
+        let mut annotations = self.events.annotations();
+        let Some(recording) = self.recording.filter(|recording| !recording.spans.is_empty()) else {
+            return Ok(Plan::of_annotations(&annotations, self.events.frame.start, options));
+        };
+        // Sixteen bits have no room for a status channel's 24.
+        if !options.is_bdf && recording.format.starts_with("BDF") {
+            let triggers = recording.notes(&Progress::default())?.triggers;
+            annotations.extend(triggers.iter().filter_map(Annotation::of_trigger));
+        }
+        Plan::of_recording(recording, &annotations, options, progress)
+    }
+
+    /// What the format cannot carry.
+    fn losses(&self) -> Vec<String> {
+        let (events, format) = (&self.events, self.format);
+        let with = |column: &str, is_it: fn(&str) -> bool| {
+            events.standing().filter(|entry| is_it(events.cell(entry, column))).count()
+        };
+        let (notes, unreviewed) = (
+            with("note", |note| !note.is_empty()),
+            with("status", |status| status == "unreviewed"),
+        );
+        let others = events.standing().filter(|entry| !tables::is_seizure(entry)).count();
+        let is_plain = !matches!(format, Format::Bids | Format::Csv);
+        let losses = [
+            (is_plain && notes > 0)
+                .then(|| format!("This format has no place for notes, so {notes} are left out")),
+            (is_plain && unreviewed > 0).then(|| {
+                format!(
+                    "This format cannot tell the {} from a person's marks",
+                    count(unreviewed, "unreviewed detection")
+                )
+            }),
+            (format == Format::Szcore && others > 0).then(|| {
+                format!(
+                    "SzCORE holds seizures alone, so {} left out",
+                    count(others, "other event") + if others == 1 { " is" } else { " are" }
+                )
+            }),
+            (format == Format::Szcore && events.frame.duration_s.is_none())
+                .then(|| "The recording's length is not known, and SzCORE's tools need it".into()),
+            (format == Format::Mne && mne::needs_escapes(events)).then(|| {
+                "Characters that MNE cannot read in text are written as codes, such as {U+002C}"
+                    .into()
+            }),
+        ];
+        losses.into_iter().flatten().collect()
+    }
+}
+
+/// Returns a warning if someone else's file has the name.
+fn write_sidecar(path: &Path, events: &EventTable) -> Result<Option<String>> {
+    let present = decode(&files::head(path, 1 << 20)?);
+    if !present.is_empty() && !present.contains(tables::ONSET_DESCRIPTION) {
+        return Ok(Some(format!(
+            "{} is there already and is left as it is, so no sidecar is written",
+            files::name(path)
+        )));
+    }
+    files::write_atomically(path, |out| tables::write_sidecar(out, events)).map(|()| None)
+}

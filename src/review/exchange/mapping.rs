@@ -1,0 +1,186 @@
+//! Which column of a table is which, and what its times count.
+
+use super::Frame;
+use crate::text::{DAY_S, Stamp, Table, number, seconds_per, words};
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Role {
+    Onset,
+    Duration,
+    End,
+    Peak,
+    Label,
+    Channel,
+    Note,
+    /// For onsets that are times of day.
+    Date,
+}
+
+/// These name an onset only in a table that also has labels.
+const WEAK_ONSETS: &[&str] = &[
+    "time",
+    "latency",
+    "timestamp",
+    "datetime",
+    "date time",
+    "clock time",
+    "elapsed time",
+    "from",
+    "seconds",
+];
+
+impl Role {
+    pub const ALL: [Self; 8] = [
+        Self::Onset,
+        Self::Duration,
+        Self::End,
+        Self::Peak,
+        Self::Label,
+        Self::Channel,
+        Self::Note,
+        Self::Date,
+    ];
+
+    /// The best first.
+    fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::Onset => {
+                &["onset", "start", "onset time", "start time", "starttime", "begin", "begin time"]
+            }
+            Self::Duration => &["duration", "dur", "length"],
+            Self::End => &["end", "offset", "stop", "end time", "stop time", "endtime", "to"],
+            Self::Peak => &["peak", "peak time", "apex"],
+            Self::Label => &[
+                "trial type",
+                "trialtype",
+                "eventtype",
+                "event type",
+                "label",
+                "description",
+                "annotation",
+                "event",
+                "type",
+                "class",
+                "category",
+                "text",
+                "marker",
+            ],
+            Self::Channel => {
+                &["channel", "channels", "ch names", "chan", "ch", "electrode", "derivation"]
+            }
+            Self::Note => &["note", "notes", "comment", "comments", "remark", "remarks"],
+            Self::Date => &["date"],
+        }
+    }
+
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Onset | Self::Duration | Self::End | Self::Peak)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum TimeUnit {
+    #[value(name = "s")]
+    Seconds,
+    #[value(name = "ms")]
+    Milliseconds,
+    #[value(name = "min")]
+    Minutes,
+    /// Of the recording's fastest channel, from 0
+    Samples,
+    /// h:mm:ss is the time of day, not the time since the start
+    Clock,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mapping {
+    /// For each of [`Role::ALL`].
+    pub columns: [Option<usize>; 8],
+    /// For times whose header gives no unit.
+    pub unit: TimeUnit,
+    /// Whether a file's own start moves its times to the recording's.
+    pub aligned: bool,
+}
+
+impl Default for Mapping {
+    fn default() -> Self {
+        Self { columns: [None; 8], unit: TimeUnit::Seconds, aligned: true }
+    }
+}
+
+/// Whether `column`, in [`words`], is `name` with nothing after it but a unit of time.
+fn is_time_column(column: &str, name: &str) -> bool {
+    let is_unit = |word: &str| {
+        seconds_per(word).is_some() || ["in", "hh", "mm", "ss", "sss", "samples"].contains(&word)
+    };
+    column == name
+        || column
+            .strip_prefix(name)
+            .and_then(|rest| rest.strip_prefix(' '))
+            .is_some_and(|rest| rest.split(' ').all(is_unit))
+}
+
+pub fn names_an_onset(column: &str) -> bool {
+    Role::Onset.names().iter().chain(WEAK_ONSETS).any(|name| is_time_column(column, name))
+}
+
+/// The seconds in a plain number under this header, if the header says.
+pub fn unit_s_in(header: &str) -> Option<f64> {
+    let header = words(header);
+    seconds_per(header.rsplit(' ').next()?).filter(|_| !header.contains(" mm"))
+}
+
+impl Mapping {
+    pub fn column(&self, role: Role) -> Option<usize> {
+        self.columns[role as usize]
+    }
+
+    pub(super) fn guess(table: &Table, frame: &Frame) -> Self {
+        let header: Vec<String> = table.header.iter().map(|name| words(name)).collect();
+        let find = |names: &[&str], is_time: bool| {
+            names.iter().find_map(|name| {
+                header.iter().position(|column| {
+                    if is_time { is_time_column(column, name) } else { column == name }
+                })
+            })
+        };
+        let mut mapping = Self {
+            columns: Role::ALL.map(|role| find(role.names(), role.is_time())),
+            ..Self::default()
+        };
+        if mapping.column(Role::Label).is_some() && mapping.column(Role::Onset).is_none() {
+            mapping.columns[Role::Onset as usize] = find(WEAK_ONSETS, true);
+        }
+        mapping.guess_unit(table, frame);
+        mapping
+    }
+
+    /// `14:05:10` is the time of day if that puts more of the onsets inside the recording.
+    pub(super) fn guess_unit(&mut self, table: &Table, frame: &Frame) {
+        let Some(onset) = self.column(Role::Onset) else { return };
+        let header = words(&table.header[onset]);
+        let cells = table
+            .rows
+            .iter()
+            .filter_map(|(_, row)| row.get(onset))
+            .filter(|cell| number(cell).is_none());
+        let stamps: Vec<Stamp> =
+            cells.filter_map(|cell| Stamp::parse(cell)).filter(|stamp| !stamp.is_dated()).collect();
+        let inside = |time_s: &dyn Fn(&Stamp) -> f64| {
+            stamps
+                .iter()
+                .filter(|stamp| frame.duration_s.is_some_and(|end_s| time_s(stamp) <= end_s))
+                .count()
+        };
+        let is_clock = frame.start.is_some_and(|start| {
+            inside(&|stamp| {
+                (stamp.time_of_day_s() - super::rows::time_of_day_s(start)).rem_euclid(DAY_S)
+            }) > inside(&|stamp| stamp.seconds)
+        });
+        self.unit = match header.rsplit(' ').next() {
+            Some("samples") => TimeUnit::Samples,
+            _ if !stamps.is_empty() && (is_clock || header.contains("clock")) => TimeUnit::Clock,
+            _ => TimeUnit::Seconds,
+        };
+    }
+}

@@ -1,0 +1,89 @@
+//! MNE's annotations in text.
+//!
+//! MNE reads no quotes, nothing after a `#` and nothing beyond ASCII. It writes a colon in a
+//! channel's name as `{COLON}`, and whatever else it cannot read is written here as `{U+00E9}`.
+
+use std::io::{self, Write};
+
+use jiff::civil::{DateTime, datetime};
+
+use super::EventTable;
+use crate::review::bids::FORMULA_STARTS;
+use crate::text::{Stamp, Table};
+
+pub const SIGNATURE: &str = "# MNE-Annotations";
+/// In its CSV files, onsets count from here when the recording has no start.
+pub const EPOCH: DateTime = datetime(1970, 1, 1, 0, 0, 0, 0);
+
+pub fn is_text(table: &Table) -> bool {
+    table.titles.iter().any(|title| title.contains(SIGNATURE))
+}
+
+pub fn origin(table: &Table) -> Option<DateTime> {
+    let stated =
+        table.titles.iter().find_map(|title| title.split_once("orig_time")?.1.split_once(':'))?;
+    Stamp::parse(stated.1.trim_matches([' ', ',', ';', '"', '\t']))?.moments().next()
+}
+
+fn escaped(text: &str) -> String {
+    let escape = |(at, c): (usize, char)| match c {
+        _ if (at == 0 && FORMULA_STARTS.contains(&c))
+            || (c == '{' && text[at..].starts_with("{U+")) =>
+        {
+            format!("{{U+{:04X}}}", c as u32)
+        }
+        ' '..='~' if !",#\"".contains(c) => c.into(),
+        _ => format!("{{U+{:04X}}}", c as u32),
+    };
+    text.char_indices().map(escape).collect()
+}
+
+pub fn unescaped(text: &str) -> String {
+    let text = text.replace("{COLON}", ":");
+    let mut pieces = text.split("{U+");
+    let first = pieces.next().unwrap_or("").to_owned();
+    pieces.fold(first, |whole, piece| {
+        let code = piece.split_once('}').and_then(|(hex, rest)| {
+            Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, rest))
+        });
+        whole + &code.map_or(format!("{{U+{piece}"), |(c, rest)| format!("{c}{rest}"))
+    })
+}
+
+/// Whether anything in it is written as a code.
+pub fn needs_escapes(events: &EventTable) -> bool {
+    events.standing().any(|entry| escaped(&entry.item.label) != *entry.item.label)
+}
+
+pub fn write(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
+    writeln!(out, "{SIGNATURE}")?;
+    if let Some(start) = events.frame.dated_start() {
+        writeln!(out, "# orig_time : {}", start.strftime("%Y-%m-%d %H:%M:%S.%6f"))?;
+    }
+    let has_channels = events.standing().any(|entry| entry.item.channel.is_some());
+    writeln!(
+        out,
+        "# onset, duration, description{}",
+        if has_channels { ", ch_names" } else { "" }
+    )?;
+    for super::Entry { item, .. } in events.standing() {
+        write!(
+            out,
+            "{:.6},{:.6},{}",
+            item.extent.onset_s,
+            item.extent.duration_s,
+            escaped(&item.label)
+        )?;
+        if has_channels {
+            let names = item
+                .channel
+                .as_deref()
+                .unwrap_or("")
+                .split(',')
+                .map(|name| escaped(name).replace(':', "{COLON}"));
+            write!(out, ",{}", names.collect::<Vec<_>>().join(":"))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,174 @@
+//! Events in other tools' formats.
+//!
+//! Every format is read into, and written from, an [`EventTable`]. A [`Source`] is a file to import:
+//! a [`Mapping`] says which of its columns is which, and reading gives an [`Import`] with the rows
+//! that were skipped. An [`Adoption`] turns that into edits of a review. An [`Export`] writes a
+//! table in a [`Format`], and never over a recording or a review.
+
+mod adopt;
+mod export;
+mod mapping;
+mod mne;
+mod rows;
+mod source;
+mod tables;
+
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use jiff::civil::DateTime;
+
+pub use adopt::Adoption;
+pub use export::{Export, Format, Written, check_replaceable};
+pub use mapping::{Mapping, Role, TimeUnit};
+pub use source::Source;
+
+use super::Review;
+use super::labels::{Item, Labels};
+use crate::recording::edf::write::NO_DATE;
+use crate::recording::{Annotation, Notes, Recording};
+use crate::text::count;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    pub item: Item,
+    /// One cell for each of the table's further columns. An empty one is missing.
+    pub more: Vec<String>,
+    /// Its line in the file that it came from, or else its number among the events.
+    pub line: u64,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct EventTable {
+    /// The columns after onset, duration, label, channel and peak.
+    pub columns: Vec<String>,
+    pub entries: Vec<Entry>,
+    pub frame: Frame,
+}
+
+/// What is known of the recording that events belong to.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Frame {
+    pub start: Option<DateTime>,
+    pub duration_s: Option<f64>,
+    pub rate_hz: Option<f64>,
+}
+
+impl Frame {
+    pub fn of(recording: &Recording) -> Self {
+        Self {
+            start: recording.start,
+            duration_s: Some(recording.duration_s()).filter(|&duration_s| duration_s > 0.0),
+            rate_hz: recording.channels.iter().map(|channel| channel.rate_hz).reduce(f64::max),
+        }
+    }
+
+    /// The start, unless its date is EDF's stand-in for none.
+    fn dated_start(&self) -> Option<DateTime> {
+        self.start.filter(|start| start.date() != NO_DATE)
+    }
+}
+
+impl EventTable {
+    pub fn new<'a>(columns: impl IntoIterator<Item = &'a str>, frame: Frame) -> Self {
+        Self {
+            columns: columns.into_iter().map(String::from).collect(),
+            entries: Vec::new(),
+            frame,
+        }
+    }
+
+    pub fn push(&mut self, item: Item, more: Vec<String>) {
+        self.entries.push(Entry { item, more, line: self.entries.len() as u64 + 1 });
+    }
+
+    /// A recording's own annotations.
+    pub fn embedded(notes: &Notes, frame: Frame) -> Self {
+        let mut table = Self::new([], frame);
+        Labels::embedded(notes).items.into_iter().for_each(|item| table.push(item, Vec::new()));
+        table
+    }
+
+    /// What a rater marked, accepted or counted.
+    pub fn confirmed(review: &Review, rater: &str) -> Self {
+        let mut table = Self::new(["detector", "status", "rater", "note"], Frame::default());
+        let mut push = |item, cells: [&str; 3]| {
+            table.push(item, [cells[0], cells[1], rater, cells[2]].map(String::from).into())
+        };
+        review.marks().values().for_each(|mark| push(mark.item(), ["", "marked", &mark.note]));
+        for verdict in review.verdicts().values().filter(|verdict| verdict.accepted) {
+            push(verdict.item(), [&verdict.detector, "accepted", &verdict.note]);
+        }
+        for answer in review.answers().values() {
+            answer.items().for_each(|item| push(item, [&answer.detector, "counted", ""]));
+        }
+        table
+    }
+
+    /// Empty if there is no such column.
+    pub fn cell<'a>(&self, entry: &'a Entry, column: &str) -> &'a str {
+        let index = self.columns.iter().position(|name| name.eq_ignore_ascii_case(column));
+        index.and_then(|index| entry.more.get(index)).map_or("", String::as_str)
+    }
+
+    /// The entries that are events: a rejected detection is none.
+    pub fn standing(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| self.cell(entry, "status") != "rejected")
+    }
+
+    /// Adds the other's entries, but not those that are here already.
+    pub fn merge(&mut self, other: &Self) {
+        let here: std::collections::HashSet<_> =
+            self.entries.iter().map(|entry| entry.item.key()).collect();
+        for column in &other.columns {
+            if !self.columns.contains(column) {
+                self.columns.push(column.clone());
+            }
+        }
+        self.entries
+            .iter_mut()
+            .for_each(|entry| entry.more.resize(self.columns.len(), String::new()));
+        for entry in other.entries.iter().filter(|entry| !here.contains(&entry.item.key())) {
+            let more = self.columns.iter().map(|column| other.cell(entry, column).into()).collect();
+            self.entries.push(Entry { more, ..entry.clone() });
+        }
+    }
+
+    fn annotations(&self) -> Vec<Annotation> {
+        let annotation = |Entry { item, .. }: &Entry| Annotation {
+            onset_s: item.extent.onset_s,
+            duration_s: item.extent.duration_s,
+            label: item.label.to_string(),
+            channel: item.channel.as_deref().map(String::from),
+        };
+        self.standing().map(annotation).collect()
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Import {
+    pub events: EventTable,
+    pub skipped: Vec<Skip>,
+    pub warnings: Vec<String>,
+}
+
+impl Import {
+    pub fn summary(&self) -> String {
+        format!("{} read, {} skipped", count(self.events.entries.len(), "row"), self.skipped.len())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Skip {
+    /// As in [`Entry`].
+    pub line: u64,
+    pub reason: String,
+}
+
+impl fmt::Display for Skip {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "line {}: {}", self.line, self.reason)
+    }
+}

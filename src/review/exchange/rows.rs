@@ -1,0 +1,258 @@
+//! Reading each row of a table under a mapping.
+
+use jiff::civil::{DateTime, Time};
+
+use super::mapping::unit_s_in;
+use super::{Entry, EventTable, Frame, Import, Mapping, Role, Skip, TimeUnit, mne};
+use crate::recording::{Extent, MAX_TIME_S};
+use crate::review::Name;
+use crate::review::bids::unguarded;
+use crate::review::labels::{Item, canonical};
+use crate::text::{DAY_S, Numbers, Stamp, Table, is_missing, quoted, seconds_per, words};
+
+/// SzCORE's columns that describe the recording.
+const START: &str = "datetime";
+const LENGTH: &str = "recordingduration";
+/// Keeps SzCORE's kinds of seizure, which all have one label here.
+pub const SEIZURE_TYPE: &str = "seizure_type";
+
+pub fn time_of_day_s(moment: DateTime) -> f64 {
+    moment.time().duration_since(Time::midnight()).as_secs_f64()
+}
+
+struct Reader<'a> {
+    table: &'a Table,
+    mapping: &'a Mapping,
+    frame: &'a Frame,
+    numbers: Numbers,
+    is_mne: bool,
+    /// What dated onsets count from.
+    origin: Option<DateTime>,
+    /// The last onset, by which times of day pass midnight.
+    last_s: f64,
+    warnings: Vec<String>,
+}
+
+/// The table's times are as it has them, and count from its own start if it has one.
+pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
+    let header: Vec<String> = table.header.iter().map(|name| words(name)).collect();
+    let named = |name: &str| header.iter().position(|column| column == name);
+    let (length, start) = (named(LENGTH), named(START).filter(|_| named(LENGTH).is_some()));
+    let times: Vec<usize> = Role::ALL
+        .into_iter()
+        .filter(|role| role.is_time())
+        .filter_map(|role| mapping.column(role))
+        .chain(length)
+        .collect();
+    let cells =
+        table.rows.iter().flat_map(|(_, row)| times.iter().filter_map(|&column| row.get(column)));
+    let mut reader = Reader {
+        table,
+        mapping,
+        frame,
+        numbers: Numbers::of(cells.map(String::as_str)),
+        is_mne: mne::is_text(table) || named("ch names").is_some(),
+        origin: frame.dated_start().filter(|_| mapping.aligned),
+        last_s: 0.0,
+        warnings: Vec::new(),
+    };
+    let is_further = |column: &usize| {
+        !mapping.columns.contains(&Some(*column))
+            && ![length, start].contains(&Some(*column))
+            && !header[*column].is_empty()
+            && !crate::review::bids::EVENT_COLUMNS.contains(&table.header[*column].as_str())
+    };
+    let further: Vec<usize> = (0..header.len())
+        .filter(|column| is_further(column) || Some(*column) == mapping.column(Role::Note))
+        .collect();
+    let name = |&column: &usize| {
+        if Some(column) == mapping.column(Role::Note) {
+            "note"
+        } else {
+            unguarded(&table.header[column])
+        }
+    };
+    let mut import = Import {
+        events: EventTable::new(further.iter().map(name), Frame::default()),
+        ..Import::default()
+    };
+
+    let mut kinds = Vec::new();
+    for &(line, ref row) in &table.rows {
+        // A spreadsheet's errors start with # too, but share their row.
+        if row[0].starts_with('#') && (reader.is_mne || row[1..].iter().all(String::is_empty)) {
+            continue;
+        }
+        let cell = |column: Option<usize>| row.get(column?).map(String::as_str);
+        let stated = &mut import.events.frame;
+        stated.duration_s =
+            cell(length).and_then(|cell| reader.numbers.parse(cell)).or(stated.duration_s);
+        stated.start = stated
+            .start
+            .or(cell(start).and_then(Stamp::parse).and_then(|stamp| stamp.moments().next()));
+        match reader.item(row) {
+            Ok(item) if item.label.eq_ignore_ascii_case("bckg") => {}
+            Ok(item) => {
+                let more = further
+                    .iter()
+                    .map(|&column| reader.text(row, Some(column)).unwrap_or_default())
+                    .collect();
+                let label = canonical(&item.label).into();
+                kinds.push(if label == item.label || item.label.len() == 2 {
+                    String::new()
+                } else {
+                    item.label.to_string()
+                });
+                import.events.entries.push(Entry { item: Item { label, ..item }, more, line });
+            }
+            Err(reason) => import.skipped.push(Skip { line, reason }),
+        }
+    }
+    if kinds.iter().any(|kind| !kind.is_empty()) {
+        import.events.columns.push(SEIZURE_TYPE.into());
+        import.events.entries.iter_mut().zip(kinds).for_each(|(entry, kind)| entry.more.push(kind));
+    }
+    if reader.origin != frame.dated_start() {
+        import.events.frame.start =
+            import.events.frame.start.or(reader.origin.filter(|&origin| origin != mne::EPOCH));
+    }
+    if mapping.column(Role::Onset).is_some_and(|column| header[column] == "latency")
+        && mapping.unit == TimeUnit::Seconds
+    {
+        reader.warnings.push("The latencies have no unit and are taken for seconds".into());
+    }
+    Import { warnings: reader.warnings, ..import }
+}
+
+impl Reader<'_> {
+    fn text(&self, row: &[String], column: Option<usize>) -> Option<String> {
+        let cell = row.get(column?).filter(|cell| {
+            !cell.is_empty() && (self.is_mne || !cell.eq_ignore_ascii_case("n/a"))
+        })?;
+        Some(if self.is_mne { mne::unescaped(cell) } else { unguarded(cell).into() })
+    }
+
+    fn item(&mut self, row: &[String]) -> Result<Item, String> {
+        if row.iter().skip(self.table.header.len()).any(|cell| !cell.is_empty()) {
+            return Err(
+                "it has more cells than the header; is a comma both delimiter and decimal mark?"
+                    .into(),
+            );
+        }
+        let onset_s = self.time_s(row, Role::Onset)?.ok_or("it has no onset")?;
+        self.last_s = onset_s;
+        let duration_s = match self.time_s(row, Role::Duration)? {
+            Some(duration_s) => duration_s,
+            None => self.time_s(row, Role::End)?.map_or(0.0, |end_s| end_s - onset_s),
+        };
+        if duration_s < 0.0 {
+            return Err("the event ends before it begins".into());
+        }
+        let extent = Extent { onset_s, duration_s, peak_s: self.time_s(row, Role::Peak)? };
+        let channel = self.mapping.column(Role::Channel).and_then(|column| row.get(column));
+        let channel = channel.filter(|name| !is_missing(name) && !name.eq_ignore_ascii_case("all"));
+        let channel = channel.map(|names| {
+            if self.is_mne {
+                mne::unescaped(&names.replace(':', ","))
+            } else {
+                unguarded(names).into()
+            }
+        });
+        let label = self.text(row, self.mapping.column(Role::Label)).filter(|label| label != "NaN");
+        Ok(Item {
+            extent,
+            label: label.as_deref().unwrap_or("event").into(),
+            channel: channel.map(Name::from),
+        })
+    }
+
+    fn time_s(&mut self, row: &[String], role: Role) -> Result<Option<f64>, String> {
+        let column = self.mapping.column(role);
+        let Some((column, cell)) = column
+            .and_then(|column| Some((column, row.get(column).filter(|cell| !is_missing(cell))?)))
+        else {
+            return Ok(None);
+        };
+        let header = &self.table.header[column];
+        let wrong = |why: &str| format!("{} {} {why}", words(header), quoted(cell));
+        let suffixed = || {
+            let (amount, unit) = cell.split_at(cell.trim_end_matches(char::is_alphabetic).len());
+            Some(self.numbers.parse(amount.trim())? * seconds_per(&words(unit))?)
+        };
+        let time_s = if let Some(number) = self.numbers.parse(cell) {
+            number * unit_s_in(header).map_or_else(|| self.unit_s(), Ok).map_err(wrong)?
+        } else if let Some(time_s) = suffixed() {
+            time_s
+        } else {
+            let date = self
+                .mapping
+                .column(Role::Date)
+                .and_then(|column| row.get(column))
+                .filter(|_| role != Role::Duration && self.mapping.unit == TimeUnit::Clock);
+            let dated = date.and_then(|date| Stamp::parse(&format!("{date} {cell}")));
+            let stamp = dated
+                .or(Stamp::parse(cell))
+                .filter(|_| cell.contains(':'))
+                .ok_or_else(|| wrong("is not a plain number or a time"))?;
+            self.stamped_s(stamp, role).map_err(wrong)?
+        };
+        if time_s.abs() < MAX_TIME_S { Ok(Some(time_s)) } else { Err(wrong("is over 30 years")) }
+    }
+
+    fn unit_s(&self) -> Result<f64, &'static str> {
+        match self.mapping.unit {
+            TimeUnit::Seconds | TimeUnit::Clock => Ok(1.0),
+            TimeUnit::Milliseconds => Ok(1e-3),
+            TimeUnit::Minutes => Ok(60.0),
+            TimeUnit::Samples => self
+                .frame
+                .rate_hz
+                .map(f64::recip)
+                .ok_or("is in samples, and no recording gives their rate"),
+        }
+    }
+
+    fn stamped_s(&mut self, stamp: Stamp, role: Role) -> Result<f64, &'static str> {
+        match (role, stamp.is_dated()) {
+            (Role::Duration, true) => Err("is a date"),
+            (_, true) => self.dated_s(stamp),
+            (Role::Duration, false) => Ok(stamp.seconds),
+            _ if self.mapping.unit == TimeUnit::Clock => {
+                let start = self
+                    .frame
+                    .start
+                    .ok_or("is a time of day, and the recording's start is not known")?;
+                let time_s = (stamp.time_of_day_s() - time_of_day_s(start)).rem_euclid(DAY_S);
+                // Of the days in the recording, the one that is nearest to the row before.
+                let days = ((self.last_s - time_s) / DAY_S).round().max(0.0);
+                let fits = self.frame.duration_s.is_none_or(|end_s| time_s + days * DAY_S <= end_s);
+                Ok(if fits { time_s + days * DAY_S } else { time_s })
+            }
+            _ => Ok(stamp.seconds),
+        }
+    }
+
+    fn dated_s(&mut self, stamp: Stamp) -> Result<f64, &'static str> {
+        let since =
+            |moment: DateTime, origin: DateTime| moment.duration_since(origin).as_secs_f64();
+        let moments: Vec<DateTime> = stamp.moments().collect();
+        match (self.origin, &moments[..]) {
+            (_, &[moment]) if moment.year() == mne::EPOCH.year() => Ok(since(moment, mne::EPOCH)),
+            (Some(origin), _) => moments
+                .iter()
+                .map(|&moment| since(moment, origin))
+                .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .ok_or("is not a date"),
+            (None, &[moment]) => {
+                self.origin = Some(moment);
+                self.warnings
+                    .push(format!("{UNALIGNED}, so times count from the first event, at {moment}"));
+                Ok(0.0)
+            }
+            (None, _) => Err("could have its day or its month first"),
+        }
+    }
+}
+
+pub const UNALIGNED: &str =
+    "The onsets are dated and there is no recording's start to align them to";

@@ -1,0 +1,133 @@
+//! A file to take events from.
+
+use std::path::{Path, PathBuf};
+
+use super::mapping::names_an_onset;
+use super::{EventTable, Frame, Import, Mapping, Role, Skip, mne, rows};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::{Format, Hints, Recording, has_own_events};
+use crate::review::file::{ReviewFile, is_review};
+use crate::text::{Table, some_of};
+
+pub struct Source {
+    pub path: PathBuf,
+    content: Content,
+}
+
+enum Content {
+    Table(Table),
+    /// A review's, or a recording's own, which need no mapping.
+    Events(Import),
+}
+
+impl Source {
+    pub fn read(path: &Path, progress: &Progress) -> Result<Self> {
+        let content = match Format::of(path)? {
+            Format::Text if is_review(path) => {
+                let file = ReviewFile::read(path)?;
+                let rater = file.rater.clone();
+                let events = EventTable::confirmed(&file.into_parts().0, &rater);
+                Content::Events(Import { events, ..Import::default() })
+            }
+            Format::Text | Format::Unknown if !has_own_events(path) => {
+                Content::Table(Table::parse(path, &files::read(path)?, names_an_onset)?)
+            }
+            _ => {
+                let recording = Recording::open(path, &Hints::default(), progress)?;
+                let notes = recording.notes(progress)?;
+                let events = EventTable::embedded(&notes, Frame::of(&recording));
+                Content::Events(Import { events, warnings: notes.warnings, skipped: Vec::new() })
+            }
+        };
+        Ok(Self { path: path.to_owned(), content })
+    }
+
+    /// `None` if it has no columns to map.
+    pub fn table(&self) -> Option<&Table> {
+        if let Content::Table(table) = &self.content { Some(table) } else { None }
+    }
+
+    pub fn guess(&self, frame: &Frame) -> Mapping {
+        self.table().map_or(Mapping::default(), |table| Mapping::guess(table, frame))
+    }
+
+    /// Gives a column a role, and takes any other role from it.
+    pub fn assign(&self, mapping: &mut Mapping, role: Role, column: Option<usize>, frame: &Frame) {
+        mapping.columns.iter_mut().for_each(|own| *own = own.filter(|&own| Some(own) != column));
+        mapping.columns[role as usize] = column;
+        if let Some(table) = self.table().filter(|_| role == Role::Onset) {
+            mapping.guess_unit(table, frame);
+        }
+    }
+
+    /// The start that the file's times count from, if it states one.
+    pub fn start(&self) -> Option<jiff::civil::DateTime> {
+        match &self.content {
+            Content::Table(table) => mne::origin(table),
+            Content::Events(import) => import.events.frame.dated_start(),
+        }
+    }
+
+    /// The events in the time of `frame`. Those outside it are skipped.
+    pub fn import(&self, mapping: &Mapping, frame: &Frame) -> Result<Import> {
+        let mut import = match &self.content {
+            Content::Table(table) if mapping.column(Role::Onset).is_none() => {
+                let problem = format!(
+                    "is not an events table: it has no \"onset\" column among {}",
+                    some_of(&table.header)
+                );
+                return Err(Error::file(&self.path, problem));
+            }
+            Content::Table(table) => rows::read(table, mapping, frame),
+            Content::Events(import) => import.clone(),
+        };
+        let starts = self.start().zip(frame.dated_start()).filter(|_| mapping.aligned);
+        let shift_s =
+            starts.map_or(0.0, |(own, recording)| own.duration_since(recording).as_secs_f64());
+        if shift_s.abs() > 1e-6 {
+            import.warnings.push(format!(
+                "The file starts {shift_s} s after the recording, so its times are moved by that"
+            ));
+        }
+        let Import { events, skipped, .. } = &mut import;
+        events.entries.retain_mut(|entry| {
+            let extent = &mut entry.item.extent;
+            extent.onset_s += shift_s;
+            extent.peak_s = extent.peak_s.map(|peak_s| peak_s + shift_s);
+            let outside = frame
+                .duration_s
+                .filter(|&end_s| extent.onset_s > end_s + 1e-6 || extent.span().end_s() < -1e-6);
+            let reason = |end_s: f64| {
+                format!(
+                    "at {:.3} s it is outside the recording, which lasts {end_s} s",
+                    extent.onset_s
+                )
+            };
+            skipped.extend(outside.map(|end_s| Skip { line: entry.line, reason: reason(end_s) }));
+            outside.is_none()
+        });
+        skipped.sort_by_key(|skip| skip.line);
+        events.frame.start = frame.start.or(self.start()).or(events.frame.start);
+        events.frame.duration_s = frame.duration_s.or(events.frame.duration_s);
+        Ok(import)
+    }
+
+    /// For scoring and training, where a row that is passed over would change the result.
+    pub fn all(&self, frame: &Frame) -> Result<EventTable> {
+        let import = self.import(&self.guess(frame), &Frame { duration_s: None, ..*frame })?;
+        if import.warnings.iter().any(|warning| warning.starts_with(rows::UNALIGNED)) {
+            let advice = "has dated onsets; align them with: sharpwave convert RECORDING OUT.tsv --annotations FILE";
+            return Err(Error::file(&self.path, advice));
+        }
+        if self.table().is_none() && import.events.entries.is_empty() {
+            return Err(Error::file(
+                &self.path,
+                "is not an events table, and holds no annotations",
+            ));
+        }
+        import.skipped.first().map_or(Ok(()), |skip| Err(Error::file(&self.path, skip)))?;
+        Ok(import.events)
+    }
+}

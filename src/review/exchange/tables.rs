@@ -1,0 +1,119 @@
+//! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::rows::SEIZURE_TYPE;
+use super::{Entry, EventTable};
+use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
+use crate::review::labels::same_label;
+
+pub const SZCORE_COLUMNS: [&str; 7] =
+    ["onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration"];
+/// Also tells a sidecar of ours from anyone else's JSON file.
+pub const ONSET_DESCRIPTION: &str = "Start of the event, from the first sample, gaps included";
+
+/// A number stays one, unless it is what someone typed.
+fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
+    let is_number = column != "note" && cell.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_number { Cell::Digits(cell) } else { Cell::Text(cell) }
+}
+
+pub fn write(out: &mut dyn Write, events: &EventTable, delimiter: u8) -> io::Result<()> {
+    let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
+    let mut table = Table::delimited(out, delimiter, columns)?;
+    for Entry { item, more, .. } in &events.entries {
+        let more = events.columns.iter().zip(more).map(|(column, cell)| further(column, cell));
+        table.row(
+            event_cells(item.extent, &item.label, item.channel.as_deref()).into_iter().chain(more),
+        )?;
+    }
+    table.finish()
+}
+
+/// Excel takes UTF-8 without a byte-order mark for a legacy code page.
+pub fn write_csv(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
+    let mut bytes = Vec::new();
+    write(&mut bytes, events, b',')?;
+    out.write_all(if bytes.is_ascii() { b"" } else { "\u{feff}".as_bytes() })?;
+    out.write_all(&bytes)
+}
+
+pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
+    let timed = |description: &str| json!({ "Description": description, "Units": "s" });
+    let plain = |description: &str| json!({ "Description": description });
+    let describe = |column: &str| match column {
+        "onset" => timed(ONSET_DESCRIPTION),
+        "duration" => timed("Length of the event; 0 is an instant"),
+        "peak" => timed("Time of a single wave's apex"),
+        "trial_type" => plain("The event's label"),
+        "channel" => plain("The trace that it is on, or several with commas between; n/a is all"),
+        "score" => plain("The score of the first detector named"),
+        "detector" => plain("The detectors that found it"),
+        "ambiguous" => plain("Whether the detector could not tell how many spikes the peak holds"),
+        "rater" => plain("Who marked, accepted or counted it"),
+        "note" => {
+            plain("The rater's note. A leading apostrophe keeps a spreadsheet from running it")
+        }
+        "pattern" => plain("The seizure's time-frequency pattern class"),
+        SEIZURE_TYPE => plain("SzCORE's kind of seizure"),
+        "status" => json!({
+            "Description": "What stands behind the event",
+            "Levels": {
+                "marked": "A person drew it",
+                "accepted": "A detector found it and a person accepted it",
+                "counted": "A person counted it under a peak that the detector could not resolve",
+                "unreviewed": "A detector found it and nobody has ruled on it",
+            },
+        }),
+        _ => plain("Carried over from the file that was converted"),
+    };
+    let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
+    let sidecar: Map<String, Value> =
+        columns.map(|column| (column.into(), describe(column))).collect();
+    serde_json::to_writer_pretty(&mut *out, &sidecar)?;
+    writeln!(out)
+}
+
+pub fn is_seizure(entry: &Entry) -> bool {
+    same_label(&entry.item.label, "seizure")
+}
+
+/// Seizures alone. A recording without any is one row of background.
+pub fn write_szcore(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
+    let start = events
+        .frame
+        .start
+        .map_or(String::new(), |start| start.strftime("%Y-%m-%d %H:%M:%S").to_string());
+    let length = events.frame.duration_s.map_or(Cell::Missing, Cell::Seconds);
+    let mut table = Table::new(out, SZCORE_COLUMNS)?;
+    let seizures: Vec<&Entry> = events.standing().filter(|entry| is_seizure(entry)).collect();
+    if seizures.is_empty() {
+        table.row([
+            Cell::Seconds(0.0),
+            length,
+            Cell::Text("bckg"),
+            Cell::Missing,
+            Cell::Missing,
+            Cell::Text(&start),
+            length,
+        ])?;
+    }
+    for entry in seizures {
+        let [onset, duration, _, channel, _] =
+            event_cells(entry.item.extent, "", entry.item.channel.as_deref());
+        let kind =
+            Some(events.cell(entry, SEIZURE_TYPE)).filter(|kind| !kind.is_empty()).unwrap_or("sz");
+        table.row([
+            onset,
+            duration,
+            Cell::Text(kind),
+            further("", events.cell(entry, "confidence")),
+            channel,
+            Cell::Text(&start),
+            length,
+        ])?;
+    }
+    table.finish()
+}

@@ -1,0 +1,293 @@
+use jiff::civil::datetime;
+use proptest::prelude::*;
+
+use super::{
+    Adoption, EventTable, Export, Format, Frame, Import, Role, Source, TimeUnit, check_replaceable,
+};
+use crate::progress::Progress;
+use crate::recording::Extent;
+use crate::review::file::ReviewFile;
+use crate::review::labels::Item;
+use crate::review::{History, Review};
+use crate::testing::{EdfBuilder, Folder, corrupted, damage, reference_file, seeded, signals};
+
+/// Two hours from just before midnight.
+const FRAME: Frame = Frame {
+    start: Some(datetime(2024, 2, 1, 23, 30, 0, 250_000_000)),
+    duration_s: Some(7200.0),
+    rate_hz: Some(256.0),
+};
+const REVIEW: &[u8] = include_bytes!("../../../tests/stored/v1.review.ron");
+
+fn source(bytes: &[u8]) -> crate::error::Result<Source> {
+    Source::read(&Folder::with(&[("a", bytes)]).path("a"), &Progress::default())
+}
+
+#[track_caller]
+fn import(bytes: impl AsRef<[u8]>, frame: &Frame) -> Import {
+    let source = source(bytes.as_ref()).unwrap();
+    source.import(&source.guess(frame), frame).unwrap()
+}
+
+fn shown(import: &Import) -> Vec<String> {
+    let show = |Item { extent, label, channel }: &Item| {
+        format!(
+            "{:.3}+{:.3} {label}@{}",
+            extent.onset_s,
+            extent.duration_s,
+            channel.as_deref().unwrap_or("")
+        )
+    };
+    import.events.entries.iter().map(|entry| show(&entry.item)).collect()
+}
+
+fn export(events: &EventTable, format: Format) -> Vec<u8> {
+    let folder = Folder::with(&[]);
+    let export =
+        Export { format, events: events.clone(), recording: None, options: Default::default() };
+    export.write(&folder.path("a.out"), &Progress::default()).unwrap();
+    std::fs::read(folder.path("a.out")).unwrap()
+}
+
+#[test]
+fn every_format_and_way_of_writing_a_time_gives_the_same_events() {
+    let edf = EdfBuilder::edf(1)
+        .annotations(&["+0||;+70.25~2|seizure@@C3|;+2028.25|spike|"])
+        .with(|edf| edf.start = "01.02.2423.29.50");
+    let forms: [Vec<u8>; 11] = [
+        "onset\tduration\ttrial_type\tchannel\n60\t2\tseizure\tC3\n2018\tn/a\tspike\tn/a\n".into(),
+        "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n60\t2\tsz\tn/a\tC3\t2000-01-01 00:00:00\t7200\n2018\t0\tspike\tn/a\tall\t2000-01-01 00:00:00\t7200".into(),
+        "# MNE-Annotations\n# orig_time : 2024-02-01 23:30:10.250000\n# onset, duration, description, ch_names\n50,2,seizure,C3\n2008,0,spike,\n".into(),
+        "onset,duration,description,ch_names\n2024-02-01 23:31:00.250,2,seizure,C3\n2024-02-02 00:03:38.250,0,spike,\n".into(),
+        "onset,duration,description,ch_names\n1970-01-01 00:01:00,2,seizure,C3\n1970-01-01 00:33:38,0,spike,\n".into(),
+        "Sheep 4\nStart time;23:30:00\n\nType;Start;End;Electrode\nseizure;23:31:00,25;23:31:02,25;C3\nspike;00:03:38,25;;\n".into(),
+        "Date,Time,Length,Event,Ch\n01/02/2024,11:31:00.25 PM,2 s,seizure,C3\n02/02/2024,12:03:38.25 AM,,spike,\n".into(),
+        "Start (h:mm:ss),Duration (ms),Label,Channel\n0:01:00,2000,seizure,C3\n33:38,,spike,\n".into(),
+        "Onset (samples)\tEnd\tLabel\tChannel\n15360\t15872\tseizure\tC3\n516608\t\tspike\t\n".into(),
+        "ONSET  DURATION  LABEL    CHANNEL\n60     2         seizure  C3\n2018   0         spike    all\n".into(),
+        edf.bytes(),
+    ];
+    for form in forms {
+        let import = import(&form, &FRAME);
+        assert_eq!(
+            shown(&import),
+            ["60.000+2.000 seizure@C3", "2018.000+0.000 spike@"],
+            "{}\n{:?}",
+            String::from_utf8_lossy(&form),
+            import.skipped
+        );
+    }
+}
+
+#[test]
+fn each_row_is_read_or_skipped_with_its_line_and_reason() {
+    let import = import(
+        "onset,duration,label\n1,,a\nNaN,1,b\n\n2,-1,c\ninf,1,d\n20240201,0,e\n3,1,f,g\n",
+        &FRAME,
+    );
+    assert_eq!(import.summary(), "1 row read, 5 skipped");
+    let expected = [
+        "line 3: it has no onset",
+        "line 5: the event ends before",
+        "line 6: onset \"inf\" is not",
+        "line 7: at 20240201.000 s it is outside",
+        "line 8: it has more cells",
+    ];
+    for (skip, start) in import.skipped.iter().zip(expected) {
+        assert!(skip.to_string().starts_with(start), "{skip}");
+    }
+}
+
+#[test]
+fn dates_with_nothing_to_align_to_count_from_the_first_and_are_not_scored() {
+    let text =
+        b"onset,duration,description\n2018-04-01 14:12:45.750,0,a\n2018-04-01 14:12:47.5,2,b\n";
+    let import = import(text, &Frame::default());
+    assert_eq!((shown(&import)[1].as_str(), import.warnings.len()), ("1.750+2.000 b@", 1));
+    assert_eq!(import.events.frame.start, Some(datetime(2018, 4, 1, 14, 12, 45, 750_000_000)));
+    assert!(
+        source(text)
+            .unwrap()
+            .all(&Frame::default())
+            .unwrap_err()
+            .to_string()
+            .contains("dated onsets")
+    );
+}
+
+#[test]
+fn columns_without_known_names_are_mapped_by_hand() {
+    let source = source(b"1500\t1750\tzacke\n").unwrap();
+    let mut mapping = source.guess(&FRAME);
+    assert!(source.import(&mapping, &FRAME).unwrap_err().to_string().contains("\"Column 3\""));
+    for (column, role) in [Role::Onset, Role::End, Role::Label].into_iter().enumerate() {
+        source.assign(&mut mapping, role, Some(column), &FRAME);
+    }
+    mapping.unit = TimeUnit::Milliseconds;
+    assert_eq!(shown(&source.import(&mapping, &FRAME).unwrap()), ["1.500+0.250 zacke@"]);
+}
+
+fn awkward() -> EventTable {
+    let mut events = EventTable::new(["score", "note"], FRAME);
+    let texts = ["=1+1", "'=x", "-5", "@a", "n/a", "None", "a,b;\"c\" #1", "é中 {U+41}", "seizure"];
+    for (index, text) in texts.into_iter().enumerate() {
+        let extent = Extent {
+            onset_s: index as f64 + 0.125,
+            duration_s: 0.5 * (index % 2) as f64,
+            peak_s: Some(index as f64 + 0.125),
+        };
+        let channel = [None, Some("C3:a-C4,Cz".into())][index % 2].clone();
+        events
+            .push(Item { extent, label: text.into(), channel }, vec!["-4.25".into(), text.into()]);
+    }
+    events
+}
+
+#[test]
+fn export_then_import_restores_every_field_that_the_format_carries() {
+    let events = awkward();
+    for format in Format::ALL {
+        let back = import(export(&events, format), &FRAME);
+        let kept = events
+            .entries
+            .iter()
+            .filter(|entry| format != Format::Szcore || &*entry.item.label == "seizure");
+        let is_full = matches!(format, Format::Bids | Format::Csv);
+        let expected = kept.map(|entry| match is_full {
+            true => (entry.item.clone(), entry.more.clone()),
+            false => {
+                (Item { extent: entry.item.extent.span().into(), ..entry.item.clone() }, Vec::new())
+            }
+        });
+        let read = back.events.entries.iter().map(|entry| {
+            (entry.item.clone(), if is_full { entry.more.clone() } else { Vec::new() })
+        });
+        assert_eq!(read.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{format:?}");
+        assert_eq!((back.skipped.len(), back.warnings.len()), (0, 0), "{format:?}");
+    }
+}
+
+#[test]
+fn no_cell_of_an_export_is_a_formula() {
+    for (format, delimiter) in [(Format::Bids, b'\t'), (Format::Csv, b','), (Format::Mne, b',')] {
+        let bytes = export(&awkward(), format);
+        let mut reader =
+            csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).from_reader(&bytes[..]);
+        for cell in reader
+            .records()
+            .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>())
+        {
+            assert!(
+                cell == "-4.25" || !cell.starts_with(['=', '+', '-', '@']),
+                "{format:?}: {cell}"
+            );
+        }
+    }
+}
+
+#[test]
+fn szcore_keeps_the_kind_of_seizure_and_says_when_there_is_none() {
+    let header = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n";
+    for row in ["1.000000\t2.000000\tsz_foc_a\t0.9", "0.000000\t60.000000\tbckg\tn/a"] {
+        let text = format!("{header}{row}\tn/a\t2000-01-02 03:04:05\t60.000000\n");
+        assert_eq!(
+            String::from_utf8(export(&import(&text, &Frame::default()).events, Format::Szcore))
+                .unwrap(),
+            text
+        );
+    }
+}
+
+#[test]
+fn no_export_replaces_a_recording_or_a_review_whatever_it_is_called() {
+    let edf = EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).bytes();
+    let kept: [(&str, &[u8]); 7] = [
+        ("a.tsv", &edf),
+        ("b.csv", b"t,C3\n0,1\n0.1,2\n"),
+        ("c.txt", b"1.5\n2\n"),
+        ("d.tsv", REVIEW),
+        ("e.x.review.ron", b"damaged"),
+        ("f.csv", &reference_file("v4.mat")),
+        ("g.txt", b"[Common Infos]\n"),
+    ];
+    let folder = Folder::with(&kept);
+    for (name, _) in kept {
+        assert!(
+            check_replaceable(&folder.path(name))
+                .unwrap_err()
+                .to_string()
+                .contains("left as it is"),
+            "{name}"
+        );
+    }
+    for format in Format::ALL {
+        assert_eq!(
+            check_replaceable(&Folder::with(&[("a", &export(&awkward(), format))]).path("a")),
+            Ok(()),
+            "{format:?}"
+        );
+    }
+}
+
+#[test]
+fn a_sidecar_describes_each_column_and_spares_another_json_file() {
+    let folder = Folder::with(&[("theirs.json", b"{}")]);
+    let write = |name: &str| {
+        Export {
+            format: Format::Bids,
+            events: awkward(),
+            recording: None,
+            options: Default::default(),
+        }
+        .write(&folder.path(name), &Progress::default())
+        .unwrap()
+        .warnings
+    };
+    assert!(
+        write("ours.tsv").is_empty()
+            && write("ours.tsv").is_empty()
+            && write("theirs.tsv").len() == 1
+    );
+    let sidecar: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(folder.path("ours.json")).unwrap()).unwrap();
+    assert_eq!((sidecar.as_object().unwrap().len(), &sidecar["peak"]["Units"]), (7, &"s".into()));
+    assert_eq!(std::fs::read(folder.path("theirs.json")).unwrap(), b"{}");
+}
+
+#[test]
+fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_mark() {
+    let original =
+        ReviewFile::read(&Folder::with(&[("a", REVIEW)]).path("a")).unwrap().into_parts().0;
+    let mut bytes = export(&EventTable::confirmed(&original, "first"), Format::Bids);
+    bytes.extend("9\t0\tＳＰＩＫＥ\teeg c3\t9\tstft-spike\tunreviewed\tn/a\tn/a\n".bytes());
+    let signals = signals(EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).open().unwrap());
+    let mut review = Review::default();
+    for (with_unreviewed, taken) in [(false, 4), (false, 0), (true, 1)] {
+        let adoption =
+            Adoption::new(import(&bytes, &FRAME), &review, &signals, "first", with_unreviewed);
+        assert_eq!((adoption.events.len(), adoption.skipped.len()), (taken, 5 - taken));
+        let edits = adoption.edits(&mut review);
+        History::default().apply(&mut review, edits, false);
+    }
+    assert!(original.marks().values().all(|mark| review.marks().values().any(|own| own == mark)));
+    let verdict = review.verdicts().values().next().unwrap();
+    assert_eq!(
+        (review.marks().len(), review.answers().len(), &*verdict.label, &*verdict.channel),
+        (2, 2, "spike", "C3")
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_damaged_file_is_refused_or_gives_sound_events(damage in damage()) {
+        let dated = b"Date;Start;End;Label\n01.02.2024;23:31:00,5;23:32;a\n02.02.2024;0:31:00;;\"b\"\n".to_vec();
+        for bytes in Format::ALL.map(|format| export(&awkward(), format)).into_iter().chain([dated, REVIEW.into()]) {
+            let import = source(&corrupted(&bytes, &damage)).and_then(|source| source.import(&source.guess(&FRAME), &FRAME));
+            for entry in import.iter().flat_map(|import| &import.events.entries) {
+                prop_assert!(entry.item.extent.span().end_s().is_finite() && entry.item.extent.duration_s >= 0.0);
+            }
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Keeping a review on the disk.
+//!
+//! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
+//! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::file::{ReviewFile, SUFFIX, has_its_recording, is_newer, path_for};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::recording::Recording;
+
+/// One to a folder. It is empty, and held only while a review there is being replaced.
+const LOCK: &str = ".sharpwave.lock";
+const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Debug)]
+pub struct Store {
+    path: PathBuf,
+    /// What the file held when this store last read or wrote it.
+    known: Vec<u8>,
+    /// What was last written as the second copy.
+    copied: Option<ReviewFile>,
+}
+
+/// Why a review file is not opened.
+#[derive(Debug, Clone)]
+pub enum Trouble {
+    /// With the last good copy, if there is one.
+    Damaged(Error, Option<Box<ReviewFile>>),
+    /// It was made on other samples.
+    Foreign(Box<ReviewFile>),
+    /// It is from a later release, or cannot be read. It is never moved or replaced.
+    Untouchable(Error),
+}
+
+impl Trouble {
+    pub fn error(&self, path: &Path) -> Error {
+        match self {
+            Self::Damaged(error, _) | Self::Untouchable(error) => error.clone(),
+            Self::Foreign(_) => Error::file(path, "was made on a recording with other samples"),
+        }
+    }
+
+    /// The labels that could be opened in spite of it.
+    pub fn offer(&self) -> Option<&ReviewFile> {
+        match self {
+            Self::Damaged(_, copy) => copy.as_deref(),
+            Self::Foreign(file) => Some(file),
+            Self::Untouchable(_) => None,
+        }
+    }
+}
+
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    path.with_file_name(files::name(path) + ending)
+}
+
+/// The first of the names that `name` gives for 1, 2, … that no file has.
+fn unused(name: impl Fn(u32) -> PathBuf) -> PathBuf {
+    (1..u32::MAX).map(&name).find(|path| !path.exists()).unwrap_or_else(|| name(0))
+}
+
+impl Store {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, known: Vec::new(), copied: None }
+    }
+
+    fn copy_path(&self) -> PathBuf {
+        with_ending(&self.path, ".bak")
+    }
+
+    /// `None` if there is no review here yet.
+    pub fn load(&mut self, recording: &Recording) -> Result<Option<ReviewFile>, Trouble> {
+        let bytes = files::head(&self.path, files::SIZE_LIMIT).map_err(Trouble::Untouchable)?;
+        let copy = || ReviewFile::read(&self.copy_path()).ok().map(Box::new);
+        if bytes.is_empty() && !(self.path.exists() && copy().is_some()) {
+            return Ok(None);
+        }
+        let file =
+            ReviewFile::parse(&self.path, &bytes).map_err(|error| match is_newer(&bytes) {
+                true => Trouble::Untouchable(error),
+                false => Trouble::Damaged(error, copy()),
+            })?;
+        if !file.fits(recording).map_err(Trouble::Untouchable)? {
+            return Err(Trouble::Foreign(file.into()));
+        }
+        self.known = bytes;
+        Ok(Some(file))
+    }
+
+    pub fn save(&mut self, file: &ReviewFile) -> Result<()> {
+        let text = files::to_ron(file, 2)?;
+        let lock = self.lock()?;
+        let present = files::head(&self.path, files::SIZE_LIMIT)?;
+        if present != self.known && !present.is_empty() {
+            let theirs = ReviewFile::parse(&self.path, &present)?;
+            let known = ReviewFile::parse(&self.path, &self.known).ok();
+            let is_untouched = known
+                .map_or(theirs.count() == 0 && theirs.reviewed.is_empty(), |known| {
+                    known.has_same_work(&theirs)
+                });
+            if !is_untouched && !theirs.has_same_work(file) {
+                let problem = "holds work that was not made in this window, so it is left as it is";
+                return Err(Error::file(&self.path, problem));
+            }
+        }
+        let write =
+            |path: &Path| files::write_atomically(path, |out| out.write_all(text.as_bytes()));
+        if self.copied.is_none() {
+            self.keep_orphaned_copy(present.is_empty())?;
+            if lock.is_some() {
+                [&self.path, &self.copy_path()]
+                    .into_iter()
+                    .for_each(|path| files::remove_leftovers(path));
+            }
+        }
+        write(&self.path)?;
+        // The review itself is safe by now, so a copy that fails is only tried again.
+        if !self.copied.as_ref().is_some_and(|copied| copied.has_same_work(file))
+            && write(&self.copy_path()).is_ok()
+        {
+            self.copied = Some(file.clone());
+        }
+        self.known = text.into_bytes();
+        Ok(())
+    }
+
+    /// A copy whose review has gone may be all that is left of it.
+    fn keep_orphaned_copy(&self, is_orphaned: bool) -> Result<()> {
+        let copy = self.copy_path();
+        if is_orphaned && copy.exists() {
+            rename(&copy, &unused(|number| with_ending(&self.path, &format!(".{number}.bak"))))?;
+        }
+        Ok(())
+    }
+
+    /// `None` where the file system has no locks; the check before each write then stands alone.
+    fn lock(&self) -> Result<Option<File>> {
+        let path = self.path.with_file_name(LOCK);
+        let Ok(file) =
+            File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path))
+        else {
+            return Ok(None);
+        };
+        let started = Instant::now();
+        loop {
+            match file.try_lock() {
+                Ok(()) => return Ok(Some(file)),
+                Err(fs::TryLockError::Error(_)) => return Ok(None),
+                Err(_) if started.elapsed() < LOCK_PATIENCE => {
+                    std::thread::sleep(Duration::from_millis(5))
+                }
+                Err(_) => {
+                    return Err(Error::file(
+                        &self.path,
+                        "cannot be written while another window is saving in its folder",
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Moves the file out of the way under a new name, which it returns. A foreign review keeps a
+    /// name by which its own recording can find it.
+    pub fn set_aside(&self, trouble: &Trouble) -> Result<PathBuf> {
+        let aside = unused(|number| match trouble {
+            Trouble::Foreign(_) => {
+                self.path.with_file_name(format!("other-{number}-{}", files::name(&self.path)))
+            }
+            _ => with_ending(&self.path, &format!(".damaged-{number}")),
+        });
+        rename(&self.path, &aside).map(|()| aside)
+    }
+}
+
+fn rename(from: &Path, to: &Path) -> Result<()> {
+    fs::rename(from, to).map_err(|error| {
+        Error::file(from, format!("cannot be moved aside: {}", files::cause(&error)))
+    })
+}
+
+/// The raters who have reviewed a recording, in order, each with their file in its folder: the one
+/// named after it or, failing that, one with its fingerprint whose own recording is no longer there.
+pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
+    let prefix = format!("{}.", files::name(&recording.path));
+    let (mut named, mut strays) = (Vec::new(), Vec::new());
+    for path in files::list(files::folder(&recording.path)) {
+        let name = files::name(&path);
+        let Some(stem) = name.strip_suffix(SUFFIX) else { continue };
+
+        if let Some(rater) = stem.strip_prefix(&prefix).filter(|rater| !rater.contains('.')) {
+            named.push((rater.to_owned(), path));
+        } else if !has_its_recording(&path)
+            && let Ok(file) = ReviewFile::read(&path)
+            && file.fingerprint.is_some()
+            && file.fits(recording) == Ok(true)
+        {
+            strays.push((file.rater, path));
+        }
+    }
+    named.extend(strays);
+    named.sort_by(|a, b| a.0.cmp(&b.0));
+    named.dedup_by(|next, kept| next.0 == kept.0);
+    named
+}
+
+/// Where a rater's review of a recording is, or will be.
+pub fn review_of(recording: &Recording, rater: &str) -> PathBuf {
+    let usual = path_for(&recording.path, rater);
+    if usual.exists() {
+        return usual;
+    }
+    reviews_of(recording).into_iter().find(|(own, _)| own == rater).map_or(usual, |(_, path)| path)
+}
+
+#[cfg(test)]
+mod tests;

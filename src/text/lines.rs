@@ -1,0 +1,72 @@
+//! The lines of a text file of any size, one at a time.
+
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::WINDOWS_1252;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+
+/// Room for a channel of a million samples on one line.
+const LINE_LIMIT: usize = 16 << 20;
+
+pub struct Lines<'a> {
+    path: &'a Path,
+    progress: &'a Progress,
+    reader: BufReader<Box<dyn Read + 'a>>,
+    bytes: Vec<u8>,
+    line: String,
+    number: u64,
+    after_return: bool,
+}
+
+impl<'a> Lines<'a> {
+    pub fn open(path: &'a Path, progress: &'a Progress) -> Result<Self> {
+        let file = files::counted(path, progress)?;
+        let mut builder = DecodeReaderBytesBuilder::new();
+        builder.encoding(super::marked_encoding(&files::head(path, 200)?));
+        let decoded = builder.strip_bom(true).build(file);
+        let reader = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read>);
+        let (bytes, line) = Default::default();
+        Ok(Self { path, progress, reader, bytes, line, number: 0, after_return: false })
+    }
+
+    /// The next line and its number, from 1.
+    pub fn next(&mut self) -> Result<Option<(u64, &str)>> {
+        self.bytes.clear();
+        self.number += 1;
+        loop {
+            let buffer = self.reader.fill_buf().map_err(|e| files::unreadable(self.path, &e))?;
+            if buffer.is_empty() && self.bytes.is_empty() {
+                return Ok(None);
+            }
+            if std::mem::take(&mut self.after_return) && buffer.first() == Some(&b'\n') {
+                self.reader.consume(1);
+                continue;
+            }
+            let end = buffer.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let taken = end.unwrap_or(buffer.len());
+            self.bytes.extend_from_slice(&buffer[..taken]);
+            self.after_return = buffer.get(taken) == Some(&b'\r');
+            self.reader.consume(taken + usize::from(end.is_some()));
+            if self.bytes.len() > LINE_LIMIT {
+                let (number, limit) = (self.number, LINE_LIMIT >> 20);
+                let problem = format!("line {number} is longer than the limit of {limit} MB");
+                return Err(Error::file(self.path, problem));
+            }
+            if end.is_some() || taken == 0 {
+                break;
+            }
+        }
+        self.progress.advance(0)?;
+        self.line.clear();
+        match std::str::from_utf8(&self.bytes) {
+            Ok(line) => self.line.push_str(line),
+            Err(_) => self.line.push_str(&WINDOWS_1252.decode_without_bom_handling(&self.bytes).0),
+        }
+        Ok(Some((self.number, self.line.trim_matches(['\u{1a}', '\0', '\u{feff}']))))
+    }
+}

@@ -1,0 +1,134 @@
+//! Times written with colons, with or without a date. A plain number is never one.
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
+
+pub const DAY_S: f64 = 86_400.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stamp {
+    /// Its readings: `01/02/2024` has two, and a time alone has none.
+    dates: [Option<Date>; 2],
+    /// Since midnight, or since whatever a time alone counts from.
+    pub seconds: f64,
+    /// Whether it has two parts, which are read as minutes and seconds.
+    pub is_short: bool,
+}
+
+impl Stamp {
+    /// A time, a date, or both. A zone is ignored, as recordings keep local time.
+    pub fn parse(cell: &str) -> Option<Self> {
+        let Some(colon) = cell.find(':') else {
+            return Some(Self { dates: dates(cell)?, seconds: 0.0, is_short: false });
+        };
+        let Some((date, _)) = cell[..colon].rsplit_once([' ', 'T']) else { return clock(cell) };
+        let time = &cell[date.len() + 1..];
+        let time = clock(time.split(['Z', '+', '-']).next()?.trim_end_matches("UTC"))?;
+        let seconds = time.time_of_day_s();
+        Some(Self { dates: dates(date.trim_end_matches([' ', ',']))?, seconds, is_short: false })
+    }
+
+    /// As [`Self::seconds`], but with two parts read as hours and minutes.
+    pub fn time_of_day_s(&self) -> f64 {
+        if self.is_short && self.seconds < 24.0 * 60.0 { self.seconds * 60.0 } else { self.seconds }
+    }
+
+    pub fn is_dated(&self) -> bool {
+        self.dates.iter().any(Option::is_some)
+    }
+
+    /// The date, if it is written in a form that never has two readings.
+    pub fn sure_date(&self) -> Option<Date> {
+        self.dates[0].filter(|_| self.dates[0] == self.dates[1])
+    }
+
+    /// Each moment that it can mean.
+    pub fn moments(&self) -> impl Iterator<Item = DateTime> {
+        let dates = self.dates.into_iter().take(if self.sure_date().is_some() { 1 } else { 2 });
+        dates.flatten().filter_map(|date| after(date.into(), self.seconds))
+    }
+}
+
+pub fn after(start: DateTime, seconds: f64) -> Option<DateTime> {
+    let micros = Some((seconds * 1e6).round()).filter(|micros| micros.abs() < 1e18)?;
+    start.checked_add(SignedDuration::from_micros(micros as i64)).ok()
+}
+
+/// The seconds in a unit of time, as [`super::words`] spells it.
+pub fn seconds_per(unit: &str) -> Option<f64> {
+    match unit {
+        "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
+        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
+        "us" | "\u{3bc}s" | "usec" | "micros" | "microseconds" => Some(1e-6),
+        "min" | "mins" | "minute" | "minutes" => Some(60.0),
+        "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600.0),
+        _ => None,
+    }
+}
+
+fn clock(text: &str) -> Option<Stamp> {
+    let (digits, suffix) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let part = |part: &str| super::number(part).filter(|_| !part.contains(['-', '+', '\u{2212}']));
+    let parts: Vec<f64> = digits.split(':').map(part).collect::<Option<_>>()?;
+    if parts[1..].iter().any(|&part| part > 60.0) {
+        return None;
+    }
+    let afternoon = match suffix.to_lowercase().replace(['.', ' '], "").as_str() {
+        "" => None,
+        "am" => Some(0.0),
+        "pm" => Some(12.0),
+        _ => return None,
+    };
+    let (hours, rest_s) = match (&parts[..], afternoon) {
+        (&[minutes, seconds], None) => (0.0, 60.0 * minutes + seconds),
+        (&[hours, minutes], _) => (hours, 60.0 * minutes),
+        (&[hours, minutes, seconds], _) => (hours, 60.0 * minutes + seconds),
+        _ => return None,
+    };
+    let seconds = 3600.0 * afternoon.map_or(hours, |extra| hours % 12.0 + extra) + rest_s;
+    let is_short = parts.len() == 2 && afternoon.is_none();
+    (seconds < 1e9).then_some(Stamp { dates: [None; 2], seconds, is_short })
+}
+
+fn dates(text: &str) -> Option<[Option<Date>; 2]> {
+    let separator = text.chars().find(|c| ['-', '/', '.'].contains(c))?;
+    let parts = text.split(separator).map(|part| part.parse::<u16>().ok());
+    let [a, b, c] = parts.collect::<Option<Vec<u16>>>()?.try_into().ok()?;
+    let date = |year: u16, month: u16, day: u16| {
+        let year = if year < 100 { year + if year < 85 { 2000 } else { 1900 } } else { year };
+        Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
+    };
+    let dates = match separator {
+        _ if a > 31 => [date(a, b, c); 2],
+        '.' if c > 1000 => [date(c, b, a); 2],
+        '.' => return None,
+        _ => [date(c, b, a), date(c, a, b).filter(|_| a != b)],
+    };
+    dates.iter().any(Option::is_some).then_some(dates)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn moments(cell: &str) -> Vec<String> {
+        Stamp::parse(cell).unwrap().moments().map(|moment| moment.to_string()).collect()
+    }
+
+    #[test]
+    fn a_number_is_never_a_date() {
+        for cell in ["2018", "20180401", "1.5", "1e9", "1.2.3", "-1:00", "1:99", "a:b"] {
+            assert_eq!(Stamp::parse(cell), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn clocks_and_dates_are_read_in_their_usual_spellings() {
+        let seconds = |cell| Stamp::parse(cell).unwrap().seconds;
+        assert_eq!(["1:02:03,5", "2:03.25", "12:30 AM"].map(seconds), [3723.5, 123.25, 1800.0]);
+        for cell in ["2018-04-01T14:12:45.75+02:00", "01.04.2018 2:12:45,75 p.m."] {
+            assert_eq!(moments(cell), ["2018-04-01T14:12:45.75"]);
+        }
+        assert_eq!(moments("01/02/24 10:30"), ["2024-02-01T10:30:00", "2024-01-02T10:30:00"]);
+    }
+}
