@@ -3,7 +3,6 @@
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use encoding_rs::WINDOWS_1252;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result};
@@ -63,10 +62,7 @@ impl<'a> Lines<'a> {
         }
         self.progress.advance(0)?;
         self.line.clear();
-        match std::str::from_utf8(&self.bytes) {
-            Ok(line) => self.line.push_str(line),
-            Err(_) => self.line.push_str(&WINDOWS_1252.decode_without_bom_handling(&self.bytes).0),
-        }
+        super::push_unmarked(&mut self.line, &self.bytes);
         Ok(Some((self.number, self.line.trim_matches(['\u{1a}', '\0', '\u{feff}']))))
     }
 }

@@ -7,7 +7,7 @@ mod lines;
 mod stamp;
 mod table;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
 pub use lines::Lines;
@@ -28,10 +28,31 @@ fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// In the encoding that is marked; else UTF-8 if it is that; else Windows-1252.
+/// In the encoding that is marked, or else as [`push_unmarked`] reads it.
 pub fn decode(bytes: &[u8]) -> String {
-    let unmarked = || if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
-    marked_encoding(bytes).unwrap_or_else(unmarked).decode(bytes).0.into_owned()
+    let mut text = String::new();
+    match marked_encoding(bytes) {
+        Some(encoding) => text.push_str(&encoding.decode(bytes).0),
+        None => push_unmarked(&mut text, bytes),
+    }
+    text
+}
+
+/// UTF-8, with any byte that is not that as Windows-1252, which is how older programs append.
+fn push_unmarked(text: &mut String, bytes: &[u8]) {
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        if !chunk.invalid().is_empty() {
+            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        }
+    }
+}
+
+/// Whether unmarked bytes look like another script's code page: western ones seldom run together.
+fn is_another_code_page(bytes: &[u8]) -> bool {
+    marked_encoding(bytes).is_none()
+        && str::from_utf8(bytes).is_err()
+        && bytes.split(u8::is_ascii).any(|run| run.len() > 3 && str::from_utf8(run).is_err())
 }
 
 /// Whether the start of a file, decoded, is something other than text.

@@ -42,6 +42,22 @@ impl Stamp {
         self.dates[0].filter(|_| self.dates[0] == self.dates[1])
     }
 
+    /// Whether its date can only have the day first, or only the month, as `13/01/2024` can.
+    pub fn has_day_first(&self) -> Option<bool> {
+        match self.dates {
+            [Some(date), None] | [None, Some(date)] if date.day() > 12 => {
+                Some(self.dates[0].is_some())
+            }
+            _ => None,
+        }
+    }
+
+    /// With one reading, if it had two.
+    pub fn with_day_first(self, day_first: bool) -> Self {
+        let date = self.dates[usize::from(!day_first)].or(self.dates[usize::from(day_first)]);
+        Self { dates: [date; 2], ..self }
+    }
+
     /// Each moment that it can mean.
     pub fn moments(&self) -> impl Iterator<Item = DateTime> {
         let dates = self.dates.into_iter().take(if self.sure_date().is_some() { 1 } else { 2 });
@@ -91,6 +107,14 @@ fn clock(text: &str) -> Option<Stamp> {
 }
 
 fn dates(text: &str) -> Option<[Option<Date>; 2]> {
+    let named = ["%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"];
+    if text.contains(char::is_alphabetic) {
+        let date = named
+            .iter()
+            .filter(|_| text.contains(|c: char| c.is_ascii_digit()))
+            .find_map(|format| Date::strptime(format, text).ok());
+        return date.filter(|date| date.year() > 1000).map(|date| [Some(date); 2]);
+    }
     let separator = text.chars().find(|c| ['-', '/', '.'].contains(c))?;
     let parts = text.split(separator).map(|part| part.parse::<u16>().ok());
     let [a, b, c] = parts.collect::<Option<Vec<u16>>>()?.try_into().ok()?;
@@ -126,7 +150,9 @@ mod tests {
     fn clocks_and_dates_are_read_in_their_usual_spellings() {
         let seconds = |cell| Stamp::parse(cell).unwrap().seconds;
         assert_eq!(["1:02:03,5", "2:03.25", "12:30 AM"].map(seconds), [3723.5, 123.25, 1800.0]);
-        for cell in ["2018-04-01T14:12:45.75+02:00", "01.04.2018 2:12:45,75 p.m."] {
+        for cell in
+            ["2018-04-01T14:12:45.75+02:00", "01.04.2018 2:12:45,75 p.m.", "1-Apr-2018 14:12:45.75"]
+        {
             assert_eq!(moments(cell), ["2018-04-01T14:12:45.75"]);
         }
         assert_eq!(moments("01/02/24 10:30"), ["2024-02-01T10:30:00", "2024-01-02T10:30:00"]);

@@ -16,6 +16,7 @@ pub struct Table {
     /// The lines above the header.
     pub titles: Vec<String>,
     pub header: Vec<String>,
+    pub warnings: Vec<String>,
     /// Each row that is not empty, with its line number.
     pub rows: Vec<(u64, Vec<String>)>,
 }
@@ -56,6 +57,7 @@ impl Table {
         Ok(Self {
             titles: lines[..line].iter().map(|line| line.trim().into()).collect(),
             header: cells,
+warnings: super::is_another_code_page(bytes).then(|| "Text that is not UTF-8 is read as Windows-1252; if it looks wrong, save the file as UTF-8".into()).into_iter().collect(),
             rows: rows(path, &text[offset..], delimiter, above as u64)?,
         })
     }

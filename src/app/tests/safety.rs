@@ -107,14 +107,15 @@ fn a_second_window_cannot_overwrite_the_first() {
 
 #[test]
 fn a_recording_that_vanishes_or_shrinks_gives_a_message_and_labels_are_still_saved() {
-    let harms: [(fn(&Lab), &str); 2] = [
-        (|lab| fs::remove_file(lab.path("a.edf")).unwrap(), "has been moved or deleted"),
-        (|lab| fs::write(lab.path("a.edf"), [0; 100]).unwrap(), "has become shorter"),
-    ];
-    for (harm, message) in harms {
+    for (length, message) in
+        [(None, "has been moved or deleted"), (Some(100), "has become shorter")]
+    {
         let lab = Lab::new();
         let mut window = lab.open();
-        harm(&lab);
+        let path = lab.path("a.edf");
+        length
+            .map_or_else(|| fs::remove_file(&path), |length| fs::write(&path, vec![0; length]))
+            .unwrap();
         std::thread::sleep(Duration::from_millis(1100));
         window.keys(&[Key::PageDown, Key::N, Key::A]).assert_shows(message);
         assert_eq!(lab.review().verdicts.len(), 1);

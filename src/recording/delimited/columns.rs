@@ -12,6 +12,7 @@ use crate::recording::draft::{Column, Draft, Stretches, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
 use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{Annotation, Bare, Hints, Orientation, Unstated, blocks};
+use crate::text::quoted;
 
 /// A table this wide has samples along its rows, even under a header.
 const WIDE: u64 = 512;
@@ -88,12 +89,38 @@ impl Sheet {
                 "holds no recording: it has times, but no column of samples",
             ));
         }
-        let texts = self.texts.iter().filter(|_| is_upright);
-        draft.annotations.extend(texts.map(|(row, _, text)| {
-            Annotation::instant(stretches.time_s(*row as f64), text.clone())
-        }));
+        if is_upright {
+            self.add_texts(&series, &stretches, &mut draft);
+        }
         draft.spans = stretches.spans(matrix.shape.samples);
         Ok(draft)
+    }
+
+    /// Text that is new in nearly every row is not events, but numbers or times in a form that is not read.
+    fn add_texts(&self, series: &[Series], stretches: &Stretches, draft: &mut Draft) {
+        let mut counts = std::collections::BTreeMap::new();
+        self.texts
+            .iter()
+            .for_each(|(_, column, text)| counts.entry(*column).or_insert((0, text)).0 += 1);
+        counts.retain(|_, (count, text)| {
+            *count > 3 && 10 * *count > 9 * self.rows && text.contains(char::is_numeric)
+        });
+        for (&column, (_, text)) in &counts {
+            let name = series.get(column).and_then(|series| series.name.as_deref()).unwrap_or("");
+            let fault = format!(
+                "has cells such as {} in column {}, which are neither numbers nor times",
+                quoted(text),
+                column + 1
+            );
+            draft.warnings.push(format!("The file {fault}, so that column is left out"));
+            if draft.unstated.rate.is_some() && stamps::unit_in(name).is_some() {
+                draft.unstated.rate = Some(fault);
+            }
+        }
+        let events = self.texts.iter().filter(|(_, column, _)| !counts.contains_key(column));
+        draft.annotations.extend(events.map(|(row, _, text)| {
+            Annotation::instant(stretches.time_s(*row as f64), text.clone())
+        }));
     }
 
     fn oriented(

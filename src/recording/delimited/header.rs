@@ -1,13 +1,16 @@
 //! What the names of columns and the titles above them say.
 
 use crate::recording::{microvolts_per, stamps};
-use crate::text::{number, seconds_per, words};
+use crate::text::{is_missing, number, seconds_per, words};
 
 /// Other words in brackets are part of a name, as in `Digital 0 (D11)`.
 const OTHER_UNITS: [&str; 17] = [
     "%", "g", "hz", "bpm", "mmhg", "cmh2o", "kpa", "°c", "degc", "l/min", "ml/min", "a.u.", "au",
     "adc", "counts", "ohm", "kohm",
 ];
+
+const OPENING: [char; 4] = ['(', '[', '（', '［'];
+const CLOSING: [char; 4] = [')', ']', '）', '］'];
 
 fn is_unit(text: &str) -> bool {
     microvolts_per(text).is_some()
@@ -16,14 +19,19 @@ fn is_unit(text: &str) -> bool {
 }
 
 fn unbracketed(text: &str) -> &str {
-    text.trim_matches(['(', ')', '[', ']', ' '])
+    text.trim_matches(OPENING).trim_matches(CLOSING).trim()
+}
+
+/// A micro sign in capitals looks like an M.
+fn spelled(unit: &str) -> &str {
+    if unit.starts_with('\u{39c}') && microvolts_per(unit).is_some() { "µV" } else { unit }
 }
 
 /// `C3 (µV)`, `C3 [µV]`, `C3_uV` and `C3 in uV` are all `C3` and a unit.
 pub fn label_and_unit(name: &str) -> (&str, &str) {
     let bracketed = name
-        .rsplit_once(['(', '['])
-        .filter(|(_, unit)| unit.ends_with([')', ']']) && is_unit(unbracketed(unit)));
+        .rsplit_once(OPENING)
+        .filter(|(_, unit)| unit.ends_with(CLOSING) && is_unit(unbracketed(unit)));
     // Lead V and vertex V are not volts.
     let is_voltage = |(_, unit): &(&str, &str)| {
         microvolts_per(unit).is_some()
@@ -32,7 +40,7 @@ pub fn label_and_unit(name: &str) -> (&str, &str) {
     let suffixed = || name.rsplit_once(['_', ' ', '/']).filter(is_voltage);
     match bracketed.or_else(suffixed) {
         Some((label, unit)) if !label.trim().is_empty() => {
-            (label.trim_end_matches(" in").trim_end_matches([' ', '_', ',']), unbracketed(unit))
+            (label.trim_end_matches(" in").trim_end_matches([' ', '_', ',']), spelled(unbracketed(unit)))
         }
         _ => (name, ""),
     }
@@ -41,11 +49,11 @@ pub fn label_and_unit(name: &str) -> (&str, &str) {
 /// Puts a row of units into the names above it, if that is what it is.
 pub fn with_units(names: &[String], units: &[String]) -> Option<Vec<String>> {
     let is_units = names.len() == units.len()
-        && units.iter().any(|unit| microvolts_per(unbracketed(unit)).is_some())
-        && 2 * units.iter().filter(|unit| unit.is_empty() || is_unit(unbracketed(unit))).count()
+        && units.iter().any(|unit| is_unit(unbracketed(unit)))
+        && 2 * units.iter().filter(|unit| is_missing(unit) || is_unit(unbracketed(unit))).count()
             > units.len();
     let join = |(name, unit): (&String, &String)| match unbracketed(unit) {
-        unit if is_unit(unit) => format!("{name} ({unit})"),
+        unit if is_unit(unit) && label_and_unit(name).1.is_empty() => format!("{name} ({unit})"),
         _ => name.clone(),
     };
     is_units.then(|| names.iter().zip(units).map(join).collect())

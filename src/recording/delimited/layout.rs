@@ -190,11 +190,17 @@ fn first_row(lines: &[&str], delimiter: Delimiter, kinds: &[Kind]) -> Option<usi
         |line: &&str| values(line).is_none_or(|count| count == 0 && !is_all_missing(line));
     // A row of samples with one bad cell is not a header: it is for the reader to refuse.
     let is_flawed_row = |line: &&str| {
+        let starts_as_one = delimiter
+            .split(line)
+            .next()
+            .is_some_and(|cell| Kind::of(cell) == kinds[0] && is_value(kinds[0]));
+        // Channels may be named by numbers, but not by fractions.
+        let fractions = delimiter
+            .split(line)
+            .filter(|cell| Kind::of(cell) == Kind::Number && cell.contains(['.', ',', '-']))
+            .count();
         !is_comment(line)
-            && delimiter
-                .split(line)
-                .next()
-                .is_some_and(|cell| Kind::of(cell) == kinds[0] && is_value(kinds[0]))
+            && (starts_as_one || (2 * fractions >= most && header::stated_rate_hz(line).is_none()))
     };
     Some(
         lines[..full]

@@ -11,6 +11,7 @@ use super::layout::Layout;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::matrix::{Bytes, Scratch};
+use crate::recording::stamps;
 use crate::text::{Lines, Stamp, after, count, quoted};
 
 const TEXT_LIMIT: usize = 1_000_000;
@@ -54,6 +55,8 @@ impl Sheet {
             rows: 0,
         };
         let [mut short, mut empty, mut footer]: [Tally; 3] = Default::default();
+        let has_times = parser.layout.kinds.contains(&Kind::Clock)
+            || parser.layout.names.iter().any(|name| stamps::unit_in(name).is_some());
         let (mut blanks, mut last_fault) = (0, None);
         while let Some((number, line)) = lines.next()? {
             if number < parser.layout.first_line || is_comment(line) {
@@ -90,7 +93,9 @@ impl Sheet {
             if parser.texts.len() > TEXT_LIMIT {
                 return Err(Error::file(path, format!("has more than {TEXT_LIMIT} cells of text")));
             }
-            if parser.is_event_alone() {
+            if parser.is_event_alone()
+                || (has_times && parser.values.iter().all(|value| value.is_nan()))
+            {
                 continue;
             }
             if parser.layout.kinds.get(cells..).is_some_and(|rest| rest.contains(&Kind::Number)) {
@@ -107,8 +112,7 @@ impl Sheet {
             }
         }
         let Parser { layout, texts, first_stamps, rows, .. } = parser;
-        let has_times = layout.kinds.contains(&Kind::Clock)
-            || layout.names.iter().any(|name| crate::recording::stamps::unit_in(name).is_some());
+
         let warnings = [
             short.warning("Rows that are cut short have their last samples missing"),
             footer.warning("Text below the samples is left out"),

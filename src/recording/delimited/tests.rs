@@ -51,11 +51,12 @@ fn a_table_reads_the_same_however_it_was_saved() {
         PLAIN.replace(',', " ").replace('.', ",").into(),
         PLAIN.replace(',', ", ").replace('\n', ",\n").into(),
         format!("sep=;\n{}", PLAIN.replace(',', ";").replace('.', ",")).into(),
-        format!("\"{}\"", PLAIN.trim().replace(',', "\";\"").replace('.', ",").replace(';', ",").replace('\n', "\"\n\"")).into(),
+        format!("\"{}\"", PLAIN.trim().replace(',', "\";\"").replace(['.', ';'], ",").replace('\n', "\"\n\"")).into(),
         format!("Sheep 12, day 3\n2024,,\n\n{}", PLAIN.replace('\n', "\n,,\n\n")).into(),
         format!("# exported\n# {PLAIN}End of data\n\u{1a}").into(),
         body("TIME [S],C3_µV,C4 in mV").into(),
-        body("t,C3,C4\ns,µV,mV").into(),
+        body("Time (s),C3 （ΜV）,C4 (mV)\ns,-,-").into(),
+body("t,C3,C4\ns,µV,mV").into(),
         "Sample,time_ms,C3/µV,C4 [mV]\n1,0,1.5,-2\n2,4,2.5,3.25\n3,8,-.5,4\n4,12,7e0,+5\n".into(),
         "C3 µV;C4 mV;Clock\n1,5;−2;23:59:59,992\n2,5;3,25;23:59:59,996\n-0,5;4;0:00:00,000\n7;5;0:00:00,004".into(),
     ];
@@ -148,8 +149,8 @@ fn an_empty_cell_is_missing_and_text_is_an_event() {
         "t,C3,C4,Event\n0,1,,\n0.01,NaN,2,\n0.02,,3,eyes shut\n0.03,4,#N/A,eyes shut\n0.04,5\n",
     );
     assert_eq!(
-        [&recording.channels[0].holes[..], &recording.channels[1].holes[..]],
-        [&[1..3][..], &[0..1, 3..5]]
+        (recording.channels[0].missing(), &recording.channels[1].holes[..]),
+        (2, &[0..1, 3..5][..])
     );
     assert!(channel_values(&recording, 0)[1].is_nan());
     assert_eq!(events_of(&recording), ["0.020+0.000 eyes shut"]);
@@ -201,6 +202,16 @@ fn what_could_be_misread_is_refused_with_its_cause() {
         ("a,b\n1,2\n3,4\n5,x\n7,8\n", at(1.0), "line 4: \"x\" is not a number"),
         ("a,b\n1,x\n3,4\n5,6\n7,8\n", at(1.0), "line 2: \"x\" is not a number"),
         ("a,b\n1,2\n3,4\npause\n5,6\n7,8\n", at(1.0), "line 4: \"pause\" is not a number"),
+        (
+            "a,b\nabout 0.1,2.5\n0.2,4\n0.3,6\n0.4,8\n",
+            at(1.0),
+            "line 2: \"about 0.1\" is not a number",
+        ),
+        (
+            "t,b\n0 s,2\n1 s,4\n2 s,6\n3 s,8\n",
+            Hints::default(),
+            "cells such as \"0 s\" in column 1",
+        ),
         ("a;b\n1.5;2\n1,234;2\n", at(1.0), "line 3: \"1,234\" has a comma"),
         ("a,b\n1,5,2,5\n1,5,2,5\n", at(1.0), "more cells than the 2 columns"),
         ("onset\tduration\n1\t2\n", at(1.0), "it is a table of events"),

@@ -26,6 +26,8 @@ struct Reader<'a> {
     frame: &'a Frame,
     numbers: Numbers,
     is_mne: bool,
+    /// What any date in the table shows of the order in all.
+    day_first: Option<bool>,
     /// What dated onsets count from.
     origin: Option<DateTime>,
     /// The last onset, by which times of day pass midnight.
@@ -54,7 +56,11 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         is_mne: mne::is_text(table) || named("ch names").is_some(),
         origin: frame.dated_start().filter(|_| mapping.aligned),
         last_s: 0.0,
-        warnings: Vec::new(),
+        warnings: table.warnings.clone(),
+        day_first: table.rows.iter().find_map(|(_, row)| {
+            Stamp::parse(row.get(mapping.column(Role::Date).or(mapping.column(Role::Onset))?)?)?
+                .has_day_first()
+        }),
     };
     let is_further = |column: &usize| {
         !mapping.columns.contains(&Some(*column))
@@ -235,6 +241,7 @@ impl Reader<'_> {
     fn dated_s(&mut self, stamp: Stamp) -> Result<f64, &'static str> {
         let since =
             |moment: DateTime, origin: DateTime| moment.duration_since(origin).as_secs_f64();
+        let stamp = self.day_first.map_or(stamp, |day_first| stamp.with_day_first(day_first));
         let moments: Vec<DateTime> = stamp.moments().collect();
         match (self.origin, &moments[..]) {
             (_, &[moment]) if moment.year() == mne::EPOCH.year() => Ok(since(moment, mne::EPOCH)),

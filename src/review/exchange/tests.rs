@@ -116,6 +116,23 @@ fn dates_with_nothing_to_align_to_count_from_the_first_and_are_not_scored() {
 }
 
 #[test]
+fn one_clear_date_settles_the_order_of_the_others() {
+    let import =
+        import("onset,label\n01/04/2018 0:00:00,a\n13/04/2018 0:00:00,b\n", &Frame::default());
+    assert_eq!(shown(&import), ["0.000+0.000 a@", "1036800.000+0.000 b@"]);
+}
+
+#[test]
+fn a_stray_byte_spoils_no_other_text_and_another_code_page_is_warned_of() {
+    let mixed = import(b"onset,label\n1,caf\xC3\xA9\n2,caf\xE9\n", &FRAME);
+    assert_eq!(
+        (shown(&mixed), mixed.warnings.len()),
+        (vec!["1.000+0.000 café@".into(), "2.000+0.000 café@".into()], 0)
+    );
+    assert_eq!(import(b"onset,label\n1,\xF1\xEF\xE0\xE9\xEA\n", &FRAME).warnings.len(), 1);
+}
+
+#[test]
 fn columns_without_known_names_are_mapped_by_hand() {
     let source = source(b"1500\t1750\tzacke\n").unwrap();
     let mut mapping = source.guess(&FRAME);
