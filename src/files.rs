@@ -147,13 +147,16 @@ pub fn parse_ron<T: DeserializeOwned>(
     }
 
     let damaged = |why: String| Error::file(path, format!("is not a readable {kind}: {why}"));
+    let misread = |error: ron::error::SpannedError| {
+        damaged(format!("{} (line {})", error.code, error.span.start.line))
+    };
     let text = &crate::text::decode(bytes);
     if !text.contains("version") {
         return Err(damaged(
             if text.trim().is_empty() { "it is empty" } else { "it has no version field" }.into(),
         ));
     }
-    let Versioned { version } = ron::from_str(text).map_err(|e| damaged(e.to_string()))?;
+    let Versioned { version } = ron::from_str(text).map_err(misread)?;
     if version > newest {
         let problem = format!(
             "is a {kind} of format version {version}, and this release reads up to {newest}; \
@@ -161,7 +164,7 @@ pub fn parse_ron<T: DeserializeOwned>(
         );
         return Err(Error::file(path, problem));
     }
-    ron::from_str(text).map_err(|e| damaged(e.to_string()))
+    ron::from_str(text).map_err(misread)
 }
 
 /// Anything nested more than `depth` deep goes on one line, which keeps a list of events readable.

@@ -23,9 +23,13 @@ mod detect;
 
 mod score;
 
+mod triage;
+
 mod simulate;
 
 mod worker;
+
+mod report;
 
 mod cli;
 

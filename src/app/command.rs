@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::action::Action;
+use super::labels::Labels;
 use super::picker::Purpose;
-use super::prefs::Theme;
-use super::session::Choices;
+
+use super::session::{Choices, Listing, Pick, Ruler, Terms};
 use crate::detect::Parameter;
 use crate::detect::events::Event;
 use crate::recording::{Extent, Filters, Montage, Scope, Span};
-use crate::review::view::{Counting, Layout, Picture, Trends};
+use crate::review::view::{Counting, Layout, Picture, Traces};
 use crate::review::{Model, Name, Value};
 
 #[derive(Debug, Clone)]
@@ -26,7 +27,9 @@ pub enum Command {
     },
     SavePreset(String),
     SetRater(String),
-    SetTheme(Theme),
+    SetLabels(Labels),
+    /// The pixels to a millimetre.
+    Calibrate(f64),
     AcceptAnswers,
     AcceptImport,
     /// Sets a damaged or foreign review aside, and goes on with or without what it offers.
@@ -34,6 +37,8 @@ pub enum Command {
         takes_offer: bool,
     },
     ShowTrouble,
+    /// Joins this window's work to what another has saved.
+    Combine,
     LeaveUnsaved,
     CloseDialog,
     DismissError,
@@ -48,7 +53,10 @@ pub enum Change {
     Sensitivity(f64),
     Picture(usize, Picture),
     Layout(Layout),
-    Trends(Trends),
+    PaperSpeed(f64),
+    GoToTime(f64),
+    Traces(Traces),
+    Ruler(Ruler),
     SelectRow(usize),
     ScrollRows(usize),
     DismissWarnings,
@@ -71,7 +79,7 @@ pub enum Change {
     Counting(Counting),
 
     /// The label of the next span to be dragged.
-    Pen(usize),
+    Pen(Name),
     Mark(Span, Option<Name>),
     Select(Option<Event>),
     /// Selects an event and brings it into view.
@@ -81,6 +89,14 @@ pub enum Change {
     Relabel(Name),
     Rechannel(Option<Name>),
     Note(String),
+
+    Gallery(crate::triage::gallery::Request),
+    PickTiles(Pick),
+    TileColumns(usize),
+    /// Whether they are accepted, and as what.
+    RuleOnTiles(bool, Option<Name>),
+    Table(Listing),
+    Comparison(Terms),
 }
 
 #[derive(Debug, Default)]

@@ -14,16 +14,19 @@ use crate::detect::preset::{self, Preset};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::{Hints, Recording};
+use crate::review::CONSENSUS;
 use crate::review::exchange::{Format, check_replaceable};
 use crate::review::file::{ReviewFile, path_for};
 
 use crate::review::store::review_of;
+use crate::text::count;
 
 /// What follows once the open review is safe.
 pub enum Next {
     Quit,
     Show(Arc<Recording>),
     Rater(String),
+    Consensus,
 }
 
 impl App {
@@ -91,6 +94,13 @@ impl App {
                 return;
             }
             Next::Show(recording) => Some(recording),
+            Next::Consensus => {
+                let before = self.session.take();
+                self.rater = CONSENSUS.into();
+                let Some(before) = before else { return };
+                self.proceed(Next::Show(before.recording.clone()));
+                return self.session.as_mut().map_or((), |session| session.start_consensus(before));
+            }
             Next::Rater(rater) => {
                 self.prefs.set_rater(&rater);
                 self.rater = rater;
@@ -100,7 +110,17 @@ impl App {
         self.importing = None;
         self.session = recording.map(|recording| {
             let path = self.review_path(&recording);
-            Session::new(&self.worker, recording, self.rater.clone(), path)
+            let mut session = Session::new(
+                &self.worker,
+                recording,
+                self.rater.clone(),
+                path,
+                self.prefs.labels().clone(),
+            );
+            if self.blind && !session.view.blind {
+                session.set_blind(true);
+            }
+            session
         });
         self.dialog = self
             .session
@@ -112,14 +132,21 @@ impl App {
 
     /// Where the user put this rater's review of it, under any name that it had then; or else beside it.
     fn review_path(&mut self, recording: &Recording) -> PathBuf {
-        if let Some(moved) = self.prefs.moved_review(&recording.path, &self.rater) {
-            if !moved.exists() {
-                let problem = "is where this review was last saved, and it is not there now";
-                self.error = Some(Error::file(moved, problem).to_string());
-            }
-            return moved.to_owned();
-        }
         let beside = review_of(recording, &self.rater);
+        if let Some(moved) = self.prefs.moved_review(&recording.path, &self.rater) {
+            let (own, other) = (ReviewFile::read(moved), ReviewFile::read(&beside));
+            let problem = match (own, &other) {
+                (Ok(own), Ok(other)) if let lacking @ 1.. = other.count_not_in(&own) => format!(
+                    "is the review in use. {} beside the recording has {} that it lacks, which File > Import events adds",
+                    files::name(&beside), count(lacking, "label")
+                ),
+                _ if moved.exists() => return moved.to_owned(),
+                (_, Ok(_)) => "is where this review was last saved, and it is not there now, so the one beside the recording is open".into(),
+                _ => "is where this review was last saved, and it is not there now".into(),
+            };
+            self.error = Some(Error::file(moved, problem).to_string());
+            return if moved.exists() || other.is_err() { moved.to_owned() } else { beside };
+        }
         let is_its = |file: ReviewFile| {
             file.rater == self.rater
                 && file.fingerprint.is_some()
@@ -142,6 +169,18 @@ impl App {
                 self.session.iter_mut().for_each(|session| session.warn_first([message.clone()]));
             }
             Err(error) => self.error = Some(error.to_string()),
+        }
+    }
+
+    pub(super) fn combine(&mut self) {
+        match self
+            .session
+            .as_mut()
+            .map(|session| session.combine().map(|()| session.recording.clone()))
+        {
+            Some(Ok(recording)) => self.proceed(Next::Show(recording)),
+            Some(Err(error)) => self.error = Some(error.to_string()),
+            None => {}
         }
     }
 
@@ -170,8 +209,14 @@ impl App {
             | Purpose::AlsoLearnFrom
             | Purpose::Reference
             | Purpose::Import
+            | Purpose::AddRater
             | Purpose::LoadPreset
             | Purpose::LoadModel => folder.join(""),
+            Purpose::Svg | Purpose::Png => {
+                purpose.complete(&folder.join(format!("{stem}_{:.0}s", session.view.page.onset_s)))
+            }
+            Purpose::Report(scope) => folder
+                .join(format!("{}_report.html", if scope.is_cohort { "cohort" } else { &stem })),
             Purpose::ExportSweep => folder.join(format!("{stem}_sweep.tsv")),
             Purpose::ExportCounts => folder.join(format!("{stem}_{rater}_counts.tsv")),
             Purpose::SavePreset | Purpose::SaveModel => {
@@ -196,6 +241,8 @@ impl App {
     }
 
     pub(super) fn use_path(&mut self, purpose: Purpose, path: PathBuf, may_replace: bool) {
+        let is_folder = purpose.reads().is_none() && path.is_dir();
+        let path = if is_folder { path.join(files::name(&self.suggestion(purpose))) } else { path };
         // A built-in preset goes by its bare name.
         let is_name = purpose == Purpose::LoadPreset && !path.exists();
         let path = if is_name {
@@ -217,6 +264,8 @@ impl App {
                 self.dialog = Some(Dialog::Replace(purpose, path));
                 return;
             }
+
+            Purpose::Svg | Purpose::Png | Purpose::Report(_) => self.export(purpose, path),
             _ if purpose.is_export() => self.export(purpose, path),
             _ => self.use_settings_file(purpose, path),
         };
@@ -260,6 +309,7 @@ impl App {
                 let hints = self.prefs.readings().get(FileKey::of(&path)?).cloned();
                 session.add_training_recording(path, hints.unwrap_or_default())?
             }
+            Purpose::AddRater => session.add_rater(path),
             _ => session.set_reference(Some(path)),
         }
         Ok(())

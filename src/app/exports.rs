@@ -1,4 +1,4 @@
-//! Writing events, recordings, sweeps and counts, in the background.
+//! Exporting, in the background.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -42,7 +42,7 @@ impl Default for Contents {
 
 /// What was exported, in words, and what the user should know of it.
 pub type Report = (String, Vec<String>);
-type Job = Box<dyn FnOnce(&std::path::Path, &Progress) -> Result<Report> + Send>;
+pub type Job = Box<dyn FnOnce(&std::path::Path, &Progress) -> Result<Report> + Send>;
 
 impl App {
     pub(super) fn export(&mut self, purpose: Purpose, path: PathBuf) -> Result<()> {
@@ -70,7 +70,16 @@ impl App {
         if needs_detection && session.progress().is_some() {
             return wait("Detection");
         }
+        if needs_detection && session.view.proposing && session.is_learning() {
+            return wait("Learning");
+        }
         let job = match contents {
+            None if matches!(purpose, Purpose::Svg | Purpose::Png) => {
+                super::reports::figure(session, purpose == Purpose::Png)?
+            }
+            None if let Purpose::Report(scope) = purpose => {
+                super::reports::report(session, scope, self.prefs.readings().clone())
+            }
             Some(contents) => events(session, contents),
             None if purpose == Purpose::ExportSweep => match session.sweep_points().to_vec() {
                 points if points.is_empty() => {
@@ -101,8 +110,7 @@ impl App {
         match (finished(&mut self.exporting), &mut self.session) {
             (Some(Ok((message, warnings))), Some(session)) => {
                 session.tell(&message);
-                session
-                    .warn_first(warnings.into_iter().map(|warning| format!("Export: {warning}")));
+                session.replace_warnings("Export: ", warnings);
             }
             (Some(Err(error)), _) => self.error = Some(error.to_string()),
             _ => {}
@@ -123,15 +131,12 @@ fn table(
 fn events(session: &Session, contents: Contents) -> Job {
     let Contents { format, confirmed_only, with_own, with_samples, options } = contents;
     let is_wanted = |event: &&Event| {
-        if confirmed_only { event.origin.is_confirmed() } else { event.origin.stands() }
+        if confirmed_only { event.origin.is_confirmed() } else { event.stands() }
     };
     let (recording, frame) = (session.recording.clone(), Frame::of(&session.recording));
-    let mut events = events::table(
-        session.events.all.iter().filter(is_wanted).collect(),
-        &session.review,
-        &session.rater,
-        frame,
-    );
+    let mut events =
+        events::table(session.events.all.iter().filter(is_wanted).collect(), &session.rater, frame)
+            .with_blindness(session.view.blindness_of(&session.review));
     Box::new(move |path, progress| {
         if with_own {
             events.merge(&EventTable::embedded(&recording.notes(progress)?, frame));

@@ -6,9 +6,12 @@
 
 mod action;
 mod command;
+mod dispatch;
 mod documents;
 mod exports;
-mod format;
+mod labels;
+mod reports;
+
 mod imports;
 mod opening;
 mod panels;
@@ -27,7 +30,6 @@ use std::time::Duration;
 
 use eframe::egui::{self, Context, Ui, ViewportCommand};
 
-use action::Action;
 use command::{Command, Commands};
 use documents::Next;
 use opening::{Opening, Source};
@@ -39,8 +41,9 @@ use session::Session;
 
 use crate::cli::WindowRequest;
 use crate::error::{Error, Result};
-use crate::recording::Hints;
+
 use crate::simulate;
+use crate::text::format;
 use crate::worker::{Task, Worker};
 
 /// How often progress is redrawn while a job runs.
@@ -74,6 +77,8 @@ struct App {
     presets: Vec<PathBuf>,
     side_panel: bool,
     rater: String,
+    /// Whether each recording opens blind.
+    blind: bool,
     session: Option<Session>,
     opening: Option<Opening>,
     importing: Option<Task<crate::review::exchange::Source>>,
@@ -94,6 +99,7 @@ impl App {
     fn new(context: &Context, home: PathBuf, picker: Picker, request: WindowRequest) -> Self {
         let (prefs, error) = Prefs::load(home);
         theme::install(context, prefs.theme());
+        theme::set_label_colours(context, prefs.labels());
         // Ctrl with + or − changes the page length here, not the size of the text.
         context.options_mut(|options| options.zoom_with_keyboard = false);
         let waker = context.clone();
@@ -102,6 +108,7 @@ impl App {
             rater: request.rater.unwrap_or_else(|| prefs.rater()),
             presets: crate::detect::preset::saved_in(&prefs.presets()),
             side_panel: true,
+            blind: request.blind,
             prefs,
             picker,
             session: None,
@@ -149,8 +156,12 @@ impl App {
         }
         panels::show(ui, self, &mut commands);
         self.session.iter().for_each(|session| sheets::show(ui, session, &mut commands));
+        let points_per_mm =
+            self.prefs.pixels_per_mm(ui.pixels_per_point()) / f64::from(ui.pixels_per_point());
         let pointer = egui::CentralPanel::no_frame().show(ui, |ui| match &self.session {
-            Some(session) if !session.is_empty() => self.panes.show(ui, session, &mut commands),
+            Some(session) if !session.is_empty() => {
+                self.panes.show(ui, session, points_per_mm, &mut commands)
+            }
             _ => {
                 panels::placeholder(ui, self, &mut commands);
                 None
@@ -190,82 +201,6 @@ impl App {
         }
         if self.worker.is_busy() || self.picker.is_open() {
             context.request_repaint_after(PROGRESS_INTERVAL);
-        }
-    }
-
-    fn execute(&mut self, context: &Context, command: Command) {
-        match command {
-            Command::Act(Action::Pick(purpose)) => self.pick(purpose),
-            Command::Act(Action::OpenByPath) => self.ask_for_path(picker::Purpose::Open, false),
-            Command::Act(Action::OpenDemo) => {
-                self.open(Source::Demo(simulate::demo), Hints::default())
-            }
-            Command::Act(Action::OpenNewbornDemo) => {
-                self.open(Source::Demo(simulate::newborn_demo), Hints::default())
-            }
-            Command::Act(Action::ReadAgain) => {
-                if let Some(session) =
-                    self.session.as_ref().filter(|s| s.recording.unstated.is_any())
-                {
-                    self.open(Source::Again(session.recording.path.clone()), Hints::default())
-                }
-            }
-            Command::Act(Action::ChooseExport) => {
-                self.dialog = self.session.as_ref().map(|_| Dialog::Export(self.last_export))
-            }
-            Command::Act(Action::StopFileJobs) => self.stop_file_jobs(),
-            Command::Act(Action::Quit) => self.leave(Next::Quit),
-            Command::Act(Action::ShowKeys) => self.dialog = Some(Dialog::Keys),
-            Command::Act(Action::ShowDetails) => {
-                self.dialog = self.session.as_ref().map(|_| Dialog::Details)
-            }
-            Command::Act(Action::ChangeRater) => {
-                self.dialog = Some(Dialog::Rater(self.rater.clone()))
-            }
-            Command::Act(Action::EditMontage) => {
-                self.dialog = self.session.as_ref().map(Dialog::montage)
-            }
-            Command::Act(Action::EditScope) => {
-                self.dialog = self.session.as_ref().map(Dialog::scope)
-            }
-            Command::Act(Action::NamePreset) => {
-                self.dialog = self.session.as_ref().map(|_| Dialog::Preset(String::new()))
-            }
-            Command::Act(Action::SidePanel) => self.side_panel ^= true,
-            Command::Act(Action::EditNote) => panels::focus_note(context),
-            Command::Open(path) => self.open(Source::File(path), Hints::default()),
-            Command::UsePath { purpose, path, may_replace } => {
-                self.use_path(purpose, path, may_replace)
-            }
-            Command::SavePreset(name) => {
-                // If this fails, so does saving the preset, which reports it.
-                let _ = std::fs::create_dir_all(self.prefs.presets());
-                let path = self.prefs.presets().join(name);
-                self.use_path(picker::Purpose::SavePreset, path, false);
-            }
-            Command::SetRater(rater) => self.leave(Next::Rater(rater)),
-            Command::AcceptAnswers => self.accept_answers(),
-            Command::AcceptImport => self.accept_import(),
-            Command::Recover { takes_offer } => self.recover(takes_offer),
-            Command::ShowTrouble => self.dialog = Some(Dialog::Trouble),
-            Command::LeaveUnsaved => {
-                if let Some(Dialog::Unsaved(next)) = self.dialog.take() {
-                    self.proceed(next);
-                }
-            }
-            Command::CloseDialog => self.dialog = None,
-            Command::DismissError => self.error = None,
-            Command::SetTheme(theme) => {
-                context.set_theme(theme);
-                self.prefs.set_theme(theme);
-            }
-            Command::Act(action) => {
-                self.side_panel |= matches!(action, Action::Show(_));
-                self.session.iter_mut().for_each(|s| s.act(&self.worker, action));
-            }
-            Command::Session(change) => {
-                self.session.iter_mut().for_each(|s| s.change(change.clone()))
-            }
         }
     }
 }

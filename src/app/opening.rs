@@ -40,6 +40,8 @@ pub struct Inquiry {
     pub hints: Hints,
     /// The rate as it is being typed.
     pub rate_text: String,
+    /// Whether the rate is yet to be given the focus.
+    pub is_fresh: bool,
     /// Whether the user has chosen a unit, or chosen to give none.
     pub has_unit_answer: bool,
     /// The hints that Enter was pressed on, which may be before their preview is ready.
@@ -125,6 +127,7 @@ fn load(
         has_unit_answer: hints.unit.is_some() || remembered.is_some(),
         hints,
         entered: None,
+        is_fresh: true,
         first: Preview::new(recording)?,
         preview: Latest::default(),
     })))

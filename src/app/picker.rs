@@ -5,6 +5,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::exports::Contents;
+use super::reports::Scope;
 use crate::detect::preset;
 use crate::files;
 use crate::review::exchange::Format;
@@ -20,6 +21,10 @@ pub enum Purpose {
     ExportConfirmed,
     ExportAs(Contents),
     Import,
+    Svg,
+    Png,
+    Report(Scope),
+    AddRater,
     ExportSweep,
     ExportCounts,
     SaveReview,
@@ -39,6 +44,9 @@ impl Purpose {
             Self::ExportConfirmed => "Export confirmed events",
             Self::ExportAs(_) => "Export",
             Self::Import => "Import events",
+            Self::Svg | Self::Png => "Export the view",
+            Self::Report(_) => "Save the report",
+            Self::AddRater => "Compare with a file",
             Self::SaveReview => "Save the review elsewhere",
             Self::ExportSweep => "Export the sweep",
             Self::ExportCounts => "Export the counts",
@@ -51,6 +59,7 @@ impl Purpose {
         }
     }
 
+    /// Whether it writes a table of events or figures, or a recording.
     pub fn is_export(self) -> bool {
         matches!(
             self,
@@ -69,7 +78,9 @@ impl Purpose {
                 "edf", "bdf", "rec", "vhdr", "mat", "set", "txt", "csv", "tsv", "EDF", "BDF",
                 "REC", "TXT", "CSV",
             ]),
-            Self::Reference | Self::Import => Some(&["tsv", "csv", "txt", "ron", "edf", "bdf"]),
+            Self::Reference | Self::Import | Self::AddRater => {
+                Some(&["tsv", "csv", "txt", "ron", "edf", "bdf"])
+            }
             Self::LoadPreset | Self::LoadModel => Some(&["ron"]),
             _ => None,
         }
@@ -82,6 +93,7 @@ impl Purpose {
             | Self::AlsoLearnFrom
             | Self::Reference
             | Self::Import
+            | Self::AddRater
             | Self::LoadPreset
             | Self::LoadModel => "",
             Self::ExportAll | Self::ExportConfirmed => Format::by_ending(path)
@@ -89,6 +101,9 @@ impl Purpose {
                 .map_or(".tsv", Format::ending),
             Self::ExportAs(contents) => contents.format.ending(),
             Self::ExportSweep | Self::ExportCounts => ".tsv",
+            Self::Svg => ".svg",
+            Self::Png => ".png",
+            Self::Report(_) => ".html",
             Self::SavePreset => preset::SUFFIX,
             Self::SaveModel => ".ron",
             Self::SaveReview => SUFFIX,

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::labels::Labels;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::Hints;
@@ -11,6 +12,7 @@ use crate::review::file::{check_name, has_its_recording, path_for};
 
 const VERSION: u32 = 2;
 const FILE: &str = "preferences.ron";
+pub const PIXELS_PER_MM_LIMITS: std::ops::RangeInclusive<f64> = 1.5..=25.0;
 const RECENT: usize = 10;
 const READINGS: usize = 2000;
 
@@ -32,6 +34,9 @@ struct Stored {
     /// Where a review would be, and where it is instead.
     moved_reviews: Vec<(PathBuf, PathBuf)>,
     readings: Readings,
+    labels: Labels,
+    /// `None` until the screen is calibrated.
+    pixels_per_mm: Option<f64>,
 }
 
 /// Knows a file wherever it is moved: its length, and a CRC-32 of its start.
@@ -72,6 +77,30 @@ impl Prefs {
 
     pub fn theme(&self) -> Theme {
         self.stored.theme
+    }
+
+    pub fn labels(&self) -> &Labels {
+        &self.stored.labels
+    }
+
+    pub fn set_labels(&mut self, labels: &Labels) -> Result<()> {
+        self.change(|stored| stored.labels = labels.clone())
+    }
+
+    pub fn is_calibrated(&self) -> bool {
+        self.stored.pixels_per_mm.is_some()
+    }
+
+    /// Until the screen is calibrated, a point is taken for a 96th of an inch.
+    pub fn pixels_per_mm(&self, pixels_per_point: f32) -> f64 {
+        self.stored
+            .pixels_per_mm
+            .filter(|own| PIXELS_PER_MM_LIMITS.contains(own))
+            .unwrap_or(f64::from(pixels_per_point) * 96.0 / 25.4)
+    }
+
+    pub fn calibrate(&mut self, pixels_per_mm: f64) -> Result<()> {
+        self.change(|stored| stored.pixels_per_mm = Some(pixels_per_mm))
     }
 
     pub fn recent(&self) -> &[PathBuf] {
@@ -212,6 +241,10 @@ mod tests {
         assert_eq!(
             (error, prefs.readings().get(FileKey::of(&home.path("a.txt")).unwrap())),
             (None, Some(&hints))
+        );
+        assert_eq!(
+            (&*prefs.labels().of_key(8).unwrap().name, prefs.pixels_per_mm(1.0)),
+            ("brush", 4.5)
         );
     }
 }

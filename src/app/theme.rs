@@ -1,11 +1,15 @@
 //! Fonts and colours. Nothing else in the window names a colour.
 
+use std::sync::Arc;
+
 use eframe::egui::{
     self, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
     Stroke, TextStyle, Ui, vec2,
 };
 
+use super::labels::Labels;
 use super::prefs::Theme;
+use crate::report::raster;
 use crate::review::LABELS;
 
 const STRONG: &str = "strong";
@@ -30,7 +34,7 @@ pub struct Palette {
     pub on_picture: Color32,
     control: Color32,
     /// The built-in labels, then all others.
-    labels: [Color32; LABELS.len() + 1],
+    labels: [u32; LABELS.len() + 1],
 }
 
 const fn rgb(hex: u32) -> Color32 {
@@ -52,16 +56,7 @@ const LIGHT: Palette = Palette {
     reviewed: rgb(0x2E8B46),
     on_picture: rgb(0xFFFFFF),
     control: rgb(0xE1E4EA),
-    labels: [
-        rgb(0xD1480F),
-        rgb(0x008768),
-        rgb(0x2F7FC1),
-        rgb(0x8A55C9),
-        rgb(0xC23B8E),
-        rgb(0x9A7B00),
-        rgb(0x7A6A5C),
-        rgb(0x0B8494),
-    ],
+    labels: crate::report::svg::LABEL_COLOURS,
 };
 
 const DARK: Palette = Palette {
@@ -79,16 +74,7 @@ const DARK: Palette = Palette {
     reviewed: rgb(0x5FC47A),
     on_picture: rgb(0xFFFFFF),
     control: rgb(0x2D333D),
-    labels: [
-        rgb(0xFF8A50),
-        rgb(0x3DD0A4),
-        rgb(0x70BDF2),
-        rgb(0xBD96F5),
-        rgb(0xF584C2),
-        rgb(0xE0CE55),
-        rgb(0xB7A696),
-        rgb(0x54CEDC),
-    ],
+    labels: [0xFF8A50, 0x3DD0A4, 0x70BDF2, 0xBD96F5, 0xF584C2, 0xE0CE55, 0xB7A696, 0x54CEDC],
 };
 
 impl Palette {
@@ -96,8 +82,10 @@ impl Palette {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
     }
 
+    /// Its own colour for a label; see [`label_colour`].
     pub fn label(&self, label: &str) -> Color32 {
-        self.labels[LABELS.iter().position(|known| known.name == label).unwrap_or(LABELS.len())]
+        rgb(self.labels
+            [LABELS.iter().position(|known| known.name == label).unwrap_or(LABELS.len())])
     }
 
     /// The panel's colour with a little of another.
@@ -106,13 +94,25 @@ impl Palette {
     }
 }
 
-/// A perceptually uniform map from 0..=255: viridis for power, magma for wavelet amplitude.
+fn labels_id() -> egui::Id {
+    egui::Id::unique("label colours")
+}
+
+pub fn set_label_colours(context: &Context, labels: &Labels) {
+    context.data_mut(|data| data.insert_temp(labels_id(), Arc::new(labels.clone())));
+}
+
+/// The user's choice, or else the theme's.
+pub fn label_colour(context: &Context, label: &str) -> Color32 {
+    let chosen = context
+        .data(|data| data.get_temp::<Arc<Labels>>(labels_id()))
+        .and_then(|labels| labels.named(label)?.colour);
+    let palette = if context.theme() == egui::Theme::Dark { &DARK } else { &LIGHT };
+    chosen.map_or(palette.label(label), |[red, green, blue]| Color32::from_rgb(red, green, blue))
+}
+
 pub fn colour_map(wavelet: bool) -> [Color32; 256] {
-    let gradient = if wavelet { colorous::MAGMA } else { colorous::VIRIDIS };
-    std::array::from_fn(|index| {
-        let colour = gradient.eval_rational(index, 256);
-        Color32::from_rgb(colour.r, colour.g, colour.b)
-    })
+    raster::colour_map(wavelet).map(|[red, green, blue]| Color32::from_rgb(red, green, blue))
 }
 
 /// For axes and other small print.
@@ -138,11 +138,7 @@ pub fn install(context: &Context, theme: Theme) {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
     for (name, family, bytes) in [
-        (
-            "Inter",
-            FontFamily::Proportional,
-            &include_bytes!("../../assets/fonts/Inter-Regular.otf")[..],
-        ),
+        ("Inter", FontFamily::Proportional, raster::FONT),
         (
             STRONG,
             FontFamily::Name(STRONG.into()),

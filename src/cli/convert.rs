@@ -173,9 +173,12 @@ fn import(path: &Path, frame: &Frame, args: &Args, format: Format) -> Result<Eve
     }
     import.skipped.iter().take(LISTED).for_each(|skip| warn(path, &format!("skipped {skip}")));
     // In SzCORE, no seizure is a finding.
-    if import.events.entries.is_empty() && (format != Format::Szcore || !import.skipped.is_empty())
-    {
-        let advice = if source.start().is_some() && frame.start.is_some() {
+    let is_finding = import.skipped.is_empty()
+        && (format == Format::Szcore
+            || (frame.duration_s.is_some()
+                && header.iter().any(|name| name == "recordingDuration")));
+    if import.events.entries.is_empty() && !is_finding {
+        let advice = if source.lag_s(frame).is_some() {
             "; if its start is wrong, give --ignore-start"
         } else {
             ""

@@ -98,12 +98,12 @@ fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result<()>
     let target = folder.join(format!("{}_{kind}.tsv", files::stem(path)));
     let jobs = plan.jobs(path)?;
     std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, error))?;
-    // An expert's labels go by the same name, and differ in their columns.
-    let header = columns(args, plan).take(Event::COLUMNS.len()).collect::<Vec<_>>().join("\t");
-    let present = files::head(&target, header.len() as u64 + 9)?;
-    let is_ours = present
-        .strip_prefix(header.as_bytes())
-        .is_some_and(|rest| rest.starts_with(b"\n") || rest == b"\tpattern\n");
+    let present = files::head(&target, 128)?;
+    let is_ours = if args.trace {
+        present.starts_with(b"time\tchannel\tvalue\n")
+    } else {
+        crate::detect::events::is_detectors_table(&present)
+    };
     if !present.is_empty() && !is_ours {
         return Err(Error::file(
             &target,

@@ -1,11 +1,13 @@
 //! The command line. Results go to standard output and everything else to standard error; the exit
 //! status is 0 for success, 1 for a failure and 2 for a wrong call.
 
+mod agree;
 mod convert;
 mod detect;
 mod detectors;
 mod info;
 mod plan;
+mod report;
 mod score;
 mod simulate;
 mod sweep;
@@ -33,6 +35,9 @@ struct Cli {
     /// Whose review to open and save [default: the last rater, or your user name]
     #[arg(long, value_name = "NAME", value_parser = check_name)]
     rater: Option<String>,
+    /// Review with detections and other raters hidden from the start
+    #[arg(long)]
+    blind: bool,
     #[command(flatten)]
     hints: HintArgs,
 }
@@ -51,6 +56,10 @@ enum Command {
     Sweep(sweep::Args),
     /// Fit a detector's model to labelled recordings
     Train(train::Args),
+    /// Measure how far raters agree
+    Agree(agree::Args),
+    /// Write a self-contained HTML report on a recording or a cohort
+    Report(report::Args),
     /// Write a recording as EDF+, or events in another format
     Convert(convert::Args),
     /// Write a simulated recording and its true events
@@ -61,6 +70,7 @@ enum Command {
 pub struct WindowRequest {
     pub file: Option<PathBuf>,
     pub rater: Option<String>,
+    pub blind: bool,
     pub hints: Hints,
 }
 
@@ -120,16 +130,18 @@ fn parse_unit(text: &str) -> Result<String, String> {
 }
 
 fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> Result<()> {
-    let Cli { command, file, rater, hints } = cli;
+    let Cli { command, file, rater, blind, hints } = cli;
     match command {
         None => check_not_a_typo(file.as_deref())
-            .and_then(|()| open_window(WindowRequest { file, rater, hints: hints.hints() })),
+            .and_then(|()| open_window(WindowRequest { file, rater, blind, hints: hints.hints() })),
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Detectors(args)) => detectors::run(&args),
         Some(Command::Detect(args)) => detect::run(&args),
         Some(Command::Score(args)) => score::run(&args),
         Some(Command::Sweep(args)) => sweep::run(&args),
         Some(Command::Train(args)) => train::run(&args),
+        Some(Command::Agree(args)) => agree::run(&args),
+        Some(Command::Report(args)) => report::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
     }

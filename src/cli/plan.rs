@@ -7,8 +7,9 @@ use super::{HintArgs, warn};
 use crate::detect::preset::Preset;
 use crate::detect::{self, DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
-use crate::recording::{Montage, Scope, Signal, Span, find_signal};
+use crate::recording::{Montage, Recording, Scope, Signal, Span, find_signal};
 use crate::review::Overrides;
+use crate::review::view::View;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -64,6 +65,26 @@ pub struct Job<'a> {
 }
 
 impl Args {
+    /// `None` if no detector is named, in which case no other flag of the analysis may be given.
+    pub fn optional_plan(&self) -> Result<Option<Plan<'_>>> {
+        let has_settings = !self.set.is_empty() || self.preset.is_some() || self.model.is_some();
+        let has_scope = !self.channel.is_empty()
+            || !self.span.is_empty()
+            || self.downsample.is_some()
+            || self.montage != Montage::AsRecorded;
+        match self.detector.is_empty() {
+            true if has_settings || has_scope => {
+                Err(Error::Usage("settings and channels go with --detector".into()))
+            }
+            true => Ok(None),
+            false => self.plan().map(Some),
+        }
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Recording> {
+        self.hints.open(path)
+    }
+
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
     pub fn plan(&self) -> Result<Plan<'_>> {
         let mut plan = self.plan_for_training()?;
@@ -161,7 +182,7 @@ impl Plan<'_> {
     /// Opens a recording. A channel that was asked for by name must be usable; others are skipped
     /// with a warning.
     pub fn jobs(&self, path: &Path) -> Result<Vec<Job<'_>>> {
-        let signals = self.signals(path)?;
+        let signals = self.signals(&self.args.open(path)?.into())?;
         let (mut jobs, mut last_objection) = (Vec::new(), String::new());
         for (detector, settings) in &self.detectors {
             let mut job = Job { detector: *detector, settings, signals: Vec::new() };
@@ -192,12 +213,25 @@ impl Plan<'_> {
         Ok(jobs)
     }
 
-    fn signals(&self, path: &Path) -> Result<Vec<Signal>> {
-        let recording = Arc::new(self.args.hints.open(path)?);
+    /// Has a review's view analyse what the flags say.
+    pub fn set_view(&self, recording: &Arc<Recording>, view: &mut View) -> Result<()> {
+        view.channels = self.signals(recording)?.into_iter().map(|signal| signal.name).collect();
+        (view.montage, view.scope, view.detect_selected_only) =
+            (self.args.montage.clone(), self.scope(), false);
+        view.traces.hidden.clear();
+        Ok(())
+    }
+
+    fn scope(&self) -> Scope {
+        Scope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample }
+    }
+
+    fn signals(&self, recording: &Arc<Recording>) -> Result<Vec<Signal>> {
+        let path = &recording.path;
         if recording.spans.is_empty() {
             return Err(Error::file(path, "holds no samples to analyse"));
         }
-        let derived = self.args.montage.derive(&recording)?;
+        let derived = self.args.montage.derive(recording)?;
         derived.warnings.iter().for_each(|warning| warn(path, warning));
         let all = derived.signals;
         let names = || all.iter().map(|s| &*s.name).take(40).collect::<Vec<_>>().join(", ");
@@ -209,7 +243,7 @@ impl Plan<'_> {
         }
         let is_chosen =
             |i: &usize| if chosen.is_empty() { all[*i].is_eeg } else { chosen.contains(i) };
-        let scope = Scope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample };
+        let scope = self.scope();
         let signals: Vec<Signal> =
             (0..all.len()).filter(is_chosen).map(|i| all[i].limited_to(&scope)).collect();
         if signals.first().is_some_and(|signal| signal.runs().is_empty()) {

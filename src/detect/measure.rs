@@ -81,7 +81,7 @@ pub fn measure(
     measure_in_chunks(detector, signal, settings, CHUNK_SAMPLES / signal.rate_hz, progress)
 }
 
-pub(super) fn chunks(signal: &Signal) -> impl Iterator<Item = Chunk<'_>> {
+pub fn chunks(signal: &Signal) -> impl Iterator<Item = Chunk<'_>> {
     signal.runs().iter().flat_map(|run| chunks_of(signal, run, CHUNK_SAMPLES / signal.rate_hz))
 }
 

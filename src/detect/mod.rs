@@ -25,7 +25,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use chunk::Chunk;
-pub use measure::{Candidate, Measurement, Stretch, measure};
+pub use measure::{Candidate, Measurement, Stretch, chunks, measure};
 pub use parameter::{Kind, Parameter, Settings, Stage};
 
 use crate::error::Result;
@@ -193,7 +193,7 @@ pub struct Detection {
 }
 
 impl Detection {
-    fn new(extent: Extent, label: &Name, score: f64, candidate: usize) -> Self {
+    pub fn new(extent: Extent, label: &Name, score: f64, candidate: usize) -> Self {
         Self {
             extent,
             label: label.clone(),

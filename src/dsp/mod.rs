@@ -1,16 +1,19 @@
 //! Pure numerics on slices. Nothing here knows of files, channels or the window.
 
 pub mod bank;
+pub mod cluster;
 pub mod filter;
 pub mod fusion;
 pub mod fuzzy;
 pub mod learn;
 pub mod mains;
+pub mod process;
 pub mod resample;
 pub mod spd;
 pub mod stats;
 pub mod stft;
 pub mod tfd;
+pub mod ticks;
 pub mod wave;
 pub mod wavelet;
 

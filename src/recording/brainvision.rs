@@ -7,6 +7,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 
 use super::Annotation;
+use super::Hints;
 use super::draft::{Column, Draft, Stretches, check_channels};
 use super::matrix::{Bytes, Encoding, Matrix, Number, Scratch, Shape};
 use crate::error::{Error, Result};
@@ -207,7 +208,7 @@ impl Header<'_> {
     }
 }
 
-pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
+pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Draft> {
     let is_read = |section: &str| {
         ["common", "binary", "ascii", "channel"]
             .iter()
@@ -222,10 +223,10 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
     let channels = channels.ok_or_else(|| header.refuse("NumberOfChannels"))?;
     check_channels(path, channels)?;
     let interval_us = number(header.get("SamplingInterval")).filter(|&us| us > 0.0);
-    let rate_hz =
-        super::tidy_rate_hz(1e6 / interval_us.ok_or_else(|| header.refuse("SamplingInterval"))?);
+    let rate_hz = interval_us.map_or(hints.rate_for_now_hz(), |us| super::tidy_rate_hz(1e6 / us));
 
     let mut draft = Draft { format: "BrainVision", ..Draft::default() };
+    draft.unstated.rate = interval_us.is_none().then(|| "has no usable SamplingInterval".into());
     let data =
         header.companion("DataFile", &["eeg", "dat"], &mut draft.warnings).ok_or_else(|| {
             Error::file(

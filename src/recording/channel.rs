@@ -17,6 +17,9 @@ pub struct Channel {
     pub origin: Option<super::edf::Origin>,
 }
 
+/// A dropout up to this long is bridged, as it is shorter than any wave that is looked for.
+const BRIDGED_S: f64 = 0.01;
+
 /// Words in a label that mark a channel of trigger codes, whatever unit it claims.
 const CODE_WORDS: [&str; 7] = ["status", "trigger", "trig", "sti", "stim", "marker", "event"];
 /// Words in a label that mark a body signal other than EEG.
@@ -45,6 +48,19 @@ impl Channel {
     /// How many of its samples are missing.
     pub fn missing(&self) -> u64 {
         self.holes.iter().map(|hole| hole.end.min(self.samples).saturating_sub(hole.start)).sum()
+    }
+
+    /// The most missing samples in a row that do not break the trace.
+    pub(super) fn longest_bridged(&self) -> u64 {
+        (BRIDGED_S * self.rate_hz) as u64
+    }
+
+    /// The holes that break the trace.
+    pub(super) fn breaks(&self) -> impl Iterator<Item = Range<u64>> {
+        let is_long = |hole: &&Range<u64>| {
+            hole.end - hole.start > self.longest_bridged() || hole.end > self.samples
+        };
+        self.holes.iter().filter(is_long).cloned()
     }
 
     /// The factor that gives µV, or `None` if this is not a calibrated voltage.

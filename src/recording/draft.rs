@@ -10,6 +10,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 
 use super::matrix::{Matrix, Number};
+use super::signal::FRAGMENT_S;
 use super::{
     Annotation, Channel, Hints, MAX_CHANNELS, MAX_TIME_S, Notes, RATE_LIMITS_HZ, Recording, Source,
     Span, Unstated,
@@ -201,15 +202,7 @@ impl Draft {
             self.warnings.push(format!("The file holds no recording, only {annotations}"));
             self.spans.clear();
         }
-        let broken: Vec<_> = channels.iter().filter(|channel| channel.missing() > 0).collect();
-        if !broken.is_empty() {
-            let missing = count(
-                broken.iter().map(|channel| channel.missing() as usize).sum(),
-                "missing sample",
-            );
-            let labels = some_of(broken.iter().map(|channel| &channel.label));
-            self.warnings.push(format!("The traces are broken at {missing}, in {labels}"));
-        }
+        self.warnings.extend(missing_warnings(&channels));
         let fastest_hz = channels.iter().map(|channel| channel.rate_hz).reduce(f64::max);
         self.warnings.extend(fastest_hz.and_then(|rate_hz| hints.rate_warning(rate_hz)));
         Ok(Recording {
@@ -295,6 +288,40 @@ impl Draft {
         }
         Ok(holes.into_iter().map(super::channel::joined).collect())
     }
+}
+
+fn missing_warnings(channels: &[Channel]) -> Vec<String> {
+    let broken = |channel: &Channel| -> u64 {
+        channel.breaks().map(|hole| hole.end.min(channel.samples).saturating_sub(hole.start)).sum()
+    };
+    let bridged = |channel: &Channel| channel.missing() - broken(channel);
+    let scattered = |channel: &Channel| -> u64 {
+        let between = channel.breaks().zip(channel.breaks().skip(1)).map(|(a, b)| b.start - a.end);
+        between.filter(|&length| (length as f64) < FRAGMENT_S * channel.rate_hz).sum()
+    };
+    let warning = |samples: &dyn Fn(&Channel) -> u64, before: &str, noun: &str, after: &str| {
+        let total = channels.iter().map(samples).sum::<u64>() as usize;
+        let labels =
+            channels.iter().filter(|channel| samples(channel) > 0).map(|channel| &channel.label);
+        (total > 0)
+            .then(|| format!("{before} {}, in {}{after}", count(total, noun), some_of(labels)))
+    };
+    let warnings = [
+        warning(
+            &scattered,
+            "Breaks leave",
+            "sample",
+            ", in pieces of under a second, which have no pictures and are too short for detectors",
+        ),
+        warning(&broken, "The traces are broken at", "missing sample", ""),
+        warning(
+            &bridged,
+            "Straight lines bridge",
+            "missing sample",
+            ", where 10 ms or less is missing",
+        ),
+    ];
+    warnings.into_iter().flatten().collect()
 }
 
 struct Columns {

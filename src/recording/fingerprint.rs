@@ -21,6 +21,13 @@ pub struct Fingerprint {
     checksum: u32,
 }
 
+impl Fingerprint {
+    /// Whether the start of a stored file may hold it, which spares reading the rest.
+    pub fn is_stated_in(self, text: &str) -> bool {
+        text.contains(&self.checksum.to_string())
+    }
+}
+
 impl Recording {
     /// `None` if it has no samples.
     pub fn fingerprint(&self) -> Result<Option<Fingerprint>> {

@@ -84,6 +84,8 @@ pub(super) enum Contents {
     Edf,
     /// Nothing about it is open but perhaps a unit.
     Settled(Draft),
+    /// A BrainVision header whose markers cannot be placed until a rate is given.
+    Unrated,
     Sheet(Sheet),
     Mat(Mat),
 }
@@ -94,7 +96,10 @@ impl Loaded {
             Format::PartOf(owner) => return Self::load(&owner, progress),
             Format::Edf => Contents::Edf,
             Format::Mat(version) => Contents::Mat(Mat::read(path, version, progress)?),
-            Format::BrainVision => Contents::Settled(brainvision::read(path, progress)?),
+            Format::BrainVision => match brainvision::read(path, &Hints::default(), progress)? {
+                draft if draft.unstated.rate.is_some() => Contents::Unrated,
+                draft => Contents::Settled(draft),
+            },
             Format::Text => delimited::read(path, progress)?,
             Format::Unknown => return Err(Error::file(path, unknown(&files::head(path, 8)?))),
         };
@@ -107,6 +112,7 @@ impl Loaded {
         let draft = match &self.contents {
             Contents::Edf => return edf::open(super::matrix::Bytes::open(path)?, hints),
             Contents::Settled(draft) => draft.clone(),
+            Contents::Unrated => brainvision::read(path, hints, progress)?,
             Contents::Sheet(sheet) => sheet.interpret(path, hints, progress)?,
             Contents::Mat(mat) => mat.interpret(hints)?,
         };

@@ -45,13 +45,27 @@ impl Montage {
         }
     }
 
+    /// As `--montage` takes it.
+    pub fn argument(&self) -> String {
+        if let Self::Custom(pairs) = self { pairs.join(",") } else { self.name().into() }
+    }
+
     pub fn is_bipolar(&self) -> bool {
         !matches!(self, Self::AsRecorded | Self::Average)
     }
 
     /// Channels that are not EEG follow the derived traces unchanged, except in a custom montage.
     pub fn derive(&self, recording: &Arc<Recording>) -> Result<Derived> {
-        let recorded = as_recorded(recording);
+        self.derive_with(recording, &[])
+    }
+
+    /// `bad` names recorded channels or derived traces. An average does without bad channels.
+    pub fn derive_with(&self, recording: &Arc<Recording>, bad: &[Arc<str>]) -> Result<Derived> {
+        let mut recorded = as_recorded(recording);
+        for signal in &mut recorded {
+            (signal.is_bad, signal.recorded_name) =
+                (bad.contains(&signal.name), signal.name.clone());
+        }
         let derived = match self {
             Self::AsRecorded => return Ok(Derived { signals: recorded, warnings: Vec::new() }),
             Self::Average => average(&recorded),
@@ -66,6 +80,7 @@ impl Montage {
             derived.signals.extend(recorded.into_iter().filter(|signal| !signal.is_eeg));
         }
         make_names_unique(&mut derived.signals);
+        derived.signals.iter_mut().for_each(|signal| signal.is_bad |= bad.contains(&signal.name));
         Ok(derived)
     }
 }
@@ -143,7 +158,9 @@ fn average(recorded: &[Signal]) -> Result<Derived, String> {
         .max_by_key(|&rate_hz| sharing(rate_hz).count())
         .filter(|&rate_hz| sharing(rate_hz).count() > 1)
         .ok_or("that takes two or more EEG channels with one sampling rate")?;
-    let reference = Reference::new(sharing(rate_hz).map(|(index, _)| index).collect());
+    let are_all_bad = sharing(rate_hz).all(|(_, signal)| signal.is_bad);
+    let good = sharing(rate_hz).filter(|(_, signal)| are_all_bad || !signal.is_bad);
+    let reference = Reference::new(good.map(|(index, _)| index).collect());
     let signals = sharing(rate_hz).map(|(_, signal)| {
         named(signal.against(reference.clone()), &format!("{}-avg", short_name(&signal.name)))
     });
@@ -186,8 +203,13 @@ fn bipolar(recorded: &[Signal], pairs: &[String]) -> Result<Derived, String> {
 fn difference(recorded: &[Signal], a: &str, b: &str) -> Option<Signal> {
     let subtract = |(i, j): (usize, usize)| {
         let (plus, minus) = (&recorded[i], &recorded[j]);
-        (i != j && plus.is_voltage && minus.is_voltage && plus.rate_hz == minus.rate_hz)
-            .then(|| plus.against(Reference::new(vec![j])))
+        (i != j && plus.is_voltage && minus.is_voltage && plus.rate_hz == minus.rate_hz).then(
+            || {
+                let mut difference = plus.against(Reference::new(vec![j]));
+                difference.is_bad |= minus.is_bad;
+                difference
+            },
+        )
     };
     let find =
         |active: &str, reference: &str| find_signal(recorded, &format!("{active}-{reference}"));

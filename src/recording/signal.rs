@@ -12,6 +12,8 @@ use crate::dsp::{Series, first_at_or_after, mirrored};
 use crate::error::Result;
 
 const FEWEST_FOR_A_MEDIAN: usize = 8;
+/// Less than this between two breaks is too little for a spectrum.
+pub(super) const FRAGMENT_S: f64 = 1.0;
 
 #[derive(Clone)]
 pub struct Signal {
@@ -22,6 +24,10 @@ pub struct Signal {
     pub rate_hz: f64,
     pub is_voltage: bool,
     pub is_eeg: bool,
+    /// Whether the rater has marked it, or a channel that it is made from, as bad.
+    pub is_bad: bool,
+    /// The name that its channel has as recorded.
+    pub recorded_name: Arc<str>,
     recording: Arc<Recording>,
     channel: usize,
     gain: f64,
@@ -99,6 +105,29 @@ pub(super) fn bridge(values: &mut [f64]) {
     }
 }
 
+/// A channel's samples, with lines across the dropouts that do not break it.
+fn read_mended(recording: &Recording, index: usize, samples: Range<u64>) -> Result<Vec<f64>> {
+    let channel = &recording.channels[index];
+    if channel.holes.is_empty() {
+        return recording.read(index, samples);
+    }
+    let longest = channel.longest_bridged();
+    let first = samples.start.saturating_sub(longest + 1);
+    let raw = recording
+        .read(index, first..channel.samples.min(samples.end + longest + 1).max(samples.end))?;
+    let mut values = raw.clone();
+    bridge(&mut values);
+    let mut from = 0;
+    for stretch in raw.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
+        if stretch.len() as u64 > longest {
+            values[from..][..stretch.len()].copy_from_slice(stretch);
+        }
+        from += stretch.len();
+    }
+    values.truncate((samples.end - first) as usize);
+    Ok(values.split_off((samples.start - first) as usize))
+}
+
 /// Display filters. Detectors never see them.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -133,7 +162,10 @@ impl Reference {
         }
         let read = |&channel: &usize| -> Result<Vec<f64>> {
             let gain = recording.channels[channel].to_microvolts().unwrap_or(1.0);
-            Ok(recording.read(channel, samples.clone())?.into_iter().map(|x| gain * x).collect())
+            Ok(read_mended(recording, channel, samples.clone())?
+                .into_iter()
+                .map(|x| gain * x)
+                .collect())
         };
         let mut values = vec![0.0; (samples.end - samples.start) as usize];
         if self.is_median {
@@ -186,11 +218,13 @@ impl Signal {
             rate_hz: channel.rate_hz,
             is_voltage: channel.to_microvolts().is_some(),
             is_eeg: channel.is_eeg(),
+            is_bad: false,
+            recorded_name: name.into(),
             recording: recording.clone(),
             channel: index,
             gain: channel.to_microvolts().unwrap_or(1.0),
             reference: None,
-            runs: broken_at(&unbroken, &channel.holes, channel.rate_hz),
+            runs: broken_at(&unbroken, &channel.breaks().collect::<Vec<_>>(), channel.rate_hz),
             unbroken,
             bridges: Arc::default(),
             source: None,
@@ -201,7 +235,7 @@ impl Signal {
     pub(super) fn against(&self, reference: Arc<Reference>) -> Self {
         let needed = reference.channels.iter().filter(|_| !reference.is_median);
         let holes = super::channel::joined(
-            needed.flat_map(|&index| self.recording.channels[index].holes.clone()).collect(),
+            needed.flat_map(|&index| self.recording.channels[index].breaks()).collect(),
         );
         Self {
             runs: broken_at(&self.runs, &holes, self.rate_hz),
@@ -221,6 +255,15 @@ impl Signal {
             };
         };
         source.bridged().no_faster_than(self.rate_hz)
+    }
+
+    /// Without the scraps between breaks, whose spectra would show only their own length.
+    pub fn without_fragments(&self) -> Self {
+        let is_kept = |run: &&Run| run.span.duration_s >= FRAGMENT_S || self.unbroken.contains(run);
+        if self.source.is_some() || Arc::ptr_eq(&self.runs, &self.unbroken) {
+            return self.clone();
+        }
+        Self { runs: self.runs.iter().filter(is_kept).copied().collect(), ..self.clone() }
     }
 
     pub fn bridges(&self) -> &Spans {
@@ -332,7 +375,7 @@ impl Signal {
             ));
         }
         let stored = run.first_stored + samples.start as u64..run.first_stored + samples.end as u64;
-        let mut values = self.recording.read(self.channel, stored.clone())?;
+        let mut values = read_mended(&self.recording, self.channel, stored.clone())?;
         values.iter_mut().for_each(|x| *x *= self.gain);
         if let Some(reference) = &self.reference {
             let reference = reference.read(&self.recording, stored)?;

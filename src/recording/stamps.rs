@@ -1,7 +1,7 @@
 //! From a time for each sample to a rate and gaps.
 //!
-//! Stamps are rounded, jitter as packets arrive, and start again at midnight. A gap is a step well
-//! above the usual ones. The rate is the roundest that fits the stamps as well as the exact slope.
+//! Stamps are rounded, jitter as packets arrive, and start again at midnight. A gap is a step that
+//! rounding cannot explain. The rate is the roundest that fits the stamps as well as the exact slope.
 
 use super::draft::{Draft, Stretches};
 use super::matrix::Matrix;
@@ -28,38 +28,26 @@ pub enum Unit {
 
 /// If a column or variable of this name holds times, their unit.
 pub fn unit_in(name: &str) -> Option<Unit> {
-    const TIME: [&str; 16] = [
-        "t",
-        "time",
-        "times",
-        "timestamp",
-        "timestamps",
-        "stamp",
-        "datetime",
-        "clock",
-        "elapsed",
-        "zeit",
-        "temps",
-        "tiempo",
-        "tempo",
-        "tijd",
-        "tid",
-        "unix",
+    const TIME: [&str; 12] = [
+        "t", "clock", "elapsed", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "unix",
+        "x value", "epoch",
     ];
     let name = words(name);
-    let words: Vec<&str> = name
-        .split(' ')
-        .filter(|word| !["in", "since", "start", "relative", "epoch"].contains(word))
-        .collect();
-    let unit = words.last().and_then(|word| seconds_per(word));
-    match &words[..words.len() - usize::from(unit.is_some())] {
-        // `S` and `H` alone are as likely to be channels.
-        [] => unit.filter(|_| name.len() > 1 && name != "hr" && name != "min").map(Unit::Stated),
-        words => words
-            .iter()
-            .all(|word| TIME.contains(word))
-            .then_some(unit.map_or(Unit::Unstated, Unit::Stated)),
-    }
+    let last = name.rsplit(' ').next()?;
+    let unit = seconds_per(last)
+        .or_else(|| seconds_per(last.strip_prefix("timestamp").or(last.strip_prefix("time"))?));
+    let rest = if seconds_per(last).is_some() {
+        name[..name.len() - last.len()].trim_end().trim_end_matches(" in")
+    } else {
+        &name
+    };
+    // `S` and `HR` alone are as likely to be channels.
+    let is_time = if rest.is_empty() {
+        name.len() > 1 && name != "hr" && name != "min"
+    } else {
+        TIME.contains(&rest) || rest.contains("time")
+    };
+    is_time.then_some(unit.map_or(Unit::Unstated, Unit::Stated))
 }
 
 pub fn names_a_rate(name: &str) -> bool {
@@ -142,6 +130,25 @@ impl Stamps<'_> {
         Ok(rising >= 3 && steps.iter().all(|&step| step >= 0.0) && odd * 20 <= steps.len())
     }
 
+    /// Whether they mostly rise, as a column must to be time, whatever it is called.
+    pub fn rise(&self, progress: &Progress) -> Result<bool> {
+        let steps = self.steps(progress)?.1;
+        Ok(10 * steps.iter().filter(|&&step| step < 0.0).count() <= steps.len())
+    }
+
+    /// For each power of ten, the last decimal place of the stamps of that size. A format such as
+    /// `%g` has fewer places the larger the number.
+    fn places(&self, zero: f64, progress: &Progress) -> Result<Places> {
+        let mut places = Places { zero, of_size: [1.0; SIZES] };
+        self.visit(u64::MAX, progress, |(_, stamp)| {
+            let (place, value) = (&mut places.of_size[size(zero + stamp)], zero + stamp);
+            while *place > 1e-9 && (value / *place - (value / *place).round()).abs() > 0.01 {
+                *place /= 10.0;
+            }
+        })?;
+        Ok(places)
+    }
+
     /// The first stamp, and the steps among the first few.
     fn steps(&self, progress: &Progress) -> Result<(f64, Vec<f64>)> {
         let (mut steps, mut previous) = (Vec::new(), None);
@@ -170,20 +177,31 @@ impl Stamps<'_> {
         let known_unit_s = match self.unit {
             Unit::Stated(unit_s) => Some(unit_s),
             Unit::Clock(_) => Some(1.0),
-            // Times since 1970 tell their unit by their size.
+            // MATLAB's day numbers and times since 1970 tell their unit by their size.
+            Unit::Unstated if (7e5..8e5).contains(&zero) && usual < 1e-5 => Some(DAY_S),
             Unit::Unstated => [1.0, 1e-3, 1e-6, 1e-9]
                 .into_iter()
                 .find(|unit_s| (6e8..4e9).contains(&(zero * unit_s))),
         };
-        let segments = self.segments(gap_step(&steps, usual, known_unit_s), progress)?;
+        let places = self.places(zero, progress)?;
+        let surveyed: f64 = steps.iter().sum();
+        let even_step = even_step(&steps, usual, places.at(0.9 * surveyed));
+        // Among times of arrival, a late packet is no gap.
+        let late = (10.0 * usual)
+            .max(0.5 / known_unit_s.unwrap_or(if usual < DOUBTFUL_STEP { 1.0 } else { 1e-3 }));
+        let gap = |stamp: f64| {
+            even_step
+                .map_or(late, |step| (1.5 * step).max((step + places.at(stamp)) * (1.0 - 1e-6)))
+        };
+        let segments = self.segments(gap, progress)?;
         let span = |(a, b): (Point, Point)| ((b.0 - a.0) as f64, b.1 - a.1);
         let (samples, length) = segments
             .iter()
             .map(|segment| span(segment.ends()))
             .fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
         let step = if length > 0.0 { length / samples } else { usual };
-        let error = self.largest_error(&segments, step, progress)?;
-        let is_even = error <= 1.5 * resolution(&steps) + 0.01 * step;
+        let (error, unexplained) = self.largest_error(&segments, step, &places, progress)?;
+        let is_even = unexplained <= 0.01 * step;
 
         let given_hz = stated_hz.or(hints.rate_hz);
         let unit_s = known_unit_s.unwrap_or_else(|| match given_hz {
@@ -194,7 +212,7 @@ impl Stamps<'_> {
             None => 1.0,
         });
         let is_doubtful = known_unit_s.is_none() && step >= DOUBTFUL_STEP;
-        let slack = (2.0 * error * segments.len() as f64 / length).clamp(1e-9, 0.1);
+        let slack = (2.0 * error * (segments.len() as f64).sqrt() / length).clamp(1e-9, 0.1);
         let own_hz = roundest(1.0 / (step * unit_s), slack);
         let rate_hz =
             stated_hz.or(hints.rate_hz.filter(|_| is_doubtful || !is_even)).unwrap_or(own_hz);
@@ -234,13 +252,14 @@ impl Stamps<'_> {
         Ok(stretches)
     }
 
-    fn segments(&self, gap: f64, progress: &Progress) -> Result<Vec<Segment>> {
+    fn segments(&self, gap: impl Fn(f64) -> f64, progress: &Progress) -> Result<Vec<Segment>> {
         let mut segments: Vec<Segment> = Vec::new();
         self.visit(u64::MAX, progress, |point| {
             let is_full = segments.len() >= GAP_LIMIT;
             let goes_on = |segment: &&mut Segment| {
                 is_full
-                    || (point.1 - segment.last.1).abs() <= gap * (point.0 - segment.last.0) as f64
+                    || (point.1 - segment.last.1).abs()
+                        <= gap(point.1) * (point.0 - segment.last.0) as f64
             };
             match segments.last_mut().filter(goes_on) {
                 Some(segment) if point.1 == segment.last.1 => {
@@ -262,48 +281,69 @@ impl Stamps<'_> {
         Ok(segments)
     }
 
-    /// How far any stamp is from even steps through its segment. A repeated one says nothing new.
-    fn largest_error(&self, segments: &[Segment], step: f64, progress: &Progress) -> Result<f64> {
-        let (mut largest, mut index, mut previous) = (0.0f64, 0, 0.0);
+    /// How far any stamp is from even steps through its segment, and how far beyond what
+    /// rounding explains. A repeated one says nothing new.
+    fn largest_error(
+        &self,
+        segments: &[Segment],
+        step: f64,
+        places: &Places,
+        progress: &Progress,
+    ) -> Result<(f64, f64)> {
+        let (mut largest, mut index, mut previous) = ((0.0f64, 0.0f64), 0, 0.0);
         self.visit(u64::MAX, progress, |(sample, stamp)| {
             index += usize::from(sample > segments[index].last.0);
             let (from, origin) = segments[index].ends().0;
             if std::mem::replace(&mut previous, stamp) != stamp && sample >= from {
-                largest = largest.max((stamp - origin - (sample - from) as f64 * step).abs());
+                let error = (stamp - origin - (sample - from) as f64 * step).abs();
+                largest = (
+                    largest.0.max(error),
+                    largest.1.max(error - 1.5 * places.at(segments[index].last.1)),
+                );
             }
         })?;
         Ok(largest)
     }
 }
 
-/// The step above which there is a gap: the lowest that ordinary steps stay clear of.
-fn gap_step(steps: &[f64], usual: f64, unit_s: Option<f64>) -> f64 {
-    let few = (steps.len() / 200).max(1);
-    let between = |low: f64, high: f64| {
-        steps.iter().filter(|&&step| step > low * usual && step <= high * usual).count()
-    };
-    let is_steady = between(0.0, 0.5) <= few && between(2.5, f64::MAX) <= (steps.len() / 50).max(3);
-    if is_steady && between(1.5, 2.5) <= few {
-        1.5 * usual
-    } else if is_steady {
-        2.5 * usual
-    } else {
-        // These are times of arrival, and a late packet is no gap.
-        (10.0 * usual).max(0.5 / unit_s.unwrap_or(if usual < DOUBTFUL_STEP { 1.0 } else { 1e-3 }))
+const SIZES: usize = 21;
+
+fn size(value: f64) -> usize {
+    (value.abs().log10().max(0.0) as usize).min(SIZES - 1)
+}
+
+struct Places {
+    zero: f64,
+    of_size: [f64; SIZES],
+}
+
+impl Places {
+    fn at(&self, stamp: f64) -> f64 {
+        self.of_size[size(self.zero + stamp)]
     }
 }
 
-/// The last decimal place to which the stamps were written.
-fn resolution(steps: &[f64]) -> f64 {
-    let fits =
-        |place: &f64| steps.iter().all(|step| (step / place - (step / place).round()).abs() < 0.01);
-    let least = steps.iter().copied().filter(|&step| step > 0.0).fold(f64::MAX, f64::min);
-    (-9..=3)
-        .rev()
-        .map(|power| 10f64.powi(power))
-        .filter(|&place| place <= least * 1.01)
-        .find(fits)
-        .unwrap_or(0.0)
+/// The step between samples, if these steps are those of even sampling, rounded to `place`, with
+/// some samples perhaps lost.
+fn even_step(steps: &[f64], usual: f64, place: f64) -> Option<f64> {
+    let count = |is_it: &dyn Fn(f64) -> bool| steps.iter().filter(|&&step| is_it(step)).count();
+    let few = (steps.len() / 200).max(1);
+    // Where the usual step is the last place, twice that is rounding only if it is common.
+    let rounds_up =
+        usual > 1.5 * place || count(&|step| (1.5 * usual..2.5 * usual).contains(&step)) > few;
+    let longest = (1.5 * usual).max(if rounds_up { usual + 1.01 * place } else { 0.0 });
+    let ordinary = steps.iter().filter(|step| (0.0..=longest).contains(*step));
+    let step = ordinary.clone().sum::<f64>() / ordinary.count() as f64;
+    let is_off = |own: f64| {
+        own > 0.0
+            && own < 5.0 * step
+            && (own - step * (own / step).round()).abs() > place + 0.2 * step
+    };
+    let is_steady = count(&|own| own < 0.5 * step - place || (own == 0.0 && step > 1.01 * place))
+        <= few
+        && count(&is_off) <= 4 * few
+        && count(&|own| own > 5.0 * step + place) <= (steps.len() / 50).max(3);
+    is_steady.then_some(step)
 }
 
 /// The roundest rate within `slack` of this one, as a share of it.

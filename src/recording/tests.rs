@@ -133,6 +133,42 @@ fn a_missing_sample_breaks_its_own_trace_and_those_derived_from_it() {
 }
 
 #[test]
+fn a_brief_dropout_is_bridged_wherever_reading_starts_and_scraps_between_long_ones_are_told_of() {
+    let row = |i: i32| {
+        let cell =
+            |is_missing: bool| if is_missing { "NaN".into() } else { (i % 1000).to_string() };
+        format!("{},{}\n", cell(i % 50 == 7 || i % 50 == 8), cell(i < 300 && i % 100 < 3))
+    };
+    let text = format!("Fs=256\nUnit: uV\nC3,C4\n{}", (0..1500).map(row).collect::<String>());
+    let recording: Arc<Recording> =
+        Folder::with(&[("a", text.as_bytes())]).open("a", &Hints::default()).unwrap().into();
+    let signals = Montage::AsRecorded.derive(&recording).unwrap().signals;
+    assert_eq!(signals[0].runs().len(), 1);
+    assert_eq!(signals[0].read(&signals[0].runs()[0], 58..60).unwrap(), [58.0, 59.0]);
+    assert_eq!((signals[1].runs().len(), signals[1].without_fragments().runs().len()), (3, 1));
+    let pair = "C4-C3".parse::<Montage>().unwrap().derive(&recording).unwrap().signals.remove(0);
+    assert_eq!(pair.read(&pair.runs()[2], 0..100).unwrap(), [0.0; 100]);
+    for (warning, start) in recording.warnings.iter().zip([
+        "Breaks leave 194",
+        "The traces are broken at 9",
+        "Straight lines bridge 60",
+    ]) {
+        assert!(warning.starts_with(start), "{warning}");
+    }
+    assert_eq!(recording.warnings.len(), 3);
+}
+
+#[test]
+fn brainvision_without_an_interval_asks_for_the_rate() {
+    let folder =
+        brainvision("a", &HEADER.replace("SamplingInterval=100000\n", ""), MARKERS, SAMPLES);
+    assert!(folder.open("a.vhdr", &Hints::default()).err().unwrap().to_string().contains("--rate"));
+    assert_is_the_sample(
+        &folder.open("a.vhdr", &Hints { rate_hz: Some(10.0), ..Hints::default() }).unwrap(),
+    );
+}
+
+#[test]
 fn a_bridged_signal_is_whole_and_says_where_it_is_made_up() {
     let c4 = Montage::AsRecorded.derive(&with_holes()).unwrap().signals.remove(1);
     let bridged = c4
@@ -174,6 +210,20 @@ fn check(folder: &Folder, name: &str) {
         for run in signal.runs() {
             assert!(signal.read(run, 0..run.length).unwrap().iter().all(|x| x.is_finite()));
         }
+    }
+}
+
+#[test]
+fn what_fuzzing_found_is_refused_or_wholly_readable() {
+    let found =
+        crate::files::list(&std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed"));
+    assert!(!found.is_empty());
+    for path in found {
+        let folder = Folder::with(&[("a", &std::fs::read(path).unwrap()), ("a.eeg", SAMPLES)]);
+        check(&folder, "a");
+        let _ = folder
+            .open("a", &Hints { orientation: Some(super::Orientation::Rows), ..Hints::default() });
+        let _ = crate::review::labels::Labels::read(&folder.path("a"), None);
     }
 }
 

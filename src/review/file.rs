@@ -1,6 +1,6 @@
 //! The review file: the stored form of a review and its view.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -22,6 +22,9 @@ pub struct ReviewFile {
     pub recording: String,
     #[serde(default)]
     pub fingerprint: Option<Fingerprint>,
+    /// The recording's length, for work that has the review without it.
+    #[serde(default)]
+    pub duration_s: Option<f64>,
     pub rater: String,
     pub marks: Vec<Mark>,
     pub verdicts: Vec<Verdict>,
@@ -36,7 +39,7 @@ pub struct ReviewFile {
 
 impl ReviewFile {
     pub fn new(
-        recording: &Path,
+        recording: &Recording,
         fingerprint: Option<Fingerprint>,
         rater: &str,
         review: &Review,
@@ -44,7 +47,8 @@ impl ReviewFile {
     ) -> Self {
         Self {
             version: VERSION,
-            recording: files::name(recording),
+            recording: files::name(&recording.path),
+            duration_s: Some(recording.duration_s()),
             fingerprint,
             rater: rater.to_owned(),
             marks: review.marks.values().cloned().collect(),
@@ -63,6 +67,12 @@ impl ReviewFile {
 
     pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let file: Self = files::parse_ron(path, bytes, "review file", VERSION)?;
+        let file = Self {
+            duration_s: file
+                .duration_s
+                .filter(|length_s| (0.0..=crate::recording::MAX_TIME_S).contains(length_s)),
+            ..file
+        };
         let spikes =
             file.answers.iter().flat_map(|a| a.spikes.iter().copied().chain([a.span.into()]));
         let sound = |extent: Extent| {
@@ -102,6 +112,58 @@ impl ReviewFile {
         self.marks.len() + self.verdicts.len() + self.answers.len()
     }
 
+    /// Whether it says anything about a time in the recording.
+    pub fn has_labels(&self) -> bool {
+        self.count() > 0 || !self.reviewed.is_empty()
+    }
+
+    /// How many of its marks, verdicts and answers `other` lacks.
+    pub fn count_not_in(&self, other: &Self) -> usize {
+        let all = |file: &Self| [keys(&file.marks), keys(&file.verdicts), keys(&file.answers)];
+        all(self).iter().zip(&all(other)).map(|(own, other)| own.difference(other).count()).sum()
+    }
+
+    /// This review with what `theirs` has added to `base` or taken from it.
+    pub(super) fn combined(self, theirs: Self, base: Option<Self>) -> Self {
+        fn both<T: Serialize>(mut ours: Vec<T>, theirs: Vec<T>, base: Vec<T>) -> Vec<T> {
+            let (before, now) = (keys(&base), keys(&theirs));
+            ours.retain(|item| !before.contains(&key(item)) || now.contains(&key(item)));
+            let known: HashSet<String> = before.into_iter().chain(keys(&ours)).collect();
+            ours.extend(theirs.into_iter().filter(|item| !known.contains(&key(item))));
+            ours
+        }
+        let (marks, verdicts, answers) =
+            base.map(|base| (base.marks, base.verdicts, base.answers)).unwrap_or_default();
+        Self {
+            marks: both(self.marks, theirs.marks, marks),
+            verdicts: both(self.verdicts, theirs.verdicts, verdicts),
+            answers: both(self.answers, theirs.answers, answers),
+            reviewed: self.reviewed.iter().chain(theirs.reviewed.iter()).collect(),
+            detectors: theirs.detectors.into_iter().chain(self.detectors).collect(),
+            models: theirs.models.into_iter().chain(self.models).collect(),
+            ..self
+        }
+    }
+
+    /// With every label's times multiplied, as when the same samples are read at another rate.
+    pub fn stretched(mut self, by: f64) -> Self {
+        let span =
+            |span: Span| Span { onset_s: by * span.onset_s, duration_s: by * span.duration_s };
+        let stretch = |extent: &mut Extent| {
+            *extent = Extent {
+                peak_s: extent.peak_s.map(|peak_s| by * peak_s),
+                ..span(extent.span()).into()
+            }
+        };
+        self.marks.iter_mut().for_each(|mark| stretch(&mut mark.extent));
+        self.verdicts.iter_mut().for_each(|verdict| stretch(&mut verdict.extent));
+        for answer in &mut self.answers {
+            answer.span = span(answer.span);
+            answer.spikes.iter_mut().for_each(stretch);
+        }
+        Self { reviewed: self.reviewed.iter().map(span).collect(), ..self }
+    }
+
     /// Whether they differ in no more than how they are viewed.
     pub(super) fn has_same_work(&self, other: &Self) -> bool {
         (&self.marks, &self.verdicts, &self.answers)
@@ -123,6 +185,15 @@ impl ReviewFile {
             ..self
         }
     }
+}
+
+/// Stands for a label where they are compared in bulk, as their times cannot be hashed.
+fn key(label: &impl Serialize) -> String {
+    ron::to_string(label).unwrap_or_default()
+}
+
+fn keys<T: Serialize>(labels: &[T]) -> HashSet<String> {
+    labels.iter().map(key).collect()
 }
 
 /// By its name or, if it has been renamed, by how it starts.
@@ -150,12 +221,13 @@ pub fn path_for(recording: &Path, rater: &str) -> PathBuf {
     path.into()
 }
 
-/// Whether the recording that [`path_for`] would make this path from is there.
+/// The recording that [`path_for`] would make this path from.
+pub fn namesake(review: &Path) -> Option<PathBuf> {
+    Some(review.with_file_name(files::name(review).trim_end_matches(SUFFIX).rsplit_once('.')?.0))
+}
+
 pub fn has_its_recording(review: &Path) -> bool {
-    let name = files::name(review);
-    name.trim_end_matches(SUFFIX)
-        .rsplit_once('.')
-        .is_some_and(|(own, _)| review.with_file_name(own).is_file())
+    namesake(review).is_some_and(|own| own.is_file())
 }
 
 /// A name that becomes part of a file name on any system.
@@ -238,7 +310,10 @@ mod tests {
         .unwrap();
         let demos = [crate::simulate::demo(), crate::simulate::newborn_demo()];
         assert_eq!(demos.map(|demo| file.fits(&demo.unwrap()).unwrap()), [true, false]);
-        assert_eq!((file.verdicts.len(), file.marks.len()), (1, 1));
+        assert_eq!((file.verdicts.len(), file.marks.len(), file.duration_s), (1, 1, Some(600.0)));
+        let view = file.into_parts().1;
+        assert_eq!((view.mm_per_s, &*view.traces.bad[0]), (Some(30.0), "ECoG right"));
+        assert!(view.blind && view.proposing && view.blindness.is_some());
     }
 
     #[test]

@@ -77,7 +77,11 @@ impl Labels {
         if files::name(path).ends_with(".ron") || is_review(path) {
             let file = ReviewFile::read(path)?;
             let is_foreign = !recording.map_or(Ok(true), |recording| file.fits(recording))?;
-            return Ok(Self { is_foreign, ..Self::of(&file.into_parts().0) });
+            return Ok(Self {
+                is_foreign,
+                duration_s: file.duration_s,
+                ..Self::of(&file.into_parts().0)
+            });
         }
         let frame = recording.map_or(Frame::default(), Frame::of);
         let events = Source::read(path, &Progress::default())?.all(&frame)?;
@@ -106,6 +110,11 @@ impl Labels {
         }
         sources.push(Self::embedded(&recording.notes(progress)?));
         Ok(sources.swap_remove(sources.iter().position(|labels| labels.has(label)).unwrap_or(0)))
+    }
+
+    /// Whether the rater has done more than look.
+    pub fn has_work(&self) -> bool {
+        !self.items.is_empty() || self.reviewed.as_ref().is_none_or(|reviewed| !reviewed.is_empty())
     }
 
     pub fn has(&self, label: &str) -> bool {

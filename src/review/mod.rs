@@ -6,6 +6,7 @@
 //! keeps that safe; [`exchange`] reads and writes other tools' formats.
 
 pub mod bids;
+pub mod clock;
 mod edit;
 pub mod exchange;
 pub mod file;
@@ -27,6 +28,9 @@ use crate::recording::{Extent, Span, Spans};
 
 /// Shared text: thousands of events carry the same few labels and channel names.
 pub type Name = Arc<str>;
+
+/// The rater whose review holds what several have agreed on.
+pub const CONSENSUS: &str = "consensus";
 
 /// A built-in label.
 pub struct Label {
@@ -144,6 +148,10 @@ impl Review {
 
     pub fn tuning(&self) -> &Tuning {
         &self.tuning
+    }
+
+    pub fn has_labels(&self) -> bool {
+        !(self.marks.is_empty() && self.verdicts.is_empty() && self.answers.is_empty())
     }
 
     pub fn new_id(&mut self) -> Id {

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::Name;
+use super::clock::{Clock, Telling};
 use crate::dsp::tfd::Kernel;
 use crate::dsp::wavelet::Wavelet;
-use crate::recording::{Filters, Montage, Scope, Span};
+use crate::recording::{Filters, Montage, Recording, Scope, Signal, Span};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -35,6 +36,50 @@ pub struct View {
     pub trends: Trends,
     /// Whether seizure patterns are drawn over the traces as the time-frequency filter leaves them.
     pub cleaned: bool,
+    pub traces: Traces,
+    pub telling: Telling,
+    /// If set, the page is as long as fits the screen at this paper speed.
+    pub mm_per_s: Option<f64>,
+    /// Whether a model's labels stand in for the verdicts that have not been given.
+    pub proposing: bool,
+    /// Whether detections and other people's labels are hidden.
+    pub blind: bool,
+    /// `None` if it never was blind.
+    pub blindness: Option<Blindness>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Blindness {
+    /// Every label was made blind.
+    Throughout,
+    Partly,
+}
+
+/// The rater's choice among a montage's traces, by name.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Traces {
+    /// Those that are not listed follow.
+    pub order: Vec<Name>,
+    pub hidden: Vec<Name>,
+    pub bad: Vec<Name>,
+}
+
+impl Traces {
+    pub fn in_order(&self, mut signals: Vec<Signal>) -> Vec<Signal> {
+        signals.sort_by_key(|signal| {
+            self.order.iter().position(|name| *name == signal.name).unwrap_or(usize::MAX)
+        });
+        signals
+    }
+
+    /// In order. If all are hidden, none is.
+    pub fn shown(&self, mut signals: Vec<Signal>) -> Vec<Signal> {
+        if signals.iter().any(|signal| !self.hidden.contains(&signal.name)) {
+            signals.retain(|signal| !self.hidden.contains(&signal.name));
+        }
+        self.in_order(signals)
+    }
 }
 
 /// Which strips are shown under the overview.
@@ -81,6 +126,17 @@ pub enum Transform {
     Spectrogram { window_s: f64 },
     Scalogram(Wavelet),
     Distribution { kernel: Kernel, beta: f64, lag_s: f64 },
+}
+
+impl Transform {
+    /// Of its values, for a signal in `unit`.
+    pub fn unit(self, unit: &str) -> String {
+        match self {
+            Self::Spectrogram { .. } if unit.is_empty() => "dB".into(),
+            Self::Spectrogram { .. } => format!("dB {unit}²/Hz"),
+            _ => unit.into(),
+        }
+    }
 }
 
 impl Picture {
@@ -148,11 +204,48 @@ impl Default for View {
             counting: Counting::default(),
             trends: Trends::default(),
             cleaned: false,
+            traces: Traces::default(),
+            telling: Telling::Elapsed,
+            mm_per_s: None,
+            proposing: false,
+            blind: false,
+            blindness: None,
         }
     }
 }
 
 impl View {
+    /// As it stands now, for this review.
+    pub fn blindness_of(&self, review: &super::Review) -> Option<Blindness> {
+        let beginning = if review.has_labels() { Blindness::Partly } else { Blindness::Throughout };
+        self.blindness.or(self.blind.then_some(beginning))
+    }
+
+    pub fn clock(&self, recording: &Recording) -> Clock {
+        Clock::new(self.telling, recording, self.counting.zero_s)
+    }
+
+    /// The row of the trace that is selected: the first EEG trace until the user chooses.
+    pub fn row(&self, signals: &[Signal]) -> usize {
+        let chosen = signals.iter().position(|signal| Some(&signal.name) == self.channel.as_ref());
+        chosen.or_else(|| signals.iter().position(|signal| signal.is_eeg)).unwrap_or(0)
+    }
+
+    /// Those that the detectors are asked to cover.
+    pub fn analysed<'a>(&self, signals: &'a [Signal]) -> Vec<&'a Signal> {
+        // Channels that were chosen in another montage say nothing about this one.
+        let (selected, has_choice) =
+            (self.row(signals), signals.iter().any(|signal| self.channels.contains(&signal.name)));
+        let is_wanted =
+            |(row, signal): &(usize, &Signal)| match (self.detect_selected_only, has_choice) {
+                _ if signal.is_bad => false,
+                (true, _) => *row == selected,
+                (false, true) => self.channels.contains(&signal.name),
+                (false, false) => signal.is_eeg,
+            };
+        signals.iter().enumerate().filter(is_wanted).map(|(_, signal)| signal).collect()
+    }
+
     /// A stored view may have been edited by hand. What cannot be drawn goes back to its default.
     pub(super) fn sanitised(mut self) -> Self {
         let default = Self::default();
@@ -161,6 +254,7 @@ impl View {
             self.page = default.page;
         }
         self.uv_per_mm = self.uv_per_mm.filter(|&value| within(value, UV_PER_MM_LIMITS));
+        self.mm_per_s = self.mm_per_s.filter(|&speed| within(speed, (0.1, 1000.0)));
         let Filters { high_pass_hz, low_pass_hz, notch_hz } = &mut self.filters;
         for filter in [high_pass_hz, low_pass_hz, notch_hz] {
             *filter = filter.filter(|&hz| within(hz, (0.05, BAND_LIMITS_HZ.1)));

@@ -1,5 +1,6 @@
 //! Scoring detections against labels, over a range of settings, and counting events over time.
 
+pub mod agreement;
 pub mod counts;
 mod matching;
 pub mod sweep;
@@ -52,7 +53,10 @@ impl Terms {
     pub fn analysing(self, signals: &[Signal]) -> Self {
         let names = signals.iter().map(|signal| signal.name.clone()).collect();
         Self {
-            analysed: Some((names, signals.first().map(Signal::spans).unwrap_or_default())),
+            analysed: Some((
+                names,
+                signals.iter().flat_map(|signal| signal.runs()).map(|run| run.span).collect(),
+            )),
             ..self
         }
     }

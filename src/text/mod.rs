@@ -3,6 +3,7 @@
 //! A small file is decoded whole and read as a [`Table`]; a large one streams through [`Lines`].
 //! Cells hold [`Numbers`], or times as a [`Stamp`].
 
+pub mod format;
 mod lines;
 mod stamp;
 mod table;
@@ -11,7 +12,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
 pub use lines::Lines;
-pub use stamp::{DAY_S, Stamp, after, seconds_per};
+pub use stamp::{DAY_S, Stamp, after, seconds_per, time_of_day_s};
 pub use table::Table;
 
 /// What the first bytes of a file say: by a byte-order mark, or else UTF-16 by its zero bytes.
@@ -110,6 +111,9 @@ pub fn number(cell: &str) -> Option<f64> {
     Numbers::default().parse(cell.trim())
 }
 
+pub const GROUPED: &str =
+    "Commas are taken for decimal marks; if they divide thousands, save the file without them";
+
 /// Reads the numbers of one table, whose decimal mark is the same throughout.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Numbers {
@@ -121,6 +125,18 @@ impl Numbers {
     /// Commas are decimal if the cells have no points.
     pub fn of<'a>(mut cells: impl Iterator<Item = &'a str>) -> Self {
         Self { has_points: cells.any(|cell| cell.contains('.') && number(cell).is_some()) }
+    }
+
+    /// Whether the commas could all divide thousands, as in `950` and `1,113`.
+    pub fn could_be_grouped<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+        let numbers =
+            cells.filter(|cell| number(cell).is_some()).map(|cell| cell.trim_start_matches('-'));
+        let is_group = |(whole, rest): (&str, &str)| {
+            rest.len() == 3 && whole.len() <= 3 && !whole.starts_with('0')
+        };
+        numbers.clone().all(|cell| !cell.contains('.') && cell.split_once(',').is_none_or(is_group))
+            && numbers.clone().any(|cell| cell.contains(','))
+            && numbers.clone().any(|cell| cell.len() == 3)
     }
 
     /// A thousands separator is refused: `1,234` could be either number.

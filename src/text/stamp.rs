@@ -13,24 +13,46 @@ pub struct Stamp {
     pub seconds: f64,
     /// Whether it has two parts, which are read as minutes and seconds.
     pub is_short: bool,
+    /// Whether it can only be a time of day.
+    pub is_of_day: bool,
 }
 
 impl Stamp {
     /// A time, a date, or both. A zone is ignored, as recordings keep local time.
     pub fn parse(cell: &str) -> Option<Self> {
+        // This is how pandas writes a length of time.
+        if let Some((days, time)) = cell.split_once(" days ") {
+            let (days, time) = (days.parse::<u16>().ok()?, clock(time)?);
+            return Some(Self { seconds: f64::from(days) * DAY_S + time.seconds, ..time });
+        }
         let Some(colon) = cell.find(':') else {
-            return Some(Self { dates: dates(cell)?, seconds: 0.0, is_short: false });
+            return Some(Self {
+                dates: dates(cell)?,
+                seconds: 0.0,
+                is_short: false,
+                is_of_day: true,
+            });
         };
         let Some((date, _)) = cell[..colon].rsplit_once([' ', 'T']) else { return clock(cell) };
         let time = &cell[date.len() + 1..];
         let time = clock(time.split(['Z', '+', '-']).next()?.trim_end_matches("UTC"))?;
         let seconds = time.time_of_day_s();
-        Some(Self { dates: dates(date.trim_end_matches([' ', ',']))?, seconds, is_short: false })
+        Some(Self {
+            dates: dates(date.trim_end_matches([' ', ',']))?,
+            seconds,
+            is_short: false,
+            is_of_day: true,
+        })
     }
 
     /// As [`Self::seconds`], but with two parts read as hours and minutes.
     pub fn time_of_day_s(&self) -> f64 {
         if self.is_short && self.seconds < 24.0 * 60.0 { self.seconds * 60.0 } else { self.seconds }
+    }
+
+    /// For one of two parts that are hours and minutes.
+    pub fn in_hours(self) -> Self {
+        Self { seconds: 60.0 * self.seconds, is_short: false, ..self }
     }
 
     pub fn is_dated(&self) -> bool {
@@ -70,6 +92,10 @@ pub fn after(start: DateTime, seconds: f64) -> Option<DateTime> {
     start.checked_add(SignedDuration::from_micros(micros as i64)).ok()
 }
 
+pub fn time_of_day_s(moment: DateTime) -> f64 {
+    moment.time().duration_since(jiff::civil::Time::midnight()).as_secs_f64()
+}
+
 /// The seconds in a unit of time, as [`super::words`] spells it.
 pub fn seconds_per(unit: &str) -> Option<f64> {
     match unit {
@@ -103,7 +129,12 @@ fn clock(text: &str) -> Option<Stamp> {
     };
     let seconds = 3600.0 * afternoon.map_or(hours, |extra| hours % 12.0 + extra) + rest_s;
     let is_short = parts.len() == 2 && afternoon.is_none();
-    (seconds < 1e9).then_some(Stamp { dates: [None; 2], seconds, is_short })
+    (seconds < 1e9).then_some(Stamp {
+        dates: [None; 2],
+        seconds,
+        is_short,
+        is_of_day: afternoon.is_some(),
+    })
 }
 
 fn dates(text: &str) -> Option<[Option<Date>; 2]> {

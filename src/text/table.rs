@@ -54,11 +54,21 @@ impl Table {
         }
         let above = line + usize::from(has_header);
         let offset: usize = lines[..above].iter().map(|line| line.len()).sum();
-        Ok(Self {
-            titles: lines[..line].iter().map(|line| line.trim().into()).collect(),
+        let rows = rows(path, &text[offset..], delimiter, above as u64)?;
+        // R writes no name above its row numbers.
+        let is_numbered = |(index, (_, row)): (usize, &(u64, Vec<String>))| {
+            row.len() == cells.len() + 1 && row[0] == (index + 1).to_string()
+        };
+        if !rows.is_empty()
+            && lines[line].starts_with('"')
+            && rows.iter().enumerate().all(is_numbered)
+        {
+            cells.insert(0, String::new());
+        }
+        Ok(Self { titles: lines[..line].iter().map(|line| line.trim().into()).collect(),
             header: cells,
 warnings: super::is_another_code_page(bytes).then(|| "Text that is not UTF-8 is read as Windows-1252; if it looks wrong, save the file as UTF-8".into()).into_iter().collect(),
-            rows: rows(path, &text[offset..], delimiter, above as u64)?,
+            rows,
         })
     }
 }
@@ -94,7 +104,9 @@ fn by_key(lines: &[&str], is_key: impl Fn(&str) -> bool) -> Option<Start> {
     };
     let delimited = || each(&DELIMITERS[..4]).filter(is_header);
     let is_spaced = |start: &Start| {
-        start.cells.len() == usual_width(lines, b' ') && by_width(lines).delimiter == b' '
+        usual_width(lines, b' ').abs_diff(start.cells.len())
+            <= usize::from(lines[start.line].starts_with('"'))
+            && by_width(lines).delimiter == b' '
     };
     (delimited().find(fills))
         .or_else(|| delimited().find(|start| start.cells.len() > 1))

@@ -37,6 +37,8 @@ pub enum Lane {
     Detect,
     /// Sweeps and training.
     Study,
+    /// The gallery, and learning from verdicts.
+    Triage,
     /// Small reads.
     Disk,
     Export,
@@ -45,7 +47,7 @@ pub enum Lane {
 }
 
 /// For each lane, in order.
-const THREADS: [usize; 10] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1];
+const THREADS: [usize; 11] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1];
 
 type Job = Box<dyn FnOnce() + Send>;
 

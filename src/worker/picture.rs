@@ -126,6 +126,7 @@ pub fn picture(signal: &Signal, request: Request, progress: &Progress) -> Result
             ))
         },
     )?;
+    let signal = &signal.without_fragments();
     let slowed = matches!(request.transform, Transform::Distribution { .. })
         .then(|| distribution::slowed(signal, axis.high_hz));
     let signal = slowed.as_ref().unwrap_or(signal);

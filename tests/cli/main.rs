@@ -4,6 +4,7 @@ mod contract;
 mod convert;
 mod corpus;
 mod formats;
+mod raters;
 mod scoring;
 mod seizures;
 

@@ -8,16 +8,21 @@ use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Tab};
-use crate::app::theme::{Palette, strong};
+use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::{App, format};
 use crate::detect::{Kind, Parameter, Stage, preset};
 use crate::files;
-use crate::review::LABELS;
 
 /// A threshold this far under the suggested one lets much of the background through.
 const TOO_LOW_BY: f64 = 6.0;
 
 pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) {
+    if session.view.blind {
+        ui.label("Detections and other people's labels are hidden.");
+        super::keyed_button(ui, "Leave blind mode", Action::Blind, commands);
+        ui.separator();
+        return pens(ui, session, commands);
+    }
     list(ui, session, commands);
     ui.horizontal(|ui| {
         presets(ui, app, commands);
@@ -39,6 +44,14 @@ pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) 
             trigger(
                 ui.add_sized([ui.available_width(), 28.0], next_step),
                 Action::Show(Tab::Queue),
+                commands,
+            );
+        }
+        if left == 0 && session.analysis().count() > 0 {
+            super::keyed_button(
+                ui,
+                "Review them in the gallery",
+                Action::Toggle(crate::app::session::Sheet::Gallery),
                 commands,
             );
         }
@@ -218,11 +231,13 @@ fn more_settings(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn pens(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.label(strong("Mark by hand"));
     ui.horizontal_wrapped(|ui| {
-        for (index, label) in LABELS.iter().enumerate() {
-            let digit = strong((index + 1).to_string()).color(Palette::of(ui).label(label.name));
-            let chip = Button::new((digit, label.name)).selected(session.pen == index);
+        for label in session.labels.0.iter().filter(|label| !label.hidden) {
+            let digit = strong(label.key.map_or("•".into(), |digit| digit.to_string()))
+                .color(label_colour(ui.ctx(), &label.name));
+            let chip = Button::new((digit, format::shortened(&label.name, 24)))
+                .selected(session.pen == label.name);
             if ui.add(chip).accessible_name(format!("Draw {}", label.name)).clicked() {
-                commands.change(Change::Pen(index));
+                commands.change(Change::Pen(label.name.clone()));
             }
         }
     });

@@ -1,55 +1,84 @@
 //! Every event in order of time. A click goes there.
 
-use eframe::egui::{Align2, Id, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
+use eframe::egui::{Align2, ProgressBar, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::{button, hint};
+use super::{caution, hint, keyed_button};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::picker::Purpose;
-use crate::app::session::Session;
+use crate::app::session::{Session, Sheet};
+use crate::app::sheets::filter::follow;
 use crate::app::theme::Palette;
 use crate::detect::events::{Event, Origin};
 
 const ROW: f32 = 19.0;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let events = &session.events.all;
-    let count = |is_counted: fn(Origin) -> bool| {
-        events.iter().filter(|event| is_counted(event.origin)).count()
+    let count = |is_counted: fn(&Event) -> bool| {
+        session.events.all.iter().filter(|event| is_counted(event)).count()
     };
-    let (confirmed, rejected) = (count(Origin::is_confirmed), count(Origin::is_rejected));
-    let unreviewed = count(|origin| origin == Origin::Detected);
-    ui.label(format!("{confirmed} confirmed, {rejected} rejected, {unreviewed} unreviewed"));
-    hint(ui, "N and P step through them. A accepts a detection and R rejects it.");
-    button(ui, Action::Pick(Purpose::ExportAll), commands);
+    let (confirmed, rejected) =
+        (count(|event| event.origin.is_confirmed()), count(|event| event.origin.is_rejected()));
+    ui.label(format!(
+        "{confirmed} confirmed, {rejected} rejected, {} unreviewed",
+        count(|event| event.origin == Origin::Detected)
+    ));
+    if session.view.proposing {
+        hint(
+            ui,
+            format!(
+                "Of those, {} are proposed and {} proposed out.",
+                count(|event| event.proposal() == Some(true)),
+                count(|event| event.proposal() == Some(false))
+            ),
+        );
+    }
+    if session.listed.len() < session.events.all.len() {
+        caution(
+            ui,
+            format!(
+                "{} with hidden labels",
+                format::count(session.events.all.len() - session.listed.len(), "event")
+            ),
+        );
+    }
+    ui.horizontal(|ui| {
+        keyed_button(ui, "Gallery", Action::Toggle(Sheet::Gallery), commands);
+        keyed_button(ui, "Table", Action::Toggle(Sheet::Table), commands);
+        keyed_button(ui, "Export…", Action::Pick(Purpose::ExportAll), commands);
+    });
+    ui.horizontal(|ui| {
+        let coverage = session.coverage();
+        ui.add(
+            ProgressBar::new(coverage as f32)
+                .desired_width(70.0)
+                .desired_height(8.0)
+                .fill(Palette::of(ui).reviewed),
+        );
+        ui.label(format!("{:.0}% reviewed", (100.0 * coverage + 1e-6).floor()))
+            .on_hover_text("Space marks a page as reviewed and goes on");
+        keyed_button(ui, "Resume", Action::Resume, commands);
+    });
     ui.separator();
 
     let selected = session
         .selection
         .as_ref()
-        .and_then(|selected| events.iter().position(|e| e.is_same(selected)));
-    // The list follows the selection when that changes, and is otherwise free to scroll.
-    let followed = Id::unique("followed event");
-    let has_moved = ui.data(|data| data.get_temp(followed)) != Some(selected);
-    ui.data_mut(|data| data.insert_temp(followed, selected));
+        .and_then(|event| session.listed.binary_search(&session.events.position(event)?).ok());
     ui.spacing_mut().item_spacing.y = 0.0;
     ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(
         ui,
         ROW,
-        events.len(),
+        session.listed.len(),
         |ui, visible| {
-            if let Some(index) = selected.filter(|_| has_moved) {
-                let offset = (index as f32 - visible.start as f32) * ROW;
-                let row =
-                    Rect::from_min_size(ui.max_rect().min + vec2(0.0, offset), vec2(1.0, ROW));
-                ui.scroll_to_rect(row.expand2(vec2(0.0, ROW)), None);
-            }
-            for index in visible {
-                if row(ui, &events[index], selected == Some(index)) {
-                    commands.change(Change::GoTo(events[index].clone()));
+            follow(ui, "events", selected, visible.start, ROW);
+            for place in visible {
+                let event = &session.events.all[session.listed[place]];
+                if row(ui, session, event, selected == Some(place)) {
+                    commands.change(Change::GoTo(event.clone()));
                 }
             }
         },
@@ -57,7 +86,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 }
 
 /// Returns whether it was clicked.
-fn row(ui: &mut Ui, event: &Event, selected: bool) -> bool {
+fn row(ui: &mut Ui, session: &Session, event: &Event, selected: bool) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::CLICK);
     let (painter, palette) = (ui.painter(), Palette::of(ui));
     if selected || response.hovered() {
@@ -68,7 +97,7 @@ fn row(ui: &mut Ui, event: &Event, selected: bool) -> bool {
         };
         painter.rect_filled(rect, 3.0, fill);
     }
-    let time = format::time(event.time_s(), 2);
+    let time = session.clock().text(event.time_s(), 2);
     let channel = event.channel.as_deref().unwrap_or("");
     let colour = if event.origin.is_rejected() { palette.faint_text } else { palette.text };
     let at = |x: f32| pos2(rect.left() + x, rect.center().y);
@@ -86,11 +115,11 @@ fn row(ui: &mut Ui, event: &Event, selected: bool) -> bool {
         painter,
         at(94.0),
         Align2::LEFT_CENTER,
-        &event.label,
+        event.label(),
         right.left() - at(98.0).x,
         colour,
     );
-    let name = || format!("{time} {} {channel} {}", event.label, event.origin.status());
+    let name = || format!("{time} {} {channel} {}", event.label(), event.status());
     response.widget_info(|| WidgetInfo::selected(Role::ListBoxOption, true, selected, name()));
     response.clicked()
 }

@@ -7,7 +7,7 @@ use crate::app::format;
 use crate::app::panes::axes::Plot;
 use crate::app::panes::draw_line;
 use crate::app::session::Session;
-use crate::app::theme::{Palette, small};
+use crate::app::theme::{Palette, label_colour, small};
 use crate::detect::events::{Event, Origin};
 use crate::dsp::wave::Wave;
 use crate::recording::Span;
@@ -78,7 +78,11 @@ fn waveform(ui: &Ui, rect: Rect, session: &Session, event: &Event, evidence: &Ev
     let (plot, palette, line) = (Plot::new(rect, evidence.span), Palette::of(ui), &evidence.line);
     plot.frame(ui);
     let band = Rect::from_x_y_ranges(plot.x_range(event.extent.span()), rect.y_range());
-    plot.painter(ui).rect_filled(band, 0.0, palette.label(&event.label).gamma_multiply(0.15));
+    plot.painter(ui).rect_filled(
+        band,
+        0.0,
+        label_colour(ui.ctx(), event.label()).gamma_multiply(0.15),
+    );
     let (low, high) = line.range(1.0);
     let range = (low - 0.08 * (high - low), high + 0.08 * (high - low));
     let range = if session.view.negative_up { (range.1, range.0) } else { range };

@@ -10,10 +10,9 @@ use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::session::Session;
-use crate::app::theme::{Palette, strong};
+use crate::app::theme::{label_colour, strong};
 use crate::detect::events::{Event, Origin};
 use crate::recording::Span;
-use crate::review::LABELS;
 
 fn note_id() -> Id {
     Id::unique("note")
@@ -25,25 +24,27 @@ pub fn focus_note(context: &Context) {
 
 pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Commands) {
     let name =
-        Label::new(strong(&*event.label).color(Palette::of(ui).label(&event.label))).truncate();
-    Sides::new().shrink_left().show(ui, |ui| ui.add(name), |ui| ui.weak(event.origin.status()));
+        Label::new(strong(event.label()).color(label_colour(ui.ctx(), event.label()))).truncate();
+    Sides::new().shrink_left().show(ui, |ui| ui.add(name), |ui| ui.weak(event.status()));
     let is_mark = matches!(event.origin, Origin::Mark(_));
     let is_verdict = matches!(event.origin, Origin::Accepted(_) | Origin::Rejected(_));
     if !is_mark {
-        let (channel, time) =
-            (event.channel.as_deref().unwrap_or("All channels"), format::time(event.time_s(), 3));
+        let (channel, time) = (
+            event.channel.as_deref().unwrap_or("All channels"),
+            session.clock().text(event.time_s(), 3),
+        );
         let listed = channel.split(',').count();
         let channel = if listed > 1 { format::count(listed, "channel") } else { channel.into() };
         ui.label(format!("{channel} at {time}, {}", format::duration(event.extent.duration_s)));
     }
     let fields = |ui: &mut Ui| {
         if is_mark {
-            label(ui, event, commands);
+            label(ui, session, event, commands);
             channel(ui, session, event, commands);
             times(ui, session, event, commands);
         }
         let label = ui.weak("Note");
-        let mut note = event.note(&session.review).to_owned();
+        let mut note = event.note().to_owned();
         let field = TextEdit::singleline(&mut note).id(note_id()).desired_width(f32::INFINITY);
         if ui.add(field).labelled_by(label.id).changed() {
             commands.change(Change::Note(note));
@@ -66,6 +67,9 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Comman
         }
         _ => button(ui, Action::Delete, commands),
     });
+    if !session.is_empty() && !session.view.blind && !event.is_episode() {
+        button(ui, Action::FindSimilar, commands);
+    }
     if !session.is_empty() {
         CollapsingHeader::new("Why this one?")
             .default_open(true)
@@ -73,8 +77,8 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Comman
     }
 }
 
-/// Any text is a label; the list offers the built-in ones.
-fn label(ui: &mut Ui, event: &Event, commands: &mut Commands) {
+/// Any text is a label; the list offers those that the user has set up.
+fn label(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Commands) {
     let caption = ui.weak("Label");
     ui.horizontal(|ui| {
         // While it is typed, the text may be empty, which a label may not.
@@ -90,9 +94,9 @@ fn label(ui: &mut Ui, event: &Event, commands: &mut Commands) {
         }
         ui.data_mut(|data| data.insert_temp(id, text));
         let list = ComboBox::from_id_salt("labels").width(0.0).show_ui(ui, |ui| {
-            for label in &LABELS {
-                if ui.selectable_label(*event.label == *label.name, label.name).clicked() {
-                    commands.change(Change::Relabel(label.name.into()));
+            for label in &session.labels.0 {
+                if ui.selectable_label(event.label == label.name, &*label.name).clicked() {
+                    commands.change(Change::Relabel(label.name.clone()));
                 }
             }
         });

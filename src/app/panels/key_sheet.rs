@@ -1,6 +1,6 @@
 //! The sheet of keys, made from the actions themselves.
 
-use eframe::egui::{Grid, RichText, Ui};
+use eframe::egui::{Grid, RichText, ScrollArea, Ui};
 
 use crate::app::action::{Action, MENUS};
 use crate::app::theme::strong;
@@ -10,9 +10,17 @@ const QUEUE: [(&str, &str); 3] = [
     ("N, P", "Skip, go back"),
     ("↑, ↓", "Choose a spike to nudge"),
 ];
-const MOUSE: [(&str, &str); 5] = [
+const SHEETS: [(&str, &str); 5] = [
+    ("Arrows", "Gallery: move"),
+    ("A, R, digits", "Gallery: rule on the selection"),
+    ("↑, ↓, N, P", "Table: move"),
+    ("N, P", "Raters: disagreements"),
+    ("Tab", "Reach any control"),
+];
+const MOUSE: [(&str, &str); 6] = [
     ("Drag", "Mark a span"),
     ("Shift drag", "Mark all channels"),
+    ("Right drag", "Measure"),
     ("Click, drag", "Move or resize"),
     ("Wheel", "Move in time"),
     ("Ctrl wheel", "Zoom"),
@@ -21,42 +29,60 @@ const MOUSE: [(&str, &str); 5] = [
 /// A title, and keys with what they do.
 type Section = (&'static str, Vec<(String, String)>);
 
-pub fn show(ui: &mut Ui) {
+/// `actions` are those of the menus, each with its text.
+pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
     ui.heading("Keys and mouse");
     let context = ui.ctx().clone();
+    super::hint(
+        ui,
+        format!(
+            "{} finds any action by its name, with or without a key.",
+            Action::Finder.key_text(&context)
+        ),
+    );
     let menu = |title: &'static str| {
         let groups = MENUS.iter().filter(|menu| menu.0 == title).flat_map(|menu| menu.1);
-        let keyed = groups.copied().flatten().filter(|action| !action.keys().is_empty());
-        (title, keyed.map(|action: &Action| (action.key_text(&context), action.text())).collect())
+        let listed = groups
+            .flat_map(|group| group.1)
+            .filter_map(|action| actions.iter().find(|(own, _)| own == action));
+        (title, listed.map(|(action, text)| (action.key_text(&context), text.clone())).collect())
     };
     let written = |title, rows: &[(&str, &str)]| {
         (title, rows.iter().map(|&(k, t)| (k.into(), t.into())).collect())
     };
     let columns: [Vec<Section>; 4] = [
         vec![menu("Go"), menu("View")],
-        vec![menu("Edit"), menu("File")],
-        vec![menu("Analyse"), menu("Measure")],
-        vec![written("In the queue", &QUEUE), written("Mouse", &MOUSE), menu("Help")],
+        vec![menu("Edit"), menu("File"), menu("Help")],
+        vec![menu("Review"), menu("Analyse"), written("In the queue", &QUEUE)],
+        vec![written("Mouse", &MOUSE), written("Under the panes", &SHEETS), menu("Measure")],
     ];
-    ui.horizontal_top(|ui| {
-        for (index, sections) in columns.into_iter().enumerate() {
-            Grid::new(("keys", index))
-                .num_columns(2)
-                .min_row_height(16.0)
-                .spacing([10.0, 3.0])
-                .show(ui, |ui| {
-                    for (title, rows) in sections {
-                        ui.label(strong(title));
-                        ui.end_row();
-                        for (key, text) in rows {
-                            ui.label(RichText::new(key).small().weak());
-                            ui.label(RichText::new(text).small());
+    let height = context.content_rect().height() - 170.0;
+    ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+        let pages = ui.input(|input| {
+            [eframe::egui::Key::PageUp, eframe::egui::Key::PageDown]
+                .map(|key| f32::from(input.key_pressed(key)))
+        });
+        ui.scroll_with_delta([0.0, (pages[0] - pages[1]) * 0.8 * height].into());
+        ui.horizontal_top(|ui| {
+            for (index, sections) in columns.into_iter().enumerate() {
+                Grid::new(("keys", index))
+                    .num_columns(2)
+                    .min_row_height(14.0)
+                    .spacing([8.0, 2.0])
+                    .show(ui, |ui| {
+                        for (title, rows) in sections {
+                            ui.label("");
+                            ui.label(strong(title));
+                            ui.end_row();
+                            for (key, text) in rows {
+                                ui.label(RichText::new(key).small().weak());
+                                ui.label(RichText::new(text).small());
+                                ui.end_row();
+                            }
                             ui.end_row();
                         }
-                        ui.end_row();
-                    }
-                });
-            ui.add_space(14.0);
-        }
+                    });
+            }
+        });
     });
 }

@@ -4,11 +4,8 @@ use eframe::egui::{Align, Button, Frame, Label, Layout, Margin, MenuBar, Ui};
 
 use crate::app::App;
 use crate::app::action::{Action, MENUS};
-use crate::app::command::{Change, Command, Commands};
-use crate::app::panes::PANE_NAMES;
-use crate::app::picker::Purpose;
-use crate::app::prefs::Theme;
-use crate::app::session::{Session, Tab};
+use crate::app::command::{Command, Commands};
+use crate::app::session::Session;
 use crate::app::theme::{Palette, strong};
 use crate::files;
 
@@ -17,16 +14,14 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
         ui.spacing_mut().button_padding.x = 6.0;
         for (title, groups) in MENUS {
             ui.menu_button(title, |ui| {
-                for (position, group) in groups.iter().enumerate() {
-                    if position > 0 {
+                for (position, &(name, actions)) in groups.iter().enumerate() {
+                    let mut items = |ui: &mut Ui| {
+                        actions.iter().for_each(|&action| item(ui, app, action, commands))
+                    };
+                    if position > 0 && (name.is_empty() || groups[position - 1].0.is_empty()) {
                         ui.separator();
                     }
-                    for &action in *group {
-                        item(ui, app, action, commands);
-                    }
-                }
-                if title == "View" {
-                    view_options(ui, app, commands);
+                    if name.is_empty() { items(ui) } else { _ = ui.menu_button(name, items) }
                 }
             });
         }
@@ -37,8 +32,10 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
 }
 
 fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
-    let button = Button::new(action.text()).shortcut_text(action.key_text(ui.ctx()));
-    if ui.add_enabled(is_available(app, action), button).accessible_name(action.text()).clicked() {
+    let Some(text) = action.text_in(app) else { return };
+    let tick = if action.is_checked(app) == Some(true) { "✓ " } else { "" };
+    let button = Button::new(format!("{tick}{text}")).shortcut_text(action.key_text(ui.ctx()));
+    if ui.add_enabled(action.is_available(app), button).accessible_name(text).clicked() {
         commands.act(action);
     }
     if action == Action::OpenByPath {
@@ -55,80 +52,19 @@ fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
     }
 }
 
-fn is_available(app: &App, action: Action) -> bool {
-    use Action::*;
-    if action == StopFileJobs {
-        return app.file_job().is_some();
-    }
-    let Some(session) = &app.session else {
-        return matches!(
-            action,
-            Pick(Purpose::Open)
-                | OpenByPath
-                | OpenDemo
-                | OpenNewbornDemo
-                | ChangeRater
-                | Quit
-                | ShowKeys
-        );
-    };
-    let selection = session.selection.as_ref();
-    match action {
-        ReadAgain => session.recording.unstated.is_any(),
-        Undo => session.history.can_undo(),
-        Redo => session.history.can_redo(),
-        Digit(_) => selection.is_some() && session.tab != Tab::Queue,
-        Accept | Reject => selection.is_some_and(|event| event.detector.is_some()),
-        Nudge(_) => selection.is_some_and(|event| event.is_movable()),
-        Delete | EditNote | Deselect => selection.is_some(),
-        Fit => session.analysis().detector().is_trainable(),
-        Pick(Purpose::SaveModel) => session.analysis().settings.model().is_some(),
-        Pick(Purpose::ExportSweep) => !session.sweep_points().is_empty(),
-        TakeSuggestion => session.tab == Tab::Queue && session.question().is_some(),
-        _ => true,
-    }
-}
-
-fn view_options(ui: &mut Ui, app: &App, commands: &mut Commands) {
-    ui.separator();
-    if let Some(session) = &app.session {
-        let mut layout = session.view.layout;
-        for (pane, name) in layout.panes.iter_mut().zip(PANE_NAMES).skip(1) {
-            ui.checkbox(&mut pane.shown, name);
-        }
-        ui.checkbox(&mut layout.columns, "Pictures beside the traces");
-        if layout != session.view.layout {
-            commands.change(Change::Layout(layout));
-        }
-        let mut trends = session.view.trends;
-        ui.checkbox(&mut trends.aeeg, "aEEG trend");
-        ui.checkbox(&mut trends.dsa, "Density spectral array");
-        if trends != session.view.trends {
-            commands.change(Change::Trends(trends));
-        }
-        ui.separator();
-    }
-    for (theme, name) in [
-        (Theme::System, "System theme"),
-        (Theme::Light, "Light theme"),
-        (Theme::Dark, "Dark theme"),
-    ] {
-        if ui.radio(app.prefs.theme() == theme, name).clicked() {
-            commands.push(Command::SetTheme(theme));
-        }
-    }
-}
-
 fn identity(ui: &mut Ui, session: &Session) {
-    if session.recording.simulated {
-        let palette = Palette::of(ui);
+    let palette = Palette::of(ui);
+    let badges = [
+        (session.recording.simulated, "Simulated, not a real recording"),
+        (session.view.blind, "Blind"),
+        (session.view.proposing && !session.view.blind, "With proposals"),
+    ];
+    for (_, text) in badges.into_iter().filter(|(is_shown, _)| *is_shown) {
         let badge = Frame::new()
             .fill(palette.tinted(palette.attention))
             .corner_radius(4)
             .inner_margin(Margin::symmetric(7, 0));
-        badge.show(ui, |ui| {
-            ui.label(strong("Simulated, not a real recording").small().color(palette.attention))
-        });
+        badge.show(ui, |ui| ui.label(strong(text).small().color(palette.attention)));
     }
     ui.add(Label::new(strong(session.name())).truncate());
 }

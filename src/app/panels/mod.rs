@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
     Panel::top("menu").frame(frame).show(ui, |ui| {
         menu::show(ui, app, commands);
         if let Some(session) = session.filter(|session| !session.is_empty()) {
-            toolbar::show(ui, session, commands);
+            toolbar::show(ui, session, app.prefs.is_calibrated(), commands);
         }
     });
     Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app, commands));
@@ -62,7 +62,10 @@ fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands
             (Tab::Events, "Events"),
             (Tab::Score, "Score"),
         ] {
-            let response = ui.add(Button::selectable(session.tab == tab, strong(name)));
+            let response = ui.add_enabled(
+                Action::Show(tab).is_available(app),
+                Button::selectable(session.tab == tab, strong(name)),
+            );
             trigger(response, Action::Show(tab), commands);
         }
     });
@@ -114,7 +117,7 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
 }
 
 /// Makes a widget do an action, and name its key on hover.
-fn trigger(response: Response, action: Action, commands: &mut Commands) {
+pub fn trigger(response: Response, action: Action, commands: &mut Commands) {
     let key = action.key_text(&response.ctx);
     let response =
         if key.is_empty() { response } else { response.on_hover_text(format!("Key: {key}")) };
@@ -128,7 +131,7 @@ pub fn button(ui: &mut Ui, action: Action, commands: &mut Commands) {
 }
 
 /// A button that shows its key.
-fn keyed_button(ui: &mut Ui, text: &str, action: Action, commands: &mut Commands) {
+pub fn keyed_button(ui: &mut Ui, text: &str, action: Action, commands: &mut Commands) {
     let key = action.key_text(ui.ctx());
     let button = if key.is_empty() {
         Button::new(text)
@@ -144,6 +147,6 @@ pub fn hint(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).weak().small());
 }
 
-fn caution(ui: &mut Ui, text: impl Into<String>) {
+pub fn caution(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).small().color(Palette::of(ui).attention));
 }

@@ -12,7 +12,7 @@ use crate::app::panes::axes::{self, Plot};
 use crate::app::panes::{draw_line, draw_trace};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, excerpt_span};
-use crate::app::theme::{Palette, small, strong};
+use crate::app::theme::{Palette, label_colour, small, strong};
 use crate::detect::events::{Origin, Question};
 use crate::recording::Span;
 use crate::review::Answer;
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             .desired_height(4.0)
             .fill(Palette::of(ui).accent),
     );
-    ui.label(format!("{} at {}", question.channel, format::time(question.time_s(), 2)));
+    ui.label(format!("{} at {}", question.channel, session.clock().text(question.time_s(), 2)));
 
     let answer = session.shown_answer(question);
     let height = ((ui.clip_rect().height() - 330.0) / 3.0).clamp(56.0, 130.0);
@@ -155,7 +155,7 @@ fn spikes(
     commands: &mut Commands,
 ) {
     let (painter, palette) = (plot.painter(ui), Palette::of(ui));
-    let colour = palette.label("spike");
+    let colour = label_colour(ui.ctx(), "spike");
     for (index, spike) in answer.spikes.iter().enumerate() {
         let origin = question.answer.map(|id| Origin::Counted(id, index));
         let selected =

@@ -3,12 +3,13 @@
 use eframe::egui::{Align, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sides, Ui};
 
 use super::keyed_button;
+use crate::app::App;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::session::{SaveState, Session, Tab};
 use crate::app::theme::Palette;
-use crate::app::{App, format};
+use crate::review::store::is_overtaken;
 
 pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
@@ -16,7 +17,7 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
         if let Some(pointer) = &session.pointer {
             let decimals = if session.view.page.duration_s < 0.5 { 4 } else { 3 };
             let readout =
-                format!("{}   {}", format::time(pointer.time_s, decimals), pointer.readout);
+                format!("{}   {}", session.clock().text(pointer.time_s, decimals), pointer.readout);
             ui.allocate_ui_with_layout(
                 [ui.available_width(), 20.0].into(),
                 Layout::left_to_right(Align::Center),
@@ -26,8 +27,10 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 },
             );
         }
+        let ruler = session.ruler_text().filter(|_| session.message.is_empty());
         let text = match (session.message.as_str(), session.tab) {
             ("", _) if session.is_empty() => RichText::new(""),
+            _ if let Some(ruler) = &ruler => RichText::new(ruler),
             ("", Tab::Queue) => {
                 RichText::new("Press a digit to say how many spikes the peak holds").weak()
             }
@@ -42,9 +45,13 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let right = |ui: &mut Ui| {
         if let Some(session) = &app.session {
             saved(ui, session);
-            if let Some(fraction) = session.progress() {
-                ui.separator();
-                ui.weak(format!("Detecting… {:.0}%", 100.0 * fraction));
+            for (verb, fraction) in
+                [("Detecting", session.progress()), ("Searching", session.similar.progress())]
+            {
+                if let Some(fraction) = fraction {
+                    ui.separator();
+                    ui.weak(format!("{verb}… {:.0}%", 100.0 * fraction));
+                }
             }
         }
         if let Some((text, fraction)) = app.file_job().filter(|_| app.session.is_some()) {
@@ -87,6 +94,9 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
             |ui| {
                 if ui.button("Save elsewhere…").clicked() {
                     commands.act(Action::Pick(Purpose::SaveReview));
+                }
+                if is_overtaken(error) && ui.button("Combine both").clicked() {
+                    commands.push(Command::Combine);
                 }
                 if session.saver.trouble().is_some() && ui.button("Resolve…").clicked() {
                     commands.push(Command::ShowTrouble);

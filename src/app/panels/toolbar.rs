@@ -10,29 +10,17 @@ use crate::app::format;
 use crate::app::session::{PAGE_STEPS_S, SENSITIVITY_STEPS, Session};
 use crate::recording::Montage;
 
+const PAPER_SPEEDS: [f64; 3] = [15.0, 30.0, 60.0];
 const HIGH_PASS_HZ: [f64; 8] = [0.1, 0.3, 0.5, 1.0, 1.6, 5.0, 10.0, 80.0];
 const LOW_PASS_HZ: [f64; 7] = [15.0, 30.0, 35.0, 50.0, 70.0, 120.0, 200.0];
 const NOTCH_HZ: [f64; 2] = [50.0, 60.0];
 
-pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut Commands) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 8.0;
         montage(ui, session, commands);
 
-        let whole_s = session.recording.duration_s();
-        let lengths =
-            PAGE_STEPS_S.into_iter().filter(|&s| s >= session.shortest_page_s() && s < whole_s);
-        let length_text = |s: f64| if s == whole_s { "All".into() } else { format::duration(s) };
-        if let Some(length_s) = choose(
-            ui,
-            "Page",
-            70.0,
-            session.view.page.duration_s,
-            lengths.chain([whole_s]),
-            length_text,
-        ) {
-            commands.change(Change::Page(session.page_of(length_s)));
-        }
+        page(ui, session, is_calibrated, commands);
         let gain_text = |value| format!("{} µV/mm", format::number(value));
         if let Some(value) =
             choose(ui, "Sensitivity", 96.0, session.uv_per_mm(), SENSITIVITY_STEPS, gain_text)
@@ -47,6 +35,39 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.separator();
         filters(ui, session, commands);
     });
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Page {
+    Seconds(f64),
+    MmPerS(f64),
+}
+
+fn page(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut Commands) {
+    let whole_s = session.recording.duration_s();
+    let lengths =
+        PAGE_STEPS_S.into_iter().filter(|&s| s >= session.shortest_page_s() && s < whole_s);
+    let options = PAPER_SPEEDS
+        .map(Page::MmPerS)
+        .into_iter()
+        .chain(lengths.chain([whole_s]).map(Page::Seconds));
+    let text = |page| match page {
+        Page::Seconds(length_s) if length_s == whole_s => "All".into(),
+        Page::Seconds(length_s) => format::duration(length_s),
+        Page::MmPerS(speed) => format!("{speed} mm/s"),
+    };
+    let current =
+        session.mm_per_s().map_or(Page::Seconds(session.view.page.duration_s), Page::MmPerS);
+    match choose(ui, "Page", 70.0, current, options, text) {
+        Some(Page::Seconds(length_s)) => commands.change(Change::Page(session.page_of(length_s))),
+        Some(Page::MmPerS(speed)) => {
+            commands.change(Change::PaperSpeed(speed));
+            if !is_calibrated {
+                commands.act(Action::Calibrate);
+            }
+        }
+        None => {}
+    }
 }
 
 fn montage(ui: &mut Ui, session: &Session, commands: &mut Commands) {

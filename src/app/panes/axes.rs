@@ -8,20 +8,34 @@ use eframe::egui::{
 };
 
 use crate::app::format;
+use crate::app::session::Session;
 use crate::app::theme::{Palette, small};
+pub use crate::dsp::ticks::round_step;
+use crate::dsp::ticks::{multiples, time_step};
 use crate::error::Error;
 use crate::recording::{Recording, Span, Spans};
+use crate::review::clock::Clock;
 
 /// A rectangle with time running across it.
 #[derive(Debug, Clone, Copy)]
 pub struct Plot {
     pub rect: Rect,
     pub span: Span,
+    clock: Clock,
 }
 
 impl Plot {
     pub fn new(rect: Rect, span: Span) -> Self {
-        Self { rect, span }
+        Self { rect, span, clock: Clock::default() }
+    }
+
+    /// With the session's page across it, and its way of telling the time.
+    pub fn on_page(rect: Rect, session: &Session) -> Self {
+        Self { rect, span: session.view.page, clock: session.clock() }
+    }
+
+    pub fn showing(self, span: Span) -> Self {
+        Self { span, ..self }
     }
 
     /// Far outside the plot, positions are held to what the renderer draws accurately.
@@ -132,19 +146,15 @@ impl Plot {
 
     /// Round times about a label's width apart, and the decimals that tell them apart.
     fn time_ticks(&self) -> (impl Iterator<Item = f64> + use<>, usize) {
-        const CLOCK_STEPS_S: [f64; 14] = [
-            1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0,
-            7200.0,
-        ];
-        let least_s = self.seconds(if self.span.duration_s < 0.5 { 90.0 } else { 58.0 });
-        let step_s = match CLOCK_STEPS_S.into_iter().find(|&step_s| step_s >= least_s) {
-            _ if least_s < 1.0 => round_step(least_s),
-            Some(step_s) => step_s,
-            None => 3600.0 * round_step(least_s / 3600.0),
-        };
+        let (step_s, decimals) = time_step(self.seconds(
+            if self.span.duration_s < 0.5 { 90.0 } else { 58.0 }
+                + if self.clock.offset_s == 0.0 { 0.0 } else { 14.0 },
+        ));
+        let offset_s = self.clock.offset_s;
         (
-            multiples(step_s, (self.span.onset_s, self.span.end_s())),
-            (-step_s.log10() - 1e-9).ceil().max(0.0) as usize,
+            multiples(step_s, (self.span.onset_s + offset_s, self.span.end_s() + offset_s))
+                .map(move |read_s| read_s - offset_s),
+            decimals,
         )
     }
 
@@ -202,32 +212,20 @@ impl Plot {
 
 pub fn time_ticks_below(ui: &Ui, plot: Plot) {
     let (ticks, decimals) = plot.time_ticks();
-    plot.ticks_below(ui, ticks, |time_s| format::time(time_s, decimals));
+    plot.ticks_below(ui, ticks, |time_s| plot.clock.text(time_s, decimals));
 }
 
 pub fn time_axis(ui: &Ui, plot: Plot) {
     time_ticks_below(ui, plot);
-    let unit = if plot.span.end_s() < 3600.0 { "min:s" } else { "h:min:s" };
+
     let position = plot.rect.left_bottom() + vec2(9.0 - super::layout::LEFT, 4.0);
     ui.painter().text(
         position,
         Align2::LEFT_TOP,
-        format!("Time, {unit}"),
+        plot.clock.title(plot.span.end_s()),
         small(),
         Palette::of(ui).faint_text,
     );
-}
-
-/// The first of 1, 2, 5, 10, 20, … that is at least `least`.
-pub fn round_step(least: f64) -> f64 {
-    let decade = 10f64.powf(least.log10().floor());
-    decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least).unwrap_or(10.0)
-}
-
-fn multiples(step: f64, (low, high): (f64, f64)) -> impl Iterator<Item = f64> {
-    ((low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64)
-        .take(200)
-        .map(move |i| i as f64 * step)
 }
 
 /// One line of small print, cut short to fit `width`. Returns where it went.

@@ -8,7 +8,7 @@ use super::{Pane, windows};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::{Analysis, Pointer, Session};
-use crate::app::theme::{Palette, small};
+use crate::app::theme::{Palette, label_colour, small};
 use crate::detect::{Detection, Measurement, Parameter};
 use crate::dsp::Series;
 use crate::recording::Spans;
@@ -88,6 +88,9 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
 fn why_empty(session: &Session, analysis: &Analysis) -> String {
     let name = &session.signals[session.row()].name;
     let Some(signal) = session.analysed().into_iter().find(|signal| signal.name == *name) else {
+        if session.signals[session.row()].is_bad {
+            return format!("{name} is marked as bad, so it is not analysed.");
+        }
         return format!("{name} is not analysed. Analyse > What to analyse chooses the channels.");
     };
     match analysis.detector().objection(signal, &analysis.settings) {
@@ -109,7 +112,7 @@ fn left_out(ui: &Ui, plot: Plot, session: &Session) {
 }
 
 /// From the background to well above the threshold, and the same on every page.
-fn value_range(analysis: &Analysis, measurement: &Measurement) -> (f64, f64) {
+pub fn value_range(analysis: &Analysis, measurement: &Measurement) -> (f64, f64) {
     let threshold = analysis.threshold();
     if let Some((bottom, top)) = analysis.about().trace_range {
         let top = top.max(1.05 * threshold);
@@ -130,7 +133,7 @@ fn peaks(ui: &Ui, plot: Plot, detections: &[Detection]) {
     {
         let across = plot.x_range(detection.peak);
         if across.min >= last_x {
-            let label = palette.label(&detection.label).gamma_multiply(0.2);
+            let label = label_colour(ui.ctx(), &detection.label).gamma_multiply(0.2);
             let colour = if detection.doubt.is_some() {
                 palette.attention.gamma_multiply(0.35)
             } else {

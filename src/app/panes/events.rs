@@ -9,7 +9,7 @@ use eframe::egui::{
 use super::axes::{Plot, fitted_text};
 use super::traces::Rows;
 use crate::app::session::{Session, Tab};
-use crate::app::theme::Palette;
+use crate::app::theme::{Palette, label_colour};
 use crate::detect::events::{Event, Origin};
 
 /// Narrower events are widened to this many points, so that a 5 ms mark can be seen and clicked.
@@ -71,7 +71,17 @@ pub fn place<'a>(session: &'a Session, plot: Plot, rows: &Rows) -> Vec<Placed<'a
                 .collect(),
         })
     };
-    session.events.during(plot.span).filter_map(place).collect()
+    let is_hidden = |event: &Event| {
+        event.channel.as_ref().is_some_and(|name| {
+            session.view.traces.hidden.contains(name) && !row_of.contains_key(&**name)
+        })
+    };
+    session
+        .events
+        .during(plot.span)
+        .filter(|event| session.is_shown(event) && !is_hidden(event))
+        .filter_map(place)
+        .collect()
 }
 
 /// The nearest of the narrow events at a position, or else the narrowest.
@@ -88,9 +98,10 @@ pub fn under<'a, 'b>(placed: &'b [Placed<'a>], position: Pos2) -> Option<&'b Pla
 pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
     let (painter, palette) = (plot.painter(ui), Palette::of(ui));
     for &Placed { event, rect, selected, ref tinted, .. } in placed {
-        let (colour, rect) = (palette.label(&event.label), rect.intersect(plot.rect.expand(4.0)));
+        let (colour, rect) =
+            (label_colour(ui.ctx(), event.label()), rect.intersect(plot.rect.expand(4.0)));
 
-        for &band in tinted.iter().filter(|_| event.origin.stands()) {
+        for &band in tinted.iter().filter(|_| event.stands()) {
             painter.rect_filled(
                 Rect::from_x_y_ranges(rect.x_range(), band),
                 0.0,
@@ -146,7 +157,7 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
     let all = placed;
     for placed @ &Placed { event, rect, selected, .. } in all {
         if matches!(event.origin, Origin::Mark(_) | Origin::File(_)) {
-            caption(ui, plot, session, placed, all, &mut captions);
+            caption(ui, plot, placed, all, &mut captions);
         } else if event.is_episode() && !matches!(event.origin, Origin::Reference(_)) {
             episode(&painter, palette, placed, &mut captions);
         } else if !matches!(event.origin, Origin::Reference(_)) {
@@ -170,6 +181,15 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
             }
         }
     }
+    if let Some(case) = session.disagreement() {
+        let across = plot.x_range(case.span()).expand(6.0);
+        painter.rect_stroke(
+            Rect::from_x_y_ranges(across, plot.rect.y_range()),
+            3.0,
+            Stroke::new(1.5, palette.attention),
+            StrokeKind::Inside,
+        );
+    }
     if let Some(question) = session.question().filter(|_| session.tab == Tab::Queue) {
         let is_asked = |placed: &&Placed| {
             placed.event.channel.as_ref() == Some(&question.channel)
@@ -191,8 +211,11 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
 /// A bar in the lane, with its symbol, label and class.
 fn episode(painter: &Painter, palette: &Palette, placed: &Placed, captions: &mut Vec<Rect>) {
     let (event, seen) = (placed.event, placed.rect.intersect(painter.clip_rect()));
-    let colour =
-        if event.origin.stands() { palette.label(&event.label) } else { palette.faint_text };
+    let colour = if event.stands() {
+        label_colour(painter.ctx(), event.label())
+    } else {
+        palette.faint_text
+    };
     painter.rect_filled(seen.shrink2(vec2(0.0, 1.0)), 2.0, colour.gamma_multiply(0.22));
     let in_the_way = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
     let left = in_the_way
@@ -217,14 +240,7 @@ fn episode(painter: &Painter, palette: &Palette, placed: &Placed, captions: &mut
 }
 
 /// A mark's label, inside it or beside it, moved along or left out where it would cover another.
-fn caption(
-    ui: &Ui,
-    plot: Plot,
-    session: &Session,
-    placed: &Placed,
-    all: &[Placed],
-    taken: &mut Vec<Rect>,
-) {
+fn caption(ui: &Ui, plot: Plot, placed: &Placed, all: &[Placed], taken: &mut Vec<Rect>) {
     if taken.len() > MOST_CAPTIONS {
         return;
     }
@@ -264,28 +280,33 @@ fn caption(
     if let Some(channel) = event.channel.as_ref().filter(|_| *displaced) {
         text += &format!(" ({channel})");
     }
-    let note = event.note(&session.review);
+    let note = event.note();
     if !note.is_empty() {
         text += &format!(": {note}");
     }
     let colour = if matches!(event.origin, Origin::File(_)) {
         palette.faint_text
     } else {
-        palette.label(&event.label)
+        label_colour(ui.ctx(), event.label())
     };
     taken.push(fitted_text(&plot.painter(ui), at, Align2::LEFT_TOP, &text, room, colour));
 }
 
 /// An event's symbol: a hollow triangle until it is accepted or counted, a diamond while it waits
-/// in the queue, a cross once rejected, and a square for a mark.
+/// in the queue, a cross once rejected, and a square for a mark. A model's proposal is a dot, or
+/// a dash if it is to reject.
 pub fn glyph(painter: &Painter, palette: &Palette, centre: Pos2, size: f32, event: &Event) {
-    let colour = palette.label(&event.label);
+    let colour = label_colour(painter.ctx(), event.label());
     let corners = |corners: &[(f32, f32)]| {
         corners.iter().map(|&(x, y)| centre + vec2(x, y) * size).collect::<Vec<_>>()
     };
     let triangle = || corners(&[(-1.0, -0.8), (1.0, -0.8), (0.0, 1.0)]);
     let faint = Stroke::new(1.3, palette.faint_text);
     match event.origin {
+        _ if event.proposal() == Some(true) => painter.circle_filled(centre, 0.75 * size, colour),
+        _ if event.proposal() == Some(false) => {
+            painter.line(corners(&[(-0.9, 0.0), (0.9, 0.0)]), faint)
+        }
         Origin::Detected if event.ambiguous => {
             let diamond = corners(&[(0.0, -1.2), (1.1, 0.0), (0.0, 1.2), (-1.1, 0.0)]);
             painter.add(Shape::convex_polygon(

@@ -6,9 +6,8 @@ use super::Pane;
 use super::events::{Placed, under};
 use super::traces::Rows;
 use crate::app::command::Change;
-use crate::app::theme::Palette;
+use crate::app::theme::label_colour;
 use crate::recording::{Extent, Span};
-use crate::review::LABELS;
 
 /// How far outside a mark's edge its grip reaches, in points.
 const GRIP: f32 = 7.0;
@@ -111,7 +110,7 @@ fn follow(ui: &Ui, pane: &mut Pane, rows: &Rows, drag: Drag, time_s: f64) {
                 .map_or(plot.rect.y_range(), |row| rows.band(row));
             let rect =
                 Rect::from_x_y_ranges(plot.x_range(span), down).intersect(plot.rect.expand(2.0));
-            let colour = Palette::of(ui).label(LABELS[session.pen].name);
+            let colour = label_colour(ui.ctx(), &session.pen);
             plot.painter(ui).rect(
                 rect,
                 2.0,

@@ -11,13 +11,14 @@ mod marking;
 mod overview;
 mod picture;
 mod ridges;
+mod ruler;
 mod traces;
 mod trends;
 mod windows;
 
-use eframe::egui::{Pos2, Rect, Response, Sense, Stroke, Ui};
+use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui};
 
-pub use detector::draw_trace;
+pub use detector::{draw_trace, value_range as detector_range};
 pub use events::glyph;
 pub use layout::PANE_NAMES;
 pub use traces::draw_line;
@@ -31,6 +32,13 @@ use layout::PaneId;
 
 /// How far from a wave the pointer may be, in points.
 const AIM: f32 = 7.0;
+
+const PAGE: &str = "page across";
+
+/// Where the page was last drawn, for a plot elsewhere to line up with.
+pub fn page_across(context: &Context) -> Option<Rangef> {
+    context.data(|data| data.get_temp(Id::unique(PAGE)))
+}
 
 #[derive(Default)]
 pub struct Panes {
@@ -58,18 +66,24 @@ impl Panes {
         &mut self,
         ui: &mut Ui,
         session: &Session,
+        points_per_mm: f64,
         commands: &mut Commands,
     ) -> Option<Pointer> {
         ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).panel);
         let arrangement = layout::arrange(ui, session, commands);
         overview::show(ui, arrangement.overview, session, &mut self.dsa, commands);
 
-        let page = session.view.page;
-        let plots: Vec<(PaneId, Plot)> =
-            arrangement.panes.iter().map(|&(index, rect)| (index, Plot::new(rect, page))).collect();
+        let plots: Vec<(PaneId, Plot)> = arrangement
+            .panes
+            .iter()
+            .map(|&(index, rect)| (index, Plot::on_page(rect, session)))
+            .collect();
         self.size.columns = plots
             .first()
             .map_or(0, |(_, plot)| (plot.rect.width() * ui.pixels_per_point()) as usize);
+        plots.iter().take(1).for_each(|(_, plot)| {
+            _ = ui.data_mut(|data| data.insert_temp(Id::unique(PAGE), plot.rect.x_range()))
+        });
         let mut pointer = None;
         for &(index, plot) in &plots {
             // Not focusable: the keys work wherever the focus is.
@@ -82,7 +96,9 @@ impl Panes {
             let mut pane = Pane { session, plot, response, commands };
             pane.wheel(ui);
             let pointed = match index {
-                PaneId::Traces => traces::show(ui, &mut pane, &mut self.drag, &mut self.size),
+                PaneId::Traces => {
+                    traces::show(ui, &mut pane, &mut self.drag, &mut self.size, points_per_mm)
+                }
                 PaneId::Picture(index) => {
                     picture::show(ui, &mut pane, index, &mut self.textures[index])
                 }
@@ -93,8 +109,9 @@ impl Panes {
             pointer = pointer.or(pointed);
         }
         for rect in arrangement.columns {
-            axes::time_axis(ui, Plot::new(rect, page));
-            Plot::new(rect, page).underline(ui, session.review.reviewed());
+            let plot = Plot::on_page(rect, session);
+            axes::time_axis(ui, plot);
+            plot.underline(ui, session.review.reviewed());
         }
         if let Some(pointer) = &pointer {
             let palette = Palette::of(ui);

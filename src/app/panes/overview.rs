@@ -33,9 +33,10 @@ pub fn show(
     texture: &mut Option<Texture>,
     commands: &mut Commands,
 ) {
-    let whole = Plot::new(room, Span::between(0.0, session.recording.duration_s()));
+    let whole =
+        Plot::on_page(room, session).showing(Span::between(0.0, session.recording.duration_s()));
     let rect = room.with_max_y(room.top() + STRIP);
-    let plot = Plot::new(rect, whole.span);
+    let plot = Plot::on_page(rect, session).showing(whole.span);
     let palette = Palette::of(ui);
     plot.paper(ui);
     plot.gaps(ui, &session.recording);
@@ -101,7 +102,7 @@ pub fn show(
 fn density(ui: &Ui, plot: Plot, session: &Session) {
     let mut bins = vec![(0u32, 0u32); (plot.rect.width() / DENSITY_BIN).ceil() as usize];
     let per_second = f64::from(plot.rect.width() / DENSITY_BIN) / plot.span.duration_s;
-    for event in session.events.all.iter().filter(|event| event.origin.stands()) {
+    for event in session.shown_events().filter(|event| event.stands()) {
         let span = event.extent.span();
         let bin = |time_s: f64| (time_s * per_second) as usize;
         for (all, confirmed) in bins.iter_mut().take(bin(span.end_s()) + 1).skip(bin(span.onset_s))

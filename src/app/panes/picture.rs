@@ -40,7 +40,7 @@ pub fn show(
     let (signal, settings) = (&session.signals[row], session.view.pictures[index]);
     let shown = session.page.picture(index, row);
     let colours = settings.colours.or(shown.map(|(_, image)| image.fitted_colours));
-    let unit = unit(signal, settings.transform);
+    let unit = settings.transform.unit(&signal.unit);
 
     plot.paper(ui);
     if let Some((shown @ (_, image), colours)) = shown.zip(colours) {
@@ -61,14 +61,6 @@ pub fn show(
         format!("{} Hz   {value}", format::number(image.axis.frequency_hz(height)))
     });
     Some(pane.pointer(position, row, format!("{}   {readout}", signal.name)))
-}
-
-fn unit(signal: &Signal, transform: Transform) -> String {
-    match transform {
-        Transform::Spectrogram { .. } if signal.unit.is_empty() => "dB".into(),
-        Transform::Spectrogram { .. } => format!("dB {}²/Hz", signal.unit),
-        _ => signal.unit.clone(),
-    }
 }
 
 /// An image with its frequency axis and colour bar.
@@ -92,7 +84,7 @@ pub fn paint(
     let flipped = Rect::from_min_max(pos2(0.0, 1.0), pos2(1.0, 0.0));
     plot.painter(ui).image(handle.id(), rect, flipped, Color32::WHITE);
     frequency_axis(ui, plot, image.axis);
-    colour_bar(ui, plot, image.axis.logarithmic, colours, &unit(signal, request.transform));
+    colour_bar(ui, plot, image.axis.logarithmic, colours, &request.transform.unit(&signal.unit));
 }
 
 fn colourise(image: &Image, (low, high): (f64, f64)) -> ColorImage {
@@ -113,8 +105,7 @@ fn frequency_axis(ui: &Ui, plot: Plot, axis: FrequencyAxis) {
             ..200.0 => &[1.0, 2.0, 5.0],
             _ => &[1.0, 1.2, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0],
         };
-        let ticks =
-            (-1..4).flat_map(|decade| steps.iter().map(move |step| step * 10f64.powi(decade)));
+        let ticks = crate::dsp::ticks::decades(steps);
         plot.value_axis(ui, ticks.map(|hz| (hz, plot.y(axis.height(hz), (0.0, 1.0)))));
     } else {
         plot.linear_axis(ui, (axis.low_hz, axis.high_hz));

@@ -10,16 +10,14 @@ use super::axes::{self, Plot, fitted_text};
 use super::detector::Threshold;
 use super::layout::LEFT;
 use super::marking::{self, Drag};
-use super::{Pane, events};
+use super::{Pane, events, ruler};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::{PageSize, Pointer, Session};
-use crate::app::theme::{Palette, small};
+use crate::app::theme::{Palette, label_colour, small};
 use crate::detect::Parameter;
 use crate::worker::lines::Line;
 
-/// At the nominal 96 points to an inch.
-const POINTS_PER_MM: f64 = 96.0 / 25.4;
 const LANE: f32 = 15.0;
 const LEAST_ROW: f32 = 12.0;
 
@@ -28,6 +26,7 @@ pub struct Rows {
     pub visible: Range<usize>,
     pub lane: Rangef,
     pub height: f32,
+    pub points_per_mm: f64,
 }
 
 impl Rows {
@@ -48,13 +47,15 @@ pub fn show(
     pane: &mut Pane,
     drag: &mut Option<Drag>,
     size: &mut PageSize,
+    points_per_mm: f64,
 ) -> Option<Pointer> {
     let (session, plot) = (pane.session, pane.plot);
     let room = plot.rect.height() - LANE;
     let visible = session.visible_rows(((room / LEAST_ROW) as usize).max(1));
     let lane = Rangef::new(plot.rect.top(), plot.rect.top() + LANE);
-    let rows = Rows { height: room / visible.len() as f32, visible, lane };
-    (size.rows, size.row_mm) = (rows.visible.len(), f64::from(rows.height) / POINTS_PER_MM);
+    let rows = Rows { height: room / visible.len() as f32, visible, lane, points_per_mm };
+    (size.rows, size.row_mm) = (rows.visible.len(), f64::from(rows.height) / points_per_mm);
+    size.width_mm = f64::from(plot.rect.width()) / points_per_mm;
 
     let (painter, palette) = (plot.painter(ui), Palette::of(ui));
     plot.paper(ui);
@@ -64,13 +65,18 @@ pub fn show(
     events::draw_bands(ui, plot, &placed);
     let below_lane = painter.with_clip_rect(plot.rect.with_min_y(lane.max));
     for row in rows.visible.clone() {
-        if let Some(line) = session.page.line(row) {
+        if let Some((line, vertical)) =
+            session.page.line(row).zip(Vertical::of(session, row, &rows))
+        {
             let is_chosen = row == session.row() && session.signals.len() > 1;
             let colour = if is_chosen { palette.accent } else { palette.trace };
-            let (y, cleaned) =
-                (vertical(session, row, line, rows.band(row)), session.page.cleaned(row));
-            let colour = if cleaned.is_some() { colour.gamma_multiply(0.4) } else { colour };
-            draw_line(&below_lane, plot, line, &y, colour);
+            let (y, cleaned) = (|value| vertical.y(value), session.page.cleaned(row));
+            let colour = if cleaned.is_some() || session.signals[row].is_bad {
+                colour.gamma_multiply(0.4)
+            } else {
+                colour
+            };
+            draw_line(&below_lane, plot, line, y, colour);
             if let Some(cleaned) = cleaned {
                 let centre =
                     if session.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre };
@@ -79,7 +85,7 @@ pub fn show(
                     plot,
                     cleaned,
                     |value| y(value + centre),
-                    palette.label("seizure"),
+                    label_colour(ui.ctx(), "seizure"),
                 );
             }
         }
@@ -89,7 +95,10 @@ pub fn show(
     scale_bar(ui, plot, session, &rows);
     amplitude_threshold(ui, pane, &rows);
     plot.job_state(ui, session.page.traces_state());
-    marking::interact(ui, pane, &rows, &placed, drag);
+    if !ruler::interact(ui, pane, &rows) {
+        marking::interact(ui, pane, &rows, &placed, drag);
+    }
+    ruler::draw(ui, pane, &rows);
 
     let position = pane.hover()?;
     let row = rows.at(position.y).unwrap_or(session.row());
@@ -107,7 +116,8 @@ fn amplitude_threshold(ui: &Ui, pane: &mut Pane, rows: &Rows) {
     let Some(parameter) = shown_amplitude(session).filter(|_| rows.visible.contains(&row)) else {
         return;
     };
-    let (middle, points_per_uv) = (rows.band(row).center(), POINTS_PER_MM / session.uv_per_mm());
+    let (middle, points_per_uv) =
+        (rows.band(row).center(), rows.points_per_mm / session.uv_per_mm());
     let reach = (session.analysis().settings.number(parameter) * points_per_uv) as f32;
     for (y, name, caption) in
         [(middle - reach, "Upper λ1 line", Some("λ1 ")), (middle + reach, "Lower λ1 line", None)]
@@ -126,20 +136,34 @@ fn shown_amplitude(session: &Session) -> Option<&'static Parameter> {
 }
 
 /// EEG shares one calibrated scale. Anything else is fitted to its row.
-fn vertical(
-    session: &Session,
-    row: usize,
-    line: &Line,
-    band: Rangef,
-) -> impl Fn(f64) -> f32 + use<> {
-    let (centre, per_unit) = if session.signals[row].is_eeg {
-        let sign = if session.view.negative_up { -1.0 } else { 1.0 };
-        let centre = if session.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre };
-        (centre, sign * POINTS_PER_MM / session.uv_per_mm())
-    } else {
-        (line.centre, 0.5 * f64::from(band.span()) / axes::round_step(line.reach.max(1e-6)))
-    };
-    move |value| band.center() - ((value - centre) * per_unit).clamp(-1e4, 1e4) as f32
+pub struct Vertical {
+    middle: f32,
+    centre: f64,
+    per_unit: f64,
+}
+
+impl Vertical {
+    /// `None` until the trace has been read.
+    pub fn of(session: &Session, row: usize, rows: &Rows) -> Option<Self> {
+        let (line, band) = (session.page.line(row)?, rows.band(row));
+        let (centre, per_unit) = if session.signals[row].is_eeg {
+            let sign = if session.view.negative_up { -1.0 } else { 1.0 };
+            let centre =
+                if session.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre };
+            (centre, sign * rows.points_per_mm / session.uv_per_mm())
+        } else {
+            (line.centre, 0.5 * f64::from(band.span()) / axes::round_step(line.reach.max(1e-6)))
+        };
+        Some(Self { middle: band.center(), centre, per_unit })
+    }
+
+    pub fn y(&self, value: f64) -> f32 {
+        self.middle - ((value - self.centre) * self.per_unit).clamp(-1e4, 1e4) as f32
+    }
+
+    pub fn value(&self, y: f32) -> f64 {
+        self.centre + f64::from(self.middle - y) / self.per_unit
+    }
 }
 
 /// Draws a line whose points may lie closer than a pixel, or far enough apart to show as dots.
@@ -209,7 +233,12 @@ fn names(ui: &mut Ui, pane: &mut Pane, rows: &Rows) {
             );
             ui.painter().rect_filled(pill, 4.0, ui.visuals().selection.bg_fill);
         }
-        text(middle, &session.signals[row].name, palette.text);
+        let signal = &session.signals[row];
+        if signal.is_bad {
+            text(middle, &format!("{} (bad)", signal.name), palette.faint_text)
+        } else {
+            text(middle, &signal.name, palette.text)
+        }
     }
 
     let response = axes::named(
@@ -270,7 +299,7 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     }
     let Some(row) = rows.visible.clone().find(is_eeg) else { return };
     let microvolts = axes::round_step(session.uv_per_mm() * 5.5);
-    let length = (microvolts / session.uv_per_mm() * POINTS_PER_MM) as f32;
+    let length = (microvolts / session.uv_per_mm() * rows.points_per_mm) as f32;
     let top = (rows.band(row).center() - length / 2.0).max(rows.lane.max);
     // It gives way to the knobs of a threshold on the selected row.
     let taken = rows.visible.contains(&session.row()).then(|| rows.band(session.row()).center());

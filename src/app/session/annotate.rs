@@ -3,9 +3,10 @@
 use super::{Session, Tab};
 use crate::app::action::Way;
 use crate::app::format;
+use crate::app::labels::Label;
 use crate::detect::events::{Event, Origin};
 use crate::recording::{Extent, Span};
-use crate::review::{Answer, Edit, Id, LABELS, Mark, Name, Verdict};
+use crate::review::{Answer, Edit, Id, Mark, Name, Verdict};
 use crate::worker::snap::snap;
 use crate::worker::{Lane, Worker};
 
@@ -56,6 +57,11 @@ impl Session {
         self.pointer = pointer;
     }
 
+    /// Whether a key means the selected event, and not what is under the pointer.
+    pub(super) fn is_on_selection(&self) -> bool {
+        self.focus.on_selection || self.pointer.is_none()
+    }
+
     pub(super) fn select(&mut self, event: Option<Event>) {
         if let Some(row) = event.as_ref().and_then(|event| self.row_of(event.channel.as_ref()?)) {
             self.select_row(row);
@@ -81,10 +87,8 @@ impl Session {
 
     fn visit_event_where(&mut self, way: Way, is_wanted: impl Fn(&Event) -> bool) {
         let (all, page) = (&self.events.all, self.view.page);
-        let at = self
-            .selection
-            .clone()
-            .and_then(|selected| all.iter().position(|e| e.is_same(&selected)));
+        let is_wanted = |event: &Event| is_wanted(event) && self.is_shown(event);
+        let at = self.selection.as_ref().and_then(|selected| self.events.position(selected));
         let before = |time_s: f64| all.partition_point(|event| event.time_s() < time_s);
         let next = match way {
             Way::On => {
@@ -102,32 +106,48 @@ impl Session {
     }
 
     pub(super) fn label(&mut self, worker: &Worker, digit: usize) {
-        let Some(label) = LABELS.get(digit.wrapping_sub(1)) else { return };
-        self.pen = digit - 1;
+        let Some(label) = self.labels.of_key(digit).cloned() else { return };
+        self.pen = label.name.clone();
         let selection = self.selection.clone();
         match self.pointer.clone().filter(|_| !(self.focus.on_selection && selection.is_some())) {
             Some(Pointer { time_s, aim_s, row, .. }) => {
-                if self.is_in_a_gap(Span::around(time_s, 0.0)) {
-                    return;
-                }
-                let (signal, filters) = (self.signals[row].clone(), self.view.filters);
-                self.snaps.push_back(worker.spawn(Lane::Edit, move |_| {
-                    let wave = snap(&signal, filters, time_s, aim_s, label.longest_s)?;
-                    let extent = wave.unwrap_or(Span::around(time_s, label.longest_s).into());
-                    Ok(Mark {
-                        extent,
-                        label: label.name.into(),
-                        channel: Some(signal.name),
-                        note: String::new(),
-                    })
-                }));
+                self.mark_near(worker, row, Span::around(time_s, 2.0 * aim_s), label)
             }
             None if selection.is_some() => {
-                self.relabel(label.name.into());
+                self.relabel(label.name);
                 self.end_gesture();
             }
             None => self.tell("Point at a wave and press the digit, or drag over a span"),
         }
+    }
+
+    /// For marking without a mouse.
+    pub(super) fn mark_middle(&mut self, worker: &Worker) {
+        let (page, label) = (self.view.page, self.labels.named(&self.pen).cloned());
+        if !self.is_empty() {
+            self.mark_near(
+                worker,
+                self.row(),
+                Span::around(page.centre_s(), page.duration_s / 5.0),
+                label.unwrap_or(Label::new(&self.pen, None)),
+            );
+        }
+    }
+
+    /// Marks the wave that has its apex in `aim`.
+    fn mark_near(&mut self, worker: &Worker, row: usize, aim: Span, label: Label) {
+        let time_s = aim.centre_s();
+        if self.is_in_a_gap(Span::around(time_s, 0.0)) {
+            return;
+        }
+        self.leave_gallery();
+        let (signal, filters, longest_s) =
+            (self.signals[row].clone(), self.view.filters, label.longest_s());
+        self.snaps.push_back(worker.spawn(Lane::Edit, move |_| {
+            let wave = snap(&signal, filters, time_s, aim.duration_s / 2.0, longest_s)?;
+            let extent = wave.unwrap_or(Span::around(time_s, longest_s).into());
+            Ok(Mark { extent, label: label.name, channel: Some(signal.name), note: String::new() })
+        }));
     }
 
     pub(super) fn collect_snaps(&mut self, wait: bool) {
@@ -175,7 +195,7 @@ impl Session {
         if self.is_in_a_gap(span) {
             return;
         }
-        let label = LABELS[self.pen].name.into();
+        let label = self.pen.clone();
         self.add_mark(
             Mark { extent: span.into(), label, channel, note: String::new() },
             Vec::new(),
@@ -185,7 +205,16 @@ impl Session {
     /// `edits` are part of the same step.
     fn add_mark(&mut self, mut mark: Mark, mut edits: Vec<Edit>) {
         mark.extent = mark.extent.clipped(self.recording.duration_s());
-        self.tell(&format!("Marked {}, {}", mark.label, format::duration(mark.extent.duration_s)));
+        let hidden = if self.labels.hidden().contains(&mark.label) {
+            ", but that label is hidden"
+        } else {
+            ""
+        };
+        self.tell(&format!(
+            "Marked {}, {}{hidden}",
+            mark.label,
+            format::duration(mark.extent.duration_s)
+        ));
         let id = self.review.new_id();
         edits.push(Edit::Mark(id, Some(mark)));
         self.edit(edits, false);
@@ -238,22 +267,10 @@ impl Session {
             Some(Event { origin: Origin::Accepted(id) | Origin::Rejected(id), .. }) => {
                 (id, self.review.verdicts()[&id].clone())
             }
-            Some(Event {
-                origin: Origin::Detected,
-                extent,
-                label,
-                channel: Some(channel),
-                detector: Some(detector),
-                ..
-            }) => {
-                let verdict = Verdict {
-                    extent,
-                    label,
-                    channel,
-                    detector,
-                    accepted: true,
-                    note: String::new(),
-                };
+            Some(event)
+                if event.origin == Origin::Detected
+                    && let Some(verdict) = event.verdict() =>
+            {
                 (self.review.new_id(), verdict)
             }
             _ => return,
@@ -402,6 +419,7 @@ impl Session {
         });
         let Some((extent, channel)) = place else { return };
         let stepping = self.focus.stepping;
+        self.leave_gallery();
         self.reveal(extent.anchor_s(), channel.as_deref());
         let restored =
             self.events.during(extent.span()).find(|e| e.extent == extent && e.channel == channel);

@@ -2,15 +2,21 @@
 //!
 //! [`Session`] is plain state and knows nothing of drawing. Its behaviour is split by subject:
 //! [`navigate`], [`tune`], [`annotate`], [`queue`], [`scoring`], [`training`],
-//! [`seizures`], [`page`], [`saving`] and [`watch`].
+//! [`seizures`], [`gallery`], [`learning`], [`table`], [`raters`], [`reading`], [`page`],
+//! [`saving`] and [`watch`].
 
 mod annotate;
+mod gallery;
+mod learning;
 mod navigate;
 mod page;
 mod queue;
+mod raters;
+mod reading;
 mod saving;
 mod scoring;
 mod seizures;
+mod table;
 mod training;
 mod tune;
 mod watch;
@@ -21,15 +27,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use annotate::Pointer;
+pub use gallery::Pick;
 pub use navigate::{PAGE_STEPS_S, SENSITIVITY_STEPS};
 pub use page::{PageJobs, PageSize};
 pub use queue::excerpt_span;
+pub use raters::Terms;
+pub use reading::Ruler;
 pub use saving::{SaveState, Saver};
 pub use scoring::{Choices, Fault, Scoring};
+pub use table::Listing;
 pub use tune::Analysis;
 
 use super::action::{Action, Way};
 use super::command::Change;
+use super::labels::Labels;
 use crate::detect::events::{Event, Events};
 use crate::detect::seizure::FRECHET;
 use crate::detect::{DETECTORS, preset};
@@ -38,6 +49,7 @@ use crate::review::exchange::Adoption;
 use crate::review::view::View;
 use crate::review::{Edit, History, Mark, Name, Review};
 use crate::text::count;
+use crate::triage::Shapes;
 use crate::{files, simulate};
 
 use crate::worker::{Lane, Task, Worker, finished};
@@ -57,6 +69,9 @@ pub enum Sheet {
     Counts,
     Rules,
     Training,
+    Gallery,
+    Table,
+    Raters,
 }
 
 pub struct Session {
@@ -67,7 +82,9 @@ pub struct Session {
     pub history: History,
     pub saver: Saver,
     watch: watch::Watch,
-    /// The traces of the montage.
+    pub labels: Labels,
+    /// The traces of the montage, and those of them that are shown, in their order.
+    pub all_signals: Vec<Signal>,
     pub signals: Vec<Signal>,
     pub first_row: usize,
     /// How far the first page reached, which sets the sensitivity until the user chooses one.
@@ -83,15 +100,30 @@ pub struct Session {
     pub active: usize,
     pub scoring: Scoring,
     pub training: training::Training,
-    pub events: Events,
+    pub events: Arc<Events>,
+    /// The indices of those whose labels are not hidden.
+    pub listed: Vec<usize>,
+    /// How often the events have been derived, and how often that or the opinions on them changed.
+    generation: u64,
+    revision: u64,
+    shapes: Arc<Shapes>,
+    learning: learning::Learning,
+    pub similar: learning::Similar,
+    pub tiles: gallery::Tiles,
+    pub table: table::Table,
+    pub comparison: raters::Comparison,
 
     pub tab: Tab,
     pub sheet: Option<Sheet>,
     pub selection: Option<Event>,
     focus: annotate::Focus,
     pub pointer: Option<Pointer>,
-    /// The label of the next span to be dragged, as an index into the built-in ones.
-    pub pen: usize,
+    /// The label of the next span to be dragged.
+    pub pen: Name,
+    pub ruler: Option<Ruler>,
+    /// Whether a drag measures, and does not mark.
+    pub is_measuring: bool,
+    paging: reading::Paging,
     /// Marks whose waves are still being looked for, oldest first.
     snaps: VecDeque<Task<Mark>>,
     /// The time and channel of the question on show.
@@ -112,6 +144,7 @@ impl Session {
         recording: Arc<Recording>,
         rater: String,
         review_path: PathBuf,
+        labels: Labels,
     ) -> Self {
         let (saver, stored) = Saver::open(review_path, &recording);
         let is_new = stored.is_none();
@@ -120,12 +153,7 @@ impl Session {
         let faults = faults.map(|fault| format!("A setting in the review is not used: {fault}"));
         let source = recording.clone();
         let mut session = Self {
-            warnings: saver
-                .rate_warning(&recording)
-                .into_iter()
-                .chain(recording.warnings.iter().cloned())
-                .chain(faults)
-                .collect(),
+            warnings: recording.warnings.iter().cloned().chain(faults).collect(),
             watch: watch::Watch::new(&recording),
             warnings_seen: 0,
             reading_notes: Some(worker.spawn(Lane::Survey, move |progress| source.notes(progress))),
@@ -145,17 +173,31 @@ impl Session {
             review,
             history: History::default(),
             saver,
+            labels,
+            all_signals: Vec::new(),
             signals: Vec::new(),
             first_row: 0,
             first_reach_uv: None,
             page: PageJobs::default(),
 
-            events: Events::default(),
+            events: Arc::default(),
+            listed: Vec::new(),
+            generation: 0,
+            revision: 0,
+            shapes: Arc::default(),
+            learning: Default::default(),
+            similar: Default::default(),
+            tiles: Default::default(),
+            table: Default::default(),
+            comparison: Default::default(),
             tab: Tab::Detect,
             selection: None,
             focus: annotate::Focus::default(),
             pointer: None,
-            pen: 0,
+            pen: "spike".into(),
+            ruler: None,
+            is_measuring: false,
+            paging: Default::default(),
             snaps: VecDeque::new(),
             question_at: None,
             message: String::new(),
@@ -196,6 +238,14 @@ impl Session {
         self.warnings.splice(self.warnings_seen..self.warnings_seen, warnings);
     }
 
+    /// Takes back any that begin with `heading` and are still in the banner.
+    pub fn replace_warnings(&mut self, heading: &str, warnings: Vec<String>) {
+        self.warnings
+            .extract_if(self.warnings_seen.., |old| old.starts_with(heading))
+            .for_each(drop);
+        self.warn_first(warnings.into_iter().map(|warning| format!("{heading}{warning}")));
+    }
+
     /// Adds imported events as one step.
     pub fn adopt(&mut self, adoption: &Adoption) {
         let edits = adoption.edits(&mut self.review);
@@ -212,7 +262,7 @@ impl Session {
         self.error.take()
     }
 
-    /// Collects finished jobs. Returns how soon it must run again, if a save is waiting.
+    /// Collects finished jobs. Returns how soon it must run again, if a save or a page is due.
     pub fn update(&mut self, worker: &Worker) -> Option<Duration> {
         match finished(&mut self.reading_notes) {
             Some(Ok(notes)) => {
@@ -227,16 +277,27 @@ impl Session {
         self.collect_training();
         self.advance_scans(worker);
         self.update_scoring(worker);
+        self.update_learning(worker);
+        self.update_gallery(worker);
+        self.update_table(worker);
+        self.update_comparison(worker);
         self.watch_file(worker);
-        self.autosave(worker)
+        self.turn_when_due().into_iter().chain(self.autosave(worker)).min()
     }
 
     pub fn act(&mut self, worker: &Worker, action: Action) {
         // Keys take effect in the order they were pressed, and a snap takes about a millisecond.
         self.collect_snaps(true);
         self.message.clear();
-        let in_queue = self.tab == Tab::Queue;
+        let (in_queue, was_paging) = (self.tab == Tab::Queue, self.paging.turned.take().is_some());
+        let is_taken = match self.sheet.filter(|_| !in_queue) {
+            Some(Sheet::Gallery) => self.act_in_gallery(action),
+            Some(Sheet::Raters) => self.act_on_raters(action),
+            _ => false,
+        };
+        let in_table = self.sheet == Some(Sheet::Table);
         match action {
+            _ if is_taken => {}
             Action::Show(tab) => {
                 self.show_tab(tab);
                 self.look_for_labels(worker);
@@ -247,6 +308,8 @@ impl Session {
             Action::Visit(way) if in_queue => self.visit_question(way),
             Action::Row(way) if in_queue => self.visit_spike(way),
 
+            Action::Visit(way) | Action::Row(way) if in_table => self.visit_row(way),
+
             Action::Undo => self.undo(),
             Action::Redo => self.redo(),
             Action::Digit(digit) => self.label(worker, digit),
@@ -254,7 +317,12 @@ impl Session {
             Action::Reject => self.rule(false),
             Action::Delete => self.delete(),
             Action::Nudge(way) => self.nudge(way),
-            Action::Deselect => self.select(None),
+            Action::MarkMiddle => self.mark_middle(worker),
+            Action::Deselect => {
+                (self.ruler, self.is_measuring) = (None, false);
+                self.leave_gallery();
+                self.select(None);
+            }
             Action::Visit(way) => self.visit_event(way),
 
             Action::SuggestThreshold => self.suggest_threshold(),
@@ -271,12 +339,32 @@ impl Session {
                 self.set_reviewed(true);
                 self.navigate(Action::Turn(Way::On));
             }
+
+            Action::Propose => self.toggle_proposing(),
+            Action::FindSimilar => self.find_similar(worker),
+            Action::ClearSimilar => self.clear_similar(),
+            Action::Search => self.sheet = Some(Sheet::Table),
+            Action::Blind => self.set_blind(!self.view.blind),
+            Action::Consensus => {
+                (self.sheet, self.comparison.is_to_be_seeded) = (Some(Sheet::Raters), true)
+            }
+            Action::Resume => self.resume(),
+            Action::AutoPage => self.set_paging(was_paging, None),
+            Action::Pace(way) => self.set_paging(was_paging, Some(way)),
+            Action::Ruler => self.take_ruler(),
+            Action::ToggleBad => self.toggle_bad(),
             other => self.navigate(other),
         }
     }
 
     pub fn change(&mut self, change: Change) {
-        self.message.clear();
+        if !matches!(change, Change::TileColumns(_)) {
+            self.message.clear();
+            self.paging.turned = None;
+        }
+        if matches!(change, Change::Select(_) | Change::GoTo(_) | Change::Mark(..)) {
+            self.leave_gallery();
+        }
         match change {
             Change::Page(page) => self.move_page(page),
             Change::Montage(montage) => drop(self.set_montage(montage)),
@@ -284,7 +372,10 @@ impl Session {
             Change::Sensitivity(uv_per_mm) => self.view.uv_per_mm = Some(uv_per_mm),
             Change::Picture(index, picture) => self.view.pictures[index] = picture,
             Change::Layout(layout) => self.view.layout = layout,
-            Change::Trends(trends) => self.view.trends = trends,
+            Change::PaperSpeed(mm_per_s) => self.view.mm_per_s = Some(mm_per_s),
+            Change::GoToTime(time_s) => self.go_to_time(time_s),
+            Change::Traces(traces) => self.choose_traces(traces),
+            Change::Ruler(ruler) => self.ruler = Some(ruler),
             Change::SelectRow(row) => self.select_row(row),
             Change::ScrollRows(first_row) => self.first_row = first_row,
             Change::DismissWarnings => self.warnings_seen = self.warnings.len(),
@@ -316,6 +407,12 @@ impl Session {
             Change::Relabel(label) => self.relabel(label),
             Change::Rechannel(channel) => self.rechannel(channel),
             Change::Note(note) => self.set_note(note),
+            Change::Gallery(request) => self.arrange_gallery(request),
+            Change::PickTiles(pick) => self.pick_tiles(pick),
+            Change::TileColumns(columns) => self.tiles.columns = columns,
+            Change::RuleOnTiles(accepted, label) => self.rule_on_tiles(accepted, label),
+            Change::Table(listing) => self.table.listing = listing,
+            Change::Comparison(terms) => self.comparison.terms = terms,
         }
     }
 
@@ -325,6 +422,12 @@ impl Session {
 
     /// The one way in which the review is edited.
     fn edit(&mut self, edits: Vec<Edit>, gesture: bool) {
+        if edits
+            .iter()
+            .any(|edit| matches!(edit, Edit::Mark(..) | Edit::Verdict(..) | Edit::Answer(..)))
+        {
+            self.note_blindness();
+        }
         self.history.apply(&mut self.review, edits, gesture);
         self.review_changed();
     }
@@ -336,6 +439,13 @@ impl Session {
 
     fn toggle(&mut self, sheet: Sheet) {
         self.sheet = (self.sheet != Some(sheet)).then_some(sheet);
+        if matches!(self.sheet, Some(Sheet::Gallery | Sheet::Table | Sheet::Raters))
+            && self.tab == Tab::Queue
+        {
+            // The queue would take the same keys.
+            self.tab = Tab::Events;
+        }
+        self.tiles.start_at_the_top();
         let suits = |analysis: &Analysis| match self.sheet {
             Some(Sheet::Rules) => analysis.detector().built_in_model().is_some(),
             Some(Sheet::Training) => {
@@ -352,11 +462,42 @@ impl Session {
     /// Derives the events again, and finds the selection and the question among them.
     fn merge(&mut self) {
         let findings = self.analyses.iter().flat_map(|analysis| &analysis.findings);
-        self.events = Events::merge(&self.review, findings, &self.notes);
+        // The recording's own annotations are other people's labels.
+        let notes = if self.view.blind { &Notes::default() } else { &self.notes };
+        self.events =
+            Events::merge(&self.review, self.similar.found.iter().chain(findings), notes).into();
+        self.generation += 1;
         self.rescore();
-        let selected = self.selection.take();
-        self.selection =
-            selected.and_then(|old| self.events.all.iter().find(|new| new.is_same(&old)).cloned());
+        self.revise();
         self.keep_place_in_queue();
+    }
+
+    /// Brings up to date all that follows from the events and the opinions on them.
+    fn revise(&mut self) {
+        self.apply_opinions();
+        self.revision += 1;
+        self.listed = (0..self.events.all.len())
+            .filter(|&index| self.is_shown(&self.events.all[index]))
+            .collect();
+        self.selection = self
+            .selection
+            .take()
+            .and_then(|old| Some(self.events.all[self.events.position(&old)?].clone()));
+        if self.sheet == Some(Sheet::Counts) {
+            self.scoring.counts = self.counts();
+        }
+    }
+
+    pub fn is_shown(&self, event: &Event) -> bool {
+        !self.labels.0.iter().any(|label| label.hidden && &*label.name == event.label())
+    }
+
+    pub fn shown_events(&self) -> impl Iterator<Item = &Event> {
+        self.listed.iter().map(|&index| &self.events.all[index])
+    }
+
+    pub fn set_labels(&mut self, labels: Labels) {
+        self.labels = labels;
+        self.revise();
     }
 }

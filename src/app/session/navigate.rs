@@ -4,6 +4,7 @@ use super::Session;
 use crate::app::action::{Action, Way};
 use crate::dsp::stats::median;
 use crate::recording::{Montage, Signal, Span};
+use crate::review::clock::Telling;
 use crate::review::view::UV_PER_MM_LIMITS;
 
 pub const PAGE_STEPS_S: [f64; 20] = [
@@ -52,6 +53,20 @@ impl Session {
                     .map(|uv| self.fitting_sensitivity(uv, 0.0))
                     .or(self.view.uv_per_mm)
             }
+            Action::Pane(index) => self.view.layout.panes[index].shown ^= true,
+            Action::Columns => self.view.layout.columns ^= true,
+            Action::Aeeg => self.view.trends.aeeg ^= true,
+            Action::Dsa => self.view.trends.dsa ^= true,
+            Action::Tell(telling) => {
+                self.view.telling = telling;
+                self.tell(match self.clock().telling {
+                    Telling::SinceInsult => {
+                        "The time of the insult is set under Counts over time (C)"
+                    }
+                    told if told != telling => "This recording does not say when it started",
+                    _ => "",
+                });
+            }
             Action::Invert => self.view.negative_up ^= true,
             Action::Row(way) => way
                 .from(self.row(), self.signals.len())
@@ -63,6 +78,9 @@ impl Session {
 
     /// A move that the user asked for, after which the pointer is over something new.
     pub(super) fn move_page(&mut self, page: Span) {
+        if page.duration_s != self.view.page.duration_s {
+            self.view.mm_per_s = None;
+        }
         self.set_page(page);
         self.focus.look_away();
         // A key must not change an event that is out of sight.
@@ -123,10 +141,8 @@ impl Session {
         names.find_map(|name| self.signals.iter().position(|signal| &*signal.name == name))
     }
 
-    /// The selected row: the first EEG trace until the user chooses.
     pub fn row(&self) -> usize {
-        let chosen = self.view.channel.as_deref().and_then(|name| self.row_of(name));
-        chosen.or_else(|| self.signals.iter().position(|signal| signal.is_eeg)).unwrap_or(0)
+        self.view.row(&self.signals)
     }
 
     pub fn signal(&self) -> Option<&Signal> {
@@ -146,7 +162,12 @@ impl Session {
 
     /// Returns whether the recording has that montage.
     pub(super) fn set_montage(&mut self, montage: Montage) -> bool {
-        let derived = match montage.derive(&self.recording) {
+        self.derive_traces(montage, true)
+    }
+
+    /// What was measured is kept, unless a trace has other samples under the same name.
+    pub(super) fn derive_traces(&mut self, montage: Montage, has_other_samples: bool) -> bool {
+        let derived = match montage.derive_with(&self.recording, &self.view.traces.bad) {
             Ok(derived) => derived,
             Err(error) => {
                 self.error = Some(error.to_string());
@@ -156,9 +177,16 @@ impl Session {
         let new: Vec<_> =
             derived.warnings.into_iter().filter(|w| !self.warnings.contains(w)).collect();
         self.warnings.extend(new);
-        (self.view.montage, self.signals, self.first_row) = (montage, derived.signals, 0);
+        self.first_row = if montage == self.view.montage { self.first_row } else { 0 };
+        self.view.montage = montage;
+        (self.signals, self.all_signals) =
+            (self.view.traces.shown(derived.signals.clone()), derived.signals);
         self.page.clear();
-        self.start_again();
+        self.ruler = None;
+        if has_other_samples {
+            (self.shapes, self.similar) = Default::default();
+        }
+        self.start_again(has_other_samples);
         true
     }
 

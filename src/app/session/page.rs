@@ -29,6 +29,7 @@ pub struct PageSize {
     /// How many traces fit.
     pub rows: usize,
     pub row_mm: f64,
+    pub width_mm: f64,
 }
 
 type LinesKey = (Range<usize>, Grid, Filters);
@@ -63,6 +64,10 @@ fn image_in(images: &Latest<(usize, Request), Image>, row: usize) -> Option<(&Re
 impl PageJobs {
     pub fn line(&self, row: usize) -> Option<&Line> {
         line_in(&self.traces, row)
+    }
+
+    pub fn has_drawn(&self, page: Span) -> bool {
+        self.traces.get().is_some_and(|((_, grid, _), _)| grid.span == page)
     }
 
     pub fn overview(&self, row: usize) -> Option<&Line> {
@@ -130,6 +135,7 @@ impl Session {
         }
         let has_other_rows = self.page.size.rows != size.rows;
         self.page.size = size;
+        self.keep_paper_speed();
         let (row, filters) = (self.row(), self.view.filters);
         if has_other_rows {
             self.select_row(row);

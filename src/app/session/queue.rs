@@ -99,7 +99,7 @@ impl Session {
         let id = question.answer.unwrap_or_else(|| self.review.new_id());
         self.edit(vec![Edit::Answer(id, Some(answer))], false);
         self.ask(self.unanswered_from(question.time_s()));
-        self.tell(&format!("{spikes} at {}", format::time(question.time_s(), 2)));
+        self.tell(&format!("{spikes} at {}", self.clock().text(question.time_s(), 2)));
     }
 
     pub(super) fn visit_question(&mut self, way: Way) {

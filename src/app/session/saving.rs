@@ -53,6 +53,7 @@ impl Saver {
         // A recording that cannot be read says so when it is drawn, and its labels are still saved.
         let fingerprint = file
             .as_ref()
+            .filter(|file| file.has_labels())
             .and_then(|file| file.fingerprint)
             .or_else(|| recording.fingerprint().ok()?);
         let saver = Self {
@@ -73,12 +74,6 @@ impl Saver {
     /// What the user can settle by setting the file aside.
     pub fn trouble(&self) -> Option<&Trouble> {
         self.trouble.as_ref().filter(|trouble| !matches!(trouble, Trouble::Untouchable(_)))
-    }
-
-    /// The same samples at another rate put every label in another place.
-    pub(super) fn rate_warning(&self, recording: &Recording) -> Option<String> {
-        let (then_hz, now_hz) = (self.fingerprint?.rate_hz, recording.channels.first()?.rate_hz);
-        ((now_hz / then_hz - 1.0).abs() > 1e-9).then(|| format!("The review was begun with this recording read at {then_hz} Hz. At {now_hz} Hz, labels from then are out of place"))
     }
 
     pub(super) fn assume_saved(&mut self, view: &View) {
@@ -122,15 +117,18 @@ impl Session {
         }
     }
 
-    fn snapshot(&self) -> (Stamp, ReviewFile) {
-        let file = ReviewFile::new(
-            &self.recording.path,
+    pub fn review_file(&self) -> ReviewFile {
+        ReviewFile::new(
+            &self.recording,
             self.saver.fingerprint,
             &self.rater,
             &self.review,
             &self.view,
-        );
-        ((self.saver.edits, self.view.clone()), file)
+        )
+    }
+
+    fn snapshot(&self) -> (Stamp, ReviewFile) {
+        ((self.saver.edits, self.view.clone()), self.review_file())
     }
 
     /// Returns how long until the next save is due, if one is waiting.
@@ -173,7 +171,19 @@ impl Session {
         (self.saver.path, self.saver.store) = (path, Arc::new(Mutex::new(store)));
         self.saver.trouble = None;
         self.saver.record(stamp, Ok(()));
+        self.tell(&format!("The review is now kept in {}", self.saver.path.display()));
         Ok(())
+    }
+
+    /// Saves these edits together with another window's. The session must then be opened again.
+    pub fn combine(&mut self) -> Result<()> {
+        self.saver.finish_writing();
+        self.collect_snaps(true);
+        self.saver
+            .store
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .save_combined(self.review_file())
     }
 
     /// Moves the troubled file aside, and returns where to. In its place go the edits that were made
@@ -184,9 +194,15 @@ impl Session {
         let aside = store.set_aside(&trouble)?;
         (self.saver.trouble, self.saver.store) =
             (None, Arc::new(Mutex::new(Store::new(self.saver.path.clone()))));
-        let file = self.snapshot().1;
-        match trouble.offer().filter(|_| takes_offer) {
-            Some(earlier) => store.save(&file.on_top_of(earlier.clone()))?,
+        let file = self.review_file();
+        let earlier = match (&trouble, self.saver.fingerprint) {
+            (Trouble::OtherRate(then_hz, file), Some(now)) => {
+                Some(file.clone().stretched(if takes_offer { then_hz / now.rate_hz } else { 1.0 }))
+            }
+            _ => trouble.offer().filter(|_| takes_offer).cloned(),
+        };
+        match earlier {
+            Some(earlier) => store.save(&file.on_top_of(earlier))?,
             None => store.save(&file)?,
         }
         Ok(aside)

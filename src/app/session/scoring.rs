@@ -83,7 +83,10 @@ fn labels_beside(recording: &Recording, own_rater: &str) -> Vec<(String, PathBuf
 
 impl Session {
     pub fn reference_path(&self) -> Option<PathBuf> {
-        Some(files::folder(&self.recording.path).join(self.view.reference.as_ref()?))
+        Some(
+            files::folder(&self.recording.path)
+                .join(self.view.reference.as_ref().filter(|_| !self.view.blind)?),
+        )
     }
 
     pub fn set_reference(&mut self, path: Option<PathBuf>) {
@@ -153,7 +156,7 @@ impl Session {
             .filter(|answer| &*answer.detector == self.analysis().about().id)
     }
 
-    /// Brings whichever of the score and the counts is in view up to date.
+    /// Brings the score up to date, if it is in view.
     pub(super) fn rescore(&mut self) {
         self.scoring.outcomes = None;
         if let Some(reference) = (self.tab == Tab::Score).then(|| self.reference()).flatten() {
@@ -166,18 +169,15 @@ impl Session {
                 .reviewed
                 .as_ref()
                 .map_or(analysed.total_s(), |r| r.intersection(&analysed).total_s());
-            if self.view.reference.is_some() {
-                self.events.add_reference(&reference.items);
+            if self.reference_path().is_some() {
+                std::sync::Arc::make_mut(&mut self.events).add_reference(&reference.items);
             }
-        }
-        if self.sheet == Some(Sheet::Counts) {
-            self.scoring.counts = self.counts();
         }
     }
 
     pub fn counts(&self) -> Counts {
         let items: Vec<Item> =
-            self.events.all.iter().filter(|e| e.origin.stands()).map(|e| e.item()).collect();
+            self.events.all.iter().filter(|e| e.stands()).map(|e| e.item()).collect();
         // A channel that a detector has not reached yet would pass for one with no events.
         let is_done = |signal: &&Signal| {
             let analyses = self

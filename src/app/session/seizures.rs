@@ -7,7 +7,7 @@ use crate::detect::events::POOLED;
 use crate::detect::seizure::ridge::Pattern;
 use crate::detect::seizure::{REPEAT, RIDGE};
 use crate::recording::{Montage, Span, same_channel};
-use crate::review::LABELS;
+
 use crate::review::view::{Picture, Trends};
 
 const PAGE_S: f64 = 60.0;
@@ -60,7 +60,8 @@ impl Session {
             .zip([true, true, false, false, true])
             .for_each(|(pane, shown)| pane.shown = shown);
         (panes[1].weight, panes[4].weight) = (0.4 * panes[0].weight, 0.2 * panes[0].weight);
-        self.pen = LABELS.iter().position(|label| label.name == "seizure").unwrap_or(self.pen);
+        self.pen = "seizure".into();
+        self.view.mm_per_s = None;
         self.view.trends = Trends { aeeg: true, dsa: true };
         self.set_page(Span { duration_s: PAGE_S, ..self.view.page });
         for index in 0..self.analyses.len() {

@@ -89,7 +89,8 @@ impl Session {
     }
 
     pub fn is_on(&self, index: usize) -> bool {
-        self.view.detectors.iter().any(|id| id == self.analyses[index].about().id)
+        !self.view.blind
+            && self.view.detectors.iter().any(|id| id == self.analyses[index].about().id)
     }
 
     /// A detector that is on still does nothing while it lacks its model.
@@ -110,16 +111,7 @@ impl Session {
 
     /// The signals that the detectors are asked to cover, as they get them.
     pub fn analysed(&self) -> Vec<&Signal> {
-        // Channels that were chosen in another montage say nothing about this one.
-        let (selected, chosen) = (self.row(), &self.view.channels);
-        let has_choice = self.signals.iter().any(|signal| chosen.contains(&signal.name));
-        let is_wanted =
-            |(row, signal): &(usize, &Signal)| match (self.view.detect_selected_only, has_choice) {
-                (true, _) => *row == selected,
-                (false, true) => chosen.contains(&signal.name),
-                (false, false) => signal.is_eeg,
-            };
-        self.scoped.iter().enumerate().filter(is_wanted).map(|(_, signal)| signal).collect()
+        self.view.analysed(&self.scoped)
     }
 
     /// Of all the detectors together, while any is running.
@@ -191,10 +183,13 @@ impl Session {
     }
 
     /// For when the signals that the detectors get are no longer the same.
-    pub(super) fn start_again(&mut self) {
+    pub(super) fn start_again(&mut self, has_other_samples: bool) {
         self.scoped =
             self.signals.iter().map(|signal| signal.limited_to(&self.view.scope)).collect();
-        self.analyses.iter_mut().for_each(|analysis| analysis.scan.reset());
+        self.analyses
+            .iter_mut()
+            .filter(|_| has_other_samples)
+            .for_each(|analysis| analysis.scan.reset());
         self.decide_all();
     }
 
@@ -203,7 +198,7 @@ impl Session {
         if std::mem::replace(&mut self.view.scope, scope) == self.view.scope {
             self.decide_all()
         } else {
-            self.start_again()
+            self.start_again(true)
         }
     }
 

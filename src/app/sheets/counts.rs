@@ -14,7 +14,7 @@ use crate::app::panels::{button, hint};
 use crate::app::panes::axes::{self, Plot, fitted_text};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
-use crate::app::theme::{Palette, small};
+use crate::app::theme::{Palette, label_colour, small};
 use crate::recording::Span;
 use crate::review::view::Counting;
 use crate::score::counts::{Bin, Counts, PHASES};
@@ -144,7 +144,7 @@ fn bars<'a>(
     let drawn =
         chart(ui, room, (&format!("{unit} since time zero"), across), (measure.names().1, range));
     let (plot, palette) = (Plot::new(drawn.rect, whole), Palette::of(ui));
-    legend(ui, plot, counts.labels.iter().map(|label| (&**label, palette.label(label))));
+    legend(ui, plot, counts.labels.iter().map(|label| (&**label, label_colour(ui.ctx(), label))));
 
     let painter = plot.painter(ui);
     for bin in &counts.bins {
@@ -157,7 +157,11 @@ fn bars<'a>(
         let mut below = 0.0;
         for (value, label) in values.iter().zip(&counts.labels) {
             let down = Rangef::new(plot.y(below + value, range), plot.y(below, range));
-            painter.rect_filled(Rect::from_x_y_ranges(across, down), 0.0, palette.label(label));
+            painter.rect_filled(
+                Rect::from_x_y_ranges(across, down),
+                0.0,
+                label_colour(ui.ctx(), label),
+            );
             below += value;
         }
     }

@@ -1,12 +1,18 @@
-//! Charts that are too wide for the side panel. One at a time, they open under the panes, which
+//! Charts and lists that are too wide for the side panel. One at a time, they open under the panes, which
 //! stay live above them.
 
 mod counts;
+pub mod filter;
+mod gallery;
+mod raters;
 mod rules;
 mod sweep;
+mod table;
 mod training;
 
 use eframe::egui::{Align2, Frame, Margin, Panel, Rect, Sides, Ui, vec2};
+
+pub use table::focus_search;
 
 use super::action::Action;
 use super::command::Commands;
@@ -19,10 +25,14 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let Some(sheet) = session.sheet else { return };
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(10, 6));
     let most = (ui.available_height() - 260.0).max(270.0);
-    Panel::bottom("sheet")
+    let (id, height) = match sheet {
+        Sheet::Gallery => ("gallery", (0.55 * ui.available_height()).min(most)),
+        _ => ("sheet", 290.0),
+    };
+    Panel::bottom(id)
         .frame(frame)
         .resizable(true)
-        .default_size(290.0)
+        .default_size(height)
         .size_range(270.0..=most)
         .show(ui, |ui| {
             ui.take_available_space();
@@ -31,6 +41,9 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                 Sheet::Counts => counts::show(ui, session, commands),
                 Sheet::Rules => rules::show(ui, session, commands),
                 Sheet::Training => training::show(ui, session, commands),
+                Sheet::Gallery => gallery::show(ui, session, commands),
+                Sheet::Table => table::show(ui, session, commands),
+                Sheet::Raters => raters::show(ui, session, commands),
             }
         });
 }

@@ -14,7 +14,7 @@ use crate::app::panels::{button, hint};
 use crate::app::panes::axes::{self, Plot, round_step};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
-use crate::app::theme::{Palette, small};
+use crate::app::theme::{Palette, label_colour, small};
 use crate::detect::sharp_fuzzy::{INPUTS, inputs};
 use crate::dsp::fuzzy::{Input, System};
 use crate::recording::Span;
@@ -160,11 +160,15 @@ fn membership(
             x - 0.5..=x + 0.5,
             plot.y(upper, MEMBERSHIP)..=plot.y(lower, MEMBERSHIP),
         );
-        painter.rect_filled(band, 0.0, palette.paper.lerp_to_gamma(palette.label("sharp"), 0.35));
+        painter.rect_filled(
+            band,
+            0.0,
+            palette.paper.lerp_to_gamma(label_colour(ui.ctx(), "sharp"), 0.35),
+        );
     }
     for bound in [|b: (f64, f64)| b.0, |b: (f64, f64)| b.1] {
         let points = bounds.iter().map(|&(x, both)| pos2(x, plot.y(bound(both), MEMBERSHIP)));
-        painter.line(points.collect(), Stroke::new(1.2, palette.label("sharp")));
+        painter.line(points.collect(), Stroke::new(1.2, label_colour(ui.ctx(), "sharp")));
     }
     if let Some(value) = value {
         plot.rule(&painter, value.min(0.99 * reach), Stroke::new(1.5, palette.threshold));

@@ -9,7 +9,7 @@ use crate::app::panels::{button, hint};
 use crate::app::panes::axes;
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
-use crate::app::theme::Palette;
+use crate::app::theme::{Palette, label_colour};
 use crate::detect::Measurement;
 use crate::detect::seizure::trained::frechet::{METRICS, distances};
 use crate::detect::seizure::{FRECHET, Window};
@@ -117,7 +117,7 @@ fn scatter(
         (&format!("{name} from background"), range),
         (&format!("{name} from seizure"), range),
     );
-    let colours = [palette.faint_text, palette.label("seizure")];
+    let colours = [palette.faint_text, label_colour(ui.ctx(), "seizure")];
     legend(ui, plot, ["no", "yes"].into_iter().zip(colours));
 
     let (painter, place) =

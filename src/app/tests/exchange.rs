@@ -4,7 +4,7 @@ use std::fs;
 
 use eframe::egui::{Key, Modifiers};
 
-use super::{Lab, Window, text};
+use super::{Lab, Place, Window, text};
 use crate::app::picker::Picker;
 use crate::recording::{Hints, Recording};
 use crate::testing::{events_of, reference_file};
@@ -29,6 +29,10 @@ fn the_window_asks_for_a_rate_and_unit_and_remembers_them_under_any_name() {
         .assert_shows("10 s long")
         .click("Open");
     assert!(window.app().session.is_none(), "it does not open without a word on the unit");
+    window
+        .click("µV")
+        .assert_shows("too small for EEG")
+        .click_at(Place::Screen([5.0, 400.0].into()));
     window.click("mV").click("Open").keys(&[Key::Space]);
     assert_eq!(
         (window.session().signals[0].is_eeg, window.session().signals[0].rate_hz),
@@ -39,7 +43,9 @@ fn the_window_asks_for_a_rate_and_unit_and_remembers_them_under_any_name() {
     let mut window = open(&lab, "moved.txt");
     assert_eq!(window.session().recording.channels[0].unit, "mV");
     window.click("File").click("Rate, unit and variable…").enter("Sampling rate", "100");
-    window.assert_shows("begun with this recording read at 200 Hz");
+    window.assert_shows("with the recording read at 200 Hz").keys(&[Key::Enter]);
+    assert_eq!(window.session().review.reviewed().total_s(), 20.0);
+    assert!(lab.path("bare.txt.first.review.ron.at-200-Hz-1").exists());
 }
 
 #[test]
@@ -101,6 +107,21 @@ fn a_spreadsheet_is_mapped_previewed_imported_once_and_undone_at_once() {
 }
 
 #[test]
+fn a_brief_mark_without_a_peak_is_one_event_with_its_detection_and_a_repeated_row_is_skipped() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    import(
+        &mut window,
+        &lab,
+        "onset,end,label,channel\n1.95,2.05,spike,C3\n1.95,2.05,spike,C3\n5,7,,C3\n",
+    )
+    .assert_shows("line 3: it repeats an earlier row")
+    .assert_shows("Rows without a label")
+    .click("Import 2 events");
+    assert_eq!(window.export(&lab.path("out.tsv")).len(), 7 + 1);
+}
+
+#[test]
 fn an_export_takes_its_format_from_its_name_or_from_the_dialog() {
     let lab = Lab::new();
     let mut window = lab.open();
@@ -124,5 +145,6 @@ fn an_export_takes_its_format_from_its_name_or_from_the_dialog() {
         (part.duration_s(), part.start.unwrap().to_string()),
         (9.0, "1985-01-01T05:06:08".into())
     );
+    assert!(!window.shows("cannot tell the 6"));
     assert!(events_of(&part)[0].starts_with("0.9") && events_of(&part)[0].ends_with("spike@C3"));
 }

@@ -4,10 +4,13 @@ mod annotating;
 mod detecting;
 mod documents;
 mod exchange;
+mod raters;
+mod reading;
 mod safety;
 mod scoring;
 mod seizures;
 mod viewing;
+mod workbench;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -82,6 +85,7 @@ impl Lab {
         let request = WindowRequest {
             file: file.map(|name| self.path(name)),
             rater: Some("first".into()),
+            blind: false,
             hints: Hints::default(),
         };
         let mut pending = Some((self.path("home"), picker, request));
@@ -163,6 +167,11 @@ impl Window {
 
     fn ctrl(&mut self, key: Key) -> &mut Self {
         self.0.key_press_modifiers(Modifiers::COMMAND, key);
+        self.settle()
+    }
+
+    fn shift(&mut self, key: Key) -> &mut Self {
+        self.0.key_press_modifiers(Modifiers::SHIFT, key);
         self.settle()
     }
 

@@ -90,6 +90,7 @@ fn a_renamed_recording_finds_its_review_and_another_under_its_name_is_warned_of(
 
     fs::write(lab.path("a.edf"), EdfBuilder::edf(40).signal("C3", "uV", vec![1; 40_000]).bytes())
         .unwrap();
+    open(&lab, "b.edf").keys(&[Key::E]).assert_shows("1 confirmed");
     let mut window = lab.open();
     window.assert_shows("This review is of another recording").click("Start a new review");
     window.keys(&[Key::E]).assert_shows("0 confirmed");
@@ -103,6 +104,31 @@ fn a_second_window_cannot_overwrite_the_first() {
     first.keys(&[Key::N, Key::A]);
     second.keys(&[Key::N, Key::R]).assert_shows("holds work that was not made in this window");
     assert!(lab.review().verdicts[0].accepted);
+}
+
+#[test]
+fn the_work_of_two_windows_can_be_combined() {
+    let lab = reviewed();
+    let (mut first, mut second) = (lab.open(), lab.open());
+    first.keys(&[Key::N, Key::Delete]).point(c4(8.0)).keys(&[Key::Num2]);
+    second.keys(&[Key::N, Key::N, Key::A]).click("Combine both").assert_shows("Saved");
+    let review = lab.review();
+    assert_eq!((review.marks.len(), review.verdicts.iter().filter(|v| v.accepted).count()), (1, 1));
+    assert!(review.verdicts.iter().any(|v| v.accepted && v.extent.onset_s > 3.0));
+}
+
+#[test]
+fn a_review_kept_elsewhere_tells_of_work_beside_the_recording_and_falls_back_on_it() {
+    let lab = Lab::new();
+    let (mut first, mut second) = (lab.open(), lab.open());
+    first.keys(&[Key::N, Key::A]);
+    second.keys(&[Key::N, Key::R]).click("Save elsewhere…").enter("Path", text(&lab.path("home")));
+    lab.open().assert_shows("has 1 label that it lacks");
+    fs::remove_file(lab.path("home/a.edf.first.review.ron")).unwrap();
+    lab.open()
+        .assert_shows("the one beside the recording is open")
+        .keys(&[Key::E])
+        .assert_shows("1 confirmed");
 }
 
 #[test]

@@ -23,12 +23,7 @@ fn newborn() -> (Lab, Window, Newborn) {
 }
 
 fn seizures(session: &Session) -> usize {
-    session
-        .events
-        .all
-        .iter()
-        .filter(|event| &*event.label == "seizure" && event.origin.stands())
-        .count()
+    session.events.all.iter().filter(|event| &*event.label == "seizure" && event.stands()).count()
 }
 
 #[test]

@@ -33,10 +33,10 @@ fn the_panes_share_one_time_axis_and_are_resized_hidden_and_set_in_columns() {
     let divider = window.widget("Divider below Traces").rect().center();
     window.drag(divider, divider - vec2(0.0, 40.0));
     assert_close((before[0].height() - rects(&window)[0].height()).into(), 40.0, 1.0);
-    window.click("View").click("Pictures beside the traces");
+    window.click("View").click("Panes").click("Pictures beside the traces");
     let beside = rects(&window);
     assert!(beside[1].left() > beside[0].right() && beside[1].width() == beside[0].width());
-    window.click("View").click("First scalogram");
+    window.click("View").click("Panes").click("First scalogram");
     assert!(!window.shows("First scalogram pane") && !lab.review().view.layout.panes[2].shown);
 }
 
@@ -134,12 +134,18 @@ fn every_action_is_in_its_menu_and_every_key_on_the_sheet() {
     let sheet = window.texts();
     window.keys(&[Key::Escape]);
     for (title, groups) in MENUS {
-        window.click(title);
-        for action in groups.iter().copied().flatten() {
-            window.assert_shows(&action.text());
-            assert!(action.keys().is_empty() || sheet.contains(&action.text()), "{action:?}");
+        for (submenu, actions) in groups {
+            window.click(title);
+            if !submenu.is_empty() {
+                window.click(submenu);
+            }
+            let texts = actions.iter().filter_map(|action| action.text_in(window.app()));
+            for text in texts.collect::<Vec<_>>() {
+                window.assert_shows(&text);
+                assert!(sheet.contains(&text), "{text}");
+            }
+            window.keys(&[Key::Escape]).keys(&[Key::Escape]);
         }
-        window.keys(&[Key::Escape]);
     }
 }
 

@@ -12,6 +12,9 @@ use crate::review::{Id, LABELS, Name, Review};
 /// the shorter wave.
 const SAME_WAVE_S: f64 = 0.02;
 
+/// A mark without an apex that is no longer than this stands for the wave inside it.
+const ONE_WAVE_S: f64 = 0.5;
+
 impl Events {
     pub fn merge<'a>(
         review: &Review,
@@ -93,7 +96,9 @@ impl Events {
             let answer = claims
                 .answer_at(detection.extent.anchor_s())
                 .filter(|_| &*detection.label == "spike");
-            let same = claims.same_wave(detection.extent, &self.all, detector);
+            let same = claims
+                .same_wave(detection.extent, &self.all, detector)
+                .or_else(|| claims.around(detection.extent.anchor_s(), &self.all, detector));
             let is_settled = same.is_some_and(|index| self.all[index].origin != Origin::Detected);
             let is_asked = answer
                 .as_ref()
@@ -153,10 +158,14 @@ impl Findings {
 }
 
 impl Event {
+    fn is_found_by(&self, detector: &str) -> bool {
+        self.found_by.iter().any(|finder| &*finder.detector == detector)
+    }
+
     /// Each detector is named once.
     fn add_finders(&mut self, finders: impl IntoIterator<Item = Finder>) {
         for finder in finders {
-            if self.found_by.iter().all(|known| known.detector != finder.detector) {
+            if !self.is_found_by(&finder.detector) {
                 self.found_by.push(finder);
             }
         }
@@ -179,22 +188,19 @@ impl Event {
 }
 
 fn reviewed_events(review: &Review) -> Vec<Event> {
-    let mut events = Vec::new();
+    let (mut events, note) = (Vec::new(), |text: &str| (!text.is_empty()).then(|| text.into()));
     for (&id, mark) in review.marks() {
-        events.push(Event::new(
-            mark.extent,
-            mark.label.clone(),
-            mark.channel.clone(),
-            Origin::Mark(id),
-        ));
+        let event =
+            Event::new(mark.extent, mark.label.clone(), mark.channel.clone(), Origin::Mark(id));
+        events.push(Event { note: note(&mark.note), ..event });
     }
-    let mut ruling = |extent, label: &Name, channel: &Name, detector: &Name, origin| {
+    let mut ruling = |extent, label: &Name, channel: &Name, detector: &Name, origin, text: &str| {
         let event = Event::new(extent, label.clone(), Some(channel.clone()), origin);
-        events.push(Event { detector: Some(detector.clone()), ..event });
+        events.push(Event { detector: Some(detector.clone()), note: note(text), ..event });
     };
     for (&id, v) in review.verdicts() {
         let origin = if v.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
-        ruling(v.extent, &v.label, &v.channel, &v.detector, origin);
+        ruling(v.extent, &v.label, &v.channel, &v.detector, origin, &v.note);
     }
     let spike = Name::from("spike");
     for (&id, answer) in review.answers() {
@@ -203,7 +209,7 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
         let dismissed =
             answer.spikes.is_empty().then_some((answer.span.into(), Origin::Dismissed(id)));
         for (extent, origin) in spikes.chain(dismissed) {
-            ruling(extent, &spike, &answer.channel, &answer.detector, origin);
+            ruling(extent, &spike, &answer.channel, &answer.detector, origin, "");
         }
     }
     events
@@ -226,6 +232,8 @@ fn file_events(notes: &Notes) -> impl Iterator<Item = Event> {
 struct Claims {
     /// Apexes in order, each with the index of its event.
     waves: Vec<(f64, usize)>,
+    /// The same for the onsets of brief events that have no apex.
+    spans: Vec<(f64, usize)>,
     /// In order of onset, each with its detector.
     answers: Vec<(Span, Id, Name)>,
 }
@@ -233,8 +241,16 @@ struct Claims {
 fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
     let mut channels: HashMap<Name, Claims> = HashMap::new();
     for (index, event) in events.iter().enumerate() {
-        if let (Some(channel), Some(peak_s)) = (&event.channel, event.extent.peak_s) {
-            channels.entry(channel.clone()).or_default().waves.push((peak_s, index));
+        let Some(channel) = &event.channel else { continue };
+        let claims = channels.entry(channel.clone()).or_default();
+        match event.extent {
+            Extent { peak_s: Some(peak_s), .. } => claims.waves.push((peak_s, index)),
+            Extent { onset_s, duration_s, .. }
+                if duration_s <= ONE_WAVE_S && event.origin.is_confirmed() =>
+            {
+                claims.spans.push((onset_s, index))
+            }
+            _ => {}
         }
     }
     for (&id, answer) in review.answers() {
@@ -246,6 +262,7 @@ fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
     }
     for claims in channels.values_mut() {
         claims.waves.sort_by(|a, b| a.0.total_cmp(&b.0));
+        claims.spans.sort_by(|a, b| a.0.total_cmp(&b.0));
         claims.answers.sort_by(|a, b| a.0.onset_s.total_cmp(&b.0.onset_s));
     }
     channels
@@ -260,11 +277,19 @@ impl Claims {
         (self.waves[first..].iter().take_while(|wave| wave.0 <= time_s + widest_s))
             .map(|&(peak_s, index)| ((peak_s - time_s).abs(), index))
             .filter(|&(apart_s, index)| apart_s <= tolerance_s(events[index].extent.duration_s))
-            .filter(|&(_, index)| {
-                events[index].found_by.iter().all(|finder| &*finder.detector != detector)
-            })
+            .filter(|&(_, index)| !events[index].is_found_by(detector))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, index)| index)
+    }
+
+    /// An event without an apex that holds this one, and that `detector` has not found already.
+    fn around(&self, apex_s: f64, events: &[Event], detector: &str) -> Option<usize> {
+        let first = self.spans.partition_point(|span| span.0 < apex_s - ONE_WAVE_S - SAME_WAVE_S);
+        let near = self.spans[first..].iter().take_while(|span| span.0 <= apex_s + SAME_WAVE_S);
+        near.map(|span| span.1).find(|&index| {
+            apex_s <= events[index].extent.span().end_s() + SAME_WAVE_S
+                && !events[index].is_found_by(detector)
+        })
     }
 
     fn answer_at(&self, time_s: f64) -> Option<(Id, Name)> {

@@ -3,10 +3,14 @@
 //! Nothing here is stored. The list is derived again whenever the review or a threshold changes,
 //! and people's work finds its detections again by time and channel alone.
 
+mod filter;
 mod merge;
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 use std::io::{self, Write};
+
+pub use filter::{Column, Filter, Status};
 
 use super::seizure::contributing;
 use super::seizure::ridge::Class;
@@ -15,10 +19,13 @@ use crate::recording::{Extent, Span};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 use crate::review::exchange::{EventTable, Frame};
 use crate::review::labels::Item;
-use crate::review::{Id, Name, Review};
+use crate::review::{Id, Name, Verdict};
 
 /// The channel of a seizure detector's findings, which come from all channels together.
 pub const POOLED: &str = "";
+
+/// What stands as the detector of a match to a marked wave.
+pub const SIMILAR: &str = "similar";
 
 /// What one detector found on one channel.
 pub struct Findings {
@@ -88,6 +95,22 @@ pub struct Event {
     pub found_by: Vec<Finder>,
     /// Whether it waits in the queue.
     pub ambiguous: bool,
+    pub note: Option<Name>,
+    /// For an unreviewed detection, what a model of the rater's verdicts makes of it.
+    pub opinion: Option<Opinion>,
+    /// Whether that opinion stands in for a verdict.
+    pub is_proposed: bool,
+}
+
+/// Knows an event by where it is, whatever has been said of it.
+pub type Key = (Option<Name>, i64);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Opinion {
+    /// `None` to reject it.
+    pub label: Option<Name>,
+    /// Its lead over the next opinion, in standard deviations.
+    pub certainty: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -108,8 +131,7 @@ pub enum Origin {
 }
 
 impl Origin {
-    /// Its word in an export and in the window.
-    pub fn status(self) -> &'static str {
+    fn status(self) -> &'static str {
         match self {
             Self::Mark(_) => "marked",
             Self::Detected => "unreviewed",
@@ -124,11 +146,6 @@ impl Origin {
     /// Whether the rater has said that this is an event.
     pub fn is_confirmed(self) -> bool {
         matches!(self, Self::Mark(_) | Self::Accepted(_) | Self::Counted(..))
-    }
-
-    /// Whether it is exported and counted: confirmed, or not yet ruled on.
-    pub fn stands(self) -> bool {
-        self.is_confirmed() || self == Self::Detected
     }
 
     pub fn is_rejected(self) -> bool {
@@ -146,7 +163,77 @@ impl Event {
             detector: None,
             found_by: Vec::new(),
             ambiguous: false,
+            note: None,
+            opinion: None,
+            is_proposed: false,
         }
+    }
+
+    pub fn key(&self) -> Key {
+        (self.channel.clone(), (self.extent.anchor_s() * 1e6).round() as i64)
+    }
+
+    /// Whether the model proposes to keep it, if its proposal stands.
+    pub fn proposal(&self) -> Option<bool> {
+        self.opinion.as_ref().filter(|_| self.is_proposed).map(|opinion| opinion.label.is_some())
+    }
+
+    fn shown_label(&self) -> &Name {
+        self.opinion
+            .as_ref()
+            .filter(|_| self.is_proposed)
+            .and_then(|opinion| opinion.label.as_ref())
+            .unwrap_or(&self.label)
+    }
+
+    /// The one that is proposed, or else its own.
+    pub fn label(&self) -> &str {
+        self.shown_label()
+    }
+
+    /// Its word in an export and in the window.
+    pub fn status(&self) -> &'static str {
+        match self.proposal() {
+            Some(true) => "proposed",
+            Some(false) => "proposed out",
+            None => self.origin.status(),
+        }
+    }
+
+    /// Whether it is exported and counted: confirmed, or a detector's find that nothing speaks against.
+    pub fn stands(&self) -> bool {
+        let is_found = self.origin == Origin::Detected && self.detector.as_deref() != Some(SIMILAR);
+        self.origin.is_confirmed() || self.proposal().unwrap_or(is_found)
+    }
+
+    /// Who or what it came from.
+    pub fn sources(&self) -> impl Iterator<Item = &str> + Clone {
+        let own = match self.origin {
+            Origin::Mark(_) => Some("by hand"),
+            Origin::File(_) => Some("recording"),
+            Origin::Reference(_) => Some("reference"),
+            _ => self.detector.as_deref().filter(|_| self.found_by.is_empty()),
+        };
+        own.into_iter().chain(self.found_by.iter().map(|finder| &*finder.detector))
+    }
+
+    /// This detector's score, or else the first one's.
+    pub fn score_of(&self, detector: Option<&str>) -> Option<f64> {
+        let own = self.found_by.iter().find(|finder| Some(&*finder.detector) == detector);
+        own.or(self.found_by.first()).map(|finder| finder.score)
+    }
+
+    /// What accepting it stores, if it is a detection.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let (channel, detector) = self.channel.clone().zip(self.detector.clone())?;
+        Some(Verdict {
+            extent: self.extent,
+            label: self.shown_label().clone(),
+            channel,
+            detector,
+            accepted: true,
+            note: self.note().into(),
+        })
     }
 
     pub const COLUMNS: [&str; 8] =
@@ -171,7 +258,11 @@ impl Event {
     }
 
     pub fn item(&self) -> Item {
-        Item { extent: self.extent, label: self.label.clone(), channel: self.channel.clone() }
+        Item {
+            extent: self.extent,
+            label: self.shown_label().clone(),
+            channel: self.channel.clone(),
+        }
     }
 
     /// All that find it, with commas between.
@@ -228,14 +319,8 @@ impl Event {
         matches!(self.origin, Origin::Mark(_) | Origin::Counted(..))
     }
 
-    pub fn note<'a>(&self, review: &'a Review) -> &'a str {
-        match self.origin {
-            Origin::Mark(id) => review.marks().get(&id).map_or("", |mark| &mark.note),
-            Origin::Accepted(id) | Origin::Rejected(id) => {
-                review.verdicts().get(&id).map_or("", |verdict| &verdict.note)
-            }
-            _ => "",
-        }
+    pub fn note(&self) -> &str {
+        self.note.as_deref().unwrap_or("")
     }
 }
 
@@ -258,7 +343,7 @@ impl Question {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Events {
     /// In order of [`Event::time_s`].
     pub all: Vec<Event>,
@@ -281,13 +366,33 @@ impl Events {
         long.chain(brief).filter(move |event| event.extent.span().overlaps(span))
     }
 
+    /// Where an event from another list is in this one.
+    pub fn position(&self, event: &Event) -> Option<usize> {
+        let near = self.all.partition_point(|own| own.time_s() < event.time_s());
+        // It is where it was, unless it has been moved.
+        (near..self.all.len()).chain(0..near).find(|&index| self.all[index].is_same(event))
+    }
+
+    pub fn set_opinions(&mut self, opinions: &HashMap<Key, Opinion>, proposing: bool) {
+        for event in self.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
+            event.opinion = opinions.get(&event.key()).cloned();
+            event.is_proposed = proposing && event.opinion.is_some();
+        }
+    }
+
     pub fn unanswered(&self) -> usize {
         self.queue.iter().filter(|question| question.answer.is_none()).count()
     }
 }
 
+/// Whether a file starts as a table from `detect` does. An expert's labels go by the same name.
+pub fn is_detectors_table(head: &[u8]) -> bool {
+    let rest = head.strip_prefix(Event::COLUMNS.join("\t").as_bytes());
+    rest.is_some_and(|rest| rest.starts_with(b"\n") || rest.starts_with(b"\tpattern\n"))
+}
+
 /// The columns of `detect`, then who said so.
-pub fn table(mut events: Vec<&Event>, review: &Review, rater: &str, frame: Frame) -> EventTable {
+pub fn table(mut events: Vec<&Event>, rater: &str, frame: Frame) -> EventTable {
     let has_patterns = events.iter().any(|event| event.class().is_some());
     let columns =
         Event::COLUMNS.into_iter().skip(EVENT_COLUMNS.len()).chain(["status", "rater", "note"]);
@@ -296,7 +401,7 @@ pub fn table(mut events: Vec<&Event>, review: &Review, rater: &str, frame: Frame
     for event in events {
         let score = Cell::from(event.found_by.first().map(|finder| finder.score));
         let rater = if event.origin.is_confirmed() { rater } else { "" };
-        let texts = [event.origin.status(), rater, event.note(review)]
+        let texts = [event.status(), rater, event.note()]
             .into_iter()
             .chain(has_patterns.then(|| event.class().unwrap_or("")));
         let more = [score.plain(), event.detectors(), event.ambiguous.to_string()];

@@ -28,6 +28,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{Signal, Span};
 use crate::review::{Model, Name};
+pub use episodes::adjoin;
 
 pub const AUTOCORR: &dyn Detector = &Seizure(autocorr::Autocorr);
 pub const SPECTRAL: &dyn Detector = &Seizure(spectral::Spectral);

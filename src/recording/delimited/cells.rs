@@ -12,7 +12,7 @@ pub enum Delimiter {
 impl Delimiter {
     /// Cells without their padding and quotes. Samples have no line breaks in their cells, and
     /// the `csv` crate has no delimiter of any length, so this is a splitter of our own.
-    pub fn split(self, line: &str) -> impl Iterator<Item = &str> {
+    pub fn split(self, line: &str) -> impl Iterator<Item = &str> + Clone {
         let mut in_quotes = false;
         let divides = move |c: char| {
             in_quotes ^= c == '"';

@@ -171,7 +171,10 @@ impl Sheet {
         let stamps = Stamps { matrix, channel: index as u64, unit: Unit::Unstated };
         let first = || matrix.read(index as u64, 0..matrix.shape.samples.min(2000));
         let has_company = series.iter().filter(|other| other.kind == Kind::Number).count() > 1;
-        Ok(match (kind, name.as_deref()) {
+        // This is how pandas and R head the index.
+        let name = name.as_deref().filter(|name| !["", "Unnamed: 0"].contains(name));
+        let is_unix = || Ok::<_, Error>(first()?.iter().all(|value| (1e12..4e12).contains(value)));
+        Ok(match (kind, name) {
             (Kind::Clock, _) => {
                 let is_short = self
                     .first_stamps
@@ -182,16 +185,26 @@ impl Sheet {
             (Kind::Date | Kind::Text, _) => Role::Other,
             (Kind::Missing, _)
                 if self.texts.iter().any(|text| text.1 == index)
-                    || is_blank(matrix, index as u64)? =>
+                    || (name.is_none() && is_blank(matrix, index as u64)?) =>
             {
                 Role::Other
             }
-            (_, Some(name)) if let Some(unit) = stamps::unit_in(name) => Role::Times(unit),
-            (_, Some(name)) if has_company && names_a_counter(name) && counts(&first()?) => {
+            (_, Some(name))
+                if let Some(unit) = stamps::unit_in(name)
+                    && stamps.rise(progress)? =>
+            {
+                Role::Times(unit)
+            }
+            (_, Some(name))
+                if has_company && names_a_counter(name) && counts(&first()?, &[0.0, 1.0, 2.0]) =>
+            {
                 Role::Counter
             }
-            (_, None) if index == 0 && has_company && counts(&first()?) => Role::Counter,
+            (_, None) if index == 0 && has_company && counts(&first()?, &[1.0]) => Role::Counter,
             (_, None) if index == 0 && has_company && stamps.are_even(progress)? => {
+                Role::Times(Unit::Unstated)
+            }
+            (_, None) if has_company && is_unix()? && stamps.rise(progress)? => {
                 Role::Times(Unit::Unstated)
             }
             _ => Role::Channel,
@@ -216,10 +229,10 @@ fn is_blank(matrix: &Matrix, channel: u64) -> Result<bool> {
     Ok(true)
 }
 
-/// Whether nearly every value is one more than the last.
-fn counts(values: &[f64]) -> bool {
-    let ones = values.windows(2).filter(|pair| pair[1] - pair[0] == 1.0).count();
-    ones > 0 && ones * 5 >= (values.len() - 1) * 4
+/// Whether nearly every value is more than the last by one of `steps`.
+fn counts(values: &[f64], steps: &[f64]) -> bool {
+    let even = values.windows(2).filter(|pair| steps.contains(&(pair[1] - pair[0]))).count();
+    values.first() != values.last() && even * 5 >= (values.len() - 1) * 4
 }
 
 /// A counter that skips shows lost samples. One that starts again is taken to do so at a power of two.
@@ -229,6 +242,9 @@ fn follow_counter(
     stretches: &mut Stretches,
     draft: &mut Draft,
 ) -> Result<()> {
+    if !counts(&matrix.read(channel, 0..matrix.shape.samples.min(2000))?, &[1.0]) {
+        return Ok(());
+    }
     let (mut previous, mut lost) = (f64::NAN, 0.0);
     for block in blocks(matrix.shape.samples) {
         for (sample, count) in block.clone().zip(matrix.read(channel, block)?) {

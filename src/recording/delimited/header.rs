@@ -1,5 +1,6 @@
 //! What the names of columns and the titles above them say.
 
+use super::cells::Kind;
 use crate::recording::{microvolts_per, stamps};
 use crate::text::{is_missing, number, seconds_per, words};
 
@@ -39,9 +40,10 @@ pub fn label_and_unit(name: &str) -> (&str, &str) {
     };
     let suffixed = || name.rsplit_once(['_', ' ', '/']).filter(is_voltage);
     match bracketed.or_else(suffixed) {
-        Some((label, unit)) if !label.trim().is_empty() => {
-            (label.trim_end_matches(" in").trim_end_matches([' ', '_', ',']), spelled(unbracketed(unit)))
-        }
+        Some((label, unit)) if !label.trim().is_empty() => (
+            label.trim_end_matches(" in").trim_end_matches([' ', '_', ',']),
+            spelled(unbracketed(unit)),
+        ),
         _ => (name, ""),
     }
 }
@@ -117,15 +119,19 @@ pub fn names_a_counter(name: &str) -> bool {
         || ["sampleindex", "samplenumber", "samplecount", "sampleno"].contains(&name.as_str())
 }
 
-/// Whether a column of this name makes a table one of events.
-pub fn names_an_event_time(name: &str) -> bool {
-    let name = words(name);
-    let first = name.split(' ').next().unwrap_or("");
-    ["onset", "duration", "latency"].contains(&first)
-        || ["start", "start time", "start s"].contains(&name.as_str())
-}
-
-pub fn could_describe_an_event(name: &str) -> bool {
-    stamps::unit_in(name).is_some()
-        || ["end", "stop", "peak", "channel", "score", "confidence"].contains(&words(name).as_str())
+/// Whether columns with these names and contents list events, not samples.
+pub fn is_of_events(names: &[String], kinds: &[Kind]) -> bool {
+    let first_word = |name: &String| words(name).split(' ').next().unwrap_or("").to_owned();
+    let is_any = |name: &String, wanted: &[&str]| wanted.contains(&first_word(name).as_str());
+    let times = names
+        .iter()
+        .filter(|name| is_any(name, &["onset", "start", "end", "duration", "latency"]))
+        .count();
+    let mut numeric = names.iter().zip(kinds).filter(|&(_, &kind)| kind == Kind::Number);
+    let has_no_samples = numeric.all(|(name, _)| {
+        stamps::unit_in(name).is_some() || is_any(name, &["peak", "channel", "score", "confidence"])
+    });
+    names.iter().any(|name| is_any(name, &["onset"]))
+        || times > 1
+        || (kinds.contains(&Kind::Text) && !names.is_empty() && (times > 0 || has_no_samples))
 }

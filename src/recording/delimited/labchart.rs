@@ -114,6 +114,9 @@ struct Reader {
     gains: Vec<f64>,
     /// How many cells of date and time lead each of its rows.
     lead: usize,
+    /// The time in a row of it, with the number of that row.
+    last_time: Option<(f64, u64)>,
+    jumps: u64,
     rows: u64,
     draft: Draft,
 }
@@ -174,6 +177,8 @@ impl Reader {
             first,
             gains: Vec::new(),
             lead: 0,
+            last_time: None,
+            jumps: 0,
             rows: 0,
             draft,
         }
@@ -181,6 +186,7 @@ impl Reader {
 
     /// Starts a block, given its first row.
     fn begin(&mut self, block: &Block, cells: &[&str]) -> Result<(), String> {
+        self.last_time = None;
         self.gains = block.gains(&self.first)?;
         let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
         let has_times = filled > block.titles.len()
@@ -210,11 +216,31 @@ impl Reader {
         Ok(())
     }
 
+    /// A time that jumps ahead within a block is a gap.
+    fn follow_time(&mut self, cells: &[&str]) -> Result<(), String> {
+        let Some(time_s) = cells.first().filter(|_| self.lead == 1).and_then(|cell| number(cell))
+        else {
+            return Ok(());
+        };
+        let (from_s, row) = *self.last_time.get_or_insert((time_s, self.rows));
+        let late_s = time_s - from_s - (self.rows - row) as f64 / self.first.rate_hz;
+        // Times have seven figures at most.
+        if late_s > 1.5 / self.first.rate_hz + 1e-5 * time_s.abs() {
+            self.stretches.begin(self.rows, self.stretches.time_s(self.rows as f64) + late_s);
+            (self.last_time, self.jumps) = (Some((time_s, self.rows)), self.jumps + 1);
+        }
+        if self.jumps > 3 && self.jumps > self.rows / 10 {
+            return Err("the times do not step by the Interval above them".into());
+        }
+        Ok(())
+    }
+
     /// A comment is `#* text`, or `#2 text` for the second channel.
     fn row(&mut self, cells: &[&str], comments: &str) -> Result<Vec<f64>, String> {
         if cells.iter().skip(self.lead + self.gains.len()).any(|cell| !cell.is_empty()) {
             return Err("it has more cells than its block has channels".into());
         }
+        self.follow_time(cells)?;
         let value = |(index, gain): (usize, &f64)| {
             let cell = cells.get(self.lead + index).copied().unwrap_or("");
             let value = number(cell).or(is_missing(cell).then_some(f64::NAN));

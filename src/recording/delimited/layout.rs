@@ -12,7 +12,8 @@ pub struct Layout {
     pub format: &'static str,
     pub delimiter: Delimiter,
     pub numbers: Numbers,
-    /// The number of the first line of samples.
+    pub is_grouped: bool,
+    /// The number of the first line that may hold samples.
     pub first_line: u64,
     /// One for each column.
     pub kinds: Vec<Kind>,
@@ -51,12 +52,10 @@ impl Layout {
         let mut kinds = usual_kinds(sample, delimiter);
         let first = first_row(&lines, delimiter, &kinds)
             .ok_or("is not an EDF or BDF file, nor MATLAB or BrainVision, and holds no recording in text: it has no rows of numbers")?;
-        let names = names(&lines[..first], delimiter, kinds.len());
-        let mut numeric = names.iter().zip(&kinds).filter(|&(_, &kind)| kind == Kind::Number);
-        let has_no_samples = kinds.contains(&Kind::Text)
-            && !names.is_empty()
-            && numeric.all(|(name, _)| header::could_describe_an_event(name));
-        if has_no_samples || names.iter().any(|name| header::names_an_event_time(name)) {
+        let first = first + usize::from(numbers_the_columns(&lines[first..], delimiter));
+        let has_row_names = delimiter.split(lines[first]).next() == Some("1") && kinds.len() > 1;
+        let names = names(&lines[..first], delimiter, kinds.len(), has_row_names);
+        if header::is_of_events(&names, &kinds) {
             return Err(format!(
                 "holds no recording: with the columns {} it is a table of events, which can be imported as annotations",
                 some_of(&names)
@@ -83,7 +82,10 @@ impl Layout {
                     .filter(|line| !is_comment(line))
                     .flat_map(|line| delimiter.split(line)),
             ),
-            first_line: head[first].0,
+            first_line: first.checked_sub(1).map_or(head[0].0, |above| head[above].0 + 1),
+            is_grouped: Numbers::could_be_grouped(
+                lines[first..].iter().flat_map(|line| delimiter.split(line)),
+            ),
             kinds,
             names,
             rate_hz: titles().find_map(header::stated_rate_hz),
@@ -137,6 +139,19 @@ fn has_decimal_commas(lines: &[&str]) -> Result<bool, String> {
             "has rows such as \"{whole},{fraction}\", which could be one number or two; add a line of column names at the top"
         ))
     }
+}
+
+/// Whether the first line is `0,1,2` or `1,2,3` above fractions, as pandas heads a bare array.
+fn numbers_the_columns(lines: &[&str], delimiter: Delimiter) -> bool {
+    let names: Vec<&str> = delimiter.split(lines[0]).skip_while(|cell| cell.is_empty()).collect();
+    let counts_from =
+        |first: usize| names.iter().zip(first..).all(|(name, number)| *name == number.to_string());
+    let has_fractions =
+        |line: &&str| delimiter.split(line).last().is_some_and(|cell| cell.contains(['.', ',']));
+    (counts_from(0) || counts_from(1))
+        && lines.len() > 2
+        && lines[1..3].iter().all(has_fractions)
+        && names.len() > 2 - usize::from(counts_from(0))
 }
 
 /// What most rows hold in each column.
@@ -210,11 +225,13 @@ fn first_row(lines: &[&str], delimiter: Delimiter, kinds: &[Kind]) -> Option<usi
     )
 }
 
-/// The header is the last line above the samples, or the last but one if that holds units.
-fn names(above: &[&str], delimiter: Delimiter, width: usize) -> Vec<String> {
+/// The header is the last line above the samples, or the last but one if that holds units. R
+/// writes no name above its row names.
+fn names(above: &[&str], delimiter: Delimiter, width: usize, has_row_names: bool) -> Vec<String> {
     let cells = |line: &str| {
-        let is_remark =
-            is_comment(line) && !line.trim_start().starts_with(['#', '%']) || line.contains('=');
+        let is_remark = is_comment(line) && !line.trim_start().starts_with(['#', '%'])
+            || (line.contains('=')
+                && (is_comment(line) || width == 1 || delimiter == Delimiter::Spaces));
         let bare = line.trim_start_matches(['#', '%']);
         let mut cells: Vec<String> = Vec::new();
         for cell in delimiter.split(bare).take(WIDEST) {
@@ -226,6 +243,9 @@ fn names(above: &[&str], delimiter: Delimiter, width: usize) -> Vec<String> {
                 Some(last) => *last = format!("{last} {cell}"),
                 None => cells.push(cell.into()),
             }
+        }
+        if has_row_names && cells.len() + 1 == width && line.starts_with('"') {
+            cells.insert(0, String::new());
         }
         if delimiter == Delimiter::Spaces && cells.len() != width {
             cells = bare

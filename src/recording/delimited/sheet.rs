@@ -6,7 +6,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 
 use super::at_line;
-use super::cells::{Kind, is_comment, is_missing};
+use super::cells::{Delimiter, Kind, is_comment, is_missing};
 use super::layout::Layout;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -58,6 +58,8 @@ impl Sheet {
         let has_times = parser.layout.kinds.contains(&Kind::Clock)
             || parser.layout.names.iter().any(|name| stamps::unit_in(name).is_some());
         let (mut blanks, mut last_fault) = (0, None);
+        // The blank lines in a row that have their delimiters.
+        let mut hollow = 0;
         while let Some((number, line)) = lines.next()? {
             if number < parser.layout.first_line || is_comment(line) {
                 continue;
@@ -66,6 +68,7 @@ impl Sheet {
             let is_empty_cell = line == "\"\"" && parser.layout.kinds.len() == 1;
             if !is_empty_cell && parser.layout.delimiter.split(line).all(str::is_empty) {
                 blanks += 1;
+                hollow += usize::from(parser.layout.delimiter.split(line).nth(1).is_some());
                 continue;
             }
             let cells = match parser.parse(line) {
@@ -86,10 +89,22 @@ impl Sheet {
             };
             // Text is a footer only if no samples follow it.
             last_fault.take().map_or(Ok(()), Err)?;
-            if blanks > 0 && parser.rows > 0 {
+            // A spreadsheet spaces its parts with an empty row or two. More are missing samples.
+            if hollow > 2 && !has_times {
+                let cells = hollow * parser.layout.kinds.len();
+                if cells > TEXT_LIMIT * 100 {
+                    return Err(at_line(
+                        path,
+                        number,
+                        "it follows more empty cells than a recording has",
+                    ));
+                }
+                (0..cells).try_for_each(|_| scratch.push(f64::NAN))?;
+                parser.rows += hollow as u64;
+            } else if hollow > 0 || (blanks > 0 && parser.rows > 0) {
                 empty.add(blanks, number - blanks as u64);
             }
-            blanks = 0;
+            (blanks, hollow) = (0, 0);
             if parser.texts.len() > TEXT_LIMIT {
                 return Err(Error::file(path, format!("has more than {TEXT_LIMIT} cells of text")));
             }
@@ -113,7 +128,11 @@ impl Sheet {
         }
         let Parser { layout, texts, first_stamps, rows, .. } = parser;
 
+        if rows == 0 {
+            return Err(Error::file(path, "holds no recording: it has no rows of samples"));
+        }
         let warnings = [
+            layout.is_grouped.then(|| crate::text::GROUPED.into()),
             short.warning("Rows that are cut short have their last samples missing"),
             footer.warning("Text below the samples is left out"),
             empty
@@ -157,6 +176,12 @@ impl Parser {
     /// Returns how many cells the line has.
     fn parse(&mut self, line: &str) -> Result<usize, String> {
         let Layout { delimiter, numbers, .. } = self.layout;
+        // Between single spaces, two in a row stand around an empty cell.
+        let width = self.layout.kinds.len();
+        let has_empty_cells = delimiter == Delimiter::Spaces
+            && line.split(' ').count() == width
+            && delimiter.split(line).count() < width;
+        let delimiter = if has_empty_cells { Delimiter::Mark(' ') } else { delimiter };
         let (mut cells, mut texts) = (0, Vec::new());
         self.values.clear();
         for (column, cell) in delimiter.split(line).enumerate() {

@@ -105,6 +105,55 @@ fn a_gap_stays_a_gap_down_to_one_sample() {
 }
 
 #[test]
+fn stamps_with_six_figures_coarsen_without_making_gaps() {
+    let stamps = (0..256 * 1100).map(|i| format!("{:.5e}", f64::from(i) / 256.0));
+    let recording = open(stamped("Time", stamps));
+    assert_eq!(
+        (recording.channels[0].rate_hz, recording.spans.len(), recording.warnings.len()),
+        (256.0, 1, 0)
+    );
+}
+
+#[test]
+fn many_lost_rows_leave_the_rate_and_become_gaps() {
+    for rate_hz in [250.0, 256.0, 512.0] {
+        let recording = open(stamped(
+            "Time",
+            (0..20_000).filter(|i| i % 23 != 5).map(|i| format!("{:.3}", f64::from(i) / rate_hz)),
+        ));
+        assert_eq!(recording.channels[0].rate_hz, rate_hz);
+        assert_close(recording.duration_s(), 20_000.0 / rate_hz, 0.002);
+    }
+}
+
+#[test]
+fn the_habits_of_pandas_and_r_are_understood() {
+    for (text, labels, first) in [
+        (",C3\n0.0,5.5\n0.01,3.5\n0.02,4\n0.03,1\n", "C3", 5.5),
+        ("0,1\n5.5,1.5\n3.5,2.5\n4,1.5\n", "0 1", 5.5),
+        ("\"timeSec\" \"T\"\n\"1\" 0 5.5\n\"2\" 0.01 3\n\"3\" 0.02 4\n\"4\" 0.03 1\n", "T", 5.5),
+        (
+            "t,Latency,a=b\n0 days 00:00:00,5.5,1\n0 days 00:00:00.01,3,1\n0 days 00:00:00.02,4,1\n",
+            "Latency a=b",
+            5.5,
+        ),
+        ("a b c\n1 2 3\n5.5  3\n1 2 3\n1 2 3\n", "a b c", 1.0),
+    ] {
+        let recording = open_with(text, &at(100.0)).unwrap();
+        let own: Vec<&str> =
+            recording.channels.iter().map(|channel| channel.label.as_str()).collect();
+        assert_eq!(
+            (own.join(" ").as_str(), channel_values(&recording, 0)[0]),
+            (labels, first),
+            "{text}"
+        );
+        assert_eq!(recording.channels.last().unwrap().missing(), 0, "{text}");
+    }
+    let hollow = open_with("a,b\n,\n,\n,\n1,2\n,\n3,4\n,\n", &at(1.0)).unwrap();
+    assert_eq!((hollow.channels[0].samples, hollow.channels[0].missing()), (5, 3));
+}
+
+#[test]
 fn dated_stamps_give_the_start_and_late_packets_are_no_gaps() {
     let arrivals = (0..2500).map(|i| {
         format!(

@@ -43,6 +43,9 @@ pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
     let header = &records.header;
     let channel = |signal: &header::SignalHeader| {
         let rate_hz = signal.samples_per_record as f64 / header.record_s;
+        // A duration such as 0.7 s has no exact binary form.
+        let rate_hz =
+            if (rate_hz.round() / rate_hz - 1.0).abs() < 1e-14 { rate_hz.round() } else { rate_hz };
         Channel {
             calibrated: signal.calibration.is_some(),
             origin: Some(signal.origin.clone()),

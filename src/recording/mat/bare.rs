@@ -3,9 +3,10 @@
 use super::value::{Array, Fields, Value};
 use super::{Mat, Version};
 use crate::error::Result;
+use crate::progress::Progress;
 use crate::recording::draft::{Column, Draft, Stretches, check_channels};
-use crate::recording::matrix::Shape;
-use crate::recording::stamps::{self, Stamps};
+use crate::recording::matrix::{Matrix, Shape};
+use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{Bare, Hints, Orientation, Unstated, microvolts_per};
 use crate::text::words;
 
@@ -29,12 +30,29 @@ fn plain(name: &str) -> String {
 
 pub fn could_be_samples(name: &str, array: &Array) -> bool {
     let is_vector = array.rows.min(array.columns) == 1;
-    array.pages == 1
-        && array.rows.max(array.columns) >= FEWEST_SAMPLES
+    array.rows.max(array.columns) >= FEWEST_SAMPLES
         && !(is_vector && stamps::unit_in(name).is_some())
 }
 
+/// If the first of several channels is called time, or is a column of fractions that rise evenly from zero.
+fn first_is_time(matrix: &Matrix, label: Option<&str>) -> Result<Option<Unit>> {
+    let first = matrix.read(0, 0..matrix.shape.samples.min(2))?;
+    let could_be =
+        !matrix.shape.interleaved && first.iter().all(|value| (0.0..0.1).contains(value));
+    let unit = label
+        .map_or(could_be.then_some(Unit::Unstated), stamps::unit_in)
+        .filter(|_| matrix.shape.channels > 1);
+    let is_even =
+        || Stamps { matrix, channel: 0, unit: Unit::Unstated }.are_even(&Progress::default());
+    Ok(if unit.is_some() && is_even()? { unit } else { None })
+}
+
 pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints) -> Result<Draft> {
+    if array.pages > 1 {
+        return Err(mat.refuse(format!(
+            "has three dimensions in {name}; save it as a matrix of channels and samples"
+        )));
+    }
     let named = |names: &[&str]| {
         beside
             .iter()
@@ -73,27 +91,39 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
     };
     let mut draft = Draft { format, ..Draft::default() };
     draft.unstated.matrix = Some(bare).filter(|_| array.rows.min(array.columns) > 1);
-    let stated_hz = beside
+    let rates = beside
         .iter()
-        .find_map(|(name, value)| value.number().filter(|_| stamps::names_a_rate(name)));
-    let stretches = match times.filter(|(times, _)| times.length() == shape.samples) {
-        Some((times, unit)) => {
-            let matrix = mat.matrix(times, Shape::vector(times.length()));
-            Stamps { matrix: &matrix, channel: 0, unit }.place(
-                stated_hz,
-                hints,
-                &mut draft,
-                &Default::default(),
-            )?
-        }
+        .filter(|(name, _)| stamps::names_a_rate(name))
+        .filter_map(|(name, value)| Some((name, value.number()?)));
+    // A plain `rate` may be of something else.
+    let stated_hz = rates.min_by_key(|(name, _)| plain(name) == "rate").map(|(_, rate_hz)| rate_hz);
+    let matrix = mat.matrix(array, shape);
+    let own_times = first_is_time(
+        &matrix,
+        labels.first().filter(|_| labels.len() as u64 == shape.channels).copied(),
+    )?;
+    if own_times.is_some() && labels.is_empty() {
+        draft
+            .warnings
+            .push("The first column rises evenly, so it is taken for time, not a channel".into());
+    }
+    let times = times
+        .filter(|(times, _)| times.length() == shape.samples)
+        .map(|(times, unit)| (mat.matrix(times, Shape::vector(times.length())), unit));
+    let stretches = match times.or(own_times.map(|unit| (matrix.clone(), unit))) {
+        Some((matrix, unit)) => Stamps { matrix: &matrix, channel: 0, unit }.place(
+            stated_hz,
+            hints,
+            &mut draft,
+            &Progress::default(),
+        )?,
         None => {
             draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
             Stretches::new(stated_hz.unwrap_or(hints.rate_for_now_hz()))
         }
     };
     let units = named(&["unit", "units"]).map_or(Vec::new(), Value::texts);
-    let matrix = mat.matrix(array, shape);
-    for index in 0..shape.channels as usize {
+    for index in usize::from(own_times.is_some())..shape.channels as usize {
         let label = labels.get(index).filter(|_| labels.len() as u64 == shape.channels);
         let numbered =
             if shape.channels == 1 { name.into() } else { format!("{name} {}", index + 1) };

@@ -12,8 +12,10 @@ use crate::recording::{Annotation, Hints, Unstated};
 use crate::text::quoted;
 
 pub fn is_set(fields: &Fields) -> bool {
-    ["data", "srate"].iter().all(|name| fields.get(name).is_some())
-        && ["nbchan", "chanlocs"].iter().any(|name| fields.get(name).is_some())
+    let has = |name: &&str| fields.get(name).is_some();
+    ["data", "srate"].iter().all(has)
+        && ["pnts", "chanlocs"].iter().any(has)
+        && fields.get("unit").is_none()
 }
 
 pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
@@ -29,6 +31,13 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
                 interleaved: true,
             };
             let is_one_column = array.columns == 1 && set.number("nbchan") == Some(1.0);
+            if !is_one_column
+                && set.number("nbchan").is_some_and(|channels| channels != array.rows as f64)
+            {
+                return Err(
+                    mat.refuse("is an EEGLAB set whose data does not have a row for each channel")
+                );
+            }
             mat.matrix(array, if is_one_column { Shape::vector(array.length()) } else { shape })
         }
         _ => external(mat, set, &mut draft)?,

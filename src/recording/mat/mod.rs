@@ -89,7 +89,7 @@ impl Mat {
                 let names =
                     if names.is_empty() { "no variables".into() } else { format!("only {names}") };
                 return Err(self.refuse(format!(
-                    "holds no recording: it has {names}, and no matrix of samples"
+                    "holds no recording: it has {names}, and no matrix of samples outside cells and arrays of structures"
                 )));
             }
             Some(wanted) => all.iter().find(|(name, _)| name == wanted).ok_or_else(|| {

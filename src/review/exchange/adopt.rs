@@ -34,6 +34,7 @@ impl Adoption {
         let present: HashSet<_> =
             Labels::of(review).items.into_iter().chain(rejected).map(|item| item.key()).collect();
         let mut channels: HashMap<Name, Option<Name>> = HashMap::new();
+        let mut taken = HashSet::new();
         let mut raters = std::collections::BTreeSet::new();
         for entry @ Entry { item, line, .. } in &events.entries {
             let label = LABELS.iter().find(|label| same_label(label.name, &item.label));
@@ -50,8 +51,8 @@ impl Adoption {
             };
             let [detector, status, note] =
                 ["detector", "status", "note"].map(|column| events.cell(entry, column));
-            let is_unreviewed =
-                status == "unreviewed" || (status.is_empty() && !detector.is_empty());
+            let is_unreviewed = ["unreviewed", "proposed"].contains(&status)
+                || (status.is_empty() && !detector.is_empty());
             adoption.unreviewed += usize::from(is_unreviewed);
             let reason = if present.contains(&item.key()) {
                 "it is in the review already"
@@ -59,6 +60,8 @@ impl Adoption {
                 "it is a detection that nobody has ruled on"
             } else if status == "rejected" && (detector.is_empty() || item.channel.is_none()) {
                 "it is rejected"
+            } else if !taken.insert(item.key()) {
+                "it repeats an earlier row"
             } else {
                 raters.extend(
                     Some(events.cell(entry, "rater"))

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{EventTable, mne, tables};
+use super::{EventTable, Frame, Role, Source, mne, tables};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
@@ -80,11 +80,26 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
             .map_or(true, |recording| !recording.channels.is_empty())
     };
     match recording::Format::of(path)? {
-        recording::Format::Text if !is_text_recording(path) => Ok(()),
+        recording::Format::Text if !holds_samples(path)? => Ok(()),
         recording::Format::Edf if !has_signals() => Ok(()),
         recording::Format::Unknown => refuse("of an unknown kind"),
         _ => refuse("a recording"),
     }
+}
+
+/// Even if they cannot be read: any text with rows of numbers does, unless it is a table of
+/// events, a sweep or counts.
+fn holds_samples(path: &Path) -> Result<bool> {
+    let head = decode(&files::head(path, 1 << 16)?);
+    if ["value\ttp\tfp", "from\tto\tphase"].iter().any(|columns| head.starts_with(columns)) {
+        return Ok(false);
+    }
+    let rows = head.split(['\n', '\r']).filter(|line| line.contains(char::is_numeric)).count();
+    let has_onsets = || {
+        Source::read(path, &Progress::default())
+            .is_ok_and(|source| source.guess(&Frame::default()).column(Role::Onset).is_some())
+    };
+    Ok(is_text_recording(path) || (rows > 5 && !has_onsets()))
 }
 
 pub struct Export<'a> {
@@ -146,12 +161,19 @@ impl Export<'_> {
     /// What the format cannot carry.
     fn losses(&self) -> Vec<String> {
         let (events, format) = (&self.events, self.format);
+        let span = self.options.span.filter(|_| self.recording.is_some());
+        let written = || {
+            events.standing().filter(|entry| {
+                (format != Format::Szcore || tables::is_seizure(entry))
+                    && span.is_none_or(|span| span.overlaps(entry.item.extent.span()))
+            })
+        };
         let with = |column: &str, is_it: fn(&str) -> bool| {
-            events.standing().filter(|entry| is_it(events.cell(entry, column))).count()
+            written().filter(|entry| is_it(events.cell(entry, column))).count()
         };
         let (notes, unreviewed) = (
             with("note", |note| !note.is_empty()),
-            with("status", |status| status == "unreviewed"),
+            with("status", |status| ["unreviewed", "proposed"].contains(&status)),
         );
         let others = events.standing().filter(|entry| !tables::is_seizure(entry)).count();
         let is_plain = !matches!(format, Format::Bids | Format::Csv);
@@ -164,6 +186,8 @@ impl Export<'_> {
                     count(unreviewed, "unreviewed detection")
                 )
             }),
+            (is_plain && events.columns.iter().any(|column| column == "blind"))
+                .then(|| "This format cannot record that the review was blind".into()),
             (format == Format::Szcore && others > 0).then(|| {
                 format!(
                     "SzCORE holds seizures alone, so {} left out",

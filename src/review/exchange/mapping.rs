@@ -1,7 +1,7 @@
 //! Which column of a table is which, and what its times count.
 
 use super::Frame;
-use crate::text::{DAY_S, Stamp, Table, number, seconds_per, words};
+use crate::text::{DAY_S, Stamp, Table, seconds_per, words};
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Role {
@@ -48,7 +48,9 @@ impl Role {
                 &["onset", "start", "onset time", "start time", "starttime", "begin", "begin time"]
             }
             Self::Duration => &["duration", "dur", "length"],
-            Self::End => &["end", "offset", "stop", "end time", "stop time", "endtime", "to"],
+            Self::End => {
+                &["end", "offset", "stop", "finish", "end time", "stop time", "endtime", "to"]
+            }
             Self::Peak => &["peak", "peak time", "apex"],
             Self::Label => &[
                 "trial type",
@@ -124,10 +126,18 @@ pub fn names_an_onset(column: &str) -> bool {
     Role::Onset.names().iter().chain(WEAK_ONSETS).any(|name| is_time_column(column, name))
 }
 
-/// The seconds in a plain number under this header, if the header says.
-pub fn unit_s_in(header: &str) -> Option<f64> {
+/// What a plain number under this header counts, if the header says.
+pub fn unit_in(header: &str) -> Option<Counted> {
     let header = words(header);
-    seconds_per(header.rsplit(' ').next()?).filter(|_| !header.contains(" mm"))
+    let last = header.rsplit(' ').next().filter(|_| !header.contains(" mm"))?;
+    if last == "samples" { Some(Counted::Samples) } else { seconds_per(last).map(Counted::Seconds) }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Counted {
+    /// So many.
+    Seconds(f64),
+    Samples,
 }
 
 impl Mapping {
@@ -148,6 +158,20 @@ impl Mapping {
             columns: Role::ALL.map(|role| find(role.names(), role.is_time())),
             ..Self::default()
         };
+        // Failing the plain names, one such as `Seizure start` will do.
+        let holding = |wanted: &[&str]| {
+            header.iter().position(|column| column.split(' ').any(|word| wanted.contains(&word)))
+        };
+        if mapping.column(Role::Onset).is_none() {
+            mapping.columns[Role::Onset as usize] = holding(&["onset", "start"]);
+        }
+        if mapping.column(Role::Duration).or(mapping.column(Role::End)).is_none() {
+            mapping.columns[Role::Duration as usize] = holding(&["duration"]);
+            mapping.columns[Role::End as usize] = holding(&["end", "finish", "stop"]);
+        }
+        if mapping.column(Role::Label).is_none() && mapping.column(Role::Onset).is_none() {
+            mapping.columns.swap(Role::Label as usize, Role::Note as usize);
+        }
         if mapping.column(Role::Label).is_some() && mapping.column(Role::Onset).is_none() {
             mapping.columns[Role::Onset as usize] = find(WEAK_ONSETS, true);
         }
@@ -157,30 +181,34 @@ impl Mapping {
 
     /// `14:05:10` is the time of day if that puts more of the onsets inside the recording.
     pub(super) fn guess_unit(&mut self, table: &Table, frame: &Frame) {
-        let Some(onset) = self.column(Role::Onset) else { return };
-        let header = words(&table.header[onset]);
-        let cells = table
-            .rows
-            .iter()
-            .filter_map(|(_, row)| row.get(onset))
-            .filter(|cell| number(cell).is_none());
+        let is_named = self
+            .column(Role::Onset)
+            .is_some_and(|onset| words(&table.header[onset]).contains("clock"));
+        let is_clock = self.fitting(table, frame).is_some_and(|[elapsed, of_day]| {
+            is_named || of_day > elapsed || (of_day == elapsed && self.column(Role::Date).is_some())
+        });
+        self.unit = if is_clock { TimeUnit::Clock } else { TimeUnit::Seconds };
+    }
+
+    /// How many onsets such as `14:05:10` are inside the recording as elapsed times, and as times of
+    /// day. `None` if there are no such onsets.
+    pub(super) fn fitting(&self, table: &Table, frame: &Frame) -> Option<[usize; 2]> {
+        let onset = self.column(Role::Onset)?;
+        let cells = table.rows.iter().filter_map(|(_, row)| row.get(onset));
         let stamps: Vec<Stamp> =
-            cells.filter_map(|cell| Stamp::parse(cell)).filter(|stamp| !stamp.is_dated()).collect();
+            cells.filter_map(|cell| Stamp::parse(cell)).filter(|stamp| !stamp.is_of_day).collect();
         let inside = |time_s: &dyn Fn(&Stamp) -> f64| {
             stamps
                 .iter()
                 .filter(|stamp| frame.duration_s.is_some_and(|end_s| time_s(stamp) <= end_s))
                 .count()
         };
-        let is_clock = frame.start.is_some_and(|start| {
-            inside(&|stamp| {
-                (stamp.time_of_day_s() - super::rows::time_of_day_s(start)).rem_euclid(DAY_S)
-            }) > inside(&|stamp| stamp.seconds)
-        });
-        self.unit = match header.rsplit(' ').next() {
-            Some("samples") => TimeUnit::Samples,
-            _ if !stamps.is_empty() && (is_clock || header.contains("clock")) => TimeUnit::Clock,
-            _ => TimeUnit::Seconds,
-        };
+        let start_s = frame.start.map_or(f64::NAN, crate::text::time_of_day_s);
+        (!stamps.is_empty()).then(|| {
+            [
+                inside(&|stamp| stamp.seconds),
+                inside(&|stamp| (stamp.time_of_day_s() - start_s).rem_euclid(DAY_S)),
+            ]
+        })
     }
 }

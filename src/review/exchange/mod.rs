@@ -10,6 +10,7 @@ mod export;
 mod mapping;
 mod mne;
 mod rows;
+mod seconds;
 mod source;
 mod tables;
 
@@ -27,6 +28,7 @@ pub use source::Source;
 
 use super::Review;
 use super::labels::{Item, Labels};
+use super::view::Blindness;
 use crate::recording::edf::write::NO_DATE;
 use crate::recording::{Annotation, Notes, Recording};
 use crate::text::count;
@@ -105,6 +107,16 @@ impl EventTable {
             answer.items().for_each(|item| push(item, [&answer.detector, "counted", ""]));
         }
         table
+    }
+
+    /// Says in every row whether the review was blind, if it ever was.
+    pub fn with_blindness(mut self, blindness: Option<Blindness>) -> Self {
+        if let Some(blindness) = blindness {
+            self.columns.push("blind".into());
+            let word = if blindness == Blindness::Throughout { "true" } else { "partly" };
+            self.entries.iter_mut().for_each(|entry| entry.more.push(word.into()));
+        }
+        self
     }
 
     /// Empty if there is no such column.

@@ -1,24 +1,22 @@
 //! Reading each row of a table under a mapping.
 
-use jiff::civil::{DateTime, Time};
+use jiff::civil::DateTime;
 
-use super::mapping::unit_s_in;
+use super::mapping::{Counted, unit_in};
 use super::{Entry, EventTable, Frame, Import, Mapping, Role, Skip, TimeUnit, mne};
 use crate::recording::{Extent, MAX_TIME_S};
 use crate::review::Name;
 use crate::review::bids::unguarded;
 use crate::review::labels::{Item, canonical};
-use crate::text::{DAY_S, Numbers, Stamp, Table, is_missing, quoted, seconds_per, words};
+use crate::text::{
+    DAY_S, Numbers, Stamp, Table, is_missing, quoted, seconds_per, time_of_day_s, words,
+};
 
 /// SzCORE's columns that describe the recording.
 const START: &str = "datetime";
 const LENGTH: &str = "recordingduration";
 /// Keeps SzCORE's kinds of seizure, which all have one label here.
 pub const SEIZURE_TYPE: &str = "seizure_type";
-
-pub fn time_of_day_s(moment: DateTime) -> f64 {
-    moment.time().duration_since(Time::midnight()).as_secs_f64()
-}
 
 struct Reader<'a> {
     table: &'a Table,
@@ -52,7 +50,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         table,
         mapping,
         frame,
-        numbers: Numbers::of(cells.map(String::as_str)),
+        numbers: Numbers::of(cells.clone().map(String::as_str)),
         is_mne: mne::is_text(table) || named("ch names").is_some(),
         origin: frame.dated_start().filter(|_| mapping.aligned),
         last_s: 0.0,
@@ -83,7 +81,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         ..Import::default()
     };
 
-    let mut kinds = Vec::new();
+    let (mut kinds, mut unlabelled) = (Vec::new(), 0);
     for &(line, ref row) in &table.rows {
         // A spreadsheet's errors start with # too, but share their row.
         if row[0].starts_with('#') && (reader.is_mne || row[1..].iter().all(String::is_empty)) {
@@ -103,6 +101,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
                     .iter()
                     .map(|&column| reader.text(row, Some(column)).unwrap_or_default())
                     .collect();
+                unlabelled += usize::from(reader.text(row, mapping.column(Role::Label)).is_none());
                 let label = canonical(&item.label).into();
                 kinds.push(if label == item.label || item.label.len() == 2 {
                     String::new()
@@ -122,15 +121,59 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         import.events.frame.start =
             import.events.frame.start.or(reader.origin.filter(|&origin| origin != mne::EPOCH));
     }
-    if mapping.column(Role::Onset).is_some_and(|column| header[column] == "latency")
-        && mapping.unit == TimeUnit::Seconds
-    {
-        reader.warnings.push("The latencies have no unit and are taken for seconds".into());
+    reader.warnings.extend(
+        Numbers::could_be_grouped(cells.map(String::as_str)).then(|| crate::text::GROUPED.into()),
+    );
+    if unlabelled > 0 && mapping.column(Role::Label).is_some() {
+        reader
+            .warnings
+            .push(format!("Rows without a label become \"event\" ({unlabelled} in all)"));
     }
+    reader.warn_of_doubts();
     Import { warnings: reader.warnings, ..import }
 }
 
 impl Reader<'_> {
+    /// Says what was assumed where the table could be read two ways.
+    fn warn_of_doubts(&mut self) {
+        let (table, mapping) = (self.table, self.mapping);
+        let header = |role: Role| mapping.column(role).map(|column| table.header[column].as_str());
+        let (onset, is_plain) =
+            (header(Role::Onset).unwrap_or(""), mapping.unit == TimeUnit::Seconds);
+        let is_tied = mapping
+            .fitting(table, self.frame)
+            .is_some_and(|[elapsed, of_day]| of_day > 0 && of_day >= elapsed)
+            && self.frame.start.is_some_and(|start| time_of_day_s(start) > 0.0);
+        let mut onsets =
+            table.rows.iter().filter_map(|(_, row)| row.get(mapping.column(Role::Onset)?));
+        let is_short = onsets.any(|cell| {
+            !cell.contains(['.', ',']) && Stamp::parse(cell).is_some_and(|stamp| stamp.is_short)
+        });
+        let is_inherited = unit_in(onset).is_some_and(|unit| unit != Counted::Seconds(1.0))
+            && header(Role::Duration).is_some_and(|own| unit_in(own).is_none());
+        let doubts = [
+            (
+                is_plain && words(onset) == "latency",
+                "The latencies have no unit and are taken for seconds",
+            ),
+            (
+                is_plain && is_tied,
+                "The onsets are taken for time since the start, but would also fit as times of day",
+            ),
+            (
+                is_plain && is_short && !words(onset).contains("mm"),
+                "Times such as 12:30 are taken for minutes and seconds; head the column (hh:mm) if they are not",
+            ),
+            (is_inherited, "The durations have no unit and are taken to have that of the onsets"),
+            (
+                header(Role::Duration).or(header(Role::End)).is_none(),
+                "No column gives a duration or an end, so the events are instants",
+            ),
+        ];
+        self.warnings
+            .extend(doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into()));
+    }
+
     fn text(&self, row: &[String], column: Option<usize>) -> Option<String> {
         let cell = row.get(column?).filter(|cell| {
             !cell.is_empty() && (self.is_mne || !cell.eq_ignore_ascii_case("n/a"))
@@ -186,31 +229,49 @@ impl Reader<'_> {
             Some(self.numbers.parse(amount.trim())? * seconds_per(&words(unit))?)
         };
         let time_s = if let Some(number) = self.numbers.parse(cell) {
-            number * unit_s_in(header).map_or_else(|| self.unit_s(), Ok).map_err(wrong)?
+            number * self.unit_s(header).map_err(wrong)?
         } else if let Some(time_s) = suffixed() {
             time_s
         } else {
-            let date = self
-                .mapping
-                .column(Role::Date)
-                .and_then(|column| row.get(column))
-                .filter(|_| role != Role::Duration && self.mapping.unit == TimeUnit::Clock);
+            let date =
+                self.mapping.column(Role::Date).and_then(|column| row.get(column)).filter(|_| {
+                    role != Role::Duration
+                        && (self.mapping.unit == TimeUnit::Clock || cell.ends_with(['m', 'M', '.']))
+                });
             let dated = date.and_then(|date| Stamp::parse(&format!("{date} {cell}")));
             let stamp = dated
                 .or(Stamp::parse(cell))
                 .filter(|_| cell.contains(':'))
                 .ok_or_else(|| wrong("is not a plain number or a time"))?;
-            self.stamped_s(stamp, role).map_err(wrong)?
+            let is_in_hours = stamp.is_short && words(header).ends_with("h mm");
+            let stamp = if is_in_hours { stamp.in_hours() } else { stamp };
+            let time_s = self.stamped_s(stamp, role).map_err(wrong)?;
+            // The date is the onset's, and the event may end after midnight.
+            if role == Role::End && dated.is_some() && time_s < self.last_s - DAY_S / 2.0 {
+                time_s + DAY_S
+            } else {
+                time_s
+            }
         };
         if time_s.abs() < MAX_TIME_S { Ok(Some(time_s)) } else { Err(wrong("is over 30 years")) }
     }
 
-    fn unit_s(&self) -> Result<f64, &'static str> {
-        match self.mapping.unit {
-            TimeUnit::Seconds | TimeUnit::Clock => Ok(1.0),
-            TimeUnit::Milliseconds => Ok(1e-3),
-            TimeUnit::Minutes => Ok(60.0),
-            TimeUnit::Samples => self
+    /// By the column's own header, or else by the onset's, or else by the mapping.
+    fn unit_s(&self, header: &str) -> Result<f64, &'static str> {
+        let onset =
+            self.mapping.column(Role::Onset).and_then(|column| unit_in(&self.table.header[column]));
+        let chosen = match self.mapping.unit {
+            TimeUnit::Seconds | TimeUnit::Clock => Counted::Seconds(1.0),
+            TimeUnit::Milliseconds => Counted::Seconds(1e-3),
+            TimeUnit::Minutes => Counted::Seconds(60.0),
+            TimeUnit::Samples => Counted::Samples,
+        };
+        match unit_in(header)
+            .or(onset.filter(|_| self.mapping.unit == TimeUnit::Seconds))
+            .unwrap_or(chosen)
+        {
+            Counted::Seconds(unit_s) => Ok(unit_s),
+            Counted::Samples => self
                 .frame
                 .rate_hz
                 .map(f64::recip)
@@ -223,7 +284,7 @@ impl Reader<'_> {
             (Role::Duration, true) => Err("is a date"),
             (_, true) => self.dated_s(stamp),
             (Role::Duration, false) => Ok(stamp.seconds),
-            _ if self.mapping.unit == TimeUnit::Clock => {
+            _ if self.mapping.unit == TimeUnit::Clock || stamp.is_of_day => {
                 let start = self
                     .frame
                     .start

@@ -9,7 +9,7 @@ use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Format, Hints, Recording, has_own_events};
 use crate::review::file::{ReviewFile, is_review};
-use crate::text::{Table, some_of};
+use crate::text::{DAY_S, Table, some_of, time_of_day_s};
 
 pub struct Source {
     pub path: PathBuf,
@@ -28,7 +28,10 @@ impl Source {
             Format::Text if is_review(path) => {
                 let file = ReviewFile::read(path)?;
                 let rater = file.rater.clone();
-                let events = EventTable::confirmed(&file.into_parts().0, &rater);
+                let frame = Frame { duration_s: file.duration_s, ..Frame::default() };
+                let (review, view) = file.into_parts();
+                let events = EventTable { frame, ..EventTable::confirmed(&review, &rater) }
+                    .with_blindness(view.blindness);
                 Content::Events(Import { events, ..Import::default() })
             }
             Format::Text | Format::Unknown if !has_own_events(path) => {
@@ -49,6 +52,10 @@ impl Source {
         if let Content::Table(table) = &self.content { Some(table) } else { None }
     }
 
+    pub fn grid(&self, label: &str) -> Option<crate::review::labels::Labels> {
+        super::seconds::read(self.table()?, label)
+    }
+
     pub fn guess(&self, frame: &Frame) -> Mapping {
         self.table().map_or(Mapping::default(), |table| Mapping::guess(table, frame))
     }
@@ -63,11 +70,25 @@ impl Source {
     }
 
     /// The start that the file's times count from, if it states one.
-    pub fn start(&self) -> Option<jiff::civil::DateTime> {
+    fn start(&self) -> Option<jiff::civil::DateTime> {
         match &self.content {
             Content::Table(table) => mne::origin(table),
             Content::Events(import) => import.events.frame.dated_start(),
         }
+    }
+
+    /// How long after the recording the file starts, if that can be told. Where either has no
+    /// date, as an anonymous excerpt has not, the time of day tells it.
+    pub fn lag_s(&self, frame: &Frame) -> Option<f64> {
+        if let Some((own, recording)) = self.start().zip(frame.dated_start()) {
+            return Some(own.duration_since(recording).as_secs_f64());
+        }
+        let Content::Events(Import { events, .. }) = &self.content else { return None };
+        let own_s = time_of_day_s(events.frame.start?);
+        let lag_s = (own_s - frame.start.map_or(0.0, time_of_day_s)).rem_euclid(DAY_S);
+        let fits = lag_s + events.frame.duration_s.unwrap_or(0.0) <= frame.duration_s? + 1.0;
+        // Midnight is what a file says when it does not know.
+        (fits && own_s > 0.0).then_some(lag_s)
     }
 
     /// The events in the time of `frame`. Those outside it are skipped.
@@ -83,12 +104,12 @@ impl Source {
             Content::Table(table) => rows::read(table, mapping, frame),
             Content::Events(import) => import.clone(),
         };
-        let starts = self.start().zip(frame.dated_start()).filter(|_| mapping.aligned);
-        let shift_s =
-            starts.map_or(0.0, |(own, recording)| own.duration_since(recording).as_secs_f64());
+        let shift_s = self.lag_s(frame).filter(|_| mapping.aligned).unwrap_or(0.0);
         if shift_s.abs() > 1e-6 {
+            let is_dated = self.start().and(frame.dated_start()).is_some();
+            let by = if is_dated { "The" } else { "Going by the time of day alone, the" };
             import.warnings.push(format!(
-                "The file starts {shift_s} s after the recording, so its times are moved by that"
+                "{by} file starts {shift_s} s after the recording, so its times are moved by that"
             ));
         }
         let Import { events, skipped, .. } = &mut import;

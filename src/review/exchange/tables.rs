@@ -56,6 +56,9 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
         "note" => {
             plain("The rater's note. A leading apostrophe keeps a spreadsheet from running it")
         }
+        "blind" => plain(
+            "true if detections and other raters were hidden for all of the rater's labels, and partly if for some",
+        ),
         "pattern" => plain("The seizure's time-frequency pattern class"),
         SEIZURE_TYPE => plain("SzCORE's kind of seizure"),
         "status" => json!({
@@ -65,6 +68,7 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
                 "accepted": "A detector found it and a person accepted it",
                 "counted": "A person counted it under a peak that the detector could not resolve",
                 "unreviewed": "A detector found it and nobody has ruled on it",
+        "proposed": "Nobody has ruled on it; a model that learned the rater's verdicts gave the label",
             },
         }),
         _ => plain("Carried over from the file that was converted"),

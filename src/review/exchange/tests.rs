@@ -50,6 +50,20 @@ fn export(events: &EventTable, format: Format) -> Vec<u8> {
 }
 
 #[test]
+fn an_excerpt_without_a_date_is_aligned_by_its_time_of_day() {
+    let excerpt = |start: &'static str| {
+        let edf = EdfBuilder::edf(1).annotations(&["+0||;+10|seizure|"]);
+        shown(&import(edf.with(|edf| edf.start = start).bytes(), &FRAME))
+    };
+    assert_eq!(excerpt("01.01.8500.10.00"), ["2409.750+0.000 seizure@"]);
+    // Midnight stands for no time, and noon is not in the recording.
+    assert_eq!(
+        [excerpt("01.01.8500.00.00"), excerpt("01.01.8512.00.00")],
+        [["10.000+0.000 seizure@"]; 2]
+    );
+}
+
+#[test]
 fn every_format_and_way_of_writing_a_time_gives_the_same_events() {
     let edf = EdfBuilder::edf(1)
         .annotations(&["+0||;+70.25~2|seizure@@C3|;+2028.25|spike|"])
@@ -116,6 +130,32 @@ fn dates_with_nothing_to_align_to_count_from_the_first_and_are_not_scored() {
 }
 
 #[test]
+fn a_time_that_could_be_read_two_ways_follows_its_header_or_is_warned_of() {
+    let day = Frame { duration_s: Some(90_000.0), ..FRAME };
+    for (text, expected, warning) in [
+        ("Date,Start,End,Label\n2024-02-01,23:59:50.25,00:00:10.25,a", "1790.000+20.000", ""),
+        ("Start,End,Label\n1:00:00.25 AM,1:00:02.25 AM,a", "5400.000+2.000", ""),
+        ("Start,End,Label\n1:00:00,1:00:02,a", "3600.000+2.000", "also fit as times of day"),
+        ("Start (hh:mm),End (hh:mm),Label\n01:45,01:47,a", "6300.000+120.000", "also fit"),
+        ("Start,End,Label\n01:45,01:47,a", "105.000+2.000", "minutes and seconds"),
+        ("Start (s),Seizure duration (samples),Label\n10,512,a", "10.000+2.000", ""),
+        ("Start (min),Finish,Label\n1,2,a", "60.000+60.000", ""),
+        ("Start (ms),Duration,Label\n1500,200,a", "1.500+0.200", "that of the onsets"),
+        ("Start;End;Label\n1,234;950;a", "1.234+948.766", "divide thousands"),
+        ("\"onset\" \"duration\" \"label\"\n\"1\" 5 2 \"a\"", "5.000+2.000", ""),
+    ] {
+        let import = import(text, &day);
+        assert_eq!(shown(&import), [format!("{expected} a@")], "{text}");
+        assert!(
+            import.warnings.concat().contains(warning)
+                && import.warnings.is_empty() == warning.is_empty(),
+            "{text}: {:?}",
+            import.warnings
+        );
+    }
+}
+
+#[test]
 fn one_clear_date_settles_the_order_of_the_others() {
     let import =
         import("onset,label\n01/04/2018 0:00:00,a\n13/04/2018 0:00:00,b\n", &Frame::default());
@@ -124,12 +164,15 @@ fn one_clear_date_settles_the_order_of_the_others() {
 
 #[test]
 fn a_stray_byte_spoils_no_other_text_and_another_code_page_is_warned_of() {
-    let mixed = import(b"onset,label\n1,caf\xC3\xA9\n2,caf\xE9\n", &FRAME);
+    let mixed = import(b"onset,duration,label\n1,,caf\xC3\xA9\n2,,caf\xE9\n", &FRAME);
     assert_eq!(
         (shown(&mixed), mixed.warnings.len()),
         (vec!["1.000+0.000 café@".into(), "2.000+0.000 café@".into()], 0)
     );
-    assert_eq!(import(b"onset,label\n1,\xF1\xEF\xE0\xE9\xEA\n", &FRAME).warnings.len(), 1);
+    assert_eq!(
+        import(b"onset,duration,label\n1,,\xF1\xEF\xE0\xE9\xEA\n", &FRAME).warnings.len(),
+        1
+    );
 }
 
 #[test]
@@ -218,7 +261,8 @@ fn szcore_keeps_the_kind_of_seizure_and_says_when_there_is_none() {
 #[test]
 fn no_export_replaces_a_recording_or_a_review_whatever_it_is_called() {
     let edf = EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).bytes();
-    let kept: [(&str, &[u8]); 7] = [
+    let kept: [(&str, &[u8]); 8] = [
+        ("h.csv", b"a,b\n1,5,2\n1,5,2\n1,5,2\n1,5,2\n1,5,2\n1,5,2\n"),
         ("a.tsv", &edf),
         ("b.csv", b"t,C3\n0,1\n0.1,2\n"),
         ("c.txt", b"1.5\n2\n"),

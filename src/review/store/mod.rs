@@ -7,13 +7,16 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::file::{ReviewFile, SUFFIX, has_its_recording, is_newer, path_for};
+use super::file::{ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::Recording;
+use crate::progress::Progress;
+use crate::recording::{Fingerprint, Hints, RATE_LIMITS_HZ, Recording};
+use crate::text::decode;
 
 /// One to a folder. It is empty, and held only while a review there is being replaced.
 const LOCK: &str = ".sharpwave.lock";
+const OVERTAKEN: &str = "holds work that was not made in this window, so it is left as it is";
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
@@ -32,6 +35,8 @@ pub enum Trouble {
     Damaged(Error, Option<Box<ReviewFile>>),
     /// It was made on other samples.
     Foreign(Box<ReviewFile>),
+    /// It was made with the same samples read at this rate.
+    OtherRate(f64, Box<ReviewFile>),
     /// It is from a later release, or cannot be read. It is never moved or replaced.
     Untouchable(Error),
 }
@@ -40,6 +45,9 @@ impl Trouble {
     pub fn error(&self, path: &Path) -> Error {
         match self {
             Self::Damaged(error, _) | Self::Untouchable(error) => error.clone(),
+            Self::OtherRate(rate_hz, _) => {
+                Error::file(path, format!("was made with the recording read at {rate_hz} Hz"))
+            }
             Self::Foreign(_) => Error::file(path, "was made on a recording with other samples"),
         }
     }
@@ -48,7 +56,7 @@ impl Trouble {
     pub fn offer(&self) -> Option<&ReviewFile> {
         match self {
             Self::Damaged(_, copy) => copy.as_deref(),
-            Self::Foreign(file) => Some(file),
+            Self::Foreign(file) | Self::OtherRate(_, file) => Some(file),
             Self::Untouchable(_) => None,
         }
     }
@@ -87,6 +95,15 @@ impl Store {
         if !file.fits(recording).map_err(Trouble::Untouchable)? {
             return Err(Trouble::Foreign(file.into()));
         }
+        let rates_hz = file
+            .fingerprint
+            .zip(recording.channels.first())
+            .map(|(then, now)| (then.rate_hz, now.rate_hz));
+        if let Some((then_hz, _)) = rates_hz.filter(|(then, now)| {
+            file.has_labels() && (now / then - 1.0).abs() > 1e-9 && RATE_LIMITS_HZ.contains(then)
+        }) {
+            return Err(Trouble::OtherRate(then_hz, file.into()));
+        }
         self.known = bytes;
         Ok(Some(file))
     }
@@ -98,13 +115,10 @@ impl Store {
         if present != self.known && !present.is_empty() {
             let theirs = ReviewFile::parse(&self.path, &present)?;
             let known = ReviewFile::parse(&self.path, &self.known).ok();
-            let is_untouched = known
-                .map_or(theirs.count() == 0 && theirs.reviewed.is_empty(), |known| {
-                    known.has_same_work(&theirs)
-                });
+            let is_untouched =
+                known.map_or(!theirs.has_labels(), |known| known.has_same_work(&theirs));
             if !is_untouched && !theirs.has_same_work(file) {
-                let problem = "holds work that was not made in this window, so it is left as it is";
-                return Err(Error::file(&self.path, problem));
+                return Err(Error::file(&self.path, OVERTAKEN));
             }
         }
         let write =
@@ -126,6 +140,15 @@ impl Store {
         }
         self.known = text.into_bytes();
         Ok(())
+    }
+
+    /// Saves `file` with the changes that were made to the stored one since it was last seen.
+    pub fn save_combined(&mut self, file: ReviewFile) -> Result<()> {
+        let present = files::head(&self.path, files::SIZE_LIMIT)?;
+        let theirs = ReviewFile::parse(&self.path, &present)?;
+        let both = file.combined(theirs, ReviewFile::parse(&self.path, &self.known).ok());
+        let seen = std::mem::replace(&mut self.known, present);
+        self.save(&both).inspect_err(|_| self.known = seen)
     }
 
     /// A copy whose review has gone may be all that is left of it.
@@ -170,10 +193,18 @@ impl Store {
             Trouble::Foreign(_) => {
                 self.path.with_file_name(format!("other-{number}-{}", files::name(&self.path)))
             }
+            Trouble::OtherRate(rate_hz, _) => {
+                with_ending(&self.path, &format!(".at-{rate_hz}-Hz-{number}"))
+            }
             _ => with_ending(&self.path, &format!(".damaged-{number}")),
         });
         rename(&self.path, &aside).map(|()| aside)
     }
+}
+
+/// Whether a save failed because another window saved first.
+pub fn is_overtaken(error: &Error) -> bool {
+    matches!(error, Error::File { problem, .. } if problem == OVERTAKEN)
 }
 
 fn rename(from: &Path, to: &Path) -> Result<()> {
@@ -183,17 +214,27 @@ fn rename(from: &Path, to: &Path) -> Result<()> {
 }
 
 /// The raters who have reviewed a recording, in order, each with their file in its folder: the one
-/// named after it or, failing that, one with its fingerprint whose own recording is no longer there.
+/// named after it or, failing that, one with its fingerprint whose name no such recording has now.
 pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
     let prefix = format!("{}.", files::name(&recording.path));
     let (mut named, mut strays) = (Vec::new(), Vec::new());
+    let print = recording.fingerprint().ok().flatten();
+    let is_displaced = |review: &Path, print: Fingerprint| {
+        let open =
+            |own: PathBuf| Recording::open(&own, &Hints::default(), &Progress::default()).ok();
+        print.is_stated_in(&decode(&files::head(review, 1024).unwrap_or_default()))
+            && namesake(review)
+                .and_then(open)
+                .is_some_and(|other| other.matches(print) == Ok(false))
+    };
     for path in files::list(files::folder(&recording.path)) {
         let name = files::name(&path);
         let Some(stem) = name.strip_suffix(SUFFIX) else { continue };
 
         if let Some(rater) = stem.strip_prefix(&prefix).filter(|rater| !rater.contains('.')) {
             named.push((rater.to_owned(), path));
-        } else if !has_its_recording(&path)
+        } else if (!has_its_recording(&path)
+            || print.is_some_and(|print| is_displaced(&path, print)))
             && let Ok(file) = ReviewFile::read(&path)
             && file.fingerprint.is_some()
             && file.fits(recording) == Ok(true)

@@ -1,5 +1,7 @@
 //! Mapping a table's columns, with a preview of what would be imported and what would not.
 
+use std::collections::BTreeMap;
+
 use eframe::egui::{ComboBox, Grid, Label, ScrollArea, Ui};
 
 use super::footer;
@@ -9,10 +11,11 @@ use crate::app::imports::Proposal;
 use crate::app::panels::{caution, hint};
 use crate::app::theme::strong;
 use crate::files;
-use crate::review::exchange::{Adoption, Role, TimeUnit};
+use crate::review::exchange::{Adoption, Role, Skip, TimeUnit};
 use crate::text::{Table, count};
 
 const ROWS_SHOWN: usize = 4;
+const LABELS_SHOWN: usize = 20;
 const UNITS: [(TimeUnit, &str); 5] = [
     (TimeUnit::Seconds, "Seconds or h:mm:ss"),
     (TimeUnit::Milliseconds, "Milliseconds"),
@@ -126,7 +129,7 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
         );
         proposal.mapping.unit = chosen.unwrap_or(proposal.mapping.unit);
     }
-    if proposal.source.start().is_some() && proposal.frame.start.is_some() {
+    if proposal.source.lag_s(&proposal.frame).is_some() {
         ui.checkbox(&mut proposal.mapping.aligned, "Align the file's start to the recording's");
     }
     if let Some(unreviewed @ 1..) = proposal.preview().map(|(adoption, _)| adoption.unreviewed) {
@@ -164,19 +167,41 @@ fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
             },
         );
     }
+    let mut labels = BTreeMap::new();
+    events.iter().for_each(|(item, _)| *labels.entry(&item.label).or_insert(0) += 1);
+    if events.len() > ROWS_SHOWN {
+        let counts = labels
+            .iter()
+            .take(LABELS_SHOWN)
+            .map(|(label, count)| format!("{count} {}", cut(label)));
+        let more = (labels.len() > LABELS_SHOWN).then(|| "…".into());
+        hint(ui, format!("In all: {}", counts.chain(more).collect::<Vec<_>>().join(", ")));
+    }
     warnings.iter().for_each(|warning| caution(ui, warning));
     if events.is_empty() && skipped.is_empty() {
         caution(ui, "The file holds no events.");
     }
-    if !skipped.is_empty() {
+    let mut reasons: Vec<(&Skip, usize)> = Vec::new();
+    let mut places = BTreeMap::new();
+    for skip in skipped {
+        let place = *places.entry(&skip.reason).or_insert(reasons.len());
+        match reasons.get_mut(place) {
+            Some((_, more)) => *more += 1,
+            None => reasons.push((skip, 0)),
+        }
+    }
+    if !reasons.is_empty() {
         let height = ui.text_style_height(&eframe::egui::TextStyle::Small);
         ui.spacing_mut().item_spacing.y = 2.0;
         ScrollArea::vertical()
             .id_salt("skipped")
             .max_height(90.0)
             .auto_shrink([false, true])
-            .show_rows(ui, height, skipped.len(), |ui, rows| {
-                skipped[rows].iter().for_each(|skip| hint(ui, format!("Skipped {skip}")));
+            .show_rows(ui, height, reasons.len(), |ui, rows| {
+                for &(skip, more) in &reasons[rows] {
+                    let more = if more > 0 { format!(" (and {more} more)") } else { String::new() };
+                    hint(ui, format!("Skipped {skip}{more}"));
+                }
             });
     }
 }

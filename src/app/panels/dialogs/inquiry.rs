@@ -1,7 +1,7 @@
 //! The questions about a file that does not state its rate, unit, variable or orientation.
 
 use eframe::egui::{
-    Align2, ComboBox, Grid, Key, Rect, Role, Sense, Shape, Stroke, TextEdit, TextStyle, Ui,
+    Align2, ComboBox, Grid, Key, Popup, Rect, Role, Sense, Shape, Stroke, TextEdit, TextStyle, Ui,
     WidgetInfo, pos2, vec2,
 };
 
@@ -11,6 +11,7 @@ use crate::app::format;
 use crate::app::opening::{Inquiry, Preview};
 use crate::app::panels::{caution, hint};
 use crate::app::theme::Palette;
+use crate::dsp::stats::median;
 use crate::files;
 use crate::recording::{Orientation, RATE_LIMITS_HZ, microvolts_per};
 use crate::text::{count, number};
@@ -20,7 +21,7 @@ const LABEL_WIDTH: f32 = 150.0;
 
 pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
     let recording = inquiry.preview().recording.clone();
-    let unstated = &recording.unstated;
+    let (unstated, was_choosing) = (&recording.unstated, Popup::is_any_open(ui.ctx()));
     ui.heading(format!(
         "How should {} be read?",
         format::shortened(&files::name(inquiry.path()), 50)
@@ -53,7 +54,8 @@ pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
                     (Orientation::Columns, matrix.columns, "column"),
                 ] {
                     let is_chosen =
-                        inquiry.hints.orientation.unwrap_or(matrix.orientation) == orientation;
+                        inquiry.hints.orientation.or(matrix.is_clear.then_some(matrix.orientation))
+                            == Some(orientation);
                     if ui.radio(is_chosen, format!("The {}", count(lines as usize, noun))).clicked()
                     {
                         inquiry.hints.orientation = Some(orientation);
@@ -91,11 +93,13 @@ pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
             ui,
             "Without a unit it can be viewed and marked, but no detector runs: their thresholds are in µV.",
         ),
+        None if let Some(doubt) = unit_doubt(inquiry.preview()) => caution(ui, doubt),
         None => hint(ui, "Background EEG is usually 10 to 200 µV from peak to peak."),
     }
     let is_settled = inquiry.settled().is_some();
     let is_entered = ui.input(|input| input.key_pressed(Key::Enter))
-        && ui.memory(|memory| memory.focused().is_none());
+        && !was_choosing
+        && !Popup::is_any_open(ui.ctx());
     if is_entered && (inquiry.has_unit_answer || !recording.needs_unit()) {
         inquiry.entered = Some(inquiry.hints.clone());
     }
@@ -106,14 +110,34 @@ pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
     }
 }
 
+/// What to say if the traces are of a size that no EEG has.
+fn unit_doubt(Preview { recording, traces }: &Preview) -> Option<&'static str> {
+    let ranges_uv = traces.iter().zip(&recording.channels).filter_map(|(values, channel)| {
+        let (low, high) = limits(values);
+        Some(channel.to_microvolts()? * (high - low)).filter(|&range| range > 0.0)
+    });
+    match median(ranges_uv)? {
+        ..1.0 => Some(
+            "That is too small for EEG, which is usually 10 to 200 µV. Is the unit a larger one?",
+        ),
+        10_000.0.. => Some(
+            "That is very large for EEG, which is usually 10 to 200 µV. Is the unit a smaller one?",
+        ),
+        _ => None,
+    }
+}
+
+fn limits(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)))
+}
+
 fn rate(ui: &mut Ui, inquiry: &mut Inquiry) {
     let label = ui.label("Sampling rate");
     ui.horizontal(|ui| {
-        let field = ui
-            .add(TextEdit::singleline(&mut inquiry.rate_text).desired_width(90.0))
-            .labelled_by(label.id);
-        if inquiry.rate_text.is_empty() && ui.memory(|memory| memory.focused().is_none()) {
-            field.request_focus();
+        let output = TextEdit::singleline(&mut inquiry.rate_text).desired_width(90.0).show(ui);
+        output.response.response.clone().labelled_by(label.id);
+        if !ui.is_sizing_pass() && std::mem::take(&mut inquiry.is_fresh) {
+            super::focus_and_select(ui, output, &inquiry.rate_text);
         }
         ui.label("Hz");
         let typed = inquiry.rate_text.to_lowercase();
@@ -141,8 +165,7 @@ fn traces(ui: &mut Ui, Preview { recording, traces }: &Preview, has_rate: bool) 
             vec2(rect.width(), height),
         )
         .shrink2(vec2(8.0, 4.0));
-        let (low, high) =
-            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+        let (low, high) = limits(values);
         let range = (high - low).max(0.0);
         let size = match channel.to_microvolts() {
             Some(gain) => format!("{} µV", format::number(gain * range)),

@@ -1,19 +1,24 @@
 //! Modal dialogs. Each holds what is being typed into it, and gives a command when it is done.
 
+mod channels;
 mod export;
 mod import;
 mod inquiry;
+pub mod labels;
 mod recovery;
+pub mod small;
 
 use std::path::{Path, PathBuf};
 
 use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::text_edit::TextEditOutput;
 use eframe::egui::{
-    Button, ComboBox, Context, Frame, Grid, Id, Key, Modal, ScrollArea, Sides, TextEdit, Ui,
+    Button, ComboBox, Context, Frame, Grid, Id, Key, Modal, Order, ScrollArea, Sides, TextEdit, Ui,
 };
 
 use super::{hint, key_sheet, scope};
 
+use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::documents::Next;
 use crate::app::exports::Contents;
@@ -27,6 +32,7 @@ use crate::files;
 use crate::recording::{Montage, short_name};
 use crate::review::Name;
 use crate::review::file::check_name;
+use crate::review::view::Traces;
 
 pub enum Dialog {
     Path { purpose: Purpose, text: String, no_service: bool },
@@ -40,8 +46,14 @@ pub enum Dialog {
     Export(Contents),
     Unsaved(Next),
     Trouble,
+    Channels(Traces),
+    Labels(labels::Draft),
+    GoToTime(String),
+    Calibrate(f64),
+    Report(crate::app::reports::Scope),
+    Finder(small::Finder),
     Details,
-    Keys,
+    Keys(Vec<(Action, String)>),
 }
 
 impl Dialog {
@@ -84,10 +96,14 @@ pub fn show(
 ) {
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
-    let modal = Modal::new(id).frame(frame).show(context, |ui| {
+    // A stray click must not throw away what has been typed or loaded.
+    let is_passing = matches!(dialog, Dialog::Keys(_) | Dialog::Details | Dialog::Finder(_));
+    // Below the menus that open from it, whichever was clicked last.
+    let area = Modal::default_area(id).order(Order::Middle);
+    let modal = Modal::new(id).area(area).frame(frame).show(context, |ui| {
         ui.set_width(match dialog {
-            Dialog::Keys => 920.0,
-            Dialog::Import(_) => 820.0,
+            Dialog::Keys(_) => 1120f32.min(context.content_rect().width() - 60.0),
+            Dialog::Import(_) | Dialog::Calibrate(_) => 820.0,
             Dialog::Inquiry(_) => 700.0,
             _ => 520.0,
         });
@@ -136,14 +152,24 @@ pub fn show(
             (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
             (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
             (Dialog::Details, Some(session)) => details(ui, session, commands),
-            (Dialog::Keys, _) => {
-                key_sheet::show(ui);
+            (Dialog::Channels(traces), Some(session)) => {
+                channels::show(ui, traces, session, commands)
+            }
+            (Dialog::Labels(draft), Some(session)) => draft.show(ui, session, commands),
+            (Dialog::GoToTime(text), Some(session)) => {
+                small::go_to_time(ui, text, session, commands)
+            }
+            (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
+            (Dialog::Report(scope), _) => small::report(ui, scope, commands),
+            (Dialog::Finder(finder), _) => finder.show(ui, commands),
+            (Dialog::Keys(actions), _) => {
+                key_sheet::show(ui, actions);
                 footer(ui, None, commands);
             }
             (_, None) => commands.push(Command::CloseDialog),
         }
     });
-    if modal.should_close() {
+    if modal.should_close() && (is_passing || !modal.backdrop_response.clicked()) {
         commands.push(Command::CloseDialog);
     }
 }
@@ -166,18 +192,22 @@ pub fn footer(ui: &mut Ui, confirm: Option<(&str, bool)>, commands: &mut Command
 /// A dialog's one text field. It has the focus, and starts with all its text selected.
 /// Returns whether Enter was pressed.
 fn main_field(ui: &mut Ui, name: &str, text: &mut String) -> bool {
-    let mut output = TextEdit::singleline(text).desired_width(f32::INFINITY).show(ui);
+    let output = TextEdit::singleline(text).desired_width(f32::INFINITY).show(ui);
     let response = output.response.response.clone().accessible_name(name);
     if response.lost_focus() {
         return ui.input(|input| input.key_pressed(Key::Enter));
     }
     if ui.memory(|memory| memory.focused().is_none()) {
-        response.request_focus();
-        let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
-        output.state.cursor.set_char_range(Some(all));
-        output.state.store(ui.ctx(), response.id);
+        focus_and_select(ui, output, text);
     }
     false
+}
+
+fn focus_and_select(ui: &Ui, mut field: TextEditOutput, text: &str) {
+    field.response.request_focus();
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    field.state.cursor.set_char_range(Some(all));
+    field.state.store(ui.ctx(), field.response.id);
 }
 
 fn path(

@@ -1,6 +1,6 @@
-//! What to do about a review that is not saved, is damaged or belongs to another recording.
+//! What to do about a review that is not saved, is damaged or does not fit its recording.
 
-use eframe::egui::Ui;
+use eframe::egui::{Event, Key, Ui};
 
 use super::footer;
 use crate::app::action::Action;
@@ -8,7 +8,7 @@ use crate::app::command::{Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::session::{SaveState, Session};
 use crate::review::store::Trouble;
-use crate::text::count;
+use crate::text::{count, format};
 
 pub fn unsaved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.heading("Your last edits are not saved");
@@ -26,35 +26,68 @@ pub fn unsaved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 pub fn trouble(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let Some(trouble) = session.saver.trouble() else { return commands.push(Command::CloseDialog) };
     let labels = count(trouble.offer().map_or(0, |file| file.count()), "label");
-    let (title, offer, verb) = match trouble {
+    let (anew, now_s) = (("Start a new review", false), session.recording.duration_s());
+    // The last choice is the safer one. Each says whether it takes what is on offer.
+    let (title, about, choices) = match trouble {
+        Trouble::OtherRate(..) => (
+            "The sampling rate has changed",
+            format!(
+                "If its {labels} were made on the traces, move them with their samples. \
+                 If they were imported with their true times, keep those."
+            ),
+            vec![("Keep their times", false), ("Move them with their samples", true)],
+        ),
+        Trouble::Foreign(file)
+            if let Some(then_s) = file.duration_s.filter(|&then_s| then_s > now_s) =>
+        {
+            (
+                "This review is of a longer recording",
+                format!(
+                    "Its {labels} were made on {}, which lasted {}. This file lasts {}: it is another, or has been cut short.",
+                    file.recording,
+                    format::time(then_s, 0),
+                    format::time(now_s, 0)
+                ),
+                vec![("Use it with this recording", true), anew],
+            )
+        }
         Trouble::Foreign(file) => (
             "This review is of another recording",
             format!(
                 "Its {labels} may not line up with these samples. It was made on a file called {}.",
                 file.recording
             ),
-            "Use it with this recording",
+            vec![("Use it with this recording", true), anew],
         ),
         Trouble::Damaged(_, Some(_)) => (
             "The review file is damaged",
             format!("The last good copy holds {labels}."),
-            "Open the last good copy",
+            vec![anew, ("Open the last good copy", true)],
         ),
         _ => (
             "The review file is damaged",
             "There is no good copy of it. It is text, so it may be mended in an editor.".into(),
-            "",
+            vec![anew],
         ),
     };
     ui.heading(title);
     ui.label(trouble.error(&session.saver.path).to_string());
-    ui.label(offer);
+    ui.label(about);
     ui.label("Either way, the file is kept aside under another name.");
-    if trouble.offer().is_some() && ui.button("Start a new review").clicked() {
-        commands.push(Command::Recover { takes_offer: false });
-    }
-    if footer(ui, Some((if verb.is_empty() { "Start a new review" } else { verb }, true)), commands)
-    {
-        commands.push(Command::Recover { takes_offer: true });
+    let is_entered = ui.memory(|memory| memory.focused().is_none())
+        && ui.input(|input| {
+            let is_enter = |event: &Event| {
+                matches!(event, Event::Key { key: Key::Enter, pressed: true, repeat: false, .. })
+            };
+            input.events.iter().any(is_enter)
+        });
+    for (index, &(text, takes_offer)) in choices.iter().enumerate() {
+        let is_chosen = match index + 1 == choices.len() {
+            true => footer(ui, Some((text, true)), commands) || is_entered,
+            false => ui.button(text).clicked(),
+        };
+        if is_chosen {
+            commands.push(Command::Recover { takes_offer });
+        }
     }
 }

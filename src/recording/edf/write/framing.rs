@@ -26,7 +26,7 @@ pub fn rate_error(rates_hz: &[f64], record_s: f64) -> f64 {
 }
 
 /// The duration of a record: one that gives every rate exactly, then one that `spans` fill to the
-/// last sample, then the nearest to a second. If none is filled, the shortest leaves least to pad.
+/// last sample, then the nearest to a second. If none is filled, a short one leaves little to pad.
 pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
     let samples_hz: f64 = rates_hz.iter().sum();
     let mut rates_hz = rates_hz.to_vec();
@@ -46,11 +46,17 @@ pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
             let record_s = (exact_s * scale).round() / scale;
             let error =
                 Some(rate_error(&rates_hz, record_s)).filter(|&error| error > 1e-12).unwrap_or(0.0);
-            let is_filled = record_s <= 60.0 && lengths.iter().all(|length| length % samples == 0);
+            let is_filled = (record_s <= 60.0 || error == 0.0)
+                && lengths.iter().all(|length| length % samples == 0);
             let distance =
                 if is_filled { record_s.ln().abs() } else { 100.0 + (record_s / 0.1).ln().abs() };
-            // Among inexact rates, a far longer record is not worth a slightly smaller error.
-            (if error > 0.0 { error.max(1e-9 * record_s) } else { 0.0 }, distance, record_s)
+            let rank = match error * whole_s * slowest_hz {
+                0.0 if is_filled || record_s <= 1.0 => 0.0,
+                // A twentieth of a sample by the end is better than a long record that is mostly padding.
+                ..0.05 => 0.05,
+                drift => drift,
+            };
+            (rank, distance, record_s)
         });
     let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     best.map(|(_, _, record_s)| record_s)

@@ -95,11 +95,12 @@ impl<'a> Plan<'a> {
             let own = annotation
                 .channel
                 .take_if(|name| recording.channels.iter().any(|channel| channel.label == *name));
-            annotation.channel = own.as_deref().map(label).or(annotation.channel.take());
+            annotation.channel =
+                own.map(|own| label(&own, recording)).or(annotation.channel.take());
         }
 
         let start =
-            recording.start.and_then(|start| after(start, from_s)).unwrap_or(NO_DATE.into());
+            after(recording.start.unwrap_or(NO_DATE.into()), from_s).unwrap_or(NO_DATE.into());
         let mut plan = Self::new(Some(recording), &all, start, options, from_s);
         progress.expect(2 * records as usize);
         copy.fit_scales(if options.is_bdf { 8_388_607.0 } else { 32_767.0 }, progress)?;
@@ -195,7 +196,18 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// A label as the header will have it.
-fn label(label: &str) -> String {
-    ascii(label).chars().take(16).collect::<String>().trim_end().into()
+/// A channel's label as the header will have it. Two that differ only late keep their ends.
+fn label(label: &str, recording: &Recording) -> String {
+    let (whole, start) =
+        (ascii(label), |label: &str| ascii(label).chars().take(16).collect::<String>());
+    let is_shared = whole.len() > 16
+        && recording
+            .channels
+            .iter()
+            .any(|other| other.label != label && start(&other.label) == whole[..16]);
+    if is_shared {
+        format!("{}~{}", &whole[..8], &whole[whole.len() - 7..])
+    } else {
+        start(label).trim_end().into()
+    }
 }

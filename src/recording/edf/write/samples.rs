@@ -182,7 +182,7 @@ impl<'a> Samples<'a> {
 
     pub fn signals(&self, anonymous: bool) -> Vec<SignalFields> {
         let signal = |(channel, scale): (&Channel, &Scale)| SignalFields {
-            label: label(&channel.label),
+            label: label(&channel.label, self.recording),
             transducer: channel
                 .origin
                 .as_ref()
@@ -251,7 +251,7 @@ impl<'a> Samples<'a> {
             (padding_s > 1e-6).then(|| format!("The last value is held for {padding_s:.3} s, to fill the last record")),
             (drift_s > 1e-3).then(|| format!("EDF cannot state the rates exactly, so the end is out by {drift_s:.3} s")),
             about(&format!("In 16 bits the steps are over {COARSE_UV} µV (BDF+ has 24)"), channels().zip(&self.scales).filter(is_coarse).map(|(channel, _)| &channel.label).collect()),
-            about("Labels are cut to 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| label(own) != **own).collect()),
+            about("Labels are cut to 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| label(own, self.recording) != **own).collect()),
         ];
         warnings.into_iter().flatten().collect()
     }

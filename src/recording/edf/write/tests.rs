@@ -128,6 +128,21 @@ fn odd_lengths_and_rates_are_kept_and_values_are_within_half_a_step() {
 }
 
 #[test]
+fn a_short_recording_at_an_odd_rate_is_hardly_padded_and_long_labels_stay_apart() {
+    let rows = "5.5,1\n".repeat(701);
+    let copy = copy(
+        &text(&format!("Fs=173.61\nEEG left parietal 1,EEG left parietal 2\n{rows}")),
+        &[],
+        Options::default(),
+    );
+    assert!(
+        (701..720).contains(&copy.channels[0].samples)
+            && (copy.channels[0].rate_hz - 173.61).abs() < 0.01
+    );
+    assert_eq!(labels_of(&copy), ["EEG left~ietal 1 []", "EEG left~ietal 2 []"]);
+}
+
+#[test]
 fn missing_samples_are_annotated_and_nanovolts_become_microvolts() {
     let copy = copy(
         &text("Fs=2\nÄ rather long name (nV)\n1000\nNaN\n3000\n4000\n"),

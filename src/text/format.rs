@@ -1,6 +1,6 @@
 //! Numbers as an EEG reader writes them.
 
-pub use crate::text::count;
+pub use super::count;
 
 /// `1:02:03.45`, or `2:03.45` in the first hour.
 pub fn time(seconds: f64, decimals: usize) -> String {
@@ -25,6 +25,10 @@ pub fn parse_time(text: &str) -> Option<f64> {
 
 pub fn percent(rate: Option<f64>) -> String {
     rate.map_or("–".into(), |rate| format!("{rate:.1}%"))
+}
+
+pub fn kappa(kappa: Option<f64>) -> String {
+    kappa.map_or("–".into(), |kappa| format!("{kappa:.4}"))
 }
 
 /// With its start left out, if it is longer than `most` characters.

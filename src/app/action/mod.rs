@@ -1,10 +1,17 @@
 //! Every action with its text and keys. The menus, the key sheet and the keyboard all read this.
 
-use eframe::egui::{Context, Event, Key, KeyboardShortcut, Modifiers, Popup};
+mod keys;
+mod menus;
+
+use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+pub use keys::take_pressed;
+pub use menus::MENUS;
 
 use super::picker::Purpose;
+use super::prefs::Theme;
 use super::session::{self, Sheet, Tab};
-use crate::review::LABELS;
+use crate::review::clock::Telling;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
@@ -64,6 +71,38 @@ pub enum Action {
     ToggleReviewed,
     Fault(session::Fault, Way),
     SidePanel,
+
+    MarkMiddle,
+    EditLabels,
+    EditChannels,
+    ToggleBad,
+    /// By its entry in the layout.
+    Pane(usize),
+    Columns,
+    Aeeg,
+    Dsa,
+    Tell(Telling),
+    Look(Theme),
+    Calibrate,
+    GoToTime,
+    Resume,
+    AutoPage,
+    Pace(Way),
+    Ruler,
+
+    NextOrder,
+    ToggleGroups,
+    Propose,
+    SelectAll,
+    SelectGroup,
+    Extend(Way),
+    FindSimilar,
+    ClearSimilar,
+    Search,
+    Blind,
+    Consensus,
+    ChooseReport,
+    Finder,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -87,73 +126,6 @@ use super::session::Fault::{FalseAlarm, Miss};
 use Action::*;
 use Way::{Back, On};
 
-/// Each menu's actions, in groups.
-pub const MENUS: [(&str, &[&[Action]]); 7] = [
-    (
-        "File",
-        &[
-            &[Pick(Purpose::Open), OpenByPath, OpenDemo, OpenNewbornDemo],
-            &[
-                Pick(Purpose::Import),
-                Pick(Purpose::ExportAll),
-                Pick(Purpose::ExportConfirmed),
-                ChooseExport,
-                StopFileJobs,
-            ],
-            &[ShowDetails, ReadAgain, ChangeRater, Pick(Purpose::SaveReview)],
-            &[Quit],
-        ],
-    ),
-    (
-        "Edit",
-        &[
-            &[Undo, Redo],
-            &[Digit(1), Digit(2), Digit(3), Digit(4), Digit(5), Digit(6), Digit(7)],
-            &[Accept, Reject, Delete],
-            &[EditNote, Nudge(Back), Nudge(On), Deselect],
-        ],
-    ),
-    (
-        "View",
-        &[
-            &[ZoomIn, ZoomOut, ZoomAll],
-            &[GainUp, GainDown, FitGain, Invert],
-            &[SeizureView, ToggleCleaned],
-            &[EditMontage, SidePanel],
-        ],
-    ),
-    (
-        "Go",
-        &[
-            &[Turn(On), Turn(Back), Step(On), Step(Back), Jump(Back), Jump(On)],
-            &[Visit(On), Visit(Back)],
-            &[Row(On), Row(Back)],
-        ],
-    ),
-    (
-        "Analyse",
-        &[
-            &[Show(Tab::Detect), Show(Tab::Queue), Show(Tab::Events)],
-            &[SuggestThreshold, ResetParameters, RunOrCancel],
-            &[TakeSuggestion],
-            &[EditScope, NamePreset, Pick(Purpose::LoadPreset)],
-            &[Toggle(Sheet::Rules), Toggle(Sheet::Training), Fit, Pick(Purpose::AlsoLearnFrom)],
-            &[Pick(Purpose::LoadModel), Pick(Purpose::SaveModel)],
-        ],
-    ),
-    (
-        "Measure",
-        &[
-            &[Show(Tab::Score), Pick(Purpose::Reference)],
-            &[ReviewedAndOn, ToggleReviewed],
-            &[Fault(FalseAlarm, On), Fault(FalseAlarm, Back), Fault(Miss, On), Fault(Miss, Back)],
-            &[Toggle(Sheet::Sweep), Pick(Purpose::ExportSweep)],
-            &[Toggle(Sheet::Counts), Pick(Purpose::ExportCounts)],
-        ],
-    ),
-    ("Help", &[&[ShowKeys]]),
-];
-
 const DIGITS: [Key; 10] = [
     Key::Num0,
     Key::Num1,
@@ -168,10 +140,8 @@ const DIGITS: [Key; 10] = [
 ];
 
 impl Action {
-    fn all() -> impl Iterator<Item = Self> {
-        let in_menus =
-            MENUS.iter().flat_map(|(_, groups)| groups.iter().copied().flatten().copied());
-        in_menus.filter(|action| !matches!(action, Digit(_))).chain((0..DIGITS.len()).map(Digit))
+    pub fn all() -> impl Iterator<Item = Self> {
+        MENUS.iter().flat_map(|(_, groups)| groups.iter().flat_map(|group| group.1).copied())
     }
 
     pub fn text(self) -> String {
@@ -201,6 +171,8 @@ impl Action {
             ReadAgain => ("Rate, unit and variable…", vec![]),
             StopFileJobs => ("Cancel opening or export", vec![ctrl(Key::Period)]),
             Pick(Purpose::SaveReview) => ("Save review elsewhere…", vec![ctrl_shift(Key::S)]),
+            Pick(Purpose::Svg) => ("Export the view as SVG…", vec![ctrl_shift(Key::G)]),
+            Pick(Purpose::Png) => ("Export the view as PNG…", vec![ctrl_shift(Key::P)]),
             Pick(purpose) => return (format!("{}…", purpose.title()), vec![]),
             ShowDetails => ("Recording details…", vec![ctrl(Key::I)]),
             ChangeRater => ("Change rater…", vec![]),
@@ -208,10 +180,7 @@ impl Action {
 
             Undo => ("Undo", vec![ctrl(Key::Z)]),
             Redo => ("Redo", vec![ctrl_shift(Key::Z), ctrl(Key::Y)]),
-            Digit(digit) => {
-                let label = LABELS.get(digit.wrapping_sub(1)).map_or("", |label| label.name);
-                return (format!("Label as {label}"), vec![key(DIGITS[digit])]);
-            }
+            Digit(digit) => ("Label", vec![key(DIGITS[digit])]),
             Accept => ("Accept", vec![key(Key::A)]),
             Reject => ("Reject", vec![key(Key::R)]),
             Delete => ("Delete", vec![key(Key::Delete), key(Key::Backspace)]),
@@ -266,6 +235,44 @@ impl Action {
             ResetParameters => ("Reset to defaults", vec![]),
             RunOrCancel => ("Cancel or resume detection", vec![ctrl(Key::R)]),
             TakeSuggestion => ("Take the suggested count", vec![key(Key::Enter)]),
+
+            MarkMiddle => ("Mark the middle of the page", vec![key(Key::Insert), ctrl(Key::N)]),
+            EditLabels => ("Labels, colours and keys…", vec![ctrl(Key::T)]),
+            EditChannels => ("Choose and order channels…", vec![ctrl(Key::H)]),
+            ToggleBad => ("Channel is bad or not", vec![shift(Key::B)]),
+            Pane(index) => (super::panes::PANE_NAMES[index], vec![ctrl(DIGITS[index])]),
+            Columns => ("Pictures beside the traces", vec![ctrl(Key::Num5)]),
+            Aeeg => ("aEEG trend", vec![ctrl(Key::Num6)]),
+            Dsa => ("Density spectral array", vec![ctrl(Key::Num7)]),
+            Tell(Telling::Elapsed) => ("Elapsed time", vec![shift(Key::E)]),
+            Tell(Telling::TimeOfDay) => ("Time of day", vec![shift(Key::D)]),
+            Tell(Telling::SinceInsult) => ("Time since the insult", vec![shift(Key::I)]),
+            Look(theme) => return (format!("{theme:?} theme"), vec![]),
+            Calibrate => ("Calibrate the screen…", vec![]),
+            GoToTime => ("Go to a time…", vec![ctrl(Key::G)]),
+            Resume => ("First unreviewed page", vec![key(Key::O)]),
+            AutoPage => ("Page automatically", vec![ctrl(Key::P)]),
+            Pace(On) => ("Page faster", vec![key(Key::CloseBracket)]),
+            Pace(Back) => ("Page more slowly", vec![key(Key::OpenBracket)]),
+            Ruler => ("Ruler", vec![key(Key::B)]),
+
+            Toggle(Sheet::Gallery) => ("Gallery", vec![key(Key::G)]),
+            NextOrder => ("Next order of tiles", vec![shift(Key::O)]),
+            ToggleGroups => ("Group by shape", vec![shift(Key::G)]),
+            Propose => ("Propose labels for the rest", vec![shift(Key::P)]),
+            SelectAll => ("Select all tiles", vec![ctrl(Key::A)]),
+            SelectGroup => ("Select the group", vec![ctrl_shift(Key::A)]),
+            Extend(On) => ("Also the next tile", vec![shift(Key::ArrowRight)]),
+            Extend(Back) => ("Also the previous tile", vec![shift(Key::ArrowLeft)]),
+            FindSimilar => ("Find similar", vec![key(Key::Y)]),
+            ClearSimilar => ("Clear the matches", vec![shift(Key::Y)]),
+            Toggle(Sheet::Table) => ("Table of events", vec![key(Key::L)]),
+            Search => ("Search the events", vec![ctrl(Key::F)]),
+            Blind => ("Blind mode", vec![ctrl_shift(Key::B)]),
+            Toggle(Sheet::Raters) => ("Compare raters", vec![key(Key::H)]),
+            Consensus => ("Build a consensus", vec![shift(Key::H)]),
+            ChooseReport => ("Report…", vec![ctrl_shift(Key::R)]),
+            Finder => ("Find an action…", vec![ctrl(Key::K)]),
         };
         (text.into(), keys)
     }
@@ -296,6 +303,7 @@ impl Action {
                 | Visit(_)
                 | Row(_)
                 | Nudge(_)
+                | Extend(_)
                 | ZoomIn
                 | ZoomOut
                 | GainUp
@@ -303,58 +311,5 @@ impl Action {
                 | Undo
                 | Redo
         )
-    }
-}
-
-fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool {
-    // Which symbols and digits need Shift depends on the keyboard, so only letters tell it apart.
-    let is_letter = matches!(key.name().as_bytes(), [b'A'..=b'Z']);
-    shortcut.logical_key == key
-        && !modifiers.alt
-        && shortcut.modifiers.command == modifiers.command
-        && (!is_letter || shortcut.modifiers.shift == modifiers.shift)
-}
-
-/// Removes this frame's presses of action keys from the input, in order.
-pub fn take_pressed(context: &Context) -> Vec<Action> {
-    if context.text_edit_focused() || Popup::is_any_open(context) {
-        return Vec::new();
-    }
-    // A widget that was reached with Tab keeps the keys that work it.
-    let widget_keys =
-        [Key::Enter, Key::Space, Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
-    let widget_has_focus = context.memory(|memory| memory.focused().is_some());
-    let mut actions = Vec::new();
-    context.input_mut(|input| {
-        input.events.retain(|event| {
-            let &Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
-                return true;
-            };
-            let action = Action::all()
-                .find(|action| {
-                    action.keys().iter().any(|shortcut| matches(shortcut, key, modifiers))
-                })
-                .filter(|_| !(widget_has_focus && widget_keys.contains(&key)));
-            actions.extend(action.filter(|action| !repeat || action.repeats()));
-            action.is_none()
-        });
-    });
-    actions
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_key_means_two_things() {
-        for action in Action::all() {
-            for KeyboardShortcut { modifiers, logical_key } in action.keys() {
-                let meant = |other: &Action| {
-                    other.keys().iter().any(|s| matches(s, logical_key, modifiers))
-                };
-                assert_eq!(Action::all().filter(meant).collect::<Vec<_>>(), [action]);
-            }
-        }
     }
 }

@@ -1,0 +1,219 @@
+//! Where each action is in the menus, and when it can be used.
+
+use super::Action::{self, *};
+use super::Way::{Back, On};
+use crate::app::App;
+use crate::app::picker::Purpose;
+use crate::app::prefs::Theme;
+use crate::app::session::Fault::{FalseAlarm, Miss};
+use crate::app::session::{Sheet, Tab};
+use crate::review::clock::Telling;
+
+/// A group with a name is a submenu.
+type Group = (&'static str, &'static [Action]);
+
+pub const MENUS: [(&str, &[Group]); 8] = [
+    (
+        "File",
+        &[
+            ("", &[Pick(Purpose::Open), OpenByPath, OpenDemo, OpenNewbornDemo]),
+            (
+                "",
+                &[
+                    Pick(Purpose::Import),
+                    Pick(Purpose::ExportAll),
+                    Pick(Purpose::ExportConfirmed),
+                    ChooseExport,
+                ],
+            ),
+            ("", &[Pick(Purpose::Svg), Pick(Purpose::Png), ChooseReport, StopFileJobs]),
+            ("", &[ShowDetails, ReadAgain, ChangeRater, Pick(Purpose::SaveReview)]),
+            ("", &[Quit]),
+        ],
+    ),
+    (
+        "Edit",
+        &[
+            ("", &[Undo, Redo]),
+            (
+                "Label",
+                &[
+                    Digit(1),
+                    Digit(2),
+                    Digit(3),
+                    Digit(4),
+                    Digit(5),
+                    Digit(6),
+                    Digit(7),
+                    Digit(8),
+                    Digit(9),
+                    Digit(0),
+                ],
+            ),
+            ("", &[MarkMiddle, EditLabels]),
+            ("", &[Accept, Reject, Delete]),
+            ("", &[EditNote, Nudge(Back), Nudge(On), Deselect]),
+        ],
+    ),
+    (
+        "View",
+        &[
+            ("", &[ZoomIn, ZoomOut, ZoomAll]),
+            ("", &[GainUp, GainDown, FitGain, Invert]),
+            ("", &[SeizureView, ToggleCleaned]),
+            ("", &[EditMontage, EditChannels, ToggleBad]),
+            ("Panes", &[Pane(1), Pane(2), Pane(3), Pane(4), Columns, Aeeg, Dsa]),
+            (
+                "Time",
+                &[Tell(Telling::Elapsed), Tell(Telling::TimeOfDay), Tell(Telling::SinceInsult)],
+            ),
+            ("Theme", &[Look(Theme::System), Look(Theme::Light), Look(Theme::Dark)]),
+            ("", &[Calibrate, SidePanel]),
+        ],
+    ),
+    (
+        "Go",
+        &[
+            ("", &[Turn(On), Turn(Back), Step(On), Step(Back), Jump(Back), Jump(On)]),
+            ("", &[GoToTime, Resume]),
+            ("", &[AutoPage, Pace(On), Pace(Back)]),
+            ("", &[Visit(On), Visit(Back)]),
+            ("", &[Row(On), Row(Back)]),
+        ],
+    ),
+    (
+        "Analyse",
+        &[
+            ("", &[Show(Tab::Detect), Show(Tab::Queue), Show(Tab::Events)]),
+            ("", &[SuggestThreshold, ResetParameters, RunOrCancel]),
+            ("", &[TakeSuggestion]),
+            ("", &[EditScope, NamePreset, Pick(Purpose::LoadPreset)]),
+            (
+                "",
+                &[Toggle(Sheet::Rules), Toggle(Sheet::Training), Fit, Pick(Purpose::AlsoLearnFrom)],
+            ),
+            ("", &[Pick(Purpose::LoadModel), Pick(Purpose::SaveModel)]),
+        ],
+    ),
+    (
+        "Review",
+        &[
+            ("", &[Toggle(Sheet::Gallery), NextOrder, ToggleGroups, Propose]),
+            ("", &[SelectAll, SelectGroup, Extend(On), Extend(Back)]),
+            ("", &[FindSimilar, ClearSimilar]),
+            ("", &[Toggle(Sheet::Table), Search]),
+            ("", &[Blind, Toggle(Sheet::Raters), Pick(Purpose::AddRater), Consensus]),
+        ],
+    ),
+    (
+        "Measure",
+        &[
+            ("", &[Ruler]),
+            ("", &[Show(Tab::Score), Pick(Purpose::Reference)]),
+            ("", &[ReviewedAndOn, ToggleReviewed]),
+            (
+                "",
+                &[
+                    Fault(FalseAlarm, On),
+                    Fault(FalseAlarm, Back),
+                    Fault(Miss, On),
+                    Fault(Miss, Back),
+                ],
+            ),
+            ("", &[Toggle(Sheet::Sweep), Pick(Purpose::ExportSweep)]),
+            ("", &[Toggle(Sheet::Counts), Pick(Purpose::ExportCounts)]),
+        ],
+    ),
+    ("Help", &[("", &[Finder, ShowKeys])]),
+];
+
+impl Action {
+    /// Whether it would show a detection or another person's labels.
+    pub fn unblinds(self) -> bool {
+        matches!(
+            self,
+            Toggle(Sheet::Raters | Sheet::Sweep | Sheet::Rules | Sheet::Training)
+                | Show(Tab::Queue | Tab::Score)
+                | Pick(Purpose::Reference | Purpose::AddRater | Purpose::Import)
+                | Fault(..)
+                | FindSimilar
+                | Propose
+                | Consensus
+        )
+    }
+
+    pub(in crate::app) fn is_available(self, app: &App) -> bool {
+        if self == StopFileJobs {
+            return app.file_job().is_some();
+        }
+        let Some(session) = &app.session else {
+            return matches!(
+                self,
+                Pick(Purpose::Open)
+                    | OpenByPath
+                    | OpenDemo
+                    | OpenNewbornDemo
+                    | ChangeRater
+                    | Quit
+                    | ShowKeys
+                    | Finder
+                    | Look(_)
+                    | Calibrate
+            );
+        };
+        let selection = session.selection.as_ref();
+        match self {
+            _ if session.view.blind && self.unblinds() => false,
+            ReadAgain => session.recording.unstated.is_any(),
+            Undo => session.history.can_undo(),
+            Redo => session.history.can_redo(),
+            Digit(_) => selection.is_some() && session.tab != Tab::Queue,
+            Accept | Reject => {
+                selection.is_some_and(|event| event.detector.is_some())
+                    || session.disagreement().is_some()
+            }
+            Nudge(_) => selection.is_some_and(|event| event.is_movable()),
+            Delete | EditNote | Deselect | FindSimilar => selection.is_some(),
+            SelectAll | SelectGroup | Extend(_) | NextOrder | ToggleGroups => {
+                session.sheet == Some(Sheet::Gallery)
+            }
+            ClearSimilar => session.similar.is_any(),
+            Tell(Telling::TimeOfDay) => session.recording.start.is_some(),
+            Fit => session.analysis().detector().is_trainable(),
+            Pick(Purpose::SaveModel) => session.analysis().settings.model().is_some(),
+            Pick(Purpose::ExportSweep) => !session.sweep_points().is_empty(),
+            Pick(Purpose::Svg | Purpose::Png) => !session.is_empty(),
+            TakeSuggestion => session.tab == Tab::Queue && session.question().is_some(),
+            _ => true,
+        }
+    }
+
+    /// For one that turns something on, whether that is.
+    pub(in crate::app) fn is_checked(self, app: &App) -> Option<bool> {
+        if let Look(theme) = self {
+            return Some(app.prefs.theme() == theme);
+        }
+        let session = app.session.as_ref()?;
+        let view = &session.view;
+        Some(match self {
+            Pane(index) => view.layout.panes[index].shown,
+            Columns => view.layout.columns,
+            Aeeg => view.trends.aeeg,
+            Dsa => view.trends.dsa,
+            Tell(telling) => view.telling == telling,
+            Blind => view.blind,
+            Propose => view.proposing,
+            _ => return None,
+        })
+    }
+
+    /// As [`Self::text`], with the user's own labels. `None` for a digit that has none.
+    pub(in crate::app) fn text_in(self, app: &App) -> Option<String> {
+        match self {
+            Digit(digit) => {
+                app.prefs.labels().of_key(digit).map(|label| format!("Label as {}", label.name))
+            }
+            _ => Some(self.text()),
+        }
+    }
+}

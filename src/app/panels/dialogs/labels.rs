@@ -1,0 +1,127 @@
+//! Adding labels, and giving each a colour and a key.
+
+use eframe::egui::{Button, ComboBox, Grid, Key, ScrollArea, TextEdit, Ui};
+
+use super::footer;
+use crate::app::command::{Command, Commands};
+use crate::app::labels::{Label, Labels};
+use crate::app::panels::hint;
+use crate::app::session::Session;
+use crate::app::theme::Palette;
+use crate::review::labels::same_label;
+use crate::text::format::shortened;
+
+/// Colours for new labels, which can be told apart in both themes.
+const COLOURS: [[u8; 3]; 6] = [
+    [0x1F, 0x9E, 0xAE],
+    [0xD9, 0x53, 0x6A],
+    [0x6F, 0x9F, 0x2F],
+    [0x6C, 0x7C, 0xE8],
+    [0xC9, 0x82, 0x2B],
+    [0xB0, 0x5F, 0xC0],
+];
+
+pub struct Draft {
+    labels: Labels,
+    new: String,
+}
+
+impl Draft {
+    /// Labels that only this recording has are listed too, so that they can be hidden.
+    pub fn new(session: &Session) -> Self {
+        let mut labels = session.labels.clone();
+        let present: std::collections::BTreeSet<&str> =
+            session.events.all.iter().map(|event| event.label()).collect();
+        labels.0.extend(
+            present
+                .into_iter()
+                .filter(|name| session.labels.named(name).is_none())
+                .take(100)
+                .map(|name| Label::new(name, None)),
+        );
+        Self { labels, new: String::new() }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+        ui.heading("Labels");
+        hint(
+            ui,
+            "These apply to every recording. A hidden label's events are still counted and exported.",
+        );
+        ScrollArea::vertical()
+            .max_height(340.0)
+            .min_scrolled_height(340.0)
+            .auto_shrink([false, true])
+            .show(ui, |ui| {
+                Grid::new("labels").spacing([14.0, 4.0]).show(ui, |ui| {
+                    let removed =
+                        (0..self.labels.0.len()).filter(|&index| self.row(ui, index)).last();
+                    removed.map(|index| self.labels.0.remove(index));
+                });
+            });
+        ui.horizontal(|ui| {
+            let field = ui
+                .add(TextEdit::singleline(&mut self.new).hint_text("A new label"))
+                .accessible_name("New label");
+            let (name, labels) = (self.new.trim(), &mut self.labels.0);
+            let is_new =
+                !name.is_empty() && labels.iter().all(|label| !same_label(&label.name, name));
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if (ui.add_enabled(is_new, Button::new("Add")).clicked() || is_entered) && is_new {
+                let key = (1..=10)
+                    .map(|digit| digit % 10)
+                    .find(|&digit| labels.iter().all(|label| label.key != Some(digit)));
+                let colour = COLOURS.into_iter().min_by_key(|&colour| {
+                    labels.iter().filter(|label| label.colour == Some(colour)).count()
+                });
+                labels.push(Label { colour, ..Label::new(name, key) });
+                self.new.clear();
+            }
+        });
+        if footer(ui, Some(("Apply", true)), commands) {
+            let is_kept = |label: &&Label| {
+                session.labels.named(&label.name).is_some()
+                    || **label != Label::new(&label.name, None)
+            };
+            commands.push(Command::SetLabels(Labels(
+                self.labels.0.iter().filter(is_kept).cloned().collect(),
+            )));
+        }
+    }
+
+    /// Returns whether it is to be removed.
+    fn row(&mut self, ui: &mut Ui, index: usize) -> bool {
+        let mut label = self.labels.0[index].clone();
+        let [red, green, blue, _] = Palette::of(ui).label(&label.name).to_array();
+        let mut colour = label.colour.unwrap_or([red, green, blue]);
+        if ui
+            .color_edit_button_srgb(&mut colour)
+            .accessible_name(format!("Colour of {}", label.name))
+            .changed()
+        {
+            label.colour = Some(colour);
+        }
+        ui.label(shortened(&label.name, 26));
+        let text = |key: Option<usize>| key.map_or("No key".into(), |digit| format!("Key {digit}"));
+        let combo = ComboBox::from_id_salt(index)
+            .width(76.0)
+            .height(320.0)
+            .selected_text(text(label.key))
+            .show_ui(ui, |ui| {
+                (1..=10)
+                    .map(|digit| Some(digit % 10))
+                    .chain([None])
+                    .for_each(|key| _ = ui.selectable_value(&mut label.key, key, text(key)));
+            });
+        combo.response.accessible_name(format!("Key of {}", label.name));
+        ui.checkbox(&mut label.hidden, "Hidden").accessible_name(format!("Hide {}", label.name));
+        let is_removed = label.built_in().is_none() && ui.button("Remove").clicked();
+        ui.end_row();
+        self.labels
+            .0
+            .iter_mut()
+            .for_each(|other| other.key = other.key.filter(|_| other.key != label.key));
+        self.labels.0[index] = label;
+        is_removed
+    }
+}

@@ -1,0 +1,151 @@
+//! Dialogs of one question: a time to go to, the size of a millimetre, a report, an action.
+
+use eframe::egui::{
+    Button, Key, Modifiers, ScrollArea, Sense, Slider, Stroke, StrokeKind, Ui, vec2,
+};
+
+use super::{footer, main_field};
+use crate::app::action::Action;
+use crate::app::command::{Change, Command, Commands};
+use crate::app::panels::{caution, hint};
+use crate::app::picker::Purpose;
+use crate::app::prefs::PIXELS_PER_MM_LIMITS;
+use crate::app::reports::Scope;
+use crate::app::session::Session;
+use crate::app::theme::Palette;
+use crate::text::folded;
+
+/// The long side of a bank card.
+const CARD_MM: f32 = 85.6;
+
+pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &mut Commands) {
+    let (clock, end_s) = (session.clock(), session.recording.duration_s());
+    ui.heading("Go to a time");
+    ui.label(format!(
+        "{}: from {} to {}",
+        clock.title(end_s),
+        clock.text(0.0, 0),
+        clock.text(end_s, 0)
+    ));
+    let entered = main_field(ui, "Time", text);
+    let time_s = clock
+        .parse(text, session.view.page.centre_s(), end_s)
+        .filter(|time_s| (-0.5..=end_s + 0.5).contains(time_s));
+    if time_s.is_none() && !text.trim().is_empty() {
+        caution(ui, "That is not a time in this recording.");
+    }
+    if let Some(time_s) =
+        time_s
+            .filter(|_| entered)
+            .or(footer(ui, Some(("Go", time_s.is_some())), commands).then_some(time_s).flatten())
+    {
+        commands.change(Change::GoToTime(time_s));
+        commands.push(Command::CloseDialog);
+    }
+}
+
+pub fn calibrate(ui: &mut Ui, pixels_per_mm: &mut f64, commands: &mut Commands) {
+    ui.heading("Calibrate the screen");
+    ui.label("Hold a bank card or a ruler to the bar, and make the bar as long as the card: 85.6 mm. Paper speed and sensitivity are then true on this screen.");
+    let (room, _) = ui.allocate_exact_size(vec2(ui.available_width(), 44.0), Sense::hover());
+    let (per_mm, palette) = (*pixels_per_mm as f32 / ui.pixels_per_point(), Palette::of(ui));
+    let (bar, stroke) =
+        (room.with_max_x(room.left() + CARD_MM * per_mm), Stroke::new(1.0, palette.text));
+    ui.painter().rect(bar, 0.0, palette.tinted(palette.accent), stroke, StrokeKind::Inside);
+    for mm in 0..=CARD_MM as u8 {
+        let length = if mm % 10 == 0 {
+            16.0
+        } else if mm % 5 == 0 {
+            10.0
+        } else {
+            5.0
+        };
+        ui.painter().vline(
+            bar.left() + f32::from(mm) * per_mm,
+            bar.top()..=bar.top() + length,
+            stroke,
+        );
+    }
+    ui.spacing_mut().slider_width = 560.0;
+    let most =
+        PIXELS_PER_MM_LIMITS.end().min(f64::from(room.width() * ui.pixels_per_point() / CARD_MM));
+    let slider = Slider::new(pixels_per_mm, *PIXELS_PER_MM_LIMITS.start()..=most)
+        .fixed_decimals(3)
+        .smart_aim(false)
+        .suffix(" pixels/mm");
+    ui.add(slider).accessible_name("Pixels to a millimetre");
+    if footer(ui, Some(("Apply", true)), commands) {
+        commands.push(Command::Calibrate(*pixels_per_mm));
+    }
+}
+
+pub fn report(ui: &mut Ui, scope: &mut Scope, commands: &mut Commands) {
+    ui.heading("Report");
+    ui.label("One HTML file with counts over time, seizure burden, scores, agreement, example waves and the settings to repeat it.");
+    ui.radio_value(&mut scope.is_cohort, false, "This recording");
+    ui.radio_value(
+        &mut scope.is_cohort,
+        true,
+        "Every recording in its folder that I have reviewed",
+    );
+    ui.checkbox(&mut scope.patient_details, "With the patient's details, the date and my notes");
+    hint(
+        ui,
+        "Files go by their names. A model's proposals are not in it, as they could not be repeated exactly.",
+    );
+    if footer(ui, Some(("Choose a file…", true)), commands) {
+        commands.act(Action::Pick(Purpose::Report(*scope)));
+    }
+}
+
+/// Every action that can be used, found by its words.
+pub struct Finder {
+    pub actions: Vec<(Action, String)>,
+    pub text: String,
+    pub at: usize,
+}
+
+impl Finder {
+    pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
+        let [up, down] = [Key::ArrowUp, Key::ArrowDown]
+            .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+        ui.heading("Find an action");
+        let before = self.text.clone();
+        let entered = main_field(ui, "Action", &mut self.text);
+        let wanted = folded(&self.text);
+        let mut found: Vec<_> = self
+            .actions
+            .iter()
+            .filter(|(_, text)| wanted.split_whitespace().all(|word| folded(text).contains(word)))
+            .collect();
+        found.sort_by_key(|(_, text)| !folded(text).starts_with(wanted.trim()));
+        self.at = if before != self.text {
+            0
+        } else {
+            (self.at + usize::from(down))
+                .saturating_sub(up.into())
+                .min(found.len().saturating_sub(1))
+        };
+        ui.spacing_mut().item_spacing.y = 2.0;
+        ScrollArea::vertical()
+            .max_height(320.0)
+            .min_scrolled_height(320.0)
+            .auto_shrink(false)
+            .animated(false)
+            .show(ui, |ui| {
+                for (index, (action, text)) in found.into_iter().enumerate() {
+                    let button = Button::selectable(index == self.at, text)
+                        .shortcut_text(action.key_text(ui.ctx()))
+                        .min_size(vec2(ui.available_width(), 0.0));
+                    let response = ui.add(button).accessible_name(text);
+                    if index == self.at && (up || down) {
+                        response.scroll_to_me(None);
+                    }
+                    if response.clicked() || (entered && index == self.at) {
+                        commands.push(Command::CloseDialog);
+                        commands.act(*action);
+                    }
+                }
+            });
+    }
+}

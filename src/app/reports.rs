@@ -1,0 +1,121 @@
+//! Figures of the current view, and reports, as jobs to export.
+
+use super::exports::Job;
+use super::panes::detector_range;
+use super::prefs::{FileKey, Readings};
+use super::session::{Analysis, Session};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::{Recording, Span};
+use crate::report::figure::{Curve, Figure};
+use crate::report::{self, Options, Subject, raster, svg};
+use crate::review::file::{ReviewFile, path_for};
+use crate::text::count;
+use crate::worker::lines::thinned;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Scope {
+    pub is_cohort: bool,
+    pub patient_details: bool,
+}
+
+fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
+    let (about, page) = (analysis.about(), session.view.page);
+    let (measurement, _) = analysis.on(&session.signal()?.name)?;
+    let gain = analysis.detector().trace_gain(measurement, &analysis.settings);
+    let parts = match about.finds_seizures() {
+        true => {
+            let windows = measurement.during(Span::around(page.centre_s(), page.duration_s + 60.0));
+            let runs = windows.chunk_by(crate::detect::seizure::adjoin);
+            runs.map(|run| run.iter().map(|window| (window.time_s, window.score.into())).collect())
+                .collect()
+        }
+        false => {
+            let parts = measurement.traces.iter().map(|trace| {
+                thinned(trace, trace.between(page.onset_s, page.end_s()), page.duration_s / 1600.0)
+            });
+            parts
+                .map(|part| {
+                    part.into_iter().map(|(time_s, value)| (time_s, gain * value)).collect()
+                })
+                .collect()
+        }
+    };
+    Some(Curve {
+        title: format!("{}: {}", about.id, about.trace),
+        unit: about.threshold.unit(),
+        parts,
+        range: detector_range(analysis, measurement),
+        threshold: analysis.threshold(),
+    })
+}
+
+pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
+    let selected = session
+        .signal()
+        .filter(|_| !session.is_empty())
+        .ok_or_else(|| Error::Failed("There are no traces to draw".into()))?;
+    let colour = |label: &str| {
+        let own = session.labels.named(label).and_then(|label| label.colour);
+        own.map_or(svg::label_colour(label), |[red, green, blue]| {
+            u32::from_be_bytes([0, red, green, blue])
+        })
+    };
+    let events = session.events.during(session.view.page).filter(|event| session.is_shown(event));
+    let curves = session.turned_on().filter(|_| session.view.layout.panes[4].shown);
+    let figure = Figure {
+        view: session.view.clone(),
+        signals: session.signals[session.visible_rows(session.page.size.rows.max(1))].to_vec(),
+        selected: selected.clone(),
+        row_uv: session.uv_per_mm() * session.page.size.row_mm,
+        events: events.map(|event| (event.clone(), colour(event.label()))).collect(),
+        curves: curves.filter_map(|index| curve(session, &session.analyses[index])).collect(),
+    };
+    Ok(Box::new(move |path, progress| {
+        let head = files::head(path, 5)?;
+        if !(head.is_empty()
+            || [&b"\x89PNG"[..], b"<svg", b"<?xml"].iter().any(|start| head.starts_with(start)))
+        {
+            return Err(Error::file(
+                path,
+                "exists and is not a picture, so it is left as it is; choose another name",
+            ));
+        }
+        let svg = figure.svg(progress)?;
+        let bytes = if as_png { raster::png(&svg)? } else { svg.into() };
+        files::write_atomically(path, |out| out.write_all(&bytes))
+            .map(|()| ("the view".into(), Vec::new()))
+    }))
+}
+
+pub fn report(session: &Session, scope: Scope, readings: Readings) -> Job {
+    let (open, rater, own) =
+        (session.recording.clone(), session.rater.clone(), session.review_file());
+    Box::new(move |path, progress| {
+        let mut paths =
+            if scope.is_cohort { files::list(files::folder(&open.path)) } else { Vec::new() };
+        paths.retain(|other| *other != open.path && path_for(other, &rater).exists());
+        paths.push(open.path.clone());
+        paths.sort();
+        let subject = |other: &std::path::PathBuf| {
+            if *other == open.path {
+                return Ok(Subject::new(other, Some(open.clone()), Some(own.clone())));
+            }
+            let hints = readings.get(FileKey::of(other)?).cloned().unwrap_or_default();
+            let recording = Recording::open(other, &hints, &Progress::default())?;
+            Ok(Subject::new(
+                other,
+                Some(recording.into()),
+                Some(ReviewFile::read(&path_for(other, &rater))?),
+            ))
+        };
+        report::write(
+            path,
+            paths.iter().map(subject),
+            Options { patient_details: scope.patient_details, bin_s: None },
+            progress,
+        )?;
+        Ok((format!("a report on {}", count(paths.len(), "recording")), Vec::new()))
+    })
+}

@@ -1,0 +1,138 @@
+//! Keeping a model of the rater's verdicts up to date, and finding the likes of a wave.
+
+use std::sync::Arc;
+
+use super::{Session, Sheet};
+use crate::detect::events::{Filter, Findings, SIMILAR};
+use crate::text::count;
+use crate::triage::gallery::{Order, Request};
+use crate::triage::learner::{Learned, learn};
+use crate::triage::similar;
+use crate::worker::{Lane, Latest, Task, Worker, finished};
+
+#[derive(Default)]
+pub struct Learning {
+    /// By the generation of the events.
+    learned: Latest<u64, Learned>,
+    /// The generation whose opinions the events carry.
+    applied: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Similar {
+    searching: Option<Task<Vec<Findings>>>,
+    pub(super) found: Vec<Findings>,
+}
+
+impl Similar {
+    pub fn is_any(&self) -> bool {
+        self.searching.is_some() || !self.found.is_empty()
+    }
+
+    pub fn progress(&self) -> Option<f32> {
+        self.searching.as_ref().map(Task::fraction)
+    }
+}
+
+impl Session {
+    pub fn learned(&self) -> Option<&Learned> {
+        self.learning.learned.get().map(|(_, learned)| learned)
+    }
+
+    fn wants_learning(&self) -> bool {
+        self.sheet == Some(Sheet::Gallery) || self.view.proposing
+    }
+
+    /// Whether the opinions are still to catch up with the verdicts.
+    pub fn is_learning(&self) -> bool {
+        self.wants_learning()
+            && self.learning.applied != Some(self.generation)
+            && self.learning.learned.error().is_none()
+    }
+
+    pub(super) fn update_learning(&mut self, worker: &Worker) {
+        match finished(&mut self.similar.searching) {
+            Some(Ok(found)) => self.show_similar(found),
+            Some(Err(error)) => self.error = Some(error.to_string()),
+            None => {}
+        }
+        if !self.wants_learning() {
+            return;
+        }
+        self.learning.learned.want(self.generation, |_| {
+            let (events, signals, shapes) =
+                (self.events.clone(), self.signals.clone(), self.shapes.clone());
+            worker.spawn(Lane::Triage, move |progress| {
+                learn(&events.all, &signals, &shapes, progress)
+            })
+        });
+        let generation = self.learning.learned.get().map(|(&generation, _)| generation);
+        if std::mem::replace(&mut self.learning.applied, generation) != generation {
+            self.revise();
+        }
+    }
+
+    /// Lays the newest opinions over the events.
+    pub(super) fn apply_opinions(&mut self) {
+        if let Some((_, learned)) = self.learning.learned.get() {
+            Arc::make_mut(&mut self.events)
+                .set_opinions(&learned.opinions, self.view.proposing && learned.can_propose());
+        }
+    }
+
+    pub(super) fn toggle_proposing(&mut self) {
+        self.view.proposing ^= true;
+        self.revise();
+        self.tell(match self.view.proposing {
+            true => "Proposals stand in for missing verdicts in counts and exports, and are marked as proposed",
+            false => "Nothing is proposed",
+        });
+    }
+
+    pub(super) fn find_similar(&mut self, worker: &Worker) {
+        let Some(event) = self.selection.clone().filter(|_| !self.is_empty()) else {
+            return self.tell("Select or mark a wave first");
+        };
+        let row = event.channel.as_deref().and_then(|name| self.row_of(name)).unwrap_or(self.row());
+        let own = self.signals[row].clone();
+        let is_searched = |signal: &&crate::recording::Signal| {
+            signal.name == own.name || (own.is_eeg && signal.is_eeg && !signal.is_bad)
+        };
+        let signals: Vec<_> = self.signals.iter().filter(is_searched).cloned().collect();
+        let search = move |progress: &_| {
+            similar::find(&own, event.extent, &event.item().label, &signals, progress)
+        };
+        self.similar.searching = Some(worker.spawn(Lane::Study, search));
+    }
+
+    fn show_similar(&mut self, found: Vec<Findings>) {
+        let matches =
+            found.iter().map(|findings| findings.detections.len()).sum::<usize>().saturating_sub(1);
+        (self.similar.found, self.sheet) = (found, Some(Sheet::Gallery));
+        self.merge();
+        let filter = Filter {
+            source: Some(SIMILAR.into()),
+            status: Some(crate::detect::events::Status::Open),
+            ..Filter::default()
+        };
+        self.arrange_gallery(Request {
+            filter,
+            order: Order::Score,
+            groups: 1,
+            ..self.tiles.request.clone()
+        });
+        self.tell(&format!(
+            "Found {}. Only those that you accept are kept.",
+            count(matches, "similar wave")
+        ));
+    }
+
+    pub(super) fn clear_similar(&mut self) {
+        self.similar = Similar::default();
+        if self.tiles.request.filter.source.as_deref() == Some(SIMILAR) {
+            self.tiles.request = super::gallery::Tiles::default().request;
+            self.tiles.start_at_the_top();
+        }
+        self.merge();
+    }
+}

@@ -1,0 +1,297 @@
+//! Several raters: working blind, comparing, and building a consensus.
+
+use std::path::PathBuf;
+
+use super::{Session, Sheet, Tab};
+use crate::app::action::{Action, Way};
+use crate::detect::events::Event;
+use crate::error::Error;
+use crate::files;
+use crate::recording::{Span, same_channel};
+use crate::review::labels::{FOREIGN, Item, Labels};
+use crate::review::store::reviews_of;
+use crate::review::view::Blindness;
+use crate::review::{CONSENSUS, Edit, Mark, Name, Verdict};
+use crate::score::agreement::{Agreement, Case, agree};
+use crate::text::count;
+use crate::worker::{Lane, Latest, Worker};
+
+/// What stands as the detector of an event that the consensus leaves out.
+const RATERS: &str = "raters";
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Terms {
+    pub label: Option<Name>,
+    pub any_channel: bool,
+    /// Files of labels besides the reviews in the recording's folder.
+    pub others: Vec<PathBuf>,
+}
+
+pub struct Compared {
+    pub labels: Vec<Name>,
+    pub agreement: Agreement,
+}
+
+#[derive(Default)]
+pub struct Comparison {
+    pub terms: Terms,
+    /// By the generation of the events, at which the files are read again.
+    compared: Latest<(u64, Terms), Compared>,
+    /// The case on show.
+    at: Option<Case>,
+    pub(super) is_to_be_seeded: bool,
+}
+
+impl Comparison {
+    pub fn compared(&self) -> Option<&Compared> {
+        self.compared.get().map(|(_, compared)| compared)
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.compared.error()
+    }
+
+    pub fn cases(&self) -> &[Case] {
+        self.compared().map_or(&[], |compared| &compared.agreement.cases)
+    }
+}
+
+impl Session {
+    pub fn set_blind(&mut self, blind: bool) {
+        self.view.blind = blind;
+        if blind {
+            self.sheet.take_if(|sheet| Action::Toggle(*sheet).unblinds());
+            (self.similar, self.tiles) = Default::default();
+            self.tab = Tab::Events;
+        }
+        self.decide_all();
+        self.tell(if blind {
+            "Blind: detections and other people's labels are hidden"
+        } else {
+            "No longer blind"
+        });
+    }
+
+    /// For an edit of labels that is about to be made.
+    pub(super) fn note_blindness(&mut self) {
+        let now = self.view.blindness_of(&self.review);
+        self.view.blindness = if self.view.blind { now } else { now.map(|_| Blindness::Partly) };
+    }
+
+    pub fn is_consensus(&self) -> bool {
+        self.rater == CONSENSUS
+    }
+
+    pub fn add_rater(&mut self, path: PathBuf) {
+        self.comparison.terms.others.retain(|other| *other != path);
+        self.comparison.terms.others.push(path);
+        self.sheet = Some(Sheet::Raters);
+    }
+
+    /// Goes on from the session in which the raters were compared.
+    pub fn start_consensus(&mut self, before: Self) {
+        if !self.review.has_labels() {
+            self.view = crate::review::view::View {
+                detectors: Vec::new(),
+                blindness: None,
+                proposing: false,
+                ..before.view
+            };
+            self.set_montage(self.view.montage.clone());
+            self.comparison.is_to_be_seeded = true;
+        }
+        (self.comparison.terms, self.sheet, self.tab) =
+            (before.comparison.terms, Some(Sheet::Raters), Tab::Events);
+    }
+
+    pub(super) fn update_comparison(&mut self, worker: &Worker) {
+        if self.sheet != Some(Sheet::Raters) {
+            self.comparison.compared = Latest::default();
+            return;
+        }
+        let own = (!self.is_consensus()).then_some(self.generation);
+        self.comparison.compared.want(
+            (own.unwrap_or(0), self.comparison.terms.clone()),
+            |(_, terms)| {
+                let (recording, rater, labels) = (
+                    self.recording.clone(),
+                    self.rater.clone(),
+                    own.map(|_| Labels::of(&self.review)),
+                );
+                worker.spawn(Lane::Disk, move |_| {
+                    let reviews = reviews_of(&recording)
+                        .into_iter()
+                        .filter(|(other, _)| *other != rater && other != CONSENSUS);
+                    let mut raters: Vec<(String, Labels)> =
+                        labels.map(|labels| (rater.clone(), labels)).into_iter().collect();
+                    for (name, path) in reviews
+                        .chain(terms.others.into_iter().map(|path| (files::stem(&path), path)))
+                    {
+                        raters.push((name, Labels::read(&path, Some(&recording))?));
+                    }
+                    raters.retain(|(_, labels)| labels.has_work());
+                    let mut agreement = agree(
+                        &raters,
+                        terms.label.as_deref(),
+                        recording.duration_s(),
+                        terms.any_channel,
+                    );
+                    agreement.warnings.extend(
+                        raters
+                            .iter()
+                            .filter(|(_, labels)| labels.is_foreign)
+                            .map(|(name, _)| format!("{FOREIGN}: {name}")),
+                    );
+                    let all = Labels {
+                        items: raters.into_iter().flat_map(|(_, labels)| labels.items).collect(),
+                        ..Labels::default()
+                    };
+                    Ok(Compared { labels: all.names(), agreement })
+                })
+            },
+        );
+        if self.comparison.compared().is_some()
+            && std::mem::take(&mut self.comparison.is_to_be_seeded)
+        {
+            self.take_agreed();
+        }
+    }
+
+    /// The case on show, while the raters are being compared.
+    pub fn disagreement(&self) -> Option<&Case> {
+        self.comparison.at.as_ref().filter(|case| {
+            self.sheet == Some(Sheet::Raters) && case.span().overlaps(self.view.page)
+        })
+    }
+
+    /// The consensus' word on a case, if it has one.
+    pub fn settling(&self, case: &Case) -> Option<&Event> {
+        let is_about = |event: &&Event| {
+            let is_like = |item: &Item| {
+                let is_near = match event.extent.peak_s.zip(item.extent.peak_s) {
+                    Some((a, b)) => (a - b).abs() <= 0.03,
+                    None => {
+                        event.extent.span().shared_s(item.extent.span())
+                            >= 0.5 * event.extent.duration_s.min(item.extent.duration_s)
+                    }
+                };
+                is_near
+                    && event
+                        .channel
+                        .as_ref()
+                        .zip(item.channel.as_ref())
+                        .is_none_or(|(a, b)| same_channel(a, b))
+            };
+            (event.origin.is_confirmed() || event.origin.is_rejected()) && case.marks().any(is_like)
+        };
+        self.events.during(case.span()).find(is_about).filter(|_| self.is_consensus())
+    }
+
+    pub fn is_open(&self, case: &Case) -> bool {
+        !case.is_unanimous() && self.settling(case).is_none()
+    }
+
+    /// Returns whether the comparison took the action.
+    pub(super) fn act_on_raters(&mut self, action: Action) -> bool {
+        let case = self.disagreement().filter(|_| self.selection.is_none()).cloned();
+        match (action, case) {
+            (Action::Visit(way), _) => self.visit_disagreement(way),
+            (Action::Accept | Action::Reject, Some(_)) if !self.is_consensus() => self
+                .tell("Your own labels stay as you made them. Build a consensus to settle this."),
+            (Action::Accept, Some(case)) => self.settle(&case, case.middle()),
+            (Action::Reject, Some(case)) => self.settle(&case, None),
+            (Action::Digit(digit), Some(ref case))
+                if self.is_consensus()
+                    && let Some(own) = case.0.get(digit.wrapping_sub(1)).cloned() =>
+            {
+                self.settle(case, own)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Goes round to the first after the last.
+    fn visit_disagreement(&mut self, way: Way) {
+        let cases = self.comparison.cases();
+        let at = self.disagreement().and_then(|shown| cases.iter().position(|case| case == shown));
+        let first = at.map_or(
+            cases.partition_point(|case| case.span().onset_s < self.view.page.onset_s),
+            |at| at + usize::from(way == Way::On),
+        );
+        let mut onward =
+            cases[first..].iter().chain(&cases[..first]).filter(|case| self.is_open(case));
+        self.comparison.at =
+            if way == Way::On { onward.next() } else { onward.next_back() }.cloned();
+        let Some(item) = self.comparison.at.as_ref().and_then(Case::middle) else {
+            return self.tell("No disagreement is left");
+        };
+        self.select(None);
+        let fits = item.extent.duration_s < self.view.page.duration_s;
+        self.reveal(
+            if fits { item.extent.anchor_s() } else { item.extent.onset_s },
+            item.channel.as_deref(),
+        );
+    }
+
+    fn mark_of(&mut self, Item { extent, label, channel }: Item) -> Edit {
+        let channel = channel.map(|name| {
+            let row = crate::recording::find_signal(&self.signals, &name);
+            row.map_or(name, |row| self.signals[row].name.clone())
+        });
+        Edit::Mark(self.review.new_id(), Some(Mark { extent, label, channel, note: String::new() }))
+    }
+
+    /// With no `item`, the consensus is that there is no event.
+    fn settle(&mut self, case: &Case, item: Option<Item>) {
+        let Some(middle) = case.middle().filter(|_| self.settling(case).is_none()) else {
+            return self.visit_disagreement(Way::On);
+        };
+        let mut edits = vec![match item {
+            Some(item) => self.mark_of(item),
+            None => {
+                let Item { extent, label, channel } = middle;
+                let verdict = Verdict {
+                    extent,
+                    label,
+                    channel: channel.unwrap_or("All channels".into()),
+                    detector: RATERS.into(),
+                    accepted: false,
+                    note: String::new(),
+                };
+                Edit::Verdict(self.review.new_id(), Some(verdict))
+            }
+        }];
+        edits.extend(self.reviewed_if_only(case));
+        self.edit(edits, false);
+        self.visit_disagreement(Way::On);
+    }
+
+    /// Once the last case is settled, the consensus covers all that the raters reviewed.
+    fn reviewed_if_only(&self, last: &Case) -> Option<Edit> {
+        let Agreement { cases, common, .. } = &self.comparison.compared()?.agreement;
+        let is_last = self.comparison.terms.label.is_none()
+            && cases.iter().all(|case| case == last || self.settling(case).is_some());
+        let whole = Span::between(0.0, self.recording.duration_s());
+        is_last.then(|| {
+            Edit::Reviewed(common.within(whole).chain(self.review.reviewed().iter()).collect())
+        })
+    }
+
+    /// Adds each event that every rater marked alike.
+    pub(super) fn take_agreed(&mut self) {
+        let is_compared =
+            self.comparison.compared().is_some_and(|compared| compared.agreement.raters.len() > 1);
+        let agreed = self
+            .comparison
+            .cases()
+            .iter()
+            .filter(|case| is_compared && case.is_unanimous() && self.settling(case).is_none());
+        let agreed: Vec<Item> = agreed.filter_map(Case::middle).collect();
+        let message = format!("Added {} that all agree on", count(agreed.len(), "event"));
+        let edits = agreed.into_iter().map(|item| self.mark_of(item)).collect();
+        self.edit(edits, false);
+        self.visit_disagreement(Way::On);
+        self.tell(&message);
+    }
+}

@@ -1,0 +1,99 @@
+//! `sharpwave agree`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::warn;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::review::exchange::Source;
+use crate::review::file::{ReviewFile, is_review};
+use crate::review::labels::Labels;
+use crate::score::agreement::{Agreement, agree};
+use crate::text::format::{kappa, percent};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// One for each rater: a review, a file of events, or a grid of 0 and 1 with a row for each second
+    #[arg(required = true, num_args = 2.., value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Compare only events with this label
+    #[arg(long)]
+    label: Option<String>,
+    /// The recording's length [default: what the files state, or else the last event's end]
+    #[arg(long, value_name = "S", value_parser = super::parse_positive)]
+    duration: Option<f64>,
+    /// Let events on different channels match
+    #[arg(long)]
+    any_channel: bool,
+    /// Print everything, as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn read(path: &Path, label: Option<&str>) -> Result<(String, Labels)> {
+    let name = if is_review(path) { ReviewFile::read(path)?.rater } else { files::name(path) };
+    let grid = || Source::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
+    let labels = Labels::read(path, None).or_else(|error| grid().ok_or(error))?;
+    if let Some(label) = label.filter(|label| !labels.items.is_empty() && !labels.has(label)) {
+        warn(
+            path,
+            &format!("no event is labelled {label}; its labels are {}", labels.names().join(", ")),
+        );
+    }
+    Ok((name, labels))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let raters: Vec<_> =
+        args.files.iter().map(|path| read(path, args.label.as_deref())).collect::<Result<_>>()?;
+    let stated_s = args
+        .duration
+        .or(raters.iter().filter_map(|(_, labels)| labels.duration_s).reduce(f64::max));
+    let ends_s = raters
+        .iter()
+        .flat_map(|(_, labels)| &labels.items)
+        .map(|item| item.extent.span().end_s().max(item.extent.onset_s + 1e-3));
+    let last_s = ends_s.reduce(f64::max);
+    let duration_s = stated_s.or(last_s).ok_or_else(|| {
+        Error::Failed(
+            "the files hold no events; give the recording's length with --duration".into(),
+        )
+    })?;
+    let mut agreement = agree(&raters, args.label.as_deref(), duration_s, args.any_channel);
+    if stated_s.is_none() {
+        agreement.warnings.push(format!("kappa depends on the recording's length, which is taken to be {} s; give it with --duration", duration_s.ceil()));
+    } else if last_s.is_some_and(|last_s| last_s > duration_s + 1.0) {
+        agreement.warnings.push(format!("events after {duration_s} s are left out"));
+    }
+    agreement.warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    if args.json {
+        super::print_json(&agreement)
+    } else {
+        super::print(|out| summarise(out, &agreement))
+    }
+}
+
+fn summarise(out: &mut dyn Write, agreement: &Agreement) -> io::Result<()> {
+    writeln!(out, "Seconds        {}", agreement.seconds)?;
+    writeln!(out, "Fleiss' kappa  {}", kappa(agreement.fleiss_kappa))?;
+    writeln!(
+        out,
+        "Events         {}, of which {} by every rater",
+        agreement.events, agreement.unanimous
+    )?;
+    for pair in &agreement.pairs {
+        writeln!(out, "{}", pair.raters.join(" and "))?;
+        writeln!(
+            out,
+            "  Cohen's kappa {}; {} events by both, {} and {} by one alone; F1 {}",
+            kappa(pair.cohen_kappa),
+            pair.both,
+            pair.only_first,
+            pair.only_second,
+            percent(pair.f1)
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! `sharpwave report`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::plan::{self, Plan};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::{Format, is_text_recording};
+use crate::report::{self, Options, Subject};
+use crate::review::CONSENSUS;
+use crate::review::file::{ReviewFile, check_name, is_review};
+use crate::review::labels::FOREIGN;
+use crate::review::store::reviews_of;
+
+#[derive(clap::Args)]
+#[command(mut_arg("detector", |arg| arg.required(false).help("The detectors to run [default: those of the review, or else stft-spike]")))]
+pub struct Args {
+    /// Recordings, or the tables that detect or the window made of them. Several are a cohort
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+    /// Whose reviews to take [default: the consensus, or else the first rater by name]
+    #[arg(long, value_name = "NAME", value_parser = check_name)]
+    rater: Option<String>,
+    /// The time of the insult in each recording [default: the review's, or else 0]
+    #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = parse_zero)]
+    zero: Option<f64>,
+    /// The width of the bins of time
+    #[arg(long, value_name = "S", value_parser = super::parse_positive)]
+    bin: Option<f64>,
+    /// Include the patient and recording fields, the start and the notes
+    #[arg(long)]
+    patient_details: bool,
+    #[command(flatten)]
+    plan: plan::Args,
+}
+
+fn parse_zero(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|time_s: &f64| time_s.abs() <= crate::recording::MAX_TIME_S)
+        .ok_or_else(|| "give a time in seconds".into())
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let plan = args.plan.optional_plan()?;
+    let subject = |path: &PathBuf| {
+        let mut subject = subject(path, args, plan.as_ref())?;
+        subject.view.counting.zero_s = args.zero.unwrap_or(subject.view.counting.zero_s);
+        Ok(subject)
+    };
+    let options = Options { patient_details: args.patient_details, bin_s: args.bin };
+    report::write(&args.out, args.files.iter().map(subject), options, &Progress::default())
+}
+
+fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
+    if Format::of(path)? == Format::Text && !is_text_recording(path) {
+        return Ok(Subject::new(
+            path,
+            None,
+            is_review(path).then(|| ReviewFile::read(path)).transpose()?,
+        ));
+    }
+    let recording = Arc::new(args.plan.open(path)?);
+    let reviews = reviews_of(&recording);
+    let of = |wanted: &str| reviews.iter().find(|(rater, _)| rater == wanted);
+    let review = match &args.rater {
+        Some(rater) => {
+            Some(of(rater).ok_or_else(|| Error::file(path, format!("has no review by {rater}")))?)
+        }
+        None => of(CONSENSUS).or(reviews.first()),
+    };
+    if let Some((rater, _)) = review.filter(|_| args.rater.is_none() && reviews.len() > 1) {
+        super::warn(path, &format!("the review of {rater} is taken; choose another with --rater"));
+    }
+    let file = review.map(|(_, review)| ReviewFile::read(review)).transpose()?;
+    if !file.as_ref().map_or(Ok(true), |file| file.fits(&recording))? {
+        super::warn(path, FOREIGN);
+    }
+    let mut subject = Subject::new(&recording.path, Some(recording.clone()), file);
+    if let Some(plan) = plan {
+        subject.detectors = plan.detectors.clone();
+        plan.set_view(&recording, &mut subject.view)?;
+    }
+    Ok(subject)
+}

@@ -1,0 +1,342 @@
+//! The window's view, drawn again for print: 180 mm wide, with axes and scale bars.
+
+use super::raster;
+use super::svg::{Anchor, Chart, FAINT, GRID, INK, Svg, scale_bars};
+use crate::detect::events::{Event, Origin};
+use crate::dsp::ticks::{decades, multiples, round_step, time_step};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::recording::Signal;
+use crate::review::view::{Picture, Transform, View};
+use crate::text::format;
+use crate::worker::grid::Grid;
+use crate::worker::lines::{Line, Point, lines};
+use crate::worker::picture::{FrequencyAxis, Request, picture};
+
+const WIDTH: f64 = 510.0;
+const LEFT: f64 = 72.0;
+const PLOT_WIDTH: f64 = 378.0;
+const LANE: f64 = 11.0;
+const PANE: f64 = 62.0;
+/// Between panes, with room for a title.
+const GAP: f64 = 16.0;
+/// About 300 to an inch.
+const COLUMNS: usize = 1600;
+
+pub struct Figure {
+    pub view: View,
+    /// The traces that are in view, and the one that the pictures are of.
+    pub signals: Vec<Signal>,
+    pub selected: Signal,
+    /// The µV that a row is high.
+    pub row_uv: f64,
+    /// Each with its colour.
+    pub events: Vec<(Event, u32)>,
+    pub curves: Vec<Curve>,
+}
+
+/// A detector's trace.
+pub struct Curve {
+    pub title: String,
+    pub unit: &'static str,
+    pub parts: Vec<Vec<Point>>,
+    pub range: (f64, f64),
+    pub threshold: f64,
+}
+
+impl Figure {
+    pub fn svg(&self, progress: &Progress) -> Result<String> {
+        let (view, rows) = (&self.view, self.signals.len() as f64);
+        let grid = Grid { span: view.page, columns: COLUMNS };
+        let across = (view.page.onset_s, view.page.end_s());
+        let traces = Chart {
+            left: LEFT,
+            top: 16.0 + LANE,
+            width: PLOT_WIDTH,
+            height: rows * (240.0 / rows).clamp(10.0, 64.0),
+            across,
+            up: (rows, 0.0),
+        };
+        let mut svg = Svg::new(WIDTH, 0.0);
+        svg.text((LEFT, 8.0), Anchor::Start, &self.caption(), FAINT);
+        self.traces(&mut svg, traces, &lines(&self.signals, grid, view.filters, progress)?);
+
+        let mut last = traces;
+        let next = |last: Chart, up| Chart { top: last.bottom() + GAP, height: PANE, up, ..last };
+        let shown =
+            view.pictures.iter().zip(&view.layout.panes[1..]).filter(|(_, pane)| pane.shown);
+        for (settings, _) in shown.filter(|(own, _)| {
+            FrequencyAxis::new(own.transform, own.band_hz, self.selected.rate_hz).is_some()
+        }) {
+            last = next(last, (0.0, 1.0));
+            self.picture(&mut svg, last, settings, grid, progress)?;
+        }
+        for Curve { title, unit, parts, range, threshold } in &self.curves {
+            last = next(last, *range);
+            svg.text((LEFT, last.top - 6.0), Anchor::Start, title, INK);
+            svg.clipped(&last, |svg| {
+                parts
+                    .iter()
+                    .for_each(|part| svg.line(part.iter().map(|&point| last.at(point)), INK, 0.5))
+            });
+            svg.line(
+                [last.at((across.0, *threshold)), last.at((across.1, *threshold))],
+                0xC62F3E,
+                0.7,
+            );
+            svg.text(
+                (last.right() + 4.0, last.y(*threshold)),
+                Anchor::Start,
+                "threshold",
+                0xC62F3E,
+            );
+            last.frame(&mut svg);
+            last.numbers_beside(&mut svg, unit);
+        }
+        let (clock, (step_s, decimals)) = (
+            view.clock(self.selected.recording()),
+            time_step(view.page.duration_s * 38.0 / PLOT_WIDTH),
+        );
+        let ticks = multiples(step_s, (across.0 + clock.offset_s, across.1 + clock.offset_s))
+            .map(|read_s| read_s - clock.offset_s);
+        last.below(
+            &mut svg,
+            ticks.map(|time_s| (time_s, clock.text(time_s, decimals))),
+            &clock.title(across.1),
+        );
+        svg.height = (last.bottom() + 28.0).ceil();
+        self.legend(&mut svg);
+        Ok(svg.finish("EEG"))
+    }
+
+    fn caption(&self) -> String {
+        let filters = self.view.filters;
+        let named = [
+            ("high-pass", filters.high_pass_hz),
+            ("low-pass", filters.low_pass_hz),
+            ("notch", filters.notch_hz),
+        ];
+        let filters = named
+            .into_iter()
+            .filter_map(|(name, hz)| Some(format!("{name} {} Hz", format::number(hz?))));
+        let simulated = self.selected.recording().simulated.then(|| "Simulated".into());
+        let polarity =
+            format!("{} up", if self.view.negative_up { "negative" } else { "positive" });
+        simulated
+            .into_iter()
+            .chain([format!("Montage {}", self.view.montage.name())])
+            .chain(filters)
+            .chain([polarity])
+            .collect::<Vec<_>>()
+            .join(" · ")
+    }
+
+    /// The chart's values up the side are rows.
+    fn traces(&self, svg: &mut Svg, chart: Chart, lines: &[Line]) {
+        let with_lane = Chart { top: chart.top - LANE, height: chart.height + LANE, ..chart };
+        svg.clipped(&with_lane, |svg| {
+            for gap in self.selected.recording().gaps().filter(|gap| gap.overlaps(self.view.page)) {
+                svg.rect(
+                    (chart.x(gap.onset_s), chart.top),
+                    (chart.x(gap.end_s()), chart.bottom()),
+                    GRID,
+                    1.0,
+                );
+            }
+            self.events.iter().for_each(|(event, colour)| self.event(svg, chart, event, *colour));
+        });
+        for (row, (signal, line)) in self.signals.iter().zip(lines).enumerate() {
+            let middle = row as f64 + 0.5;
+            let (centre, per_row) = match signal.is_eeg {
+                true => (
+                    if self.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre },
+                    if self.view.negative_up { -self.row_uv } else { self.row_uv },
+                ),
+                false => (line.centre, 2.0 * round_step(line.reach.max(1e-6))),
+            };
+            let at =
+                |&(time_s, value): &Point| chart.at((time_s, middle - (value - centre) / per_row));
+            svg.clipped(&chart, |svg| {
+                line.parts.iter().for_each(|part| {
+                    svg.line(part.iter().map(at), if signal.is_bad { 0xB4BAC4 } else { INK }, 0.4)
+                })
+            });
+            svg.text(
+                (LEFT - 4.0, chart.y(middle)),
+                Anchor::End,
+                &format::shortened(&signal.name, 15),
+                INK,
+            );
+            if !signal.is_eeg {
+                svg.text(
+                    (chart.right() + 4.0, chart.y(middle)),
+                    Anchor::Start,
+                    &format!("±{} {}", format::number(per_row / 2.0), signal.unit),
+                    FAINT,
+                );
+            }
+        }
+        with_lane.frame(svg);
+        if let Some(row) = self.signals.iter().position(|signal| signal.is_eeg) {
+            let (uv_per_point, s_per_point) = (
+                self.row_uv * self.signals.len() as f64 / chart.height,
+                self.view.page.duration_s / PLOT_WIDTH,
+            );
+            let (microvolts, time_s) =
+                (round_step(11.0 * uv_per_point), round_step(7.0 * s_per_point));
+            let corner = (
+                chart.right() + 13.0 + time_s / s_per_point,
+                chart.y(row as f64) + 4.0 + microvolts / uv_per_point,
+            );
+            scale_bars(
+                svg,
+                corner,
+                (time_s / s_per_point, &format::duration(time_s)),
+                (microvolts / uv_per_point, &format!("{} µV", format::number(microvolts))),
+            );
+        }
+    }
+
+    fn event(&self, svg: &mut Svg, chart: Chart, event: &Event, colour: u32) {
+        let row = self
+            .signals
+            .iter()
+            .position(|signal| Some(&signal.name) == event.channel.as_ref())
+            .filter(|_| !event.is_episode());
+        let (left, right) = (chart.x(event.extent.onset_s), chart.x(event.extent.span().end_s()));
+        match row.map(|row| (chart.y(row as f64), chart.y(row as f64 + 1.0))) {
+            Some((top, bottom)) if matches!(event.origin, Origin::Mark(_)) => {
+                svg.rect((left - 0.4, top), (right + 0.4, bottom), colour, 0.25)
+            }
+            Some((top, _)) => {
+                symbol(svg, (chart.x(event.extent.anchor_s()), top + 3.5), event.status(), colour)
+            }
+            None if event.channel.is_some() && !event.is_episode() => {}
+            None => {
+                svg.rect((left - 0.4, chart.top - LANE), (right + 0.4, chart.top), colour, 0.3);
+                if right.min(chart.right()) - left.max(chart.left) > 60.0 {
+                    svg.text(
+                        (left.max(chart.left) + 3.0, chart.top - LANE / 2.0),
+                        Anchor::Start,
+                        &format!("{}, {}", event.label(), event.status()),
+                        INK,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Each label and status that is drawn, once, under the figure.
+    fn legend(&self, svg: &mut Svg) {
+        let kinds: std::collections::BTreeSet<_> = self
+            .events
+            .iter()
+            .map(|(event, colour)| (event.label(), event.status(), *colour))
+            .collect();
+        for (index, (label, status, colour)) in kinds.into_iter().take(12).enumerate() {
+            svg.height += if index % 3 == 0 { 10.0 } else { 0.0 };
+            let (x, y) = (LEFT + 130.0 * (index % 3) as f64, svg.height - 7.0);
+            symbol(svg, (x + 3.0, y), status, colour);
+            svg.text(
+                (x + 10.0, y),
+                Anchor::Start,
+                &format!("{}, {status}", format::shortened(label, 18)),
+                INK,
+            );
+        }
+    }
+
+    fn picture(
+        &self,
+        svg: &mut Svg,
+        chart: Chart,
+        settings: &Picture,
+        grid: Grid,
+        progress: &Progress,
+    ) -> Result<()> {
+        let Picture { transform, band_hz, colours } = *settings;
+        let image = picture(
+            &self.selected,
+            Request { grid, filters: self.view.filters, transform, band_hz },
+            progress,
+        )?;
+        let ((low, high), axis) = (colours.unwrap_or(image.fitted_colours), image.axis);
+        let place = |svg: &mut Svg,
+                     left: f64,
+                     width: f64,
+                     shares: &[f64],
+                     columns: usize|
+         -> Result<()> {
+            let url = raster::data_url(shares, columns, axis.logarithmic)?;
+            svg.push(&format!("<image x=\"{left}\" y=\"{:.2}\" width=\"{width}\" height=\"{PANE}\" preserveAspectRatio=\"none\" href=\"{url}\"/>\n", chart.top));
+            Ok(())
+        };
+        place(
+            svg,
+            LEFT,
+            PLOT_WIDTH,
+            &image
+                .values
+                .iter()
+                .map(|&value| (f64::from(value) - low) / (high - low))
+                .collect::<Vec<_>>(),
+            image.grid.columns,
+        )?;
+        place(
+            svg,
+            chart.right() + 4.0,
+            5.0,
+            &(0..=255).flat_map(|step| [f64::from(step) / 255.0; 8]).collect::<Vec<_>>(),
+            8,
+        )?;
+        for (y, text) in [
+            (chart.top + 3.0, format::number(high)),
+            (chart.top + PANE / 2.0, transform.unit(&self.selected.unit)),
+            (chart.bottom() - 3.0, format::number(low)),
+        ] {
+            svg.text((chart.right() + 12.0, y), Anchor::Start, &text, INK);
+        }
+        let name = match transform {
+            Transform::Spectrogram { window_s } => {
+                format!("Spectrogram, {} window", format::duration(window_s))
+            }
+            Transform::Scalogram(wavelet) => format!("Scalogram, {}", wavelet.name()),
+            Transform::Distribution { kernel, .. } => kernel.name().into(),
+        };
+        svg.text(
+            (LEFT, chart.top - 6.0),
+            Anchor::Start,
+            &format!("{name}: {}", self.selected.name),
+            INK,
+        );
+        chart.frame(svg);
+        if axis.logarithmic {
+            let ticks = decades(&[1.0, 3.0]).filter(|hz| (axis.low_hz..=axis.high_hz).contains(hz));
+            chart.beside(svg, ticks.map(|hz| (axis.height(hz), hz)), "Pseudo-freq., Hz");
+        } else {
+            Chart { up: (axis.low_hz, axis.high_hz), ..chart }.numbers_beside(svg, "Frequency, Hz");
+        }
+        Ok(())
+    }
+}
+
+/// The window's symbols, by status.
+fn symbol(svg: &mut Svg, (x, y): (f64, f64), status: &str, colour: u32) {
+    let mut stroke = |corners: &[(f64, f64)], width| {
+        svg.line(corners.iter().map(|(dx, dy)| (x + dx, y + dy)), colour, width)
+    };
+    match status {
+        "unreviewed" => {
+            stroke(&[(-2.2, -1.8), (2.2, -1.8), (0.0, 2.2), (-2.2, -1.8), (2.2, -1.8)], 0.6)
+        }
+        "accepted" | "counted" => {
+            stroke(&[(-1.1, -1.0), (1.1, -1.0), (0.0, 1.0), (-1.1, -1.0), (1.1, -1.0)], 1.8)
+        }
+        "rejected" => {
+            stroke(&[(-1.8, -1.8), (1.8, 1.8), (0.0, 0.0), (1.8, -1.8), (-1.8, 1.8)], 0.6)
+        }
+        "proposed" => svg.dot((x, y), 1.6, colour),
+        "proposed out" => stroke(&[(-2.0, 0.0), (2.0, 0.0)], 0.6),
+        _ => svg.rect((x - 2.5, y - 3.0), (x + 2.5, y + 3.0), colour, 0.3),
+    }
+}

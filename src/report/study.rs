@@ -1,0 +1,328 @@
+//! From one recording and its review to the numbers in a report.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::detect::events::{Event, Events, Results};
+use crate::detect::{DETECTORS, Detector, Settings, measure};
+use crate::error::Result;
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::{Notes, Recording, Signal, Span, Spans};
+use crate::review::file::ReviewFile;
+use crate::review::labels::{FOREIGN, Item, Labels, table_beside};
+use crate::review::store::reviews_of;
+use crate::review::view::View;
+use crate::review::{Name, Review};
+use crate::score::agreement::{Agreement, agree};
+use crate::score::sweep::{Point, Sweep, usual_values};
+use crate::score::{Score, Terms, compare, items};
+use crate::triage::gallery::width_for_s;
+use crate::triage::{Shape, Shapes};
+
+/// How much of a progress's work one subject is.
+pub const STEPS: usize = 1000;
+const EXAMPLES: usize = 6;
+const LABELS_WITH_EXAMPLES: usize = 8;
+
+pub struct Subject {
+    pub path: PathBuf,
+    /// `None` for results that have come without their recording.
+    pub recording: Option<Arc<Recording>>,
+    pub rater: Option<String>,
+    pub review: Review,
+    pub view: View,
+    pub detectors: Vec<(&'static dyn Detector, Settings)>,
+}
+
+impl Subject {
+    /// With the detectors and settings that the review has, or else the window's first ones.
+    pub fn new(path: &Path, recording: Option<Arc<Recording>>, file: Option<ReviewFile>) -> Self {
+        let rater = file.as_ref().map(|file| file.rater.clone());
+        let (review, view) = file.map(ReviewFile::into_parts).unwrap_or_default();
+        let on = DETECTORS.iter().filter(|detector| {
+            !view.blind && view.detectors.iter().any(|id| id == detector.about().id)
+        });
+        let detectors =
+            on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect();
+        Self { path: path.to_owned(), recording, rater, review, view, detectors }
+    }
+}
+
+/// It holds no signal.
+pub struct Study {
+    pub name: String,
+    pub rater: Option<String>,
+    pub view: View,
+    pub detectors: Vec<(&'static dyn Detector, Settings)>,
+    pub facts: Option<Facts>,
+    pub duration_s: f64,
+    /// The events that are counted, and how many of them a person has confirmed.
+    pub items: Vec<Item>,
+    pub confirmed: usize,
+    pub looked_at: Vec<(Name, Spans)>,
+    /// What the scores are against.
+    pub reference: String,
+    pub scores: Vec<Scored>,
+    pub agreement: Option<Agreement>,
+    pub examples: Vec<Examples>,
+    pub cautions: Vec<String>,
+}
+
+pub struct Facts {
+    pub format: &'static str,
+    pub is_simulated: bool,
+    /// The flags that give what the file does not state.
+    pub flags: String,
+    pub start: Option<jiff::civil::DateTime>,
+    pub identity: Option<[String; 2]>,
+}
+
+pub struct Scored {
+    pub detector: &'static dyn Detector,
+    pub threshold: f64,
+    pub score: Score,
+    pub curve: Vec<Point>,
+}
+
+pub struct Examples {
+    pub label: Name,
+    pub width_s: f64,
+    pub unit: String,
+    pub waves: Vec<(Event, Arc<Shape>)>,
+}
+
+pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
+    let Subject { path, recording, rater, review, view, detectors } = subject;
+    let mut study = Study {
+        name: files::name(&path),
+        rater,
+        view,
+        detectors: Vec::new(),
+        facts: None,
+        duration_s: 0.0,
+        items: Vec::new(),
+        confirmed: 0,
+        looked_at: Vec::new(),
+        reference: String::new(),
+        scores: Vec::new(),
+        agreement: None,
+        examples: Vec::new(),
+        cautions: Vec::new(),
+    };
+    match recording.filter(|recording| !recording.spans.is_empty()) {
+        Some(recording) => study.analyse(&recording, &review, detectors, progress)?,
+        None => {
+            study.take_results(Labels::read(&path, None)?);
+            progress.advance(STEPS)?;
+        }
+    }
+    Ok(study)
+}
+
+impl Study {
+    fn take_results(&mut self, labels: Labels) {
+        let last_s =
+            labels.items.iter().map(|item| item.extent.span().end_s() + 1e-3).fold(1.0, f64::max);
+        self.duration_s = labels.duration_s.unwrap_or(last_s);
+        if labels.duration_s.is_none() {
+            self.cautions.push("The recording's length is not known, so rates are over the time up to the last event.".into());
+        }
+        let mut channels: Vec<Name> = labels
+            .items
+            .iter()
+            .filter_map(|item| item.channel.as_deref())
+            .flat_map(|list| list.split(','))
+            .map(Name::from)
+            .collect();
+        channels.sort();
+        channels.dedup();
+        channels.extend(channels.is_empty().then(|| "all".into()));
+        self.looked_at = channels
+            .into_iter()
+            .map(|channel| (channel, vec![Span::between(0.0, self.duration_s)].into()))
+            .collect();
+        self.confirmed = if self.rater.is_some() { labels.items.len() } else { 0 };
+        self.items = labels.items;
+    }
+
+    fn analyse(
+        &mut self,
+        recording: &Arc<Recording>,
+        review: &Review,
+        detectors: Vec<(&'static dyn Detector, Settings)>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let view = self.view.clone();
+        let signals =
+            view.traces.shown(view.montage.derive_with(recording, &view.traces.bad)?.signals);
+        let scoped: Vec<Signal> =
+            signals.iter().map(|signal| signal.limited_to(&view.scope)).collect();
+        let analysed = view.analysed(&scoped);
+        let reference = self.reference(recording, review)?;
+        let (mut findings, share) = (Vec::new(), STEPS / (detectors.len() * analysed.len()).max(1));
+        for (detector, settings) in detectors {
+            let can_run = |signal: &&Signal| {
+                detector.objection(signal, &settings).is_none() && !detector.lacks_model(&settings)
+            };
+            let mut measured = Vec::new();
+            for signal in analysed.iter().copied().filter(can_run) {
+                measured.push((
+                    signal.clone(),
+                    Arc::new(measure(detector, signal, &settings, &Progress::default())?),
+                ));
+                progress.advance(share)?;
+            }
+            if measured.is_empty() {
+                self.cautions
+                    .push(format!("{} could not run on any channel.", detector.about().id));
+                continue;
+            }
+            let channels: Vec<_> = measured
+                .iter()
+                .map(|(signal, measurement)| (signal.name.clone(), &**measurement))
+                .collect();
+            let found = Results::decide(detector, &channels, &settings).findings;
+            let terms = Terms::usual(detector, &settings)
+                .analysing(&measured.iter().map(|(signal, _)| signal.clone()).collect::<Vec<_>>());
+            if let Some(reference) = reference
+                .as_ref()
+                .filter(|reference| terms.labels.iter().any(|label| reference.has(label)))
+            {
+                let (about, score) =
+                    (detector.about(), compare(reference, &items(&found), &terms).score());
+                let signals = measured
+                    .into_iter()
+                    .map(|(signal, measurement)| (signal, Some(measurement)))
+                    .collect();
+                let sweep = Sweep {
+                    detector,
+                    settings: settings.clone(),
+                    parameter: about.threshold,
+                    values: usual_values(about, about.threshold),
+                    signals,
+                    answers: Vec::new(),
+                    reference: reference.clone(),
+                    terms,
+                };
+                self.scores.push(Scored {
+                    detector,
+                    threshold: settings.number(about.threshold),
+                    score,
+                    curve: sweep.run(&Progress::default())?,
+                });
+            }
+            findings.extend(found);
+            self.detectors.push((detector, settings));
+        }
+
+        let mut events = Events::merge(review, findings.iter(), &Notes::default());
+        if let Some(reference) =
+            reference.filter(|_| self.detectors.is_empty() && !review.has_labels())
+        {
+            self.cautions
+                .push(format!("No detector ran, so the events are those of {}.", self.reference));
+            events.add_reference(&reference.items);
+        }
+        let standing: Vec<&Event> = events
+            .all
+            .iter()
+            .filter(|event| {
+                event.stands()
+                    || matches!(event.origin, crate::detect::events::Origin::Reference(_))
+            })
+            .collect();
+        self.items = standing.iter().map(|event| event.item()).collect();
+        self.confirmed = standing.iter().filter(|event| event.origin.is_confirmed()).count();
+        self.looked_at =
+            analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
+        self.duration_s = recording.duration_s();
+        self.examples = examples(&standing, &signals)?;
+        self.agreement = agreement(recording)?.filter(|_| !view.blind);
+        self.facts = Some(Facts::of(recording));
+        Ok(())
+    }
+
+    /// The review's choice; else the rater's own reviewed pages; else a table beside the recording.
+    fn reference(&mut self, recording: &Recording, review: &Review) -> Result<Option<Labels>> {
+        if self.view.reference.is_none() && !review.reviewed().is_empty() {
+            self.reference =
+                format!("the pages that {} reviewed", self.rater.as_deref().unwrap_or("the rater"));
+            return Ok(Some(Labels::of(review)));
+        }
+        let chosen =
+            self.view.reference.as_ref().map(|path| files::folder(&recording.path).join(path));
+        let Some(path) = chosen
+            .or(Some(table_beside(&recording.path)))
+            .filter(|path| path.exists() && !self.view.blind)
+        else {
+            return Ok(None);
+        };
+        self.reference = files::name(&path);
+        if crate::detect::events::is_detectors_table(&files::head(&path, 128)?) {
+            self.cautions.push(format!(
+                "{} holds a detector's results, so nothing is scored against it.",
+                self.reference
+            ));
+            return Ok(None);
+        }
+        let labels = Labels::read(&path, Some(recording))?;
+        self.cautions.extend(labels.is_foreign.then(|| format!("{FOREIGN}: {}.", self.reference)));
+        Ok(Some(labels))
+    }
+}
+
+impl Facts {
+    fn of(recording: &Recording) -> Self {
+        let (unstated, first) = (&recording.unstated, &recording.channels[0]);
+        let fastest_hz =
+            recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
+        let rate = unstated.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
+        let unit = (unstated.unit && first.to_microvolts().is_some())
+            .then(|| format!(" --unit {}", first.unit));
+        Self {
+            format: recording.format,
+            is_simulated: recording.simulated,
+            flags: rate.into_iter().chain(unit).collect(),
+            start: recording.start,
+            identity: recording.identity.clone(),
+        }
+    }
+}
+
+fn agreement(recording: &Recording) -> Result<Option<Agreement>> {
+    let reviews =
+        reviews_of(recording).into_iter().filter(|(rater, _)| rater != crate::review::CONSENSUS);
+    let mut raters = reviews
+        .map(|(rater, path)| Ok((rater, Labels::read(&path, Some(recording))?)))
+        .collect::<Result<Vec<_>>>()?;
+    raters.retain(|(_, labels)| labels.has_work());
+    Ok((raters.len() > 1).then(|| agree(&raters, None, recording.duration_s(), false)))
+}
+
+/// For each label, some events evenly spread in time, so that they are typical and not the best.
+fn examples(events: &[&Event], signals: &[Signal]) -> Result<Vec<Examples>> {
+    let labels =
+        Labels { items: events.iter().map(|event| event.item()).collect(), ..Labels::default() }
+            .names();
+    let of_label = |label: Name| {
+        let own: Vec<&Event> =
+            events.iter().copied().filter(|event| event.label() == &*label).collect();
+        let count = own.len().min(EXAMPLES);
+        let chosen: Vec<&Event> =
+            (0..count).map(|index| own[(2 * index + 1) * own.len() / (2 * count)]).collect();
+        let width_s = width_for_s(&own);
+        let shapes = Shapes::default().of(&chosen, signals, Some(width_s), &Progress::default())?;
+        let waves = chosen
+            .into_iter()
+            .zip(shapes)
+            .filter_map(|(event, shape)| Some((event.clone(), shape?)))
+            .collect();
+        let unit = signals
+            .iter()
+            .find(|signal| signal.is_eeg)
+            .map_or(String::new(), |signal| signal.unit.clone());
+        Ok(Examples { label, width_s, unit, waves })
+    };
+    labels.into_iter().take(LABELS_WITH_EXAMPLES).map(of_label).collect()
+}
