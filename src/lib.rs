@@ -29,6 +29,8 @@ mod simulate;
 
 mod worker;
 
+mod lesson;
+
 mod report;
 
 mod cli;

@@ -30,6 +30,8 @@ pub enum Command {
     SetLabels(Labels),
     /// The pixels to a millimetre.
     Calibrate(f64),
+    /// A lesson's, by its name.
+    SetControl(String, f64),
     AcceptAnswers,
     AcceptImport,
     /// Sets a damaged or foreign review aside, and goes on with or without what it offers.

@@ -13,10 +13,14 @@ use crate::detect::preset;
 use crate::recording::Hints;
 use crate::simulate;
 
+const PRESENTATION_ZOOM: f32 = 1.35;
+
 impl App {
     pub(super) fn execute(&mut self, context: &Context, command: Command) {
         match command {
             Command::Act(action) => self.act(context, action),
+            Command::SetControl(name, value) => self.set_control(&name, value),
+            Command::Session(change) if self.change_in_class(&change) => {}
             Command::Session(change) => {
                 self.session.as_mut().map_or((), |session| session.change(change))
             }
@@ -62,6 +66,9 @@ impl App {
     }
 
     fn act(&mut self, context: &Context, action: Action) {
+        if self.act_in_class(action) {
+            return;
+        }
         if let Some(dialog) = self.dialog_for(context, action) {
             return self.dialog = Some(dialog);
         }
@@ -85,6 +92,7 @@ impl App {
                 self.blind = false;
                 self.leave(Next::Consensus);
             }
+            (Action::Present, _) => self.present(context, !self.presenting),
             (Action::SidePanel, _) => self.side_panel ^= true,
             (Action::EditNote, _) => panels::focus_note(context),
             (Action::Look(theme), _) => {
@@ -104,6 +112,12 @@ impl App {
         }
     }
 
+    /// Everything is drawn larger, lines too.
+    pub(super) fn present(&mut self, context: &Context, presenting: bool) {
+        self.presenting = presenting;
+        context.set_zoom_factor(if presenting { PRESENTATION_ZOOM } else { 1.0 });
+    }
+
     /// For an action that does nothing but open one.
     fn dialog_for(&self, context: &Context, action: Action) -> Option<Dialog> {
         let named = || Action::all().filter_map(|action| Some((action, action.text_in(self)?)));
@@ -121,6 +135,11 @@ impl App {
             (Action::ChooseExport, Some(_)) => Dialog::Export(self.last_export),
             (Action::ChooseReport, Some(_)) => Dialog::Report(Default::default()),
             (Action::NamePreset, Some(_)) => Dialog::Preset(String::new()),
+            (Action::EditNote, Some(session))
+                if !(self.side_panel && !self.presenting && session.has_note_field()) =>
+            {
+                Dialog::Note(session.selection.as_ref().map_or("", |event| event.note()).into())
+            }
             (Action::GoToTime, Some(_)) => Dialog::GoToTime(String::new()),
             (Action::EditMontage, Some(session)) => Dialog::montage(session),
             (Action::EditScope, Some(session)) => Dialog::scope(session),

@@ -33,6 +33,7 @@ impl App {
     /// What is being opened or exported, and how far that is.
     pub(super) fn file_job(&self) -> Option<(String, f32)> {
         let opening = self.opening.as_ref().map(|opening| match &opening.source {
+            Source::Made(_) => ("Keeping the signal…".into(), 0.0),
             Source::Demo(_) => ("Simulating the demo…".into(), 0.0),
             Source::File(path) | Source::Again(path) => {
                 (format!("Opening {}…", files::name(path)), opening.task.fraction())
@@ -75,6 +76,7 @@ impl App {
 
     /// Saves the open review and goes on; or, if labels would be lost, asks.
     pub(super) fn leave(&mut self, next: Next) {
+        self.leave_class();
         if self.session.as_mut().is_none_or(Session::save_now) {
             self.proceed(next);
         } else {
@@ -185,7 +187,9 @@ impl App {
     }
 
     pub(super) fn pick(&mut self, purpose: Purpose) {
-        if purpose == Purpose::Open || self.session.is_some() {
+        if matches!(purpose, Purpose::Open | Purpose::OpenLesson | Purpose::Exercise)
+            || self.session.is_some()
+        {
             if let Purpose::ExportAs(contents) = purpose {
                 self.last_export = contents;
             }
@@ -211,7 +215,10 @@ impl App {
             | Purpose::Import
             | Purpose::AddRater
             | Purpose::LoadPreset
+            | Purpose::OpenLesson
+            | Purpose::Exercise
             | Purpose::LoadModel => folder.join(""),
+            Purpose::SaveSignal => folder.join(format!("simulated-{stem}.edf")),
             Purpose::Svg | Purpose::Png => {
                 purpose.complete(&folder.join(format!("{stem}_{:.0}s", session.view.page.onset_s)))
             }
@@ -254,6 +261,8 @@ impl App {
         let outcome = match purpose {
             Purpose::Open => return self.open(Source::File(path), Hints::default()),
             Purpose::Import => return self.import(path),
+            Purpose::Exercise => return self.practise_on(path, Hints::default()),
+            Purpose::OpenLesson => self.open_lesson(&path),
             Purpose::SaveReview => self.move_review(path),
             _ if purpose.is_export()
                 && let Err(error) = check_replaceable(&path) =>

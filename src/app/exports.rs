@@ -63,7 +63,8 @@ impl App {
             Purpose::ExportAs(contents) => Some(contents),
             _ => None,
         };
-        let needs_detection = contents.is_none_or(|contents| !contents.confirmed_only);
+        let needs_detection = purpose != Purpose::SaveSignal
+            && contents.is_none_or(|contents| !contents.confirmed_only);
         if self.exporting.is_some() {
             return wait("An export");
         }
@@ -80,6 +81,7 @@ impl App {
             None if let Purpose::Report(scope) = purpose => {
                 super::reports::report(session, scope, self.prefs.readings().clone())
             }
+            None if purpose == Purpose::SaveSignal => self.signal_export()?,
             Some(contents) => events(session, contents),
             None if purpose == Purpose::ExportSweep => match session.sweep_points().to_vec() {
                 points if points.is_empty() => {

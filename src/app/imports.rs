@@ -50,7 +50,11 @@ impl App {
     }
 
     pub(super) fn collect_import(&mut self) {
-        let Some(session) = self.session.as_ref().filter(|_| self.dialog.is_none()) else { return };
+        let Some(session) =
+            self.session.as_ref().filter(|_| self.dialog.is_none() && self.classroom.is_none())
+        else {
+            return;
+        };
         match finished(&mut self.importing) {
             Some(Ok(source)) => {
                 let frame = Frame::of(&session.recording);

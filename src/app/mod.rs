@@ -5,6 +5,7 @@
 //! changes state and starts jobs. Nothing that draws reads a signal or touches a file.
 
 mod action;
+mod classroom;
 mod command;
 mod dispatch;
 mod documents;
@@ -30,6 +31,7 @@ use std::time::Duration;
 
 use eframe::egui::{self, Context, Ui, ViewportCommand};
 
+use classroom::{Classroom, Supply};
 use command::{Command, Commands};
 use documents::Next;
 use opening::{Opening, Source};
@@ -39,8 +41,9 @@ use picker::Picker;
 use prefs::Prefs;
 use session::Session;
 
-use crate::cli::WindowRequest;
+use crate::cli::{Class, WindowRequest};
 use crate::error::{Error, Result};
+use crate::lesson::practice::Difficulty;
 
 use crate::simulate;
 use crate::text::format;
@@ -79,7 +82,10 @@ struct App {
     rater: String,
     /// Whether each recording opens blind.
     blind: bool,
+    /// The user's own, unless there is a classroom.
     session: Option<Session>,
+    classroom: Option<Classroom>,
+    presenting: bool,
     opening: Option<Opening>,
     importing: Option<Task<crate::review::exchange::Source>>,
     exporting: Option<Task<exports::Report>>,
@@ -102,7 +108,7 @@ impl App {
         theme::set_label_colours(context, prefs.labels());
         // Ctrl with + or − changes the page length here, not the size of the text.
         context.options_mut(|options| options.zoom_with_keyboard = false);
-        let waker = context.clone();
+        let (waker, is_named) = (context.clone(), request.rater.is_some());
         let mut app = Self {
             worker: Worker::new(move || waker.request_repaint()),
             rater: request.rater.unwrap_or_else(|| prefs.rater()),
@@ -112,6 +118,8 @@ impl App {
             prefs,
             picker,
             session: None,
+            classroom: None,
+            presenting: false,
             opening: None,
             importing: None,
             exporting: None,
@@ -122,13 +130,27 @@ impl App {
             title: String::new(),
             quitting: false,
         };
-        app.open(request.file.map_or(Source::Demo(simulate::demo), Source::File), request.hints);
+        if is_named {
+            app.prefs.set_rater(&app.rater.clone());
+        }
+        app.present(context, request.present);
+        match (request.class, request.file) {
+            (Some(Class::Lesson(lesson)), _) => app.teach(*lesson),
+            (Some(Class::Practice), Some(file)) => app.practise_on(file, request.hints),
+            (Some(Class::Practice), None) => app.practise(Supply::Simulated(Difficulty::Easy)),
+            (None, file) => {
+                app.open(file.map_or(Source::Demo(simulate::demo), Source::File), request.hints)
+            }
+        }
         app
     }
 
     /// Collects finished jobs and starts the next. It runs even while the window is hidden.
     fn update(&mut self, context: &Context) {
         self.collect_documents();
+        if let Some(delay) = self.update_classroom() {
+            context.request_repaint_after(delay);
+        }
         if let Some(session) = &mut self.session {
             if let Some(delay) = session.update(&self.worker) {
                 context.request_repaint_after(delay);
@@ -156,6 +178,9 @@ impl App {
         }
         panels::show(ui, self, &mut commands);
         self.session.iter().for_each(|session| sheets::show(ui, session, &mut commands));
+        if let Some(stage) = self.teaching().and_then(|teaching| teaching.stage.as_ref()) {
+            sheets::exhibits::show(ui, &stage.exhibits);
+        }
         let points_per_mm =
             self.prefs.pixels_per_mm(ui.pixels_per_point()) / f64::from(ui.pixels_per_point());
         let pointer = egui::CentralPanel::no_frame().show(ui, |ui| match &self.session {
@@ -216,7 +241,7 @@ impl eframe::App for App {
 
     /// The system may end the program without asking the window to close.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        if let Some(session) = &mut self.session {
+        if let Some(session) = self.own_session() {
             session.save_now();
         }
     }

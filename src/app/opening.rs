@@ -21,7 +21,11 @@ pub enum Source {
     File(PathBuf),
     /// The same, with its questions put again.
     Again(PathBuf),
+    /// A file that is written first.
+    Made(Arc<Maker>),
 }
+
+type Maker = dyn Fn(&Progress) -> Result<PathBuf> + Send + Sync;
 
 pub struct Opening {
     pub source: Source,
@@ -141,6 +145,7 @@ impl App {
         let task = self.worker.spawn(Lane::Open, move |progress| match wanted {
             Source::File(path) => load(&path, hints, &readings, false, progress),
             Source::Again(path) => load(&path, hints, &readings, true, progress),
+            Source::Made(make) => load(&make(progress)?, hints, &readings, false, progress),
             Source::Demo(simulate) => {
                 let mut demo = simulate()?;
                 demo.path = home.join(&demo.path);

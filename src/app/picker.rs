@@ -34,6 +34,9 @@ pub enum Purpose {
     LoadModel,
     SaveModel,
     AlsoLearnFrom,
+    OpenLesson,
+    Exercise,
+    SaveSignal,
 }
 
 impl Purpose {
@@ -55,6 +58,9 @@ impl Purpose {
             Self::SavePreset => "Save a preset",
             Self::LoadModel => "Open a model",
             Self::SaveModel => "Save the model",
+            Self::OpenLesson => "Open a lesson",
+            Self::Exercise => "Practise on a labelled recording",
+            Self::SaveSignal => "Save its signal as EDF",
             Self::AlsoLearnFrom => "Also learn from a recording",
         }
     }
@@ -68,20 +74,21 @@ impl Purpose {
                 | Self::ExportAs(_)
                 | Self::ExportSweep
                 | Self::ExportCounts
+                | Self::SaveSignal
         )
     }
 
     /// The kinds of file that it reads. `None` if it writes one.
     pub fn reads(self) -> Option<&'static [&'static str]> {
         match self {
-            Self::Open | Self::AlsoLearnFrom => Some(&[
+            Self::Open | Self::AlsoLearnFrom | Self::Exercise => Some(&[
                 "edf", "bdf", "rec", "vhdr", "mat", "set", "txt", "csv", "tsv", "EDF", "BDF",
                 "REC", "TXT", "CSV",
             ]),
             Self::Reference | Self::Import | Self::AddRater => {
                 Some(&["tsv", "csv", "txt", "ron", "edf", "bdf"])
             }
-            Self::LoadPreset | Self::LoadModel => Some(&["ron"]),
+            Self::LoadPreset | Self::LoadModel | Self::OpenLesson => Some(&["ron"]),
             _ => None,
         }
     }
@@ -95,7 +102,10 @@ impl Purpose {
             | Self::Import
             | Self::AddRater
             | Self::LoadPreset
-            | Self::LoadModel => "",
+            | Self::LoadModel
+            | Self::OpenLesson
+            | Self::Exercise => "",
+            Self::SaveSignal => ".edf",
             Self::ExportAll | Self::ExportConfirmed => Format::by_ending(path)
                 .filter(|format| !format.holds_samples())
                 .map_or(".tsv", Format::ending),

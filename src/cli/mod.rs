@@ -20,6 +20,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Error, Result};
+use crate::lesson::Lesson;
 use crate::progress::Progress;
 use crate::recording::{Hints, Orientation, RATE_LIMITS_HZ, Recording, microvolts_per};
 use crate::review::file::check_name;
@@ -38,6 +39,12 @@ struct Cli {
     /// Review with detections and other raters hidden from the start
     #[arg(long)]
     blind: bool,
+    /// Open a lesson by its name, number or file; or "practice", on FILE if that is given
+    #[arg(long, value_name = "NAME")]
+    lesson: Option<PathBuf>,
+    /// Start with large type and no side panel
+    #[arg(long)]
+    present: bool,
     #[command(flatten)]
     hints: HintArgs,
 }
@@ -67,11 +74,29 @@ enum Command {
 }
 
 /// What the command line asks of the window.
+#[derive(Default)]
 pub struct WindowRequest {
     pub file: Option<PathBuf>,
     pub rater: Option<String>,
     pub blind: bool,
     pub hints: Hints,
+    pub class: Option<Class>,
+    pub present: bool,
+}
+
+pub enum Class {
+    Lesson(Box<Lesson>),
+    Practice,
+}
+
+fn class(name: &Path, has_file: bool) -> Result<Class> {
+    match name.to_str() {
+        Some("practice") => Ok(Class::Practice),
+        _ if has_file => {
+            Err(Error::Usage("a lesson has its own signal, so give no FILE with it".into()))
+        }
+        _ => Ok(Class::Lesson(Lesson::find(name)?.into())),
+    }
 }
 
 #[derive(Args)]
@@ -130,10 +155,13 @@ fn parse_unit(text: &str) -> Result<String, String> {
 }
 
 fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> Result<()> {
-    let Cli { command, file, rater, blind, hints } = cli;
+    let Cli { command, file, rater, blind, lesson, present, hints } = cli;
     match command {
-        None => check_not_a_typo(file.as_deref())
-            .and_then(|()| open_window(WindowRequest { file, rater, blind, hints: hints.hints() })),
+        None => {
+            check_not_a_typo(file.as_deref())?;
+            let class = lesson.map(|name| class(&name, file.is_some())).transpose()?;
+            open_window(WindowRequest { file, rater, blind, hints: hints.hints(), class, present })
+        }
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Detectors(args)) => detectors::run(&args),
         Some(Command::Detect(args)) => detect::run(&args),

@@ -96,7 +96,7 @@ fn recordings(page: &mut Page, studies: &[Study], options: Options) {
     page.add("h2", "Recordings");
     let row = |study: &Study| {
         let blind = study.view.blindness.map_or("", |blindness| {
-            if blindness == Blindness::Throughout { ", blind" } else { ", partly blind" }
+            if blindness != Blindness::Partly { ", blind" } else { ", partly blind" }
         });
         vec![
             study.name.clone(),

@@ -146,6 +146,11 @@ impl Review {
         &self.reviewed
     }
 
+    /// With no labels.
+    pub fn tuned(tuning: Tuning) -> Self {
+        Self { tuning, ..Self::default() }
+    }
+
     pub fn tuning(&self) -> &Tuning {
         &self.tuning
     }

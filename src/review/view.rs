@@ -52,6 +52,8 @@ pub struct View {
 pub enum Blindness {
     /// Every label was made blind.
     Throughout,
+    /// The same, but the rater has since looked, so no further label can be.
+    Ended,
     Partly,
 }
 
@@ -247,7 +249,7 @@ impl View {
     }
 
     /// A stored view may have been edited by hand. What cannot be drawn goes back to its default.
-    pub(super) fn sanitised(mut self) -> Self {
+    pub fn sanitised(mut self) -> Self {
         let default = Self::default();
         let within = |value: f64, (low, high): (f64, f64)| (low..=high).contains(&value);
         if !(self.page.end_s().is_finite() && self.page.duration_s > 0.0) {

@@ -123,6 +123,15 @@ pub fn agree(
         .iter()
         .map(|items| items.iter().map(touched_seconds).collect::<Spans>().intersection(&common))
         .collect();
+    let outside = items.iter().flatten().filter(|item| {
+        (0.0..=duration_s).contains(&item.extent.span().centre_s())
+            && !common.contains(item.extent.span().centre_s())
+    });
+    if let outside @ 1.. = outside.count() {
+        agreement.warnings.push(format!(
+            "labels where not everyone has reviewed are left out ({outside} in all)"
+        ));
+    }
     let (total, count) = (common.total_s(), raters.len());
     let shares: Vec<f64> = positive.iter().map(|seconds| seconds.total_s() / total).collect();
     let kappa = |observed: f64, chance: f64| {
@@ -186,7 +195,7 @@ fn touched_seconds(item: &Item) -> Span {
 }
 
 /// Each rater's events in turn join the cases so far, one to one, and a like label is preferred.
-fn cases(raters: &[Vec<Item>], within: &Spans, any_channel: bool) -> Vec<Case> {
+pub fn cases(raters: &[Vec<Item>], within: &Spans, any_channel: bool) -> Vec<Case> {
     let mut cases: Vec<Case> = Vec::new();
     for (rater, items) in raters.iter().enumerate() {
         let mut left: Vec<Item> = items.clone();

@@ -4,6 +4,7 @@
 //! is not bounded by memory.
 
 mod background;
+pub mod composed;
 pub mod newborn;
 pub mod sheep;
 mod transients;

@@ -15,7 +15,7 @@ use crate::detect::seizure::ridge::{Class, Pattern};
 use crate::recording::{Span, edf};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 
-const RATE_HZ: u32 = 256;
+pub const RATE_HZ: u32 = 256;
 /// Each with the seizure's size there. The last is far from the focus.
 const CHANNELS: [(&str, f64); 4] =
     [("C3-O1", 1.0), ("Fp1-C3", -0.9), ("C3-Cz", 0.8), ("C4-O2", 0.0)];
@@ -187,6 +187,19 @@ fn noise(random: &mut ChaCha8Rng) -> Vec<f64> {
         .enumerate()
         .map(|(i, x)| gain * x * (PI * i as f64 / length as f64).sin())
         .collect()
+}
+
+/// One channel's background with this RMS amplitude, without end.
+pub fn background(mut random: ChaCha8Rng, uv: f64) -> impl Iterator<Item = f64> {
+    let (mut fading, half) = (noise(&mut random), BLOCK_S * RATE_HZ as usize);
+    let block = move || {
+        let rising = noise(&mut random);
+        let sum = fading[half..].iter().zip(&rising).map(|(a, b)| uv / BACKGROUND_UV * (a + b));
+        let block: Vec<f64> = sum.collect();
+        fading = rising;
+        block
+    };
+    std::iter::repeat_with(block).flatten()
 }
 
 impl Simulation for Newborn {

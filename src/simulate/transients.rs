@@ -61,6 +61,25 @@ impl Transient {
         }
     }
 
+    /// Of the kind that its duration makes it.
+    pub fn lasting(peak_s: f64, duration_s: f64, amplitude_uv: f64) -> Self {
+        let kind = match duration_s {
+            ..0.02 => GAMMA,
+            ..0.07 => SPIKE,
+            ..=0.25 => SHARP,
+            _ => SLOW,
+        };
+        let rise_s = 0.45 * duration_s;
+        Self {
+            label: kind.label,
+            peak_s,
+            rise_s,
+            fall_s: duration_s - rise_s,
+            amplitude_uv,
+            pointed: kind.pointed,
+        }
+    }
+
     pub fn onset_s(&self) -> f64 {
         self.peak_s - self.rise_s
     }

@@ -176,6 +176,10 @@ impl<K: PartialEq + Clone, T> Latest<K, T> {
         }
     }
 
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
     pub fn get(&self) -> Option<(&K, &T)> {
         self.ready.as_ref().and_then(|(key, outcome)| Some((key, outcome.as_ref().ok()?)))
     }

@@ -7,12 +7,13 @@ use crate::app::picker::Purpose;
 use crate::app::prefs::Theme;
 use crate::app::session::Fault::{FalseAlarm, Miss};
 use crate::app::session::{Sheet, Tab};
+use crate::lesson::practice::Difficulty;
 use crate::review::clock::Telling;
 
 /// A group with a name is a submenu.
 type Group = (&'static str, &'static [Action]);
 
-pub const MENUS: [(&str, &[Group]); 8] = [
+pub const MENUS: [(&str, &[Group]); 9] = [
     (
         "File",
         &[
@@ -124,6 +125,42 @@ pub const MENUS: [(&str, &[Group]); 8] = [
             ("", &[Toggle(Sheet::Counts), Pick(Purpose::ExportCounts)]),
         ],
     ),
+    (
+        "Learn",
+        &[
+            (
+                "",
+                &[
+                    OpenLesson(0),
+                    OpenLesson(1),
+                    OpenLesson(2),
+                    OpenLesson(3),
+                    OpenLesson(4),
+                    OpenLesson(5),
+                    OpenLesson(6),
+                    OpenLesson(7),
+                    OpenLesson(8),
+                    OpenLesson(9),
+                    OpenLesson(10),
+                    Pick(Purpose::OpenLesson),
+                ],
+            ),
+            (
+                "Practice",
+                &[
+                    Practise(Difficulty::Easy),
+                    Practise(Difficulty::Medium),
+                    Practise(Difficulty::Hard),
+                    Pick(Purpose::Exercise),
+                ],
+            ),
+            (
+                "This lesson",
+                &[TurnLesson(On), TurnLesson(Back), ToWorkbench, Pick(Purpose::SaveSignal)],
+            ),
+            ("", &[Present, LeaveClass]),
+        ],
+    ),
     ("Help", &[("", &[Finder, ShowKeys])]),
 ];
 
@@ -136,6 +173,7 @@ impl Action {
                 | Show(Tab::Queue | Tab::Score)
                 | Pick(Purpose::Reference | Purpose::AddRater | Purpose::Import)
                 | Fault(..)
+                | ChangeRater
                 | FindSimilar
                 | Propose
                 | Consensus
@@ -143,8 +181,18 @@ impl Action {
     }
 
     pub(in crate::app) fn is_available(self, app: &App) -> bool {
-        if self == StopFileJobs {
-            return app.file_job().is_some();
+        match self {
+            StopFileJobs => return app.file_job().is_some(),
+            OpenLesson(_)
+            | Practise(_)
+            | Present
+            | Pick(Purpose::OpenLesson | Purpose::Exercise) => return true,
+            TurnLesson(way) => return app.lesson_beside(way).is_some(),
+            ToWorkbench | Pick(Purpose::SaveSignal) => return app.teaching().is_some(),
+            LeaveClass => return app.classroom.is_some(),
+            ReviewedAndOn if app.practising().is_some() => return true,
+            _ if app.classroom.is_some() && !self.suits_class(app.may_mark()) => return false,
+            _ => {}
         }
         let Some(session) = &app.session else {
             return matches!(
@@ -192,6 +240,9 @@ impl Action {
     pub(in crate::app) fn is_checked(self, app: &App) -> Option<bool> {
         if let Look(theme) = self {
             return Some(app.prefs.theme() == theme);
+        }
+        if self == Present {
+            return Some(app.presenting);
         }
         let session = app.session.as_ref()?;
         let view = &session.view;

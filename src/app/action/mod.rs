@@ -11,6 +11,8 @@ pub use menus::MENUS;
 use super::picker::Purpose;
 use super::prefs::Theme;
 use super::session::{self, Sheet, Tab};
+use crate::lesson::BUILT_IN;
+use crate::lesson::practice::Difficulty;
 use crate::review::clock::Telling;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -103,6 +105,14 @@ pub enum Action {
     Consensus,
     ChooseReport,
     Finder,
+
+    /// By its place among the built-in ones.
+    OpenLesson(usize),
+    TurnLesson(Way),
+    Practise(Difficulty),
+    ToWorkbench,
+    Present,
+    LeaveClass,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -257,7 +267,7 @@ impl Action {
             Ruler => ("Ruler", vec![key(Key::B)]),
 
             Toggle(Sheet::Gallery) => ("Gallery", vec![key(Key::G)]),
-            NextOrder => ("Next order of tiles", vec![shift(Key::O)]),
+            NextOrder => ("Sort the tiles another way", vec![shift(Key::O)]),
             ToggleGroups => ("Group by shape", vec![shift(Key::G)]),
             Propose => ("Propose labels for the rest", vec![shift(Key::P)]),
             SelectAll => ("Select all tiles", vec![ctrl(Key::A)]),
@@ -273,6 +283,16 @@ impl Action {
             Consensus => ("Build a consensus", vec![shift(Key::H)]),
             ChooseReport => ("Report…", vec![ctrl_shift(Key::R)]),
             Finder => ("Find an action…", vec![ctrl(Key::K)]),
+
+            OpenLesson(index) => {
+                return (format!("{}. {}", index + 1, BUILT_IN[index].title), vec![]);
+            }
+            TurnLesson(On) => ("Next lesson", vec![ctrl(Key::PageDown)]),
+            TurnLesson(Back) => ("Previous lesson", vec![ctrl(Key::PageUp)]),
+            Practise(difficulty) => return (format!("{difficulty:?} practice"), vec![]),
+            ToWorkbench => ("Open its signal in the workbench", vec![]),
+            Present => ("Presentation mode", vec![key(Key::F5)]),
+            LeaveClass => ("Back to the workbench", vec![ctrl(Key::W)]),
         };
         (text.into(), keys)
     }

@@ -228,7 +228,7 @@ fn more_settings(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     button(ui, Action::ResetParameters, commands);
 }
 
-fn pens(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+pub fn pens(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.label(strong("Mark by hand"));
     ui.horizontal_wrapped(|ui| {
         for label in session.labels.0.iter().filter(|label| !label.hidden) {

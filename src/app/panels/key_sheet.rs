@@ -51,10 +51,10 @@ pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
         (title, rows.iter().map(|&(k, t)| (k.into(), t.into())).collect())
     };
     let columns: [Vec<Section>; 4] = [
-        vec![menu("Go"), menu("View")],
-        vec![menu("Edit"), menu("File"), menu("Help")],
-        vec![menu("Review"), menu("Analyse"), written("In the queue", &QUEUE)],
-        vec![written("Mouse", &MOUSE), written("Under the panes", &SHEETS), menu("Measure")],
+        vec![menu("Go"), menu("Edit"), written("Mouse", &MOUSE)],
+        vec![menu("Review"), menu("Measure"), written("Under the panes", &SHEETS)],
+        vec![menu("View"), menu("Analyse"), written("In the queue", &QUEUE)],
+        vec![menu("File"), menu("Learn"), menu("Help")],
     ];
     let height = context.content_rect().height() - 170.0;
     ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {
@@ -65,6 +65,9 @@ pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
         ui.scroll_with_delta([0.0, (pages[0] - pages[1]) * 0.8 * height].into());
         ui.horizontal_top(|ui| {
             for (index, sections) in columns.into_iter().enumerate() {
+                if index > 0 {
+                    ui.add_space(26.0);
+                }
                 Grid::new(("keys", index))
                     .num_columns(2)
                     .min_row_height(14.0)

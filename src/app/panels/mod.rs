@@ -7,7 +7,9 @@ mod evidence;
 pub mod fields;
 mod inspector;
 mod key_sheet;
+mod lesson;
 mod menu;
+mod practice;
 mod queue;
 mod scope;
 mod score;
@@ -33,17 +35,35 @@ pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let session = app.session.as_ref();
     Panel::top("menu").frame(frame).show(ui, |ui| {
         menu::show(ui, app, commands);
-        if let Some(session) = session.filter(|session| !session.is_empty()) {
+        if let Some(session) = session
+            .filter(|session| !session.is_empty() && app.classroom.is_none() && !app.presenting)
+        {
             toolbar::show(ui, session, app.prefs.is_calibrated(), commands);
         }
     });
-    Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app, commands));
-    if let Some(session) = session.filter(|_| app.side_panel) {
-        let side = Panel::right("side")
-            .frame(frame.inner_margin(10))
-            .default_size(306.0)
-            .size_range(300.0..=560.0);
-        side.show(ui, |ui| side_panel(ui, app, session, commands));
+    match app.teaching().filter(|_| app.presenting) {
+        Some(teaching) => Panel::bottom("strip")
+            .frame(frame)
+            .show(ui, |ui| lesson::strip(ui, app, teaching, commands)),
+        None => Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app, commands)),
+    };
+    let side = |id: &'static str, width: f32| {
+        Panel::right(id).frame(frame.inner_margin(10)).default_size(width).size_range(300.0..=560.0)
+    };
+    match (app.teaching(), app.practising(), session) {
+        _ if !app.side_panel => {}
+        (_, Some(practising), _) => {
+            _ = side("practice side", 306.0)
+                .show(ui, |ui| practice::show(ui, practising, session, commands))
+        }
+        _ if app.presenting => {}
+        (Some(teaching), ..) => {
+            _ = side("lesson side", 380.0).show(ui, |ui| lesson::show(ui, app, teaching, commands))
+        }
+        (.., Some(session)) => {
+            _ = side("side", 306.0).show(ui, |ui| side_panel(ui, app, session, commands))
+        }
+        _ => {}
     }
     status::banners(ui, app, commands);
 }
@@ -99,6 +119,10 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
             ui.label(text);
             ui.add(ProgressBar::new(fraction).desired_width(280.0).desired_height(8.0));
             return keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
+        }
+        if app.classroom.is_some() {
+            ui.spinner();
+            return;
         }
         match &app.session {
             Some(session) => {

@@ -31,6 +31,7 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
         let text = match (session.message.as_str(), session.tab) {
             ("", _) if session.is_empty() => RichText::new(""),
             _ if let Some(ruler) = &ruler => RichText::new(ruler),
+            ("", _) if app.classroom.is_some() => RichText::new(""),
             ("", Tab::Queue) => {
                 RichText::new("Press a digit to say how many spikes the peak holds").weak()
             }
@@ -44,7 +45,11 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     };
     let right = |ui: &mut Ui| {
         if let Some(session) = &app.session {
-            saved(ui, session);
+            match app.teaching() {
+                Some(teaching) if teaching.is_working() => _ = ui.weak("Simulating…"),
+                _ if app.classroom.is_some() => _ = ui.weak("Nothing here is stored"),
+                _ => saved(ui, session),
+            }
             for (verb, fraction) in
                 [("Detecting", session.progress()), ("Searching", session.similar.progress())]
             {

@@ -20,12 +20,20 @@ pub fn show(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut 
         ui.spacing_mut().item_spacing.x = 8.0;
         montage(ui, session, commands);
 
+        if session.signals.len() < session.all_signals.len() {
+            let text =
+                format!("{} of {} channels", session.signals.len(), session.all_signals.len());
+            trigger(ui.button(text), Action::EditChannels, commands);
+        }
         page(ui, session, is_calibrated, commands);
         let gain_text = |value| format!("{} µV/mm", format::number(value));
         if let Some(value) =
             choose(ui, "Sensitivity", 96.0, session.uv_per_mm(), SENSITIVITY_STEPS, gain_text)
         {
             commands.change(Change::Sensitivity(value));
+        }
+        if session.view.uv_per_mm.is_none() {
+            ui.weak("auto").on_hover_text("It follows the height of the rows until you choose one");
         }
         trigger(
             ui.checkbox(&mut session.view.negative_up.clone(), "Negative up"),

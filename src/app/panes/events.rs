@@ -18,6 +18,9 @@ const SLACK: f32 = 5.0;
 /// On a page with more events than this, the rest go without their labels.
 const MOST_CAPTIONS: usize = 80;
 
+/// On a lesson's page with no more events than this, detections have their labels too.
+const NAMED_IN_A_LESSON: usize = 10;
+
 /// An event and where it is drawn.
 pub struct Placed<'a> {
     pub event: &'a Event,
@@ -169,6 +172,9 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
                 size,
                 event,
             );
+            if session.staging.is_some() && all.len() <= NAMED_IN_A_LESSON {
+                caption(ui, plot, placed, all, &mut captions);
+            }
         }
         if selected && !(session.tab == Tab::Queue && matches!(event.origin, Origin::Counted(..))) {
             // Clear of the wave itself, however narrow that is.
@@ -246,7 +252,9 @@ fn caption(ui: &Ui, plot: Plot, placed: &Placed, all: &[Placed], taken: &mut Vec
     }
     let (Placed { event, rect, displaced, .. }, palette) = (placed, Palette::of(ui));
     let mut at = pos2(
-        if rect.width() < 40.0 {
+        if event.origin == Origin::Detected {
+            plot.x(event.extent.anchor_s()) + 9.0
+        } else if rect.width() < 40.0 {
             rect.right() + 8.0
         } else {
             rect.left().max(plot.rect.left()) + 4.0

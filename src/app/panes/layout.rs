@@ -58,7 +58,9 @@ pub fn arrange(ui: &Ui, session: &Session, commands: &mut Commands) -> Arrangeme
         let left = (left + LEFT).round();
         Rangef::new(left, left + (width - LEFT - RIGHT).max(20.0).floor())
     };
-    let top = whole.top() + GAP;
+    // Without an overview, its place and that of its axis lie above the room.
+    let hidden = if session.has_overview() { 0.0 } else { overview::height(session) + TIME_AXIS };
+    let top = whole.top() + GAP - hidden;
     let overview = Rect::from_x_y_ranges(
         plot_range(whole.left(), whole.width()),
         top..=top + overview::height(session),

@@ -10,6 +10,7 @@ mod layout;
 mod marking;
 mod overview;
 mod picture;
+mod remarks;
 mod ridges;
 mod ruler;
 mod traces;
@@ -21,6 +22,7 @@ use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui}
 pub use detector::{draw_trace, value_range as detector_range};
 pub use events::glyph;
 pub use layout::PANE_NAMES;
+pub use remarks::verdict_on;
 pub use traces::draw_line;
 
 use super::command::{Change, Commands};
@@ -62,6 +64,11 @@ impl Panes {
         self.size
     }
 
+    /// For when another signal is shown under the same name.
+    pub fn forget_pictures(&mut self) {
+        (self.textures, self.dsa) = Default::default();
+    }
+
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -71,7 +78,9 @@ impl Panes {
     ) -> Option<Pointer> {
         ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).panel);
         let arrangement = layout::arrange(ui, session, commands);
-        overview::show(ui, arrangement.overview, session, &mut self.dsa, commands);
+        if session.has_overview() {
+            overview::show(ui, arrangement.overview, session, &mut self.dsa, commands);
+        }
 
         let plots: Vec<(PaneId, Plot)> = arrangement
             .panes

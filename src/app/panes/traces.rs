@@ -91,6 +91,7 @@ pub fn show(
         }
     }
     events::draw_symbols(ui, plot, session, &placed);
+    super::remarks::draw(ui, plot, session, &rows);
     names(ui, pane, &rows);
     scale_bar(ui, plot, session, &rows);
     amplitude_threshold(ui, pane, &rows);

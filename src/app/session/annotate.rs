@@ -1,6 +1,6 @@
 //! Selecting events, and making and changing marks and verdicts.
 
-use super::{Session, Tab};
+use super::{Session, Sheet, Tab};
 use crate::app::action::Way;
 use crate::app::format;
 use crate::app::labels::Label;
@@ -276,6 +276,10 @@ impl Session {
             _ => return,
         };
         change(&mut verdict);
+        // A model's proposal is taken up only by accepting it.
+        if let Some(event) = self.selection.as_ref().filter(|_| !verdict.accepted) {
+            verdict.label = event.label.clone();
+        }
         let origin = if verdict.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
         self.tell(&if verdict.accepted {
             format!("Accepted as {}", verdict.label)
@@ -360,10 +364,19 @@ impl Session {
         }
     }
 
+    /// Whether the side panel has one for the selected event.
+    pub fn has_note_field(&self) -> bool {
+        self.tab != Tab::Queue
+            && matches!(
+                self.selected_origin(),
+                Some(Origin::Mark(_) | Origin::Accepted(_) | Origin::Rejected(_))
+            )
+    }
+
     pub(super) fn set_note(&mut self, note: String) {
         match self.selected_origin() {
             Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.note = note),
-            Some(Origin::Accepted(_) | Origin::Rejected(_)) => {
+            Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
                 self.change_verdict(true, |v| v.note = note)
             }
             _ => {}
@@ -405,6 +418,7 @@ impl Session {
 
     /// Goes to where an undo or redo took effect.
     fn show_edit(&mut self, verb: &str, edits: &[Edit; 2]) {
+        let before = self.events.clone();
         self.review_changed();
         self.tell(&format!("{verb}: {}", edits[0].effect(&edits[1])));
         let place = edits.iter().find_map(|edit| match edit {
@@ -426,5 +440,10 @@ impl Session {
         self.select(restored.cloned());
         self.focus.stepping = stepping;
         self.return_to_question(extent.span(), channel.as_deref());
+        match self.sheet {
+            Some(Sheet::Gallery) => self.return_to_tiles(&before),
+            Some(Sheet::Raters) => self.return_to_case(extent.span()),
+            _ => {}
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Session, Sheet};
 use crate::app::action::{Action, Way};
-use crate::detect::events::{Event, Filter, Key, Origin, Status};
+use crate::detect::events::{Event, Events, Filter, Key, Origin, Status};
 use crate::review::{Edit, Mark, Name, Verdict};
 use crate::text::count;
 use crate::triage::gallery::{Gallery, Order, Request};
@@ -23,6 +23,8 @@ pub struct Tiles {
     anchor: usize,
     /// Whether the tile at the cursor is to be selected once the gallery is up to date.
     is_moving_on: bool,
+    /// Whether the cursor is to go to the selection then.
+    is_returning: bool,
     /// How many tiles there are to a row.
     pub columns: usize,
 }
@@ -37,6 +39,7 @@ impl Default for Tiles {
             cursor: 0,
             anchor: 0,
             is_moving_on: false,
+            is_returning: false,
             columns: 1,
         }
     }
@@ -91,6 +94,14 @@ impl Session {
         let key_at = |tile: usize| gallery.event(tile).map(Event::key);
         if self.tiles.is_moving_on && *own == key && !gallery.tiles.is_empty() {
             self.pick_tiles(Pick::Only(self.tiles.cursor.min(gallery.tiles.len() - 1)));
+        } else if self.tiles.is_returning && *own == key {
+            let is_selected =
+                |&tile: &usize| key_at(tile).is_some_and(|key| self.tiles.selected.contains(&key));
+            match (0..gallery.tiles.len()).find(is_selected) {
+                Some(tile) => (self.tiles.cursor, self.tiles.anchor) = (tile, tile),
+                None => self.tiles.start_at_the_top(),
+            }
+            self.tiles.is_returning = false;
         } else if !self.tiles.is_moving_on && key_at(self.tiles.cursor) != at_cursor {
             self.tiles.cursor =
                 (0..gallery.tiles.len()).find(|&tile| key_at(tile) == at_cursor).unwrap_or(0);
@@ -194,7 +205,7 @@ impl Session {
     pub(super) fn rule_on_tiles(&mut self, accepted: bool, label: Option<Name>) {
         let (events, selected) = (self.events.clone(), std::mem::take(&mut self.tiles.selected));
         if selected.is_empty() {
-            return;
+            return self.tell("Too soon: the next tile is not on show yet");
         }
         let mut edit = |event: &Event| {
             let id = match event.origin {
@@ -213,7 +224,11 @@ impl Session {
                 id,
                 Some(Verdict {
                     accepted,
-                    label: label.clone().unwrap_or(verdict.label),
+                    label: label.clone().unwrap_or(if accepted {
+                        verdict.label
+                    } else {
+                        event.label.clone()
+                    }),
                     ..verdict
                 }),
             ))
@@ -249,6 +264,21 @@ impl Session {
         self.tiles.is_moving_on = true;
         self.edit(edits, false);
         self.tell(&message);
+    }
+
+    /// Selects the tiles that an undo or redo has changed since `before`.
+    pub(super) fn return_to_tiles(&mut self, before: &Events) {
+        let state = |event: &Event| {
+            (
+                event.key(),
+                event.origin.is_confirmed(),
+                event.origin.is_rejected(),
+                event.label.clone(),
+            )
+        };
+        let earlier: HashSet<_> = before.all.iter().map(state).collect();
+        let changed = self.events.all.iter().filter(|event| !earlier.contains(&state(event)));
+        (self.tiles.selected, self.tiles.is_returning) = (changed.map(Event::key).collect(), true);
     }
 
     /// For when the rater picks something on the traces.

@@ -6,7 +6,7 @@ use super::{Session, Sheet};
 use crate::detect::events::{Filter, Findings, SIMILAR};
 use crate::text::count;
 use crate::triage::gallery::{Order, Request};
-use crate::triage::learner::{Learned, learn};
+use crate::triage::learner::{FEWEST_TO_PROPOSE, Learned, learn};
 use crate::triage::similar;
 use crate::worker::{Lane, Latest, Task, Worker, finished};
 
@@ -81,6 +81,12 @@ impl Session {
     }
 
     pub(super) fn toggle_proposing(&mut self) {
+        if !self.view.proposing
+            && self.review.verdicts().len() + self.review.answers().len() < FEWEST_TO_PROPOSE
+        {
+            return self
+                .tell(&format!("Proposing takes {FEWEST_TO_PROPOSE} verdicts, of two kinds"));
+        }
         self.view.proposing ^= true;
         self.revise();
         self.tell(match self.view.proposing {

@@ -3,7 +3,7 @@
 //! [`Session`] is plain state and knows nothing of drawing. Its behaviour is split by subject:
 //! [`navigate`], [`tune`], [`annotate`], [`queue`], [`scoring`], [`training`],
 //! [`seizures`], [`gallery`], [`learning`], [`table`], [`raters`], [`reading`], [`page`],
-//! [`saving`] and [`watch`].
+//! [`saving`], [`staging`] and [`watch`].
 
 mod annotate;
 mod gallery;
@@ -16,6 +16,7 @@ mod reading;
 mod saving;
 mod scoring;
 mod seizures;
+mod staging;
 mod table;
 mod training;
 mod tune;
@@ -82,6 +83,8 @@ pub struct Session {
     pub history: History,
     pub saver: Saver,
     watch: watch::Watch,
+    /// Set for a lesson or a page of practice.
+    pub staging: Option<staging::Staging>,
     pub labels: Labels,
     /// The traces of the montage, and those of them that are shown, in their order.
     pub all_signals: Vec<Signal>,
@@ -148,15 +151,38 @@ impl Session {
     ) -> Self {
         let (saver, stored) = Saver::open(review_path, &recording);
         let is_new = stored.is_none();
-        let (review, view) = stored.map(|file| file.into_parts()).unwrap_or_default();
+        let parts = stored.map(|file| file.into_parts()).unwrap_or_default();
+        let mut session = Self::of(recording.clone(), rater, saver, parts, labels);
+        session.reading_notes =
+            Some(worker.spawn(Lane::Survey, move |progress| recording.notes(progress)));
+        if is_new {
+            session.suit_view_to_recording();
+            if session.recording.path.ends_with(simulate::NEWBORN_DEMO) {
+                session.view_for_seizures();
+            }
+        }
+        session.set_page(session.view.page);
+        // Merely looking at the first page leaves no file behind.
+        session.saver.assume_saved(&session.view);
+        session
+    }
+
+    fn of(
+        recording: Arc<Recording>,
+        rater: String,
+        saver: Saver,
+        (review, view): (Review, View),
+        labels: Labels,
+    ) -> Self {
         let faults = preset::faults(review.tuning()).into_iter();
         let faults = faults.map(|fault| format!("A setting in the review is not used: {fault}"));
-        let source = recording.clone();
+
         let mut session = Self {
             warnings: recording.warnings.iter().cloned().chain(faults).collect(),
             watch: watch::Watch::new(&recording),
             warnings_seen: 0,
-            reading_notes: Some(worker.spawn(Lane::Survey, move |progress| source.notes(progress))),
+            reading_notes: None,
+            staging: None,
             notes: Notes::default(),
             scoped: Vec::new(),
             analyses: DETECTORS
@@ -208,15 +234,6 @@ impl Session {
         if !session.set_montage(session.view.montage.clone()) {
             session.set_montage(Montage::AsRecorded);
         }
-        if is_new {
-            session.suit_view_to_recording();
-            if session.recording.path.ends_with(simulate::NEWBORN_DEMO) {
-                session.view_for_seizures();
-            }
-        }
-        session.set_page(session.view.page);
-        // Merely looking at the first page leaves no file behind.
-        session.saver.assume_saved(&session.view);
         session
     }
 
@@ -466,6 +483,9 @@ impl Session {
         let notes = if self.view.blind { &Notes::default() } else { &self.notes };
         self.events =
             Events::merge(&self.review, self.similar.found.iter().chain(findings), notes).into();
+        if let Some(staging) = &self.staging {
+            Arc::make_mut(&mut self.events).add_reference(&staging.truth);
+        }
         self.generation += 1;
         self.rescore();
         self.revise();

@@ -88,11 +88,14 @@ impl Session {
     }
 
     pub(super) fn set_page(&mut self, page: Span) {
-        let whole_s = self.recording.duration_s();
-        let duration_s = page.duration_s.max(self.shortest_page_s()).min(whole_s);
+        let bounds = self.staging.as_ref().and_then(|staging| staging.bounds);
+        let whole = bounds.unwrap_or(Span::between(0.0, self.recording.duration_s()));
+        let duration_s = page.duration_s.max(self.shortest_page_s()).min(whole.duration_s);
         if duration_s > 0.0 {
-            self.view.page =
-                Span { onset_s: page.onset_s.clamp(0.0, whole_s - duration_s), duration_s };
+            self.view.page = Span {
+                onset_s: page.onset_s.min(whole.end_s() - duration_s).max(whole.onset_s),
+                duration_s,
+            };
         }
     }
 
@@ -198,7 +201,9 @@ impl Session {
 
     pub fn uv_per_mm(&self) -> f64 {
         let fitted = || self.first_reach_uv.map(|uv| self.fitting_sensitivity(uv, ROOM_FOR_UV));
-        self.view.uv_per_mm.or_else(fitted).unwrap_or(USUAL_UV_PER_MM)
+        let reach_uv = self.staging.as_ref().and_then(|staging| staging.reach_uv);
+        let staged = reach_uv.map(|uv| 2.0 * uv / self.page.size.row_mm.max(1.0));
+        self.view.uv_per_mm.or(staged).or_else(fitted).unwrap_or(USUAL_UV_PER_MM)
     }
 
     fn step_sensitivity(&mut self, way: Way) {

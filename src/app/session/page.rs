@@ -118,6 +118,12 @@ impl PageJobs {
         (self.pictures[index].slow_progress(), self.pictures[index].error())
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.traces.is_running()
+            || self.overview.is_running()
+            || self.pictures.iter().any(Latest::is_running)
+    }
+
     pub(super) fn clear(&mut self) {
         *self = Self { size: self.size, ..Self::default() };
     }
@@ -171,7 +177,11 @@ impl Session {
             columns: OVERVIEW_COLUMNS,
         };
         let without_drift = Filters { high_pass_hz: Some(1.0), ..Filters::default() };
-        self.page.overview.want((row..row + 1, whole, without_drift), spawn_lines(Lane::Survey));
+        if self.has_overview() {
+            self.page
+                .overview
+                .want((row..row + 1, whole, without_drift), spawn_lines(Lane::Survey));
+        }
         match excerpt {
             Some((row, span)) => {
                 let grid = Grid { span, columns: EXCERPT_COLUMNS };

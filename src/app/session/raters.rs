@@ -58,6 +58,9 @@ impl Comparison {
 
 impl Session {
     pub fn set_blind(&mut self, blind: bool) {
+        if !blind && self.view.blindness_of(&self.review) == Some(Blindness::Throughout) {
+            self.view.blindness = Some(Blindness::Ended);
+        }
         self.view.blind = blind;
         if blind {
             self.sheet.take_if(|sheet| Action::Toggle(*sheet).unblinds());
@@ -75,7 +78,11 @@ impl Session {
     /// For an edit of labels that is about to be made.
     pub(super) fn note_blindness(&mut self) {
         let now = self.view.blindness_of(&self.review);
-        self.view.blindness = if self.view.blind { now } else { now.map(|_| Blindness::Partly) };
+        self.view.blindness = if self.view.blind && now != Some(Blindness::Ended) {
+            now
+        } else {
+            now.map(|_| Blindness::Partly)
+        };
     }
 
     pub fn is_consensus(&self) -> bool {
@@ -130,6 +137,8 @@ impl Session {
                         raters.push((name, Labels::read(&path, Some(&recording))?));
                     }
                     raters.retain(|(_, labels)| labels.has_work());
+                    // Their numbers are keys, so they are the same in the consensus.
+                    raters.sort_by(|a, b| a.0.cmp(&b.0));
                     let mut agreement = agree(
                         &raters,
                         terms.label.as_deref(),
@@ -234,6 +243,15 @@ impl Session {
         );
     }
 
+    /// After an undo or redo there.
+    pub(super) fn return_to_case(&mut self, span: Span) {
+        let mut open = self.comparison.cases().iter().filter(|case| self.is_open(case));
+        if let Some(case) = open.find(|case| case.span().overlaps(span)).cloned() {
+            self.comparison.at = Some(case);
+            self.select(None);
+        }
+    }
+
     fn mark_of(&mut self, Item { extent, label, channel }: Item) -> Edit {
         let channel = channel.map(|name| {
             let row = crate::recording::find_signal(&self.signals, &name);
@@ -247,6 +265,8 @@ impl Session {
         let Some(middle) = case.middle().filter(|_| self.settling(case).is_none()) else {
             return self.visit_disagreement(Way::On);
         };
+        let done =
+            item.as_ref().map_or("Left out".into(), |item| format!("Kept as {}", item.label));
         let mut edits = vec![match item {
             Some(item) => self.mark_of(item),
             None => {
@@ -265,6 +285,11 @@ impl Session {
         edits.extend(self.reviewed_if_only(case));
         self.edit(edits, false);
         self.visit_disagreement(Way::On);
+        self.tell(&if self.comparison.at.is_some() {
+            done
+        } else {
+            done + ". The consensus is complete."
+        });
     }
 
     /// Once the last case is settled, the consensus covers all that the raters reviewed.

@@ -56,19 +56,33 @@ impl Saver {
             .filter(|file| file.has_labels())
             .and_then(|file| file.fingerprint)
             .or_else(|| recording.fingerprint().ok()?);
+        let store = Arc::new(Mutex::new(store));
         let saver = Self {
             path,
-            store: Arc::new(Mutex::new(store)),
-            edits: 0,
-            saved: Stamp::default(),
+            store,
             exists: file.is_some(),
-            writing: None,
-            not_before: Instant::now(),
             failure,
             trouble,
             fingerprint,
+            ..Self::nowhere()
         };
         (saver, file)
+    }
+
+    /// For a session that stores nothing.
+    pub(super) fn nowhere() -> Self {
+        Self {
+            path: PathBuf::new(),
+            store: Arc::new(Mutex::new(Store::new(PathBuf::new()))),
+            edits: 0,
+            saved: Stamp::default(),
+            exists: false,
+            writing: None,
+            not_before: Instant::now(),
+            failure: None,
+            trouble: None,
+            fingerprint: None,
+        }
     }
 
     /// What the user can settle by setting the file aside.
@@ -85,7 +99,7 @@ impl Saver {
     }
 
     fn is_behind(&self, view: &View) -> bool {
-        self.saved.0 != self.edits || self.saved.1 != *view
+        !self.path.as_os_str().is_empty() && (self.saved.0 != self.edits || self.saved.1 != *view)
     }
 
     fn record(&mut self, stamp: Stamp, outcome: Result<()>) {
@@ -132,7 +146,7 @@ impl Session {
     }
 
     /// Returns how long until the next save is due, if one is waiting.
-    pub(super) fn autosave(&mut self, worker: &Worker) -> Option<Duration> {
+    pub fn autosave(&mut self, worker: &Worker) -> Option<Duration> {
         if let Some((stamp, task)) = &self.saver.writing {
             let (outcome, stamp) = (task.poll()?, stamp.clone());
             self.saver.writing = None;

@@ -36,6 +36,10 @@ impl Training {
         self.running = None;
     }
 
+    pub(super) fn set_report(&mut self, report: Option<(&'static str, String)>) {
+        self.report = report.map(|(detector, report)| (detector, Ok(report)));
+    }
+
     /// For when its model comes from elsewhere.
     pub(super) fn forget_report(&mut self, detector: &str) {
         self.report.take_if(|(id, _)| *id == detector);

@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let usual =
         if session.analysis().about().finds_seizures() { Measure::Burden } else { Measure::Events };
     let mut measure = ui.data(|data| data.get_temp(choice)).unwrap_or(usual);
-    header(ui, Sheet::Counts, "Counts", commands, |ui, commands| {
+    header(ui, session, Sheet::Counts, "Counts", commands, |ui, commands| {
         for option in [Measure::Events, Measure::PerHour, Measure::Burden] {
             ui.selectable_value(&mut measure, option, option.names().0);
         }

@@ -14,7 +14,7 @@ use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::session::{Pick, Session, Sheet};
 use crate::app::theme::{Palette, label_colour, strong};
-use crate::detect::events::Event;
+use crate::detect::events::{Event, Status};
 use crate::text::format::{self, count};
 use crate::triage::gallery::{Gallery, Order, WIDTHS_S};
 use crate::triage::learner::FEWEST_TO_PROPOSE;
@@ -23,7 +23,7 @@ const TILE: (f32, f32) = (92.0, 76.0);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let mut request = session.tiles.request.clone();
-    super::header(ui, Sheet::Gallery, "Gallery", commands, |ui, _| {
+    super::header(ui, session, Sheet::Gallery, "Gallery", commands, |ui, _| {
         filter::show(ui, session, &mut request.filter);
         let name = |order| {
             if order == Order::Doubt { "Most doubtful".into() } else { format!("{order:?}") }
@@ -48,15 +48,25 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         let name = |width_s: Option<f64>| format::duration(width_s.unwrap_or(gallery.width_s)) + if width_s.is_none() { ", fitted" } else { "" };
         let widths = [None].into_iter().chain(WIDTHS_S.map(Some));
         request.width_s = choose(ui, "Width", 100.0, request.width_s, widths, name).unwrap_or(request.width_s);
+        let value = match request.order {
+            Order::Doubt | Order::Score => "score",
+            Order::Time | Order::Amplitude => "size",
+            Order::Likeness => "likeness",
+        };
         let progress = session.tiles.state().0.map_or(String::new(), |fraction| format!(" Working… {:.0}%", 100.0 * fraction));
-        hint(ui, format!("{total}, each tile ±{} {unit}. Click shows one in context; Shift and Ctrl select more.{progress}", format::number(gallery.reach.into())));
+        hint(ui, format!("{total}, ±{} {unit}, each with its time and {value}. Shift or Ctrl selects more.{progress}", format::number(gallery.reach.into())));
     });
     if request != session.tiles.request {
         commands.change(Change::Gallery(request));
     }
     match session.tiles.state().1 {
         Some(error) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
-        None if gallery.tiles.is_empty() => _ = ui.label("No event passes these filters."),
+        None if gallery.tiles.is_empty() => {
+            _ = ui.label(match session.tiles.request.filter.status {
+                Some(Status::Open) => "No event passes these filters, or all have a verdict.",
+                _ => "No event passes these filters.",
+            })
+        }
         None => grid(ui, session, gallery, room.width(), commands),
     }
 }
@@ -64,7 +74,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn learning(session: &Session) -> String {
     match session.learned().map(|learned| (learned.verdicts, learned.agreement)) {
         Some((verdicts, Some((right, of)))) => format!(
-            "Learned from {}. Left out in turn, it foretold {right} of {of} ({:.0}%).",
+            "Learned from {}. Cross-validated, it agrees on {right} of {of} ({:.0}%).",
             count(verdicts, "verdict"),
             100.0 * right as f64 / of as f64
         ),
@@ -213,7 +223,7 @@ fn average(
     wave(ui, session, rect, &group.average, gallery.reach, Stroke::new(1.8, palette.accent));
     fitted_text(
         ui.painter(),
-        rect.center_bottom(),
+        rect.center_bottom() - vec2(0.0, 2.0),
         Align2::CENTER_BOTTOM,
         &text,
         rect.width(),

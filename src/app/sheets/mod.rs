@@ -2,6 +2,7 @@
 //! stay live above them.
 
 mod counts;
+pub mod exhibits;
 pub mod filter;
 mod gallery;
 mod raters;
@@ -51,6 +52,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 /// A sheet's top row: its title, its controls, and a button that closes it.
 fn header(
     ui: &mut Ui,
+    session: &Session,
     sheet: Sheet,
     title: &str,
     commands: &mut Commands,
@@ -61,7 +63,8 @@ fn header(
         ui.add_space(6.0);
         controls(ui, commands);
     };
-    if Sides::new().show(ui, left, |ui| ui.button("Close").clicked()).1 {
+    let close = |ui: &mut Ui| session.staging.is_none() && ui.button("Close").clicked();
+    if Sides::new().show(ui, left, close).1 {
         commands.act(Action::Toggle(sheet));
     }
 }

@@ -13,6 +13,7 @@ use crate::app::panes::page_across;
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour, strong};
+use crate::recording::Spans;
 use crate::score::agreement::Agreement;
 use crate::text::format::{count, kappa, percent};
 
@@ -20,7 +21,7 @@ const LANE: f32 = 19.0;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (compared, mut terms) = (session.comparison.compared(), session.comparison.terms.clone());
-    super::header(ui, Sheet::Raters, "Raters", commands, |ui, commands| {
+    super::header(ui, session, Sheet::Raters, "Raters", commands, |ui, commands| {
         any_or(
             ui,
             "label",
@@ -64,6 +65,9 @@ fn lanes(ui: &mut Ui, session: &Session, agreement: &Agreement) {
     let (plot, palette) =
         (Plot::on_page(Rect::from_x_y_ranges(across, room.y_range()), session), Palette::of(ui));
     plot.paper(ui);
+    for span in Spans::from(vec![plot.span]).without(&agreement.common).iter() {
+        plot.blank(ui, span, "Not reviewed by all");
+    }
     let (painter, lane) = (plot.painter(ui), |rater: usize| {
         Rangef::new(room.top() + LANE * rater as f32, room.top() + LANE * (rater + 1) as f32)
     });
@@ -110,7 +114,7 @@ fn figures(ui: &mut Ui, agreement: &Agreement) {
         kappa(agreement.fleiss_kappa),
         count(agreement.seconds as usize, "second")
     ));
-    Grid::new("pairs").striped(true).min_row_height(16.0).show(ui, |ui| {
+    Grid::new("pairs").striped(true).min_row_height(16.0).spacing([18.0, 3.0]).show(ui, |ui| {
         ["Raters", "Cohen's kappa", "Both", "One alone", "F1"]
             .into_iter()
             .for_each(|title| _ = ui.weak(title));

@@ -29,7 +29,10 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     else {
         return;
     };
-    header(ui, Sheet::Rules, "Membership functions", commands, |ui, commands| {
+    header(ui, session, Sheet::Rules, "Membership functions", commands, |ui, commands| {
+        if session.staging.is_some() {
+            return;
+        }
         match session.training.progress() {
             Some(fraction) => _ = ui.weak(format!("Fitting… {:.0}%", 100.0 * fraction)),
             None => button(ui, Action::Fit, commands),

@@ -24,7 +24,7 @@ const PERCENT: (f64, f64) = (0.0, 104.0);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (about, parameter) = (session.analysis().about(), session.swept());
-    header(ui, Sheet::Sweep, about.title, commands, |ui, commands| {
+    header(ui, session, Sheet::Sweep, about.title, commands, |ui, commands| {
         let title =
             |key| about.parameter(key).map_or(String::new(), |parameter| parameter.title.into());
         if let Some(swept) = choose(

@@ -37,7 +37,7 @@ fn columns(row: Rect) -> impl Iterator<Item = Rangef> {
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (mut listing, rows) = (session.table.listing.clone(), session.table.rows());
-    super::header(ui, Sheet::Table, "Table", commands, |ui, _| {
+    super::header(ui, session, Sheet::Table, "Table", commands, |ui, _| {
         filter::show(ui, session, &mut listing.filter);
         ui.add(
             TextEdit::singleline(&mut listing.filter.search)
@@ -54,25 +54,23 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     });
     let width = ui.available_width() - 14.0;
     titles(ui, width, &mut listing);
-    if listing != session.table.listing {
+    let scrolling = ScrollArea::vertical().id_salt("table").auto_shrink(false).animated(false);
+    let is_another = listing != session.table.listing;
+    let scrolling = if is_another { scrolling.vertical_scroll_offset(0.0) } else { scrolling };
+    if is_another {
         commands.change(Change::Table(listing));
     }
     let Some(rows) = rows else { return };
     let selected = session.selection.as_ref().and_then(|event| rows.position(event));
     ui.spacing_mut().item_spacing.y = 0.0;
-    ScrollArea::vertical().id_salt("table").auto_shrink(false).animated(false).show_rows(
-        ui,
-        ROW,
-        rows.count(),
-        |ui, visible| {
-            filter::follow(ui, "table", selected, visible.start, ROW);
-            for (index, event) in visible.filter_map(|index| Some((index, rows.get(index)?))) {
-                if row(ui, session, event, width, index, selected == Some(index)) {
-                    commands.change(Change::GoTo(event.clone()));
-                }
+    scrolling.show_rows(ui, ROW, rows.count(), |ui, visible| {
+        filter::follow(ui, "table", selected, visible.start, ROW);
+        for (index, event) in visible.filter_map(|index| Some((index, rows.get(index)?))) {
+            if row(ui, session, event, width, index, selected == Some(index)) {
+                commands.change(Change::GoTo(event.clone()));
             }
-        },
-    );
+        }
+    });
 }
 
 fn titles(ui: &mut Ui, width: f32, listing: &mut Listing) {

@@ -22,7 +22,10 @@ const MOST_DOTS: usize = 1500;
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (analysis, is_trained) =
         (session.analysis(), session.training_sheet() == Some(Sheet::Training));
-    header(ui, Sheet::Training, "Training", commands, |ui, commands| {
+    header(ui, session, Sheet::Training, "Training", commands, |ui, commands| {
+        if session.staging.is_some() {
+            return;
+        }
         for (index, other) in session.analyses.iter().enumerate() {
             let (about, is_listed) = (other.about(), other.detector().is_trainable());
             if is_listed
@@ -47,8 +50,8 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (words, charts) =
         room.split_left_right_at_fraction(if scattered.is_some() { 0.42 } else { 1.0 });
     ScrollArea::vertical().auto_shrink(false).show(&mut ui.new_child(UiBuilder::new().max_rect(words)), |ui| {
-        sources(ui, session, commands);
-        match session.training.report(analysis.about().id) {
+        if session.staging.is_none() { sources(ui, session, commands); }
+match session.training.report(analysis.about().id) {
             Some(Ok(report)) => _ = ui.label(RichText::new(report).small()),
             Some(Err(error)) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
             None => hint(ui, "Mark or accept a few seizures, then fit. Pages that you mark as reviewed add to the background."),

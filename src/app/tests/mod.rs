@@ -4,6 +4,7 @@ mod annotating;
 mod detecting;
 mod documents;
 mod exchange;
+mod learning;
 mod raters;
 mod reading;
 mod safety;
@@ -23,7 +24,7 @@ use super::App;
 use super::picker::Picker;
 use super::session::{SaveState, Session};
 use crate::cli::WindowRequest;
-use crate::recording::Hints;
+
 use crate::review::file::{ReviewFile, path_for};
 use crate::testing::{EdfBuilder, sampled, triangle};
 
@@ -85,9 +86,12 @@ impl Lab {
         let request = WindowRequest {
             file: file.map(|name| self.path(name)),
             rater: Some("first".into()),
-            blind: false,
-            hints: Hints::default(),
+            ..WindowRequest::default()
         };
+        self.start_with(request, picker)
+    }
+
+    fn start_with(&self, request: WindowRequest, picker: Picker) -> Window {
         let mut pending = Some((self.path("home"), picker, request));
         let frame = move |ui: &mut egui::Ui, app: &mut Option<App>| match (app, pending.take()) {
             // The fonts that it installs are there from the next frame.

@@ -31,8 +31,10 @@ fn blind_mode_hides_detections_and_other_raters_and_the_export_says_so() {
             .collect::<Vec<_>>()
     };
     assert_eq!(blindness(&mut window, "blind.tsv"), ["true"]);
+    window.click("Review").click("Blind mode");
+    assert_eq!(blindness(&mut window, "seeing.tsv"), ["true"; 7]);
     window.click("Review").click("Blind mode").point(c4(8.0)).keys(&[Key::Num2]);
-    assert_eq!(blindness(&mut window, "seeing.tsv"), ["partly"; 8]);
+    assert_eq!(blindness(&mut window, "having seen.tsv"), ["partly"; 2]);
 }
 
 #[test]
@@ -50,8 +52,8 @@ fn raters_are_compared_and_their_disagreements_settled_in_a_file_of_their_own() 
     let before = lab.review();
 
     window.click("Build a consensus").assert_shows("second: spike");
-    window.keys(&[Key::R]).assert_shows("second: nothing").keys(&[Key::A]);
-    window.assert_shows("0 disagreements open");
+    window.keys(&[Key::A]).ctrl(Key::Z).keys(&[Key::R]).assert_shows("second: nothing");
+    window.keys(&[Key::A]).assert_shows("The consensus is complete");
     let consensus = ReviewFile::read(&path_for(&lab.path("a.edf"), "consensus")).unwrap();
     let kept: Vec<f64> =
         consensus.marks.iter().map(|mark| mark.extent.anchor_s().round()).collect();

@@ -28,6 +28,15 @@ fn tiles_are_sorted_shown_in_context_ruled_on_together_and_undone_together() {
     assert_eq!(verdicts.iter().filter(|v| v.accepted && &*v.label == "sharp").count(), 4);
     window.assert_shows("No event passes").ctrl(Key::Z);
     assert_eq!((lab.review().verdicts.len(), tiles_s(&window).len()), (3, 4));
+    window.assert_shows("Accept 4").keys(&[Key::A]).assert_shows("4 events accepted");
+}
+
+#[test]
+fn a_note_on_an_unreviewed_detection_is_never_taken_for_keys() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.keys(&[Key::N, Key::F2]).assert_shows("Accept with this note").enter("Note", "a rat");
+    assert_eq!(lab.review().verdicts[0].note, "a rat");
 }
 
 #[test]
@@ -50,7 +59,11 @@ fn verdicts_teach_a_model_whose_proposals_are_exported_as_such() {
     let samples = (0..60_000).map(|i| spike(i) + i * 7919 % 5).collect();
     fs::write(lab.path("a.edf"), EdfBuilder::edf(60).signal("C3", "uV", samples).bytes()).unwrap();
     let mut window = lab.open();
-    window.keys(&[Key::G]).assert_shows("A model then learns");
+    window
+        .keys(&[Key::G])
+        .assert_shows("A model then learns")
+        .shift(Key::P)
+        .assert_shows("Proposing takes 10");
     for _ in 0..12 {
         let is_downward = window.session().selection.as_ref().unwrap().time_s() as usize % 3 == 2;
         window.keys(&[if is_downward { Key::R } else { Key::A }]);
@@ -112,9 +125,10 @@ fn a_label_is_added_with_a_key_and_hidden_and_is_there_next_time() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.ctrl(Key::T).enter("New label", "brush").click("Key of brush").click("Key 1");
-    window.click("Hide spike").click("Apply");
+    window.click("Colour of brush").click("Colour 3").click("Hide spike").click("Apply");
     let mut window = lab.open();
     window.keys(&[Key::E]).assert_shows("7 events with hidden labels");
     window.point(super::c4(8.0)).keys(&[Key::Num1]);
     assert_eq!(&*lab.review().marks[0].label, "brush");
+    assert_eq!(window.session().labels.named("brush").unwrap().colour, Some([0xD9, 0x53, 0x6A]));
 }

@@ -113,7 +113,7 @@ impl EventTable {
     pub fn with_blindness(mut self, blindness: Option<Blindness>) -> Self {
         if let Some(blindness) = blindness {
             self.columns.push("blind".into());
-            let word = if blindness == Blindness::Throughout { "true" } else { "partly" };
+            let word = if blindness == Blindness::Partly { "partly" } else { "true" };
             self.entries.iter_mut().for_each(|entry| entry.more.push(word.into()));
         }
         self

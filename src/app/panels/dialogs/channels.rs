@@ -59,6 +59,7 @@ pub fn show(ui: &mut Ui, traces: &mut Traces, session: &Session, commands: &mut 
                     };
                     let down = arrow("↓", "down", Some((index + 1).min(signals.len() - 1)));
                     let moved = arrow("↑", "up", Some(index.saturating_sub(1))).or(down);
+                    let moved = arrow("First", "to the top", Some(0)).or(moved);
                     ui.checkbox(&mut is_bad, "Bad").accessible_name(format!("{name} is bad"));
                     moved
                 };
@@ -67,7 +68,8 @@ pub fn show(ui: &mut Ui, traces: &mut Traces, session: &Session, commands: &mut 
                 {
                     let mut order: Vec<Name> =
                         signals.iter().map(|signal| signal.name.clone()).collect();
-                    order.swap(index, to);
+                    let moved = order.remove(index);
+                    order.insert(to, moved);
                     // The order in other montages is kept.
                     traces.order.retain(|own| !order.contains(own));
                     traces.order.extend(order);

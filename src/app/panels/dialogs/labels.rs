@@ -1,6 +1,6 @@
 //! Adding labels, and giving each a colour and a key.
 
-use eframe::egui::{Button, ComboBox, Grid, Key, ScrollArea, TextEdit, Ui};
+use eframe::egui::{Button, Color32, ComboBox, Grid, Key, Popup, ScrollArea, TextEdit, Ui, vec2};
 
 use super::footer;
 use crate::app::command::{Command, Commands};
@@ -9,16 +9,19 @@ use crate::app::panels::hint;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
 use crate::review::labels::same_label;
-use crate::text::format::shortened;
 
 /// Colours for new labels, which can be told apart in both themes.
-const COLOURS: [[u8; 3]; 6] = [
+const COLOURS: [[u8; 3]; 10] = [
     [0x1F, 0x9E, 0xAE],
     [0xD9, 0x53, 0x6A],
     [0x6F, 0x9F, 0x2F],
     [0x6C, 0x7C, 0xE8],
     [0xC9, 0x82, 0x2B],
     [0xB0, 0x5F, 0xC0],
+    [0x2F, 0xA0, 0x70],
+    [0xE0, 0x60, 0x30],
+    [0x3C, 0x8C, 0xE0],
+    [0x8C, 0x8C, 0x8C],
 ];
 
 pub struct Draft {
@@ -63,6 +66,12 @@ impl Draft {
             let field = ui
                 .add(TextEdit::singleline(&mut self.new).hint_text("A new label"))
                 .accessible_name("New label");
+            if ui.memory(|memory| memory.focused().is_none())
+                && !field.lost_focus()
+                && !Popup::is_any_open(ui.ctx())
+            {
+                field.request_focus();
+            }
             let (name, labels) = (self.new.trim(), &mut self.labels.0);
             let is_new =
                 !name.is_empty() && labels.iter().all(|label| !same_label(&label.name, name));
@@ -92,16 +101,28 @@ impl Draft {
     /// Returns whether it is to be removed.
     fn row(&mut self, ui: &mut Ui, index: usize) -> bool {
         let mut label = self.labels.0[index].clone();
-        let [red, green, blue, _] = Palette::of(ui).label(&label.name).to_array();
-        let mut colour = label.colour.unwrap_or([red, green, blue]);
-        if ui
-            .color_edit_button_srgb(&mut colour)
-            .accessible_name(format!("Colour of {}", label.name))
-            .changed()
-        {
-            label.colour = Some(colour);
-        }
-        ui.label(shortened(&label.name, 26));
+        let usual = Palette::of(ui).label(&label.name);
+        let swatch = |colour: Option<[u8; 3]>| {
+            Button::new("").min_size(vec2(30.0, 18.0)).fill(
+                colour.map_or(usual, |[red, green, blue]| Color32::from_rgb(red, green, blue)),
+            )
+        };
+        let present =
+            ui.add(swatch(label.colour)).accessible_name(format!("Colour of {}", label.name));
+        Popup::menu(&present).show(|ui| {
+            ui.horizontal(|ui| {
+                for (colour, number) in [None].into_iter().chain(COLOURS.map(Some)).zip(1..) {
+                    if ui.add(swatch(colour)).accessible_name(format!("Colour {number}")).clicked()
+                    {
+                        label.colour = colour;
+                    }
+                }
+            });
+        });
+        ui.scope(|ui| {
+            ui.set_max_width(200.0);
+            ui.add(eframe::egui::Label::new(&*label.name).truncate());
+        });
         let text = |key: Option<usize>| key.map_or("No key".into(), |digit| format!("Key {digit}"));
         let combo = ComboBox::from_id_salt(index)
             .width(76.0)

@@ -49,6 +49,7 @@ pub enum Dialog {
     Channels(Traces),
     Labels(labels::Draft),
     GoToTime(String),
+    Note(String),
     Calibrate(f64),
     Report(crate::app::reports::Scope),
     Finder(small::Finder),
@@ -159,6 +160,7 @@ pub fn show(
             (Dialog::GoToTime(text), Some(session)) => {
                 small::go_to_time(ui, text, session, commands)
             }
+            (Dialog::Note(text), Some(session)) => small::note(ui, text, session, commands),
             (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
             (Dialog::Report(scope), _) => small::report(ui, scope, commands),
             (Dialog::Finder(finder), _) => finder.show(ui, commands),
@@ -329,7 +331,14 @@ fn details(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                 ("Start", start),
                 ("Length", format::time(recording.duration_s(), 0)),
                 ("Gaps", recording.gaps().count().to_string()),
-                ("Annotations", session.notes.annotations.len().to_string()),
+                (
+                    "Annotations",
+                    if session.view.blind {
+                        "hidden".into()
+                    } else {
+                        session.notes.annotations.len().to_string()
+                    },
+                ),
                 ("Review file", session.saver.path.to_string_lossy().into()),
             ];
             let channels = recording

@@ -1,4 +1,4 @@
-//! Dialogs of one question: a time to go to, the size of a millimetre, a report, an action.
+//! Dialogs of one question: a time to go to, a note, the size of a millimetre, a report, an action.
 
 use eframe::egui::{
     Button, Key, Modifiers, ScrollArea, Sense, Slider, Stroke, StrokeKind, Ui, vec2,
@@ -13,6 +13,7 @@ use crate::app::prefs::PIXELS_PER_MM_LIMITS;
 use crate::app::reports::Scope;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
+use crate::detect::events::Origin;
 use crate::text::folded;
 
 /// The long side of a bank card.
@@ -40,6 +41,24 @@ pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &
             .or(footer(ui, Some(("Go", time_s.is_some())), commands).then_some(time_s).flatten())
     {
         commands.change(Change::GoToTime(time_s));
+        commands.push(Command::CloseDialog);
+    }
+}
+
+/// For when the side panel has no field for it, so that what is typed is never taken for keys.
+pub fn note(ui: &mut Ui, text: &mut String, session: &Session, commands: &mut Commands) {
+    ui.heading("Note");
+    let verb = match session.selection.as_ref().map(|event| event.origin) {
+        Some(Origin::Detected) => "Accept with this note",
+        Some(Origin::Mark(_) | Origin::Accepted(_) | Origin::Rejected(_)) => "Save",
+        _ => {
+            ui.label("A note goes on a mark or a detection. Select one first.");
+            footer(ui, None, commands);
+            return;
+        }
+    };
+    if main_field(ui, "Note", text) | footer(ui, Some((verb, true)), commands) {
+        commands.change(Change::Note(text.clone()));
         commands.push(Command::CloseDialog);
     }
 }
@@ -126,6 +145,9 @@ impl Finder {
                 .saturating_sub(up.into())
                 .min(found.len().saturating_sub(1))
         };
+        if found.is_empty() {
+            hint(ui, "No action that can be used now has those words.");
+        }
         ui.spacing_mut().item_spacing.y = 2.0;
         ScrollArea::vertical()
             .max_height(320.0)

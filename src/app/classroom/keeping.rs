@@ -1,0 +1,87 @@
+//! Taking a lesson's signal out of the lesson: as a file, or into the workbench.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::app::App;
+use crate::app::exports::Job;
+use crate::app::opening::Source;
+use crate::error::{Error, Result};
+use crate::lesson::Stage;
+use crate::progress::Progress;
+use crate::recording::Hints;
+use crate::review::Review;
+use crate::review::exchange::{EventTable, Export, Format, Frame};
+use crate::review::file::{ReviewFile, path_for};
+use crate::review::labels::table_beside;
+use crate::review::store::Store;
+use crate::text::count;
+
+/// Returns how many events it wrote. The samples go with them where `format` holds any.
+fn write(
+    stage: &Stage,
+    format: Format,
+    with_events: bool,
+    path: &Path,
+    progress: &Progress,
+) -> Result<usize> {
+    let recording = &*stage.composed.recording;
+    let mut events = EventTable::new([], Frame::of(recording));
+    stage
+        .composed
+        .events()
+        .into_iter()
+        .filter(|_| with_events)
+        .for_each(|item| events.push(item, Vec::new()));
+    let export = Export { format, events, recording: Some(recording), options: Default::default() };
+    Ok(export.write(path, progress)?.events)
+}
+
+impl App {
+    fn stage(&self) -> Result<Arc<Stage>> {
+        let stage = self.teaching().and_then(|teaching| teaching.stage.clone());
+        stage.ok_or_else(|| Error::Failed("Only a lesson's signal can be taken along".into()))
+    }
+
+    /// EDF+, with the simulated events as its annotations.
+    pub(in crate::app) fn signal_export(&self) -> Result<Job> {
+        let stage = self.stage()?;
+        Ok(Box::new(move |path, progress| {
+            let events = write(&stage, Format::Edf, true, path, progress)?;
+            Ok((format!("the simulated signal and {}", count(events, "event")), Vec::new()))
+        }))
+    }
+
+    /// It becomes a file in the user's data folder, named by its samples, so that labels on it are
+    /// kept like any others. A first review starts as the lesson looks.
+    pub(super) fn take_to_workbench(&mut self) -> Result<()> {
+        let (stage, rater) = (self.stage()?, self.rater.clone());
+        let view = self.session.as_ref().map_or(stage.scene.view(), |session| session.view.clone());
+        let folder = self.prefs.home().join("lessons");
+        let keep = move |progress: &Progress| {
+            let recording = &stage.composed.recording;
+            let mark = crc32fast::hash(format!("{:?}", stage.scene.signal).as_bytes());
+            let path =
+                folder.join(format!("{}-{mark:08x}.edf", crate::files::stem(&recording.path)));
+            if !path.exists() {
+                // If this fails, so does the writing, which reports it.
+                let _ = std::fs::create_dir_all(&folder);
+                write(&stage, Format::Bids, true, &table_beside(&path), progress)?;
+                write(&stage, Format::Edf, false, &path, progress)?;
+            }
+            if !path_for(&path, &rater).exists() {
+                let file = ReviewFile::new(
+                    recording,
+                    None,
+                    &rater,
+                    &Review::tuned(stage.tuning.clone()),
+                    &view,
+                );
+                Store::new(path_for(&path, &rater)).save(&file)?;
+            }
+            Ok(path)
+        };
+        self.open(Source::Made(Arc::new(keep)), Hints::default());
+        Ok(())
+    }
+}

@@ -1,0 +1,197 @@
+//! Lessons and practice in the window.
+//!
+//! While there is a [`Classroom`], the app's session is a staged one that stores nothing, and the
+//! user's own waits here untouched. [`Teaching`] and [`Practising`] each keep the staged one in step.
+
+mod keeping;
+mod practising;
+mod teaching;
+
+use std::path::{Path, PathBuf};
+
+pub use practising::{Practising, Supply};
+pub use teaching::Teaching;
+
+use super::App;
+use super::action::{Action, Way};
+use super::command::Change;
+use super::picker::Purpose;
+use super::session::Session;
+use crate::error::Result;
+use crate::lesson::{BUILT_IN, Lesson};
+
+pub struct Classroom {
+    pub course: Course,
+    /// The session that was open before.
+    waiting: Option<Session>,
+}
+
+pub enum Course {
+    Lesson(Box<Teaching>),
+    Practice(Box<Practising>),
+}
+
+impl Action {
+    /// Whether it has a use in a lesson, or in practice where marks can still be made.
+    pub(super) fn suits_class(self, may_mark: bool) -> bool {
+        use Action::*;
+        match self {
+            Undo | Redo | Digit(_) | Delete | Nudge(_) | MarkMiddle => may_mark,
+            Pick(purpose) => matches!(
+                purpose,
+                Purpose::Open
+                    | Purpose::Svg
+                    | Purpose::Png
+                    | Purpose::ExportCounts
+                    | Purpose::OpenLesson
+                    | Purpose::Exercise
+                    | Purpose::SaveSignal
+            ),
+            OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys | Finder
+            | Look(_) | Calibrate => true,
+            Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
+            | Deselect | Ruler => true,
+            GainUp | GainDown | Invert | Pane(_) | SidePanel | Present => true,
+            OpenLesson(_) | TurnLesson(_) | Practise(_) | ToWorkbench | LeaveClass => true,
+            _ => false,
+        }
+    }
+}
+
+impl App {
+    pub(super) fn teaching(&self) -> Option<&Teaching> {
+        if let Course::Lesson(teaching) = &self.classroom.as_ref()?.course {
+            Some(teaching)
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn practising(&self) -> Option<&Practising> {
+        if let Course::Practice(practising) = &self.classroom.as_ref()?.course {
+            Some(practising)
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn may_mark(&self) -> bool {
+        self.teaching().is_none()
+            && self.session.as_ref().is_some_and(|session| session.judged().is_none())
+    }
+
+    /// The user's own, whether or not it is on show.
+    pub(super) fn own_session(&mut self) -> Option<&mut Session> {
+        self.classroom
+            .as_mut()
+            .map_or(&mut self.session, |classroom| &mut classroom.waiting)
+            .as_mut()
+    }
+
+    fn enter(&mut self, course: Course) {
+        self.leave_class();
+        (self.opening, self.error, self.side_panel) = (None, None, true);
+        self.classroom = Some(Classroom { course, waiting: self.session.take() });
+    }
+
+    pub(super) fn leave_class(&mut self) {
+        if let Some(classroom) = self.classroom.take() {
+            self.session = classroom.waiting;
+            self.panes = super::Panes::default();
+        }
+    }
+
+    pub(super) fn teach(&mut self, lesson: Lesson) {
+        self.enter(Course::Lesson(Teaching::new(lesson).into()));
+    }
+
+    pub(super) fn open_lesson(&mut self, name: &Path) -> Result<()> {
+        Lesson::find(name).map(|lesson| self.teach(lesson))
+    }
+
+    /// With a teacher's recording, or else with simulated pages.
+    pub(super) fn practise(&mut self, supply: Supply) {
+        self.enter(Course::Practice(Practising::new(supply).into()));
+    }
+
+    pub(super) fn practise_on(&mut self, path: PathBuf, given: crate::recording::Hints) {
+        self.practise(Supply::read(&self.worker, path, given, self.prefs.readings().clone()));
+    }
+
+    pub(super) fn update_classroom(&mut self) -> Option<std::time::Duration> {
+        let Classroom { course, waiting } = self.classroom.as_mut()?;
+        let due = waiting.as_mut().and_then(|session| session.autosave(&self.worker));
+        let outcome = match course {
+            Course::Lesson(teaching) => {
+                Ok(teaching.update(&self.worker, &mut self.session, self.panes.size()))
+            }
+            Course::Practice(practising) => practising.update(&mut self.session),
+        };
+        match outcome {
+            Ok(true) => self.panes.forget_pictures(),
+            Ok(false) => {}
+            Err(error) => {
+                self.leave_class();
+                self.error = Some(error.to_string());
+            }
+        }
+        due
+    }
+
+    /// Returns whether the action is dealt with.
+    pub(super) fn act_in_class(&mut self, action: Action) -> bool {
+        let is_suited = action.suits_class(self.may_mark());
+        let outcome = match (action, self.classroom.as_mut().map(|classroom| &mut classroom.course))
+        {
+            (Action::OpenLesson(index), _) => self.open_lesson(BUILT_IN[index].name.as_ref()),
+            (Action::TurnLesson(way), _) => self
+                .lesson_beside(way)
+                .map_or(Ok(()), |index| self.open_lesson(BUILT_IN[index].name.as_ref())),
+            (Action::Practise(difficulty), _) => {
+                self.practise(Supply::Simulated(difficulty));
+                Ok(())
+            }
+            (Action::LeaveClass, _) => {
+                self.leave_class();
+                Ok(())
+            }
+            (Action::ToWorkbench, _) => self.take_to_workbench(),
+            (Action::ReviewedAndOn, Some(Course::Practice(practising))) => {
+                practising.go_on(&mut self.session)
+            }
+            (_, None) => return false,
+            _ if is_suited => return false,
+            _ => {
+                self.session.iter_mut().for_each(|session| {
+                    session.tell("That is for the workbench. Ctrl+W goes back to it.")
+                });
+                Ok(())
+            }
+        };
+        self.error = outcome.err().map(|error| error.to_string());
+        true
+    }
+
+    /// Among the built-in ones.
+    pub(super) fn lesson_beside(&self, way: Way) -> Option<usize> {
+        way.from(self.teaching()?.lesson.number()?, BUILT_IN.len())
+    }
+
+    /// Returns whether the change is dealt with. A threshold line that is dragged moves its control.
+    pub(super) fn change_in_class(&mut self, change: &Change) -> bool {
+        let may_mark = self.may_mark();
+        match (change, self.classroom.as_mut().map(|classroom| &mut classroom.course)) {
+            (Change::Parameter(_, parameter, value), Some(Course::Lesson(teaching))) => {
+                teaching.set(parameter.key, value.number())
+            }
+            (Change::Mark(..) | Change::Retime(_), Some(_)) => !may_mark,
+            _ => false,
+        }
+    }
+
+    pub(super) fn set_control(&mut self, name: &str, value: f64) {
+        if let Some(Classroom { course: Course::Lesson(teaching), .. }) = &mut self.classroom {
+            teaching.set(name, value);
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Dealing pages, and keeping the student's score.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+
+use crate::app::labels::{Label, Labels};
+use crate::app::prefs::{FileKey, Readings};
+use crate::app::session::Session;
+use crate::error::Result;
+use crate::lesson::practice::{Difficulty, Exercise, Finding, Page};
+use crate::recording::{Hints, Recording};
+use crate::worker::{Lane, Task, Worker};
+
+/// Where the pages come from.
+pub enum Supply {
+    Simulated(Difficulty),
+    Reading(Task<Exercise>),
+    Teachers(Box<Exercise>),
+}
+
+impl Supply {
+    pub(super) fn read(worker: &Worker, path: PathBuf, given: Hints, readings: Readings) -> Self {
+        Self::Reading(worker.spawn(Lane::Open, move |progress| {
+            let hints = given.or(readings.get(FileKey::of(&path)?).cloned().unwrap_or_default());
+            Exercise::new(Recording::open(&path, &hints, progress)?, progress)
+        }))
+    }
+}
+
+pub struct Practising {
+    pub supply: Supply,
+    /// Each round of practice has other pages.
+    seeds: RandomState,
+    /// How many have been dealt.
+    pub dealt: usize,
+    pub page: Option<Page>,
+    /// On all the pages that have been checked.
+    pub findings: Vec<Finding>,
+}
+
+impl Practising {
+    pub(super) fn new(supply: Supply) -> Self {
+        Self { supply, seeds: RandomState::new(), dealt: 0, page: None, findings: Vec::new() }
+    }
+
+    /// Deals a page if there is none. Returns whether it did.
+    pub(super) fn update(&mut self, shown: &mut Option<Session>) -> Result<bool> {
+        if let Supply::Reading(task) = &self.supply
+            && let Some(exercise) = task.poll()
+        {
+            self.supply = Supply::Teachers(exercise?.into());
+        }
+        let page = match &self.supply {
+            Supply::Simulated(difficulty) if self.page.is_none() => {
+                difficulty.deal(self.seeds.hash_one(self.dealt))?
+            }
+            Supply::Teachers(exercise) if self.page.is_none() => exercise.deal(self.dealt),
+            _ => return Ok(false),
+        };
+        *shown = Some(Session::for_practice(&page, keyed(&page)));
+        (self.page, self.dealt) = (Some(page), self.dealt + 1);
+        Ok(true)
+    }
+
+    /// Checks the page or, if that is done, asks for the next.
+    pub(super) fn go_on(&mut self, shown: &mut Option<Session>) -> Result<()> {
+        match shown.as_mut().filter(|session| session.judged().is_none()).zip(self.page.as_ref()) {
+            Some((session, page)) => {
+                self.findings.extend(session.check(page)?.iter().map(|judged| judged.finding))
+            }
+            None => self.page = None,
+        }
+        Ok(())
+    }
+}
+
+/// The page's labels. A built-in one keeps its usual digit, and the others take what is left.
+fn keyed(page: &Page) -> Labels {
+    let usual = Labels::default();
+    let mut labels: Vec<Label> =
+        page.labels.iter().filter_map(|name| usual.named(name).cloned()).collect();
+    for name in page.labels.iter().filter(|name| usual.named(name).is_none()) {
+        let free = (1..=9).find(|&digit| labels.iter().all(|label| label.key != Some(digit)));
+        labels.push(Label::new(name, free));
+    }
+    Labels(labels)
+}

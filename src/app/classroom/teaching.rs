@@ -1,0 +1,91 @@
+//! Keeping a lesson's session in step with its controls.
+
+use std::sync::Arc;
+
+use crate::app::session::{PageSize, Session};
+use crate::error::Error;
+use crate::lesson::{Lesson, Stage};
+use crate::worker::{Lane, Task, Worker, finished};
+
+pub struct Teaching {
+    pub lesson: Lesson,
+    /// One for each control.
+    pub values: Vec<f64>,
+    /// The values that were last played.
+    played: Option<Vec<f64>>,
+    playing: Option<Task<Stage>>,
+    /// A session for a new signal, which is shown once it is complete so that nothing flickers.
+    next: Option<(Session, Arc<Stage>)>,
+    /// The one on show.
+    pub stage: Option<Arc<Stage>>,
+    pub error: Option<Error>,
+}
+
+impl Teaching {
+    pub(super) fn new(lesson: Lesson) -> Self {
+        Self {
+            values: lesson.start(),
+            lesson,
+            played: None,
+            playing: None,
+            next: None,
+            stage: None,
+            error: None,
+        }
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.playing.is_some() || self.next.is_some()
+    }
+
+    /// Returns whether there is such a control.
+    pub(super) fn set(&mut self, name: &str, value: f64) -> bool {
+        let mut controls = self.lesson.controls.iter().zip(&mut self.values);
+        let found = controls.find(|(control, _)| control.name() == name);
+        found.map(|(control, own)| *own = control.nearest(value)).is_some()
+    }
+
+    /// Returns whether `shown` has become another session.
+    pub(super) fn update(
+        &mut self,
+        worker: &Worker,
+        shown: &mut Option<Session>,
+        size: PageSize,
+    ) -> bool {
+        match finished(&mut self.playing).map(|outcome| outcome.map(Arc::new)) {
+            Some(Ok(stage)) => match shown.as_mut().zip(self.stage.as_deref()) {
+                Some((session, before)) if Arc::ptr_eq(&before.composed, &stage.composed) => {
+                    session.restage(&stage, Some(before));
+                    self.stage = Some(stage);
+                }
+                before => {
+                    let before = before.map(|(session, stage)| (&*session, stage));
+                    self.next = Some((Session::for_lesson(&stage, before), stage));
+                }
+            },
+            Some(Err(error)) => self.error = Some(error),
+            None => {}
+        }
+        if let Some((session, _)) = &mut self.next {
+            session.update(worker);
+            session.request_page(worker, size);
+        }
+        let ready = self.next.take_if(|(session, _)| shown.is_none() || session.is_complete());
+        let is_another = ready.is_some();
+        if let Some((session, stage)) = ready {
+            (*shown, self.stage) = (Some(session), Some(stage));
+        }
+        // Nothing is marked in a lesson, so a drag measures.
+        shown.iter_mut().for_each(|session| session.is_measuring = true);
+
+        if !self.is_working() && self.played.as_ref() != Some(&self.values) {
+            let (scene, name, before) =
+                (self.lesson.scene(&self.values), self.lesson.name(), self.stage.clone());
+            self.playing = Some(worker.spawn(Lane::Study, move |progress| {
+                scene?.play(&name, before.as_deref(), progress)
+            }));
+            (self.played, self.error) = (Some(self.values.clone()), None);
+        }
+        is_another
+    }
+}

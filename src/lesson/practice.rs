@@ -1,0 +1,333 @@
+//! Pages to mark, and the judging of a student's marks.
+
+use std::sync::Arc;
+
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::{Filters, Recording, Signal, Span, Spans, find_signal};
+use crate::review::file::ReviewFile;
+use crate::review::labels::{Item, Labels, table_beside};
+use crate::review::store::reviews_of;
+use crate::review::view::View;
+use crate::review::{CONSENSUS, Name};
+use crate::score::Score;
+use crate::score::agreement::cases;
+use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
+use crate::text::format::{duration, number};
+use crate::worker::evidence::evidence;
+
+const PAGE_S: u32 = 8;
+/// The page for labels that mostly last longer than a second.
+const EPISODE_PAGE_S: f64 = 60.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Difficulty {
+    Easy,
+    Medium,
+    Hard,
+}
+
+impl Difficulty {
+    pub const ALL: [Self; 3] = [Self::Easy, Self::Medium, Self::Hard];
+
+    /// The labels that its pages call for.
+    fn labels(self) -> &'static [&'static str] {
+        &["spike", "sharp", "slow-wave", "gamma-spike"][..self as usize + 2]
+    }
+
+    fn composition(self, seed: u64) -> Composition {
+        let (background_uv, uv, spike_ms, sharp_ms, distractors) = match self {
+            Self::Easy => (2.0, (45.0, 70.0), (25.0, 45.0), (130.0, 210.0), 0),
+            Self::Medium => (3.0, (30.0, 55.0), (25.0, 55.0), (100.0, 210.0), 1),
+            Self::Hard => (4.0, (25.0, 40.0), (30.0, 60.0), (85.0, 225.0), 3),
+        };
+        let kinds_ms = &[spike_ms, sharp_ms, (300.0, 390.0), (9.0, 13.0)][..self.labels().len()];
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut slots_s: Vec<f64> = (0..9).map(|slot| 0.6 + 0.85 * f64::from(slot)).collect();
+        slots_s.shuffle(random);
+        slots_s.truncate(distractors + random.random_range(3..=6));
+        let part = |(index, slot_s): (usize, f64)| {
+            let (at_s, sign) = (
+                slot_s + random.random_range(-0.12..0.12),
+                if random.random_bool(0.6) { -1.0 } else { 1.0 },
+            );
+            let (ms, uv) = match index < distractors {
+                true if index == 1 => {
+                    return Part::Rhythm {
+                        at_s: at_s - 0.2,
+                        hz: 24.0,
+                        pieces: vec![(0.4, 0.0)],
+                        uv: 20.0,
+                        harmonics: Vec::new(),
+                        label: None,
+                    };
+                }
+                true => (spike_ms, (10.0, 13.0)),
+                false => (kinds_ms[random.random_range(0..kinds_ms.len())], uv),
+            };
+            Part::Wave {
+                at_s,
+                after_ms: 0.0,
+                ms: random.random_range(ms.0..ms.1),
+                uv: sign * random.random_range(uv.0..uv.1),
+            }
+        };
+        let parts = slots_s.into_iter().enumerate().map(part).collect();
+        Composition {
+            seconds: PAGE_S,
+            rate_hz: 1024,
+            resampled_hz: None,
+            seed,
+            background: Noise::Suppressed(background_uv),
+            parts,
+        }
+    }
+
+    pub fn deal(self, seed: u64) -> Result<Page> {
+        let composed = self.composition(seed).compose("practice.edf", &Progress::default())?;
+        Ok(Page {
+            view: plain(
+                View { filters: Filters::default(), ..View::default() },
+                Span::between(0.0, PAGE_S.into()),
+            ),
+            labels: self.labels().iter().map(|&label| label.into()).collect(),
+            events: composed.events(),
+            recording: composed.recording,
+            simulated: composed.truth,
+        })
+    }
+}
+
+/// With nothing on it that gives the answer away.
+fn plain(view: View, page: Span) -> View {
+    let View { montage, filters, traces, uv_per_mm, negative_up, .. } = view;
+    let mut view = View {
+        page,
+        montage,
+        filters,
+        traces,
+        uv_per_mm,
+        negative_up,
+        detectors: Vec::new(),
+        ..View::default()
+    };
+    view.layout.panes[2..].iter_mut().for_each(|pane| pane.shown = false);
+    view
+}
+
+/// A teacher's labelled recording.
+pub struct Exercise {
+    pub recording: Arc<Recording>,
+    view: View,
+    labels: Labels,
+    /// Those that hold a label and are wholly reviewed.
+    pages: Vec<Span>,
+}
+
+impl Exercise {
+    /// With the consensus, else the first review that has labels, else the table beside it, else
+    /// its own annotations.
+    pub fn new(recording: Recording, progress: &Progress) -> Result<Self> {
+        let mut reviews = reviews_of(&recording);
+        reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
+        let mut reviewed = None;
+        for (_, path) in reviews {
+            let labels = Labels::read(&path, Some(&recording))?;
+            if !labels.items.is_empty() && !labels.is_foreign {
+                reviewed = Some((labels, ReviewFile::read(&path)?.into_parts().1));
+                break;
+            }
+        }
+        let (mut labels, view) = match (reviewed, table_beside(&recording.path)) {
+            (Some(reviewed), _) => reviewed,
+            (None, table) if table.exists() => {
+                (Labels::read(&table, Some(&recording))?, View::default())
+            }
+            (None, _) => (Labels::embedded(&recording.notes(progress)?), View::default()),
+        };
+        let recording = Arc::new(recording);
+        let signals = view.montage.derive(&recording)?.signals;
+        for item in &mut labels.items {
+            item.channel = item
+                .channel
+                .take()
+                .and_then(|name| Some(signals[find_signal(&signals, &name)?].name.clone()));
+        }
+        let episodes = labels.items.iter().filter(|item| item.extent.duration_s > 1.0).count();
+        let page_s = if 2 * episodes > labels.items.len() { EPISODE_PAGE_S } else { 10.0 }
+            .min(recording.duration_s());
+        let page_of = |item: &Item| {
+            let time_s = item.extent.peak_s.unwrap_or(item.extent.onset_s);
+            Span {
+                onset_s: ((time_s / page_s).floor() * page_s)
+                    .min(recording.duration_s() - page_s)
+                    .max(0.0),
+                duration_s: page_s,
+            }
+        };
+        let mut pages: Vec<Span> = labels
+            .items
+            .iter()
+            .filter(|_| !signals.is_empty() && page_s > 0.0)
+            .map(page_of)
+            .collect();
+        pages.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        pages.dedup();
+        pages.retain(|&page| {
+            labels.reviewed.as_ref().is_none_or(|spans| spans.is_empty() || spans.covers(page))
+        });
+        if pages.is_empty() {
+            let problem = "has no labelled page to practise on; give it a review, or a table called <stem>_events.tsv";
+            return Err(Error::file(&recording.path, problem));
+        }
+        Ok(Self { recording, view, labels, pages })
+    }
+
+    pub fn pages(&self) -> usize {
+        self.pages.len()
+    }
+
+    /// Goes round to the first after the last.
+    pub fn deal(&self, number: usize) -> Page {
+        let page = self.pages[number % self.pages.len()];
+        let is_on_page = |item: &&Item| {
+            item.extent
+                .peak_s
+                .map_or(item.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
+        };
+        Page {
+            recording: self.recording.clone(),
+            view: plain(self.view.clone(), page),
+            labels: self.labels.names(),
+            events: self.labels.items.iter().filter(is_on_page).cloned().collect(),
+            simulated: Vec::new(),
+        }
+    }
+}
+
+pub struct Page {
+    pub recording: Arc<Recording>,
+    pub view: View,
+    /// What the student is to look for.
+    pub labels: Vec<Name>,
+    pub events: Vec<Item>,
+    /// Everything that was put into a simulated page, event or not.
+    pub(super) simulated: Vec<Truth>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Finding {
+    Hit,
+    Miss,
+    /// It counts as a miss and as a false mark.
+    WrongLabel,
+    FalseMark,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Judged {
+    pub finding: Finding,
+    /// The true event, or else the false mark.
+    pub item: Item,
+    pub reason: String,
+}
+
+pub fn score<'a>(judged: impl IntoIterator<Item = &'a Finding> + Clone) -> Score {
+    let count = |finding| judged.clone().into_iter().filter(|own| **own == finding).count();
+    let wrong = count(Finding::WrongLabel);
+    Score::new(count(Finding::Hit), count(Finding::FalseMark) + wrong, count(Finding::Miss) + wrong)
+}
+
+/// What makes a wave one of its kind.
+pub fn definition(label: &str) -> &'static str {
+    match label {
+        "gamma-spike" => " A gamma spike lasts under 20 ms.",
+        "spike" => " A spike lasts under 70 ms.",
+        "sharp" => " A sharp lasts 70 to 250 ms.",
+        "slow-wave" => " A slow wave lasts over 250 ms.",
+        _ => "",
+    }
+}
+
+impl Page {
+    /// In order of time. A mark that is not on the page is passed over.
+    pub fn judge(&self, marks: &[Item], signals: &[Signal]) -> Result<Vec<Judged>> {
+        let marks = marks
+            .iter()
+            .filter(|mark| mark.extent.span().overlaps(self.view.page))
+            .cloned()
+            .collect();
+        let everywhere: Spans = vec![Span::between(-1.0, self.recording.duration_s() + 1.0)].into();
+        let mut judged = Vec::new();
+        for case in cases(&[self.events.clone(), marks], &everywhere, false) {
+            let (finding, item) = match (&case.0[0], &case.0[1]) {
+                (Some(event), Some(_)) if case.is_unanimous() => (Finding::Hit, event),
+                (Some(event), Some(_)) => (Finding::WrongLabel, event),
+                (Some(event), None) => (Finding::Miss, event),
+                (None, Some(mark)) => (Finding::FalseMark, mark),
+                (None, None) => continue,
+            };
+            let what = match finding {
+                Finding::FalseMark => self.instead(item, signals)?,
+                _ => format!(
+                    "{}{}.{}",
+                    item.label,
+                    self.size(item, signals)?,
+                    definition(&item.label)
+                ),
+            };
+            let reason = match case.0[1].as_ref().filter(|_| finding == Finding::WrongLabel) {
+                Some(mark) => format!("Not {} but {what}", mark.label),
+                None => what,
+            };
+            judged.push(Judged { finding, item: item.clone(), reason });
+        }
+        judged.sort_by(|a, b| a.item.extent.anchor_s().total_cmp(&b.item.extent.anchor_s()));
+        Ok(judged)
+    }
+
+    /// As it was simulated, or else as it measures.
+    fn size(&self, item: &Item, signals: &[Signal]) -> Result<String> {
+        let known = self.simulated.iter().find(|truth| truth.item == *item);
+        let row = item.channel.as_ref().map_or(Some(0), |name| find_signal(signals, name));
+        let size = match (
+            known,
+            row.and_then(|row| signals.get(row)).filter(|signal| signal.is_voltage),
+        ) {
+            (Some(truth), _) => Some((item.extent.duration_s, truth.uv)),
+            (None, Some(signal)) => evidence(signal, item.extent, Filters::default())?
+                .and_then(|evidence| evidence.wave)
+                .map(|wave| (wave.duration_s(), wave.amplitude.into())),
+            (None, None) => None,
+        };
+        Ok(size.map_or(format!(" of {}", duration(item.extent.duration_s)), |(duration_s, uv)| {
+            format!(" of {} and {} µV", duration(duration_s), number(uv.abs().round()))
+        }))
+    }
+
+    /// What lies under a false mark.
+    fn instead(&self, mark: &Item, signals: &[Signal]) -> Result<String> {
+        let near =
+            |item: &Item| item.extent.span().overlaps(Span::around(mark.extent.anchor_s(), 0.1));
+        let under = self.simulated.iter().find(|truth| near(&truth.item));
+        Ok(match under {
+            Some(truth) if truth.is_event => {
+                format!("Beside the apex of a {}, or a second mark on it.", truth.item.label)
+            }
+            Some(truth) if truth.item.extent.peak_s.is_none() => {
+                "Part of a fast rhythm. A transient stands alone.".into()
+            }
+            Some(truth) => format!(
+                "Only {} µV. It takes {} µV to count.",
+                number(truth.uv.abs().round()),
+                least_uv(&truth.item.label)
+            ),
+            None if !self.simulated.is_empty() => "Background: no wave was put there.".into(),
+            None => format!("The teacher has no label on this wave{}.", self.size(mark, signals)?),
+        })
+    }
+}

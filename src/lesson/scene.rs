@@ -1,0 +1,171 @@
+//! What a lesson shows at one setting of its controls.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::exhibit::{Chart, Exhibit};
+use crate::detect::train::Example;
+use crate::detect::{self, Settings, preset};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::recording::{Filters, Montage, Span};
+use crate::review::labels::Labels;
+use crate::review::view::{Picture, View};
+use crate::review::{Model, Overrides, Tuning};
+use crate::simulate::composed::{Composed, Composition};
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scene {
+    pub signal: Composition,
+    /// From and to, in seconds.
+    pub page: (f64, f64),
+    /// How far the trace's pane reaches to each side of zero.
+    pub reach_uv: f64,
+    #[serde(default)]
+    pub pictures: Vec<Picture>,
+    /// Those that run, with their parameters.
+    #[serde(default)]
+    pub detectors: Overrides,
+    #[serde(default)]
+    pub hide_detector_traces: bool,
+    /// Whether brackets mark the events that were simulated.
+    #[serde(default)]
+    pub show_truth: bool,
+    /// The simulated event nearest to this time is selected.
+    #[serde(default)]
+    pub select_s: Option<f64>,
+    /// Scales the footprints of uncertainty in a rule base. At 0 it is a type-1 system.
+    #[serde(default)]
+    pub uncertainty: Option<f64>,
+    #[serde(default)]
+    pub charts: Vec<Chart>,
+    #[serde(default)]
+    pub sheet: Option<SceneSheet>,
+}
+
+/// The window's own sheets that a lesson may open.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+pub enum SceneSheet {
+    Rules,
+    Training,
+    Counts,
+}
+
+pub struct Stage {
+    pub scene: Scene,
+    pub composed: Arc<Composed>,
+    /// With a model for each detector that needs one, trained on what was simulated.
+    pub tuning: Tuning,
+    /// The detector that was trained, and its errors on held-out data.
+    pub report: Option<(&'static str, String)>,
+    pub exhibits: Vec<Exhibit>,
+}
+
+impl Scene {
+    pub(super) fn fault(&self) -> Option<String> {
+        let view = self.view();
+        let faults = [
+            (self.pictures.len() > view.pictures.len(), "it has more than three pictures"),
+            (
+                !(0.0 <= self.page.0
+                    && self.page.0 < self.page.1
+                    && self.page.1 <= self.signal.seconds.into()),
+                "its page is not within its signal",
+            ),
+            (
+                view.clone().sanitised() != view,
+                "a picture's band, colours or window are out of range",
+            ),
+            (!(1.0..=1e4).contains(&self.reach_uv), "reach_uv is outside 1 to 10000"),
+            (
+                self.uncertainty.is_some_and(|share| !(0.0..=10.0).contains(&share)),
+                "uncertainty is outside 0 to 10",
+            ),
+        ];
+        let own = faults.into_iter().find(|(holds, _)| *holds).map(|(_, fault)| fault.into());
+        let tuning = Tuning { overrides: self.detectors.clone(), ..Tuning::default() };
+        self.signal
+            .fault()
+            .or(own)
+            .or(preset::faults(&tuning).pop())
+            .or(self.charts.iter().find_map(Chart::fault))
+    }
+
+    pub fn view(&self) -> View {
+        let mut view = View {
+            page: Span::between(self.page.0, self.page.1),
+            filters: Filters::default(),
+            detectors: self.detectors.keys().cloned().collect(),
+            ..View::default()
+        };
+        view.pictures.iter_mut().zip(&self.pictures).for_each(|(place, picture)| *place = *picture);
+        for (index, pane) in view.layout.panes.iter_mut().enumerate() {
+            (pane.shown, pane.weight) = match index {
+                0 => (true, 1.3),
+                4 => (!self.hide_detector_traces, 0.8 * self.detectors.len().max(1) as f32),
+                _ => (index <= self.pictures.len(), 1.2),
+            };
+        }
+        view
+    }
+
+    /// A signal that is the same as the one `before` is not simulated, or learned from, again.
+    pub fn play(self, name: &str, before: Option<&Stage>, progress: &Progress) -> Result<Stage> {
+        let before = before.filter(|before| before.scene.signal == self.signal);
+        let composed = match before {
+            Some(before) => before.composed.clone(),
+            None => self.signal.compose(&format!("{name}.edf"), progress)?.into(),
+        };
+        let mut tuning = Tuning { overrides: self.detectors.clone(), ..Tuning::default() };
+        let mut report = before.and_then(|before| before.report.clone());
+        for detector in self.detectors.keys().filter_map(|id| detect::find(id)) {
+            let (id, settings) = (detector.about().id, Settings::new(detector, &tuning));
+            let model =
+                match (settings.model(), before.and_then(|before| before.tuning.models.get(id))) {
+                    (Some(built_in), _) => {
+                        self.uncertainty.map(|share| blurred(built_in, share).into())
+                    }
+                    (None, Some(trained)) => Some(trained.clone()),
+                    (None, None) if detector.is_trainable() => {
+                        let example = Example {
+                            signals: Montage::AsRecorded.derive(&composed.recording)?.signals,
+                            labels: Labels { items: composed.events(), ..Labels::default() },
+                        };
+                        let trained = detector.train(
+                            &[example],
+                            &detector.labels(&settings)[0],
+                            &settings,
+                            progress,
+                        )?;
+                        report = Some((id, trained.report));
+                        Some(trained.model.into())
+                    }
+                    (None, None) => None,
+                };
+            tuning.models.extend(model.map(|model| (id.into(), model)));
+        }
+        let mut stage = Stage { scene: self, composed, tuning, report, exhibits: Vec::new() };
+        for chart in stage.scene.charts.clone() {
+            let exhibits = chart.exhibits(&stage, progress)?;
+            stage.exhibits.extend(exhibits);
+        }
+        Ok(stage)
+    }
+}
+
+fn blurred(model: &Model, share: f64) -> Model {
+    let mut model = model.clone();
+    if let Model::Fuzzy { system, .. } = &mut model {
+        let edges =
+            system.inputs.iter_mut().flat_map(|input| input.rise.iter_mut().chain(&mut input.fall));
+        edges.for_each(|edge| edge.blur *= share);
+        for rule in &mut system.rules {
+            let (middle, half) =
+                ((rule.then.0 + rule.then.1) / 2.0, (rule.then.1 - rule.then.0) / 2.0);
+            rule.then = ((middle - share * half).max(0.0), (middle + share * half).min(1.0));
+        }
+    }
+    model
+}
