@@ -39,6 +39,8 @@ mod cli;
 mod app;
 
 #[cfg(test)]
+mod benchmark;
+#[cfg(test)]
 mod testing;
 
 use std::process::ExitCode;

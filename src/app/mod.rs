@@ -57,6 +57,7 @@ pub fn run(request: WindowRequest) -> Result<()> {
     let home = folders.map_or_else(|| PathBuf::from(".sharpwave"), |f| f.data_dir().to_owned());
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("sharpwave")
+        .with_icon(icon())
         .with_inner_size([1440.0, 900.0])
         .with_min_inner_size([1000.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
@@ -65,11 +66,19 @@ pub fn run(request: WindowRequest) -> Result<()> {
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     eframe::run_native("Sharpwave", options, Box::new(create)).map_err(|error| {
+        // The cause starts with a place in another library's source.
+        let cause = error.to_string();
         Error::Failed(format!(
-            "cannot open a window, which takes a display with OpenGL. The subcommands work without \
-             one; see sharpwave --help. The cause: {error}"
+            "cannot open a window: {}. It takes a display with OpenGL 2.0. Over SSH, connect with -X; without \
+             a usable GPU, set LIBGL_ALWAYS_SOFTWARE=1 on Linux. The subcommands need neither; see sharpwave --help",
+            cause.rsplit(": ").next().unwrap_or(&cause)
         ))
     })
+}
+
+fn icon() -> egui::IconData {
+    let (rgba, side) = crate::report::raster::icon().unwrap_or_default();
+    egui::IconData { rgba, width: side, height: side }
 }
 
 struct App {

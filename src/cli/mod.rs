@@ -6,6 +6,7 @@ mod convert;
 mod detect;
 mod detectors;
 mod info;
+mod inputs;
 mod plan;
 mod report;
 mod score;
@@ -16,8 +17,11 @@ mod train;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::LazyLock;
+use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::lesson::Lesson;
@@ -71,6 +75,8 @@ enum Command {
     Convert(convert::Args),
     /// Write a simulated recording and its true events
     Simulate(simulate::Args),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// What the command line asks of the window.
@@ -99,7 +105,7 @@ fn class(name: &Path, has_file: bool) -> Result<Class> {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Debug)]
 struct HintArgs {
     /// The sampling rate, if the file does not state it
     #[arg(long, value_name = "HZ", value_parser = parse_rate)]
@@ -172,6 +178,11 @@ fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> R
         Some(Command::Report(args)) => report::run(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "sharpwave", &mut script);
+            print(|out| out.write_all(&script))
+        }
     }
 }
 
@@ -202,13 +213,32 @@ fn check_not_a_typo(file: Option<&Path>) -> Result<()> {
     }
 }
 
+/// They are drawn only on a terminal.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+fn progress_bar(length: usize, is_wanted: bool) -> ProgressBar {
+    if !is_wanted {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len}, {eta} left  {wide_msg}");
+    let bar = BARS.add(
+        ProgressBar::new(length as u64).with_style(style.unwrap_or(ProgressStyle::default_bar())),
+    );
+    bar.enable_steady_tick(Duration::from_millis(500));
+    bar
+}
+
+/// A line on standard error. With that gone there is nowhere left to complain to.
+fn say(line: &str) {
+    let _ = BARS.suspend(|| writeln!(io::stderr(), "{line}"));
+}
+
 fn report(error: &Error) {
-    // With standard error gone there is nowhere left to complain to.
-    let _ = writeln!(io::stderr(), "error: {error}");
+    say(&format!("error: {error}"));
 }
 
 fn warn(path: &Path, warning: &str) {
-    let _ = writeln!(io::stderr(), "warning: {}: {warning}", path.display());
+    say(&format!("warning: {}: {warning}", path.display()));
 }
 
 /// A reader that stops early, as `head` does, ends the command quietly.

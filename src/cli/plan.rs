@@ -14,8 +14,13 @@ use crate::review::view::View;
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// The detectors to run, `seizure` for the default seizure detector, or `all` for every one that can run on the file
-    #[arg(long, value_name = "ID[,ID...]", value_delimiter = ',', required = true)]
+    /// The detectors to run, `seizure` for the default seizure detector, or `all` for every one that can run on the file [default: those of the preset]
+    #[arg(
+        long,
+        value_name = "ID[,ID...]",
+        value_delimiter = ',',
+        required_unless_present = "preset"
+    )]
     detector: Vec<String>,
     /// A channel of the montage to analyse; repeat for several [default: every EEG channel]
     #[arg(long, value_name = "NAME")]
@@ -67,14 +72,14 @@ pub struct Job<'a> {
 impl Args {
     /// `None` if no detector is named, in which case no other flag of the analysis may be given.
     pub fn optional_plan(&self) -> Result<Option<Plan<'_>>> {
-        let has_settings = !self.set.is_empty() || self.preset.is_some() || self.model.is_some();
+        let has_settings = !self.set.is_empty() || self.model.is_some();
         let has_scope = !self.channel.is_empty()
             || !self.span.is_empty()
             || self.downsample.is_some()
             || self.montage != Montage::AsRecorded;
-        match self.detector.is_empty() {
+        match self.detector.is_empty() && self.preset.is_none() {
             true if has_settings || has_scope => {
-                Err(Error::Usage("settings and channels go with --detector".into()))
+                Err(Error::Usage("settings and channels go with --detector or --preset".into()))
             }
             true => Ok(None),
             false => self.plan().map(Some),
@@ -83,6 +88,11 @@ impl Args {
 
     pub fn open(&self, path: &Path) -> Result<Recording> {
         self.hints.open(path)
+    }
+
+    /// Without a word on its flaws, as a file that is being written has some.
+    pub fn open_quietly(&self, path: &Path) -> Result<Recording> {
+        Recording::open(path, &self.hints.hints(), &crate::progress::Progress::default())
     }
 
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
@@ -100,11 +110,11 @@ impl Args {
     }
 
     pub fn plan_for_training(&self) -> Result<Plan<'_>> {
-        let detectors = self.detectors()?;
+        let preset = self.preset.as_deref().map(Preset::read).transpose()?;
+        let detectors = self.detectors(preset.as_ref())?;
         if self.model.is_some() && !detectors.iter().any(|detector| detector.is_trainable()) {
             return Err(Error::Usage("none of these detectors takes a --model".into()));
         }
-        let preset = self.preset.as_deref().map(Preset::read).transpose()?;
         let mut tuning = preset.map(|preset| preset.tuning()).unwrap_or_default();
         if let Some(path) = &self.model {
             let (owner, model) = model::read(path)?;
@@ -128,12 +138,20 @@ impl Args {
         self.detector.iter().any(|id| id.trim() == "all")
     }
 
-    fn detectors(&self) -> Result<Vec<&'static dyn Detector>> {
-        let ids: Vec<&str> = self
+    fn detectors(&self, preset: Option<&Preset>) -> Result<Vec<&'static dyn Detector>> {
+        let mut ids: Vec<&str> = self
             .detector
             .iter()
             .map(|id| if id.trim() == "seizure" { "seizure-repeat" } else { id.trim() })
             .collect();
+        if ids.is_empty() {
+            ids.extend(
+                preset.iter().flat_map(|preset| preset.detectors.keys()).map(String::as_str),
+            );
+        }
+        if ids.is_empty() {
+            return Err(Error::Usage("the preset names no detector; give --detector".into()));
+        }
         if let Some(unknown) = ids.iter().find(|&&id| id != "all" && detect::find(id).is_none()) {
             let known: Vec<&str> = DETECTORS.iter().map(|detector| detector.about().id).collect();
             let known = known.join(", ");
@@ -182,7 +200,27 @@ impl Plan<'_> {
     /// Opens a recording. A channel that was asked for by name must be usable; others are skipped
     /// with a warning.
     pub fn jobs(&self, path: &Path) -> Result<Vec<Job<'_>>> {
-        let signals = self.signals(&self.args.open(path)?.into())?;
+        self.jobs_in(&self.args.open(path)?.into(), true)
+    }
+
+    /// All that the results depend on, but for the recording.
+    pub fn description(&self) -> String {
+        let Args { channel, montage, span, downsample, hints, .. } = self.args;
+        let detectors: Vec<_> = self
+            .detectors
+            .iter()
+            .map(|(detector, settings)| (detector.about().id, settings))
+            .collect();
+        format!("{detectors:?} {channel:?} {montage:?} {span:?} {downsample:?} {hints:?}")
+    }
+
+    pub fn jobs_in(&self, recording: &Arc<Recording>, warns: bool) -> Result<Vec<Job<'_>>> {
+        let (path, signals) = (&recording.path, self.signals(recording, warns)?);
+        let warn = |path: &Path, warning: &str| {
+            if warns {
+                warn(path, warning)
+            }
+        };
         let (mut jobs, mut last_objection) = (Vec::new(), String::new());
         for (detector, settings) in &self.detectors {
             let mut job = Job { detector: *detector, settings, signals: Vec::new() };
@@ -215,7 +253,8 @@ impl Plan<'_> {
 
     /// Has a review's view analyse what the flags say.
     pub fn set_view(&self, recording: &Arc<Recording>, view: &mut View) -> Result<()> {
-        view.channels = self.signals(recording)?.into_iter().map(|signal| signal.name).collect();
+        view.channels =
+            self.signals(recording, true)?.into_iter().map(|signal| signal.name).collect();
         (view.montage, view.scope, view.detect_selected_only) =
             (self.args.montage.clone(), self.scope(), false);
         view.traces.hidden.clear();
@@ -226,13 +265,13 @@ impl Plan<'_> {
         Scope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample }
     }
 
-    fn signals(&self, recording: &Arc<Recording>) -> Result<Vec<Signal>> {
+    fn signals(&self, recording: &Arc<Recording>, warns: bool) -> Result<Vec<Signal>> {
         let path = &recording.path;
         if recording.spans.is_empty() {
             return Err(Error::file(path, "holds no samples to analyse"));
         }
         let derived = self.args.montage.derive(recording)?;
-        derived.warnings.iter().for_each(|warning| warn(path, warning));
+        derived.warnings.iter().filter(|_| warns).for_each(|warning| warn(path, warning));
         let all = derived.signals;
         let names = || all.iter().map(|s| &*s.name).take(40).collect::<Vec<_>>().join(", ");
         let mut chosen = Vec::new();

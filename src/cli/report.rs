@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::inputs;
 use super::plan::{self, Plan};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -14,9 +15,9 @@ use crate::review::labels::FOREIGN;
 use crate::review::store::reviews_of;
 
 #[derive(clap::Args)]
-#[command(mut_arg("detector", |arg| arg.required(false).help("The detectors to run [default: those of the review, or else stft-spike]")))]
+#[command(mut_arg("detector", |arg| arg.required_unless_present("files").help("The detectors to run [default: those of the review, or else stft-spike]")))]
 pub struct Args {
-    /// Recordings, or the tables that detect or the window made of them. Several are a cohort
+    /// Recordings, or the tables that detect or the window made of them, or folders of either. Several are a cohort
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[arg(long, value_name = "FILE.html")]
@@ -52,7 +53,8 @@ pub fn run(args: &Args) -> Result<()> {
         Ok(subject)
     };
     let options = Options { patient_details: args.patient_details, bin_s: args.bin };
-    report::write(&args.out, args.files.iter().map(subject), options, &Progress::default())
+    let paths = inputs::expanded(&args.files, &[inputs::is_recording, inputs::is_table_of_events])?;
+    report::write(&args.out, paths.iter().map(subject), options, &Progress::default())
 }
 
 fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {

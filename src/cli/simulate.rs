@@ -8,7 +8,7 @@ use crate::recording::edf;
 use crate::review::labels::table_beside;
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::simulate::sheep::FetalSheep;
-use crate::simulate::{DEFAULT_RATIO_DB, DEFAULT_SECONDS, DEFAULT_SEED, Simulation};
+use crate::simulate::{DEFAULT_RATIO_DB, DEFAULT_SECONDS, DEFAULT_SEED, Simulation, live};
 
 /// A month.
 const MAX_SECONDS: f64 = 31.0 * 86_400.0;
@@ -28,6 +28,12 @@ pub struct Args {
     /// The power of a newborn's seizures over that of the background
     #[arg(long, value_name = "DB", default_value_t = DEFAULT_RATIO_DB, allow_hyphen_values = true, value_parser = parse_ratio)]
     ratio: f64,
+    /// Write it as a recorder would, a second at a time, to try following on
+    #[arg(long)]
+    live: bool,
+    /// How many times faster than real time
+    #[arg(long, value_name = "N", default_value_t = 1.0, requires = "live", value_parser = super::parse_positive)]
+    speed: f64,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -78,6 +84,10 @@ pub fn run(args: &Args) -> Result<()> {
         Scenario::NewbornRankine => newborn(Seizures::Rankine),
         Scenario::NewbornBackground => newborn(Seizures::None),
     };
+    if args.live {
+        files::write_atomically(&truth, |out| simulation.write_truth(out))?;
+        return live::write(&*simulation, &args.out, args.speed);
+    }
     files::write_atomically(&args.out, |out| simulation.write_edf(out))?;
     files::write_atomically(&truth, |out| simulation.write_truth(out))
 }

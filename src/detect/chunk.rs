@@ -1,5 +1,6 @@
 //! The part of a signal that a detector is given at a time, and the cleaning that all of them share.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use crate::dsp::filter::{Section, ZeroPhase};
@@ -16,12 +17,23 @@ const BESIDE_S: f64 = 0.1;
 /// How long the jump at a break disturbs a detector.
 const BREAK_MARGIN_S: f64 = 0.3;
 
+/// A long chunk is read with at least this margin, which serves most detectors.
+const SHARED_MARGIN_S: f64 = 5.0;
+
 /// A part of one run. A detector reads as far beyond it as it needs, and reports only on the part.
 pub struct Chunk<'a> {
     pub signal: &'a Signal,
     pub run: &'a Run,
     /// Seconds from the start of the run.
     pub offsets_s: Range<f64>,
+    /// The first that was read, for the next detector.
+    humless: OnceCell<Humless>,
+}
+
+struct Humless {
+    samples: Range<i64>,
+    values: Vec<f64>,
+    broken: Spans,
 }
 
 pub struct Clean {
@@ -31,7 +43,11 @@ pub struct Clean {
     pub broken: Spans,
 }
 
-impl Chunk<'_> {
+impl<'a> Chunk<'a> {
+    pub fn new(signal: &'a Signal, run: &'a Run, offsets_s: Range<f64>) -> Self {
+        Self { signal, run, offsets_s, humless: OnceCell::new() }
+    }
+
     /// Which of `count` things, evenly spaced from the start of the run, belong to this chunk.
     pub fn share(&self, count: i64, rate_hz: f64) -> Range<i64> {
         let index = |offset_s: f64| first_at_or_after(offset_s, rate_hz).clamp(0, count);
@@ -52,28 +68,46 @@ impl Chunk<'_> {
     pub fn clean(&self, margin_s: f64, high_pass_hz: Option<f64>) -> Result<Clean> {
         let rate_hz = self.signal.rate_hz;
         let filter = ZeroPhase::new([high_pass_hz.and_then(|hz| Section::high_pass(hz, rate_hz))]);
-        let series = |first: i64, values| Series {
-            start_s: self.run.span.onset_s + first as f64 / rate_hz,
-            rate_hz,
-            values,
-        };
-        let widen = |range: &Range<i64>, by: i64| range.start - by..range.end + by;
         let wanted = widen(&self.samples(), (margin_s * rate_hz).ceil() as i64);
         let filtered = widen(&wanted, filter.margin() as i64);
-        let read = widen(&filtered, (mains::REACH_S * rate_hz) as i64);
-        let read = read.start.max(0)..read.end.min(self.run.length);
+        let within_run = |range: Range<i64>| range.start.max(0)..range.end.min(self.run.length);
+        let read = within_run(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
+        let is_long = self.offsets_s.end - self.offsets_s.start > 10.0 * SHARED_MARGIN_S;
+        let shared = within_run(widen(&self.samples(), (SHARED_MARGIN_S * rate_hz) as i64));
 
         // Hum goes before mirroring, which would break its phase.
-        let mut raw = series(read.start, self.signal.read(self.run, read.clone())?);
-        let broken = breaks(&raw);
-        mains::remove_hum(&mut raw.values, read.start as usize, rate_hz);
-        let mut values: Vec<f64> = filtered
-            .map(|i| raw.values[(mirrored(i, self.run.length) - read.start) as usize])
-            .collect();
+        let own;
+        let humless = match self.humless.get() {
+            _ if !(is_long && shared.start <= read.start && read.end <= shared.end) => {
+                own = self.humless(read)?;
+                &own
+            }
+            Some(humless) => humless,
+            None => self.humless(shared).map(|humless| self.humless.get_or_init(|| humless))?,
+        };
+        let place = |sample: i64| (sample - humless.samples.start) as usize;
+        let mut values = match within_run(filtered.clone()) == filtered {
+            true => humless.values[place(filtered.start)..place(filtered.end)].to_vec(),
+            false => {
+                filtered.map(|i| humless.values[place(mirrored(i, self.run.length))]).collect()
+            }
+        };
         filter.apply(&mut values);
         values.truncate(values.len() - filter.margin());
         values.drain(..filter.margin());
-        Ok(Clean { trace: series(wanted.start, values), broken })
+        Ok(Clean { trace: self.series(wanted.start, values), broken: humless.broken.clone() })
+    }
+
+    fn series(&self, first: i64, values: Vec<f64>) -> Series<f64> {
+        let rate_hz = self.signal.rate_hz;
+        Series { start_s: self.run.span.onset_s + first as f64 / rate_hz, rate_hz, values }
+    }
+
+    fn humless(&self, samples: Range<i64>) -> Result<Humless> {
+        let mut raw = self.series(samples.start, self.signal.read(self.run, samples.clone())?);
+        let broken = breaks(&raw);
+        mains::remove_hum(&mut raw.values, samples.start as usize, raw.rate_hz);
+        Ok(Humless { samples, values: raw.values, broken })
     }
 
     /// Whether a wave can be believed: whole, and clear of any break.
@@ -92,6 +126,10 @@ impl Chunk<'_> {
     }
 }
 
+fn widen(range: &Range<i64>, by: i64) -> Range<i64> {
+    range.start - by..range.end + by
+}
+
 /// Raises a trace to `value` over `span`, and at least at the frame nearest to it.
 pub fn paint(trace: &mut Series<f32>, span: Span, value: f32) {
     let half_frame_s = 0.5 / trace.rate_hz;
@@ -103,24 +141,28 @@ pub fn paint(trace: &mut Series<f32>, span: Span, value: f32) {
 pub fn breaks(raw: &Series<f64>) -> Spans {
     let samples = |seconds: f64| (seconds * raw.rate_hz).round() as usize;
     let (least, beside, x) = (samples(PLATEAU_S).max(4), samples(BESIDE_S), &raw.values);
-    let mut start = 0;
-    let mut broken = Vec::new();
-    for plateau in x.chunk_by(|a, b| a == b) {
-        let end = start + plateau.len();
-        if plateau.len() >= least {
+    let (mut end, mut broken) = (0, Vec::new());
+    // Any plateau holds three equal samples from one of these on.
+    for probe in (0..x.len().saturating_sub(2)).step_by(least - 2) {
+        let level = x[probe];
+        if !((level == x[probe + 1]) & (level == x[probe + 2])) || probe < end {
+            continue;
+        }
+        let start = probe - x[..probe].iter().rev().take_while(|&&other| other == level).count();
+        end = probe + x[probe..].iter().take_while(|&&other| other == level).count();
+        if end - start >= least {
             let sides = [
                 (start, &x[start.saturating_sub(beside)..start]),
                 (end, &x[end..x.len().min(end + beside)]),
             ];
             for (edge, side) in sides {
                 if median(side.iter().copied())
-                    .is_some_and(|level| (level - plateau[0]).abs() > BREAK_UV)
+                    .is_some_and(|beside| (beside - level).abs() > BREAK_UV)
                 {
                     broken.push(Span::around(raw.time_s(edge), 2.0 * BREAK_MARGIN_S));
                 }
             }
         }
-        start = end;
     }
     broken.into()
 }

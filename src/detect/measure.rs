@@ -9,10 +9,14 @@ use crate::dsp::stats::robust_level_and_spread;
 use crate::dsp::wave::Wave;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Run, Signal, Span};
+use crate::recording::{Signal, Span};
 
 /// Long enough that the margins cost little, short enough to stay in the processor's cache.
 const CHUNK_SAMPLES: f64 = 131_072.0;
+/// Chunks are measured so many at a time, which bounds what waits to be joined.
+const BATCH: usize = 128;
+/// No detector reads further than this past a chunk.
+const SETTLING_S: f64 = 120.0;
 /// The trace value of a flat signal, in place of minus infinity.
 pub const SILENCE: f32 = -100.0;
 /// A suggested threshold is this many standard deviations above the background's median.
@@ -47,9 +51,27 @@ pub struct Measurement {
     pub background: Option<(f64, f64)>,
     /// The largest value of the trace.
     pub highest: f64,
+    /// About how much memory it takes.
+    pub bytes: usize,
+    settled: Settled,
+}
+
+/// How much of a measurement would be the same if its signal went on.
+#[derive(Debug, Clone, Copy, Default)]
+struct Settled {
+    chunks: usize,
+    candidates: usize,
+    traces: usize,
+    /// Of the last of those traces.
+    values: usize,
 }
 
 impl Measurement {
+    /// With no trace.
+    pub fn of(candidates: Vec<Candidate>) -> Self {
+        Self { candidates, ..Self::default() }
+    }
+
     /// The candidates whose times are in `span`.
     pub fn during(&self, span: Span) -> &[Candidate] {
         let rest = &self.candidates[self.candidates.partition_point(|c| c.time_s < span.onset_s)..];
@@ -78,22 +100,59 @@ pub fn measure(
     settings: &Settings,
     progress: &Progress,
 ) -> Result<Measurement> {
-    measure_in_chunks(detector, signal, settings, CHUNK_SAMPLES / signal.rate_hz, progress)
+    extend(detector, signal, settings, &Measurement::default(), progress)
+}
+
+/// The same for a signal that has grown since it gave `earlier`, of which all that can stand does.
+pub fn extend(
+    detector: &dyn Detector,
+    signal: &Signal,
+    settings: &Settings,
+    earlier: &Measurement,
+    progress: &Progress,
+) -> Result<Measurement> {
+    let mut passes = [Pass { detector, settings, measurement: earlier.settled_part() }];
+    run(&mut passes, signal, CHUNK_SAMPLES / signal.rate_hz, progress)?;
+    let [Pass { measurement, .. }] = passes;
+    Ok(measurement)
+}
+
+/// Detectors of transients read and clean each chunk once between them. The results are those of
+/// [`measure`], and in the same order.
+pub fn measure_together(
+    detectors: &[(&dyn Detector, &Settings)],
+    signal: &Signal,
+) -> Result<Vec<Measurement>> {
+    let mut passes: Vec<Pass> = detectors
+        .iter()
+        .map(|&(detector, settings)| Pass {
+            detector,
+            settings,
+            measurement: Measurement::default(),
+        })
+        .collect();
+    for kind in passes.chunk_by_mut(|a, b| {
+        a.detector.about().finds_seizures() == b.detector.about().finds_seizures()
+    }) {
+        run(kind, signal, CHUNK_SAMPLES / signal.rate_hz, &Progress::default())?;
+    }
+    Ok(passes.into_iter().map(|pass| pass.measurement).collect())
 }
 
 pub fn chunks(signal: &Signal) -> impl Iterator<Item = Chunk<'_>> {
-    signal.runs().iter().flat_map(|run| chunks_of(signal, run, CHUNK_SAMPLES / signal.rate_hz))
+    chunks_of(signal, CHUNK_SAMPLES / signal.rate_hz)
 }
 
-fn chunks_of<'a>(signal: &'a Signal, run: &'a Run, chunk_s: f64) -> Vec<Chunk<'a>> {
-    let chunk = |index: usize| Chunk {
-        signal,
-        run,
-        offsets_s: index as f64 * chunk_s..(index + 1) as f64 * chunk_s,
-    };
-    (0..(run.span.duration_s / chunk_s).ceil() as usize).map(chunk).collect()
+fn chunks_of(signal: &Signal, chunk_s: f64) -> impl Iterator<Item = Chunk<'_>> {
+    signal.runs().iter().flat_map(move |run| {
+        let chunk = move |index: usize| {
+            Chunk::new(signal, run, index as f64 * chunk_s..(index + 1) as f64 * chunk_s)
+        };
+        (0..(run.span.duration_s / chunk_s).ceil() as usize).map(chunk)
+    })
 }
 
+#[cfg(test)]
 pub(super) fn measure_in_chunks(
     detector: &dyn Detector,
     signal: &Signal,
@@ -101,32 +160,112 @@ pub(super) fn measure_in_chunks(
     chunk_s: f64,
     progress: &Progress,
 ) -> Result<Measurement> {
-    // Seizure detectors pool their channels window by window, so all must have the same windows.
-    let signal = &if detector.about().finds_seizures() { signal.bridged() } else { signal.clone() };
-    let mut measurement = Measurement::default();
-    for run in signal.runs() {
-        let stretch = |chunk: Chunk| {
-            let stretch = detector.measure(&chunk, settings)?;
-            progress.advance(chunk.samples().count())?;
-            Ok(stretch)
-        };
+    let mut passes = [Pass { detector, settings, measurement: Measurement::default() }];
+    run(&mut passes, signal, chunk_s, progress)?;
+    let [Pass { measurement, .. }] = passes;
+    Ok(measurement)
+}
 
-        let stretches: Vec<Stretch> =
-            chunks_of(signal, run, chunk_s).into_par_iter().map(stretch).collect::<Result<_>>()?;
-        let mut whole: Option<Series<f32>> = None;
-        for Stretch { trace, candidates } in stretches {
-            measurement.candidates.extend(candidates);
-            match &mut whole {
-                Some(whole) => whole.values.extend(trace.values),
-                None => whole = Some(trace),
+struct Pass<'a> {
+    detector: &'a dyn Detector,
+    settings: &'a Settings,
+    measurement: Measurement,
+}
+
+/// The passes are all of seizure detectors or all of others, and have all come as far.
+fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) -> Result<()> {
+    let Some(first) = passes.first() else { return Ok(()) };
+    // Seizure detectors pool their channels window by window, so all must have the same windows.
+    let signal =
+        &if first.detector.about().finds_seizures() { signal.bridged() } else { signal.clone() };
+    let end_s = signal.runs().last().map_or(0.0, |run| run.span.end_s());
+    let mut left =
+        chunks_of(signal, chunk_s).enumerate().skip(first.measurement.settled.chunks).peekable();
+    while left.peek().is_some() {
+        let measured = |(index, chunk): (usize, Chunk)| {
+            let stretches =
+                passes.iter().map(|pass| pass.stretch(&chunk)).collect::<Result<Vec<_>>>()?;
+            progress.advance(chunk.samples().count())?;
+            let run = chunk.run.span;
+            let is_settled =
+                run.end_s() < end_s || run.onset_s + chunk.offsets_s.end + SETTLING_S <= end_s;
+            Ok((index, run.onset_s, is_settled, stretches))
+        };
+        let batch: Vec<_> = left.by_ref().take(BATCH).collect();
+        for (index, run_s, is_settled, stretches) in
+            batch.into_par_iter().map(measured).collect::<Result<Vec<_>>>()?
+        {
+            for (Pass { measurement, .. }, stretch) in passes.iter_mut().zip(stretches) {
+                measurement.append(stretch, run_s);
+                if is_settled {
+                    let values = measurement.traces.last().map_or(0, |trace| trace.values.len());
+                    measurement.settled = Settled {
+                        chunks: index + 1,
+                        candidates: measurement.candidates.len(),
+                        traces: measurement.traces.len(),
+                        values,
+                    };
+                }
             }
         }
-        measurement.traces.extend(whole.filter(|trace| !trace.values.is_empty()));
     }
-    measurement.background = background(&measurement.traces);
-    measurement.highest =
-        measurement.traces.iter().flat_map(|t| &t.values).fold(SILENCE, |a, &b| a.max(b)).into();
-    Ok(measurement)
+    passes.iter_mut().for_each(|pass| pass.measurement.finish(pass.settings));
+    Ok(())
+}
+
+impl Pass<'_> {
+    fn stretch(&self, chunk: &Chunk) -> Result<Stretch> {
+        let mut stretch = self.detector.measure(chunk, self.settings)?;
+        if self.settings.are_final() && !self.detector.decides_by_trace(self.settings) {
+            stretch.trace.values = Vec::new();
+        }
+        Ok(stretch)
+    }
+}
+
+impl Measurement {
+    /// `run_s` is when the run of the stretch begins.
+    fn append(&mut self, Stretch { trace, candidates }: Stretch, run_s: f64) {
+        self.candidates.extend(candidates);
+        match self.traces.last_mut().filter(|last| last.start_s >= run_s) {
+            Some(last) => last.values.extend(trace.values),
+            None => self.traces.extend((!trace.values.is_empty()).then_some(trace)),
+        }
+    }
+
+    fn finish(&mut self, settings: &Settings) {
+        self.candidates.shrink_to_fit();
+        self.traces.iter_mut().for_each(|trace| trace.values.shrink_to_fit());
+        self.background = (!settings.are_final()).then(|| background(&self.traces)).flatten();
+        self.highest =
+            self.traces.iter().flat_map(|t| &t.values).fold(SILENCE, |a, &b| a.max(b)).into();
+        // The allocator gives out no less than 32 bytes.
+        let block =
+            |bytes: usize| if bytes == 0 { 0 } else { (bytes + 8).next_multiple_of(16).max(32) };
+        let candidate = |c: &Candidate| {
+            size_of::<Candidate>()
+                + block(size_of_val(&*c.waves))
+                + block(size_of_val(&*c.features))
+        };
+        self.bytes = self
+            .traces
+            .iter()
+            .map(|trace| size_of_val(&*trace.values))
+            .chain(self.candidates.iter().map(candidate))
+            .sum();
+    }
+
+    fn settled_part(&self) -> Self {
+        let Settled { candidates, traces, values, .. } = self.settled;
+        let mut traces = self.traces[..traces].to_vec();
+        traces.last_mut().into_iter().for_each(|last| last.values.truncate(values));
+        Self {
+            candidates: self.candidates[..candidates].to_vec(),
+            traces,
+            settled: self.settled,
+            ..Self::default()
+        }
+    }
 }
 
 fn background(traces: &[Series<f32>]) -> Option<(f64, f64)> {

@@ -9,6 +9,7 @@ pub mod answer;
 mod chunk;
 pub mod events;
 mod gamma;
+pub mod ledger;
 mod measure;
 pub mod model;
 mod morphology;
@@ -25,7 +26,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use chunk::Chunk;
-pub use measure::{Candidate, Measurement, Stretch, chunks, measure};
+pub use measure::{Candidate, Measurement, Stretch, chunks, extend, measure, measure_together};
 pub use parameter::{Kind, Parameter, Settings, Stage};
 
 use crate::error::Result;
@@ -49,6 +50,9 @@ pub const DETECTORS: &[&dyn Detector] = &[
     seizure::FUSED,
     seizure::REPEAT,
 ];
+
+/// Enough for the removal of hum, a high-pass and a block of an FFT.
+const USUAL_DELAY_S: f64 = 12.0;
 
 pub fn find(id: &str) -> Option<&'static dyn Detector> {
     DETECTORS.iter().copied().find(|detector| detector.about().id == id)
@@ -117,6 +121,21 @@ pub trait Detector: Sync {
 
     /// Detections in order of time.
     fn decide(&self, measurement: &Measurement, settings: &Settings) -> Vec<Detection>;
+
+    /// Whether deciding reads the trace as well as the candidates.
+    fn decides_by_trace(&self, _: &Settings) -> bool {
+        false
+    }
+
+    /// How much signal must follow the end of an event for no later sample to change it.
+    fn delay_s(&self, _: &Settings) -> f64 {
+        USUAL_DELAY_S
+    }
+
+    /// The time up to which pooled events are final, where [`Self::delay_s`] makes that `usual_s`.
+    fn final_s(&self, _pooled: &Measurement, _: &Settings, usual_s: f64) -> f64 {
+        usual_s
+    }
 
     /// Which rule or threshold let a detection through, in a sentence or two.
     fn explain(

@@ -161,6 +161,7 @@ impl Parameter {
 pub struct Settings {
     values: BTreeMap<&'static str, Value>,
     model: Option<Arc<Model>>,
+    are_final: bool,
 }
 
 impl Settings {
@@ -177,6 +178,7 @@ impl Settings {
         Self {
             values: about.parameters.iter().map(value).collect(),
             model: model.cloned().or_else(|| detector.built_in_model()),
+            are_final: false,
         }
     }
 
@@ -186,6 +188,16 @@ impl Settings {
         changed
     }
 
+    /// With the promise that a measurement is decided on with these alone, and never drawn. It
+    /// may then leave out what they would not let through.
+    pub fn made_final(&self) -> Self {
+        Self { are_final: true, ..self.clone() }
+    }
+
+    pub fn are_final(&self) -> bool {
+        self.are_final
+    }
+
     pub fn model(&self) -> Option<&Arc<Model>> {
         self.model.as_ref()
     }
@@ -193,7 +205,7 @@ impl Settings {
     /// Only the values that a measurement depends on: equal ones can share it.
     pub fn for_measuring(&self, detector: &dyn Detector) -> Self {
         let measured = detector.about().parameters.iter().filter(|p| p.stage == Stage::Measure);
-        Self { values: measured.map(|p| (p.key, self.get(p))).collect(), model: self.model.clone() }
+        Self { values: measured.map(|p| (p.key, self.get(p))).collect(), ..self.clone() }
     }
 
     pub fn get(&self, parameter: &Parameter) -> Value {

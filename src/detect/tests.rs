@@ -317,3 +317,19 @@ fn a_wave_that_several_detectors_find_is_one_event_with_the_label_that_fits() {
         [("gamma-spike", 2), ("spike", 3)]
     );
 }
+
+#[test]
+fn final_settings_leave_out_only_what_they_would_not_let_through() {
+    let signal = signals(simulate::demo().unwrap()).remove(0);
+    let strict = [("lambda2", Value::Number(0.4)), ("certainty", Value::Number(0.1))];
+    let cases = ids()
+        .map(|id| (id, settings(id, &[])))
+        .chain([("gamma-fft", settings("gamma-fft", &strict))]);
+    for (id, settings) in cases {
+        let [whole, pruned] = [&settings, &settings.made_final()].map(|settings| {
+            let found = findings(id, &signal, settings).detections.into_iter();
+            found.map(|found| Detection { candidate: 0, ..found }).collect::<Vec<_>>()
+        });
+        assert!(whole.len() > 10 && whole == pruned, "{id}");
+    }
+}

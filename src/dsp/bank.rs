@@ -136,5 +136,19 @@ pub fn moving_mean(values: &[f64], width: f64) -> Vec<f64> {
             ((centre - width / 2.0).max(0.0), (centre + width / 2.0).min(values.len() as f64));
         values[0] + (integral(to) - integral(from)) / (to - from)
     };
-    (0..values.len()).map(mean).collect()
+    // Away from the ends, both edges of the window lie at the same place within their samples.
+    let reach = width / 2.0 - 0.5;
+    let (whole, part) = (reach as usize, reach.fract());
+    let inner = (whole + 1).min(values.len())
+        ..values.len().saturating_sub(whole + 1).max((whole + 1).min(values.len()));
+    let mut means: Vec<f64> = (0..inner.start).map(mean).collect();
+    if !inner.is_empty() {
+        let (before, after) =
+            (sums.array_windows::<2>(), sums[2 * whole + 2..].array_windows::<2>());
+        means.extend(before.zip(after).take(inner.len()).map(|([outer, from], [to, beyond])| {
+            values[0] + ((to - from) + part * ((from - outer) + (beyond - to))) / width
+        }));
+    }
+    means.extend((inner.end..values.len()).map(mean));
+    means
 }

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
+use super::vectorised;
+
 /// The notch's centre frequency over its width.
 const NOTCH_Q: f64 = 30.0;
 
@@ -39,19 +41,58 @@ impl Section {
     }
 
     /// Starts as if the first value had always been there, so that an offset causes no transient.
-    fn run<'a>(&self, samples: impl Iterator<Item = &'a mut f64>) {
-        let Self { b: [b0, b1, b2], a: [a1, a2] } = *self;
-        let mut samples = samples.peekable();
-        let Some(first) = samples.peek().map(|x| **x) else { return };
+    ///
+    /// Each output waits for the one before, so four are worked out at once from the last two.
+    #[inline(always)]
+    fn run(self, samples: &mut [f64]) {
+        let Self { b: [b0, b1, b2], a: [a1, a2] } = self;
+        let Some(&first) = samples.first() else { return };
         let resting = first * (b0 + b1 + b2) / (1.0 + a1 + a2);
-        let (mut z1, mut z2) = (0.0, 0.0);
-        for sample in samples {
-            let x = *sample - first;
-            let y = b0 * x + z1;
-            z1 = (b1 * x + z2) - a1 * y;
-            z2 = b2 * x - a2 * y;
-            *sample = y + resting;
+        // What the feedback makes of an impulse, and of the two outputs before.
+        let ringing = |input: [f64; 4], (mut y1, mut y2): (f64, f64)| {
+            input.map(|u| {
+                (y1, y2) = (u - a1 * y1 - a2 * y2, y1);
+                y1
+            })
+        };
+        let h = ringing([1.0, 0.0, 0.0, 0.0], (0.0, 0.0));
+        let [from_last, from_second_last] =
+            [(1.0, 0.0), (0.0, 1.0)].map(|before| ringing([0.0; 4], before));
+
+        let (blocks, rest) = samples.as_chunks_mut::<4>();
+        let mut last = [first; 4];
+        last[..rest.len()].copy_from_slice(rest);
+        let (mut inputs, mut y) = ([0.0; 2], [0.0; 4]);
+        for part in [blocks, std::slice::from_mut(&mut last)] {
+            for block in part {
+                let x = [
+                    inputs[0],
+                    inputs[1],
+                    block[0] - first,
+                    block[1] - first,
+                    block[2] - first,
+                    block[3] - first,
+                ];
+                let u = [0, 1, 2, 3].map(
+                    #[inline(always)]
+                    |i| b0 * x[i + 2] + b1 * x[i + 1] + b2 * x[i],
+                );
+                let (y1, y2) = (y[3], y[2]);
+                // An input does nothing to the outputs before it, and goes whole into its own.
+                let forced = [
+                    u[0],
+                    u[1] + h[1] * u[0],
+                    u[2] + h[1] * u[1] + h[2] * u[0],
+                    (u[3] + h[1] * u[2]) + (h[2] * u[1] + h[3] * u[0]),
+                ];
+                for i in 0..4 {
+                    y[i] = (forced[i] + y2 * from_second_last[i]) + y1 * from_last[i];
+                    block[i] = y[i] + resting;
+                }
+                inputs = [x[4], x[5]];
+            }
         }
+        rest.copy_from_slice(&last[..rest.len()]);
     }
 
     /// Samples until a disturbance has died down by a factor of e¹⁰.
@@ -86,8 +127,12 @@ impl ZeroPhase {
 
     pub fn apply(&self, samples: &mut [f64]) {
         for section in &self.0 {
-            section.run(samples.iter_mut());
-            section.run(samples.iter_mut().rev());
+            for _ in 0..2 {
+                vectorised!({
+                    section.run(samples);
+                    samples.reverse();
+                });
+            }
         }
     }
 }

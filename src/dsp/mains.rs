@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::dot;
-use super::stats::median;
+use super::{dot, vectorised};
+
 use super::stft::hann;
 
 const HOP_S: f64 = 0.25;
@@ -23,33 +23,34 @@ pub const REACH_S: f64 = (NEIGHBOURS + 4) as f64 * HOP_S;
 pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
     let hop = ((HOP_S * rate_hz) as usize).max(1);
     let (window, skipped) = (hann(2 * hop), first.next_multiple_of(hop) - first);
+    let places: Vec<f64> = (0..hop).map(|place| place as f64).collect();
     for frequency_hz in [50.0, 60.0].into_iter().filter(|&hz| hz < 0.48 * rate_hz) {
         let phase =
             |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * (first + sample) as f64);
-        let turns: Vec<Complex64> = (0..2 * hop).map(|sample| phase(sample) / phase(0)).collect();
-        let [cosine, sine] = [|c: &Complex64| c.re, |c: &Complex64| c.im]
-            .map(|part| probe(&window, turns.iter().map(part)));
-        let blocks =
-            samples[skipped.min(samples.len())..].windows(2 * hop).step_by(hop).enumerate();
-        let measured: Vec<Complex64> = blocks
-            .map(|(b, x)| {
-                Complex64::new(dot(x, &cosine), -dot(x, &sine)) / phase(skipped + b * hop)
-            })
-            .collect();
+        let turn = |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * sample as f64);
+        let (cosines, sines): (Vec<f64>, Vec<f64>) =
+            (0..2 * hop).map(|sample| (turn(sample).re, turn(sample).im)).unzip();
+        let [cosine, sine] = [&cosines, &sines].map(|wave| probe(&window, wave.iter().copied()));
+        let starts: Vec<Complex64> = (skipped..samples.len()).step_by(hop).map(phase).collect();
+        let blocks = samples[skipped.min(samples.len())..].windows(2 * hop).step_by(hop);
+        let mut measured = Vec::new();
+        vectorised!(for (block, start) in blocks.zip(&starts) {
+            measured.push(Complex64::new(dot(block, &cosine), -dot(block, &sine)) * start.conj());
+        });
         let Some(last) = measured.len().checked_sub(1) else { return };
         let steady: Vec<Complex64> = (0..=last).map(|block| steady(&measured, block)).collect();
 
         // Between the centres of two blocks the hum goes from that of one to that of the other.
         let (head, rest) = samples.split_at_mut(skipped);
         head.iter_mut().enumerate().for_each(|(i, x)| *x -= (steady[0] * phase(i)).re);
-        for (step, part) in rest.chunks_mut(hop).enumerate() {
-            let [from, to] = [step.saturating_sub(1), step]
-                .map(|b| steady[b.min(last)] * phase(skipped + step * hop));
+        vectorised!(for (step, part) in rest.chunks_mut(hop).enumerate() {
+            let [from, to] =
+                [step.saturating_sub(1), step].map(|b| steady[b.min(last)] * starts[step]);
             let slope = (to - from) / hop as f64;
-            for (i, (x, turn)) in part.iter_mut().zip(&turns).enumerate() {
-                *x -= ((from + slope * i as f64) * turn).re;
+            for (((x, cosine), sine), i) in part.iter_mut().zip(&cosines).zip(&sines).zip(&places) {
+                *x -= (from.re + slope.re * i) * cosine - (from.im + slope.im * i) * sine;
             }
-        }
+        });
     }
 }
 
@@ -66,8 +67,17 @@ fn steady(measured: &[Complex64], block: usize) -> Complex64 {
         &measured[block.saturating_sub(NEIGHBOURS)..measured.len().min(block + NEIGHBOURS + 1)];
     // The mean of the two middle values, where there are two, treats both polarities alike.
     let middle = |part: fn(&Complex64) -> f64| {
-        let side = |sign: f64| sign * median(around.iter().map(|c| sign * part(c))).unwrap_or(0.0);
-        (side(1.0) + side(-1.0)) / 2.0
+        let mut values = [0.0; 2 * NEIGHBOURS + 1];
+        // Each goes to its rank, which takes no branch that could be mispredicted.
+        for (index, own) in around.iter().map(part).enumerate() {
+            let below = around
+                .iter()
+                .map(part)
+                .enumerate()
+                .filter(|&(at, other)| (other < own) | ((other == own) & (at < index)));
+            values[below.count()] = own;
+        }
+        (values[around.len() / 2] + values[(around.len() - 1) / 2]) / 2.0
     };
     Complex64::new(middle(|c| c.re), middle(|c| c.im))
 }

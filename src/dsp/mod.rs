@@ -2,6 +2,7 @@
 
 pub mod bank;
 pub mod cluster;
+pub mod envelope;
 pub mod filter;
 pub mod fusion;
 pub mod fuzzy;
@@ -21,6 +22,24 @@ pub mod wavelet;
 mod tests;
 
 use std::ops::Range;
+
+/// Runs code with the widest vector instructions that the processor has. They round as the plain
+/// ones do, so results are the same on any machine.
+macro_rules! vectorised {
+    ($work:expr) => {
+        $crate::dsp::dispatch(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use vectorised;
+
+/// Its bound makes `work` a closure that is called once, which alone is compiled into each variant.
+#[inline(always)]
+pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// Evenly spaced values: value `i` belongs to the time `start_s + i / rate_hz`.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -47,7 +66,9 @@ impl<T> Series<T> {
 
 /// The index of the first sample at or after `offset_s`, forgiving rounding noise in the time.
 pub fn first_at_or_after(offset_s: f64, rate_hz: f64) -> i64 {
-    (offset_s * rate_hz - 1e-4).ceil() as i64
+    // Without the newer instructions, `ceil` is a call, and this is done for every frame.
+    let place = offset_s * rate_hz - 1e-4;
+    (place as i64).saturating_add((((place as i64) as f64) < place).into())
 }
 
 /// Which of `length` samples stands at `index`, if they are mirrored again and again beyond their ends.
@@ -57,12 +78,24 @@ pub fn mirrored(index: i64, length: i64) -> i64 {
     if index < length { index } else { period - index }
 }
 
-/// A dot product in four independent sums, which the compiler turns into vector instructions.
+/// A dot product in independent sums, which the compiler turns into vector instructions.
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a4.iter().zip(b4) {
-        sums = std::array::from_fn(|i| sums[i] + a[i] * b[i]);
+    let length = a.len().min(b.len());
+    let ((a16, a_rest), (b16, b_rest)) =
+        (a[..length].as_chunks::<16>(), b[..length].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a16.iter().zip(b16) {
+        for lane in 0..16 {
+            sums[lane] += a[lane] * b[lane];
+        }
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    // Otherwise the order of what follows leads the compiler to shuffle the lanes in the loop.
+    let sums = std::hint::black_box(sums);
+    let quarter = |lane: usize| (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12]);
+    let mut sum = (quarter(0) + quarter(1)) + (quarter(2) + quarter(3));
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sum += a * b;
+    }
+    sum
 }

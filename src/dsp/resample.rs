@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::dot;
+use super::{dot, vectorised};
 
 const ZERO_CROSSINGS: f64 = 10.0;
 const KAISER_BETA: f64 = 5.0;
@@ -48,22 +48,27 @@ impl Resampler {
 
     /// `input` starts at sample `first_input` and covers [`Self::inputs`].
     pub fn resample(&self, input: &[f64], first_input: i64, outputs: Range<i64>) -> Vec<f64> {
-        outputs
-            .map(|output| {
-                let (centre, phase) = self.position(output);
-                let taps = &self.phases[phase];
-                dot(
-                    taps,
-                    &input[(centre - self.half_length - first_input) as usize..][..taps.len()],
-                )
-            })
-            .collect()
+        let mut values = vec![0.0; outputs.clone().count()];
+        vectorised!(for (value, output) in values.iter_mut().zip(outputs) {
+            let (centre, phase) = self.position(output);
+            let taps = &self.phases[phase];
+            *value = dot(
+                taps,
+                &input[(centre - self.half_length - first_input) as usize..][..taps.len()],
+            );
+        });
+        values
     }
 
+    #[inline(always)]
     fn position(&self, output: i64) -> (i64, usize) {
         let count = self.phases.len() as i64;
         let position = (output as f64 * self.step * count as f64).round() as i64;
-        (position.div_euclid(count), position.rem_euclid(count) as usize)
+        if count == 1 {
+            (position, 0)
+        } else {
+            (position.div_euclid(count), position.rem_euclid(count) as usize)
+        }
     }
 }
 

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
+use super::vectorised;
+
 /// The symmetric Hamming window, as in MATLAB.
 pub fn hamming(length: usize) -> Vec<f64> {
     raised_cosine(length, 0.54)
@@ -19,6 +21,55 @@ pub fn hann(length: usize) -> Vec<f64> {
 fn raised_cosine(length: usize, level: f64) -> Vec<f64> {
     let span = length.max(2) as f64 - 1.0;
     (0..length).map(|i| level - (1.0 - level) * (TAU * i as f64 / span).cos()).collect()
+}
+
+/// The mean of each frame's [`Stft::density`] from `first_bin` up, for frames `hop` apart.
+///
+/// That is a weighted sum of the frame's autocorrelation, which for a short window costs far less
+/// than a padded transform.
+pub fn band_means(
+    samples: &[f64],
+    window: &[f64],
+    hop: usize,
+    (first_bin, fft_length): (usize, usize),
+    rate_hz: f64,
+) -> Vec<f64> {
+    const LANES: usize = 8;
+    let (length, bins) = (window.len(), first_bin..=fft_length / 2);
+    let scale =
+        2.0 / (rate_hz * window.iter().map(|w| w * w).sum::<f64>() * bins.clone().count() as f64);
+    let weight = |lag: usize| {
+        let folded = |bin: usize| if bin == 0 || 2 * bin == fft_length { 0.5 } else { 1.0 };
+        let cosines = bins
+            .clone()
+            .map(|bin| folded(bin) * (TAU * (bin * lag) as f64 / fft_length as f64).cos());
+        scale * cosines.sum::<f64>() * if lag == 0 { 1.0 } else { 2.0 }
+    };
+    let weights: Vec<f64> = (0..length).map(weight).collect();
+    let frames: Vec<&[f64]> = samples.windows(length).step_by(hop).collect();
+    let (mut means, mut rows) = (Vec::with_capacity(frames.len()), vec![[0.0; LANES]; length]);
+    vectorised!(for group in frames.chunks(LANES) {
+        for (lane, frame) in group.iter().enumerate() {
+            let mean = frame.iter().sum::<f64>() / length as f64;
+            for ((row, x), w) in rows.iter_mut().zip(*frame).zip(window) {
+                row[lane] = (x - mean) * w;
+            }
+        }
+        let mut total = [0.0; LANES];
+        for (lag, weight) in weights.iter().enumerate() {
+            let mut sums = [0.0; LANES];
+            for (a, b) in rows.iter().zip(&rows[lag..]) {
+                for lane in 0..LANES {
+                    sums[lane] += a[lane] * b[lane];
+                }
+            }
+            for lane in 0..LANES {
+                total[lane] += weight * sums[lane];
+            }
+        }
+        means.extend(&total[..group.len()]);
+    });
+    means
 }
 
 pub struct Stft {

@@ -118,8 +118,9 @@ struct Smoother {
     /// What the window lacks of the exponential, for n from 0.
     correction: [f64; CORE + 1],
     total: f64,
-    /// The signal under the exponential.
-    tails: Vec<Complex64>,
+    /// The signal under the exponential: up to each sample, and after it.
+    earlier: Vec<Complex64>,
+    later: Vec<Complex64>,
 }
 
 impl Smoother {
@@ -130,25 +131,26 @@ impl Smoother {
         });
         let total =
             (1.0 + decay) / (1.0 - decay) + 2.0 * correction.iter().sum::<f64>() - correction[0];
-        Self { decay, correction, total, tails: Vec::new() }
+        Self { decay, correction, total, earlier: Vec::new(), later: Vec::new() }
     }
 
     fn load(&mut self, x: &[Complex64]) {
         let (mut earlier, mut later) = (Complex64::ZERO, Complex64::ZERO);
-        self.tails.clear();
-        self.tails.extend(x.iter().map(|x| {
-            earlier = earlier * self.decay + x;
-            earlier
-        }));
-        for (tail, x) in self.tails.iter_mut().zip(x).rev() {
-            *tail += later;
-            later = (later + x) * self.decay;
+        self.earlier.resize(x.len(), Complex64::ZERO);
+        self.later.resize(x.len(), Complex64::ZERO);
+        // Each step waits for the one before, so the two directions go side by side.
+        let (forwards, decay) = (self.earlier.iter_mut().zip(x), self.decay);
+        for ((up_to, x), (after, y)) in forwards.zip(self.later.iter_mut().zip(x).rev()) {
+            earlier = earlier * decay + x;
+            (*up_to, *after) = (earlier, later);
+            later = (later + y) * decay;
         }
     }
 
     fn at(&self, x: &[Complex64], centre: usize) -> Complex64 {
         let core = centre.saturating_sub(CORE)..x.len().min(centre + CORE + 1);
-        (self.tails[centre]
+        (self.earlier[centre]
+            + self.later[centre]
             + core.map(|i| x[i] * self.correction[i.abs_diff(centre)]).sum::<Complex64>())
             / self.total
     }

@@ -136,6 +136,23 @@ impl Control {
     }
 }
 
+/// With each unit kept on the line of its number.
+fn unbroken(text: &str) -> String {
+    let mut words = text.split(' ');
+    let mut joined = words.next().unwrap_or("").to_owned();
+    for word in words {
+        let is_unit = ["s", "ms", "Hz", "µV", "dB"]
+            .contains(&word.trim_end_matches(|c: char| c.is_ascii_punctuation()));
+        joined.push(if is_unit && joined.ends_with(|c: char| c.is_ascii_digit()) {
+            '\u{a0}'
+        } else {
+            ' '
+        });
+        joined += word;
+    }
+    joined
+}
+
 /// The file. It is read once for its words and controls, and again for each scene.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -183,7 +200,7 @@ impl Lesson {
             );
             return Err(Error::file(&path, problem));
         }
-        let restored = |text: String| text.replace(PLACEHOLDER, "$");
+        let restored = |text: String| unbroken(&text.replace(PLACEHOLDER, "$"));
         let words = Words {
             title: restored(title),
             text: text.into_iter().map(restored).collect(),

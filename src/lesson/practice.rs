@@ -157,6 +157,9 @@ impl Exercise {
                 .take()
                 .and_then(|name| Some(signals[find_signal(&signals, &name)?].name.clone()));
         }
+        labels.items.retain(|item| {
+            item.channel.as_ref().is_none_or(|name| !view.traces.hidden.contains(name))
+        });
         let episodes = labels.items.iter().filter(|item| item.extent.duration_s > 1.0).count();
         let page_s = if 2 * episodes > labels.items.len() { EPISODE_PAGE_S } else { 10.0 }
             .min(recording.duration_s());
@@ -282,7 +285,8 @@ impl Page {
             };
             let reason = match case.0[1].as_ref().filter(|_| finding == Finding::WrongLabel) {
                 Some(mark) => format!("Not {} but {what}", mark.label),
-                None => what,
+                None if finding == Finding::FalseMark => what,
+                None => format!("Labelled {what}"),
             };
             judged.push(Judged { finding, item: item.clone(), reason });
         }

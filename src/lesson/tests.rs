@@ -301,7 +301,8 @@ fn each_seizure_pattern_gets_its_class_and_a_steep_fall_escapes_the_stationary_m
             && steep.found("seizure-ridge").is_empty()
     );
     assert!(
-        width_hz(&steep.image(0), 98.0, 5.5, true) > 4.0 * width_hz(&steady.image(0), 108.0, 2.4, true)
+        width_hz(&steep.image(0), 98.0, 5.5, true)
+            > 4.0 * width_hz(&steady.image(0), 108.0, 2.4, true)
     );
 }
 

@@ -23,23 +23,51 @@ impl<T: Read + Seek + Send> Medium for T {}
 pub struct Bytes {
     pub path: PathBuf,
     pub length: u64,
-    file: Mutex<Box<dyn Medium>>,
+    file: Store,
+}
+
+enum Store {
+    /// Where the system reads at a position, threads need not take turns.
+    #[cfg(unix)]
+    Shared(File),
+    InTurn(Mutex<Box<dyn Medium>>),
 }
 
 impl Bytes {
     /// `path` only names the file in messages.
     pub fn new(path: &Path, mut file: impl Read + Seek + Send + 'static) -> Result<Arc<Self>> {
         let length = file.seek(SeekFrom::End(0)).map_err(|e| files::unreadable(path, &e))?;
-        Ok(Arc::new(Self { path: path.to_owned(), length, file: Mutex::new(Box::new(file)) }))
+        Ok(Arc::new(Self {
+            path: path.to_owned(),
+            length,
+            file: Store::InTurn(Mutex::new(Box::new(file))),
+        }))
     }
 
     pub fn open(path: &Path) -> Result<Arc<Self>> {
-        Self::new(path, File::open(path).map_err(|error| files::unreadable(path, &error))?)
+        let file = File::open(path).map_err(|error| files::unreadable(path, &error))?;
+        #[cfg(unix)]
+        if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
+            return Ok(Arc::new(Self {
+                path: path.to_owned(),
+                length: metadata.len(),
+                file: Store::Shared(file),
+            }));
+        }
+        Self::new(path, file)
     }
 
     pub fn read_at(&self, position: u64, buffer: &mut [u8]) -> Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let read = file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(buffer));
+        let read = match &self.file {
+            #[cfg(unix)]
+            Store::Shared(file) => {
+                std::os::unix::fs::FileExt::read_exact_at(file, buffer, position)
+            }
+            Store::InTurn(file) => {
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(buffer))
+            }
+        };
         read.map_err(|error| match error.kind() {
             io::ErrorKind::UnexpectedEof => {
                 Error::file(&self.path, "has become shorter since it was opened; open it again")

@@ -125,6 +125,38 @@ impl Recording {
         }
     }
 
+    /// Whether it is of the one kind that can be read while it is being written.
+    pub fn can_grow(&self) -> bool {
+        self.identity.is_some() && self.path.is_file()
+    }
+
+    /// The file as it is now, if it has more samples. Fails if it is no longer the same recording.
+    pub fn grown(&self) -> Result<Option<Self>> {
+        let fastest_hz = self.channels.iter().map(|channel| channel.rate_hz).reduce(f64::max);
+        let hints = Hints {
+            rate_hz: fastest_hz.filter(|_| self.unstated.rate.is_some()),
+            unit: self
+                .channels
+                .iter()
+                .filter(|_| self.unstated.unit)
+                .find_map(|channel| channel.origin.as_ref()?.supplied_unit.clone()),
+            ..Hints::default()
+        };
+        let now = edf::open(Bytes::open(&self.path)?, &hints)?;
+        let kind =
+            |channel: &Channel| (channel.label.clone(), channel.rate_hz, channel.origin.clone());
+        let is_same = now.channels.iter().map(kind).eq(self.channels.iter().map(kind))
+            && now.duration_s() >= self.duration_s()
+            && self.fingerprint()?.map_or(Ok(true), |print| now.matches(print))?;
+        if !is_same {
+            return Err(Error::file(
+                &self.path,
+                "has been replaced or cut short since it was opened",
+            ));
+        }
+        Ok(Some(now).filter(|now| now.duration_s() > self.duration_s()))
+    }
+
     /// Whether nothing can be analysed for want of a unit.
     pub fn needs_unit(&self) -> bool {
         self.unstated.unit

@@ -376,7 +376,9 @@ impl Signal {
         }
         let stored = run.first_stored + samples.start as u64..run.first_stored + samples.end as u64;
         let mut values = read_mended(&self.recording, self.channel, stored.clone())?;
-        values.iter_mut().for_each(|x| *x *= self.gain);
+        if self.gain != 1.0 {
+            values.iter_mut().for_each(|x| *x *= self.gain);
+        }
         if let Some(reference) = &self.reference {
             let reference = reference.read(&self.recording, stored)?;
             values.iter_mut().zip(reference.iter()).for_each(|(x, r)| *x -= r);

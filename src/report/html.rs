@@ -120,6 +120,14 @@ fn recordings(page: &mut Page, studies: &[Study], options: Options) {
             page.add("p class=\"caution\"", &format!("{}: {caution}", study.name))
         });
     }
+    if studies.iter().filter_map(|study| study.made_with.as_ref()).collect::<BTreeSet<_>>().len()
+        > 1
+    {
+        page.add(
+            "p class=\"caution\"",
+            "These tables were not all made with the same settings and version.",
+        );
+    }
     if options.patient_details {
         let row = |study: &Study| {
             let facts = study.facts.as_ref()?;

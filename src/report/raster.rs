@@ -43,6 +43,17 @@ pub fn data_url(shares: &[f64], columns: usize, wavelet: bool) -> Result<String>
     Ok(format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png)))
 }
 
+/// The program's icon as RGBA, with the length of its side.
+pub fn icon() -> Option<(Vec<u8>, u32)> {
+    let svg = include_str!("../../assets/sharpwave.svg");
+    let tree =
+        usvg::Tree::from_str(svg, &usvg::Options::default(), &usvg::Resolvers::default()).ok()?;
+    let side = tree.size().to_int_size().width();
+    let mut pixmap = tiny_skia::Pixmap::new(side, side)?;
+    resvg::render(&tree, tiny_skia::Transform::identity(), &mut pixmap.as_mut());
+    Some((pixmap.take_demultiplied(), side))
+}
+
 pub fn png(svg: &str) -> Result<Vec<u8>> {
     let options = usvg::Options { dpi: DOTS_PER_INCH, ..usvg::Options::default() };
     let fonts = usvg::FontdbResolver::new(|| {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::detect::events::{Event, Events, Results};
+use crate::detect::ledger::Ledger;
 use crate::detect::{DETECTORS, Detector, Settings, measure};
 use crate::error::Result;
 use crate::files;
@@ -67,6 +68,8 @@ pub struct Study {
     pub agreement: Option<Agreement>,
     pub examples: Vec<Examples>,
     pub cautions: Vec<String>,
+    /// For a table from `detect`, what tells its settings from others.
+    pub made_with: Option<String>,
 }
 
 pub struct Facts {
@@ -109,11 +112,17 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
         agreement: None,
         examples: Vec::new(),
         cautions: Vec::new(),
+        made_with: None,
     };
     match recording.filter(|recording| !recording.spans.is_empty()) {
         Some(recording) => study.analyse(&recording, &review, detectors, progress)?,
         None => {
-            study.take_results(Labels::read(&path, None)?);
+            let (labels, ledger) =
+                (Labels::read(&path, None)?, Ledger::of(&path).map(|(ledger, _)| ledger));
+            study.made_with = ledger.as_ref().map(|ledger| ledger.settings.clone());
+            let duration_s = ledger.as_ref().map(|ledger| ledger.duration_s).or(labels.duration_s);
+            study.take_results(Labels { duration_s, ..labels });
+            study.looked_at = ledger.map_or(study.looked_at, |ledger| ledger.analysed);
             progress.advance(STEPS)?;
         }
     }

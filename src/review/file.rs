@@ -132,15 +132,35 @@ impl ReviewFile {
             ours.extend(theirs.into_iter().filter(|item| !known.contains(&key(item))));
             ours
         }
-        let (marks, verdicts, answers) =
-            base.map(|base| (base.marks, base.verdicts, base.answers)).unwrap_or_default();
+        /// Theirs wherever ours is as it was.
+        fn changed<T: PartialEq>(
+            mut ours: BTreeMap<String, T>,
+            theirs: BTreeMap<String, T>,
+            base: &BTreeMap<String, T>,
+        ) -> BTreeMap<String, T> {
+            let untouched =
+                |key: &String, ours: &BTreeMap<String, T>| ours.get(key) == base.get(key);
+            let taken: Vec<_> =
+                theirs.into_iter().filter(|(key, _)| untouched(key, &ours)).collect();
+            ours.retain(|key, value| Some(&*value) != base.get(key));
+            ours.into_iter().chain(taken).collect()
+        }
+        let (marks, verdicts, answers, reviewed, detectors, models) = base
+            .map(|b| (b.marks, b.verdicts, b.answers, b.reviewed, b.detectors, b.models))
+            .unwrap_or_default();
+        let undone: Spans = reviewed.without(&self.reviewed.intersection(&theirs.reviewed));
         Self {
             marks: both(self.marks, theirs.marks, marks),
             verdicts: both(self.verdicts, theirs.verdicts, verdicts),
             answers: both(self.answers, theirs.answers, answers),
-            reviewed: self.reviewed.iter().chain(theirs.reviewed.iter()).collect(),
-            detectors: theirs.detectors.into_iter().chain(self.detectors).collect(),
-            models: theirs.models.into_iter().chain(self.models).collect(),
+            reviewed: self
+                .reviewed
+                .iter()
+                .chain(theirs.reviewed.iter())
+                .collect::<Spans>()
+                .without(&undone),
+            detectors: changed(self.detectors, theirs.detectors, &detectors),
+            models: changed(self.models, theirs.models, &models),
             ..self
         }
     }
@@ -322,6 +342,15 @@ mod tests {
         let (review, view) =
             ReviewFile::parse(Path::new("a"), text.as_bytes()).unwrap().into_parts();
         assert_eq!((review.marks().len(), view.pictures[0]), (2, View::default().pictures[0]));
+    }
+
+    #[test]
+    fn combining_takes_the_settings_that_only_the_other_side_changed() {
+        let (ours, mut theirs) = (sample(), sample());
+        theirs
+            .detectors
+            .insert("stft-spike".into(), [("power_threshold".into(), Value::Number(3.0))].into());
+        assert_eq!(ours.combined(theirs.clone(), Some(sample())), theirs);
     }
 
     #[test]

@@ -218,7 +218,7 @@ impl Canvas {
             Part::Scatter { per_minute, ms, uv, swell_h } => {
                 let (mut time_s, end_s) = (CLEARANCE_S, self.values.len() as f64 / self.rate_hz);
                 loop {
-                    time_s += 60.0 / per_minute * random.sample::<f64, _>(rand_distr::Exp1);
+                    time_s += 60.0 / per_minute.abs() * random.sample::<f64, _>(rand_distr::Exp1);
                     if !(..end_s - CLEARANCE_S).contains(&time_s) {
                         break;
                     }

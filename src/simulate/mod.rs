@@ -5,6 +5,7 @@
 
 mod background;
 pub mod composed;
+pub mod live;
 pub mod newborn;
 pub mod sheep;
 mod transients;

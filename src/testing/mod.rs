@@ -165,3 +165,12 @@ impl EdfBuilder {
         open_bytes(self.bytes())
     }
 }
+
+/// A file for `edf-reader`.
+pub struct InMemory(pub Vec<u8>);
+
+impl edf_reader::file_reader::SyncFileReader for InMemory {
+    fn read(&self, offset: u64, length: u64) -> std::io::Result<Vec<u8>> {
+        Ok(self.0[offset as usize..][..length as usize].to_vec())
+    }
+}

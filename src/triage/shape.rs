@@ -91,7 +91,7 @@ fn cut(
     let offsets_s = events.iter().map(|event| event.extent.anchor_s() - run.span.onset_s);
     let offsets_s = offsets_s.clone().fold(f64::MAX, f64::min)..offsets_s.fold(0.0, f64::max);
     let margin_s = width_s.max(BACKGROUND_S) / 2.0 + 0.2 + 4.0 / signal.rate_hz;
-    let trace = Chunk { signal, run, offsets_s }.clean(margin_s, None)?.trace;
+    let trace = Chunk::new(signal, run, offsets_s).clean(margin_s, None)?.trace;
     Ok(events
         .iter()
         .map(|event| (event.key(), Shape::new(&trace, event.extent.anchor_s(), width_s).into()))

@@ -37,9 +37,7 @@ pub fn find(
     let half = ((if reach_s > 0.0 { reach_s } else { 0.05 } * rate_hz) as usize).max(3);
     let margin_s = (2 * half + 2) as f64 / rate_hz;
     let offset_s = apex_s - run.span.onset_s;
-    let trace = Chunk { signal: own, run, offsets_s: offset_s..offset_s }
-        .clean(margin_s, Some(DRIFT_HZ))?
-        .trace;
+    let trace = Chunk::new(own, run, offset_s..offset_s).clean(margin_s, Some(DRIFT_HZ))?.trace;
     let apex = ((apex_s - trace.start_s) * rate_hz).round() as usize;
     let wave = &trace.values[apex - half..=apex + half];
     let level = wave.iter().sum::<f64>() / wave.len() as f64;

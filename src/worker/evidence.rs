@@ -45,7 +45,7 @@ pub fn evidence(signal: &Signal, extent: Extent, filters: Filters) -> Result<Opt
     let band_hz =
         ((0.2 / duration_s).max(0.3), (20.0 / duration_s).min(300.0).min(signal.rate_hz / 2.0));
     let offsets_s = event.onset_s - run.span.onset_s..event.end_s() - run.span.onset_s;
-    let clean = Chunk { signal, run, offsets_s }.clean(3.0 / band_hz.0 + duration_s, None)?;
+    let clean = Chunk::new(signal, run, offsets_s).clean(3.0 / band_hz.0 + duration_s, None)?;
     let apex = clean.trace.between(extent.anchor_s(), f64::MAX).start;
 
     Ok(Some(Evidence {

@@ -4,9 +4,11 @@
 //! leaves no mark.
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::distribution;
 use super::grid::{Grid, Piece};
+use crate::dsp::envelope::Envelopes;
 use crate::dsp::filter::ZeroPhase;
 use crate::dsp::stats::quantile;
 use crate::dsp::stft::{Stft, hann};
@@ -20,6 +22,8 @@ const SPECTROGRAM_ROWS: usize = 128;
 const SCALOGRAM_ROWS: usize = 48;
 /// No scale is longer than this many samples a cycle, which bounds a scalogram's memory.
 const LONGEST_CYCLE: f64 = 8192.0;
+/// One for each picture.
+const KERNEL_SETS: usize = 3;
 /// The decibels of a flat signal.
 const FLOOR_DB: f64 = -120.0;
 
@@ -213,27 +217,47 @@ fn scalogram(page: &Page, wavelet: Wavelet, image: &mut Image) -> Result<()> {
     let centre_hz = |row: usize| image.axis.frequency_hz((row as f64 + 0.5) / image.rows as f64);
     let scales: Vec<f64> =
         (0..image.rows).map(|row| wavelet.scale(centre_hz(row), rate_hz)).collect();
-    let cwt = wavelet.bank(&scales, (image.grid.span.duration_s * rate_hz) as usize + 1);
-    let peak_gain = wavelet.peak_gain();
+    let cwt = cwt(wavelet, scales, (image.grid.span.duration_s * rate_hz) as usize + 1);
 
     page.for_each_piece(image.grid, cwt.margin(), |piece, samples| {
         let columns: Vec<_> = piece.local_columns().collect();
-        cwt.transform(samples, |row, offset, coefficients| {
-            let end = offset + coefficients.len();
+        cwt.powers(samples, samples[samples.len() / 2], |row, offset, powers| {
+            let end = offset + powers.len();
             let first = columns.partition_point(|(_, samples)| samples.end <= offset);
-            let gain = peak_gain * scales[row].sqrt();
             for (column, samples) in
                 columns[first..].iter().take_while(|(_, samples)| samples.start < end)
             {
-                let part = &coefficients
-                    [samples.start.max(offset) - offset..samples.end.min(end) - offset];
-                let power = part.iter().map(|c| c.norm_sqr()).fold(0.0, f64::max);
-                image.raise(row, *column, power.sqrt() / gain);
+                let part =
+                    &powers[samples.start.max(offset) - offset..samples.end.min(end) - offset];
+                let power =
+                    part.iter().fold(0.0, |most, &power| if power > most { power } else { most });
+                image.raise(row, *column, power.sqrt().into());
             }
         });
     })?;
     image.fit_amplitudes();
     Ok(())
+}
+
+/// The kernels of a scalogram, scaled to give the amplitude of a sine. Making them costs more than
+/// using them, and page after page has the same, so the last few sets are kept.
+fn cwt(wavelet: Wavelet, scales: Vec<f64>, length: usize) -> Arc<Envelopes> {
+    type Key = (Wavelet, Vec<f64>, usize);
+    static KEPT: Mutex<Vec<(Key, Arc<Envelopes>)>> = Mutex::new(Vec::new());
+    let (key, kept) =
+        ((wavelet, scales, length), || KEPT.lock().unwrap_or_else(PoisonError::into_inner));
+    if let Some((_, cwt)) = kept().iter().find(|(own, _)| *own == key) {
+        return cwt.clone();
+    }
+    let peak_gain = wavelet.peak_gain();
+    let kernel = |&scale: &f64| {
+        wavelet.kernel(scale).iter().map(|tap| tap / (peak_gain * scale.sqrt())).collect()
+    };
+    let cwt = Arc::new(Envelopes::new(&key.1.iter().map(kernel).collect::<Vec<_>>(), length));
+    let mut kept = kept();
+    kept.insert(0, (key, cwt.clone()));
+    kept.truncate(KERNEL_SETS);
+    cwt
 }
 
 #[cfg(test)]

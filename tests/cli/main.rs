@@ -1,9 +1,11 @@
 //! The command line, through the real binary.
 
+mod cohort;
 mod contract;
 mod convert;
 mod corpus;
 mod formats;
+mod live;
 mod raters;
 mod scoring;
 mod seizures;

@@ -77,7 +77,7 @@ pub const MENUS: [(&str, &[Group]); 9] = [
         &[
             ("", &[Turn(On), Turn(Back), Step(On), Step(Back), Jump(Back), Jump(On)]),
             ("", &[GoToTime, Resume]),
-            ("", &[AutoPage, Pace(On), Pace(Back)]),
+            ("", &[AutoPage, Pace(On), Pace(Back), Track]),
             ("", &[Visit(On), Visit(Back)]),
             ("", &[Row(On), Row(Back)]),
         ],
@@ -253,6 +253,7 @@ impl Action {
             Dsa => view.trends.dsa,
             Tell(telling) => view.telling == telling,
             Blind => view.blind,
+            Track => session.is_tracking(),
             Propose => view.proposing,
             _ => return None,
         })

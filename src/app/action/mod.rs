@@ -89,6 +89,7 @@ pub enum Action {
     GoToTime,
     Resume,
     AutoPage,
+    Track,
     Pace(Way),
     Ruler,
 
@@ -262,6 +263,7 @@ impl Action {
             GoToTime => ("Go to a time…", vec![ctrl(Key::G)]),
             Resume => ("First unreviewed page", vec![key(Key::O)]),
             AutoPage => ("Page automatically", vec![ctrl(Key::P)]),
+            Track => ("Track the end of a live recording", vec![shift(Key::F)]),
             Pace(On) => ("Page faster", vec![key(Key::CloseBracket)]),
             Pace(Back) => ("Page more slowly", vec![key(Key::OpenBracket)]),
             Ruler => ("Ruler", vec![key(Key::B)]),

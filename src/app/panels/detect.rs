@@ -157,6 +157,15 @@ fn state(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     };
     if let Some(fraction) = session.progress() {
         with_button(ui, "Cancel", &|ui| _ = ui.add(ProgressBar::new(fraction).show_percentage()));
+    } else if let Some((done, wanted)) =
+        analysis.scan.unfinished().filter(|_| analysis.scan.is_out_of_room)
+    {
+        caution(
+            ui,
+            format!(
+                "Only {done} of {wanted} channels fit in memory. Choose fewer channels or spans under What to analyse, turn a detector off, or use the command line."
+            ),
+        );
     } else if let Some((done, wanted)) = analysis.scan.unfinished() {
         with_button(ui, "Resume", &|ui| _ = ui.label(format!("Stopped at {done} of {wanted}")));
     } else if analysis.lacks_model() {

@@ -12,36 +12,26 @@ use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::sheets::filter::follow;
 use crate::app::theme::Palette;
-use crate::detect::events::{Event, Origin};
+use crate::detect::events::Event;
 
 const ROW: f32 = 19.0;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let count = |is_counted: fn(&Event) -> bool| {
-        session.events.all.iter().filter(|event| is_counted(event)).count()
-    };
-    let (confirmed, rejected) =
-        (count(|event| event.origin.is_confirmed()), count(|event| event.origin.is_rejected()));
+    let census = &session.census;
     ui.label(format!(
-        "{confirmed} confirmed, {rejected} rejected, {} unreviewed",
-        count(|event| event.origin == Origin::Detected)
+        "{} confirmed, {} rejected, {} unreviewed",
+        census.confirmed, census.rejected, census.unreviewed
     ));
     if session.view.proposing {
-        hint(
-            ui,
-            format!(
-                "Of those, {} are proposed and {} proposed out.",
-                count(|event| event.proposal() == Some(true)),
-                count(|event| event.proposal() == Some(false))
-            ),
-        );
+        let [kept, out] = census.proposed;
+        hint(ui, format!("Of those, {kept} are proposed and {out} proposed out."));
     }
-    if session.listed.len() < session.events.all.len() {
+    if session.census.listed.len() < session.events.all.len() {
         caution(
             ui,
             format!(
                 "{} with hidden labels",
-                format::count(session.events.all.len() - session.listed.len(), "event")
+                format::count(session.events.all.len() - session.census.listed.len(), "event")
             ),
         );
     }
@@ -64,19 +54,18 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     });
     ui.separator();
 
-    let selected = session
-        .selection
-        .as_ref()
-        .and_then(|event| session.listed.binary_search(&session.events.position(event)?).ok());
+    let selected = session.selection.as_ref().and_then(|event| {
+        session.census.listed.binary_search(&session.events.position(event)?).ok()
+    });
     ui.spacing_mut().item_spacing.y = 0.0;
     ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(
         ui,
         ROW,
-        session.listed.len(),
+        session.census.listed.len(),
         |ui, visible| {
             follow(ui, "events", selected, visible.start, ROW);
             for place in visible {
-                let event = &session.events.all[session.listed[place]];
+                let event = &session.events.all[session.census.listed[place]];
                 if row(ui, session, event, selected == Some(place)) {
                     commands.change(Change::GoTo(event.clone()));
                 }

@@ -50,6 +50,20 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 _ if app.classroom.is_some() => _ = ui.weak("Nothing here is stored"),
                 _ => saved(ui, session),
             }
+            if let Some(delay_s) = session.live_delay_s() {
+                ui.separator();
+                let pending = if delay_s > 0.0 {
+                    format!(": detections in the last {delay_s} s may change")
+                } else {
+                    String::new()
+                };
+                super::trigger(
+                    ui.checkbox(&mut session.is_tracking(), "Track the end"),
+                    Action::Track,
+                    commands,
+                );
+                ui.colored_label(Palette::of(ui).reviewed, format!("Live{pending}"));
+            }
             for (verb, fraction) in
                 [("Detecting", session.progress()), ("Searching", session.similar.progress())]
             {

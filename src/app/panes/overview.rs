@@ -15,7 +15,6 @@ use crate::recording::Span;
 use crate::review::view::Trends;
 
 const DENSITY_HEIGHT: f32 = 9.0;
-const DENSITY_BIN: f32 = 3.0;
 
 const STRIP: f32 = 34.0;
 const TREND: f32 = 36.0;
@@ -100,29 +99,16 @@ pub fn show(
 
 /// A histogram of events along the bottom, with the rater's own in the accent colour.
 fn density(ui: &Ui, plot: Plot, session: &Session) {
-    let mut bins = vec![(0u32, 0u32); (plot.rect.width() / DENSITY_BIN).ceil() as usize];
-    let per_second = f64::from(plot.rect.width() / DENSITY_BIN) / plot.span.duration_s;
-    for event in session.shown_events().filter(|event| event.stands()) {
-        let span = event.extent.span();
-        let bin = |time_s: f64| (time_s * per_second) as usize;
-        for (all, confirmed) in bins.iter_mut().take(bin(span.end_s()) + 1).skip(bin(span.onset_s))
-        {
-            *all += 1;
-            *confirmed += u32::from(event.origin.is_confirmed());
-        }
-    }
+    let (bins, bin_s) = (&session.census.density, session.census.bin_s);
     let (painter, palette) = (plot.painter(ui), Palette::of(ui));
     let most = bins.iter().map(|bin| bin.0).max().unwrap_or(0).max(1);
-    for (index, (all, confirmed)) in bins.into_iter().enumerate() {
-        let left = plot.rect.left() + index as f32 * DENSITY_BIN;
+    for (index, &(all, confirmed)) in bins.iter().enumerate() {
+        let across = plot.x_range(Span { onset_s: index as f64 * bin_s, duration_s: 0.75 * bin_s });
         for (count, colour) in [(all, palette.attention), (confirmed, palette.accent)] {
             if count > 0 {
                 let top =
                     plot.rect.bottom() - (DENSITY_HEIGHT * count as f32 / most as f32).max(2.0);
-                let bar = Rect::from_x_y_ranges(
-                    left..=left + DENSITY_BIN - 1.0,
-                    top..=plot.rect.bottom(),
-                );
+                let bar = Rect::from_x_y_ranges(across, top..=plot.rect.bottom());
                 painter.rect_filled(bar, 0.0, colour);
             }
         }

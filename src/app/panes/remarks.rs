@@ -1,6 +1,6 @@
 //! What became of each mark and event on a page of practice, written under it.
 
-use eframe::egui::{Align2, Color32, Ui, pos2};
+use eframe::egui::{Align2, Color32, Rect, Ui, pos2, vec2};
 
 use super::axes::Plot;
 use super::traces::Rows;
@@ -18,6 +18,7 @@ pub fn verdict_on(finding: Finding, palette: &Palette) -> (&'static str, Color32
 }
 
 pub fn draw(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
+    let mut taken: Vec<Rect> = Vec::new();
     for Judged { finding, item, .. } in session.judged().unwrap_or_default() {
         let row = item.channel.as_deref().and_then(|name| session.row_of(name));
         let bottom = row
@@ -25,6 +26,16 @@ pub fn draw(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
             .map_or(plot.rect.bottom(), |row| rows.band(row).max);
         let (word, colour) = verdict_on(*finding, Palette::of(ui));
         let x = plot.rect.x_range().shrink(32.0).clamp(plot.x(item.extent.anchor_s()));
-        plot.painter(ui).text(pos2(x, bottom - 8.0), Align2::CENTER_BOTTOM, word, small(), colour);
+        let mut place = Rect::from_center_size(pos2(x, bottom - 15.0), vec2(68.0, 13.0));
+        while taken.iter().any(|other| other.intersects(place)) {
+            place = place.translate(vec2(0.0, -14.0));
+        }
+        taken.push(plot.painter(ui).text(
+            place.center(),
+            Align2::CENTER_CENTER,
+            word,
+            small(),
+            colour,
+        ));
     }
 }

@@ -194,7 +194,8 @@ fn ribbon(points: &[Pos2], pixel: f32, colour: Color32) -> Mesh {
     mesh.reserve_vertices(6 * points.len());
     mesh.reserve_triangles(4 * points.len());
     for pair in points.windows(2) {
-        let side = (pair[1] - pair[0]).normalized().rot90() * (0.5 + 0.6 * pixel);
+        let along = pair[1] - pair[0];
+        let side = along.rot90() * ((0.5 + 0.6 * pixel) / along.length_sq().sqrt().max(1e-6));
         let first = mesh.vertices.len() as u32;
         for &end in pair {
             mesh.colored_vertex(end - side, Color32::TRANSPARENT);

@@ -6,6 +6,7 @@
 //! [`saving`], [`staging`] and [`watch`].
 
 mod annotate;
+mod census;
 mod gallery;
 mod learning;
 mod navigate;
@@ -104,8 +105,7 @@ pub struct Session {
     pub scoring: Scoring,
     pub training: training::Training,
     pub events: Arc<Events>,
-    /// The indices of those whose labels are not hidden.
-    pub listed: Vec<usize>,
+    pub census: census::Census,
     /// How often the events have been derived, and how often that or the opinions on them changed.
     generation: u64,
     revision: u64,
@@ -207,7 +207,7 @@ impl Session {
             page: PageJobs::default(),
 
             events: Arc::default(),
-            listed: Vec::new(),
+            census: Default::default(),
             generation: 0,
             revision: 0,
             shapes: Arc::default(),
@@ -283,7 +283,13 @@ impl Session {
     pub fn update(&mut self, worker: &Worker) -> Option<Duration> {
         match finished(&mut self.reading_notes) {
             Some(Ok(notes)) => {
-                self.warnings.extend(notes.warnings.iter().cloned());
+                let new: Vec<String> = notes
+                    .warnings
+                    .iter()
+                    .filter(|own| !self.warnings.contains(own))
+                    .cloned()
+                    .collect();
+                self.warnings.extend(new);
                 self.notes = notes;
                 self.merge();
             }
@@ -298,8 +304,8 @@ impl Session {
         self.update_gallery(worker);
         self.update_table(worker);
         self.update_comparison(worker);
-        self.watch_file(worker);
-        self.turn_when_due().into_iter().chain(self.autosave(worker)).min()
+        let looking = self.watch_file(worker);
+        self.turn_when_due().into_iter().chain(looking).chain(self.autosave(worker)).min()
     }
 
     pub fn act(&mut self, worker: &Worker, action: Action) {
@@ -365,6 +371,7 @@ impl Session {
             Action::Consensus => {
                 (self.sheet, self.comparison.is_to_be_seeded) = (Some(Sheet::Raters), true)
             }
+            Action::Track => self.toggle_tracking(),
             Action::Resume => self.resume(),
             Action::AutoPage => self.set_paging(was_paging, None),
             Action::Pace(way) => self.set_paging(was_paging, Some(way)),
@@ -435,6 +442,7 @@ impl Session {
 
     pub fn end_gesture(&mut self) {
         self.history.end_gesture();
+        self.track();
     }
 
     /// The one way in which the review is edited.
@@ -496,9 +504,9 @@ impl Session {
     fn revise(&mut self) {
         self.apply_opinions();
         self.revision += 1;
-        self.listed = (0..self.events.all.len())
-            .filter(|&index| self.is_shown(&self.events.all[index]))
-            .collect();
+        let hidden = self.labels.hidden();
+        let is_shown = |event: &Event| hidden.iter().all(|label| &**label != event.label());
+        self.census = census::Census::of(&self.events.all, self.recording.duration_s(), is_shown);
         self.selection = self
             .selection
             .take()
@@ -513,7 +521,7 @@ impl Session {
     }
 
     pub fn shown_events(&self) -> impl Iterator<Item = &Event> {
-        self.listed.iter().map(|&index| &self.events.all[index])
+        self.census.listed.iter().map(|&index| &self.events.all[index])
     }
 
     pub fn set_labels(&mut self, labels: Labels) {

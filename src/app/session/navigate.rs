@@ -17,6 +17,7 @@ pub const SENSITIVITY_STEPS: [f64; 15] =
 const USUAL_UV_PER_MM: f64 = 7.0;
 /// However quiet the first page is, it leaves room for a spike of this size.
 const ROOM_FOR_UV: f64 = 60.0;
+const VAST_CHANNEL_HOURS: f64 = 200.0;
 const FEWEST_SAMPLES: f64 = 8.0;
 
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
@@ -82,6 +83,7 @@ impl Session {
             self.view.mm_per_s = None;
         }
         self.set_page(page);
+        self.watch.is_tracking &= self.view.page.end_s() >= self.recording.duration_s() - 1e-6;
         self.focus.look_away();
         // A key must not change an event that is out of sight.
         self.selection.take_if(|event| !event.extent.span().overlaps(self.view.page));
@@ -132,6 +134,7 @@ impl Session {
         let page = self.view.page;
         if !Span::around(page.centre_s(), 0.94 * page.duration_s).contains(time_s) {
             self.set_page(Span::around(time_s, page.duration_s));
+            self.watch.is_tracking = false;
         }
         if let Some(row) = channel.and_then(|name| self.row_of(name)) {
             self.select_row(row);
@@ -168,6 +171,17 @@ impl Session {
         self.derive_traces(montage, true)
     }
 
+    /// For when the recording has grown. What is drawn and measured stays until it is replaced.
+    pub(super) fn lengthen_traces(&mut self) {
+        if let Ok(derived) = self.view.montage.derive_with(&self.recording, &self.view.traces.bad) {
+            (self.signals, self.all_signals) =
+                (self.view.traces.shown(derived.signals.clone()), derived.signals);
+            self.scoped =
+                self.signals.iter().map(|signal| signal.limited_to(&self.view.scope)).collect();
+            self.analyses.iter_mut().for_each(|analysis| analysis.scan.note_growth());
+        }
+    }
+
     /// What was measured is kept, unless a trace has other samples under the same name.
     pub(super) fn derive_traces(&mut self, montage: Montage, has_other_samples: bool) -> bool {
         let derived = match montage.derive_with(&self.recording, &self.view.traces.bad) {
@@ -193,8 +207,18 @@ impl Session {
         true
     }
 
+    /// Whether it has so many hours of EEG that detectors should not all run unasked.
+    pub(super) fn is_vast(&self) -> bool {
+        let channels = self.signals.iter().filter(|signal| signal.is_eeg).count();
+        channels as f64 * self.recording.duration_s() / 3600.0 > VAST_CHANNEL_HOURS
+    }
+
     /// Many traces need more height than two, and slow ones a longer page.
     pub(super) fn suit_view_to_recording(&mut self) {
+        if self.is_vast() {
+            self.view.detectors.clear();
+            self.tell("This recording is long, so no detector runs until you tick one or press Z");
+        }
         self.view.layout.panes[0].weight = (self.signals.len() as f32 * 0.6).clamp(3.2, 12.0);
         self.view.page.duration_s = self.view.page.duration_s.max(30.0 * self.shortest_page_s());
     }

@@ -45,7 +45,9 @@ pub struct PageJobs {
     excerpt: Latest<LinesKey, Vec<Line>>,
     evidence: Latest<(usize, Extent, Filters), Option<Evidence>>,
     pictures: [Latest<(usize, Request), Image>; 3],
-    aeeg: Latest<usize, Margins>,
+    aeeg: Latest<(usize, Grid), Margins>,
+    /// What the overview and the trends cover. It trails a growing recording by up to a pixel or two.
+    surveyed_s: f64,
     dsa: Latest<(usize, Request), Image>,
     cleaned: Latest<CleanedKey, Vec<Line>>,
 }
@@ -89,7 +91,7 @@ impl PageJobs {
     }
 
     pub fn aeeg(&self, row: usize) -> &[(Span, f64, f64)] {
-        self.aeeg.get().filter(|(shown, _)| **shown == row).map_or(&[], |(_, margins)| margins)
+        self.aeeg.get().filter(|((shown, _), _)| *shown == row).map_or(&[], |(_, margins)| margins)
     }
 
     pub fn dsa(&self, row: usize) -> Option<(&Request, &Image)> {
@@ -172,10 +174,13 @@ impl Session {
                 worker.spawn(Lane::Pictures, move |progress| picture(&signal, request, progress))
             });
         }
-        let whole = Grid {
-            span: Span::between(0.0, self.recording.duration_s()),
-            columns: OVERVIEW_COLUMNS,
-        };
+        if self.recording.duration_s()
+            > self.page.surveyed_s * (1.0 + 2.0 / OVERVIEW_COLUMNS as f64)
+        {
+            self.page.surveyed_s = self.recording.duration_s();
+        }
+        let whole =
+            Grid { span: Span::between(0.0, self.page.surveyed_s), columns: OVERVIEW_COLUMNS };
         let without_drift = Filters { high_pass_hz: Some(1.0), ..Filters::default() };
         if self.has_overview() {
             self.page
@@ -209,7 +214,7 @@ impl Session {
         let row = self.row();
         let signal = || self.signals[row].clone();
         match self.view.trends.aeeg {
-            true => self.page.aeeg.want(row, |_| {
+            true => self.page.aeeg.want((row, grid), |_| {
                 let signal = signal();
                 worker.spawn(Lane::Survey, move |progress| aeeg(&signal, grid, progress))
             }),

@@ -30,7 +30,9 @@ pub struct Saver {
     failure: Option<Error>,
     /// While there is any, nothing is written here.
     trouble: Option<Trouble>,
-    fingerprint: Option<Fingerprint>,
+    pub(super) fingerprint: Option<Fingerprint>,
+    /// The review as of a count of edits. Turning a page changes none of it.
+    work: Option<(u64, Arc<ReviewFile>)>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -82,6 +84,7 @@ impl Saver {
             failure: None,
             trouble: None,
             fingerprint: None,
+            work: None,
         }
     }
 
@@ -158,8 +161,18 @@ impl Session {
         if let Some(delay) = self.saver.not_before.checked_duration_since(Instant::now()) {
             return Some(delay);
         }
-        let ((stamp, file), store) = (self.snapshot(), self.saver.store.clone());
-        self.saver.writing = Some((stamp, worker.spawn(Lane::Save, move |_| save(&store, &file))));
+        let (edits, view, store) = (self.saver.edits, self.view.clone(), self.saver.store.clone());
+        let kept = self.saver.work.take().filter(|(own, _)| *own == edits);
+        let work = kept.map_or_else(|| self.review_file().into(), |(_, work)| work);
+        let (stamp, fingerprint, duration_s) =
+            ((edits, view.clone()), self.saver.fingerprint, Some(self.recording.duration_s()));
+        self.saver.work = Some((edits, Arc::clone(&work)));
+        let job = move |_: &_| {
+            let mut file = ReviewFile::clone(&work);
+            (file.view, file.fingerprint, file.duration_s) = (view, fingerprint, duration_s);
+            save(&store, &file)
+        };
+        self.saver.writing = Some((stamp, worker.spawn(Lane::Save, job)));
         self.saver.not_before = Instant::now() + INTERVAL;
         None
     }

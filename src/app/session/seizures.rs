@@ -64,9 +64,10 @@ impl Session {
         self.view.mm_per_s = None;
         self.view.trends = Trends { aeeg: true, dsa: true };
         self.set_page(Span { duration_s: PAGE_S, ..self.view.page });
+        let wanted = if self.is_vast() { &[REPEAT][..] } else { &[RIDGE, REPEAT] };
         for index in 0..self.analyses.len() {
             let id = self.analyses[index].about().id;
-            self.switch(index, [RIDGE, REPEAT].iter().any(|detector| detector.about().id == id));
+            self.switch(index, wanted.iter().any(|detector| detector.about().id == id));
         }
         self.decide_all();
     }

@@ -13,6 +13,10 @@ use crate::review::{Edit, Model, Name, Tuning, Value};
 use crate::worker::Worker;
 use crate::worker::scan::Scan;
 
+/// For all the detectors' measurements and events together.
+const MEMORY_BYTES: usize = 350 << 20;
+const BYTES_PER_EVENT: usize = 450;
+
 /// One detector's part in the session.
 pub struct Analysis {
     pub scan: Scan,
@@ -131,16 +135,28 @@ impl Session {
         let selected = self.signal().map(|signal| signal.name.clone());
         let mut signals: Vec<Signal> = self.analysed().into_iter().cloned().collect();
         signals.sort_by_key(|signal| Some(&signal.name) != selected.as_ref());
-        let mut changed = Vec::new();
+        let (mut changed, room) = (Vec::new(), self.make_room());
         for index in 0..self.analyses.len() {
             let wanted: Vec<&Signal> = signals.iter().filter(|_| self.is_running(index)).collect();
             let Analysis { scan, settings, .. } = &mut self.analyses[index];
-            changed.extend(scan.advance(worker, &wanted, settings).then_some(index));
+            changed.extend(scan.advance(worker, &wanted, settings, room).then_some(index));
         }
         if !changed.is_empty() {
             self.scoring.note_change();
             self.decide(changed);
         }
+    }
+
+    /// The bytes that measurements may still take. When that is short, those of detectors that are
+    /// turned off go first.
+    fn make_room(&mut self) -> usize {
+        if self.analyses.iter().any(|analysis| analysis.scan.is_out_of_room) {
+            let off: Vec<usize> =
+                (0..self.analyses.len()).filter(|&index| !self.is_on(index)).collect();
+            off.into_iter().for_each(|index| self.analyses[index].scan.reset());
+        }
+        let measured: usize = self.analyses.iter().map(|analysis| analysis.scan.bytes()).sum();
+        MEMORY_BYTES.saturating_sub(measured + BYTES_PER_EVENT * self.events.all.len())
     }
 
     pub(super) fn decide_all(&mut self) {

@@ -1,52 +1,165 @@
-//! Noticing that the recording's file has gone or shrunk.
+//! Noticing what becomes of the recording's file: that it has gone, shrunk or grown.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Session;
-use crate::error::Error;
-use crate::recording::Recording;
+use crate::error::{Error, Result};
+use crate::recording::{Fingerprint, Recording, Span};
+use crate::review::view::View;
 use crate::worker::{Lane, Task, Worker, finished};
 
-/// The file is looked at this often at most, and only while the window is in use.
+/// The file is looked at this often at most. Unless it is live, only while the window is in use.
 const INTERVAL: Duration = Duration::from_secs(1);
+/// A file counts as live for this long after it has last grown, or been opened just after a write.
+const LIVE_FOR: Duration = Duration::from_secs(60);
+/// Annotations take a pass over the whole file, so they are read again less often.
+const NOTES_INTERVAL: Duration = Duration::from_secs(20);
+
+type Grown = (Recording, Option<Fingerprint>);
 
 pub struct Watch {
-    /// The file with the samples, and its length when it was opened. A demo has none.
+    /// The file with the samples, and its last length. A demo has none.
     file: Option<(PathBuf, u64)>,
     looked: Instant,
-    looking: Option<Task<Option<u64>>>,
+    looking: Option<Task<(u64, Option<Grown>)>>,
+    /// When the file was last known to be written to.
+    written: Option<Instant>,
+    has_grown: bool,
+    /// When annotations are next to be read, if the file has grown since they were.
+    notes_due: Option<Instant>,
+    pub(super) is_tracking: bool,
 }
 
 impl Watch {
     pub(super) fn new(recording: &Recording) -> Self {
         let path = recording.data_file.as_ref().unwrap_or(&recording.path);
-        let file = path.metadata().ok().map(|metadata| (path.clone(), metadata.len()));
-        Self { file, looked: Instant::now(), looking: None }
+        let metadata = path.metadata().ok();
+        let age = metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.elapsed().ok());
+        // A recorder leaves the count of records open, which shows as a warning.
+        let may_be_live = recording.can_grow() && !recording.warnings.is_empty();
+        Self {
+            file: metadata.map(|metadata| (path.clone(), metadata.len())),
+            looked: Instant::now(),
+            looking: None,
+            written: age.filter(|_| may_be_live).and_then(|age| Instant::now().checked_sub(age)),
+            has_grown: false,
+            notes_due: None,
+            is_tracking: false,
+        }
+    }
+
+    fn is_awake(&self) -> bool {
+        self.is_tracking || self.written.is_some_and(|written| written.elapsed() < LIVE_FOR)
+    }
+}
+
+/// The file's length, and the recording if that has more samples now.
+fn look(path: PathBuf, length: u64, recording: &Recording) -> Result<(u64, Option<Grown>)> {
+    match path.metadata().map(|metadata| metadata.len()) {
+        Err(_) => Err(Error::file(&path, "has been moved or deleted, or its disk has gone")),
+        Ok(now) if now < length => {
+            Err(Error::file(&path, "has become shorter since it was opened"))
+        }
+        Ok(now) if now > length && recording.can_grow() => Ok((
+            now,
+            recording
+                .grown()?
+                .map(|grown| grown.fingerprint().map(|print| (grown, print)))
+                .transpose()?,
+        )),
+        Ok(now) => Ok((now, None)),
     }
 }
 
 impl Session {
-    pub(super) fn watch_file(&mut self, worker: &Worker) {
-        let watch = &mut self.watch;
-        let Some((path, length)) = watch.file.clone() else { return };
-        let problem = match finished(&mut watch.looking) {
-            Some(Ok(None)) => "has been moved or deleted, or its disk has gone",
-            Some(Ok(Some(now))) if now < length => "has become shorter since it was opened",
-            _ => {
-                if watch.looking.is_none() && watch.looked.elapsed() > INTERVAL {
-                    watch.looked = Instant::now();
-                    watch.looking = Some(worker.spawn(Lane::Disk, move |_| {
-                        Ok(path.metadata().ok().map(|metadata| metadata.len()))
-                    }));
+    /// Returns how soon to look again, if the file is live.
+    pub(super) fn watch_file(&mut self, worker: &Worker) -> Option<Duration> {
+        match finished(&mut self.watch.looking) {
+            Some(Ok((length, grown))) => {
+                self.watch.file.iter_mut().for_each(|file| file.1 = length);
+                if let Some((recording, fingerprint)) = grown {
+                    // One of the first few seconds alone might fit any recording.
+                    self.saver.fingerprint = fingerprint;
+                    self.grow(recording.into());
                 }
-                return;
             }
-        };
-        watch.file = None;
-        self.error = Some(format!(
-            "{}. Your labels are kept, but pages may no longer draw.",
-            Error::file(&path, problem)
-        ));
+            Some(Err(error)) => {
+                self.watch.file = None;
+                self.error =
+                    Some(format!("{error}. Your labels are kept, but pages may no longer draw."));
+            }
+            None => {}
+        }
+        let (watch, recording) = (&mut self.watch, self.recording.clone());
+        let (path, length) = watch.file.clone()?;
+        if watch
+            .notes_due
+            .take_if(|due| *due <= Instant::now() && self.reading_notes.is_none())
+            .is_some()
+        {
+            let recording = recording.clone();
+            self.reading_notes =
+                Some(worker.spawn(Lane::Survey, move |progress| recording.notes(progress)));
+        }
+        if watch.looking.is_none() && watch.looked.elapsed() >= INTERVAL {
+            watch.looked = Instant::now();
+            watch.looking = Some(worker.spawn(Lane::Disk, move |_| look(path, length, &recording)));
+        }
+        watch.is_awake().then(|| INTERVAL.saturating_sub(watch.looked.elapsed()))
+    }
+
+    fn grow(&mut self, recording: Arc<Recording>) {
+        let watch = &mut self.watch;
+        // A page that shows the end when the file first grows goes on showing it.
+        if !std::mem::replace(&mut watch.has_grown, true) && self.staging.is_none() {
+            watch.is_tracking |= self.view.page.end_s() >= self.recording.duration_s() - 1e-6;
+            self.warnings.retain(|warning| {
+                !self.recording.warnings.contains(warning) || !warning.contains("data record")
+            });
+            self.warnings_seen = self.warnings_seen.min(self.warnings.len());
+        }
+        watch.written = Some(Instant::now());
+        watch.notes_due.get_or_insert(Instant::now() + NOTES_INTERVAL);
+        if self.view.page.duration_s >= self.recording.duration_s() {
+            self.view.page.duration_s =
+                self.view.page.duration_s.max(View::default().page.duration_s);
+        }
+        self.recording = recording;
+        self.lengthen_traces();
+        self.set_page(self.view.page);
+    }
+
+    pub fn is_tracking(&self) -> bool {
+        self.watch.is_tracking
+    }
+
+    pub(super) fn toggle_tracking(&mut self) {
+        self.watch.is_tracking = !self.watch.is_tracking && self.recording.can_grow();
+        if !self.recording.can_grow() {
+            self.tell("Only an EDF or BDF file can be followed while it is written");
+        }
+    }
+
+    /// Keeps the page at the end. It waits while a drag or a typed edit is under way.
+    pub(super) fn track(&mut self) {
+        if self.watch.is_tracking {
+            self.set_page(Span { onset_s: self.recording.duration_s(), ..self.view.page });
+            self.selection.take_if(|event| !event.extent.span().overlaps(self.view.page));
+        }
+    }
+
+    /// While the file is growing, how far from its end detections may still change.
+    pub fn live_delay_s(&self) -> Option<f64> {
+        let running = self
+            .turned_on()
+            .filter(|&index| self.is_running(index))
+            .map(|index| &self.analyses[index]);
+        let delay_s = running
+            .map(|analysis| analysis.detector().delay_s(&analysis.settings))
+            .fold(0.0, f64::max);
+        let is_recent = self.watch.written.is_some_and(|written| written.elapsed() < LIVE_FOR);
+        (self.watch.has_grown && is_recent).then_some(delay_s)
     }
 }

@@ -1,10 +1,12 @@
 //! The window, by clicks and keys. A test checks what the user would see, or what is on the disk.
 
 mod annotating;
+mod benchmark;
 mod detecting;
 mod documents;
 mod exchange;
 mod learning;
+mod live;
 mod raters;
 mod reading;
 mod safety;

@@ -13,13 +13,13 @@ use std::ops::Range;
 use parameters::*;
 use rustfft::num_complex::Complex64;
 
-use super::chunk::paint;
 use super::{About, Candidate, Chunk, Detection, Detector, Measurement, Settings, Stretch};
 use crate::dsp::bank::{band_pass, band_stop, correlate, make_analytic};
+use crate::dsp::envelope::Envelopes;
 use crate::dsp::fuzzy::ramp;
 use crate::dsp::stft::{hamming, hann};
 use crate::dsp::wavelet::Wavelet;
-use crate::dsp::{Series, wave};
+use crate::dsp::{Series, vectorised, wave};
 use crate::error::Result;
 use crate::recording::{Extent, Signal, Span};
 use crate::review::Name;
@@ -68,24 +68,46 @@ impl Detector for Gamma {
                 correlate(&clean.trace.values, band_stop(&window, STOP_BAND_HZ, rate_hz), |c| c.re);
         }
         let (raw, normaliser) = (&clean.trace, settings.number(&NORMALISER));
-        let band = correlate(&raw.values, self.kernel(rate_hz, settings), |c| {
-            c.norm_sqr().sqrt() / normaliser
+        let bank = Envelopes::new(&[self.kernel(rate_hz, settings)], raw.values.len());
+        let (mut band, gain) = (vec![0.0; raw.values.len()], normaliser.recip() as f32);
+        bank.powers(&raw.values, 0.0, |_, offset, powers| {
+            vectorised!(
+                for (size, power) in band[bank.margin() + offset..].iter_mut().zip(powers) {
+                    *size = gain * power.sqrt();
+                }
+            )
         });
 
-        let mut trace = chunk.blank_trace(TRACE_HZ);
+        let is_last_word = settings.are_final() && !self.decides_by_trace(settings);
+        let mut trace = if is_last_word { Series::default() } else { chunk.blank_trace(TRACE_HZ) };
         for frame in 0..trace.values.len() {
             let span = Span::around(trace.time_s(frame), 1.0 / TRACE_HZ);
-            let largest = band[raw.between(span.onset_s, span.end_s())]
-                .iter()
-                .fold(0.0, |a: f64, &b| a.max(b));
-            paint(&mut trace, Span::around(span.centre_s(), 0.0), largest as f32);
+            let within = &band[raw.between(span.onset_s, span.end_s())];
+            trace.values[frame] = within.iter().fold(0.0, |a: f32, &b| a.max(b));
         }
-        let candidates = hills(&band)
-            .filter(|(top, _)| band[*top] >= LOWEST_LAMBDA2 && chunk.owns(raw.time_s(*top)))
-            .filter_map(|(top, hill)| candidate(raw, &band, top, hill))
+        let (rule, certainty) = (Rule::new(settings, 1.0), settings.number(&CERTAINTY));
+        let least = if is_last_word {
+            rule.least_band(certainty).max(LOWEST_LAMBDA2)
+        } else {
+            LOWEST_LAMBDA2
+        };
+        let own = chunk.samples();
+        let first = ((raw.start_s - chunk.run.span.onset_s) * rate_hz).round() as i64;
+        let candidates = hills(&band, least as f32)
+            .filter(|(top, _)| own.contains(&(first + *top as i64)))
+            .filter_map(|(top, hill)| Some((top, candidate(raw, &band, top, hill)?)))
+            .filter(|(_, candidate)| !is_last_word || rule.best(candidate).2 >= certainty)
+            .map(|(top, candidate)| Candidate {
+                waves: wave::near_either_way(raw, top, WAVE_S).into_iter().collect(),
+                ..candidate
+            })
             .filter(|candidate| chunk.trusts(&clean, extent(candidate)))
             .collect();
         Ok(Stretch { trace, candidates })
+    }
+
+    fn decides_by_trace(&self, settings: &Settings) -> bool {
+        settings.flag(&NORMALISE_BY_PEAK)
     }
 
     fn trace_gain(&self, measurement: &Measurement, settings: &Settings) -> f64 {
@@ -152,32 +174,36 @@ impl Gamma {
     }
 }
 
-/// Each local maximum, with the samples between the minima on its two sides.
-fn hills(values: &[f64]) -> impl Iterator<Item = (usize, Range<usize>)> {
-    let mut start = 0;
-    (1..values.len().saturating_sub(1)).filter_map(move |i| {
-        if values[i] <= values[i - 1] && values[i] < values[i + 1] {
-            start = i;
-        }
-        let falling = |&next: &usize| values[next] < values[next - 1];
-        let is_top = values[i] > values[i - 1] && values[i] >= values[i + 1];
-        is_top
-            .then(|| (i, start..(i + 1..values.len()).take_while(falling).last().unwrap_or(i) + 1))
+/// Each local maximum of `least` or more, with the samples between the minima on its two sides.
+fn hills(values: &[f32], least: f32) -> impl Iterator<Item = (usize, Range<usize>)> {
+    const GROUP: usize = 16;
+    let groups = values.chunks(GROUP).zip((0..).step_by(GROUP));
+    let high = groups
+        .filter(move |(group, _)| group.iter().fold(false, |any, &value| any | (value >= least)));
+    let inner =
+        high.flat_map(|(group, first)| first.max(1)..(first + group.len()).min(values.len() - 1));
+    let tops = inner.filter(move |&i| {
+        (values[i] >= least) & (values[i] > values[i - 1]) & (values[i] >= values[i + 1])
+    });
+    tops.map(|top| {
+        let start = (1..top).rev().find(|&i| values[i] <= values[i - 1]).unwrap_or(0);
+        let falling = (top + 1..values.len()).take_while(|&next| values[next] < values[next - 1]);
+        (top, start..falling.last().unwrap_or(top) + 1)
     })
 }
 
-fn candidate(raw: &Series<f64>, band: &[f64], top: usize, hill: Range<usize>) -> Option<Candidate> {
-    let mut points: Vec<[f64; 2]> = (hill.map(|i| [raw.values[i].abs(), band[i]]))
+/// As yet without its wave.
+fn candidate(raw: &Series<f64>, band: &[f32], top: usize, hill: Range<usize>) -> Option<Candidate> {
+    let mut points: Vec<[f64; 2]> = (hill.map(|i| [raw.values[i].abs(), band[i].into()]))
         .filter(|&[raw, band]| raw >= LOWEST_LAMBDA1_UV && band >= LOWEST_LAMBDA2)
         .collect();
     points.sort_by(|a, b| b[0].total_cmp(&a[0]));
     points.dedup_by(|lower_raw, kept| lower_raw[1] <= kept[1]);
     points.first()?;
-    let wave = wave::near_either_way(raw, top, WAVE_S);
     Some(Candidate {
         time_s: raw.time_s(top),
-        score: band[top] as f32,
-        waves: wave.into_iter().collect(),
+        score: band[top],
+        waves: [].into(),
         features: points.as_flattened().iter().map(|&size| size as f32).collect(),
     })
 }
@@ -200,6 +226,11 @@ impl Rule {
         let [lambda1, lambda2, fuzziness] =
             [&LAMBDA1, &LAMBDA2, &FUZZINESS].map(|p| settings.number(p));
         Self { lambda1, lambda2, fuzziness, gain }
+    }
+
+    /// A little under the smallest band size that is large to this degree.
+    fn least_band(&self, certainty: f64) -> f64 {
+        0.999 * self.lambda2 * (1.0 + self.fuzziness * (certainty - 0.5)) / self.gain
     }
 
     /// The raw size, band size and truth of the point for which the rule is truest.

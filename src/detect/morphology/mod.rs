@@ -29,6 +29,10 @@ impl Detector for Morphology {
         64.0
     }
 
+    fn delay_s(&self, settings: &Settings) -> f64 {
+        (super::USUAL_DELAY_S + settings.number(&BACKGROUND)).ceil()
+    }
+
     fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<Stretch> {
         let background_s = settings.number(&BACKGROUND);
         let clean = chunk.clean(background_s + 2.0 + search::REACH_S, None)?;

@@ -158,6 +158,9 @@ fn dominant_hz(frame: &[f32], dominance: f64) -> Option<f64> {
         (*bin as f64 - (*bin as f64 / top as f64).round().max(1.0) * top as f64).abs() * BIN_HZ
             > 0.15
     };
-    let rival = (0..frame.len()).filter(is_apart).map(|bin| frame[bin]).fold(0.0, f32::max);
+    let higher = |rival: f32, bin: usize| {
+        if frame[bin] > rival && is_apart(&bin) { frame[bin] } else { rival }
+    };
+    let rival = (0..frame.len()).fold(0.0, higher);
     (f64::from(height) > dominance * f64::from(rival)).then_some(top as f64 * BIN_HZ)
 }

@@ -38,6 +38,9 @@ pub const SVM: &dyn Detector = &Seizure(trained::svm::Svm);
 pub const REPEAT: &dyn Detector = &Seizure(repeat::Repeat);
 pub const FUSED: &dyn Detector = &Seizure(fused::Fused);
 
+/// How long the filters of the slow signal take to settle, with a step to spare.
+const FILTERS_S: f64 = 10.0;
+
 static MIN_DURATION: Parameter = Parameter::number("min_duration", "Least duration", Stage::Decide)
     .within(10.0, 0.0, 300.0, "s")
     .help("A shorter event is dropped. Researchers ask for 10 s, 20 s or no minimum.");
@@ -118,6 +121,10 @@ trait Method: Sync {
         )
     }
 
+    fn final_s(&self, _pooled: &[Candidate], _: &Settings, usual_s: f64) -> f64 {
+        usual_s
+    }
+
     /// For one that is trained.
     fn learner(&self) -> Option<&dyn trained::Learner> {
         None
@@ -145,6 +152,17 @@ impl<M: Method> Detector for Seizure<M> {
         })
     }
 
+    fn final_s(&self, pooled: &Measurement, settings: &Settings, usual_s: f64) -> f64 {
+        self.0.final_s(&pooled.candidates, settings, usual_s)
+    }
+
+    /// A window, what its method reads beyond that, and the gap that would still join another to it.
+    fn delay_s(&self, settings: &Settings) -> f64 {
+        let framing = self.0.framing(settings);
+        let window_s = framing.epoch_s.unwrap_or(framing.window_s);
+        (window_s + framing.reach_s.1 + FILTERS_S + settings.number(&MERGE_GAP)).ceil()
+    }
+
     fn labels(&self, settings: &Settings) -> Vec<Name> {
         vec![label(settings)]
     }
@@ -156,7 +174,7 @@ impl<M: Method> Detector for Seizure<M> {
     }
 
     fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Option<Measurement> {
-        Some(Measurement { candidates: self.0.pool(channels, settings), ..Measurement::default() })
+        Some(Measurement::of(self.0.pool(channels, settings)))
     }
 
     fn score(&self, candidate: &Candidate, settings: &Settings) -> f64 {

@@ -125,9 +125,7 @@ fn similarity(x: &[f64], settings: &Settings) -> Values {
             .iter()
             .take(FOLLOWERS)
             .filter_map(|&peak| slope.get(piece(peak, shift)?));
-        let fits = followers
-            .flat_map(|around| around.windows(length))
-            .map(|other| correlation(&slope[own.clone()], other));
+        let fits = followers.map(|around| best_correlation(&slope[own.clone()], around));
         if let Some(best) = fits.reduce(f64::max) {
             (sum, filled) = (sum + best * period as f64, filled + period as f64);
             let (low, high) = x[own]
@@ -162,9 +160,31 @@ fn energy_peaks(x: &[f64], smoothing: f64, separation: usize) -> Vec<usize> {
     peaks
 }
 
-fn correlation(a: &[f64], b: &[f64]) -> f64 {
-    let (count, dot) = (a.len() as f64, crate::dsp::dot);
-    let (sum_a, sum_b) = (a.iter().sum::<f64>(), b.iter().sum::<f64>());
-    let spreads = (dot(a, a) - sum_a * sum_a / count) * (dot(b, b) - sum_b * sum_b / count);
-    (dot(a, b) - sum_a * sum_b / count) / spreads.max(1e-12).sqrt()
+/// Pearson's correlation of `piece` with the stretch of `around` that it fits best.
+fn best_correlation(piece: &[f64], around: &[f64]) -> f64 {
+    const LANES: usize = 4;
+    let count = piece.len() as f64;
+    let moments =
+        |x: &[f64]| x.iter().fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
+    let ((own_sum, own_squares), (mut sum, mut squares)) =
+        (moments(piece), moments(&around[..piece.len() - 1]));
+    let (shifts, mut best) = (around.len() + 1 - piece.len(), f64::MIN);
+    let padded = [around, &[0.0; LANES]].concat();
+    for first in (0..shifts).step_by(LANES) {
+        // Several shifts at once, each a sum of its own.
+        let mut products = [0.0; LANES];
+        for (x, others) in piece.iter().zip(padded[first..].array_windows::<LANES>()) {
+            for lane in 0..LANES {
+                products[lane] += x * others[lane];
+            }
+        }
+        for (shift, product) in (first..shifts).zip(products) {
+            let (coming, going) = (around[shift + piece.len() - 1], around[shift]);
+            (sum, squares) = (sum + coming, squares + coming * coming);
+            let spreads = (own_squares - own_sum * own_sum / count) * (squares - sum * sum / count);
+            best = best.max((product - own_sum * sum / count) / spreads.max(1e-12).sqrt());
+            (sum, squares) = (sum - going, squares - going * going);
+        }
+    }
+    best
 }

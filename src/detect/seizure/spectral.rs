@@ -4,6 +4,7 @@ use super::windows::{BIN_HZ, Framing, RATE_HZ, Slow, TFD_REACH_S, Window};
 use super::{BEST_CHANNEL, COMMON, DOMAIN, FORM_LANES, MERGE_GAP, MIN_DURATION, Method, Values};
 use crate::detect::{About, Parameter, Settings, Stage};
 use crate::dsp::stft::{Stft, hann};
+use crate::dsp::vectorised;
 use crate::recording::Span;
 
 pub const EPOCH_S: f64 = 10.0;
@@ -100,12 +101,12 @@ fn periodogram(stft: &mut Stft, slow: &Slow, span: Span) -> Vec<f64> {
 
 fn mean_frame(frames: &[Vec<f32>]) -> Vec<f64> {
     let mut mean = vec![0.0; frames[0].len()];
-    for frame in frames {
-        mean.iter_mut()
-            .zip(frame)
-            .for_each(|(sum, &power)| *sum += f64::from(power.max(0.0)) / frames.len() as f64);
-    }
-    mean
+    vectorised!(for frame in frames {
+        for (sum, &power) in mean.iter_mut().zip(frame) {
+            *sum += f64::from(power.max(0.0));
+        }
+    });
+    mean.iter().map(|sum| sum / frames.len() as f64).collect()
 }
 
 /// The dominant frequency, the peak's width at half its height, and its power over the background's.

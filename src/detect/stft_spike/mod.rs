@@ -17,7 +17,7 @@ use super::measure::SILENCE;
 use super::{About, Candidate, Chunk, Detection, Detector, Doubt, Measurement, Settings, Stretch};
 use crate::dsp::Series;
 use crate::dsp::resample::Resampler;
-use crate::dsp::stft::{Stft, hamming};
+use crate::dsp::stft::{band_means, hamming};
 use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
 use crate::recording::{Extent, Span};
@@ -59,8 +59,15 @@ impl Detector for StftSpike {
             None,
         )?;
         let inner = (own.start - seen.start) as usize..(own.end - seen.start) as usize;
+        let least = if settings.are_final() {
+            settings.number(&POWER_THRESHOLD)
+        } else {
+            LOWEST_THRESHOLD_DB
+        };
         let tops = inner.clone().filter(|&frame| {
-            is_top(&power.values, frame) && !clean.broken.contains(power.time_s(frame))
+            f64::from(power.values[frame]) > least
+                && is_top(&power.values, frame)
+                && !clean.broken.contains(power.time_s(frame))
         });
         Ok(Stretch {
             candidates: tops
@@ -68,6 +75,10 @@ impl Detector for StftSpike {
                 .collect(),
             trace: framing.trace(chunk, own.start, power.values[inner].to_vec()),
         })
+    }
+
+    fn decides_by_trace(&self, _: &Settings) -> bool {
+        true
     }
 
     fn decide(&self, measurement: &Measurement, settings: &Settings) -> Vec<Detection> {
@@ -151,20 +162,20 @@ fn resample(chunk: &Chunk, framing: &Framing, frames: &Range<i64>) -> Result<Vec
 /// Step 2: each frame's mean power density above the lowest frequency of a spike, in dB.
 fn average_power(samples: &[f64], framing: &Framing, settings: &Settings) -> Vec<f32> {
     let fft_length = (framing.rate_hz / settings.number(&FREQUENCY_STEP)).round() as usize;
-    let mut stft = Stft::new(hamming(framing.window as usize), fft_length, framing.rate_hz);
-    let first_bin = (1.0 / settings.number(&SPIKE_DURATION) / stft.bin_hz()) as usize + 1;
-    let frames = samples.windows(framing.window as usize).step_by(framing.hop as usize);
-    let decibels = |frame| {
-        let band = &stft.density(frame)[first_bin..];
-        let mean = band.iter().sum::<f64>() / band.len() as f64;
-        ((10.0 * (mean / REFERENCE_POWER).log10()) as f32).max(SILENCE)
-    };
-    frames.map(decibels).collect()
+    let (window, rate_hz) = (hamming(framing.window as usize), framing.rate_hz);
+    let fft_length = fft_length.max(window.len());
+    let first_bin =
+        (1.0 / settings.number(&SPIKE_DURATION) / (rate_hz / fft_length as f64)) as usize + 1;
+    let means =
+        band_means(samples, &window, framing.hop as usize, (first_bin, fft_length), rate_hz);
+    means
+        .into_iter()
+        .map(|mean| (10.0 * ((mean / REFERENCE_POWER) as f32).log10()).max(SILENCE))
+        .collect()
 }
 
 fn is_top(power: &[f32], frame: usize) -> bool {
-    f64::from(power[frame]) > LOWEST_THRESHOLD_DB
-        && frame.checked_sub(1).is_none_or(|before| power[before] < power[frame])
+    frame.checked_sub(1).is_none_or(|before| power[before] < power[frame])
         && power.get(frame + 1).is_none_or(|&after| after <= power[frame])
 }
 

@@ -55,6 +55,8 @@ pub struct SignalHeader {
 pub struct Origin {
     pub transducer: String,
     pub filters: String,
+    /// The one that the user gave, where the file states none.
+    pub supplied_unit: Option<String>,
     /// Physical minimum and maximum, then digital.
     pub ranges: Option<[f64; 4]>,
 }
@@ -161,12 +163,13 @@ impl Header {
         let origin = Origin {
             transducer: text(transducer),
             filters: text(filters),
+            supplied_unit: hints.unit.clone().filter(|_| is_unstated(&unit)),
             ranges: calibration(ranges).map(|_| ranges.map(|field| number(field).unwrap_or(0.0))),
         };
         let lacks_unit = is_unstated(&unit);
         let signal = SignalHeader {
+            unit: origin.supplied_unit.clone().unwrap_or(unit),
             origin,
-            unit: hints.unit.clone().filter(|_| is_unstated(&unit)).unwrap_or(unit),
             samples_per_record,
             offset: self.record_bytes,
             calibration: calibration(ranges),

@@ -241,14 +241,10 @@ proptest! {
 }
 
 fn assert_agrees_with_edf_reader(bytes: Vec<u8>) {
-    struct InMemory(Vec<u8>);
-    impl edf_reader::file_reader::SyncFileReader for InMemory {
-        fn read(&self, offset: u64, length: u64) -> std::io::Result<Vec<u8>> {
-            Ok(self.0[offset as usize..][..length as usize].to_vec())
-        }
-    }
     let ours = open_bytes(bytes.clone()).unwrap();
-    let reader = edf_reader::sync_reader::SyncEDFReader::init_with_file_reader(InMemory(bytes));
+    let reader = edf_reader::sync_reader::SyncEDFReader::init_with_file_reader(
+        crate::testing::InMemory(bytes),
+    );
     let theirs = reader.unwrap().read_data_window(0, (ours.duration_s() * 1e3) as u64).unwrap();
     assert_eq!(theirs.len(), ours.channels.len());
     for (channel, theirs) in theirs.into_iter().enumerate() {

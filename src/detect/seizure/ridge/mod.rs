@@ -12,7 +12,7 @@ pub use law::{Class, Pattern};
 use super::windows::{AREA_PER_POWER, BIN_HZ, FRAME_S, Framing, Slow, TFD_REACH_S, Window};
 use super::{BEST_CHANNEL, COMMON, MERGE_GAP, MIN_DURATION, Method, Values, episodes, label};
 use crate::detect::{About, Candidate, Detection, Parameter, Settings, Stage};
-use crate::dsp::dot;
+use crate::dsp::{dot, vectorised};
 use crate::recording::Span;
 
 const WINDOW_S: f64 = 10.0;
@@ -91,13 +91,13 @@ impl Method for Ridge {
     }
 
     fn judge(&self, slow: &Slow, windows: &[Span], settings: &Settings) -> Vec<Option<Values>> {
-        let distribution = slow.distribution();
-        let contrast: Vec<Vec<f32>> =
-            distribution.values.iter().map(|frame| contrast(frame)).collect();
+        let (distribution, highest_hz) = (slow.distribution(), settings.number(&HIGHEST));
+        let contrast: Vec<Strided> =
+            distribution.values.iter().map(|frame| Strided::new(&contrast(frame))).collect();
         let judge = |window: &Span| {
             let frames = distribution.between(window.onset_s, window.end_s());
             let (strength, hz, slope) =
-                best_line(&contrast[frames.clone()], settings.number(&HIGHEST));
+                vectorised!(best_line(&contrast[frames.clone()], highest_hz));
             let samples = slow.samples(*window);
             let all = AREA_PER_POWER * dot(samples, samples) / samples.len() as f64;
             let share = area(&distribution.values[frames.clone()], hz, slope) / all.max(1e-12);
@@ -145,6 +145,16 @@ impl Method for Ridge {
         detections
     }
 
+    /// A weak ridge that is still going may yet turn strong, and would then count from its start.
+    fn final_s(&self, pooled: &[Candidate], settings: &Settings, usual_s: f64) -> f64 {
+        let least = (settings.number(&SUSTAIN) * settings.number(&THRESHOLD)) as f32;
+        let joining_s = settings.number(&MERGE_GAP) + WINDOW_S / 2.0;
+        let settled =
+            &pooled[..pooled.partition_point(|window| window.time_s <= usual_s + joining_s)];
+        let open = settled.iter().rev().take_while(|window| window.score >= least).last();
+        open.map_or(usual_s, |first| usual_s.min(first.time_s - joining_s))
+    }
+
     fn reading(&self, window: Window, _: &Settings) -> String {
         format!("A line at {:.2} Hz, changing by {:+.2} Hz/s", window.value(0), window.value(1))
     }
@@ -169,35 +179,62 @@ fn contrast(frame: &[f32]) -> Vec<f32> {
 }
 
 /// How far along a line of this slope, in bins, the `frame`th of `count` frames lies from their middle.
+#[inline(always)]
 fn drift(slope: f64, frame: usize, count: usize) -> isize {
     (slope * (frame as f64 - (count - 1) as f64 / 2.0) * FRAME_S / BIN_HZ).round() as isize
 }
 
+/// A frame with every second, third, … bin side by side, so that a harmonic's are read in a row.
+struct Strided([Vec<f32>; WEIGHTS.len()]);
+
+impl Strided {
+    fn new(frame: &[f32]) -> Self {
+        Self(std::array::from_fn(|index| {
+            let (stride, length) = (index + 1, frame.len().div_ceil(index + 1));
+            let mut phases = vec![0.0; stride * length];
+            for (phase, row) in phases.chunks_mut(length).enumerate() {
+                row.iter_mut()
+                    .zip(frame[phase..].iter().step_by(stride))
+                    .for_each(|(out, value)| *out = *value);
+            }
+            phases
+        }))
+    }
+
+    #[inline(always)]
+    fn from(&self, first: usize, stride: usize) -> &[f32] {
+        let phases = &self.0[stride - 1];
+        let length = phases.len() / stride;
+        &phases[first % stride * length..][first / stride..length]
+    }
+}
+
 /// The strength, the frequency at the window's centre, and the slope.
-fn best_line(contrast: &[Vec<f32>], highest_hz: f64) -> (f64, f64, f64) {
+#[inline(always)]
+fn best_line(contrast: &[Strided], highest_hz: f64) -> (f64, f64, f64) {
     let fundamentals = (LOWEST_HZ / BIN_HZ) as usize..(highest_hz / BIN_HZ) as usize + 1;
     let mut best = (0.0, LOWEST_HZ, 0.0);
+    let [mut squares, mut sums] = [(); 2].map(|()| vec![0.0; fundamentals.len()]);
     for slope in (-SLOPES.0..=SLOPES.0).map(|step| f64::from(step) * SLOPES.1) {
-        let mut squares = vec![0.0; fundamentals.len()];
+        squares.fill(0.0);
         for (harmonic, weight) in (1..).zip(WEIGHTS) {
-            let mut sums = vec![0.0; fundamentals.len()];
+            sums.fill(0.0);
             for (index, frame) in contrast.iter().enumerate() {
                 let first = (harmonic * fundamentals.start).saturating_add_signed(drift(
                     harmonic as f64 * slope,
                     index,
                     contrast.len(),
                 ));
-                sums.iter_mut()
-                    .zip(frame[first..].iter().step_by(harmonic))
-                    .for_each(|(sum, value)| *sum += value);
+                for (sum, value) in sums.iter_mut().zip(frame.from(first, harmonic)) {
+                    *sum += value;
+                }
             }
             let excess = |sum: f32| (sum / contrast.len() as f32 - BACKGROUND).max(0.0);
-            squares
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(square, sum)| *square += weight * excess(sum).powi(2));
+            for (square, &sum) in squares.iter_mut().zip(&sums) {
+                *square += weight * excess(sum).powi(2);
+            }
         }
-        for (bin, square) in fundamentals.clone().zip(squares) {
+        for (bin, &square) in fundamentals.clone().zip(&squares) {
             if f64::from(square) > best.0 {
                 best = (square.into(), bin as f64 * BIN_HZ, slope);
             }

@@ -1,0 +1,128 @@
+"""Prints each figure of docs/performance.md beside its baseline. Run it through benches/run."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import mne
+import numpy as np
+import pywt
+from recordings import HOUR_S, newborn, simulated
+
+HERE = Path(__file__).parent
+PROGRAM = HERE.parent / "target/release/sharpwave"
+FOLDER = HERE.parent / "target/benchmark"
+SEIZURES = "seizure-autocorr,seizure-spectral,seizure-ridge,seizure-fused,seizure-repeat"
+
+
+def median_s(work: Callable[[], object], times: int) -> float:
+    def once() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return statistics.median(once() for _ in range(times))
+
+
+def run(*command: str | Path) -> None:
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
+def detect_s(path: Path, detectors: str, *flags: str, times: int = 1) -> float:
+    return median_s(lambda: run(PROGRAM, "detect", path, "--detector", detectors, *flags), times)
+
+
+def detect_mb(path: Path, detectors: str) -> float:
+    command = ["time", "-f", "%M", str(PROGRAM), "detect", str(path), "--detector", detectors]
+    ended = subprocess.run(command, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    return int(ended.stderr.split()[-1]) / 1024
+
+
+def inner_figures() -> dict[str, float]:
+    """What only the crate itself can time. Each comes as a line: `figure NAME VALUE`."""
+    command = "cargo test --locked --release --lib benchmark -- --ignored --nocapture"
+    printed = subprocess.check_output(
+        [*command.split(), "--test-threads=1"],
+        env={**os.environ, "SHARPWAVE_BENCHMARK": str(FOLDER)},
+        text=True,
+    )
+    lines = (line.partition("figure ")[2].split() for line in printed.splitlines())
+    return {words[0]: float(words[1]) for words in lines if words}
+
+
+def row(work: str, ours: str, baseline: str, outcome: str, target: str) -> None:
+    print(f"| {work} | {ours} | {baseline} | {outcome} | {target} |", flush=True)
+
+
+def shown(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{1e3 * seconds:.3g} ms"
+
+
+def against(work: str, ours_s: float, name: str, theirs_s: float, times: int) -> None:
+    outcome = f"{theirs_s / ours_s:.1f} times faster"
+    row(work, shown(ours_s), f"{shown(theirs_s)}, {name}", outcome, f"{times} times")
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    sheep, long_sheep = (
+        simulated(PROGRAM, FOLDER / f"sheep-{hours}.edf", "fetal-sheep", hours * HOUR_S)
+        for hours in (8, 80)
+    )
+    day = newborn(PROGRAM, FOLDER, 19, 24 * HOUR_S)
+    newborn(PROGRAM, FOLDER, 21, 600)
+    days = newborn(PROGRAM, FOLDER, 21, 72 * HOUR_S)
+    inner = inner_figures()
+
+    print("| Work | Sharpwave | Baseline | Outcome | Target |\n|---|---|---|---|---|")
+    both = "stft-spike,gamma-fft"
+    usual_s = detect_s(sheep, both, times=5)
+    plain_s = median_s(lambda: run(sys.executable, HERE / "plain.py", sheep), 3)
+    against("`stft-spike,gamma-fft`, 8 h, whole process", usual_s, "SciPy", plain_s, 15)
+    long_s = detect_s(long_sheep, both, times=3)
+    growth = f"{long_s / usual_s:.1f} times as long"
+    row("The same on 80 h", shown(long_s), f"{shown(usual_s)} on 8 h", growth, "10 times")
+    against("Decoding 8 h of EDF", inner["decode"], "`edf-reader`", inner["edf-reader"], 3)
+
+    page = np.random.default_rng(1).normal(size=10 * 1024)
+    scales = 0.25 * 1024 / 64 ** ((np.arange(48) + 0.5) / 48)
+    pywt_s = min(
+        median_s(lambda: pywt.cwt(page, scales, "mexh", method="conv"), 9),
+        median_s(lambda: pywt.cwt(page, scales, "mexh", method="fft"), 9),
+    )
+    against("Scalogram of a page", inner["scalogram"], "PyWavelets", pywt_s, 10)
+
+    for work, hours, seconds, target in (
+        ("Every untrained detector, 8 h", 8, detect_s(sheep, "all"), "1,000"),
+        (
+            "Every untrained seizure detector, 24 h × 18 channels",
+            24,
+            detect_s(day, SEIZURES, "--montage", "double-banana"),
+            "300",
+        ),
+    ):
+        pace = f"{hours * HOUR_S / seconds:,.0f} times real time"
+        row(work, shown(seconds), f"{hours} h", pace, f"{target} times")
+
+    mne_s = median_s(lambda: mne.io.read_raw_edf(days, verbose="error").get_data(stop=2560), 9)
+    first_s, short_s = inner["first-page-72h"], inner["first-page-10min"]
+    against("Opening 72 h to its first page", first_s, "MNE", mne_s, 1)
+    row("The same for 10 minutes", shown(short_s), shown(first_s) + " for 72 h", "", "The same")
+    for work, name, target in (
+        ("A frame while paging, 99th percentile", "frame", "8 ms"),
+        ("A threshold change on 8 h", "threshold", "16.7 ms"),
+        ("A new page's three pictures", "pictures", "50 ms"),
+    ):
+        row(work, shown(inner[name]), "", "", target)
+
+    row("Peak memory, `detect` on 80 h", f"{detect_mb(long_sheep, both):.0f} MB", "", "", "300 MB")
+    window_mb = int(subprocess.check_output([HERE / "window-memory", days]).split()[-1]) / 1024
+    row("Peak memory, the window on 72 h × 21 channels", f"{window_mb:.0f} MB", "", "", "600 MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+//! `detect --out`: one table for each recording, made only if it is not there already.
+
+use std::path::Path;
+
+use super::Args;
+use super::found::{Found, columns, signals_of};
+use crate::cli::plan::Plan;
+use crate::detect::events::is_detectors_table;
+use crate::detect::ledger::Ledger;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::review::bids::Table;
+
+/// Returns whether there was anything to do.
+pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result<bool> {
+    let kind = if args.trace { "trace" } else { "events" };
+    let target = folder.join(format!("{}_{kind}.tsv", files::stem(path)));
+    let call = format!("{} {}", args.merge, plan.description());
+    let settings =
+        format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
+    match Ledger::of(&target).filter(|_| !args.force) {
+        Some((_, false)) => {
+            return Err(Error::file(
+                &target,
+                "has been changed since detect wrote it; --force replaces it",
+            ));
+        }
+        Some((done, true))
+            if done.settings == settings
+                && done.source == source(path, done.data_file.as_deref()) =>
+        {
+            return Ok(false);
+        }
+        _ => {}
+    }
+    let jobs = plan.jobs(path)?;
+    std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, error))?;
+    let present = files::head(&target, 128)?;
+    let is_ours = if args.trace {
+        present.starts_with(b"time\tchannel\tvalue\n")
+    } else {
+        is_detectors_table(&present)
+    };
+    if !present.is_empty() && !is_ours {
+        return Err(Error::file(
+            &target,
+            "exists and was not written by detect; choose another --out",
+        ));
+    }
+    let signals = signals_of(&jobs);
+    let recording = signals[0].recording();
+    let data_file = recording.data_file.as_deref().map(files::name);
+    let ledger = Ledger {
+        settings,
+        source: source(path, data_file.as_deref()),
+        data_file,
+        duration_s: recording.duration_s(),
+        analysed: signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect(),
+        table: 0,
+    };
+    let found = Found::in_jobs(&jobs, args)?;
+    files::write_atomically(&target, |out| {
+        let mut table = Table::new(out, columns(args, plan))?;
+        found.write(&mut table, plan, None)?;
+        table.finish()
+    })?;
+    ledger.write(&target).map(|()| true)
+}
+
+/// The size and time of each of a recording's files. It names no folder, so results can be
+/// gathered from many machines.
+fn source(path: &Path, data_file: Option<&str>) -> String {
+    let parts = [path.to_owned(), path.with_extension("vmrk")]
+        .into_iter()
+        .chain(data_file.map(|name| path.with_file_name(name)));
+    let state = |file: std::fs::Metadata| {
+        let since =
+            file.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+        format!("{} {}", file.len(), since.unwrap_or_default().as_nanos())
+    };
+    parts.filter_map(|part| part.metadata().ok()).map(state).collect::<Vec<_>>().join(", ")
+}

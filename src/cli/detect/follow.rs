@@ -1,0 +1,124 @@
+//! `detect --follow`: the events of an EDF that is still being written, each once it can no longer change.
+
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::Args;
+use super::found::{Found, columns};
+use crate::cli::plan::{Job, Plan};
+use crate::cli::{output_error, say};
+use crate::detect::events::{Event, Events, Results};
+use crate::detect::{Measurement, extend};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::Notes;
+use crate::review::bids::Table;
+use crate::review::{Name, Review};
+
+const POLL: Duration = Duration::from_millis(200);
+
+/// One detector's work so far.
+#[derive(Default)]
+struct Follower {
+    measured: HashMap<Name, Measurement>,
+    /// Events that end up to here have been written.
+    written_s: Option<f64>,
+}
+
+impl Follower {
+    /// The events that have become final. With `is_over`, all that are left.
+    fn advance(
+        &mut self,
+        Job { detector, settings, signals }: &Job,
+        is_over: bool,
+    ) -> Result<Vec<Event>> {
+        for signal in signals.iter().filter(|_| !is_over) {
+            let kept = self.measured.entry(signal.name.clone()).or_default();
+            *kept = extend(*detector, signal, &settings.made_final(), kept, &Progress::default())?;
+        }
+        let channels: Vec<_> = signals
+            .iter()
+            .map(|signal| (signal.name.clone(), &self.measured[&signal.name]))
+            .collect();
+        let Results { mut findings, pooled } = Results::decide(*detector, &channels, settings);
+        let usual_s = signals[0].recording().duration_s() - detector.delay_s(settings);
+        let final_s = pooled.map_or(usual_s, |pooled| detector.final_s(&pooled, settings, usual_s));
+        let written_s = self.written_s.unwrap_or(f64::MIN);
+        let final_s =
+            *self.written_s.insert(if is_over { f64::MAX } else { final_s.max(written_s) });
+        for findings in &mut findings {
+            findings.detections.retain(|found| {
+                written_s < found.extent.span().end_s() && found.extent.span().end_s() <= final_s
+            });
+        }
+        Ok(Events::merge(&Review::default(), findings.iter(), &Notes::default()).all)
+    }
+}
+
+pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
+    let is_whole_file = |(detector, settings): &(&dyn crate::detect::Detector, _)| {
+        detector
+            .about()
+            .parameter("normalise_by_peak")
+            .is_some_and(|flag| crate::detect::Settings::flag(settings, flag))
+    };
+    if plan.detectors.iter().any(is_whole_file) {
+        return Err(Error::Usage(
+            "normalise_by_peak needs the whole recording, so it cannot be followed".into(),
+        ));
+    }
+    let mut recording = Arc::new(args.plan.open_quietly(path)?);
+    if !recording.can_grow() {
+        return Err(Error::file(path, "is not an EDF or BDF file, which alone can be followed"));
+    }
+    let (mut table, mut grew) = (None, Instant::now());
+    let mut followers: HashMap<&str, Follower> = HashMap::new();
+    let mut is_new = !recording.spans.is_empty();
+    // If the file goes, what has been read of it is still written.
+    let mut failure = None;
+    loop {
+        let is_over = !is_new && (failure.is_some() || grew.elapsed().as_secs_f64() >= args.idle);
+        if is_new || is_over {
+            let jobs = plan.jobs_in(&recording, table.is_none())?;
+            let table = match &mut table {
+                Some(table) => table,
+                None => {
+                    for Job { detector, settings, .. } in &jobs {
+                        say(&format!(
+                            "{}: an event is written {} s after it ends",
+                            detector.about().id,
+                            detector.delay_s(settings)
+                        ));
+                    }
+                    table.insert(
+                        Table::new(io::stdout().lock(), columns(args, plan))
+                            .map_err(output_error)?,
+                    )
+                }
+            };
+            let mut found = Found::default();
+            for job in &jobs {
+                found.events.extend(
+                    followers.entry(job.detector.about().id).or_default().advance(job, is_over)?,
+                );
+            }
+            found.events.sort_by(Event::by_onset);
+            found.write(table, plan, None).and_then(|()| table.flush()).map_err(output_error)?;
+        }
+        if is_over {
+            return failure.map_or(Ok(()), Err);
+        }
+        std::thread::sleep(POLL);
+        let grown = recording.grown().unwrap_or_else(|error| {
+            failure = Some(error);
+            None
+        });
+        is_new = grown.is_some();
+        if let Some(grown) = grown {
+            (recording, grew) = (grown.into(), Instant::now());
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! `sharpwave detect`.
+
+mod cohort;
+mod follow;
+mod found;
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use found::{Found, columns};
+
+use super::{inputs, output_error, plan, progress_bar, report, say};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::review::bids::Table;
+use crate::text::count;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Recordings, or folders of them
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    plan: plan::Args,
+    /// Write the quantity that is thresholded, not the events
+    #[arg(long)]
+    trace: bool,
+    /// Give one row for a wave that several detectors find, as the window does
+    #[arg(long, conflicts_with = "trace")]
+    merge: bool,
+    /// Write <stem>_events.tsv (or <stem>_trace.tsv) for each file into this folder, unless it is up to date
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Make every table again
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Follow an EDF or BDF that is being written, and write each event once it is final
+    #[arg(long, conflicts_with_all = ["trace", "merge", "out", "span"])]
+    follow: bool,
+    /// Stop following once the file has not grown for this long
+    #[arg(long, value_name = "S", default_value_t = 60.0, requires = "follow", value_parser = super::parse_positive)]
+    idle: f64,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let plan = args.plan.plan()?;
+    if args.trace {
+        plan.only("--trace")?;
+    }
+    let paths = inputs::expanded(&args.files, &[inputs::is_recording])?;
+    let is_cohort = args.files.len() > 1 || args.files[0].is_dir();
+    if args.follow {
+        return if is_cohort {
+            Err(Error::Usage("--follow takes one file".into()))
+        } else {
+            follow::run(args, &plan, &paths[0])
+        };
+    }
+    let mut stems = HashSet::new();
+    if let Some(twin) =
+        paths.iter().find(|path| args.out.is_some() && !stems.insert(files::stem(path)))
+    {
+        let stem = files::stem(twin);
+        return Err(Error::Usage(format!(
+            "two files are called {stem}, so one result would replace the other"
+        )));
+    }
+
+    // The header waits for the first result, so that a failure prints nothing.
+    let mut stdout = None;
+    let mut one_file = |path: &Path| {
+        if let Some(folder) = &args.out {
+            return cohort::to_folder(args, &plan, path, folder);
+        }
+        let found = Found::in_jobs(&plan.jobs(path)?, args)?;
+        let file = is_cohort.then(|| path.to_string_lossy());
+        let table = match &mut stdout {
+            Some(table) => table,
+            None => {
+                let columns = columns(args, &plan).chain(file.is_some().then_some("file"));
+                stdout.insert(Table::new(io::stdout().lock(), columns).map_err(output_error)?)
+            }
+        };
+        found.write(table, &plan, file.as_deref()).map(|()| true).map_err(output_error)
+    };
+    let bar = progress_bar(paths.len(), is_cohort && args.out.is_some());
+    let (mut failures, mut passed_over) = (0, 0);
+    for path in bar.wrap_iter(paths.iter()) {
+        bar.set_message(files::name(path));
+        match one_file(path) {
+            Err(error @ Error::File { .. }) if is_cohort => {
+                report(&error);
+                failures += 1;
+            }
+            outcome => passed_over += usize::from(!outcome?),
+        }
+    }
+    bar.finish_and_clear();
+    if passed_over > 0 {
+        say(&format!(
+            "Skipped {} with results that are up to date; --force makes them again",
+            count(passed_over, "file")
+        ));
+    }
+    stdout.map_or(Ok(()), Table::finish).map_err(output_error)?;
+    match failures {
+        0 => Ok(()),
+        _ => Err(Error::Failed(format!("{failures} of {} files failed", paths.len()))),
+    }
+}

@@ -1,0 +1,85 @@
+//! Many recordings, many threads, and what a release has.
+
+use std::fs;
+use std::process::Command;
+
+use crate::{rows_in, run, simulated};
+
+#[test]
+fn a_folder_is_analysed_once_past_a_bad_file_and_again_only_where_something_changed() {
+    let folder = simulated(30);
+    let path = |name: &str| folder.path().join(name);
+    fs::create_dir_all(path("in/deep")).unwrap();
+    for name in ["in/one.edf", "in/deep/two.edf"] {
+        fs::copy(path("a.edf"), path(name)).unwrap();
+    }
+    fs::copy(path("a_events.tsv"), path("in/one_events.tsv")).unwrap();
+    fs::write(path("in/participants.tsv"), "participant_id\tage\nsub-01\t3\nsub-02\t4\n").unwrap();
+    fs::write(path("in/bad.edf"), "0       and no more").unwrap();
+    let detect = |flags: &str| {
+        run(folder.path(), &format!("detect in --preset walbran-spikes --out out{flags}"))
+    };
+
+    detect("").assert_fails(1, "1 of 3 files failed");
+    let rows = rows_in(&path("out/two_events.tsv"));
+    assert_eq!(
+        rows,
+        run(folder.path(), "detect a.edf --detector stft-spike --preset walbran-spikes").rows()
+    );
+    fs::remove_file(path("in/bad.edf")).unwrap();
+    assert!(detect("").stderr.contains("Skipped 2 files"));
+
+    let table = fs::read_to_string(path("out/two_events.tsv")).unwrap();
+    fs::write(path("out/two_events.tsv"), table.lines().next().unwrap().to_owned() + "\n").unwrap();
+    detect("").assert_fails(1, "has been changed since");
+    detect(" --force").success();
+    assert_eq!(rows_in(&path("out/two_events.tsv")), rows);
+    run(folder.path(), "simulate fetal-sheep --out in/deep/two.edf --duration 40").success();
+    assert!(detect("").stderr.contains("Skipped 1 file"));
+    for flags in [" --force", " --set power_threshold=12"] {
+        assert_eq!(detect(flags).stderr, "");
+    }
+
+    run(folder.path(), "report out --out r.html").success();
+    let page = fs::read_to_string(path("r.html")).unwrap();
+    assert!(
+        page.contains("2 recordings")
+            && page.contains("0:40")
+            && !page.contains("length is not known")
+    );
+}
+
+#[test]
+fn results_are_the_same_on_any_number_of_threads_and_with_any_other_detectors() {
+    let folder = simulated(400);
+    let with = |threads: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sharpwave"));
+        command.current_dir(folder.path()).env("RAYON_NUM_THREADS", threads);
+        String::from_utf8(
+            command.args(["detect", "a.edf", "--detector", "all"]).output().unwrap().stdout,
+        )
+        .unwrap()
+    };
+    let all = with("1");
+    assert_eq!(all, with("5"));
+    for id in ["stft-spike", "gamma-wavelet", "morphology"] {
+        let alone = run(folder.path(), &format!("detect a.edf --detector {id}")).rows();
+        let together: Vec<_> =
+            crate::rows(&all).into_iter().filter(|row| row["detector"] == id).collect();
+        assert!(alone.len() > 100 && alone == together, "{id}");
+    }
+}
+
+#[test]
+fn it_tells_its_version_completes_in_a_shell_and_says_what_to_do_without_a_display() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(
+        run(folder.path(), "--version").success().trim(),
+        concat!("sharpwave ", env!("CARGO_PKG_VERSION"))
+    );
+    assert!(run(folder.path(), "completions bash").success().contains("--follow"));
+    run(folder.path(), "--lesson none").assert_fails(2, "cross-terms");
+    if cfg!(all(target_os = "linux", feature = "gui")) {
+        run(folder.path(), "--lesson 1").assert_fails(1, "Over SSH");
+    }
+}
