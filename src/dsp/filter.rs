@@ -2,10 +2,14 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
+use pulp::{Arch, Simd, WithSimd};
+
 use super::vectorised;
 
 /// The notch's centre frequency over its width.
 const NOTCH_Q: f64 = 30.0;
+/// As many as the widest vector holds.
+const BLOCK: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Section {
@@ -40,64 +44,64 @@ impl Section {
         Self { b: numerator.map(|b| b / a0), a }
     }
 
-    /// Starts as if the first value had always been there, so that an offset causes no transient.
-    ///
-    /// Each output waits for the one before, so four are worked out at once from the last two.
-    #[inline(always)]
-    fn run(self, samples: &mut [f64]) {
+    /// A block's outputs, if one of the values that they depend on is 1 and the rest are 0. Those are
+    /// the block's inputs, the two inputs before it, and the two outputs before it.
+    fn responses(self) -> [[f64; BLOCK]; BLOCK + 4] {
         let Self { b: [b0, b1, b2], a: [a1, a2] } = self;
-        let Some(&first) = samples.first() else { return };
-        let resting = first * (b0 + b1 + b2) / (1.0 + a1 + a2);
-        // What the feedback makes of an impulse, and of the two outputs before.
-        let ringing = |input: [f64; 4], (mut y1, mut y2): (f64, f64)| {
-            input.map(|u| {
-                (y1, y2) = (u - a1 * y1 - a2 * y2, y1);
+        std::array::from_fn(|cause| {
+            let unit = |index: usize| f64::from(index == cause);
+            let [mut x2, mut x1, mut y2, mut y1] = [0, 1, 2, 3].map(|index| unit(BLOCK + index));
+            std::array::from_fn(|index| {
+                let x = unit(index);
+                (y1, y2) = (b0 * x + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2, y1);
+                (x1, x2) = (x, x1);
                 y1
             })
-        };
-        let h = ringing([1.0, 0.0, 0.0, 0.0], (0.0, 0.0));
-        let [from_last, from_second_last] =
-            [(1.0, 0.0), (0.0, 1.0)].map(|before| ringing([0.0; 4], before));
-
-        let (blocks, rest) = samples.as_chunks_mut::<4>();
-        let mut last = [first; 4];
-        last[..rest.len()].copy_from_slice(rest);
-        let (mut inputs, mut y) = ([0.0; 2], [0.0; 4]);
-        for part in [blocks, std::slice::from_mut(&mut last)] {
-            for block in part {
-                let x = [
-                    inputs[0],
-                    inputs[1],
-                    block[0] - first,
-                    block[1] - first,
-                    block[2] - first,
-                    block[3] - first,
-                ];
-                let u = [0, 1, 2, 3].map(
-                    #[inline(always)]
-                    |i| b0 * x[i + 2] + b1 * x[i + 1] + b2 * x[i],
-                );
-                let (y1, y2) = (y[3], y[2]);
-                // An input does nothing to the outputs before it, and goes whole into its own.
-                let forced = [
-                    u[0],
-                    u[1] + h[1] * u[0],
-                    u[2] + h[1] * u[1] + h[2] * u[0],
-                    (u[3] + h[1] * u[2]) + (h[2] * u[1] + h[3] * u[0]),
-                ];
-                for i in 0..4 {
-                    y[i] = (forced[i] + y2 * from_second_last[i]) + y1 * from_last[i];
-                    block[i] = y[i] + resting;
-                }
-                inputs = [x[4], x[5]];
-            }
-        }
-        rest.copy_from_slice(&last[..rest.len()]);
+        })
     }
 
     /// Samples until a disturbance has died down by a factor of e¹⁰.
     fn settling(&self) -> usize {
         (-10.0 / self.a[1].sqrt().ln()).ceil() as usize
+    }
+}
+
+/// A section over some samples, forwards. It starts as if the first had always been there, so that an
+/// offset causes no transient.
+struct Pass<'a>(Section, &'a mut [f64]);
+
+impl WithSimd for Pass<'_> {
+    type Output = ();
+
+    /// Each output would wait for the one before, so a block of them is worked out at once.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(section @ Section { b, a }, samples) = self;
+        let Some(&first) = samples.first() else { return };
+        let resting = first * b.iter().sum::<f64>() / (1.0 + a[0] + a[1]);
+        let responses = section.responses();
+        samples.iter_mut().for_each(|x| *x -= first);
+        let (blocks, rest) = samples.as_chunks_mut::<BLOCK>();
+        let mut last = [0.0; BLOCK];
+        last[..rest.len()].copy_from_slice(rest);
+        let mut before = [0.0; 4];
+        for part in [blocks, std::slice::from_mut(&mut last)] {
+            for block in part {
+                let mut y = [0.0; BLOCK];
+                for (cause, response) in responses.iter().enumerate() {
+                    let size = if cause < BLOCK { block[cause] } else { before[cause - BLOCK] };
+                    let (sums, units) =
+                        (S::as_mut_simd_f64s(&mut y).0, S::as_simd_f64s(response).0);
+                    for (sum, &unit) in sums.iter_mut().zip(units) {
+                        *sum = simd.add_f64s(*sum, simd.mul_f64s(simd.splat_f64s(size), unit));
+                    }
+                }
+                before = [block[BLOCK - 2], block[BLOCK - 1], y[BLOCK - 2], y[BLOCK - 1]];
+                *block = y;
+            }
+        }
+        rest.copy_from_slice(&last[..rest.len()]);
+        samples.iter_mut().for_each(|x| *x += resting);
     }
 }
 
@@ -126,12 +130,10 @@ impl ZeroPhase {
     }
 
     pub fn apply(&self, samples: &mut [f64]) {
-        for section in &self.0 {
+        for &section in &self.0 {
             for _ in 0..2 {
-                vectorised!({
-                    section.run(samples);
-                    samples.reverse();
-                });
+                Arch::new().dispatch(Pass(section, samples));
+                vectorised!(samples.reverse());
             }
         }
     }

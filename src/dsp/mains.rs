@@ -65,21 +65,21 @@ fn probe(window: &[f64], wave: impl Iterator<Item = f64>) -> Vec<f64> {
 fn steady(measured: &[Complex64], block: usize) -> Complex64 {
     let around =
         &measured[block.saturating_sub(NEIGHBOURS)..measured.len().min(block + NEIGHBOURS + 1)];
-    // The mean of the two middle values, where there are two, treats both polarities alike.
-    let middle = |part: fn(&Complex64) -> f64| {
-        let mut values = [0.0; 2 * NEIGHBOURS + 1];
-        // Each goes to its rank, which takes no branch that could be mispredicted.
-        for (index, own) in around.iter().map(part).enumerate() {
-            let below = around
-                .iter()
-                .map(part)
-                .enumerate()
-                .filter(|&(at, other)| (other < own) | ((other == own) & (at < index)));
-            values[below.count()] = own;
+    let mut sorted = [[f64::INFINITY; 2]; 2 * NEIGHBOURS + 1];
+    sorted.iter_mut().zip(around).for_each(|(parts, c)| *parts = [c.re, c.im]);
+    // Both parts are sorted at once, with no branch that could be mispredicted.
+    for end in (1..sorted.len()).rev() {
+        for index in 0..end {
+            let (a, b) = (sorted[index], sorted[index + 1]);
+            for part in 0..2 {
+                sorted[index][part] = if a[part] < b[part] { a[part] } else { b[part] };
+                sorted[index + 1][part] = if a[part] > b[part] { a[part] } else { b[part] };
+            }
         }
-        (values[around.len() / 2] + values[(around.len() - 1) / 2]) / 2.0
-    };
-    Complex64::new(middle(|c| c.re), middle(|c| c.im))
+    }
+    // The mean of the two middle values, where there are two, treats both polarities alike.
+    let (upper, lower) = (sorted[around.len() / 2], sorted[(around.len() - 1) / 2]);
+    Complex64::new(upper[0] + lower[0], upper[1] + lower[1]) / 2.0
 }
 
 #[cfg(test)]

@@ -163,14 +163,24 @@ pub fn near_either_way(trace: &Series<f64>, index: usize, scale_s: f64) -> Optio
 fn apex_sign(x: &[f64], i: usize, tip: usize) -> Option<f64> {
     let (&before, &after) = (x.get(i.checked_sub(1)?)?, x.get(i + 1)?);
     let sign = (x[i] - before).signum();
-    let is_apex = sign * (x[i] - after) >= 0.0
-        && x[i.saturating_sub(tip)..i].iter().all(|v| sign * (x[i] - v) > 0.0)
-        && x[i..x.len().min(i + tip + 1)].iter().all(|v| sign * (x[i] - v) >= 0.0);
-    is_apex.then_some(sign)
+    let (earlier, later) = (&x[i.saturating_sub(tip)..i], &x[i..x.len().min(i + tip + 1)]);
+    let (is_over, is_no_less) =
+        (|v: &f64| sign * (x[i] - v) > 0.0, |v: &f64| sign * (x[i] - v) >= 0.0);
+    // A few of them, tried without a branch, rule out nearly every sample.
+    let may_be = is_no_less(&after)
+        & is_over(&earlier[0])
+        & is_over(&earlier[earlier.len() / 2])
+        & is_no_less(&later[later.len() / 2])
+        & is_no_less(&later[later.len() - 1]);
+    (may_be && earlier.iter().all(is_over) && later.iter().all(is_no_less)).then_some(sign)
 }
 
 fn flank_drop(x: &[f64], i: usize, sign: f64, flank: usize) -> f64 {
-    let drop = |side: &[f64]| side.iter().map(|v| sign * (x[i] - v)).fold(0.0, f64::max);
+    let drop = |side: &[f64]| {
+        side.iter()
+            .map(|v| sign * (x[i] - v))
+            .fold(0.0, |most, drop| if drop > most { drop } else { most })
+    };
     drop(&x[i.saturating_sub(flank)..i]).min(drop(&x[i..x.len().min(i + flank + 1)]))
 }
 

@@ -64,8 +64,12 @@ fn results_are_the_same_on_any_number_of_threads_and_with_any_other_detectors() 
     assert_eq!(all, with("5"));
     for id in ["stft-spike", "gamma-wavelet", "morphology"] {
         let alone = run(folder.path(), &format!("detect a.edf --detector {id}")).rows();
-        let together: Vec<_> =
-            crate::rows(&all).into_iter().filter(|row| row["detector"] == id).collect();
+        let mut together = crate::rows(&all);
+        together.retain(|row| row["detector"] == id);
+        for row in &mut together {
+            // Only a table with a seizure detector has this column.
+            assert_eq!(row.remove("pattern").as_deref(), Some("n/a"));
+        }
         assert!(alone.len() > 100 && alone == together, "{id}");
     }
 }

@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
 
 use super::axes::{self, Plot, fitted_text};
-use super::traces::draw_line;
+use super::line::draw_line;
 use super::{Pane, windows};
 use crate::app::command::Change;
 use crate::app::format;

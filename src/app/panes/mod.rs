@@ -7,6 +7,7 @@ pub mod axes;
 mod detector;
 mod events;
 mod layout;
+mod line;
 mod marking;
 mod overview;
 mod picture;
@@ -22,8 +23,8 @@ use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui}
 pub use detector::{draw_trace, value_range as detector_range};
 pub use events::glyph;
 pub use layout::PANE_NAMES;
+pub use line::draw_line;
 pub use remarks::verdict_on;
-pub use traces::draw_line;
 
 use super::command::{Change, Commands};
 use super::session::{PageSize, Pointer, Session};

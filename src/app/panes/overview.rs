@@ -4,8 +4,8 @@ use eframe::egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, pos2
 
 use super::axes::{self, Plot};
 use super::layout::LEFT;
+use super::line::draw_line;
 use super::picture::Texture;
-use super::traces::draw_line;
 use super::trends;
 use crate::app::command::{Change, Commands};
 use crate::app::format;

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use eframe::egui::{
-    Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Sense, Shape, Stroke, Ui, pos2,
-};
+use eframe::egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, pos2};
 
 use super::axes::{self, Plot, fitted_text};
 use super::detector::Threshold;
 use super::layout::LEFT;
+use super::line::draw_line;
 use super::marking::{self, Drag};
 use super::{Pane, events, ruler};
 use crate::app::command::Change;
@@ -16,7 +15,6 @@ use crate::app::format;
 use crate::app::session::{PageSize, Pointer, Session};
 use crate::app::theme::{Palette, label_colour, small};
 use crate::detect::Parameter;
-use crate::worker::lines::Line;
 
 const LANE: f32 = 15.0;
 const LEAST_ROW: f32 = 12.0;
@@ -165,49 +163,6 @@ impl Vertical {
     pub fn value(&self, y: f32) -> f64 {
         self.centre + f64::from(self.middle - y) / self.per_unit
     }
-}
-
-/// Draws a line whose points may lie closer than a pixel, or far enough apart to show as dots.
-pub fn draw_line(
-    painter: &Painter,
-    plot: Plot,
-    line: &Line,
-    y: impl Fn(f64) -> f32,
-    colour: Color32,
-) {
-    for part in &line.parts {
-        let points: Vec<Pos2> =
-            part.iter().map(|&(time_s, value)| pos2(plot.x(time_s), y(value))).collect();
-        let (Some(first), Some(last)) = (points.first(), points.last()) else { continue };
-        let spacing = (last.x - first.x) / points.len() as f32;
-        if spacing > 7.0 || points.len() == 1 {
-            painter.extend(points.iter().map(|&point| Shape::circle_filled(point, 2.0, colour)));
-        }
-        painter.add(ribbon(&points, 1.0 / painter.pixels_per_point(), colour));
-    }
-}
-
-/// A line one point wide as a soft-edged strip for each segment. A mitred path thins out or grows
-/// spurs at the hairpin turns of a dense trace, which would misstate a spike's height.
-fn ribbon(points: &[Pos2], pixel: f32, colour: Color32) -> Mesh {
-    let mut mesh = Mesh::default();
-    mesh.reserve_vertices(6 * points.len());
-    mesh.reserve_triangles(4 * points.len());
-    for pair in points.windows(2) {
-        let along = pair[1] - pair[0];
-        let side = along.rot90() * ((0.5 + 0.6 * pixel) / along.length_sq().sqrt().max(1e-6));
-        let first = mesh.vertices.len() as u32;
-        for &end in pair {
-            mesh.colored_vertex(end - side, Color32::TRANSPARENT);
-            mesh.colored_vertex(end, colour);
-            mesh.colored_vertex(end + side, Color32::TRANSPARENT);
-        }
-        for corner in [first, first + 1] {
-            mesh.add_triangle(corner, corner + 1, corner + 3);
-            mesh.add_triangle(corner + 1, corner + 3, corner + 4);
-        }
-    }
-    mesh
 }
 
 /// The channel names: a click selects one, and the wheel or a drag scrolls them.

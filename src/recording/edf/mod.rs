@@ -77,7 +77,7 @@ impl Source for Edf {
     fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>> {
         let signal = &self.records.header.signals[channel];
         let (gain, offset) = signal.calibration.unwrap_or((1.0, 0.0));
-        self.records.samples(signal, samples, |digital| f64::from(digital) * gain + offset)
+        self.records.samples(signal, samples, move |digital| f64::from(digital) * gain + offset)
     }
 
     fn notes(&self, progress: &Progress) -> Result<Notes> {

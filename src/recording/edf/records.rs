@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::header::{self, Header, SignalHeader};
+use crate::dsp::vectorised;
 use crate::error::{Error, Result};
 use crate::recording::{Bytes, Hints};
 
@@ -25,17 +26,18 @@ impl Records {
     }
 
     /// Digital values, each passed through `convert`.
-    pub fn samples<T>(
+    pub fn samples<T: Copy + Default>(
         &self,
         signal: &SignalHeader,
         samples: Range<u64>,
-        convert: impl Fn(i32) -> T,
+        convert: impl Fn(i32) -> T + Copy,
     ) -> Result<Vec<T>> {
         let mut out = Vec::with_capacity((samples.end - samples.start) as usize);
         self.visit(signal, samples, |_, bytes| {
             if self.header.sample_bytes == 2 {
-                let words = bytes.as_chunks().0.iter();
-                out.extend(words.map(|&word| convert(i16::from_le_bytes(word).into())));
+                let first = out.len();
+                out.resize(first + bytes.len() / 2, T::default());
+                vectorised!(decode_words(bytes, &mut out[first..], convert));
             } else {
                 let words = bytes.as_chunks().0.iter();
                 out.extend(words.map(|&[a, b, c]| convert(i32::from_le_bytes([0, a, b, c]) >> 8)));
@@ -89,5 +91,13 @@ impl Records {
             }
         }
         Ok(())
+    }
+}
+
+/// As arguments these cannot overlap, which lets the compiler decode many at once.
+#[inline(always)]
+fn decode_words<T>(bytes: &[u8], out: &mut [T], convert: impl Fn(i32) -> T) {
+    for (out, &word) in out.iter_mut().zip(bytes.as_chunks().0) {
+        *out = convert(i16::from_le_bytes(word).into());
     }
 }
