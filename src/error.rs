@@ -9,6 +9,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("{}: {problem}", path.display())]
     File { path: PathBuf, problem: String },
+    /// A review's file has changed under its window.
+    #[error("{}: holds work that was not made in this window, so it is left as it is", .0.display())]
+    Overtaken(PathBuf),
     /// The request itself is wrong, whatever the files hold.
     #[error("{0}")]
     Usage(String),

@@ -1,11 +1,8 @@
-//! Writing files so that a crash leaves the old content or the new, and versioned RON documents.
+//! Reading files, and writing them so that a crash leaves the old content or the new.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
-
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -55,6 +52,20 @@ pub fn remove_leftovers(path: &Path) {
         // One that stays does no harm.
         let _ = fs::remove_file(leftover);
     }
+}
+
+pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    path.with_file_name(name(path) + ending)
+}
+
+/// The first of the names that `name` gives for 1, 2, … that no file has.
+pub fn unused(name: impl Fn(u32) -> PathBuf) -> PathBuf {
+    (1..u32::MAX).map(&name).find(|path| !path.exists()).unwrap_or_else(|| name(0))
+}
+
+pub fn move_aside(from: &Path, to: &Path) -> Result<()> {
+    fs::rename(from, to)
+        .map_err(|error| Error::file(from, format!("cannot be moved aside: {}", cause(&error))))
 }
 
 /// The first bytes of a file: none if it is missing or empty, so that nothing is lost by replacing it.
@@ -132,51 +143,6 @@ pub fn name(path: &Path) -> String {
 
 pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// Parses a document with a `version` field. One from a later release is refused, not half read.
-pub fn parse_ron<T: DeserializeOwned>(
-    path: &Path,
-    bytes: &[u8],
-    kind: &str,
-    newest: u32,
-) -> Result<T> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        version: u32,
-    }
-
-    let damaged = |why: String| Error::file(path, format!("is not a readable {kind}: {why}"));
-    let misread = |error: ron::error::SpannedError| {
-        damaged(format!("{} (line {})", error.code, error.span.start.line))
-    };
-    let text = &crate::text::decode(bytes);
-    if !text.contains("version") {
-        return Err(damaged(
-            if text.trim().is_empty() { "it is empty" } else { "it has no version field" }.into(),
-        ));
-    }
-    let Versioned { version } = ron::from_str(text).map_err(misread)?;
-    if version > newest {
-        let problem = format!(
-            "is a {kind} of format version {version}, and this release reads up to {newest}; \
-             update Sharpwave"
-        );
-        return Err(Error::file(path, problem));
-    }
-    ron::from_str(text).map_err(misread)
-}
-
-/// Anything nested more than `depth` deep goes on one line, which keeps a list of events readable.
-pub fn to_ron(document: &impl Serialize, depth: usize) -> Result<String> {
-    let style = ron::ser::PrettyConfig::new().depth_limit(depth).new_line("\n");
-    let text = ron::ser::to_string_pretty(document, style);
-    Ok(text.map_err(|error| Error::Failed(error.to_string()))? + "\n")
-}
-
-pub fn write_ron(path: &Path, document: &impl Serialize, depth: usize) -> Result<()> {
-    let text = to_ron(document, depth)?;
-    write_atomically(path, |out| out.write_all(text.as_bytes()))
 }
 
 #[cfg(test)]

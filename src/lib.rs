@@ -11,7 +11,10 @@ mod error;
 mod progress;
 
 mod files;
+
 mod text;
+
+mod stored;
 
 mod dsp;
 

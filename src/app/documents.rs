@@ -1,4 +1,4 @@
-//! Leaving one review for another, and choosing the files to read and write.
+//! Leaving one review for another, and the file jobs that lead to it.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,17 +6,13 @@ use std::sync::Arc;
 use super::App;
 use super::opening::Source;
 use super::panels::dialogs::Dialog;
-use super::picker::{Picked, Purpose};
-use super::prefs::FileKey;
+use super::picker::Picked;
 use super::session::Session;
-use crate::detect::model;
-use crate::detect::preset::{self, Preset};
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::files;
-use crate::recording::{Hints, Recording};
+use crate::recording::Recording;
 use crate::review::CONSENSUS;
-use crate::review::exchange::{Format, check_replaceable};
-use crate::review::file::{ReviewFile, path_for};
+use crate::review::file::ReviewFile;
 
 use crate::review::store::review_of;
 use crate::text::count;
@@ -95,17 +91,25 @@ impl App {
                 }
                 return;
             }
-            Next::Show(recording) => Some(recording),
+            Next::Show(recording) => {
+                let is_another =
+                    self.session.as_ref().is_some_and(|open| open.recording.path != recording.path);
+                if let Some(rater) = self.rater_before.take_if(|_| is_another) {
+                    self.rater = rater;
+                }
+                Some(recording)
+            }
             Next::Consensus => {
                 let before = self.session.take();
-                self.rater = CONSENSUS.into();
+                let rater = std::mem::replace(&mut self.rater, CONSENSUS.into());
+                self.rater_before.get_or_insert(rater);
                 let Some(before) = before else { return };
                 self.proceed(Next::Show(before.recording.clone()));
                 return self.session.as_mut().map_or((), |session| session.start_consensus(before));
             }
             Next::Rater(rater) => {
                 self.prefs.set_rater(&rater);
-                self.rater = rater;
+                (self.rater, self.rater_before) = (rater, None);
                 self.session.as_ref().map(|session| session.recording.clone())
             }
         };
@@ -184,143 +188,5 @@ impl App {
             Some(Err(error)) => self.error = Some(error.to_string()),
             None => {}
         }
-    }
-
-    pub(super) fn pick(&mut self, purpose: Purpose) {
-        if matches!(purpose, Purpose::Open | Purpose::OpenLesson | Purpose::Exercise)
-            || self.session.is_some()
-        {
-            if let Purpose::ExportAs(contents) = purpose {
-                self.last_export = contents;
-            }
-            self.dialog = None;
-            self.picker.start(purpose, self.suggestion(purpose));
-        }
-    }
-
-    pub(super) fn ask_for_path(&mut self, purpose: Purpose, no_service: bool) {
-        self.dialog = Some(Dialog::path(purpose, &self.suggestion(purpose), no_service));
-    }
-
-    fn suggestion(&self, purpose: Purpose) -> PathBuf {
-        let here = std::env::current_dir().unwrap_or_default();
-        let Some(session) = &self.session else { return here.join("") };
-        let recording = &session.recording.path;
-        let folder = recording.parent().filter(|_| recording.exists()).unwrap_or(&here);
-        let (stem, rater) = (files::stem(recording), &self.rater);
-        match purpose {
-            Purpose::Open
-            | Purpose::AlsoLearnFrom
-            | Purpose::Reference
-            | Purpose::Import
-            | Purpose::AddRater
-            | Purpose::LoadPreset
-            | Purpose::OpenLesson
-            | Purpose::Exercise
-            | Purpose::LoadModel => folder.join(""),
-            Purpose::SaveSignal => folder.join(format!("simulated-{stem}.edf")),
-            Purpose::Svg | Purpose::Png => {
-                purpose.complete(&folder.join(format!("{stem}_{:.0}s", session.view.page.onset_s)))
-            }
-            Purpose::Report(scope) => folder
-                .join(format!("{}_report.html", if scope.is_cohort { "cohort" } else { &stem })),
-            Purpose::ExportSweep => folder.join(format!("{stem}_sweep.tsv")),
-            Purpose::ExportCounts => folder.join(format!("{stem}_{rater}_counts.tsv")),
-            Purpose::SavePreset | Purpose::SaveModel => {
-                purpose.complete(&folder.join(session.analysis().about().id))
-            }
-            Purpose::ExportAll => folder.join(format!("{stem}_{rater}_events.tsv")),
-            Purpose::ExportConfirmed => folder.join(format!("{stem}_{rater}_confirmed_events.tsv")),
-            Purpose::ExportAs(contents) => {
-                let name = match contents.format {
-                    Format::Edf | Format::Bdf if contents.options.anonymous => "anonymous".into(),
-                    Format::Edf | Format::Bdf if contents.with_samples => format!("{stem}_{rater}"),
-                    Format::Szcore => format!("{stem}_{rater}_szcore_events"),
-                    _ => format!("{stem}_{rater}_events"),
-                };
-                purpose.complete(&folder.join(name))
-            }
-            Purpose::SaveReview => {
-                let home = std::env::home_dir().unwrap_or(here.clone());
-                path_for(&home.join(files::name(recording)), rater)
-            }
-        }
-    }
-
-    pub(super) fn use_path(&mut self, purpose: Purpose, path: PathBuf, may_replace: bool) {
-        let is_folder = purpose.reads().is_none() && path.is_dir();
-        let path = if is_folder { path.join(files::name(&self.suggestion(purpose))) } else { path };
-        // A built-in preset goes by its bare name.
-        let is_name = purpose == Purpose::LoadPreset && !path.exists();
-        let path = if is_name {
-            path
-        } else {
-            purpose.complete(&std::path::absolute(&path).unwrap_or(path))
-        };
-        self.dialog = None;
-        let outcome = match purpose {
-            Purpose::Open => return self.open(Source::File(path), Hints::default()),
-            Purpose::Import => return self.import(path),
-            Purpose::Exercise => return self.practise_on(path, Hints::default()),
-            Purpose::OpenLesson => self.open_lesson(&path),
-            Purpose::SaveReview => self.move_review(path),
-            _ if purpose.is_export()
-                && let Err(error) = check_replaceable(&path) =>
-            {
-                Err(error)
-            }
-            _ if purpose.reads().is_none() && path.exists() && !may_replace => {
-                self.dialog = Some(Dialog::Replace(purpose, path));
-                return;
-            }
-
-            Purpose::Svg | Purpose::Png | Purpose::Report(_) => self.export(purpose, path),
-            _ if purpose.is_export() => self.export(purpose, path),
-            _ => self.use_settings_file(purpose, path),
-        };
-        self.error = outcome.err().map(|error| error.to_string());
-    }
-
-    fn move_review(&mut self, path: PathBuf) -> Result<()> {
-        let Some(session) = &mut self.session else { return Ok(()) };
-        session.save_to(path.clone())?;
-        self.prefs.move_review(&session.recording.path, &self.rater, &path)
-    }
-
-    /// Presets and models are a few kilobytes, so they are read and written on the spot.
-    fn use_settings_file(&mut self, purpose: Purpose, path: PathBuf) -> Result<()> {
-        let Some(session) = &mut self.session else { return Ok(()) };
-        let name = files::name(&path);
-        match purpose {
-            Purpose::LoadPreset => session.apply_preset(&Preset::read(&path)?),
-            Purpose::SavePreset => {
-                session.preset(name.trim_end_matches(preset::SUFFIX)).write(&path)?;
-                session.tell(&format!("Saved the preset as {}", path.display()));
-                self.presets = preset::saved_in(&self.prefs.presets());
-            }
-            Purpose::LoadModel => {
-                let (detector, model) = model::read(&path)?;
-                session.set_model(detector.about().id, Some(model));
-                session.activate(detector);
-                session.tell(&format!("{} now uses {name}", detector.about().title));
-            }
-            Purpose::SaveModel => {
-                let (analysis, none) =
-                    (session.analysis(), || Error::Failed("This detector has no model".into()));
-                model::write(
-                    &path,
-                    analysis.detector(),
-                    analysis.settings.model().ok_or_else(none)?.clone(),
-                )?;
-                session.tell(&format!("Saved the model as {name}"));
-            }
-            Purpose::AlsoLearnFrom => {
-                let hints = self.prefs.readings().get(FileKey::of(&path)?).cloned();
-                session.add_training_recording(path, hints.unwrap_or_default())?
-            }
-            Purpose::AddRater => session.add_rater(path),
-            _ => session.set_reference(Some(path)),
-        }
-        Ok(())
     }
 }

@@ -79,7 +79,7 @@ impl App {
                 super::reports::figure(session, purpose == Purpose::Png)?
             }
             None if let Purpose::Report(scope) = purpose => {
-                super::reports::report(session, scope, self.prefs.readings().clone())
+                super::reports::report(session, scope, &self.prefs)
             }
             None if purpose == Purpose::SaveSignal => self.signal_export()?,
             Some(contents) => events(session, contents),

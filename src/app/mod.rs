@@ -10,18 +10,19 @@ mod command;
 mod dispatch;
 mod documents;
 mod exports;
-mod labels;
-mod reports;
-
 mod imports;
+mod labels;
 mod opening;
 mod panels;
 mod panes;
+mod paths;
 mod picker;
 mod prefs;
+mod reports;
 mod session;
 mod sheets;
 mod theme;
+mod widgets;
 
 #[cfg(test)]
 mod tests;
@@ -89,6 +90,8 @@ struct App {
     presets: Vec<PathBuf>,
     side_panel: bool,
     rater: String,
+    /// Who was reviewing, while `rater` is the consensus of one recording.
+    rater_before: Option<String>,
     /// Whether each recording opens blind.
     blind: bool,
     /// The user's own, unless there is a classroom.
@@ -121,6 +124,7 @@ impl App {
         let mut app = Self {
             worker: Worker::new(move || waker.request_repaint()),
             rater: request.rater.unwrap_or_else(|| prefs.rater()),
+            rater_before: None,
             presets: crate::detect::preset::saved_in(&prefs.presets()),
             side_panel: true,
             blind: request.blind,

@@ -53,7 +53,7 @@ impl Purpose {
             Self::SaveReview => "Save the review elsewhere",
             Self::ExportSweep => "Export the sweep",
             Self::ExportCounts => "Export the counts",
-            Self::Reference => "Score against a file",
+            Self::Reference => "Score against a reference",
             Self::LoadPreset => "Open a preset",
             Self::SavePreset => "Save a preset",
             Self::LoadModel => "Open a model",

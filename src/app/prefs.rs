@@ -1,5 +1,6 @@
 //! What the window remembers between runs, apart from any one review.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::Hints;
 use crate::review::file::{check_name, has_its_recording, path_for};
+use crate::stored;
 
 const VERSION: u32 = 2;
 const FILE: &str = "preferences.ron";
@@ -136,6 +138,11 @@ impl Prefs {
             .map(|(_, to)| to.as_path())
     }
 
+    /// From where each would be to where it is.
+    pub fn moved_reviews(&self) -> HashMap<PathBuf, PathBuf> {
+        self.stored.moved_reviews.iter().cloned().collect()
+    }
+
     /// Reviews that were put elsewhere, and whose recordings are no longer where they were.
     pub fn stray_reviews(&self) -> impl Iterator<Item = &Path> {
         self.stored
@@ -189,14 +196,14 @@ impl Prefs {
         let path = self.home().join(FILE);
         let mut stored = Stored { version: VERSION, ..read(&path)? };
         change(&mut stored);
-        files::write_ron(&path, &stored, 2)
+        stored::write_ron(&path, &stored, 2)
     }
 }
 
 fn read(path: &Path) -> Result<Stored> {
     match files::head(path, u64::MAX)? {
         bytes if bytes.is_empty() => Ok(Stored::default()),
-        bytes => files::parse_ron(path, &bytes, "preferences file", VERSION),
+        bytes => stored::parse_ron(path, &bytes, "preferences file", VERSION),
     }
 }
 

@@ -1,8 +1,10 @@
 //! Figures of the current view, and reports, as jobs to export.
 
+use std::path::{Path, PathBuf};
+
 use super::exports::Job;
 use super::panes::detector_range;
-use super::prefs::{FileKey, Readings};
+use super::prefs::{FileKey, Prefs};
 use super::session::{Analysis, Session};
 use crate::error::{Error, Result};
 use crate::files;
@@ -89,16 +91,25 @@ pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
     }))
 }
 
-pub fn report(session: &Session, scope: Scope, readings: Readings) -> Job {
+pub fn report(session: &Session, scope: Scope, prefs: &Prefs) -> Job {
+    let (readings, moved) = (prefs.readings().clone(), prefs.moved_reviews());
     let (open, rater, own) =
         (session.recording.clone(), session.rater.clone(), session.review_file());
     Box::new(move |path, progress| {
+        let review_of = |recording: &Path| {
+            let usual = path_for(recording, &rater);
+            moved.get(&usual).cloned().unwrap_or(usual)
+        };
+        // Paging through a recording leaves a review too. One that cannot be read fails below.
+        let has_work = |review: PathBuf| {
+            review.exists() && ReviewFile::read(&review).map_or(true, |file| file.has_labels())
+        };
         let mut paths =
             if scope.is_cohort { files::list(files::folder(&open.path)) } else { Vec::new() };
-        paths.retain(|other| *other != open.path && path_for(other, &rater).exists());
+        paths.retain(|other| *other != open.path && has_work(review_of(other)));
         paths.push(open.path.clone());
         paths.sort();
-        let subject = |other: &std::path::PathBuf| {
+        let subject = |other: &PathBuf| {
             if *other == open.path {
                 return Ok(Subject::new(other, Some(open.clone()), Some(own.clone())));
             }
@@ -107,7 +118,7 @@ pub fn report(session: &Session, scope: Scope, readings: Readings) -> Job {
             Ok(Subject::new(
                 other,
                 Some(recording.into()),
-                Some(ReviewFile::read(&path_for(other, &rater))?),
+                Some(ReviewFile::read(&review_of(other))?),
             ))
         };
         report::write(

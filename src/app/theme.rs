@@ -1,4 +1,4 @@
-//! Fonts and colours. Nothing else in the window names a colour.
+//! Fonts, and the colours of the two themes and of labels.
 
 use std::sync::Arc;
 
@@ -189,4 +189,6 @@ fn restyle(style: &mut egui::Style, palette: &Palette) {
         state.fg_stroke.color = palette.text;
         state.corner_radius = CornerRadius::same(4);
     }
+    // An empty checkbox has nothing but this to be seen by.
+    widgets.inactive.bg_fill = palette.border;
 }

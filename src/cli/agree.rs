@@ -7,6 +7,7 @@ use super::warn;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
+use crate::recording::Fingerprint;
 use crate::review::exchange::Source;
 use crate::review::file::{ReviewFile, is_review};
 use crate::review::labels::Labels;
@@ -32,8 +33,10 @@ pub struct Args {
     json: bool,
 }
 
-fn read(path: &Path, label: Option<&str>) -> Result<(String, Labels)> {
-    let name = if is_review(path) { ReviewFile::read(path)?.rater } else { files::name(path) };
+fn read(path: &Path, label: Option<&str>) -> Result<(String, Labels, Option<Fingerprint>)> {
+    let review = is_review(path).then(|| ReviewFile::read(path)).transpose()?;
+    let (name, print) =
+        review.map_or((files::name(path), None), |file| (file.rater, file.fingerprint));
     let grid = || Source::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
     let labels = Labels::read(path, None).or_else(|error| grid().ok_or(error))?;
     if let Some(label) = label.filter(|label| !labels.items.is_empty() && !labels.has(label)) {
@@ -42,12 +45,22 @@ fn read(path: &Path, label: Option<&str>) -> Result<(String, Labels)> {
             &format!("no event is labelled {label}; its labels are {}", labels.names().join(", ")),
         );
     }
-    Ok((name, labels))
+    labels.cautions().for_each(|caution| warn(path, &caution));
+    Ok((name, labels, print))
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let raters: Vec<_> =
-        args.files.iter().map(|path| read(path, args.label.as_deref())).collect::<Result<_>>()?;
+    let (mut raters, mut first_print) = (Vec::new(), None);
+    for path in &args.files {
+        let (name, labels, print) = read(path, args.label.as_deref())?;
+        if print.is_some_and(|print| *first_print.get_or_insert(print) != print) {
+            warn(
+                path,
+                "was made on other samples than the first review, or on more or fewer of them",
+            );
+        }
+        raters.push((name, labels));
+    }
     let stated_s = args
         .duration
         .or(raters.iter().filter_map(|(_, labels)| labels.duration_s).reduce(f64::max));

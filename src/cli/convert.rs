@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::{HintArgs, warn};
+use super::{HintArgs, keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
 use crate::recording::{self, Recording, Span, is_text_recording};
 use crate::review::exchange::{
-    EventTable, Export, Format, Frame, Role, Source, TimeUnit, check_replaceable,
+    EventTable, Export, Format, Frame, Replacing, Role, Source, TimeUnit, check_replaceable,
 };
 use crate::text::{count, some_of, words};
 
@@ -48,7 +48,7 @@ pub struct Args {
     /// Take the events' times as they are, although their file has another start
     #[arg(long)]
     ignore_start: bool,
-    /// Replace a table that is in another format. A recording or a review is never replaced
+    /// Replace any file of events, and keep no copy. A recording or a review is never replaced
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -88,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
             "--span goes with a recording that is written as EDF+ or BDF+".into(),
         ));
     }
-    check_output(args, format)?;
+    check_output(args)?;
 
     let progress = Progress::default();
     let recording = is_recording.then(|| args.hints.open(&args.input)).transpose()?;
@@ -98,16 +98,25 @@ pub fn run(args: &Args) -> Result<()> {
             notes.warnings.iter().for_each(|warning| warn(&args.input, warning));
             EventTable::embedded(&notes, Frame::of(recording))
         }
-        None => import(&args.input, &Frame::default(), args, format)?,
+        None => import(&args.input, None, args, format)?,
     };
     if let Some(path) = &args.annotations {
-        let added = import(path, &events.frame, args, format)?;
+        let added = import(path, recording.as_ref(), args, format)?;
         events.merge(&added);
     }
     let has_samples = format.holds_samples()
         && recording.as_ref().is_some_and(|recording| !recording.spans.is_empty());
     if events.entries.is_empty() && !has_samples && format != Format::Szcore {
         return Err(Error::file(&args.input, "holds no events, so nothing is written"));
+    }
+    match format.replacing(&args.output, &events)? {
+        Replacing::Events if !args.force => keep_aside(&args.output, "has other events")?,
+        Replacing::Foreign if !args.force => {
+            let problem =
+                "exists and may hold someone's labels; choose another name, or give --force";
+            return Err(Error::file(&args.output, problem));
+        }
+        _ => {}
     }
     if args.anonymise && !format.holds_samples() {
         events.frame.start = None;
@@ -121,7 +130,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn check_output(args: &Args, format: Format) -> Result<()> {
+fn check_output(args: &Args) -> Result<()> {
     check_replaceable(&args.output)?;
     let output = args.output.canonicalize().ok();
     if [&args.input]
@@ -134,17 +143,17 @@ fn check_output(args: &Args, format: Format) -> Result<()> {
             "is being read, and is left as it is; choose another name",
         ));
     }
-    if !args.force && !format.may_have_written(&args.output)? {
-        return Err(Error::file(
-            &args.output,
-            "exists and may hold someone's labels; choose another name, or give --force",
-        ));
-    }
     Ok(())
 }
 
 /// Reports the rows read and skipped, and fails if none is read.
-fn import(path: &Path, frame: &Frame, args: &Args, format: Format) -> Result<EventTable> {
+fn import(
+    path: &Path,
+    recording: Option<&Recording>,
+    args: &Args,
+    format: Format,
+) -> Result<EventTable> {
+    let frame = &recording.map_or(Frame::default(), Frame::of);
     let source = Source::read(path, &Progress::default())?;
     let mut mapping = source.guess(frame);
     let header = source.table().map_or(&[][..], |table| &table.header);
@@ -165,6 +174,11 @@ fn import(path: &Path, frame: &Frame, args: &Args, format: Format) -> Result<Eve
         .import(&mapping, frame)
         .map_err(|error| Error::Failed(format!("{error}; name it with --column onset=NAME")))?;
     import.warnings.iter().for_each(|warning| warn(path, warning));
+    if let Some((review, recording)) = import.review.as_ref().zip(recording)
+        && let Some(misfit) = review.misfit(recording)?
+    {
+        warn(path, &misfit.to_string());
+    }
     if source.table().is_some() && mapping.column(Role::Label).is_none() {
         warn(
             path,

@@ -24,6 +24,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::lesson::Lesson;
 use crate::progress::Progress;
 use crate::recording::{Hints, Orientation, RATE_LIMITS_HZ, Recording, microvolts_per};
@@ -239,6 +240,14 @@ fn report(error: &Error) {
 
 fn warn(path: &Path, warning: &str) {
     say(&format!("warning: {}: {warning}", path.display()));
+}
+
+/// Renames a file that is about to be replaced, and says why.
+fn keep_aside(path: &Path, reason: &str) -> Result<()> {
+    let aside = files::unused(|number| files::with_ending(path, &format!(".{number}.bak")));
+    files::move_aside(path, &aside)?;
+    warn(path, &format!("{reason}, so it is kept as {}", files::name(&aside)));
+    Ok(())
 }
 
 /// A reader that stops early, as `head` does, ends the command quietly.

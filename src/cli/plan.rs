@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{HintArgs, warn};
 use crate::detect::preset::Preset;
+use crate::detect::seizure::REPEAT;
 use crate::detect::{self, DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
 use crate::recording::{Montage, Recording, Scope, Signal, Span, find_signal};
@@ -142,7 +143,7 @@ impl Args {
         let mut ids: Vec<&str> = self
             .detector
             .iter()
-            .map(|id| if id.trim() == "seizure" { "seizure-repeat" } else { id.trim() })
+            .map(|id| if id.trim() == "seizure" { REPEAT.about().id } else { id.trim() })
             .collect();
         if ids.is_empty() {
             ids.extend(

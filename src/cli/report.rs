@@ -7,11 +7,10 @@ use super::inputs;
 use super::plan::{self, Plan};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::{Format, is_text_recording};
+use crate::recording::{Format, Recording, is_text_recording};
 use crate::report::{self, Options, Subject};
 use crate::review::CONSENSUS;
 use crate::review::file::{ReviewFile, check_name, is_review};
-use crate::review::labels::FOREIGN;
 use crate::review::store::reviews_of;
 
 #[derive(clap::Args)]
@@ -22,7 +21,7 @@ pub struct Args {
     files: Vec<PathBuf>,
     #[arg(long, value_name = "FILE.html")]
     out: PathBuf,
-    /// Whose reviews to take [default: the consensus, or else the first rater by name]
+    /// Whose reviews to take [default: of those with labels, the consensus or else the first by name]
     #[arg(long, value_name = "NAME", value_parser = check_name)]
     rater: Option<String>,
     /// The time of the insult in each recording [default: the review's, or else 0]
@@ -57,6 +56,27 @@ pub fn run(args: &Args) -> Result<()> {
     report::write(&args.out, paths.iter().map(subject), options, &Progress::default())
 }
 
+/// That rater's. Else, of those with labels if any has, the consensus or the first by name.
+fn review(recording: &Recording, rater: Option<&str>) -> Result<Option<ReviewFile>> {
+    let mut reviews = reviews_of(recording);
+    if let Some(rater) = rater {
+        let missing = || Error::file(&recording.path, format!("has no review by {rater}"));
+        let (_, path) = reviews.iter().find(|(own, _)| own == rater).ok_or_else(missing)?;
+        return ReviewFile::read(path).map(Some);
+    }
+    reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
+    let mut files: Vec<_> = reviews.iter().map(|(_, path)| ReviewFile::read(path)).collect();
+    files.sort_by_key(|file| file.as_ref().is_ok_and(|file| !file.has_labels()));
+    let file = files.into_iter().next().transpose()?;
+    if let Some(ReviewFile { rater, .. }) = file.as_ref().filter(|_| reviews.len() > 1) {
+        super::warn(
+            &recording.path,
+            &format!("the review of {rater} is taken; choose another with --rater"),
+        );
+    }
+    Ok(file)
+}
+
 fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
     if Format::of(path)? == Format::Text && !is_text_recording(path) {
         return Ok(Subject::new(
@@ -66,20 +86,9 @@ fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
         ));
     }
     let recording = Arc::new(args.plan.open(path)?);
-    let reviews = reviews_of(&recording);
-    let of = |wanted: &str| reviews.iter().find(|(rater, _)| rater == wanted);
-    let review = match &args.rater {
-        Some(rater) => {
-            Some(of(rater).ok_or_else(|| Error::file(path, format!("has no review by {rater}")))?)
-        }
-        None => of(CONSENSUS).or(reviews.first()),
-    };
-    if let Some((rater, _)) = review.filter(|_| args.rater.is_none() && reviews.len() > 1) {
-        super::warn(path, &format!("the review of {rater} is taken; choose another with --rater"));
-    }
-    let file = review.map(|(_, review)| ReviewFile::read(review)).transpose()?;
-    if !file.as_ref().map_or(Ok(true), |file| file.fits(&recording))? {
-        super::warn(path, FOREIGN);
+    let file = review(&recording, args.rater.as_deref())?;
+    if let Some(misfit) = file.as_ref().map_or(Ok(None), |file| file.misfit(&recording))? {
+        super::warn(path, &misfit.to_string());
     }
     let mut subject = Subject::new(&recording.path, Some(recording.clone()), file);
     if let Some(plan) = plan {

@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-
 use crate::recording::Recording;
 use crate::review::Name;
-use crate::review::labels::{FOREIGN, Labels};
+use crate::review::labels::Labels;
 use crate::score::{Rule, Score, Terms, compare};
 
 #[derive(clap::Args)]
@@ -53,9 +52,7 @@ impl ReferenceArgs {
         let reference = Labels::read(&self.reference, recording)?;
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
         let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
-        if reference.is_foreign {
-            warn(FOREIGN);
-        }
+        reference.cautions().for_each(|caution| warn(&caution));
         if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
             warn("no span is marked as reviewed, so nothing counts");
         }

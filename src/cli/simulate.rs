@@ -1,6 +1,7 @@
 //! `sharpwave simulate`.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
@@ -77,6 +78,10 @@ pub fn run(args: &Args) -> Result<()> {
             }
         }
     }
+    let changed = |path: &Path| path.metadata().and_then(|metadata| metadata.modified()).ok();
+    if changed(&truth) > changed(&args.out) && !head.is_empty() {
+        super::keep_aside(&truth, "may have been edited")?;
+    }
     let newborn = |kind| Box::new(Newborn::new(kind, args.duration, args.seed, args.ratio));
     let simulation: Box<dyn Simulation> = match args.scenario {
         Scenario::FetalSheep => Box::new(FetalSheep::new(args.duration, args.seed)),
@@ -89,5 +94,10 @@ pub fn run(args: &Args) -> Result<()> {
         return live::write(&*simulation, &args.out, args.speed);
     }
     files::write_atomically(&args.out, |out| simulation.write_edf(out))?;
-    files::write_atomically(&truth, |out| simulation.write_truth(out))
+    files::write_atomically(&truth, |out| simulation.write_truth(out))?;
+    // So a table that is newer than its recording has been edited. Failing here costs only a spare copy.
+    if let Some(time) = changed(&args.out) {
+        let _ = File::options().write(true).open(&truth).and_then(|file| file.set_modified(time));
+    }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::detect::{DETECTORS, model};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::file::check_name;
-use crate::review::labels::{FOREIGN, Labels};
+use crate::review::labels::Labels;
 use crate::review::store::review_of;
 
 #[derive(clap::Args)]
@@ -54,9 +54,7 @@ fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
         Some(rater) => Labels::read(&review_of(recording, rater), Some(recording))?,
         None => Labels::find(recording, &args.label, &Progress::default())?,
     };
-    if labels.is_foreign {
-        super::warn(path, FOREIGN);
-    }
+    labels.cautions().for_each(|caution| super::warn(path, &caution));
     if !labels.has(&args.label) {
         let names = labels.names().join(", ");
         let known = if names.is_empty() { names } else { format!("; its labels are {names}") };

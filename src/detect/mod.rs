@@ -35,13 +35,16 @@ use crate::recording::{Extent, Signal, Span};
 use crate::review::{Model, Name};
 use train::{Example, Trained};
 
+pub const SHARP_FUZZY: &dyn Detector = &sharp_fuzzy::SharpFuzzy;
+pub const MORPHOLOGY: &dyn Detector = &morphology::Morphology;
+
 /// Every detector. Where several find one wave, the later one names it.
 pub const DETECTORS: &[&dyn Detector] = &[
     &stft_spike::StftSpike,
-    &sharp_fuzzy::SharpFuzzy,
+    SHARP_FUZZY,
     &gamma::Gamma::Fft,
     &gamma::Gamma::Wavelet,
-    &morphology::Morphology,
+    MORPHOLOGY,
     seizure::AUTOCORR,
     seizure::SPECTRAL,
     seizure::SVM,
@@ -121,6 +124,11 @@ pub trait Detector: Sync {
 
     /// Detections in order of time.
     fn decide(&self, measurement: &Measurement, settings: &Settings) -> Vec<Detection>;
+
+    /// A setting that makes each decision depend on the whole recording, if one is on.
+    fn needs_the_whole(&self, _: &Settings) -> Option<&'static Parameter> {
+        None
+    }
 
     /// Whether deciding reads the trace as well as the candidates.
     fn decides_by_trace(&self, _: &Settings) -> bool {

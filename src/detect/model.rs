@@ -9,6 +9,7 @@ use super::Detector;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::review::Model;
+use crate::stored;
 
 const VERSION: u32 = 2;
 
@@ -25,7 +26,7 @@ pub fn read(path: &Path) -> Result<(&'static dyn Detector, Arc<Model>)> {
 }
 
 pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<(&'static dyn Detector, Arc<Model>)> {
-    let ModelFile { detector: id, model, .. } = files::parse_ron(path, bytes, "model", VERSION)?;
+    let ModelFile { detector: id, model, .. } = stored::parse_ron(path, bytes, "model", VERSION)?;
     let detector = super::find(&id)
         .ok_or_else(|| Error::file(path, format!("is for \"{id}\", which is no detector")))?;
     match detector.model_fault(&model) {
@@ -38,11 +39,11 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<(&'static dyn Detector,
 pub fn write(path: &Path, detector: &dyn Detector, model: Arc<Model>) -> Result<()> {
     let present = files::head(path, files::SIZE_LIMIT)?;
     if !present.is_empty()
-        && files::parse_ron::<ModelFile>(path, &present, "model", VERSION).is_err()
+        && stored::parse_ron::<ModelFile>(path, &present, "model", VERSION).is_err()
     {
         return Err(Error::file(path, "exists and is not a model; choose another name"));
     }
-    files::write_ron(
+    stored::write_ron(
         path,
         &ModelFile { version: VERSION, detector: detector.about().id.into(), model },
         4,

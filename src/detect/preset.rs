@@ -8,6 +8,7 @@ use super::{Detector, Settings};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::review::{Models, Overrides, Tuning};
+use crate::stored;
 
 const VERSION: u32 = 3;
 pub const SUFFIX: &str = ".preset.ron";
@@ -61,7 +62,7 @@ impl Preset {
         let built_in = BUILT_IN.iter().find(|(name, _)| Path::new(name) == path && !path.exists());
         let bytes =
             built_in.map_or_else(|| files::read(path), |(_, text)| Ok(text.as_bytes().into()))?;
-        let preset: Self = files::parse_ron(path, &bytes, "preset", VERSION)?;
+        let preset: Self = stored::parse_ron(path, &bytes, "preset", VERSION)?;
         match faults(&preset.tuning()).into_iter().next() {
             Some(fault) => Err(Error::file(path, fault)),
             None => Ok(preset),
@@ -69,7 +70,7 @@ impl Preset {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        files::write_ron(path, self, 3)
+        stored::write_ron(path, self, 3)
     }
 
     pub fn tuning(&self) -> Tuning {

@@ -14,6 +14,13 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     quantile(values, 0.5)
 }
 
+/// The quantile with linear interpolation, which is what R and NumPy give. `sorted` is not empty.
+pub fn interpolated(sorted: &[f64], share: f64) -> f64 {
+    let place = share * (sorted.len() - 1) as f64;
+    sorted[place as usize]
+        + place.fract() * (sorted[place.ceil() as usize] - sorted[place as usize])
+}
+
 /// The median, and the standard deviation that the median absolute deviation implies.
 pub fn robust_level_and_spread(values: &[f64]) -> Option<(f64, f64)> {
     let level = median(values.iter().copied())?;

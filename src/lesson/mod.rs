@@ -19,6 +19,7 @@ pub use scene::{Scene, SceneSheet, Stage};
 
 use crate::error::{Error, Result};
 use crate::files;
+use crate::stored;
 use crate::text::decode;
 
 const VERSION: u32 = 1;
@@ -192,7 +193,7 @@ impl Lesson {
         // Until the controls are known, `$name` is read as a name.
         let named = source.replace('$', PLACEHOLDER);
         let Stored::<serde::de::IgnoredAny> { title, text, try_this, controls, .. } =
-            files::parse_ron(&path, named.as_bytes(), KIND, VERSION)?;
+            stored::parse_ron(&path, named.as_bytes(), KIND, VERSION)?;
         if let Some(control) = controls.iter().find(|control| !control.is_sound()) {
             let problem = format!(
                 "has a control, {}, without a usable range, step or options",
@@ -245,7 +246,7 @@ impl Lesson {
             }
         }
         let stored: Stored<Scene> =
-            files::parse_ron(&self.path, written.as_bytes(), KIND, VERSION)?;
+            stored::parse_ron(&self.path, written.as_bytes(), KIND, VERSION)?;
         match stored.scene.fault() {
             Some(fault) => Err(Error::file(&self.path, format!("cannot be shown: {fault}"))),
             None => Ok(stored.scene),

@@ -13,7 +13,7 @@ use crate::review::file::ReviewFile;
 use crate::review::labels::{Item, Labels, table_beside};
 use crate::review::store::reviews_of;
 use crate::review::view::View;
-use crate::review::{CONSENSUS, Name};
+use crate::review::{CONSENSUS, LABELS, Name};
 use crate::score::Score;
 use crate::score::agreement::cases;
 use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
@@ -137,7 +137,7 @@ impl Exercise {
         let mut reviewed = None;
         for (_, path) in reviews {
             let labels = Labels::read(&path, Some(&recording))?;
-            if !labels.items.is_empty() && !labels.is_foreign {
+            if !labels.items.is_empty() && labels.misfit.is_none() {
                 reviewed = Some((labels, ReviewFile::read(&path)?.into_parts().1));
                 break;
             }
@@ -202,10 +202,14 @@ impl Exercise {
                 .peak_s
                 .map_or(item.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
         };
+        let mut labels = self.labels.names();
+        labels.sort_by_key(|name| {
+            LABELS.iter().position(|label| label.name == &**name).unwrap_or(LABELS.len())
+        });
         Page {
             recording: self.recording.clone(),
             view: plain(self.view.clone(), page),
-            labels: self.labels.names(),
+            labels,
             events: self.labels.items.iter().filter(is_on_page).cloned().collect(),
             simulated: Vec::new(),
         }
@@ -286,7 +290,7 @@ impl Page {
             let reason = match case.0[1].as_ref().filter(|_| finding == Finding::WrongLabel) {
                 Some(mark) => format!("Not {} but {what}", mark.label),
                 None if finding == Finding::FalseMark => what,
-                None => format!("Labelled {what}"),
+                None => format!("True label: {what}"),
             };
             judged.push(Judged { finding, item: item.clone(), reason });
         }

@@ -32,6 +32,8 @@ pub struct Unstated {
     pub unit: bool,
     /// The variables that could be the recording, if there are several.
     pub variables: Vec<String>,
+    /// The one that is read, if it is not the only one that could be.
+    pub variable: Option<String>,
     pub matrix: Option<Bare>,
 }
 

@@ -2,6 +2,7 @@
 
 use super::study::{Examples, Scored};
 use super::svg::{Anchor, Chart, FAINT, GRID, INK, Svg, label_colour, scale_bars};
+use crate::dsp::stats::interpolated;
 use crate::dsp::ticks::round_step;
 use crate::recording::Span;
 use crate::score::Score;
@@ -11,13 +12,6 @@ const WIDTH: f64 = 510.0;
 
 /// A bin of time since the insult, with a value for each recording that covers it.
 pub type Column = (Span, Vec<f64>);
-
-/// The quantile with linear interpolation, which is what R and NumPy give. `sorted` is not empty.
-pub fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let place = share * (sorted.len() - 1) as f64;
-    sorted[place as usize]
-        + place.fract() * (sorted[place.ceil() as usize] - sorted[place as usize])
-}
 
 /// Bars for one recording. For a cohort, boxes of the quartiles with whiskers to the last value
 /// within one and a half boxes, and a dot for each recording.
@@ -55,7 +49,8 @@ pub fn over_time(columns: &[Column], label: &str, unit: &str, is_cohort: bool) -
             _ => {
                 let mut sorted = values.clone();
                 sorted.sort_by(f64::total_cmp);
-                let [low, middle, high] = [0.25, 0.5, 0.75].map(|share| quantile(&sorted, share));
+                let [low, middle, high] =
+                    [0.25, 0.5, 0.75].map(|share| interpolated(&sorted, share));
                 let near = sorted.iter().filter(|&&value| {
                     (low - 1.5 * (high - low)..=high + 1.5 * (high - low)).contains(&value)
                 });
@@ -163,8 +158,9 @@ pub fn waves(Examples { label, width_s, unit, waves }: &Examples) -> String {
         // Of several channels, the first is the one that is drawn.
         let first = event.channel.as_deref().and_then(|list| list.split(',').next());
         let channel = format::shortened(first.unwrap_or("all channels"), 16);
-        for (line, text) in
-            [&format::time(event.time_s(), 2), &channel, event.status()].into_iter().enumerate()
+        for (line, text) in [&format::time(event.time_s(), 2), &channel, event.status().word()]
+            .into_iter()
+            .enumerate()
         {
             svg.text(
                 (chart.left + chart.width / 2.0, 74.0 + 9.0 * line as f64),
@@ -190,7 +186,7 @@ mod tests {
     #[test]
     fn quartiles_are_numpys() {
         assert_eq!(
-            [0.25, 0.5, 0.75].map(|share| super::quantile(&[1.0, 2.0, 4.0, 10.0], share)),
+            [0.25, 0.5, 0.75].map(|share| super::interpolated(&[1.0, 2.0, 4.0, 10.0], share)),
             [1.75, 3.0, 5.5]
         );
     }

@@ -7,6 +7,7 @@ use crate::dsp::ticks::{decades, multiples, round_step, time_step};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
+use crate::review::Status;
 use crate::review::view::{Picture, Transform, View};
 use crate::text::format;
 use crate::worker::grid::Grid;
@@ -218,7 +219,7 @@ impl Figure {
                     svg.text(
                         (left.max(chart.left) + 3.0, chart.top - LANE / 2.0),
                         Anchor::Start,
-                        &format!("{}, {}", event.label(), event.status()),
+                        &format!("{}, {}", event.label(), event.status().word()),
                         INK,
                     );
                 }
@@ -240,7 +241,7 @@ impl Figure {
             svg.text(
                 (x + 10.0, y),
                 Anchor::Start,
-                &format!("{}, {status}", format::shortened(label, 18)),
+                &format!("{}, {}", format::shortened(label, 18), status.word()),
                 INK,
             );
         }
@@ -261,34 +262,21 @@ impl Figure {
             progress,
         )?;
         let ((low, high), axis) = (colours.unwrap_or(image.fitted_colours), image.axis);
-        let place = |svg: &mut Svg,
-                     left: f64,
-                     width: f64,
-                     shares: &[f64],
-                     columns: usize|
-         -> Result<()> {
-            let url = raster::data_url(shares, columns, axis.logarithmic)?;
-            svg.push(&format!("<image x=\"{left}\" y=\"{:.2}\" width=\"{width}\" height=\"{PANE}\" preserveAspectRatio=\"none\" href=\"{url}\"/>\n", chart.top));
-            Ok(())
+        let place = |svg: &mut Svg, left: f64, width: f64, url: &str| {
+            svg.push(&format!(
+                "<image x=\"{left:.2}\" y=\"{:.2}\" width=\"{width:.2}\" height=\"{PANE}\" preserveAspectRatio=\"none\" href=\"{url}\"/>\n",
+                chart.top
+            ))
         };
-        place(
-            svg,
-            LEFT,
-            PLOT_WIDTH,
-            &image
-                .values
-                .iter()
-                .map(|&value| (f64::from(value) - low) / (high - low))
-                .collect::<Vec<_>>(),
-            image.grid.columns,
-        )?;
-        place(
-            svg,
-            chart.right() + 4.0,
-            5.0,
-            &(0..=255).flat_map(|step| [f64::from(step) / 255.0; 8]).collect::<Vec<_>>(),
-            8,
-        )?;
+        let shares: Vec<f64> =
+            image.values.iter().map(|&value| (f64::from(value) - low) / (high - low)).collect();
+        let url = raster::data_url(&shares, image.grid.columns, axis.logarithmic)?;
+        // Where its columns are whole samples, it reaches a little past the page.
+        let [left, right] =
+            [image.grid.span.onset_s, image.grid.span.end_s()].map(|time_s| chart.x(time_s));
+        svg.clipped(&chart, |svg| place(svg, left, right - left, &url));
+        let bar: Vec<f64> = (0..=255).flat_map(|step| [f64::from(step) / 255.0; 8]).collect();
+        place(svg, chart.right() + 4.0, 5.0, &raster::data_url(&bar, 8, axis.logarithmic)?);
         for (y, text) in [
             (chart.top + 3.0, format::number(high)),
             (chart.top + PANE / 2.0, transform.unit(&self.selected.unit)),
@@ -321,22 +309,22 @@ impl Figure {
 }
 
 /// The window's symbols, by status.
-fn symbol(svg: &mut Svg, (x, y): (f64, f64), status: &str, colour: u32) {
+fn symbol(svg: &mut Svg, (x, y): (f64, f64), status: Status, colour: u32) {
     let mut stroke = |corners: &[(f64, f64)], width| {
         svg.line(corners.iter().map(|(dx, dy)| (x + dx, y + dy)), colour, width)
     };
     match status {
-        "unreviewed" => {
+        Status::Unreviewed => {
             stroke(&[(-2.2, -1.8), (2.2, -1.8), (0.0, 2.2), (-2.2, -1.8), (2.2, -1.8)], 0.6)
         }
-        "accepted" | "counted" => {
+        Status::Accepted | Status::Counted => {
             stroke(&[(-1.1, -1.0), (1.1, -1.0), (0.0, 1.0), (-1.1, -1.0), (1.1, -1.0)], 1.8)
         }
-        "rejected" => {
+        Status::Rejected => {
             stroke(&[(-1.8, -1.8), (1.8, 1.8), (0.0, 0.0), (1.8, -1.8), (-1.8, 1.8)], 0.6)
         }
-        "proposed" => svg.dot((x, y), 1.6, colour),
-        "proposed out" => stroke(&[(-2.0, 0.0), (2.0, 0.0)], 0.6),
+        Status::Proposed => svg.dot((x, y), 1.6, colour),
+        Status::ProposedOut => stroke(&[(-2.0, 0.0), (2.0, 0.0)], 0.6),
         _ => svg.rect((x - 2.5, y - 3.0), (x + 2.5, y + 3.0), colour, 0.3),
     }
 }

@@ -7,13 +7,13 @@ use super::charts::{self, Column};
 use super::study::Study;
 use super::svg::escaped;
 use crate::detect::preset::Preset;
-use crate::dsp::ticks::time_step;
+
 use crate::error::Result;
-use crate::files;
 use crate::review::Name;
 use crate::review::labels::same_label;
 use crate::review::view::{Blindness, Counting};
 use crate::score::counts::{Bin, Counts, count};
+use crate::stored;
 use crate::text::format::{self, kappa, number, percent};
 
 /// More labels than this are counted in the table but get no chart.
@@ -65,24 +65,17 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
         env!("CARGO_PKG_VERSION")
     ));
 
-    // With the usual half hour, a short recording would be one bar.
     let longest_s = studies.iter().map(|study| study.duration_s).fold(0.0, f64::max);
-    let own_s = studies.first().map_or(1.0, |study| study.view.counting.bin_s);
-    let bin_s = options
-        .bin_s
-        .unwrap_or(if own_s > longest_s / 3.0 {
-            time_step((longest_s / 12.0).max(1.0)).0
-        } else {
-            own_s
-        })
-        .max(longest_s / 500.0);
+    let own_s = studies.iter().map(|study| study.view.counting.bin_s).fold(1.0, f64::max);
+    let bin_s =
+        options.bin_s.unwrap_or(Counting::fitted_bin_s(own_s, longest_s)).max(longest_s / 500.0);
     let counts: Vec<Counts> = studies
         .iter()
         .map(|study| {
             count(&study.items, &study.looked_at, Counting { bin_s, ..study.view.counting })
         })
         .collect();
-    recordings(&mut page, studies, options);
+    recordings(&mut page, studies, &counts, options);
     over_time(&mut page, studies, &counts, bin_s);
     seizures(&mut page, studies, &counts, bin_s);
     scores(&mut page, studies);
@@ -92,7 +85,7 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
     Ok(page.0 + "</body></html>\n")
 }
 
-fn recordings(page: &mut Page, studies: &[Study], options: Options) {
+fn recordings(page: &mut Page, studies: &[Study], counts: &[Counts], options: Options) {
     page.add("h2", "Recordings");
     let row = |study: &Study| {
         let blind = study.view.blindness.map_or("", |blindness| {
@@ -115,8 +108,8 @@ fn recordings(page: &mut Page, studies: &[Study], options: Options) {
         studies.iter().map(row),
     );
     page.note("Events are what a person marked, accepted or counted, which are confirmed, and detections that nobody has rejected.");
-    for study in studies {
-        study.cautions.iter().for_each(|caution| {
+    for (study, counts) in studies.iter().zip(counts) {
+        study.cautions.iter().chain(&counts.caution()).for_each(|caution| {
             page.add("p class=\"caution\"", &format!("{}: {caution}", study.name))
         });
     }
@@ -152,7 +145,7 @@ fn columns(
     values: fn(&Bin) -> &Option<Vec<f64>>,
 ) -> Vec<Column> {
     let mut columns: BTreeMap<i64, Column> = BTreeMap::new();
-    for Counts { labels, bins } in counts {
+    for Counts { labels, bins, .. } in counts {
         let index = labels.iter().position(|own| &**own == label);
         for bin in bins {
             let column = columns
@@ -236,7 +229,7 @@ fn seizures(page: &mut Page, studies: &[Study], counts: &[Counts], bin_s: f64) {
             },
         );
     };
-    let row = |(study, Counts { labels, bins }): (&Study, &Counts)| {
+    let row = |(study, Counts { labels, bins, .. }): (&Study, &Counts)| {
         let index = labels.iter().position(|own| own == label);
         let burden = |bin: &Bin| {
             bin.burden.as_ref().zip(index).map_or(0.0, |(minutes, index)| minutes[index])
@@ -396,7 +389,7 @@ fn method(page: &mut Page, studies: &[Study], bin_s: f64) -> Result<()> {
         if !study.view.traces.bad.is_empty() {
             page.note(&format!("The review marks as bad: {}.", study.view.traces.bad.join(", ")));
         }
-        let preset = files::to_ron(
+        let preset = stored::to_ron(
             &Preset::new(
                 "",
                 study.detectors.iter().map(|(detector, settings)| (*detector, settings)),

@@ -9,10 +9,10 @@ use crate::detect::{DETECTORS, Detector, Settings, measure};
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Notes, Recording, Signal, Span, Spans};
-use crate::review::file::ReviewFile;
-use crate::review::labels::{FOREIGN, Item, Labels, table_beside};
-use crate::review::store::reviews_of;
+use crate::recording::{Notes, Orientation, Recording, Signal, Span, Spans};
+use crate::review::file::{Misfit, ReviewFile};
+use crate::review::labels::{Item, Labels, table_beside};
+
 use crate::review::view::View;
 use crate::review::{Name, Review};
 use crate::score::agreement::{Agreement, agree};
@@ -34,19 +34,23 @@ pub struct Subject {
     pub review: Review,
     pub view: View,
     pub detectors: Vec<(&'static dyn Detector, Settings)>,
+    misfit: Option<Misfit>,
 }
 
 impl Subject {
     /// With the detectors and settings that the review has, or else the window's first ones.
     pub fn new(path: &Path, recording: Option<Arc<Recording>>, file: Option<ReviewFile>) -> Self {
         let rater = file.as_ref().map(|file| file.rater.clone());
+        // A recording that cannot be read says so when it is analysed.
+        let misfit =
+            file.as_ref().zip(recording.as_ref()).and_then(|(file, own)| file.misfit(own).ok()?);
         let (review, view) = file.map(ReviewFile::into_parts).unwrap_or_default();
         let on = DETECTORS.iter().filter(|detector| {
             !view.blind && view.detectors.iter().any(|id| id == detector.about().id)
         });
         let detectors =
             on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect();
-        Self { path: path.to_owned(), recording, rater, review, view, detectors }
+        Self { path: path.to_owned(), recording, rater, review, view, detectors, misfit }
     }
 }
 
@@ -96,7 +100,7 @@ pub struct Examples {
 }
 
 pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
-    let Subject { path, recording, rater, review, view, detectors } = subject;
+    let Subject { path, recording, rater, review, view, detectors, misfit } = subject;
     let mut study = Study {
         name: files::name(&path),
         rater,
@@ -111,7 +115,7 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
         scores: Vec::new(),
         agreement: None,
         examples: Vec::new(),
-        cautions: Vec::new(),
+        cautions: misfit.iter().map(|misfit| format!("{misfit}.")).collect(),
         made_with: None,
     };
     match recording.filter(|recording| !recording.spans.is_empty()) {
@@ -151,7 +155,7 @@ impl Study {
             .into_iter()
             .map(|channel| (channel, vec![Span::between(0.0, self.duration_s)].into()))
             .collect();
-        self.confirmed = if self.rater.is_some() { labels.items.len() } else { 0 };
+        self.confirmed = labels.confirmed;
         self.items = labels.items;
     }
 
@@ -247,7 +251,9 @@ impl Study {
             analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
         self.duration_s = recording.duration_s();
         self.examples = examples(&standing, &signals)?;
-        self.agreement = agreement(recording)?.filter(|_| !view.blind);
+        if !view.blind {
+            self.compare_raters(recording);
+        }
         self.facts = Some(Facts::of(recording));
         Ok(())
     }
@@ -268,16 +274,24 @@ impl Study {
             return Ok(None);
         };
         self.reference = files::name(&path);
-        if crate::detect::events::is_detectors_table(&files::head(&path, 128)?) {
+        let labels = Labels::read(&path, Some(recording))?;
+        if labels.are_detections() {
             self.cautions.push(format!(
                 "{} holds a detector's results, so nothing is scored against it.",
                 self.reference
             ));
             return Ok(None);
         }
-        let labels = Labels::read(&path, Some(recording))?;
-        self.cautions.extend(labels.is_foreign.then(|| format!("{FOREIGN}: {}.", self.reference)));
+        self.cautions
+            .extend(labels.cautions().map(|caution| format!("{caution}: {}.", self.reference)));
         Ok(Some(labels))
+    }
+
+    fn compare_raters(&mut self, recording: &Recording) {
+        let (raters, cautions) = Labels::of_raters(recording, None);
+        self.cautions.extend(cautions.into_iter().map(|caution| caution + "."));
+        self.agreement =
+            (raters.len() > 1).then(|| agree(&raters, None, recording.duration_s(), false));
     }
 }
 
@@ -289,24 +303,19 @@ impl Facts {
         let rate = unstated.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
         let unit = (unstated.unit && first.to_microvolts().is_some())
             .then(|| format!(" --unit {}", first.unit));
+        let variable = unstated.variable.as_ref().map(|name| format!(" --variable {name}"));
+        let orientation = unstated.matrix.map(|bare| match bare.orientation {
+            Orientation::Rows => " --orientation rows".into(),
+            Orientation::Columns => " --orientation columns".into(),
+        });
         Self {
             format: recording.format,
             is_simulated: recording.simulated,
-            flags: rate.into_iter().chain(unit).collect(),
+            flags: [rate, unit, variable, orientation].into_iter().flatten().collect(),
             start: recording.start,
             identity: recording.identity.clone(),
         }
     }
-}
-
-fn agreement(recording: &Recording) -> Result<Option<Agreement>> {
-    let reviews =
-        reviews_of(recording).into_iter().filter(|(rater, _)| rater != crate::review::CONSENSUS);
-    let mut raters = reviews
-        .map(|(rater, path)| Ok((rater, Labels::read(&path, Some(recording))?)))
-        .collect::<Result<Vec<_>>>()?;
-    raters.retain(|(_, labels)| labels.has_work());
-    Ok((raters.len() > 1).then(|| agree(&raters, None, recording.duration_s(), false)))
 }
 
 /// For each label, some events evenly spread in time, so that they are typical and not the best.

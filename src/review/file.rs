@@ -1,6 +1,7 @@
 //! The review file: the stored form of a review and its view.
 
 use std::collections::{BTreeMap, HashSet};
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,8 @@ use super::view::View;
 use super::{Answer, Id, Mark, Models, Overrides, Review, Tuning, Verdict};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::{Extent, Fingerprint, Recording, Span, Spans};
+use crate::recording::{Extent, Fingerprint, RATE_LIMITS_HZ, Recording, Span, Spans};
+use crate::stored;
 
 /// Any change to what is stored raises this, so that an earlier release leaves the file alone.
 const VERSION: u32 = 4;
@@ -35,6 +37,24 @@ pub struct ReviewFile {
     #[serde(default)]
     pub models: Models,
     pub view: View,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Misfit {
+    Foreign,
+    /// The same samples were read at this rate.
+    OtherRate(f64),
+}
+
+impl fmt::Display for Misfit {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Foreign => write!(out, "The labels were made on a recording with other samples"),
+            Self::OtherRate(hz) => {
+                write!(out, "The labels were made with the recording read at {hz} Hz")
+            }
+        }
+    }
 }
 
 impl ReviewFile {
@@ -66,7 +86,7 @@ impl ReviewFile {
     }
 
     pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let file: Self = files::parse_ron(path, bytes, "review file", VERSION)?;
+        let file: Self = stored::parse_ron(path, bytes, "review file", VERSION)?;
         let file = Self {
             duration_s: file
                 .duration_s
@@ -105,6 +125,19 @@ impl ReviewFile {
     /// Whether it may be a review of this recording. One without a fingerprint may.
     pub fn fits(&self, recording: &Recording) -> Result<bool> {
         self.fingerprint.map_or(Ok(true), |print| recording.matches(print))
+    }
+
+    /// Why its times may not be those of this recording.
+    pub fn misfit(&self, recording: &Recording) -> Result<Option<Misfit>> {
+        if !self.fits(recording)? {
+            return Ok(Some(Misfit::Foreign));
+        }
+        let (Some(then), Some(now)) = (self.fingerprint, recording.channels.first()) else {
+            return Ok(None);
+        };
+        let differs = (now.rate_hz / then.rate_hz - 1.0).abs() > 1e-9;
+        Ok((differs && self.has_labels() && RATE_LIMITS_HZ.contains(&then.rate_hz))
+            .then_some(Misfit::OtherRate(then.rate_hz)))
     }
 
     /// Its marks, verdicts and answers.

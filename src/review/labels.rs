@@ -2,15 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::exchange::{Frame, Source};
-use super::file::{ReviewFile, is_review};
-use super::store::reviews_of;
+use super::file::Misfit;
 use super::{Mark, Name, Review, Verdict};
-use crate::error::{Error, Result};
 use crate::files;
-use crate::progress::Progress;
-use crate::recording::{Annotation, Extent, Notes, Recording, Span, Spans, same_channel};
-use crate::text::folded;
+use crate::recording::{Annotation, Extent, Notes, Span, Spans, same_channel};
+use crate::text::{count, folded};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Item {
@@ -49,11 +45,13 @@ pub struct Labels {
     pub reviewed: Option<Spans>,
     /// The length of the recording, if the labels state it.
     pub duration_s: Option<f64>,
-    /// Whether they are a review of other samples than the recording that they were read for.
-    pub is_foreign: bool,
+    /// For a review that was read with a recording.
+    pub misfit: Option<Misfit>,
+    /// How many are detections that nobody has ruled on.
+    pub unreviewed: usize,
+    /// How many are said to be marked, accepted or counted by a person.
+    pub confirmed: usize,
 }
-
-pub const FOREIGN: &str = "The labels were made on a recording with other samples";
 
 impl Labels {
     /// What the rater marked, accepted or counted.
@@ -62,8 +60,13 @@ impl Labels {
         let accepted =
             review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::item);
         let counted = review.answers.values().flat_map(super::Answer::items);
-        let items = marks.chain(accepted).chain(counted).collect();
-        Self { items, reviewed: Some(review.reviewed.clone()), ..Self::default() }
+        let items: Vec<Item> = marks.chain(accepted).chain(counted).collect();
+        Self {
+            confirmed: items.len(),
+            items,
+            reviewed: Some(review.reviewed.clone()),
+            ..Self::default()
+        }
     }
 
     /// The annotations stored in a recording.
@@ -71,45 +74,20 @@ impl Labels {
         Self { items: notes.annotations.iter().map(Item::from).collect(), ..Self::default() }
     }
 
-    /// A review file, or any file of events, which counts as wholly reviewed. With the recording
-    /// that they are for, dated onsets are aligned to it.
-    pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
-        if files::name(path).ends_with(".ron") || is_review(path) {
-            let file = ReviewFile::read(path)?;
-            let is_foreign = !recording.map_or(Ok(true), |recording| file.fits(recording))?;
-            return Ok(Self {
-                is_foreign,
-                duration_s: file.duration_s,
-                ..Self::of(&file.into_parts().0)
-            });
-        }
-        let frame = recording.map_or(Frame::default(), Frame::of);
-        let events = Source::read(path, &Progress::default())?.all(&frame)?;
-        let items = events.standing().map(|entry| entry.item.clone()).collect();
-        Ok(Self { items, duration_s: events.frame.duration_s, ..Self::default() })
+    /// Why they may not be the truth about the recording.
+    pub fn cautions(&self) -> impl Iterator<Item = String> {
+        let unreviewed = (self.unreviewed > 0).then(|| {
+            format!(
+                "The labels include {} that nobody has ruled on",
+                count(self.unreviewed, "detection")
+            )
+        });
+        self.misfit.map(|misfit| misfit.to_string()).into_iter().chain(unreviewed)
     }
 
-    /// The first that has `label`: the recording's events table, a review of it, or its own annotations.
-    /// If none has, the first that there is, as an example of having no such event.
-    pub fn find(recording: &Recording, label: &str, progress: &Progress) -> Result<Self> {
-        let path = &recording.path;
-        let table = Some(table_beside(path)).filter(|table| table.exists());
-        let mut sources: Vec<Self> =
-            table.iter().map(|table| Self::read(table, Some(recording))).collect::<Result<_>>()?;
-        let (has_it, mut raters) = (sources.iter().any(|table| table.has(label)), Vec::new());
-        for (rater, review) in reviews_of(recording).into_iter().filter(|_| !has_it) {
-            let labels = Self::read(&review, Some(recording))?;
-            raters.extend(labels.has(label).then_some(rater));
-            sources.push(labels);
-        }
-        if raters.len() > 1 {
-            return Err(Error::file(
-                path,
-                format!("is labelled by {}; choose one with --rater", raters.join(" and ")),
-            ));
-        }
-        sources.push(Self::embedded(&recording.notes(progress)?));
-        Ok(sources.swap_remove(sources.iter().position(|labels| labels.has(label)).unwrap_or(0)))
+    /// Whether they are nothing but a detector's results.
+    pub fn are_detections(&self) -> bool {
+        self.unreviewed > 0 && self.unreviewed == self.items.len()
     }
 
     /// Whether the rater has done more than look.
@@ -156,61 +134,4 @@ pub fn same_label(a: &str, b: &str) -> bool {
 /// Where a recording's events table is, by the BIDS convention.
 pub fn table_beside(recording: &Path) -> PathBuf {
     recording.with_file_name(format!("{}_events.tsv", files::stem(recording)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn read(bytes: &[u8]) -> Result<Vec<Item>> {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(file.path(), bytes).unwrap();
-        Labels::read(file.path(), None).map(|labels| labels.items)
-    }
-
-    #[test]
-    fn a_table_reads_the_same_however_it_was_saved() {
-        let plain = "onset\tduration\ttrial_type\tchannel\n1.5\t0.25\té\tC3\n2\tn/a\t'=1\tn/a\n";
-        let expected = [
-            Item {
-                extent: Span::between(1.5, 1.75).into(),
-                label: "é".into(),
-                channel: Some("C3".into()),
-            },
-            Item { extent: Span::between(2.0, 2.0).into(), label: "=1".into(), channel: None },
-        ];
-        let utf16 =
-            |bom: &str| format!("{bom}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let forms: [Vec<u8>; 7] = [
-            plain.into(),
-            format!("\u{feff}{plain}").replace('\n', "\r").into(),
-            utf16("\u{feff}"),
-            utf16(""),
-            b"sep=;\r\nMy labels\r\n\r\nOnset (s);Duration;Label;Channel\r\n1,5;0,25;\xE9;C3\r\n;;;\r\n2;;'=1".into(),
-            "\"Start [ms]\", End [ms], description, channels\n1500, 1750, é, C3\n2000,,'=1,all\n".into(),
-            "onset,duration,eventType,channel\n0,1,bckg,\n1.5,.25,é,C3\n2,0,'=1,\n".into(),
-        ];
-        for form in forms {
-            assert_eq!(read(&form).unwrap(), expected, "{}", String::from_utf8_lossy(&form));
-        }
-    }
-
-    #[test]
-    fn a_table_that_could_be_misread_is_refused_with_its_line() {
-        for (text, cause) in [
-            ("time\tvalue\n1\t2\n", "no \"onset\" column"),
-            ("onset\tduration\n1\t1\n\nNaN\t1\n", "line 4: it has no onset"),
-            (
-                "onset\tduration\n0.5\t1\n1,234\t1\n",
-                "line 3: onset \"1,234\" is not a plain number",
-            ),
-            ("onset,duration\n1,5,0,25\n", "line 2: it has more cells"),
-            ("onset\tduration\n# comment\n#REF!\t1\n", "line 3: onset \"#REF!\""),
-            ("onset\tduration\n1\t-1\n", "ends before it begins"),
-            ("onset\tlabel\n1\t\"a\n2\tb\n", "line 2: a quotation mark is not closed"),
-        ] {
-            let message = read(text.as_bytes()).unwrap_err().to_string();
-            assert!(message.contains(cause), "{message}");
-        }
-    }
 }

@@ -11,17 +11,19 @@ mod edit;
 pub mod exchange;
 pub mod file;
 pub mod labels;
+mod sources;
+mod status;
 pub mod store;
 mod tuning;
 pub mod view;
 
 use std::collections::BTreeMap;
-
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 pub use edit::{Edit, History};
+pub use status::Status;
 pub use tuning::{ClassModel, Model, Models, Overrides, Tuning, Value};
 
 use crate::recording::{Extent, Span, Spans};

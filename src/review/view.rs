@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Name;
 use super::clock::{Clock, Telling};
 use crate::dsp::tfd::Kernel;
+use crate::dsp::ticks::time_step;
 use crate::dsp::wavelet::Wavelet;
 use crate::recording::{Filters, Montage, Recording, Scope, Signal, Span};
 
@@ -110,6 +111,13 @@ impl Default for Counting {
             bin_s: 1800.0,
             phase_ends_s: [2.0, 5.0, 8.0].map(|hours| hours * 3600.0),
         }
+    }
+}
+
+impl Counting {
+    /// Finer bins than `bin_s`, if a recording of this length would have under three of those.
+    pub fn fitted_bin_s(bin_s: f64, duration_s: f64) -> f64 {
+        if bin_s > duration_s / 3.0 { time_step((duration_s / 12.0).max(1.0)).0 } else { bin_s }
     }
 }
 

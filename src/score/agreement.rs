@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Rule, Score, Terms, matching};
+use crate::dsp::stats::interpolated;
 use crate::recording::{Span, Spans};
 use crate::review::Name;
 use crate::review::labels::{Item, Labels, same_label};
@@ -76,7 +77,7 @@ impl Case {
         let median = |time_s: &dyn Fn(&Item) -> Option<f64>| {
             let mut times: Vec<f64> = giving(first.label.clone()).filter_map(time_s).collect();
             times.sort_by(f64::total_cmp);
-            Some((times.get(times.len() / 2)? + times[(times.len() - 1) / 2]) / 2.0)
+            (!times.is_empty()).then(|| interpolated(&times, 0.5))
         };
         let span = Span::between(
             median(&|item| Some(item.extent.onset_s))?,

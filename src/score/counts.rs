@@ -18,6 +18,16 @@ const MOST_BINS: f64 = 5000.0;
 pub struct Counts {
     pub labels: Vec<Name>,
     pub bins: Vec<Bin>,
+    /// How many events are left out for being on a channel that was not analysed.
+    pub elsewhere: usize,
+}
+
+impl Counts {
+    pub fn caution(&self) -> Option<String> {
+        let events = crate::text::count(self.elsewhere, "event");
+        (self.elsewhere > 0)
+            .then(|| format!("Not counted: {events} on channels that are not analysed."))
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -44,9 +54,8 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
     let (artefacts, events): (Vec<&Item>, Vec<&Item>) =
         items.iter().partition(|item| same_label(&item.label, ARTEFACT));
     let usable_on = |channel: Option<&Name>| {
-        let spoiling = artefacts
-            .iter()
-            .filter(|item| item.channel.is_none() || item.channel.as_ref() == channel);
+        let is_on_it = |own: &Name| channel.is_some_and(|channel| same_channel(own, channel));
+        let spoiling = artefacts.iter().filter(|item| item.channel.as_ref().is_none_or(is_on_it));
         let own = looked_at.iter().find(|(own, _)| Some(own) == channel);
         own.map_or(&analysed, |(_, spans)| spans)
             .without(&spoiling.map(|item| item.extent.span()).collect())
@@ -59,11 +68,14 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
         .collect();
     // An event that lists several channels is one event of the whole recording.
     let place_of = |item: &Item| {
-        let own = channels.iter().find(|&channel| Some(channel) == item.channel.as_ref());
-        let is_listed =
-            |list: &Name| list.contains(',') && channels.iter().any(|c| same_channel(list, c));
-        own.map(Some).or(item.channel.as_ref().is_none_or(is_listed).then_some(None))
+        let Some(name) = &item.channel else { return Some(None) };
+        if let Some(own) = channels.iter().find(|&channel| channel == name) {
+            return Some(Some(own));
+        }
+        let alike = channels.iter().find(|channel| same_channel(name, channel))?;
+        Some((!name.contains(',')).then_some(alike))
     };
+    let elsewhere = events.iter().filter(|item| place_of(item).is_none()).count();
     let is_counted = |item: &&Item| {
         place_of(item).is_some_and(|on| usable[&on].contains(item.extent.anchor_s()))
     };
@@ -128,7 +140,7 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
             per_hour[label] += 3600.0 / seconds;
         }
     }
-    Counts { labels, bins }
+    Counts { labels, bins, elsewhere }
 }
 
 /// Seizures that overlap, such as a mark inside a detection, are one.
@@ -172,6 +184,18 @@ pub fn write(out: &mut dyn Write, counts: &Counts) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_channel_counts_in_any_spelling_and_events_on_other_channels_are_reported() {
+        let spike = |channel: &str| Item {
+            extent: Span::between(1.0, 1.1).into(),
+            label: "spike".into(),
+            channel: Some(channel.into()),
+        };
+        let looked_at = [("C3".into(), vec![Span::between(0.0, 60.0)].into())];
+        let counts = count(&["C3", "eeg c3", "C3-C4"].map(spike), &looked_at, Counting::default());
+        assert_eq!((counts.bins[0].counts[0], counts.elsewhere), (2, 1));
+    }
 
     #[test]
     fn overlapping_seizures_count_once_and_their_burden_is_split_between_bins() {

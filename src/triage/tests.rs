@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::gallery::{Gallery, Order, Request};
 use super::{Shapes, learner, similar};
-use crate::detect::events::{Event, Events, Filter, Results, Status};
+use crate::detect::events::{Event, Events, Filter, Results, StatusFilter};
 use crate::detect::{self, Settings, measure};
 use crate::progress::Progress;
 use crate::recording::{Extent, Hints, Notes, Recording, Signal};
@@ -13,7 +13,7 @@ use crate::testing::{Folder, assert_close, corpus, signal_of, signals, triangle}
 
 fn request(order: Order, groups: usize) -> Request {
     Request {
-        filter: Filter { status: Some(Status::Open), ..Filter::default() },
+        filter: Filter { status: Some(StatusFilter::Open), ..Filter::default() },
         order,
         model: None,
         groups,

@@ -1,4 +1,4 @@
-//! One detector's measurements of a montage, gathered a channel at a time and kept for reuse.
+//! One detector's measurements of a montage, gathered a few channels at a time and kept for reuse.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -9,6 +9,9 @@ use crate::error::Error;
 use crate::recording::Signal;
 use crate::review::Name;
 
+/// Each job waits for a frame to be started, so short channels share one, up to so many samples.
+const BATCH: usize = 1 << 19;
+
 pub struct Scan {
     pub detector: &'static dyn Detector,
     /// One made with earlier settings stays in view until it is replaced.
@@ -16,7 +19,7 @@ pub struct Scan {
     settings: Settings,
     /// The channels that have been measured with `settings`.
     current: BTreeSet<Name>,
-    running: Option<(Name, Task<Measurement>)>,
+    running: Option<(Vec<Name>, Task<Vec<Measurement>>)>,
     /// Channels done and wanted.
     count: (usize, usize),
     /// Those of them whose signals have grown since, the longest waiting first.
@@ -61,14 +64,15 @@ impl Scan {
             self.behind.clear();
         }
         let ended =
-            self.running.as_ref().and_then(|(name, task)| Some((name.clone(), task.poll()?)));
+            self.running.as_ref().and_then(|(names, task)| Some((names.clone(), task.poll()?)));
         let mut changed = ended.is_some();
-        if let Some((name, outcome)) = ended {
+        if let Some((names, outcome)) = ended {
             self.running = None;
             match outcome {
-                Ok(measurement) => {
-                    self.current.insert(name.clone());
-                    self.measured.insert(name, Arc::new(measurement));
+                Ok(measurements) => {
+                    self.current.extend(names.iter().cloned());
+                    self.measured
+                        .extend(names.into_iter().zip(measurements.into_iter().map(Arc::new)));
                 }
                 Err(error) => (self.failure, self.stopped) = (Some(error), true),
             }
@@ -80,33 +84,22 @@ impl Scan {
         let missing: Vec<&Signal> =
             usable().filter(|signal| !self.current.contains(&signal.name)).collect();
         self.count = (usable().count() - missing.len(), usable().count());
-        let dropped =
-            self.running.take_if(|(name, _)| !usable().any(|signal| signal.name == *name));
-        self.behind.extend(dropped.map(|(name, _)| name));
+        let is_usable = |name: &Name| usable().any(|signal| signal.name == *name);
+        let dropped = self.running.take_if(|(names, _)| !names.iter().all(is_usable));
+        self.behind.extend(dropped.into_iter().flat_map(|(names, _)| names));
         // Channels of one recording take much the same.
         let needed = self.measured.values().map(|measurement| measurement.bytes).max().unwrap_or(0);
-        let new = missing
-            .iter()
-            .copied()
-            .find(|signal| needed < room || self.measured.contains_key(&signal.name));
-        self.is_out_of_room = new.is_none() && !missing.is_empty();
-        let next = new.or_else(|| {
-            self.behind.iter().find_map(|name| usable().find(|signal| signal.name == *name))
-        });
-        if let Some(signal) = next.filter(|_| self.running.is_none() && !self.stopped) {
-            let (name, signal, settings) = (signal.name.clone(), signal.clone(), settings.clone());
-            let earlier = self
-                .measured
-                .get(&name)
-                .filter(|_| self.current.contains(&name))
-                .cloned()
-                .unwrap_or_default();
-            self.behind.retain(|other| *other != name);
-            let task = worker.spawn(Lane::Detect, move |progress| {
-                progress.expect(signal.length());
-                extend(detector, &signal, &settings, &earlier, progress)
-            });
-            self.running = Some((name, task));
+        let fits = |signal: &&Signal| needed < room || self.measured.contains_key(&signal.name);
+        let mut next: Vec<&Signal> = missing.iter().copied().filter(fits).collect();
+        self.is_out_of_room = next.is_empty() && !missing.is_empty();
+        if next.is_empty() {
+            next.extend(
+                self.behind.iter().filter_map(|name| usable().find(|signal| signal.name == *name)),
+            );
+        }
+        if let Some(first) = next.first().filter(|_| self.running.is_none() && !self.stopped) {
+            next.truncate((BATCH / first.length().max(1)).max(1));
+            self.start(worker, &next, settings.clone());
         }
         if self.running.is_none() {
             // What will not be replaced must not pass for a result of the present settings.
@@ -116,9 +109,31 @@ impl Scan {
         changed
     }
 
+    fn start(&mut self, worker: &Worker, signals: &[&Signal], settings: Settings) {
+        let names: Vec<Name> = signals.iter().map(|signal| signal.name.clone()).collect();
+        self.behind.retain(|name| !names.contains(name));
+        let earlier = |name: &Name| {
+            self.measured
+                .get(name)
+                .filter(|_| self.current.contains(name))
+                .cloned()
+                .unwrap_or_default()
+        };
+        let work: Vec<_> =
+            signals.iter().map(|&signal| (signal.clone(), earlier(&signal.name))).collect();
+        let detector = self.detector;
+        let task = worker.spawn(Lane::Detect, move |progress| {
+            progress.expect(work.iter().map(|(signal, _)| signal.length()).sum());
+            work.iter()
+                .map(|(signal, earlier)| extend(detector, signal, &settings, earlier, progress))
+                .collect()
+        });
+        self.running = Some((names, task));
+    }
+
     /// For when the signals have become longer.
     pub fn note_growth(&mut self) {
-        for name in self.current.iter().chain(self.running.iter().map(|(name, _)| name)) {
+        for name in self.current.iter().chain(self.running.iter().flat_map(|(names, _)| names)) {
             if !self.behind.contains(name) {
                 self.behind.push(name.clone());
             }
@@ -135,7 +150,7 @@ impl Scan {
 
     /// Keeps the channels that are done.
     pub fn cancel(&mut self) {
-        self.behind.extend(self.running.take().map(|(name, _)| name));
+        self.behind.extend(self.running.take().into_iter().flat_map(|(names, _)| names));
         self.stopped = true;
     }
 
@@ -150,8 +165,9 @@ impl Scan {
 
     /// `None` unless it is measuring a channel for the first time.
     pub fn progress(&self) -> Option<f32> {
-        let (_, task) = self.running.as_ref().filter(|(name, _)| !self.current.contains(name))?;
-        Some((self.count.0 as f32 + task.fraction()) / self.count.1 as f32)
+        let is_new = |names: &[Name]| !names.iter().all(|name| self.current.contains(name));
+        let (names, task) = self.running.as_ref().filter(|(names, _)| is_new(names))?;
+        Some((self.count.0 as f32 + names.len() as f32 * task.fraction()) / self.count.1 as f32)
     }
 
     /// The channels done and wanted, if it is not running and some are left.
@@ -164,6 +180,16 @@ impl Scan {
 mod tests {
     use super::*;
     use crate::testing::signals;
+
+    #[test]
+    fn short_channels_are_measured_in_one_job() {
+        let recording =
+            crate::simulate::recording(&crate::simulate::sheep::FetalSheep::new(20, 1), "a.edf");
+        let (worker, signals) = (Worker::new(|| {}), signals(recording.unwrap()));
+        let mut scan = Scan::new(crate::detect::DETECTORS[0]);
+        while !scan.advance(&worker, &[&signals[0], &signals[1]], &Settings::default(), 1 << 30) {}
+        assert_eq!(scan.count, (2, 2));
+    }
 
     #[test]
     fn it_stops_where_the_next_channel_would_not_fit() {

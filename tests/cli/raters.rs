@@ -95,3 +95,103 @@ fn a_cohort_is_reported_from_recordings_and_tables_alike() {
     let page = fs::read_to_string(folder.path().join("r.html")).unwrap();
     assert!(page.contains("3 recordings") && page.contains("median"), "{page}");
 }
+
+fn review_by(rater: &str, marks: &str, more: &str) -> String {
+    format!(
+        r#"(version: 4, recording: "a.edf", rater: "{rater}", marks: [{marks}], {more} verdicts: [], answers: [], detectors: {{}}, view: (detectors: []))"#
+    )
+}
+
+const MARK: &str = r#"(extent: (onset_s: 1.0, duration_s: 0.1, peak_s: None), label: "mine", channel: None, note: "seen twice")"#;
+
+#[test]
+fn a_report_takes_a_review_with_labels_and_outlives_a_damaged_one() {
+    let folder = simulated(20);
+    for (rater, text) in [
+        ("consensus", review_by("consensus", "", "")),
+        ("first", review_by("first", MARK, "")),
+        ("second", "(".into()),
+    ] {
+        fs::write(folder.path().join(format!("a.edf.{rater}.review.ron")), text).unwrap();
+    }
+    assert!(
+        run(folder.path(), "report a.edf --out a.html").stderr.contains("review of first is taken")
+    );
+    let page = fs::read_to_string(folder.path().join("a.html")).unwrap();
+    assert!(page.contains("mine") && page.contains("The review of second is left out"));
+
+    run(folder.path(), "convert a.edf.first.review.ron first.tsv").success();
+    run(folder.path(), "report first.tsv --out a.html").success();
+    let page = fs::read_to_string(folder.path().join("a.html")).unwrap();
+    assert!(page.contains("<td>1</td>\n<td>1</td>\n</tr>"), "{page}");
+}
+
+#[test]
+fn a_review_of_other_samples_is_warned_of_wherever_it_is_read() {
+    let folder = simulated(20);
+    for (rater, checksum) in [("first", 1), ("second", 2)] {
+        let print =
+            format!("fingerprint: Some((rate_hz: 1024.0, samples: 20480, checksum: {checksum})),");
+        fs::write(
+            folder.path().join(format!("a.edf.{rater}.review.ron")),
+            review_by(rater, MARK, &print),
+        )
+        .unwrap();
+    }
+    for line in [
+        "report a.edf --out a.html",
+        "convert a.edf b.tsv --annotations a.edf.first.review.ron",
+        "agree a.edf.first.review.ron a.edf.second.review.ron",
+        "sweep a.edf --detector stft-spike --parameter power_threshold --reference a.edf.first.review.ron",
+    ] {
+        let outcome = run(folder.path(), line);
+        assert!(
+            outcome.status == 0 && outcome.stderr.contains("other samples"),
+            "{line}: {}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn detections_that_stand_in_for_labels_are_warned_of() {
+    let folder = simulated(20);
+    fs::write(
+        folder.path().join("found.tsv"),
+        run(folder.path(), "detect a.edf --detector stft-spike").success(),
+    )
+    .unwrap();
+    let warns = |line: &str| run(folder.path(), line).stderr.contains("nobody has ruled on");
+    assert!(
+        warns("score --reference found.tsv --detections a_events.tsv")
+            && warns("agree found.tsv a_events.tsv")
+    );
+    assert!(!warns("score --reference a_events.tsv --detections found.tsv"));
+}
+
+#[test]
+fn neither_convert_nor_simulate_loses_a_row_that_someone_added() {
+    let folder = simulated(20);
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("first.review.ron"), review_by("first", MARK, "")).unwrap();
+    for _ in 0..2 {
+        run(folder.path(), "convert first.review.ron first.tsv").success();
+    }
+    assert!(!path("first.tsv.1.bak").exists());
+    assert!(run(folder.path(), "convert a_events.tsv first.tsv").stderr.contains("kept as"));
+    assert!(fs::read_to_string(path("first.tsv.1.bak")).unwrap().contains("seen twice"));
+
+    let again = "simulate fetal-sheep --out a.edf --duration 20";
+    run(folder.path(), again).success();
+    assert!(!path("a_events.tsv.1.bak").exists());
+    fs::write(path("a_events.tsv"), "edited").unwrap();
+    let later = std::time::SystemTime::now() + std::time::Duration::from_secs(5);
+    fs::File::options()
+        .write(true)
+        .open(path("a_events.tsv"))
+        .unwrap()
+        .set_modified(later)
+        .unwrap();
+    run(folder.path(), again).success();
+    assert_eq!(fs::read_to_string(path("a_events.tsv.1.bak")).unwrap(), "edited");
+}

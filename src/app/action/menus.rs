@@ -183,10 +183,9 @@ impl Action {
     pub(in crate::app) fn is_available(self, app: &App) -> bool {
         match self {
             StopFileJobs => return app.file_job().is_some(),
-            OpenLesson(_)
-            | Practise(_)
-            | Present
-            | Pick(Purpose::OpenLesson | Purpose::Exercise) => return true,
+            OpenLesson(_) | Practise(_) | Present | Pick(Purpose::OpenLesson) => return true,
+            // An exercise shows other people's labels.
+            Pick(Purpose::Exercise) => return !app.is_blind(),
             TurnLesson(way) => return app.lesson_beside(way).is_some(),
             ToWorkbench | Pick(Purpose::SaveSignal) => return app.teaching().is_some(),
             LeaveClass => return app.classroom.is_some(),

@@ -59,6 +59,12 @@ impl Action {
 }
 
 impl App {
+    /// Whether the user's own review is blind, on show or not.
+    pub(super) fn is_blind(&self) -> bool {
+        let own = self.classroom.as_ref().map_or(&self.session, |classroom| &classroom.waiting);
+        own.as_ref().map_or(self.blind, |session| session.view.blind)
+    }
+
     pub(super) fn teaching(&self) -> Option<&Teaching> {
         if let Course::Lesson(teaching) = &self.classroom.as_ref()?.course {
             Some(teaching)

@@ -2,13 +2,13 @@
 
 use eframe::egui::{Button, Checkbox, CollapsingHeader, Id, ProgressBar, Sides, Ui};
 
-use super::fields::{parameter_field, parameter_slider};
-use super::{button, caution, hint, keyed_button, trigger};
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Tab};
 use crate::app::theme::{Palette, label_colour, strong};
+use crate::app::widgets::fields::{parameter_field, parameter_slider};
+use crate::app::widgets::{button, caution, hint, keyed_button, trigger};
 use crate::app::{App, format};
 use crate::detect::{Kind, Parameter, Stage, preset};
 use crate::files;
@@ -19,7 +19,7 @@ const TOO_LOW_BY: f64 = 6.0;
 pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) {
     if session.view.blind {
         ui.label("Detections and other people's labels are hidden.");
-        super::keyed_button(ui, "Leave blind mode", Action::Blind, commands);
+        crate::app::widgets::keyed_button(ui, "Leave blind mode", Action::Blind, commands);
         ui.separator();
         return pens(ui, session, commands);
     }
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) 
             );
         }
         if left == 0 && session.analysis().count() > 0 {
-            super::keyed_button(
+            crate::app::widgets::keyed_button(
                 ui,
                 "Review them in the gallery",
                 Action::Toggle(crate::app::session::Sheet::Gallery),

@@ -2,7 +2,6 @@
 
 use eframe::egui::{Align2, ProgressBar, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::{caution, hint, keyed_button};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
@@ -10,8 +9,9 @@ use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
-use crate::app::sheets::filter::follow;
 use crate::app::theme::Palette;
+use crate::app::widgets::follow;
+use crate::app::widgets::{caution, hint, keyed_button};
 use crate::detect::events::Event;
 
 const ROW: f32 = 19.0;
@@ -108,7 +108,7 @@ fn row(ui: &mut Ui, session: &Session, event: &Event, selected: bool) -> bool {
         right.left() - at(98.0).x,
         colour,
     );
-    let name = || format!("{time} {} {channel} {}", event.label(), event.status());
+    let name = || format!("{time} {} {channel} {}", event.label(), event.status().word());
     response.widget_info(|| WidgetInfo::selected(Role::ListBoxOption, true, selected, name()));
     response.clicked()
 }

@@ -2,19 +2,21 @@
 
 use eframe::egui::{Align2, Rect, RichText, Stroke, Ui, pos2, vec2};
 
-use super::hint;
 use crate::app::format;
 use crate::app::panes::axes::Plot;
 use crate::app::panes::draw_line;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, label_colour, small};
+use crate::app::widgets::hint;
+use crate::detect::MORPHOLOGY;
 use crate::detect::events::{Event, Origin};
 use crate::dsp::wave::Wave;
 use crate::recording::Span;
 use crate::worker::evidence::Evidence;
 
 const HEIGHT: f32 = 74.0;
-const LONGEST_WAVE_S: f64 = 5.0;
+/// For a longer event, it goes without saying that it is no single wave.
+const LONG_EVENT_S: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
     let finders: Vec<_> =
@@ -28,12 +30,13 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
             waveform(ui, left.with_max_x(left.right() - 8.0), session, event, evidence);
             spectrum(ui, right, evidence);
             // Where morphology found the wave, the figures are the very ones that it judged by.
-            let judged = finders.iter().find(|(analysis, ..)| analysis.about().id == "morphology");
+            let judged =
+                finders.iter().find(|(analysis, ..)| analysis.about().id == MORPHOLOGY.about().id);
             let judged = judged
                 .and_then(|(_, m, detection)| m.candidates[detection.candidate].waves.first());
             let text = match event.channel.as_deref().filter(|_| event.is_episode()) {
                 Some(channels) => format!("On {}", channels.replace(',', ", ")),
-                None if event.extent.duration_s > LONGEST_WAVE_S => String::new(),
+                None if event.extent.duration_s > LONG_EVENT_S => String::new(),
                 None => measurements(judged.or(evidence.wave.as_ref()), unit),
             };
             ui.label(RichText::new(text).small());

@@ -4,13 +4,14 @@ use eframe::egui::{
     CollapsingHeader, ComboBox, Context, DragValue, Grid, Id, Label, Sides, TextEdit, Ui,
 };
 
-use super::fields::quiet;
-use super::{button, evidence, hint, keyed_button};
+use super::evidence;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::session::Session;
 use crate::app::theme::{label_colour, strong};
+use crate::app::widgets::fields::quiet;
+use crate::app::widgets::{button, hint, keyed_button};
 use crate::detect::events::{Event, Origin};
 use crate::recording::Span;
 
@@ -25,7 +26,7 @@ pub fn focus_note(context: &Context) {
 pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Commands) {
     let name =
         Label::new(strong(event.label()).color(label_colour(ui.ctx(), event.label()))).truncate();
-    Sides::new().shrink_left().show(ui, |ui| ui.add(name), |ui| ui.weak(event.status()));
+    Sides::new().shrink_left().show(ui, |ui| ui.add(name), |ui| ui.weak(event.status().word()));
     let is_mark = matches!(event.origin, Origin::Mark(_));
     let is_verdict = matches!(event.origin, Origin::Accepted(_) | Origin::Rejected(_));
     if !is_mark {

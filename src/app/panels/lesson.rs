@@ -2,13 +2,13 @@
 
 use eframe::egui::{Button, Frame, Margin, Panel, ScrollArea, Sides, Slider, SliderClamping, Ui};
 
-use super::{hint, keyed_button, trigger};
 use crate::app::App;
 use crate::app::action::{Action, Way};
 use crate::app::classroom::Teaching;
 use crate::app::command::{Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::theme::{Palette, strong};
+use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::lesson::{BUILT_IN, Control};
 
 pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands) {

@@ -4,21 +4,16 @@ mod detect;
 pub mod dialogs;
 mod event_list;
 mod evidence;
-pub mod fields;
 mod inspector;
-mod key_sheet;
 mod lesson;
 mod menu;
 mod practice;
 mod queue;
-mod scope;
 mod score;
 mod status;
 mod toolbar;
 
-use eframe::egui::{
-    Button, CentralPanel, Frame, Margin, Panel, ProgressBar, Response, RichText, ScrollArea, Ui,
-};
+use eframe::egui::{Button, CentralPanel, Frame, Margin, Panel, ProgressBar, ScrollArea, Ui};
 
 pub use inspector::focus_note;
 
@@ -29,6 +24,7 @@ use super::command::Commands;
 use super::picker::Purpose;
 use super::session::{Session, Tab};
 use super::theme::{Palette, strong};
+use super::widgets::{button, keyed_button, trigger};
 
 pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(8, 3));
@@ -138,39 +134,4 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
         button(ui, Action::Pick(Purpose::Open), commands);
         button(ui, Action::OpenDemo, commands);
     });
-}
-
-/// Makes a widget do an action, and name its key on hover.
-pub fn trigger(response: Response, action: Action, commands: &mut Commands) {
-    let key = action.key_text(&response.ctx);
-    let response =
-        if key.is_empty() { response } else { response.on_hover_text(format!("Key: {key}")) };
-    if response.clicked() {
-        commands.act(action);
-    }
-}
-
-pub fn button(ui: &mut Ui, action: Action, commands: &mut Commands) {
-    keyed_button(ui, &action.text(), action, commands);
-}
-
-/// A button that shows its key.
-pub fn keyed_button(ui: &mut Ui, text: &str, action: Action, commands: &mut Commands) {
-    let key = action.key_text(ui.ctx());
-    let button = if key.is_empty() {
-        Button::new(text)
-    } else {
-        Button::new((text, RichText::new(key).weak().small()))
-    };
-    if ui.add(button).accessible_name(text).clicked() {
-        commands.act(action);
-    }
-}
-
-pub fn hint(ui: &mut Ui, text: impl Into<String>) {
-    ui.label(RichText::new(text).weak().small());
-}
-
-pub fn caution(ui: &mut Ui, text: impl Into<String>) {
-    ui.label(RichText::new(text).small().color(Palette::of(ui).attention));
 }

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Button, Frame, Margin, Panel, RichText, ScrollArea, Sides, Ui, vec2};
 
-use super::{detect, hint, keyed_button, trigger};
+use super::detect;
 use crate::app::action::Action;
 use crate::app::classroom::{Practising, Supply};
 use crate::app::command::{Change, Commands};
@@ -10,6 +10,7 @@ use crate::app::panes::verdict_on;
 use crate::app::picker::Purpose;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, strong};
+use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::lesson::practice::{Difficulty, Finding, Judged, score};
 use crate::text::format::{count, percent};
 

@@ -4,7 +4,6 @@ use eframe::egui::{
     Align2, Button, CursorIcon, ProgressBar, Rangef, Rect, Sense, Sides, Stroke, Ui, pos2, vec2,
 };
 
-use super::{hint, keyed_button};
 use crate::app::action::{Action, Way};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
@@ -13,6 +12,7 @@ use crate::app::panes::{draw_line, draw_trace};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, excerpt_span};
 use crate::app::theme::{Palette, label_colour, small, strong};
+use crate::app::widgets::{hint, keyed_button};
 use crate::detect::events::{Origin, Question};
 use crate::recording::Span;
 use crate::review::Answer;
@@ -92,7 +92,7 @@ fn nothing_to_ask(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.label(strong(format!("{} answered, none left", format::count(total, "peak"))));
         ui.horizontal(|ui| {
             keyed_button(ui, "Back", Action::Visit(Way::Back), commands);
-            super::button(ui, Action::Pick(Purpose::ExportAll), commands);
+            crate::app::widgets::button(ui, Action::Pick(Purpose::ExportAll), commands);
         });
     }
 }

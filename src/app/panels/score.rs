@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use eframe::egui::{Button, Grid, RichText, Ui};
 
-use super::fields::choose;
-use super::{button, caution, detect, hint, keyed_button, trigger};
+use super::detect;
 use crate::app::action::{Action, Way};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::picker::Purpose;
 use crate::app::session::{Fault, Session, Sheet};
 use crate::app::theme::{Palette, strong};
+use crate::app::widgets::fields::choose;
+use crate::app::widgets::{button, caution, hint, keyed_button, trigger};
 use crate::files;
 use crate::review::Name;
 use crate::score::Score;
@@ -22,9 +23,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(error) = session.scoring.reference_error() {
         ui.colored_label(Palette::of(ui).error, error);
     }
-    if session.scoring.is_foreign() {
-        caution(ui, format!("{}.", crate::review::labels::FOREIGN));
-    }
+    session.scoring.cautions().for_each(|text| caution(ui, text + "."));
     if session.reference_is_elsewhere() {
         let mut choices = session.scoring.choices.clone();
         caution(ui, "None of these labels is on an analysed channel.");
@@ -52,7 +51,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         hint(
             ui,
             format!(
-                "Over {} that is reviewed. Click FP or FN to step through them.",
+                "Scored over {}. Click FP or FN to step through them.",
                 format::duration(session.scoring.reviewed_s)
             ),
         );

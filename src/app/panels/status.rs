@@ -2,14 +2,14 @@
 
 use eframe::egui::{Align, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sides, Ui};
 
-use super::keyed_button;
 use crate::app::App;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::session::{SaveState, Session, Tab};
 use crate::app::theme::Palette;
-use crate::review::store::is_overtaken;
+use crate::app::widgets::keyed_button;
+use crate::error::Error;
 
 pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
@@ -57,7 +57,7 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 } else {
                     String::new()
                 };
-                super::trigger(
+                crate::app::widgets::trigger(
                     ui.checkbox(&mut session.is_tracking(), "Track the end"),
                     Action::Track,
                     commands,
@@ -114,7 +114,7 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 if ui.button("Save elsewhere…").clicked() {
                     commands.act(Action::Pick(Purpose::SaveReview));
                 }
-                if is_overtaken(error) && ui.button("Combine both").clicked() {
+                if matches!(error, Error::Overtaken(_)) && ui.button("Combine both").clicked() {
                     commands.push(Command::Combine);
                 }
                 if session.saver.trouble().is_some() && ui.button("Resolve…").clicked() {

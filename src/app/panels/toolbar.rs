@@ -2,12 +2,12 @@
 
 use eframe::egui::Ui;
 
-use super::fields::choose;
-use super::trigger;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::session::{PAGE_STEPS_S, SENSITIVITY_STEPS, Session};
+use crate::app::widgets::fields::choose;
+use crate::app::widgets::trigger;
 use crate::recording::Montage;
 
 const PAPER_SPEEDS: [f64; 3] = [15.0, 30.0, 60.0];

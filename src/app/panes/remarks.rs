@@ -1,6 +1,6 @@
 //! What became of each mark and event on a page of practice, written under it.
 
-use eframe::egui::{Align2, Color32, Rect, Ui, pos2, vec2};
+use eframe::egui::{Color32, Rect, Ui, pos2, vec2};
 
 use super::axes::Plot;
 use super::traces::Rows;
@@ -30,12 +30,12 @@ pub fn draw(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
         while taken.iter().any(|other| other.intersects(place)) {
             place = place.translate(vec2(0.0, -14.0));
         }
-        taken.push(plot.painter(ui).text(
-            place.center(),
-            Align2::CENTER_CENTER,
-            word,
-            small(),
-            colour,
-        ));
+        let (painter, text) =
+            (plot.painter(ui), ui.painter().layout_no_wrap(word.into(), small(), colour));
+        let place = Rect::from_center_size(place.center(), text.size());
+        // A mark's own outline would run through the word.
+        painter.rect_filled(place, 2.0, Palette::of(ui).paper);
+        painter.galley(place.min, text, colour);
+        taken.push(place);
     }
 }

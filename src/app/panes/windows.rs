@@ -5,7 +5,7 @@ use eframe::egui::{Align2, Color32, Rangef, Rect, Stroke, Ui, pos2, vec2};
 use super::axes::Plot;
 use crate::app::format;
 use crate::app::session::Analysis;
-use crate::app::theme::Palette;
+use crate::app::theme::{Palette, small};
 use crate::detect::seizure::Window;
 use crate::detect::{Candidate, Measurement};
 use crate::recording::{Span, Spans};
@@ -49,6 +49,10 @@ pub fn draw(
     if let Some(own) = own.filter(|_| analysis.channels.len() > 1) {
         let score = |window: &Candidate| analysis.detector().score(window, &analysis.settings);
         steps(ui, plot, own, score, range, Stroke::new(1.0, palette.accent));
+        let mut at = plot.rect.left_top() + vec2(4.0, 1.0);
+        for (name, colour) in [("All channels", palette.trace), (channel, palette.accent)] {
+            at.x = plot.painter(ui).text(at, Align2::LEFT_TOP, name, small(), colour).right() + 8.0;
+        }
     }
     steps(ui, plot, pooled, |window| window.score.into(), range, Stroke::new(1.5, palette.trace));
     lanes(

@@ -62,7 +62,9 @@ impl Session {
         self.focus.on_selection || self.pointer.is_none()
     }
 
+    /// What was drawn a frame ago may have been changed or deleted since, so it is looked up again.
     pub(super) fn select(&mut self, event: Option<Event>) {
+        let event = event.and_then(|old| self.current(&old));
         if let Some(row) = event.as_ref().and_then(|event| self.row_of(event.channel.as_ref()?)) {
             self.select_row(row);
         }
@@ -71,13 +73,22 @@ impl Session {
         self.selection = event;
     }
 
+    pub(super) fn current(&self, old: &Event) -> Option<Event> {
+        Some(self.events.all[self.events.position(old)?].clone())
+    }
+
     pub(super) fn select_origin(&mut self, origin: Origin) {
         self.select(self.events.all.iter().find(|event| event.origin == origin).cloned());
     }
 
+    /// Its apex or, if it is longer than the page, its onset.
+    pub(super) fn reveal_extent(&mut self, extent: Extent, channel: Option<&str>) {
+        let fits = extent.duration_s < self.view.page.duration_s;
+        self.reveal(if fits { extent.anchor_s() } else { extent.onset_s }, channel);
+    }
+
     pub(super) fn go_to(&mut self, event: Event) {
-        let fits = event.extent.duration_s < self.view.page.duration_s;
-        self.reveal(if fits { event.extent.anchor_s() } else { event.extent.onset_s }, None);
+        self.reveal_extent(event.extent, None);
         self.select(Some(event));
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::{Session, Sheet};
 use crate::app::action::{Action, Way};
-use crate::detect::events::{Event, Events, Filter, Key, Origin, Status};
+use crate::detect::events::{Event, Events, Filter, Key, Origin, StatusFilter};
 use crate::review::{Edit, Mark, Name, Verdict};
 use crate::text::count;
 use crate::triage::gallery::{Gallery, Order, Request};
@@ -31,7 +31,7 @@ pub struct Tiles {
 
 impl Default for Tiles {
     fn default() -> Self {
-        let filter = Filter { status: Some(Status::Open), ..Filter::default() };
+        let filter = Filter { status: Some(StatusFilter::Open), ..Filter::default() };
         Self {
             request: Request { filter, order: Order::Doubt, model: None, groups: 1, width_s: None },
             arranged: Latest::default(),

@@ -118,7 +118,7 @@ impl Session {
         self.merge();
         let filter = Filter {
             source: Some(SIMILAR.into()),
-            status: Some(crate::detect::events::Status::Open),
+            status: Some(crate::detect::events::StatusFilter::Open),
             ..Filter::default()
         };
         self.arrange_gallery(Request {

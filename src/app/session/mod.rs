@@ -14,11 +14,13 @@ mod page;
 mod queue;
 mod raters;
 mod reading;
+mod ruler;
 mod saving;
 mod scoring;
 mod seizures;
 mod staging;
 mod table;
+mod traces;
 mod training;
 mod tune;
 mod watch;
@@ -34,7 +36,7 @@ pub use navigate::{PAGE_STEPS_S, SENSITIVITY_STEPS};
 pub use page::{PageJobs, PageSize};
 pub use queue::excerpt_span;
 pub use raters::Terms;
-pub use reading::Ruler;
+pub use ruler::Ruler;
 pub use saving::{SaveState, Saver};
 pub use scoring::{Choices, Fault, Scoring};
 pub use table::Listing;
@@ -445,7 +447,7 @@ impl Session {
         self.track();
     }
 
-    /// The one way in which the review is edited.
+    /// Makes `edits` one step of the history, or part of the last one during a gesture.
     fn edit(&mut self, edits: Vec<Edit>, gesture: bool) {
         if edits
             .iter()
@@ -504,13 +506,9 @@ impl Session {
     fn revise(&mut self) {
         self.apply_opinions();
         self.revision += 1;
-        let hidden = self.labels.hidden();
-        let is_shown = |event: &Event| hidden.iter().all(|label| &**label != event.label());
+        let is_shown = |event: &Event| self.is_shown(event);
         self.census = census::Census::of(&self.events.all, self.recording.duration_s(), is_shown);
-        self.selection = self
-            .selection
-            .take()
-            .and_then(|old| Some(self.events.all[self.events.position(&old)?].clone()));
+        self.selection = self.selection.take().and_then(|old| self.current(&old));
         if self.sheet == Some(Sheet::Counts) {
             self.scoring.counts = self.counts();
         }

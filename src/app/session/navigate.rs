@@ -1,11 +1,11 @@
-//! Moving through the recording: the page, the channels, the montage and the gain.
+//! Moving through the recording: the page, the selected channel and the gain.
 
 use super::Session;
 use crate::app::action::{Action, Way};
 use crate::dsp::stats::median;
-use crate::recording::{Montage, Signal, Span};
+use crate::recording::{Signal, Span};
 use crate::review::clock::Telling;
-use crate::review::view::UV_PER_MM_LIMITS;
+use crate::review::view::{Counting, UV_PER_MM_LIMITS};
 
 pub const PAGE_STEPS_S: [f64; 20] = [
     0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 300.0,
@@ -18,6 +18,8 @@ const USUAL_UV_PER_MM: f64 = 7.0;
 /// However quiet the first page is, it leaves room for a spike of this size.
 const ROOM_FOR_UV: f64 = 60.0;
 const VAST_CHANNEL_HOURS: f64 = 200.0;
+/// A recording with so many EEG channels is more likely a newborn's than an animal's.
+const CLINICAL_CHANNELS: usize = 8;
 const FEWEST_SAMPLES: f64 = 8.0;
 
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
@@ -166,58 +168,23 @@ impl Session {
             self.first_row.clamp((row + 1).saturating_sub(self.page.size.rows.max(1)), row);
     }
 
-    /// Returns whether the recording has that montage.
-    pub(super) fn set_montage(&mut self, montage: Montage) -> bool {
-        self.derive_traces(montage, true)
-    }
-
-    /// For when the recording has grown. What is drawn and measured stays until it is replaced.
-    pub(super) fn lengthen_traces(&mut self) {
-        if let Ok(derived) = self.view.montage.derive_with(&self.recording, &self.view.traces.bad) {
-            (self.signals, self.all_signals) =
-                (self.view.traces.shown(derived.signals.clone()), derived.signals);
-            self.scoped =
-                self.signals.iter().map(|signal| signal.limited_to(&self.view.scope)).collect();
-            self.analyses.iter_mut().for_each(|analysis| analysis.scan.note_growth());
-        }
-    }
-
-    /// What was measured is kept, unless a trace has other samples under the same name.
-    pub(super) fn derive_traces(&mut self, montage: Montage, has_other_samples: bool) -> bool {
-        let derived = match montage.derive_with(&self.recording, &self.view.traces.bad) {
-            Ok(derived) => derived,
-            Err(error) => {
-                self.error = Some(error.to_string());
-                return false;
-            }
-        };
-        let new: Vec<_> =
-            derived.warnings.into_iter().filter(|w| !self.warnings.contains(w)).collect();
-        self.warnings.extend(new);
-        self.first_row = if montage == self.view.montage { self.first_row } else { 0 };
-        self.view.montage = montage;
-        (self.signals, self.all_signals) =
-            (self.view.traces.shown(derived.signals.clone()), derived.signals);
-        self.page.clear();
-        self.ruler = None;
-        if has_other_samples {
-            (self.shapes, self.similar) = Default::default();
-        }
-        self.start_again(has_other_samples);
-        true
-    }
-
     /// Whether it has so many hours of EEG that detectors should not all run unasked.
     pub(super) fn is_vast(&self) -> bool {
         let channels = self.signals.iter().filter(|signal| signal.is_eeg).count();
         channels as f64 * self.recording.duration_s() / 3600.0 > VAST_CHANNEL_HOURS
     }
 
-    /// Many traces need more height than two, and slow ones a longer page.
+    /// Many traces need more height than two, slow ones a longer page, and a short recording finer bins.
     pub(super) fn suit_view_to_recording(&mut self) {
         if self.is_vast() {
             self.view.detectors.clear();
             self.tell("This recording is long, so no detector runs until you tick one or press Z");
+        } else if self.signals.iter().filter(|signal| signal.is_eeg).count() >= CLINICAL_CHANNELS {
+            self.tell("To look for a newborn's seizures, press Z. ? lists the keys.");
+        }
+        if !self.watch.is_awake() {
+            let bin_s = &mut self.view.counting.bin_s;
+            *bin_s = Counting::fitted_bin_s(*bin_s, self.recording.duration_s()).max(10.0);
         }
         self.view.layout.panes[0].weight = (self.signals.len() as f32 * 0.6).clamp(3.2, 12.0);
         self.view.page.duration_s = self.view.page.duration_s.max(30.0 * self.shortest_page_s());

@@ -8,8 +8,8 @@ use crate::detect::events::Event;
 use crate::error::Error;
 use crate::files;
 use crate::recording::{Span, same_channel};
-use crate::review::labels::{FOREIGN, Item, Labels};
-use crate::review::store::reviews_of;
+use crate::review::labels::{Item, Labels};
+
 use crate::review::view::Blindness;
 use crate::review::{CONSENSUS, Edit, Mark, Name, Verdict};
 use crate::score::agreement::{Agreement, Case, agree};
@@ -126,15 +126,13 @@ impl Session {
                     own.map(|_| Labels::of(&self.review)),
                 );
                 worker.spawn(Lane::Disk, move |_| {
-                    let reviews = reviews_of(&recording)
-                        .into_iter()
-                        .filter(|(other, _)| *other != rater && other != CONSENSUS);
-                    let mut raters: Vec<(String, Labels)> =
-                        labels.map(|labels| (rater.clone(), labels)).into_iter().collect();
-                    for (name, path) in reviews
-                        .chain(terms.others.into_iter().map(|path| (files::stem(&path), path)))
-                    {
-                        raters.push((name, Labels::read(&path, Some(&recording))?));
+                    let (mut raters, mut cautions) = Labels::of_raters(&recording, Some(&rater));
+                    raters.extend(labels.map(|labels| (rater, labels)));
+                    for path in terms.others {
+                        let (name, labels) =
+                            (files::stem(&path), Labels::read(&path, Some(&recording))?);
+                        cautions.extend(labels.misfit.map(|misfit| format!("{misfit}: {name}")));
+                        raters.push((name, labels));
                     }
                     raters.retain(|(_, labels)| labels.has_work());
                     // Their numbers are keys, so they are the same in the consensus.
@@ -145,12 +143,7 @@ impl Session {
                         recording.duration_s(),
                         terms.any_channel,
                     );
-                    agreement.warnings.extend(
-                        raters
-                            .iter()
-                            .filter(|(_, labels)| labels.is_foreign)
-                            .map(|(name, _)| format!("{FOREIGN}: {name}")),
-                    );
+                    agreement.warnings.extend(cautions);
                     let all = Labels {
                         items: raters.into_iter().flat_map(|(_, labels)| labels.items).collect(),
                         ..Labels::default()
@@ -236,11 +229,7 @@ impl Session {
             return self.tell("No disagreement is left");
         };
         self.select(None);
-        let fits = item.extent.duration_s < self.view.page.duration_s;
-        self.reveal(
-            if fits { item.extent.anchor_s() } else { item.extent.onset_s },
-            item.channel.as_deref(),
-        );
+        self.reveal_extent(item.extent, item.channel.as_deref());
     }
 
     /// After an undo or redo there.

@@ -1,15 +1,12 @@
-//! Reading as in the clinic: paper speed, automatic paging, coverage, the ruler and the choice of channels.
+//! Reading as in the clinic: paper speed, and paging until all is reviewed.
 
 use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::app::action::{Action, Way};
 use crate::recording::{Span, Spans};
-use crate::review::Name;
 use crate::review::clock::Clock;
-use crate::review::view::Traces;
 use crate::text::format;
-use crate::worker::lines::Point;
 
 const PAGE_TIMES_S: [f64; 9] = [0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.5, 5.0];
 
@@ -23,19 +20,6 @@ pub struct Paging {
 impl Default for Paging {
     fn default() -> Self {
         Self { turned: None, pace: 5 }
-    }
-}
-
-/// From one point of a trace's row to another.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Ruler {
-    pub row: usize,
-    pub ends: [Point; 2],
-}
-
-impl Ruler {
-    pub fn span(&self) -> Span {
-        Span::between(self.ends[0].0, self.ends[1].0)
     }
 }
 
@@ -109,86 +93,5 @@ impl Session {
             self.tell("That was the last page");
         }
         self.paging.turned.map(|_| each)
-    }
-
-    /// The lowest and highest point of a trace in a span, as drawn.
-    fn extremes(&self, row: usize, span: Span) -> Option<[Point; 2]> {
-        let points = self.page.line(row)?.points().filter(|point| span.contains(point.0));
-        Some([
-            points.clone().min_by(|a, b| a.1.total_cmp(&b.1))?,
-            points.max_by(|a, b| a.1.total_cmp(&b.1))?,
-        ])
-    }
-
-    /// Lays it on the selected event; with none, lets the next drags lay it.
-    pub(super) fn take_ruler(&mut self) {
-        let (row, span) = (self.row(), self.selection.as_ref().map(|event| event.extent.span()));
-        let ends = span.and_then(|span| {
-            self.extremes(row, span)
-                .map(|[low, high]| [(span.onset_s, low.1), (span.end_s(), high.1)])
-        });
-        let ruler = ends.map(|ends| Ruler { row, ends });
-        self.is_measuring = ruler.is_none() && !self.is_measuring;
-        self.ruler = ruler.filter(|&ruler| Some(ruler) != self.ruler);
-        if self.is_measuring {
-            self.tell("Drag over a trace to measure it. B or Esc goes back to marking.");
-        }
-    }
-
-    /// Its length, the frequency with that period, its height, and the range of the trace under it.
-    pub fn ruler_text(&self) -> Option<String> {
-        let ruler @ Ruler { row, ends } = self.ruler?;
-        let (unit, length_s) = (&self.signals.get(row)?.unit, ruler.span().duration_s);
-        let range = self.extremes(row, ruler.span()).map_or(String::new(), |[low, high]| {
-            format!(" · trace {} {unit} peak to peak", format::number(high.1 - low.1))
-        });
-        let height = format::number((ends[1].1 - ends[0].1).abs());
-        (length_s > 0.0).then(|| {
-            format!(
-                "{} · {} Hz · {height} {unit}{range}",
-                format::duration(length_s),
-                format::number(1.0 / length_s)
-            )
-        })
-    }
-
-    /// The name under which a trace is marked as bad: its channel's, unless it is a pair.
-    pub fn bad_name(&self, signal: &crate::recording::Signal) -> Name {
-        if self.view.montage.is_bipolar() {
-            signal.name.clone()
-        } else {
-            signal.recorded_name.clone()
-        }
-    }
-
-    pub(super) fn toggle_bad(&mut self) {
-        let (Some(signal), mut traces) = (self.signal().cloned(), self.view.traces.clone()) else {
-            return;
-        };
-        let name = self.bad_name(&signal);
-        if signal.is_bad && !traces.bad.contains(&name) {
-            return self
-                .tell("It is made from a bad channel, which is marked in the as-recorded montage");
-        }
-        traces.bad.retain(|bad| *bad != name);
-        traces.bad.extend((!signal.is_bad).then_some(name));
-        self.choose_traces(traces);
-        self.tell(&format!(
-            "{} is {}",
-            signal.name,
-            if signal.is_bad {
-                "good again"
-            } else {
-                "bad: no detector runs on it, and an average leaves it out"
-            }
-        ));
-    }
-
-    pub(super) fn choose_traces(&mut self, traces: Traces) {
-        self.view.channel = self.signal().map(|signal| signal.name.clone());
-        let has_other_samples = std::mem::replace(&mut self.view.traces, traces).bad
-            != self.view.traces.bad
-            && self.view.montage == crate::recording::Montage::Average;
-        self.derive_traces(self.view.montage.clone(), has_other_samples);
     }
 }

@@ -217,10 +217,6 @@ impl Session {
     /// here, on top of what it offered if that is taken. The session must then be opened again.
     pub fn recover(&mut self, takes_offer: bool) -> Result<PathBuf> {
         let trouble = self.saver.trouble().cloned().ok_or(Error::Cancelled)?;
-        let mut store = Store::new(self.saver.path.clone());
-        let aside = store.set_aside(&trouble)?;
-        (self.saver.trouble, self.saver.store) =
-            (None, Arc::new(Mutex::new(Store::new(self.saver.path.clone()))));
         let file = self.review_file();
         let earlier = match (&trouble, self.saver.fingerprint) {
             (Trouble::OtherRate(then_hz, file), Some(now)) => {
@@ -228,10 +224,10 @@ impl Session {
             }
             _ => trouble.offer().filter(|_| takes_offer).cloned(),
         };
-        match earlier {
-            Some(earlier) => store.save(&file.on_top_of(earlier))?,
-            None => store.save(&file)?,
-        }
-        Ok(aside)
+        let file = match earlier {
+            Some(earlier) => file.on_top_of(earlier),
+            None => file,
+        };
+        Store::new(self.saver.path.clone()).replace(&trouble, &file)
     }
 }

@@ -64,8 +64,8 @@ impl Scoring {
         self.changes += 1;
     }
 
-    pub fn is_foreign(&self) -> bool {
-        self.loaded.get().is_some_and(|(_, labels)| labels.is_foreign)
+    pub fn cautions(&self) -> impl Iterator<Item = String> {
+        self.loaded.get().into_iter().flat_map(|(_, labels)| labels.cautions())
     }
 
     pub fn reference_error(&self) -> Option<String> {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Hints, Montage, Recording};
 use crate::review::Edit;
-use crate::review::labels::{FOREIGN, Labels};
+use crate::review::labels::Labels;
 use crate::review::store::review_of;
 use crate::worker::{Lane, Task, Worker};
 
@@ -77,8 +77,14 @@ impl Reading {
             Some(labels) => labels,
             None => Labels::find(&recording, label, &Progress::default())?,
         };
-        if labels.is_foreign {
-            return Err(Error::file(path, format!("{FOREIGN}; open it to settle that")));
+        if let Some(misfit) = labels.misfit {
+            return Err(Error::file(path, format!("{misfit}; open it to settle that")));
+        }
+        if labels.are_detections() {
+            return Err(Error::file(
+                path,
+                "is labelled only by a detector; rule on its events first",
+            ));
         }
         Ok(Example { signals, labels })
     }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::error::{Error, Result};
+use crate::recording::edf::is_about_length;
 use crate::recording::{Fingerprint, Recording, Span};
 use crate::review::view::View;
 use crate::worker::{Lane, Task, Worker, finished};
@@ -37,8 +38,8 @@ impl Watch {
         let path = recording.data_file.as_ref().unwrap_or(&recording.path);
         let metadata = path.metadata().ok();
         let age = metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.elapsed().ok());
-        // A recorder leaves the count of records open, which shows as a warning.
-        let may_be_live = recording.can_grow() && !recording.warnings.is_empty();
+        let may_be_live = recording.can_grow()
+            && recording.warnings.iter().any(|warning| is_about_length(warning));
         Self {
             file: metadata.map(|metadata| (path.clone(), metadata.len())),
             looked: Instant::now(),
@@ -50,7 +51,7 @@ impl Watch {
         }
     }
 
-    fn is_awake(&self) -> bool {
+    pub(super) fn is_awake(&self) -> bool {
         self.is_tracking || self.written.is_some_and(|written| written.elapsed() < LIVE_FOR)
     }
 }
@@ -115,9 +116,7 @@ impl Session {
         // A page that shows the end when the file first grows goes on showing it.
         if !std::mem::replace(&mut watch.has_grown, true) && self.staging.is_none() {
             watch.is_tracking |= self.view.page.end_s() >= self.recording.duration_s() - 1e-6;
-            self.warnings.retain(|warning| {
-                !self.recording.warnings.contains(warning) || !warning.contains("data record")
-            });
+            self.warnings.retain(|warning| !is_about_length(warning));
             self.warnings_seen = self.warnings_seen.min(self.warnings.len());
         }
         watch.written = Some(Instant::now());

@@ -9,12 +9,12 @@ use super::{chart, header, legend};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panels::fields::{quiet, time_field};
-use crate::app::panels::{button, hint};
 use crate::app::panes::axes::{self, Plot, fitted_text};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour, small};
+use crate::app::widgets::fields::{quiet, time_field};
+use crate::app::widgets::{button, caution, hint};
 use crate::recording::Span;
 use crate::review::view::Counting;
 use crate::score::counts::{Bin, Counts, PHASES};
@@ -56,6 +56,9 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     }
 
     let counts = &session.scoring.counts;
+    if let Some(text) = counts.caution().filter(|_| session.progress().is_none()) {
+        caution(ui, text);
+    }
     if counts.labels.is_empty() {
         ui.weak(if session.progress().is_some() {
             "Detection is running…"

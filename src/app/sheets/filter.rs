@@ -5,16 +5,16 @@ use std::collections::BTreeSet;
 use eframe::egui::{ComboBox, Ui};
 
 use crate::app::session::Session;
-use crate::detect::events::{Event, Filter, Status};
+use crate::detect::events::{Event, Filter, StatusFilter};
 use crate::review::Name;
 
-fn status_name(status: Status) -> &'static str {
+fn status_name(status: StatusFilter) -> &'static str {
     match status {
-        Status::Open => "Unreviewed",
-        Status::Proposed => "Proposed",
-        Status::ProposedOut => "Proposed out",
-        Status::Confirmed => "Confirmed",
-        Status::Rejected => "Rejected",
+        StatusFilter::Open => "Unreviewed",
+        StatusFilter::Proposed => "Proposed",
+        StatusFilter::ProposedOut => "Proposed out",
+        StatusFilter::Confirmed => "Confirmed",
+        StatusFilter::Rejected => "Rejected",
     }
 }
 
@@ -49,7 +49,13 @@ pub fn show(ui: &mut Ui, session: &Session, filter: &mut Filter) {
         let names: BTreeSet<&str> = session.shown_events().flat_map(texts).collect();
         names.into_iter().map(Name::from).collect()
     };
-    any_or(ui, "verdict", &mut filter.status, || Status::ALL.into(), |status| status_name(*status));
+    any_or(
+        ui,
+        "verdict",
+        &mut filter.status,
+        || StatusFilter::ALL.into(),
+        |status| status_name(*status),
+    );
     any_or(ui, "label", &mut filter.label, || gather(|event| vec![event.label()]), |name| name);
     any_or(
         ui,
@@ -65,18 +71,4 @@ pub fn show(ui: &mut Ui, session: &Session, filter: &mut Filter) {
         || gather(|event| event.sources().collect()),
         |name| name,
     );
-}
-
-/// Scrolls a list to the row at `position` when that changes, and otherwise leaves it free.
-pub fn follow(ui: &mut Ui, name: &str, position: Option<usize>, first_visible: usize, height: f32) {
-    let id = eframe::egui::Id::unique(("followed", name));
-    let has_moved = ui.data(|data| data.get_temp(id)) != Some(position);
-    ui.data_mut(|data| data.insert_temp(id, position));
-    if let Some(position) = position.filter(|_| has_moved) {
-        let top = ui.max_rect().top() + (position as f32 - first_visible as f32) * height;
-        ui.scroll_to_rect(
-            eframe::egui::Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + height),
-            None,
-        );
-    }
 }

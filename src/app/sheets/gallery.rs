@@ -8,13 +8,13 @@ use eframe::egui::{
 use super::filter;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
-use crate::app::panels::fields::choose;
-use crate::app::panels::{hint, keyed_button, trigger};
 use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::session::{Pick, Session, Sheet};
 use crate::app::theme::{Palette, label_colour, strong};
-use crate::detect::events::{Event, Status};
+use crate::app::widgets::fields::choose;
+use crate::app::widgets::{hint, keyed_button, trigger};
+use crate::detect::events::{Event, StatusFilter};
 use crate::text::format::{self, count};
 use crate::triage::gallery::{Gallery, Order, WIDTHS_S};
 use crate::triage::learner::FEWEST_TO_PROPOSE;
@@ -63,7 +63,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         Some(error) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
         None if gallery.tiles.is_empty() => {
             _ = ui.label(match session.tiles.request.filter.status {
-                Some(Status::Open) => "No event passes these filters, or all have a verdict.",
+                Some(StatusFilter::Open) => "No event passes these filters, or all have a verdict.",
                 _ => "No event passes these filters.",
             })
         }
@@ -151,7 +151,7 @@ fn grid(ui: &mut Ui, session: &Session, gallery: &Gallery, width: f32, commands:
                 .partition_point(|&(_, first)| first <= session.tiles.cursor)
                 .checked_sub(1)
                 .map(|row| summary + row);
-            filter::follow(ui, "gallery", cursor_row, visible.start, TILE.1);
+            crate::app::widgets::follow(ui, "gallery", cursor_row, visible.start, TILE.1);
             for place in visible.clone() {
                 let (row, _) = ui.allocate_exact_size(vec2(width - 14.0, TILE.1), Sense::hover());
                 let cell = |column: usize| {
@@ -281,7 +281,7 @@ fn tile(ui: &Ui, session: &Session, gallery: &Gallery, index: usize, rect: Rect)
         WidgetInfo::selected(Role::ListBoxOption, true, is_selected, format!("Tile {}", index + 1))
     });
     response.on_hover_ui(|ui| {
-        ui.label(strong(format!("{}, {}", event.label(), event.status())));
+        ui.label(strong(format!("{}, {}", event.label(), event.status().word())));
         ui.label(format!(
             "{} at {time}, {} from its surroundings",
             event.channel.as_deref().unwrap_or("All channels"),

@@ -7,12 +7,12 @@ use eframe::egui::{
 use super::filter::any_or;
 use crate::app::action::{Action, Way};
 use crate::app::command::{Change, Commands};
-use crate::app::panels::{caution, hint, keyed_button};
 use crate::app::panes::axes::{Plot, fitted_text, named};
 use crate::app::panes::page_across;
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour, strong};
+use crate::app::widgets::{caution, hint, keyed_button};
 use crate::recording::Spans;
 use crate::score::agreement::Agreement;
 use crate::text::format::{count, kappa, percent};

@@ -9,23 +9,23 @@ use super::header;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panels::fields::quiet;
-use crate::app::panels::{button, hint};
 use crate::app::panes::axes::{self, Plot, round_step};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour, small};
+use crate::app::widgets::fields::quiet;
+use crate::app::widgets::{button, hint};
+use crate::detect::SHARP_FUZZY;
 use crate::detect::sharp_fuzzy::{INPUTS, inputs};
 use crate::dsp::fuzzy::{Input, System};
 use crate::recording::Span;
 use crate::review::Model;
 
-const ID: &str = "sharp-fuzzy";
 const MEMBERSHIP: (f64, f64) = (-0.04, 1.08);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let Some(Model::Fuzzy { label, system: before }) =
-        session.analysis_of(ID).and_then(|a| a.settings.model()).map(|m| &**m)
+        session.analysis_of(SHARP_FUZZY.about().id).and_then(|a| a.settings.model()).map(|m| &**m)
     else {
         return;
     };
@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             None => button(ui, Action::Fit, commands),
         }
         if ui.button("Reset").clicked() {
-            commands.change(Change::Model(ID, None));
+            commands.change(Change::Model(SHARP_FUZZY.about().id, None));
         }
         button(ui, Action::Pick(Purpose::LoadModel), commands);
         button(ui, Action::Pick(Purpose::SaveModel), commands);
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         (before.clone(), selected_inputs(session), Id::unique("chosen input"));
     let mut chosen = ui.data(|data| data.get_temp(choice)).unwrap_or(0);
     ui.horizontal(|ui| numbers(ui, &mut system.inputs[chosen], chosen));
-    match session.training.report(ID) {
+    match session.training.report(SHARP_FUZZY.about().id) {
         Some(Ok(report)) => hint(ui, report),
         Some(Err(error)) => hint(ui, error.to_string()),
         None => hint(
@@ -78,15 +78,18 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     ui.data_mut(|data| data.insert_temp(choice, chosen));
     rule_list(&mut ui.new_child(UiBuilder::new().max_rect(list)), before, values.as_deref());
     if system != *before {
-        commands
-            .change(Change::Model(ID, Some(Model::Fuzzy { label: label.clone(), system }.into())));
+        commands.change(Change::Model(
+            SHARP_FUZZY.about().id,
+            Some(Model::Fuzzy { label: label.clone(), system }.into()),
+        ));
     }
 }
 
 /// The inputs of the extremum nearest to the selected event, whether or not it was detected.
 fn selected_inputs(session: &Session) -> Option<Vec<f64>> {
     let event = session.selection.as_ref()?;
-    let (measurement, _) = session.analysis_of(ID)?.on(event.channel.as_ref()?)?;
+    let (measurement, _) =
+        session.analysis_of(SHARP_FUZZY.about().id)?.on(event.channel.as_ref()?)?;
     let time_s = event.extent.anchor_s();
     measurement
         .during(Span::around(time_s, 0.12))

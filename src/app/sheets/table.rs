@@ -64,7 +64,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let selected = session.selection.as_ref().and_then(|event| rows.position(event));
     ui.spacing_mut().item_spacing.y = 0.0;
     scrolling.show_rows(ui, ROW, rows.count(), |ui, visible| {
-        filter::follow(ui, "table", selected, visible.start, ROW);
+        crate::app::widgets::follow(ui, "table", selected, visible.start, ROW);
         for (index, event) in visible.filter_map(|index| Some((index, rows.get(index)?))) {
             if row(ui, session, event, width, index, selected == Some(index)) {
                 commands.change(Change::GoTo(event.clone()));
@@ -125,7 +125,7 @@ fn row(
         event.label().into(),
         event.channel.as_deref().unwrap_or("all").into(),
         event.sources().collect::<Vec<_>>().join(", "),
-        event.status().into(),
+        event.status().word().into(),
         event.score_of(None).map_or(String::new(), format::number),
         event.note().into(),
     ];

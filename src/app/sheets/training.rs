@@ -5,11 +5,11 @@ use eframe::egui::{Id, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, pos2};
 use super::{chart, header, legend};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
-use crate::app::panels::{button, hint};
 use crate::app::panes::axes;
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour};
+use crate::app::widgets::{button, hint};
 use crate::detect::Measurement;
 use crate::detect::seizure::trained::frechet::{METRICS, distances};
 use crate::detect::seizure::{FRECHET, Window};
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         return hint(ui, "Choose the detector to train.");
     }
     let room = ui.available_rect_before_wrap();
-    let own = analysis.scan.measurement(&session.signals[session.row()].name);
+    let own = session.signal().and_then(|signal| analysis.scan.measurement(&signal.name));
     let scattered = own.filter(|_| {
         analysis.about().id == FRECHET.about().id && analysis.settings.model().is_some()
     });

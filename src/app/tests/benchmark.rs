@@ -14,9 +14,9 @@ use crate::cli::WindowRequest;
 use crate::detect::seizure::REPEAT;
 use crate::dsp::stats::{median, quantile};
 use crate::recording::Extent;
-use crate::review::Value;
-use crate::review::exchange::Adoption;
+use crate::review::exchange::{Adopted, Adoption};
 use crate::review::labels::Item;
+use crate::review::{Status, Value};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 
@@ -79,14 +79,13 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
     let session = bare.session();
     let mark = |index: usize| {
         let channel = Some(session.signals[index % 19].name.clone());
-        (
-            Item {
-                extent: Extent::centred(0.5 + 0.86 * index as f64, 0.05),
-                label: "spike".into(),
-                channel,
-            },
-            Default::default(),
-        )
+        let extent = Extent::centred(0.5 + 0.86 * index as f64, 0.05);
+        Adopted {
+            item: Item { extent, label: "spike".into(), channel },
+            detector: "".into(),
+            status: Status::Marked,
+            note: String::new(),
+        }
     };
     session.adopt(&Adoption { events: (0..100_000).map(mark).collect(), ..Adoption::default() });
     session.activate(REPEAT);

@@ -148,3 +148,10 @@ fn an_export_takes_its_format_from_its_name_or_from_the_dialog() {
     assert!(!window.shows("cannot tell the 6"));
     assert!(events_of(&part)[0].starts_with("0.9") && events_of(&part)[0].ends_with("spike@C3"));
 }
+
+#[test]
+fn a_bare_name_goes_into_the_folder_that_was_suggested() {
+    let lab = Lab::new();
+    lab.open().ctrl(Key::E).enter("Path", "bare.tsv").assert_shows("bare.tsv");
+    assert!(lab.path("bare.tsv").exists());
+}

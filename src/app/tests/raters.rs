@@ -5,6 +5,8 @@ use std::fs;
 use eframe::egui::Key;
 
 use super::{Lab, Window, c3, c4, text};
+use crate::app::action::Action;
+use crate::app::picker::Purpose;
 use crate::review::file::{ReviewFile, path_for};
 
 fn become_rater<'a>(window: &'a mut Window, name: &str) -> &'a mut Window {
@@ -21,6 +23,7 @@ fn blind_mode_hides_detections_and_other_raters_and_the_export_says_so() {
     let mut window = lab.open();
     window.click("Review").click("Blind mode").keys(&[Key::H]).assert_shows("hidden in blind mode");
     assert!(window.session().events.all.is_empty() && !window.shows("stft-spike pane"));
+    assert!(!Action::Pick(Purpose::Exercise).is_available(window.app()));
     mark(&mut window, &[2.0]);
     let mut window = lab.open();
     let blindness = |window: &mut Window, name: &str| {
@@ -58,6 +61,9 @@ fn raters_are_compared_and_their_disagreements_settled_in_a_file_of_their_own() 
     let kept: Vec<f64> =
         consensus.marks.iter().map(|mark| mark.extent.anchor_s().round()).collect();
     assert_eq!((kept, lab.review()), (vec![2.0, 6.0], before));
+
+    fs::copy(lab.path("a.edf"), lab.path("b.edf")).unwrap();
+    window.ctrl(Key::L).enter("Path", text(&lab.path("b.edf"))).assert_shows("Rater: second");
 }
 
 #[test]

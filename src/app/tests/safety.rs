@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use eframe::egui::{Key, Modifiers};
 
-use super::{Lab, c4, text};
+use super::{Lab, c3, c4, text};
+use crate::app::action::Action;
+use crate::app::command::{Change, Command};
 use crate::app::picker::Picker;
 use crate::testing::EdfBuilder;
 
@@ -146,4 +148,40 @@ fn a_recording_that_vanishes_or_shrinks_gives_a_message_and_labels_are_still_sav
         window.keys(&[Key::PageDown, Key::N, Key::A]).assert_shows(message);
         assert_eq!(lab.review().verdicts.len(), 1);
     }
+}
+
+#[test]
+fn a_key_on_an_event_that_went_in_the_same_frame_does_nothing_to_it() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.point(c3(2.0)).keys(&[Key::A]);
+    let session = window.0.state_mut().as_mut().unwrap().session.as_mut().unwrap();
+    let stale = session.selection.clone();
+    window.keys(&[Key::Delete]);
+    let app = window.0.state_mut().as_mut().unwrap();
+    app.session.as_mut().unwrap().change(Change::Select(stale));
+    window.keys(&[Key::R]);
+    assert!(lab.review().verdicts.iter().all(|verdict| !verdict.accepted));
+}
+
+#[test]
+fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
+    let lab = Lab::new();
+    let notes = EdfBuilder::edf(1).annotations(&["+0||;+0.5|eyes open|"]);
+    std::fs::write(lab.path("notes.edf"), notes.bytes()).unwrap();
+    let mut window = lab.start(Some("notes.edf"), Picker::new(|_, _| None));
+    let stays = |action: &Action| {
+        use Action::*;
+        !matches!(action, Quit | OpenDemo | OpenNewbornDemo | OpenLesson(_) | Practise(_))
+    };
+    for action in Action::all().filter(stays) {
+        let context = window.0.ctx.clone();
+        let app = window.0.state_mut().as_mut().unwrap();
+        app.dialog = None;
+        if action.is_available(app) {
+            app.execute(&context, Command::Act(action));
+        }
+        window.settle();
+    }
+    assert!(window.session().is_empty());
 }

@@ -124,7 +124,11 @@ fn against_ones_own_labels_only_reviewed_pages_count() {
         .keys(&[Key::Num1, Key::Escape, Key::S])
         .assert_shows("TP 0")
         .assert_shows("FP 0");
-    window.keys(&[Key::Space]).assert_shows("TP 1").assert_shows("FP 2").assert_shows("Over 10 s");
+    window
+        .keys(&[Key::Space])
+        .assert_shows("TP 1")
+        .assert_shows("FP 2")
+        .assert_shows("Scored over 10 s");
     window.keys(&[Key::V]).assert_shows("FP 4").ctrl(Key::Z).assert_shows("FP 2");
     window.click("File").click("Change rater…").enter("Rater", "second").keys(&[Key::S]);
     window.click("Against").click("Rater first").assert_shows("TP 1").assert_shows("FP 2");
@@ -162,6 +166,12 @@ fn counts_start_at_time_zero_and_leave_out_an_artefact() {
             .unwrap()
             .contains("\n7215\t7230\tmid\t15.000000\tspike\t2\t480.0000\t")
     );
+}
+
+#[test]
+fn a_short_recording_is_counted_in_several_bins() {
+    let lab = Lab::new();
+    assert_eq!(lab.open().keys(&[Key::C]).session().scoring.counts.bins.len(), 3);
 }
 
 #[test]

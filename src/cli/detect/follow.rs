@@ -59,16 +59,13 @@ impl Follower {
 }
 
 pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
-    let is_whole_file = |(detector, settings): &(&dyn crate::detect::Detector, _)| {
-        detector
-            .about()
-            .parameter("normalise_by_peak")
-            .is_some_and(|flag| crate::detect::Settings::flag(settings, flag))
-    };
-    if plan.detectors.iter().any(is_whole_file) {
-        return Err(Error::Usage(
-            "normalise_by_peak needs the whole recording, so it cannot be followed".into(),
-        ));
+    if let Some(setting) =
+        plan.detectors.iter().find_map(|(detector, settings)| detector.needs_the_whole(settings))
+    {
+        return Err(Error::Usage(format!(
+            "{} needs the whole recording, so it cannot be followed",
+            setting.key
+        )));
     }
     let mut recording = Arc::new(args.plan.open_quietly(path)?);
     if !recording.can_grow() {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::Args;
 use crate::cli::plan::{Job, Plan};
 use crate::detect::events::{Event, Events, Findings, Results};
-use crate::detect::seizure::{Window, contributing};
+use crate::detect::seizure::{RIDGE, Window, contributing};
 use crate::detect::{Candidate, Measurement, Settings, measure_together};
 use crate::dsp::Series;
 use crate::error::Result;
@@ -150,7 +150,7 @@ impl Found {
 
 /// Whether there is a column for the class of a seizure's pattern.
 fn has_patterns(plan: &Plan) -> bool {
-    plan.detectors.iter().any(|(detector, _)| detector.about().id == "seizure-ridge")
+    plan.detectors.iter().any(|(detector, _)| detector.about().id == RIDGE.about().id)
 }
 
 pub fn columns(args: &Args, plan: &Plan) -> impl Iterator<Item = &'static str> + use<> {

@@ -7,7 +7,7 @@ use crate::review::Name;
 use crate::text::folded;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Status {
+pub enum StatusFilter {
     /// No person has ruled on it, whatever the model proposes.
     Open,
     Proposed,
@@ -16,7 +16,7 @@ pub enum Status {
     Rejected,
 }
 
-impl Status {
+impl StatusFilter {
     pub const ALL: [Self; 5] =
         [Self::Open, Self::Proposed, Self::ProposedOut, Self::Confirmed, Self::Rejected];
 }
@@ -27,7 +27,7 @@ pub struct Filter {
     pub label: Option<Name>,
     pub channel: Option<Name>,
     pub source: Option<Name>,
-    pub status: Option<Status>,
+    pub status: Option<StatusFilter>,
     /// Words that must each be somewhere in the label, channel, source, verdict or note.
     pub search: String,
     pub hidden_labels: Vec<Name>,
@@ -36,11 +36,11 @@ pub struct Filter {
 impl Filter {
     pub fn has_status(&self, event: &Event) -> bool {
         self.status.is_none_or(|status| match status {
-            Status::Open => event.origin == Origin::Detected,
-            Status::Proposed => event.proposal() == Some(true),
-            Status::ProposedOut => event.proposal() == Some(false),
-            Status::Confirmed => event.origin.is_confirmed(),
-            Status::Rejected => event.origin.is_rejected(),
+            StatusFilter::Open => event.origin == Origin::Detected,
+            StatusFilter::Proposed => event.proposal() == Some(true),
+            StatusFilter::ProposedOut => event.proposal() == Some(false),
+            StatusFilter::Confirmed => event.origin.is_confirmed(),
+            StatusFilter::Rejected => event.origin.is_rejected(),
         })
     }
 
@@ -51,7 +51,7 @@ impl Filter {
             let texts = [
                 event.label(),
                 event.channel.as_deref().unwrap_or(""),
-                event.status(),
+                event.status().word(),
                 event.note(),
             ]
             .into_iter()
@@ -117,7 +117,7 @@ impl Column {
             Self::Label => by_text(a.label(), b.label()),
             Self::Channel => a.channel.cmp(&b.channel),
             Self::Source => a.sources().cmp(b.sources()),
-            Self::Verdict => a.status().cmp(b.status()),
+            Self::Verdict => a.status().cmp(&b.status()),
             Self::Score => score(a).total_cmp(&score(b)),
             Self::Note => by_text(a.note(), b.note()),
         }

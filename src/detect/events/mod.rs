@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-pub use filter::{Column, Filter, Status};
+pub use filter::{Column, Filter, StatusFilter};
 
 use super::seizure::contributing;
 use super::seizure::ridge::Class;
@@ -19,7 +19,7 @@ use crate::recording::{Extent, Span};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 use crate::review::exchange::{EventTable, Frame};
 use crate::review::labels::Item;
-use crate::review::{Id, Name, Verdict};
+use crate::review::{Id, Name, Status, Verdict};
 
 /// The channel of a seizure detector's findings, which come from all channels together.
 pub const POOLED: &str = "";
@@ -131,25 +131,25 @@ pub enum Origin {
 }
 
 impl Origin {
-    fn status(self) -> &'static str {
+    fn status(self) -> Status {
         match self {
-            Self::Mark(_) => "marked",
-            Self::Detected => "unreviewed",
-            Self::Accepted(_) => "accepted",
-            Self::Rejected(_) | Self::Dismissed(_) => "rejected",
-            Self::Counted(..) => "counted",
-            Self::File(_) => "in the recording",
-            Self::Reference(_) => "in the reference",
+            Self::Mark(_) => Status::Marked,
+            Self::Detected => Status::Unreviewed,
+            Self::Accepted(_) => Status::Accepted,
+            Self::Rejected(_) | Self::Dismissed(_) => Status::Rejected,
+            Self::Counted(..) => Status::Counted,
+            Self::File(_) => Status::InRecording,
+            Self::Reference(_) => Status::InReference,
         }
     }
 
     /// Whether the rater has said that this is an event.
     pub fn is_confirmed(self) -> bool {
-        matches!(self, Self::Mark(_) | Self::Accepted(_) | Self::Counted(..))
+        self.status().is_confirmed()
     }
 
     pub fn is_rejected(self) -> bool {
-        matches!(self, Self::Rejected(_) | Self::Dismissed(_))
+        self.status() == Status::Rejected
     }
 }
 
@@ -191,11 +191,10 @@ impl Event {
         self.shown_label()
     }
 
-    /// Its word in an export and in the window.
-    pub fn status(&self) -> &'static str {
+    pub fn status(&self) -> Status {
         match self.proposal() {
-            Some(true) => "proposed",
-            Some(false) => "proposed out",
+            Some(true) => Status::Proposed,
+            Some(false) => Status::ProposedOut,
             None => self.origin.status(),
         }
     }
@@ -401,7 +400,7 @@ pub fn table(mut events: Vec<&Event>, rater: &str, frame: Frame) -> EventTable {
     for event in events {
         let score = Cell::from(event.found_by.first().map(|finder| finder.score));
         let rater = if event.origin.is_confirmed() { rater } else { "" };
-        let texts = [event.status(), rater, event.note()]
+        let texts = [event.status().word(), rater, event.note()]
             .into_iter()
             .chain(has_patterns.then(|| event.class().unwrap_or("")));
         let more = [score.plain(), event.detectors(), event.ambiguous.to_string()];

@@ -13,7 +13,9 @@ use std::ops::Range;
 use parameters::*;
 use rustfft::num_complex::Complex64;
 
-use super::{About, Candidate, Chunk, Detection, Detector, Measurement, Settings, Stretch};
+use super::{
+    About, Candidate, Chunk, Detection, Detector, Measurement, Parameter, Settings, Stretch,
+};
 use crate::dsp::bank::{band_pass, band_stop, correlate, make_analytic};
 use crate::dsp::envelope::Envelopes;
 use crate::dsp::fuzzy::ramp;
@@ -104,6 +106,10 @@ impl Detector for Gamma {
             .filter(|candidate| chunk.trusts(&clean, extent(candidate)))
             .collect();
         Ok(Stretch { trace, candidates })
+    }
+
+    fn needs_the_whole(&self, settings: &Settings) -> Option<&'static Parameter> {
+        settings.flag(&NORMALISE_BY_PEAK).then_some(&NORMALISE_BY_PEAK)
     }
 
     fn decides_by_trace(&self, settings: &Settings) -> bool {

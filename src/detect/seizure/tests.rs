@@ -11,7 +11,7 @@ use super::*;
 use crate::detect::events::{Findings, Results};
 use crate::detect::measure::measure_in_chunks;
 use crate::detect::{DETECTORS, find, measure};
-use crate::recording::Signal;
+use crate::recording::{Hints, Montage, Recording, Signal};
 use crate::review::labels::{Item, Labels};
 use crate::review::{Tuning, Value};
 use crate::score::{Rule, Terms, compare, items};
@@ -301,6 +301,22 @@ fn simulated_patterns_get_the_right_class_95_percent_of_the_time_at_5_db() {
 }
 
 #[test]
+fn where_an_event_joins_unrelated_ridges_its_law_is_that_of_the_strongest() {
+    let tone = |t: f64| match t {
+        40.0..55.0 => (TAU * 3.7 * t).sin(),
+        58.0..100.0 => (TAU * 1.6 * t).sin(),
+        103.0..118.0 => (TAU * 2.7 * t).sin(),
+        _ => 0.0,
+    };
+    let found = detections(RIDGE, &[background(160, |t, x| x + 80.0 * tone(t))]);
+    let event = found.iter().find(|d| d.extent.span().contains(80.0)).unwrap();
+    let pattern = event.pattern.as_ref().unwrap();
+    assert!(event.extent.duration_s > 65.0, "{:?}", event.extent);
+    assert_eq!(pattern.class, ridge::Class::A, "{pattern}");
+    pattern.knots.iter().for_each(|knot| assert_close(knot.1, 1.6, 0.1));
+}
+
+#[test]
 fn a_model_trained_on_one_recording_finds_the_seizures_of_another() {
     let ((signals, newborn), (other_signals, other)) =
         (simulated(Seizures::EachClass, 1700, 3), simulated(Seizures::EachClass, 680, 4));
@@ -363,4 +379,16 @@ fn corpus_the_tfsap_seizure_is_found_with_a_ridge_that_follows_it_and_its_backgr
     for (time_s, hz) in [(4.0, 1.3), (11.0, 1.55), (19.0, 1.1)] {
         assert_close(pattern.frequency_hz(time_s), hz, 0.15);
     }
+}
+
+#[test]
+#[ignore = "needs SHARPWAVE_CORPUS"]
+fn corpus_a_law_follows_the_pulse_of_a_preterm_recording_and_not_its_fractions() {
+    let path = corpus().join("real/preterm-bursts/eeg_burst_eg.edf");
+    let recording = Recording::open(&path, &Hints::default(), &Progress::default()).unwrap();
+    let mut signals = Montage::DoubleBanana.derive(&recording.into()).unwrap().signals;
+    signals.retain(|signal| signal.is_eeg);
+    let pattern = detections(RIDGE, &signals).remove(0).pattern.unwrap();
+    // The peaks of NumPy's spectra of C4-P4 lie between 1.47 and 1.69 Hz throughout.
+    pattern.knots.iter().for_each(|knot| assert!((1.3..1.9).contains(&knot.1), "{pattern}"));
 }

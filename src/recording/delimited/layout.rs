@@ -50,8 +50,24 @@ impl Layout {
             delimiter => delimiter,
         };
         let mut kinds = usual_kinds(sample, delimiter);
+        let no_recording = |cause: &str| {
+            format!(
+                "is not an EDF or BDF file, nor MATLAB or BrainVision, and holds no recording in text: {cause}"
+            )
+        };
         let first = first_row(&lines, delimiter, &kinds)
-            .ok_or("is not an EDF or BDF file, nor MATLAB or BrainVision, and holds no recording in text: it has no rows of numbers")?;
+            .ok_or_else(|| no_recording("it has no rows of numbers"))?;
+        // Prose has a year or a page number here and there.
+        let (rows, others): (Vec<_>, Vec<_>) = head[first..]
+            .iter()
+            .filter(|(_, line)| !is_comment(line))
+            .partition(|(_, line)| values(line, delimiter, &kinds).is_some());
+        if rows.len() < others.len() {
+            return Err(no_recording(&format!(
+                "most lines, such as line {}, are not rows of numbers",
+                others[0].0
+            )));
+        }
         let first = first + usize::from(numbers_the_columns(&lines[first..], delimiter));
         let has_row_names = delimiter.split(lines[first]).next() == Some("1") && kinds.len() > 1;
         let names = names(&lines[..first], delimiter, kinds.len(), has_row_names);
@@ -181,18 +197,23 @@ fn usual_kinds(sample: &[&str], delimiter: Delimiter) -> Vec<Kind> {
     kinds
 }
 
+fn is_value(kind: Kind) -> bool {
+    kind == Kind::Number || kind == Kind::Clock
+}
+
+/// How many values a line has, if each is of its column's kind.
+fn values(line: &str, delimiter: Delimiter, kinds: &[Kind]) -> Option<usize> {
+    let cells =
+        delimiter.split(line).map(Kind::of).zip(kinds).filter(|&(_, &usual)| is_value(usual));
+    let mut cells = cells.filter(|&(kind, _)| kind != Kind::Missing);
+    cells
+        .try_fold(0, |count, (kind, &usual)| (kind == usual).then_some(count + 1))
+        .filter(|_| !is_comment(line))
+}
+
 /// Samples start after the last line of text that comes before the first full row.
 fn first_row(lines: &[&str], delimiter: Delimiter, kinds: &[Kind]) -> Option<usize> {
-    let is_value = |kind: Kind| kind == Kind::Number || kind == Kind::Clock;
-    // How many values a line has, if each is of its column's kind.
-    let values = |line: &str| {
-        let cells =
-            delimiter.split(line).map(Kind::of).zip(kinds).filter(|&(_, &usual)| is_value(usual));
-        let mut cells = cells.filter(|&(kind, _)| kind != Kind::Missing);
-        cells
-            .try_fold(0, |count, (kind, &usual)| (kind == usual).then_some(count + 1))
-            .filter(|_| !is_comment(line))
-    };
+    let values = |line: &str| values(line, delimiter, kinds);
     let most = lines
         .iter()
         .filter_map(|line| values(line))

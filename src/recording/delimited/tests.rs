@@ -266,6 +266,11 @@ fn what_could_be_misread_is_refused_with_its_cause() {
         ("onset\tduration\n1\t2\n", at(1.0), "it is a table of events"),
         ("time,label\n1,spike\n2,sharp\n", at(1.0), "it is a table of events"),
         ("Dear reader,\nno samples here.\n", at(1.0), "holds no recording"),
+        (
+            "Copyright 2017 The lab\n\nUse it freely.\nNo warranty is given.\n",
+            at(1.0),
+            "holds no recording",
+        ),
         ("t (us),a\n0,1\n1,1\n2,1\n", Hints::default(), "outside the limits"),
         (&long, at(1.0), "line 1 is longer than the limit of 16 MB"),
         (

@@ -14,6 +14,10 @@ pub const SIMULATOR: &str = "Sharpwave_simulation";
 pub const SIGNAL_FIELDS: [usize; 10] = [16, 80, 8, 8, 8, 8, 8, 80, 8, 32];
 const MAX_RECORD_S: f64 = 1e6;
 
+const MISCOUNTED: &str = "The header gives the number of data records";
+const NO_RECORDS: &str = "The file holds no data records";
+const INCOMPLETE: &str = "The file ends in an incomplete data record";
+
 pub struct Header {
     /// 2 in EDF and 3 in BDF.
     pub sample_bytes: u64,
@@ -71,6 +75,11 @@ pub fn sample_bytes(bytes: &[u8]) -> Option<u64> {
 /// Whether these first bytes of a file are the header of one of our simulations.
 pub fn is_simulated(bytes: &[u8]) -> bool {
     bytes.get(88..168).is_some_and(|field| text(field).contains(SIMULATOR))
+}
+
+/// Whether it is one that any file gives while it is being written.
+pub fn is_about_length(warning: &str) -> bool {
+    [MISCOUNTED, NO_RECORDS, INCOMPLETE].iter().any(|start| warning.starts_with(start))
 }
 
 /// The length of the whole header, from its first block.
@@ -254,16 +263,16 @@ impl Header {
         self.records = records;
         if number(field) != Some(records as f64) {
             warnings.push(format!(
-                "The header gives the number of data records as \"{}\"; \
+                "{MISCOUNTED} as \"{}\"; \
                  the {records} whole ones in the file are read",
                 text(field)
             ));
         } else if records == 0 {
-            warnings.push("The file holds no data records".into());
+            warnings.push(NO_RECORDS.into());
         }
         if left_over > 0 {
             warnings.push(format!(
-                "The file ends in an incomplete data record ({left_over} of {} bytes), \
+                "{INCOMPLETE} ({left_over} of {} bytes), \
                  which is left out",
                 self.record_bytes
             ));

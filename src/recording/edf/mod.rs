@@ -18,7 +18,7 @@ mod tests;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use header::{Origin, is_simulated};
+pub use header::{Origin, is_about_length, is_simulated};
 use records::Records;
 use timeline::Timeline;
 

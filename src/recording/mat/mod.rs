@@ -104,6 +104,8 @@ impl Mat {
             (_, Candidate::Spike2(fields)) => spike2::read(self, fields),
             (name, Candidate::Bare(array, beside)) => bare::read(self, name, array, beside, hints),
         }?;
+        draft.unstated.variable =
+            (likely.len() > 1 || chosen.0 != likely[0].0).then(|| chosen.0.clone());
         if likely.len() > 1 {
             draft.unstated.variables = likely.iter().map(|(name, _)| name.clone()).collect();
         }

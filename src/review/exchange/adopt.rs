@@ -3,19 +3,33 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Entry, Import, Skip};
-use crate::recording::{Signal, find_signal};
+use crate::recording::{Signal, Spans, find_signal};
+use crate::review::file::ReviewFile;
 use crate::review::labels::{Item, Labels, same_label};
-use crate::review::{Answer, Edit, LABELS, Mark, Name, Review, Verdict};
+use crate::review::{Answer, Edit, LABELS, Mark, Name, Review, Status, Verdict};
 use crate::text::some_of;
+
+/// An event that is taken into the review.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Adopted {
+    pub item: Item,
+    /// Empty if none found it.
+    pub detector: Name,
+    pub status: Status,
+    pub note: String,
+}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Adoption {
-    /// Each with its detector, status and note.
-    pub events: Vec<(Item, [String; 3])>,
+    pub events: Vec<Adopted>,
     pub skipped: Vec<Skip>,
     pub warnings: Vec<String>,
     /// How many rows are detections that nobody has ruled on.
     pub unreviewed: usize,
+    /// From a review: its answers, whole. Their spikes are among `events`.
+    pub answers: Vec<Answer>,
+    /// From a review by the same rater.
+    pub reviewed: Spans,
 }
 
 impl Adoption {
@@ -28,7 +42,7 @@ impl Adoption {
         rater: &str,
         with_unreviewed: bool,
     ) -> Self {
-        let Import { events, skipped, warnings } = import;
+        let Import { events, skipped, warnings, review: source, .. } = import;
         let mut adoption = Self { skipped, warnings, ..Self::default() };
         let rejected = review.verdicts().values().map(Verdict::item);
         let present: HashSet<_> =
@@ -49,16 +63,16 @@ impl Adoption {
                 channel,
                 extent: item.extent,
             };
-            let [detector, status, note] =
-                ["detector", "status", "note"].map(|column| events.cell(entry, column));
-            let is_unreviewed = ["unreviewed", "proposed"].contains(&status)
-                || (status.is_empty() && !detector.is_empty());
+            let [detector, note] = ["detector", "note"].map(|column| events.cell(entry, column));
+            let status = events.status(entry).unwrap_or(Status::Marked);
+            let is_unreviewed = events.is_unreviewed(entry);
             adoption.unreviewed += usize::from(is_unreviewed);
             let reason = if present.contains(&item.key()) {
                 "it is in the review already"
             } else if is_unreviewed && !with_unreviewed {
                 "it is a detection that nobody has ruled on"
-            } else if status == "rejected" && (detector.is_empty() || item.channel.is_none()) {
+            } else if status == Status::Rejected && (detector.is_empty() || item.channel.is_none())
+            {
                 "it is rejected"
             } else if !taken.insert(item.key()) {
                 "it repeats an earlier row"
@@ -67,11 +81,12 @@ impl Adoption {
                     Some(events.cell(entry, "rater"))
                         .filter(|own| !own.is_empty() && *own != rater),
                 );
-                let status = if is_unreviewed { "accepted" } else { status };
-                adoption.events.push((
+                adoption.events.push(Adopted {
                     item,
-                    [detector.split(',').next().unwrap_or(""), status, note].map(String::from),
-                ));
+                    detector: detector.split(',').next().unwrap_or("").into(),
+                    status: if is_unreviewed { Status::Accepted } else { status },
+                    note: note.into(),
+                });
                 continue;
             };
             adoption.skipped.push(Skip { line: *line, reason: reason.into() });
@@ -94,28 +109,62 @@ impl Adoption {
                 .warnings
                 .push(format!("The labels of {} become those of {rater}", some_of(raters)));
         }
+        if let Some(source) = source {
+            adoption.take_the_rest(&source, review, signals, rater);
+        }
         adoption
+    }
+
+    fn take_the_rest(
+        &mut self,
+        source: &ReviewFile,
+        review: &Review,
+        signals: &[Signal],
+        rater: &str,
+    ) {
+        let misfit = signals.first().and_then(|signal| source.misfit(signal.recording()).ok()?);
+        self.warnings.splice(..0, misfit.map(|misfit| misfit.to_string()));
+        let taken: HashSet<_> = self.events.iter().map(|event| event.item.key()).collect();
+        let is_new = |answer: &&Answer| {
+            let is_twin =
+                |own: &Answer| own.channel == answer.channel && own.span.overlaps(answer.span);
+            answer.items().all(|item| taken.contains(&item.key()))
+                && !review.answers().values().any(is_twin)
+        };
+        self.answers = source.answers.iter().filter(is_new).cloned().collect();
+        if source.rater == rater {
+            self.reviewed = source.reviewed.without(review.reviewed());
+        } else if !source.reviewed.is_empty() {
+            self.warnings.push(format!(
+                "The pages that {} reviewed are not marked as reviewed here",
+                source.rater
+            ));
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.events.is_empty() && self.answers.is_empty() && self.reviewed.is_empty()
     }
 
     /// A ruling on a detection comes back as one, and anything else as a mark.
     pub fn edits(&self, review: &mut Review) -> Vec<Edit> {
-        let edit = |(item, [detector, status, note]): &(Item, [String; 3])| {
-            let (Item { extent, label, channel }, id, note) =
-                (item.clone(), review.new_id(), note.clone());
-            let detector = Name::from(detector.as_str());
-            match (status.as_str(), channel.clone().filter(|_| !detector.is_empty())) {
-                ("accepted" | "rejected", Some(channel)) => Edit::Verdict(
+        let edit = |event: &Adopted| {
+            let Adopted { item: Item { extent, label, channel }, detector, status, note } =
+                event.clone();
+            let id = review.new_id();
+            match (status, channel.clone().filter(|_| !detector.is_empty())) {
+                (Status::Accepted | Status::Rejected, Some(channel)) => Edit::Verdict(
                     id,
                     Some(Verdict {
                         extent,
                         label,
                         channel,
                         detector,
-                        accepted: status == "accepted",
+                        accepted: status == Status::Accepted,
                         note,
                     }),
                 ),
-                ("counted", Some(channel)) if &*label == "spike" && note.is_empty() => {
+                (Status::Counted, Some(channel)) if &*label == "spike" && note.is_empty() => {
                     Edit::Answer(
                         id,
                         Some(Answer {
@@ -129,6 +178,22 @@ impl Adoption {
                 _ => Edit::Mark(id, Some(Mark { extent, label, channel, note })),
             }
         };
-        self.events.iter().map(edit).collect()
+        let answered: HashSet<_> =
+            self.answers.iter().flat_map(Answer::items).map(|item| item.key()).collect();
+        let mut edits: Vec<Edit> = self
+            .events
+            .iter()
+            .filter(|event| !answered.contains(&event.item.key()))
+            .map(edit)
+            .collect();
+        edits.extend(
+            self.answers.iter().map(|answer| Edit::Answer(review.new_id(), Some(answer.clone()))),
+        );
+        if !self.reviewed.is_empty() {
+            edits.push(Edit::Reviewed(
+                review.reviewed().iter().chain(self.reviewed.iter()).collect(),
+            ));
+        }
+        edits
     }
 }

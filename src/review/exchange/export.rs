@@ -1,5 +1,6 @@
 //! Writing events, with or without their recording, where nothing of value is replaced.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::{EventTable, Frame, Role, Source, mne, tables};
@@ -27,6 +28,15 @@ pub enum Format {
     Bdf,
 }
 
+pub enum Replacing {
+    /// No file, or an export whose events and notes are all written again.
+    Nothing,
+    /// An export in the same format, with an event or a note that would be lost.
+    Events,
+    /// A file that Sharpwave may not have written.
+    Foreign,
+}
+
 impl Format {
     pub const ALL: [Self; 6] =
         [Self::Bids, Self::Csv, Self::Szcore, Self::Mne, Self::Edf, Self::Bdf];
@@ -50,17 +60,35 @@ impl Format {
         matches!(self, Self::Edf | Self::Bdf)
     }
 
-    /// Whether the file at `path` is absent, or starts as an export in this format does.
-    pub fn may_have_written(self, path: &Path) -> Result<bool> {
+    /// What writing `events` to `path` would replace.
+    pub fn replacing(self, path: &Path, events: &EventTable) -> Result<Replacing> {
+        let head = decode(&files::head(path, 256)?);
         let signature = match self {
+            _ if head.is_empty() => return Ok(Replacing::Nothing),
             Self::Bids => EVENT_COLUMNS.join("\t"),
             Self::Csv => EVENT_COLUMNS.join(","),
             Self::Szcore => tables::SZCORE_COLUMNS.join("\t"),
             Self::Mne => mne::SIGNATURE.into(),
-            Self::Edf | Self::Bdf => return Ok(files::head(path, 1)?.is_empty()),
+            Self::Edf | Self::Bdf => return Ok(Replacing::Foreign),
         };
-        let head = decode(&files::head(path, 256)?);
-        Ok(head.is_empty() || head.starts_with(&signature))
+        let keys = |table: &EventTable| -> HashSet<_> {
+            table
+                .entries
+                .iter()
+                .map(|entry| (entry.item.key(), table.cell(entry, "note").to_owned()))
+                .collect()
+        };
+        let (bare, kept) =
+            (events.standing().map(|entry| (entry.item.key(), String::new())), keys(events));
+        let kept: HashSet<_> = kept.into_iter().chain(bare).collect();
+        let present = || Source::read(path, &Progress::default())?.all(&Frame::default());
+        Ok(if !head.starts_with(&signature) {
+            Replacing::Foreign
+        } else if present().is_ok_and(|present| keys(&present).is_subset(&kept)) {
+            Replacing::Nothing
+        } else {
+            Replacing::Events
+        })
     }
 }
 
@@ -168,16 +196,15 @@ impl Export<'_> {
                     && span.is_none_or(|span| span.overlaps(entry.item.extent.span()))
             })
         };
-        let with = |column: &str, is_it: fn(&str) -> bool| {
-            written().filter(|entry| is_it(events.cell(entry, column))).count()
-        };
-        let (notes, unreviewed) = (
-            with("note", |note| !note.is_empty()),
-            with("status", |status| ["unreviewed", "proposed"].contains(&status)),
-        );
+        let notes = written().filter(|entry| !events.cell(entry, "note").is_empty()).count();
+        let unreviewed = written().filter(|entry| events.is_unreviewed(entry)).count();
+        let rejected = events.entries.len() - events.standing().count();
         let others = events.standing().filter(|entry| !tables::is_seizure(entry)).count();
         let is_plain = !matches!(format, Format::Bids | Format::Csv);
         let losses = [
+            (rejected > 0).then(|| {
+                format!("Left out, as no event: {}", count(rejected, "rejected detection"))
+            }),
             (is_plain && notes > 0)
                 .then(|| format!("This format has no place for notes, so {notes} are left out")),
             (is_plain && unreviewed > 0).then(|| {

@@ -18,17 +18,19 @@ mod tables;
 mod tests;
 
 use std::fmt;
+use std::sync::Arc;
 
 use jiff::civil::DateTime;
 
-pub use adopt::Adoption;
-pub use export::{Export, Format, Written, check_replaceable};
+pub use adopt::{Adopted, Adoption};
+pub use export::{Export, Format, Replacing, Written, check_replaceable};
 pub use mapping::{Mapping, Role, TimeUnit};
 pub use source::Source;
 
-use super::Review;
+use super::file::ReviewFile;
 use super::labels::{Item, Labels};
 use super::view::Blindness;
+use super::{Review, Status};
 use crate::recording::edf::write::NO_DATE;
 use crate::recording::{Annotation, Notes, Recording};
 use crate::text::count;
@@ -93,18 +95,19 @@ impl EventTable {
         table
     }
 
-    /// What a rater marked, accepted or counted.
-    pub fn confirmed(review: &Review, rater: &str) -> Self {
+    /// What a rater marked, accepted, rejected or counted.
+    pub fn of_review(review: &Review, rater: &str) -> Self {
         let mut table = Self::new(["detector", "status", "rater", "note"], Frame::default());
-        let mut push = |item, cells: [&str; 3]| {
-            table.push(item, [cells[0], cells[1], rater, cells[2]].map(String::from).into())
+        let mut push = |item, detector: &str, status: Status, note: &str| {
+            table.push(item, [detector, status.word(), rater, note].map(String::from).into())
         };
-        review.marks().values().for_each(|mark| push(mark.item(), ["", "marked", &mark.note]));
-        for verdict in review.verdicts().values().filter(|verdict| verdict.accepted) {
-            push(verdict.item(), [&verdict.detector, "accepted", &verdict.note]);
+        review.marks().values().for_each(|mark| push(mark.item(), "", Status::Marked, &mark.note));
+        for verdict in review.verdicts().values() {
+            let status = if verdict.accepted { Status::Accepted } else { Status::Rejected };
+            push(verdict.item(), &verdict.detector, status, &verdict.note);
         }
         for answer in review.answers().values() {
-            answer.items().for_each(|item| push(item, [&answer.detector, "counted", ""]));
+            answer.items().for_each(|item| push(item, &answer.detector, Status::Counted, ""));
         }
         table
     }
@@ -125,9 +128,26 @@ impl EventTable {
         index.and_then(|index| entry.more.get(index)).map_or("", String::as_str)
     }
 
+    /// A row with a detector and no status is as `detect` wrote it.
+    pub fn status(&self, entry: &Entry) -> Option<Status> {
+        match self.cell(entry, "status") {
+            "" => (!self.cell(entry, "detector").is_empty()).then_some(Status::Unreviewed),
+            word => Status::parse(word),
+        }
+    }
+
     /// The entries that are events: a rejected detection is none.
     pub fn standing(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().filter(|entry| self.cell(entry, "status") != "rejected")
+        self.entries.iter().filter(|entry| self.status(entry) != Some(Status::Rejected))
+    }
+
+    /// Whether it is a detection that nobody has ruled on.
+    pub fn is_unreviewed(&self, entry: &Entry) -> bool {
+        matches!(self.status(entry), Some(Status::Unreviewed | Status::Proposed))
+    }
+
+    pub fn is_confirmed(&self, entry: &Entry) -> bool {
+        self.status(entry).is_some_and(Status::is_confirmed)
     }
 
     /// Adds the other's entries, but not those that are here already.
@@ -164,6 +184,10 @@ pub struct Import {
     pub events: EventTable,
     pub skipped: Vec<Skip>,
     pub warnings: Vec<String>,
+    /// Whether dated onsets had no start to be aligned to.
+    pub is_unaligned: bool,
+    /// The review that they are from, which holds more than a table can.
+    pub review: Option<Arc<ReviewFile>>,
 }
 
 impl Import {

@@ -31,6 +31,7 @@ struct Reader<'a> {
     /// The last onset, by which times of day pass midnight.
     last_s: f64,
     warnings: Vec<String>,
+    is_unaligned: bool,
 }
 
 /// The table's times are as it has them, and count from its own start if it has one.
@@ -55,6 +56,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         origin: frame.dated_start().filter(|_| mapping.aligned),
         last_s: 0.0,
         warnings: table.warnings.clone(),
+        is_unaligned: false,
         day_first: table.rows.iter().find_map(|(_, row)| {
             Stamp::parse(row.get(mapping.column(Role::Date).or(mapping.column(Role::Onset))?)?)?
                 .has_day_first()
@@ -130,7 +132,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
             .push(format!("Rows without a label become \"event\" ({unlabelled} in all)"));
     }
     reader.warn_of_doubts();
-    Import { warnings: reader.warnings, ..import }
+    Import { warnings: reader.warnings, is_unaligned: reader.is_unaligned, ..import }
 }
 
 impl Reader<'_> {
@@ -313,14 +315,11 @@ impl Reader<'_> {
                 .ok_or("is not a date"),
             (None, &[moment]) => {
                 self.origin = Some(moment);
-                self.warnings
-                    .push(format!("{UNALIGNED}, so times count from the first event, at {moment}"));
+                self.is_unaligned = true;
+                self.warnings.push(format!("The onsets are dated and there is no recording's start to align them to, so times count from the first event, at {moment}"));
                 Ok(0.0)
             }
             (None, _) => Err("could have its day or its month first"),
         }
     }
 }
-
-pub const UNALIGNED: &str =
-    "The onsets are dated and there is no recording's start to align them to";

@@ -27,12 +27,12 @@ impl Source {
         let content = match Format::of(path)? {
             Format::Text if is_review(path) => {
                 let file = ReviewFile::read(path)?;
-                let rater = file.rater.clone();
+
                 let frame = Frame { duration_s: file.duration_s, ..Frame::default() };
-                let (review, view) = file.into_parts();
-                let events = EventTable { frame, ..EventTable::confirmed(&review, &rater) }
+                let (review, view) = file.clone().into_parts();
+                let events = EventTable { frame, ..EventTable::of_review(&review, &file.rater) }
                     .with_blindness(view.blindness);
-                Content::Events(Import { events, ..Import::default() })
+                Content::Events(Import { events, review: Some(file.into()), ..Import::default() })
             }
             Format::Text | Format::Unknown if !has_own_events(path) => {
                 Content::Table(Table::parse(path, &files::read(path)?, names_an_onset)?)
@@ -41,7 +41,7 @@ impl Source {
                 let recording = Recording::open(path, &Hints::default(), progress)?;
                 let notes = recording.notes(progress)?;
                 let events = EventTable::embedded(&notes, Frame::of(&recording));
-                Content::Events(Import { events, warnings: notes.warnings, skipped: Vec::new() })
+                Content::Events(Import { events, warnings: notes.warnings, ..Import::default() })
             }
         };
         Ok(Self { path: path.to_owned(), content })
@@ -138,7 +138,7 @@ impl Source {
     /// For scoring and training, where a row that is passed over would change the result.
     pub fn all(&self, frame: &Frame) -> Result<EventTable> {
         let import = self.import(&self.guess(frame), &Frame { duration_s: None, ..*frame })?;
-        if import.warnings.iter().any(|warning| warning.starts_with(rows::UNALIGNED)) {
+        if import.is_unaligned {
             let advice = "has dated onsets; align them with: sharpwave convert RECORDING OUT.tsv --annotations FILE";
             return Err(Error::file(&self.path, advice));
         }

@@ -23,7 +23,7 @@ fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
 pub fn write(out: &mut dyn Write, events: &EventTable, delimiter: u8) -> io::Result<()> {
     let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
     let mut table = Table::delimited(out, delimiter, columns)?;
-    for Entry { item, more, .. } in &events.entries {
+    for Entry { item, more, .. } in events.standing() {
         let more = events.columns.iter().zip(more).map(|(column, cell)| further(column, cell));
         table.row(
             event_cells(item.extent, &item.label, item.channel.as_deref()).into_iter().chain(more),
@@ -68,7 +68,7 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
                 "accepted": "A detector found it and a person accepted it",
                 "counted": "A person counted it under a peak that the detector could not resolve",
                 "unreviewed": "A detector found it and nobody has ruled on it",
-        "proposed": "Nobody has ruled on it; a model that learned the rater's verdicts gave the label",
+                "proposed": "Nobody has ruled on it; a model that learned the rater's verdicts gave the label",
             },
         }),
         _ => plain("Carried over from the file that was converted"),

@@ -319,7 +319,7 @@ fn a_sidecar_describes_each_column_and_spares_another_json_file() {
 fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_mark() {
     let original =
         ReviewFile::read(&Folder::with(&[("a", REVIEW)]).path("a")).unwrap().into_parts().0;
-    let mut bytes = export(&EventTable::confirmed(&original, "first"), Format::Bids);
+    let mut bytes = export(&EventTable::of_review(&original, "first"), Format::Bids);
     bytes.extend("9\t0\tＳＰＩＫＥ\teeg c3\t9\tstft-spike\tunreviewed\tn/a\tn/a\n".bytes());
     let signals = signals(EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).open().unwrap());
     let mut review = Review::default();
@@ -336,6 +336,28 @@ fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_ma
         (review.marks().len(), review.answers().len(), &*verdict.label, &*verdict.channel),
         (2, 2, "spike", "C3")
     );
+}
+
+#[test]
+fn an_imported_review_arrives_whole_and_only_once() {
+    let text = String::from_utf8_lossy(REVIEW).replace(
+        "answers: [",
+        r#"reviewed: [(onset_s: 0.0, duration_s: 20.0)],
+        answers: [(span: (onset_s: 12.0, duration_s: 0.3), channel: "C3", detector: "stft-spike", spikes: []),"#,
+    );
+    let folder = Folder::with(&[("a", text.as_bytes())]);
+    let original = ReviewFile::read(&folder.path("a")).unwrap().into_parts().0;
+    let adopt =
+        |review: &Review, rater| Adoption::new(import(&text, &FRAME), review, &[], rater, false);
+    let mut review = Review::default();
+    let edits = adopt(&review, "rater").edits(&mut review);
+    History::default().apply(&mut review, edits, false);
+    assert!(review.marks().values().eq(original.marks().values()));
+    assert!(review.verdicts().values().eq(original.verdicts().values()));
+    assert!(review.answers().values().eq(original.answers().values()));
+    assert_eq!(review.reviewed(), original.reviewed());
+    assert!(adopt(&review, "rater").is_empty());
+    assert!(adopt(&Review::default(), "another").reviewed.is_empty());
 }
 
 proptest! {

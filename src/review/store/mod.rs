@@ -7,16 +7,17 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::file::{ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for};
+use super::file::{Misfit, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::files::{self, move_aside, unused, with_ending};
 use crate::progress::Progress;
-use crate::recording::{Fingerprint, Hints, RATE_LIMITS_HZ, Recording};
+use crate::recording::{Fingerprint, Hints, Recording};
+use crate::stored;
 use crate::text::decode;
 
 /// One to a folder. It is empty, and held only while a review there is being replaced.
 const LOCK: &str = ".sharpwave.lock";
-const OVERTAKEN: &str = "holds work that was not made in this window, so it is left as it is";
+
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
@@ -62,15 +63,6 @@ impl Trouble {
     }
 }
 
-fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    path.with_file_name(files::name(path) + ending)
-}
-
-/// The first of the names that `name` gives for 1, 2, … that no file has.
-fn unused(name: impl Fn(u32) -> PathBuf) -> PathBuf {
-    (1..u32::MAX).map(&name).find(|path| !path.exists()).unwrap_or_else(|| name(0))
-}
-
 impl Store {
     pub fn new(path: PathBuf) -> Self {
         Self { path, known: Vec::new(), copied: None }
@@ -92,24 +84,18 @@ impl Store {
                 true => Trouble::Untouchable(error),
                 false => Trouble::Damaged(error, copy()),
             })?;
-        if !file.fits(recording).map_err(Trouble::Untouchable)? {
-            return Err(Trouble::Foreign(file.into()));
+        match file.misfit(recording).map_err(Trouble::Untouchable)? {
+            Some(Misfit::Foreign) => return Err(Trouble::Foreign(file.into())),
+            Some(Misfit::OtherRate(rate_hz)) => {
+                return Err(Trouble::OtherRate(rate_hz, file.into()));
+            }
+            None => self.known = bytes,
         }
-        let rates_hz = file
-            .fingerprint
-            .zip(recording.channels.first())
-            .map(|(then, now)| (then.rate_hz, now.rate_hz));
-        if let Some((then_hz, _)) = rates_hz.filter(|(then, now)| {
-            file.has_labels() && (now / then - 1.0).abs() > 1e-9 && RATE_LIMITS_HZ.contains(then)
-        }) {
-            return Err(Trouble::OtherRate(then_hz, file.into()));
-        }
-        self.known = bytes;
         Ok(Some(file))
     }
 
     pub fn save(&mut self, file: &ReviewFile) -> Result<()> {
-        let text = files::to_ron(file, 2)?;
+        let text = stored::to_ron(file, 2)?;
         let lock = self.lock()?;
         let present = files::head(&self.path, files::SIZE_LIMIT)?;
         if present != self.known && !present.is_empty() {
@@ -118,7 +104,7 @@ impl Store {
             let is_untouched =
                 known.map_or(!theirs.has_labels(), |known| known.has_same_work(&theirs));
             if !is_untouched && !theirs.has_same_work(file) {
-                return Err(Error::file(&self.path, OVERTAKEN));
+                return Err(Error::Overtaken(self.path.clone()));
             }
         }
         let write =
@@ -155,7 +141,10 @@ impl Store {
     fn keep_orphaned_copy(&self, is_orphaned: bool) -> Result<()> {
         let copy = self.copy_path();
         if is_orphaned && copy.exists() {
-            rename(&copy, &unused(|number| with_ending(&self.path, &format!(".{number}.bak"))))?;
+            move_aside(
+                &copy,
+                &unused(|number| with_ending(&self.path, &format!(".{number}.bak"))),
+            )?;
         }
         Ok(())
     }
@@ -186,9 +175,9 @@ impl Store {
         }
     }
 
-    /// Moves the file out of the way under a new name, which it returns. A foreign review keeps a
-    /// name by which its own recording can find it.
-    pub fn set_aside(&self, trouble: &Trouble) -> Result<PathBuf> {
+    /// Saves `file` in place of the troubled one, and returns the new name of that. A foreign review
+    /// keeps a name by which its own recording can find it. If saving fails, it is put back.
+    pub fn replace(&mut self, trouble: &Trouble, file: &ReviewFile) -> Result<PathBuf> {
         let aside = unused(|number| match trouble {
             Trouble::Foreign(_) => {
                 self.path.with_file_name(format!("other-{number}-{}", files::name(&self.path)))
@@ -198,19 +187,15 @@ impl Store {
             }
             _ => with_ending(&self.path, &format!(".damaged-{number}")),
         });
-        rename(&self.path, &aside).map(|()| aside)
+        move_aside(&self.path, &aside)?;
+        match self.save(file) {
+            Ok(()) => Ok(aside),
+            Err(error) if fs::rename(&aside, &self.path).is_ok() => Err(error),
+            Err(error) => {
+                Err(Error::Failed(format!("{error}. What was there is now {}", aside.display())))
+            }
+        }
     }
-}
-
-/// Whether a save failed because another window saved first.
-pub fn is_overtaken(error: &Error) -> bool {
-    matches!(error, Error::File { problem, .. } if problem == OVERTAKEN)
-}
-
-fn rename(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).map_err(|error| {
-        Error::file(from, format!("cannot be moved aside: {}", files::cause(&error)))
-    })
 }
 
 /// The raters who have reviewed a recording, in order, each with their file in its folder: the one

@@ -58,9 +58,9 @@ fn a_damaged_file_is_kept_aside_and_its_last_good_copy_offered() {
         let mut store = Store::new(folder.path(NAME));
         let trouble = store.load(&recording()).unwrap_err();
         assert_eq!(trouble.offer(), Some(&with_another_mark(sample())));
-        assert_eq!(fs::read_to_string(store.set_aside(&trouble).unwrap()).unwrap(), text);
+        let aside = store.replace(&trouble, &sample()).unwrap();
+        assert_eq!(fs::read_to_string(aside).unwrap(), text);
         // Even starting anew does not cost the good copy.
-        store.save(&sample()).unwrap();
         assert_eq!(
             ReviewFile::read(&folder.path(&format!("{NAME}.1.bak"))).unwrap().marks.len(),
             3
@@ -134,8 +134,26 @@ fn a_review_follows_its_recording_by_content() {
     let mut store = Store::new(found("a.edf"));
     let trouble = store.load(&edf(1).open().unwrap()).unwrap_err();
     assert!(matches!(trouble, Trouble::Foreign(_)));
-    let aside = store.set_aside(&trouble).unwrap();
+    let other = edf(1).open().unwrap();
+    let anew = ReviewFile::new(
+        &other,
+        other.fingerprint().unwrap(),
+        "first",
+        &Default::default(),
+        &Default::default(),
+    );
+    let aside = store.replace(&trouble, &anew).unwrap();
     assert_eq!((found("b.edf"), found("a.edf")), (aside, folder.path(NAME)));
+}
+
+#[test]
+fn a_troubled_file_is_put_back_if_nothing_can_be_saved_in_its_place() {
+    let (folder, _) = saved();
+    let (before, mut store) = (fs::read(folder.path(NAME)).unwrap(), Store::new(folder.path(NAME)));
+    let trouble = store.load(&edf(1).open().unwrap()).unwrap_err();
+    let lock = store.lock().unwrap();
+    assert!(lock.is_some() && store.replace(&trouble, &with_another_mark(sample())).is_err());
+    assert_eq!(fs::read(folder.path(NAME)).unwrap(), before);
 }
 
 /// Saves without pause, and says how many marks are safe each time.

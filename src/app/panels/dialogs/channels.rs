@@ -4,8 +4,8 @@ use eframe::egui::{Button, Checkbox, Label, ScrollArea, Sides, Ui};
 
 use super::footer;
 use crate::app::command::{Change, Command, Commands};
-use crate::app::panels::hint;
 use crate::app::session::Session;
+use crate::app::widgets::hint;
 use crate::review::Name;
 use crate::review::view::Traces;
 

@@ -6,11 +6,11 @@ use super::footer;
 use crate::app::action::Action;
 use crate::app::command::Commands;
 use crate::app::exports::Contents;
-use crate::app::panels::fields::time_field;
-use crate::app::panels::hint;
 use crate::app::picker::Purpose;
 use crate::app::session::Session;
 use crate::app::theme::strong;
+use crate::app::widgets::fields::time_field;
+use crate::app::widgets::hint;
 use crate::recording::Span;
 use crate::review::exchange::Format;
 

@@ -8,10 +8,10 @@ use super::footer;
 use crate::app::command::{Command, Commands};
 use crate::app::format;
 use crate::app::imports::Proposal;
-use crate::app::panels::{caution, hint};
 use crate::app::theme::strong;
+use crate::app::widgets::{caution, hint};
 use crate::files;
-use crate::review::exchange::{Adoption, Role, Skip, TimeUnit};
+use crate::review::exchange::{Adopted, Adoption, Role, Skip, TimeUnit};
 use crate::text::{Table, count};
 
 const ROWS_SHOWN: usize = 4;
@@ -54,8 +54,11 @@ pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
     let ready = proposal
         .preview()
         .filter(|&(_, is_current)| is_current)
-        .map_or(0, |(adoption, _)| adoption.events.len());
-    if footer(ui, Some((&format!("Import {}", count(ready, "event")), ready > 0)), commands) {
+        .map(|(adoption, _)| adoption)
+        .filter(|adoption| !adoption.is_empty());
+    let text =
+        format!("Import {}", count(ready.map_or(0, |adoption| adoption.events.len()), "event"));
+    if footer(ui, Some((&text, ready.is_some())), commands) {
         commands.push(Command::AcceptImport);
     }
 }
@@ -119,7 +122,7 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
         let name = |unit: TimeUnit| {
             UNITS.iter().find(|own| own.0 == unit).map_or(String::new(), |own| own.1.into())
         };
-        let chosen = crate::app::panels::fields::choose(
+        let chosen = crate::app::widgets::fields::choose(
             ui,
             "Times are",
             170.0,
@@ -150,7 +153,7 @@ fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
                     .into_iter()
                     .for_each(|title| _ = ui.weak(title));
                 ui.end_row();
-                for (item, [.., note]) in events.iter().take(ROWS_SHOWN) {
+                for Adopted { item, note, .. } in events.iter().take(ROWS_SHOWN) {
                     let length = Some(item.extent.duration_s)
                         .filter(|&length_s| length_s > 0.0)
                         .map_or("instant".into(), format::duration);
@@ -168,7 +171,7 @@ fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
         );
     }
     let mut labels = BTreeMap::new();
-    events.iter().for_each(|(item, _)| *labels.entry(&item.label).or_insert(0) += 1);
+    events.iter().for_each(|event| *labels.entry(&event.item.label).or_insert(0) += 1);
     if events.len() > ROWS_SHOWN {
         let counts = labels
             .iter()

@@ -5,9 +5,9 @@ use eframe::egui::{Button, Color32, ComboBox, Grid, Key, Popup, ScrollArea, Text
 use super::footer;
 use crate::app::command::{Command, Commands};
 use crate::app::labels::{Label, Labels};
-use crate::app::panels::hint;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
+use crate::app::widgets::hint;
 use crate::review::labels::same_label;
 
 /// Colours for new labels, which can be told apart in both themes.

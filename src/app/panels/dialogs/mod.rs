@@ -1,41 +1,42 @@
 //! Modal dialogs. Each holds what is being typed into it, and gives a command when it is done.
 
 mod channels;
+mod details;
 mod export;
 mod import;
 mod inquiry;
+mod key_sheet;
 pub mod labels;
+mod montage;
+mod names;
 mod recovery;
+mod scope;
 pub mod small;
 
 use std::path::{Path, PathBuf};
 
 use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditOutput;
-use eframe::egui::{
-    Button, ComboBox, Context, Frame, Grid, Id, Key, Modal, Order, ScrollArea, Sides, TextEdit, Ui,
-};
+use eframe::egui::{Button, Context, Frame, Id, Key, Modal, Order, Sides, TextEdit, Ui};
 
-use super::{hint, key_sheet, scope};
+use crate::app::widgets::hint;
 
 use crate::app::action::Action;
-use crate::app::command::{Change, Command, Commands};
+use crate::app::command::{Command, Commands};
 use crate::app::documents::Next;
 use crate::app::exports::Contents;
-use crate::app::format;
 use crate::app::imports::Proposal;
 use crate::app::opening::Inquiry;
 use crate::app::picker::Purpose;
 use crate::app::session::Session;
-use crate::app::theme::{Palette, strong};
+use crate::app::theme::strong;
 use crate::files;
-use crate::recording::{Montage, short_name};
+use crate::recording::Montage;
 use crate::review::Name;
-use crate::review::file::check_name;
 use crate::review::view::Traces;
 
 pub enum Dialog {
-    Path { purpose: Purpose, text: String, no_service: bool },
+    Path(names::PathForm),
     Replace(Purpose, PathBuf),
     Rater(String),
     Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
@@ -59,7 +60,7 @@ pub enum Dialog {
 
 impl Dialog {
     pub fn path(purpose: Purpose, suggestion: &Path, no_service: bool) -> Self {
-        Self::Path { purpose, text: suggestion.to_string_lossy().into(), no_service }
+        Self::Path(names::PathForm::new(purpose, suggestion, no_service))
     }
 
     pub fn scope(session: &Session) -> Self {
@@ -110,9 +111,7 @@ pub fn show(
         });
         ui.spacing_mut().item_spacing.y = 8.0;
         match (dialog, session) {
-            (Dialog::Path { purpose, text, no_service }, _) => {
-                path(ui, *purpose, text, *no_service, commands)
-            }
+            (Dialog::Path(form), _) => form.show(ui, commands),
             (Dialog::Replace(purpose, path), _) => {
                 ui.heading(format!("Replace {}?", files::name(path)));
                 ui.label("A file of this name is already there.");
@@ -127,20 +126,23 @@ pub fn show(
             (Dialog::Rater(name), _) => {
                 let about =
                     "Each rater has a review file of their own. Changing the name opens theirs.";
-                if let Some(name) =
-                    ask_name(ui, ["Who is reviewing?", about, "Rater", "Change"], name, commands)
-                {
+                if let Some(name) = names::ask_name(
+                    ui,
+                    ["Who is reviewing?", about, "Rater", "Change"],
+                    name,
+                    commands,
+                ) {
                     commands.push(Command::SetRater(name));
                 }
             }
             (Dialog::Montage { channels, chosen, pairs }, _) => {
-                montage(ui, channels, chosen, pairs, commands)
+                montage::show(ui, channels, chosen, pairs, commands)
             }
             (Dialog::Scope(draft), Some(session)) => draft.show(ui, session, commands),
             (Dialog::Preset(name), _) => {
                 let about = "It keeps which detectors are on, with their settings and models.";
                 if let Some(name) =
-                    ask_name(ui, ["Save as a preset", about, "Name", "Save"], name, commands)
+                    names::ask_name(ui, ["Save as a preset", about, "Name", "Save"], name, commands)
                 {
                     commands.push(Command::SavePreset(name));
                 }
@@ -152,7 +154,7 @@ pub fn show(
             }
             (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
             (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
-            (Dialog::Details, Some(session)) => details(ui, session, commands),
+            (Dialog::Details, Some(session)) => details::show(ui, session, commands),
             (Dialog::Channels(traces), Some(session)) => {
                 channels::show(ui, traces, session, commands)
             }
@@ -210,148 +212,4 @@ fn focus_and_select(ui: &Ui, mut field: TextEditOutput, text: &str) {
     let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
     field.state.cursor.set_char_range(Some(all));
     field.state.store(ui.ctx(), field.response.id);
-}
-
-fn path(
-    ui: &mut Ui,
-    purpose: Purpose,
-    text: &mut String,
-    no_service: bool,
-    commands: &mut Commands,
-) {
-    ui.heading(purpose.title());
-    ui.label(if no_service {
-        "No file dialog is available on this system. Type or paste a path."
-    } else {
-        "Type or paste a path."
-    });
-    let entered = main_field(ui, "Path", text);
-    // A path that is copied from a file manager often comes in quotes.
-    let typed = text.trim().trim_matches(['"', '\'']);
-    let verb = if purpose.reads().is_some() { "Open" } else { "Save" };
-    if (footer(ui, Some((verb, !typed.is_empty())), commands) || entered) && !typed.is_empty() {
-        let at_home =
-            typed.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-        commands.push(Command::UsePath {
-            purpose,
-            path: at_home.unwrap_or(typed.into()),
-            may_replace: false,
-        });
-    }
-}
-
-/// Asks for a name that can be part of a file's, and returns it once it is confirmed.
-fn ask_name(
-    ui: &mut Ui,
-    [title, about, field, verb]: [&str; 4],
-    name: &mut String,
-    commands: &mut Commands,
-) -> Option<String> {
-    ui.heading(title);
-    ui.label(about);
-    let entered = main_field(ui, field, name);
-    let checked = check_name(name);
-    if let Some(rule) = checked.as_ref().err().filter(|_| !name.is_empty()) {
-        ui.colored_label(Palette::of(ui).attention, format!("Not usable: {rule}."));
-    }
-    (footer(ui, Some((verb, checked.is_ok())), commands) || entered)
-        .then_some(checked.ok())
-        .flatten()
-}
-
-fn montage(
-    ui: &mut Ui,
-    channels: &[Name],
-    chosen: &mut [usize; 2],
-    pairs: &mut Vec<String>,
-    commands: &mut Commands,
-) {
-    ui.heading("Custom montage");
-    if channels.len() < 2 {
-        ui.label("A pair takes two voltage channels, and this recording has fewer.");
-        footer(ui, None, commands);
-        return;
-    }
-    ui.horizontal(|ui| {
-        for (index, name) in chosen.iter_mut().zip(["Channel", "minus"]) {
-            let label = ui.label(name);
-            let combo = ComboBox::from_id_salt(name).width(140.0);
-            combo.show_index(ui, index, channels.len(), |i| &*channels[i]).labelled_by(label.id);
-        }
-        if ui.add_enabled(chosen[0] != chosen[1], Button::new("Add pair")).clicked() {
-            pairs.push(chosen.map(|index| short_name(&channels[index])).join("-"));
-            // Montages are chains, so the next pair starts where this one ends.
-            *chosen = [chosen[1], (chosen[1] + 1) % channels.len()];
-        }
-    });
-    ScrollArea::vertical().max_height(260.0).min_scrolled_height(260.0).auto_shrink(false).show(
-        ui,
-        |ui| {
-            if pairs.is_empty() {
-                hint(ui, "No pairs yet.");
-            }
-            for index in 0..pairs.len() {
-                let Some(pair) = pairs.get(index) else { break };
-                let buttons = |ui: &mut Ui| {
-                    (
-                        ui.button("Remove").clicked(),
-                        ui.add_enabled(index > 0, Button::new("Move up")).clicked(),
-                    )
-                };
-                match Sides::new().show(ui, |ui| ui.label(pair), buttons).1 {
-                    (true, _) => _ = pairs.remove(index),
-                    (_, true) => pairs.swap(index - 1, index),
-                    _ => {}
-                }
-            }
-        },
-    );
-    if footer(ui, Some(("Apply", !pairs.is_empty())), commands) {
-        commands.change(Change::Montage(Montage::Custom(pairs.clone())));
-        commands.push(Command::CloseDialog);
-    }
-}
-
-fn details(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let recording = &session.recording;
-    ui.heading(session.name());
-    ScrollArea::vertical()
-        .max_height(420.0)
-        .min_scrolled_height(420.0)
-        .auto_shrink([false, true])
-        .show(ui, |ui| {
-            for warning in &session.warnings {
-                ui.colored_label(Palette::of(ui).attention, warning);
-            }
-            let start = recording
-                .start
-                .map_or("unknown".into(), |start| start.to_string().replace('T', " "));
-            let facts = [
-                ("Format", recording.format.to_owned()),
-                ("Start", start),
-                ("Length", format::time(recording.duration_s(), 0)),
-                ("Gaps", recording.gaps().count().to_string()),
-                (
-                    "Annotations",
-                    if session.view.blind {
-                        "hidden".into()
-                    } else {
-                        session.notes.annotations.len().to_string()
-                    },
-                ),
-                ("Review file", session.saver.path.to_string_lossy().into()),
-            ];
-            let channels = recording
-                .channels
-                .iter()
-                .map(|c| (&*c.label, format!("{} Hz   {}", c.rate_hz, c.unit)));
-            Grid::new("details").num_columns(2).max_col_width(390.0).striped(true).show(ui, |ui| {
-                for (name, value) in facts.into_iter().chain(channels) {
-                    ui.weak(name);
-                    ui.label(value);
-                    ui.end_row();
-                }
-            });
-        });
-    footer(ui, None, commands);
 }

@@ -7,12 +7,12 @@ use eframe::egui::{
 use super::{footer, main_field};
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
-use crate::app::panels::{caution, hint};
 use crate::app::picker::Purpose;
 use crate::app::prefs::PIXELS_PER_MM_LIMITS;
 use crate::app::reports::Scope;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
+use crate::app::widgets::{caution, hint};
 use crate::detect::events::Origin;
 use crate::text::folded;
 

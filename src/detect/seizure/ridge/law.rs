@@ -59,6 +59,13 @@ pub fn nearest_octave(hz: f64, near_hz: f64) -> f64 {
         .unwrap_or(hz)
 }
 
+/// How far `hz` is from a harmonic or sub-harmonic of `near_hz`. It is measured at the higher of the
+/// two, since anything is near to something low once it has been divided by three.
+pub fn apart_hz(hz: f64, near_hz: f64) -> f64 {
+    let moved_hz = nearest_octave(hz, near_hz);
+    (moved_hz - near_hz).abs() * (hz / moved_hz).max(1.0)
+}
+
 /// The frequency at a time, on straight lines between knots.
 fn frequency_hz(knots: &[(f64, f64)], time_s: f64) -> f64 {
     let next = knots.partition_point(|knot| knot.0 < time_s).clamp(1, knots.len() - 1);
@@ -114,15 +121,25 @@ impl Pattern {
     }
 }
 
-/// Follows the ridge from its first point, then takes the octave that most of the weight was in.
+/// Follows the ridge both ways from its strongest point, then takes the octave that most of the
+/// weight was in.
 fn into_one_octave(points: &mut [Point]) {
-    let (mut previous_hz, mut factors) = (points[0].hz, Vec::new());
-    for point in points.iter_mut() {
-        let moved_hz = nearest_octave(point.hz, previous_hz);
-        let hz = if (moved_hz - previous_hz).abs() < OUTLIER_HZ { moved_hz } else { point.hz };
-        factors.push((hz / point.hz, point.weight));
-        (point.hz, previous_hz) = (hz, hz);
-    }
+    let start = (0..points.len())
+        .max_by(|&a, &b| points[a].weight.total_cmp(&points[b].weight))
+        .unwrap_or(0);
+    let (start_hz, mut factors) = (points[start].hz, Vec::new());
+    let (before, after) = points.split_at_mut(start);
+    let mut follow = |side: &mut dyn Iterator<Item = &mut Point>| {
+        let mut previous_hz = start_hz;
+        for point in side {
+            let is_on_it = apart_hz(point.hz, previous_hz) < OUTLIER_HZ;
+            let hz = if is_on_it { nearest_octave(point.hz, previous_hz) } else { point.hz };
+            factors.push((hz / point.hz, point.weight));
+            (point.hz, previous_hz) = (hz, hz);
+        }
+    };
+    follow(&mut before.iter_mut().rev());
+    follow(&mut after.iter_mut());
     let support = |factor: f64| {
         factors
             .iter()

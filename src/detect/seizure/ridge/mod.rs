@@ -39,6 +39,8 @@ const PRESENT: f64 = 1.8;
 /// Two windows' lines meet if they are this close where the windows do.
 const MEET_HZ: f64 = 0.13;
 
+/// The share of an event's windows that must lie on its law.
+const LEAST_FOLLOWED: f64 = 0.8;
 /// The most windows that are strong only because they are next to a ridge.
 const SMEAR: usize = 4;
 
@@ -140,7 +142,8 @@ impl Method for Ridge {
             let within = pooled.partition_point(|w| w.time_s < span.onset_s)
                 ..pooled.partition_point(|w| w.time_s <= span.end_s());
             let windows = within.filter(|&index| on_a_ridge[index]).map(|index| &pooled[index]);
-            detection.pattern = Some(pattern(span, &windows.collect::<Vec<_>>(), settings).into());
+            detection.pattern =
+                Some(followed_pattern(span, &windows.collect::<Vec<_>>(), settings).into());
         }
         detections
     }
@@ -300,6 +303,27 @@ fn meet(first: &Candidate, second: &Candidate) -> bool {
             (a.value(0) + a.value(1) * STEP_S / 2.0, b.value(0) - b.value(1) * STEP_S / 2.0);
         (law::nearest_octave(to_hz, from_hz) - from_hz).abs() <= MEET_HZ
     })
+}
+
+/// One law for the event or, where that would follow too little of it, the law of its strongest ridge.
+fn followed_pattern(span: Span, windows: &[&Candidate], settings: &Settings) -> Pattern {
+    let whole = pattern(span, windows, settings);
+
+    let is_followed = |candidate: &&&Candidate| {
+        let law_hz = whole.frequency_hz(candidate.time_s);
+        Window::of(candidate)
+            .is_some_and(|window| law::apart_hz(window.value(0), law_hz) <= MEET_HZ)
+    };
+    let strength = |ridge: &[&Candidate]| ridge.iter().map(|window| window.score).sum::<f32>();
+    let ridges = windows.chunk_by(|a, b| episodes::adjoin(a, b) && meet(a, b));
+    let strongest = ridges.max_by(|a, b| strength(a).total_cmp(&strength(b))).unwrap_or(windows);
+    let followed = windows.iter().filter(is_followed).count();
+    if strongest.len() == windows.len() || followed as f64 >= LEAST_FOLLOWED * windows.len() as f64
+    {
+        return whole;
+    }
+    let (first, last) = (Window::cell(strongest[0]), Window::cell(strongest[strongest.len() - 1]));
+    pattern(Span::between(first.onset_s, last.end_s()), strongest, settings)
 }
 
 fn pattern(span: Span, windows: &[&Candidate], settings: &Settings) -> Pattern {

@@ -2,12 +2,12 @@
 
 use eframe::egui::{ScrollArea, Ui};
 
-use super::dialogs::footer;
-use super::fields::{choose, time_field};
-use super::hint;
+use super::footer;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::session::Session;
 use crate::app::theme::strong;
+use crate::app::widgets::fields::{choose, time_field};
+use crate::app::widgets::hint;
 use crate::recording::{Scope, Span};
 use crate::review::Name;
 

@@ -1,0 +1,54 @@
+//! What is known of the open recording.
+
+use eframe::egui::{Grid, ScrollArea, Ui};
+
+use crate::app::command::Commands;
+use crate::app::format;
+use crate::app::session::Session;
+use crate::app::theme::Palette;
+
+use super::footer;
+
+pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let recording = &session.recording;
+    ui.heading(session.name());
+    ScrollArea::vertical()
+        .max_height(420.0)
+        .min_scrolled_height(420.0)
+        .auto_shrink([false, true])
+        .show(ui, |ui| {
+            for warning in &session.warnings {
+                ui.colored_label(Palette::of(ui).attention, warning);
+            }
+            let start = recording
+                .start
+                .map_or("unknown".into(), |start| start.to_string().replace('T', " "));
+            let facts = [
+                ("Format", recording.format.to_owned()),
+                ("Start", start),
+                ("Length", format::time(recording.duration_s(), 0)),
+                ("Gaps", recording.gaps().count().to_string()),
+                (
+                    "Annotations",
+                    if session.view.blind {
+                        "hidden".into()
+                    } else {
+                        session.notes.annotations.len().to_string()
+                    },
+                ),
+                ("Review file", session.saver.path.to_string_lossy().into()),
+            ];
+            let channels = recording
+                .channels
+                .iter()
+                .map(|c| (&*c.label, format!("{} Hz   {}", c.rate_hz, c.unit)));
+            Grid::new("details").num_columns(2).max_col_width(390.0).striped(true).show(ui, |ui| {
+                for (name, value) in facts.into_iter().chain(channels) {
+                    ui.weak(name);
+                    ui.label(value);
+                    ui.end_row();
+                }
+            });
+        });
+    footer(ui, None, commands);
+}

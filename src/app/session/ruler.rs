@@ -1,0 +1,62 @@
+//! Measuring on a trace.
+
+use super::Session;
+use crate::recording::Span;
+use crate::text::format;
+use crate::worker::lines::Point;
+
+/// From one point of a trace's row to another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ruler {
+    pub row: usize,
+    pub ends: [Point; 2],
+}
+
+impl Ruler {
+    pub fn span(&self) -> Span {
+        Span::between(self.ends[0].0, self.ends[1].0)
+    }
+}
+
+impl Session {
+    /// The lowest and highest point of a trace in a span, as drawn.
+    fn extremes(&self, row: usize, span: Span) -> Option<[Point; 2]> {
+        let points = self.page.line(row)?.points().filter(|point| span.contains(point.0));
+        Some([
+            points.clone().min_by(|a, b| a.1.total_cmp(&b.1))?,
+            points.max_by(|a, b| a.1.total_cmp(&b.1))?,
+        ])
+    }
+
+    /// Lays it on the selected event; with none, lets the next drags lay it.
+    pub(super) fn take_ruler(&mut self) {
+        let (row, span) = (self.row(), self.selection.as_ref().map(|event| event.extent.span()));
+        let ends = span.and_then(|span| {
+            self.extremes(row, span)
+                .map(|[low, high]| [(span.onset_s, low.1), (span.end_s(), high.1)])
+        });
+        let ruler = ends.map(|ends| Ruler { row, ends });
+        self.is_measuring = ruler.is_none() && !self.is_measuring;
+        self.ruler = ruler.filter(|&ruler| Some(ruler) != self.ruler);
+        if self.is_measuring {
+            self.tell("Drag over a trace to measure it. B or Esc goes back to marking.");
+        }
+    }
+
+    /// Its length, the frequency with that period, its height, and the range of the trace under it.
+    pub fn ruler_text(&self) -> Option<String> {
+        let ruler @ Ruler { row, ends } = self.ruler?;
+        let (unit, length_s) = (&self.signals.get(row)?.unit, ruler.span().duration_s);
+        let range = self.extremes(row, ruler.span()).map_or(String::new(), |[low, high]| {
+            format!(" · trace {} {unit} peak to peak", format::number(high.1 - low.1))
+        });
+        let height = format::number((ends[1].1 - ends[0].1).abs());
+        (length_s > 0.0).then(|| {
+            format!(
+                "{} · {} Hz · {height} {unit}{range}",
+                format::duration(length_s),
+                format::number(1.0 / length_s)
+            )
+        })
+    }
+}

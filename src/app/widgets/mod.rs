@@ -1,0 +1,55 @@
+//! Small parts that panes, panels and sheets all use.
+
+pub mod fields;
+
+use eframe::egui::{Button, Id, Rect, Response, RichText, Ui};
+
+use super::action::Action;
+use super::command::Commands;
+use super::theme::Palette;
+
+/// Makes a widget do an action, and name its key on hover.
+pub fn trigger(response: Response, action: Action, commands: &mut Commands) {
+    let key = action.key_text(&response.ctx);
+    let response =
+        if key.is_empty() { response } else { response.on_hover_text(format!("Key: {key}")) };
+    if response.clicked() {
+        commands.act(action);
+    }
+}
+
+pub fn button(ui: &mut Ui, action: Action, commands: &mut Commands) {
+    keyed_button(ui, &action.text(), action, commands);
+}
+
+/// A button that shows its key.
+pub fn keyed_button(ui: &mut Ui, text: &str, action: Action, commands: &mut Commands) {
+    let key = action.key_text(ui.ctx());
+    let button = if key.is_empty() {
+        Button::new(text)
+    } else {
+        Button::new((text, RichText::new(key).weak().small()))
+    };
+    if ui.add(button).accessible_name(text).clicked() {
+        commands.act(action);
+    }
+}
+
+pub fn hint(ui: &mut Ui, text: impl Into<String>) {
+    ui.label(RichText::new(text).weak().small());
+}
+
+pub fn caution(ui: &mut Ui, text: impl Into<String>) {
+    ui.label(RichText::new(text).small().color(Palette::of(ui).attention));
+}
+
+/// Scrolls a list to the row at `position` when that changes, and otherwise leaves it free.
+pub fn follow(ui: &mut Ui, name: &str, position: Option<usize>, first_visible: usize, height: f32) {
+    let id = Id::unique(("followed", name));
+    let has_moved = ui.data(|data| data.get_temp(id)) != Some(position);
+    ui.data_mut(|data| data.insert_temp(id, position));
+    if let Some(position) = position.filter(|_| has_moved) {
+        let top = ui.max_rect().top() + (position as f32 - first_visible as f32) * height;
+        ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + height), None);
+    }
+}

@@ -1,0 +1,156 @@
+//! Reading labels from files, and finding those of a recording.
+
+use std::path::Path;
+
+use super::CONSENSUS;
+use super::exchange::{EventTable, Frame, Source};
+use super::file::{ReviewFile, is_review};
+use super::labels::{Labels, table_beside};
+use super::store::reviews_of;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::Recording;
+
+impl Labels {
+    /// A review file, or any file of events, which counts as wholly reviewed. With the recording
+    /// that they are for, dated onsets are aligned to it.
+    pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
+        if files::name(path).ends_with(".ron") || is_review(path) {
+            let file = ReviewFile::read(path)?;
+            let misfit = recording.map_or(Ok(None), |recording| file.misfit(recording))?;
+            return Ok(Self {
+                misfit,
+                duration_s: file.duration_s,
+                ..Self::of(&file.into_parts().0)
+            });
+        }
+        let frame = recording.map_or(Frame::default(), Frame::of);
+        let events = Source::read(path, &Progress::default())?.all(&frame)?;
+        let items = events.standing().map(|entry| entry.item.clone()).collect();
+        let [unreviewed, confirmed] = [EventTable::is_unreviewed, EventTable::is_confirmed]
+            .map(|is_it| events.standing().filter(|entry| is_it(&events, entry)).count());
+        let duration_s = events.frame.duration_s;
+        Ok(Self { items, duration_s, unreviewed, confirmed, ..Self::default() })
+    }
+
+    /// The work of each rater of a recording but `except` and the consensus, and cautions about it.
+    /// A review that cannot be read is left out.
+    pub fn of_raters(
+        recording: &Recording,
+        except: Option<&str>,
+    ) -> (Vec<(String, Self)>, Vec<String>) {
+        let (mut raters, mut cautions) = (Vec::new(), Vec::new());
+        for (rater, path) in reviews_of(recording) {
+            if rater == CONSENSUS || Some(&*rater) == except {
+                continue;
+            }
+            match Self::read(&path, Some(recording)) {
+                Ok(labels) if labels.has_work() => {
+                    cautions.extend(labels.cautions().map(|caution| format!("{caution}: {rater}")));
+                    raters.push((rater, labels));
+                }
+                Ok(_) => {}
+                Err(error) => cautions.push(format!("The review of {rater} is left out: {error}")),
+            }
+        }
+        (raters, cautions)
+    }
+
+    /// The first that has `label`: the recording's events table, a review of it, or its own annotations.
+    /// Among reviews the consensus comes first, and a table of detections comes last of all.
+    /// If none has, the first that there is, as an example of having no such event.
+    pub fn find(recording: &Recording, label: &str, progress: &Progress) -> Result<Self> {
+        let path = &recording.path;
+        let table = Some(table_beside(path)).filter(|table| table.exists());
+        let table = table.map(|table| Self::read(&table, Some(recording))).transpose()?;
+        let (detections, mut sources): (Vec<_>, Vec<_>) =
+            table.into_iter().partition(Self::are_detections);
+        let (has_it, mut raters) = (sources.iter().any(|table| table.has(label)), Vec::new());
+        for (rater, review) in reviews_of(recording).into_iter().filter(|_| !has_it) {
+            let labels = Self::read(&review, Some(recording))?;
+            if rater == CONSENSUS && labels.has(label) {
+                return Ok(labels);
+            }
+            raters.extend(labels.has(label).then_some(rater));
+            sources.push(labels);
+        }
+        if raters.len() > 1 {
+            return Err(Error::file(
+                path,
+                format!(
+                    "is labelled by {}; build their consensus, or give --rater on the command line",
+                    raters.join(" and ")
+                ),
+            ));
+        }
+        sources.push(Self::embedded(&recording.notes(progress)?));
+        sources.extend(detections);
+        Ok(sources.swap_remove(sources.iter().position(|labels| labels.has(label)).unwrap_or(0)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recording::Span;
+    use crate::review::labels::Item;
+
+    fn read(bytes: &[u8]) -> Result<Vec<Item>> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), bytes).unwrap();
+        Labels::read(file.path(), None).map(|labels| labels.items)
+    }
+
+    #[test]
+    fn a_table_reads_the_same_however_it_was_saved() {
+        let plain = "onset\tduration\ttrial_type\tchannel\n1.5\t0.25\té\tC3\n2\tn/a\t'=1\tn/a\n";
+        let expected = [
+            Item {
+                extent: Span::between(1.5, 1.75).into(),
+                label: "é".into(),
+                channel: Some("C3".into()),
+            },
+            Item { extent: Span::between(2.0, 2.0).into(), label: "=1".into(), channel: None },
+        ];
+        let utf16 =
+            |bom: &str| format!("{bom}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let forms: [Vec<u8>; 7] = [
+            plain.into(),
+            format!("\u{feff}{plain}").replace('\n', "\r").into(),
+            utf16("\u{feff}"),
+            utf16(""),
+            b"sep=;\r\nMy labels\r\n\r\nOnset (s);Duration;Label;Channel\r\n1,5;0,25;\xE9;C3\r\n;;;\r\n2;;'=1".into(),
+            "\"Start [ms]\", End [ms], description, channels\n1500, 1750, é, C3\n2000,,'=1,all\n".into(),
+            "onset,duration,eventType,channel\n0,1,bckg,\n1.5,.25,é,C3\n2,0,'=1,\n".into(),
+        ];
+        for form in forms {
+            assert_eq!(read(&form).unwrap(), expected, "{}", String::from_utf8_lossy(&form));
+        }
+    }
+
+    #[test]
+    fn a_rejected_row_is_no_event_in_any_letter_case() {
+        let items = read(b"onset,status\n1,Rejected\n2,ACCEPTED\n3,rejected\n").unwrap();
+        assert_eq!(items.iter().map(|item| item.extent.onset_s).collect::<Vec<_>>(), [2.0]);
+    }
+
+    #[test]
+    fn a_table_that_could_be_misread_is_refused_with_its_line() {
+        for (text, cause) in [
+            ("time\tvalue\n1\t2\n", "no \"onset\" column"),
+            ("onset\tduration\n1\t1\n\nNaN\t1\n", "line 4: it has no onset"),
+            (
+                "onset\tduration\n0.5\t1\n1,234\t1\n",
+                "line 3: onset \"1,234\" is not a plain number",
+            ),
+            ("onset,duration\n1,5,0,25\n", "line 2: it has more cells"),
+            ("onset\tduration\n# comment\n#REF!\t1\n", "line 3: onset \"#REF!\""),
+            ("onset\tduration\n1\t-1\n", "ends before it begins"),
+            ("onset\tlabel\n1\t\"a\n2\tb\n", "line 2: a quotation mark is not closed"),
+        ] {
+            let message = read(text.as_bytes()).unwrap_err().to_string();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! What stands behind an event, in the words of the window and of the `status` column.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Accepted,
+    Counted,
+    InRecording,
+    InReference,
+    Marked,
+    Proposed,
+    ProposedOut,
+    Rejected,
+    Unreviewed,
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Accepted => "accepted",
+            Self::Counted => "counted",
+            Self::InRecording => "in the recording",
+            Self::InReference => "in the reference",
+            Self::Marked => "marked",
+            Self::Proposed => "proposed",
+            Self::ProposedOut => "proposed out",
+            Self::Rejected => "rejected",
+            Self::Unreviewed => "unreviewed",
+        }
+    }
+
+    /// From a table's cell, in any letter case.
+    pub fn parse(cell: &str) -> Option<Self> {
+        use Status::*;
+        [Accepted, Counted, Marked, Proposed, Rejected, Unreviewed]
+            .into_iter()
+            .find(|status| status.word().eq_ignore_ascii_case(cell.trim()))
+    }
+
+    /// Whether a person has said that it is an event.
+    pub fn is_confirmed(self) -> bool {
+        matches!(self, Self::Marked | Self::Accepted | Self::Counted)
+    }
+}
