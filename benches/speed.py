@@ -42,9 +42,9 @@ def detect_mb(path: Path, detectors: str) -> float:
     return int(ended.stderr.split()[-1]) / 1024
 
 
-def inner_figures() -> dict[str, float]:
+def inner_figures(tests: str) -> dict[str, float]:
     """What only the crate itself can time. Each comes as a line: `figure NAME VALUE`."""
-    command = "cargo test --locked --release --lib benchmark -- --ignored --nocapture"
+    command = f"cargo test --quiet --locked --release --lib {tests} -- --ignored --nocapture"
     printed = subprocess.check_output(
         [*command.split(), "--test-threads=1"],
         env={**os.environ, "SHARPWAVE_BENCHMARK": str(FOLDER)},
@@ -52,6 +52,12 @@ def inner_figures() -> dict[str, float]:
     )
     lines = (line.partition("figure ")[2].split() for line in printed.splitlines())
     return {words[0]: float(words[1]) for words in lines if words}
+
+
+def fastest(one_round: Callable[[], dict[str, float]]) -> dict[str, float]:
+    """Each figure's least of five rounds. In a round, Sharpwave and its baseline take turns."""
+    rounds = [one_round() for _ in range(5)]
+    return {name: min(figures[name] for figures in rounds) for name in rounds[0]}
 
 
 def row(work: str, ours: str, baseline: str, outcome: str, target: str) -> None:
@@ -63,8 +69,9 @@ def shown(seconds: float) -> str:
 
 
 def against(work: str, ours_s: float, name: str, theirs_s: float, times: int) -> None:
+    target = f"{times} times" if times > 1 else "Faster"
     outcome = f"{theirs_s / ours_s:.1f} times faster"
-    row(work, shown(ours_s), f"{shown(theirs_s)}, {name}", outcome, f"{times} times")
+    row(work, shown(ours_s), f"{shown(theirs_s)}, {name}", outcome, target)
 
 
 def main() -> None:
@@ -76,25 +83,37 @@ def main() -> None:
     day = newborn(PROGRAM, FOLDER, 19, 24 * HOUR_S)
     newborn(PROGRAM, FOLDER, 21, 600)
     days = newborn(PROGRAM, FOLDER, 21, 72 * HOUR_S)
-    inner = inner_figures()
-
-    print("| Work | Sharpwave | Baseline | Outcome | Target |\n|---|---|---|---|---|")
+    os.sync()
     both = "stft-spike,gamma-fft"
-    usual_s = detect_s(sheep, both, times=5)
-    plain_s = median_s(lambda: run(sys.executable, HERE / "plain.py", sheep), 3)
-    against("`stft-spike,gamma-fft`, 8 h, whole process", usual_s, "SciPy", plain_s, 15)
-    long_s = detect_s(long_sheep, both, times=3)
-    growth = f"{long_s / usual_s:.1f} times as long"
-    row("The same on 80 h", shown(long_s), f"{shown(usual_s)} on 8 h", growth, "10 times")
-    against("Decoding 8 h of EDF", inner["decode"], "`edf-reader`", inner["edf-reader"], 3)
-
     page = np.random.default_rng(1).normal(size=10 * 1024)
     scales = 0.25 * 1024 / 64 ** ((np.arange(48) + 0.5) / 48)
-    pywt_s = min(
-        median_s(lambda: pywt.cwt(page, scales, "mexh", method="conv"), 9),
-        median_s(lambda: pywt.cwt(page, scales, "mexh", method="fft"), 9),
-    )
-    against("Scalogram of a page", inner["scalogram"], "PyWavelets", pywt_s, 10)
+
+    def read_a_page() -> object:
+        return mne.io.read_raw_edf(days, verbose="error").get_data(stop=2560)
+
+    def one_round() -> dict[str, float]:
+        return {
+            "detect": detect_s(sheep, both, times=3),
+            "scipy": median_s(lambda: run(sys.executable, HERE / "plain.py", sheep), 1),
+            "detect-80h": detect_s(long_sheep, both),
+            **inner_figures("benchmark::decoding"),
+            **inner_figures("benchmark::pages"),
+            "pywt": min(
+                median_s(lambda: pywt.cwt(page, scales, "mexh", method="conv"), 9),
+                median_s(lambda: pywt.cwt(page, scales, "mexh", method="fft"), 9),
+            ),
+            "mne": median_s(read_a_page, 9),
+        }
+
+    taken = fastest(one_round) | inner_figures("app::tests::benchmark")
+
+    print("| Work | Sharpwave | Baseline | Outcome | Target |\n|---|---|---|---|---|")
+    usual_s, long_s = taken["detect"], taken["detect-80h"]
+    against("`stft-spike,gamma-fft`, 8 h, whole process", usual_s, "SciPy", taken["scipy"], 15)
+    growth = f"{long_s / usual_s:.1f} times as long"
+    row("The same on 80 h", shown(long_s), f"{shown(usual_s)} on 8 h", growth, "10 times")
+    against("Decoding 8 h of EDF", taken["decode"], "`edf-reader`", taken["edf-reader"], 3)
+    against("Scalogram of a page", taken["scalogram"], "PyWavelets", taken["pywt"], 10)
 
     for work, hours, seconds, target in (
         ("Every untrained detector, 8 h", 8, detect_s(sheep, "all"), "1,000"),
@@ -108,16 +127,15 @@ def main() -> None:
         pace = f"{hours * HOUR_S / seconds:,.0f} times real time"
         row(work, shown(seconds), f"{hours} h", pace, f"{target} times")
 
-    mne_s = median_s(lambda: mne.io.read_raw_edf(days, verbose="error").get_data(stop=2560), 9)
-    first_s, short_s = inner["first-page-72h"], inner["first-page-10min"]
-    against("Opening 72 h to its first page", first_s, "MNE", mne_s, 1)
+    first_s, short_s = taken["first-page-72h"], taken["first-page-10min"]
+    against("Opening 72 h to its first page", first_s, "MNE", taken["mne"], 1)
     row("The same for 10 minutes", shown(short_s), shown(first_s) + " for 72 h", "", "The same")
     for work, name, target in (
         ("A frame while paging, 99th percentile", "frame", "8 ms"),
         ("A threshold change on 8 h", "threshold", "16.7 ms"),
         ("A new page's three pictures", "pictures", "50 ms"),
     ):
-        row(work, shown(inner[name]), "", "", target)
+        row(work, shown(taken[name]), "", "", target)
 
     row("Peak memory, `detect` on 80 h", f"{detect_mb(long_sheep, both):.0f} MB", "", "", "300 MB")
     window_mb = int(subprocess.check_output([HERE / "window-memory", days]).split()[-1]) / 1024
