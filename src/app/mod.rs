@@ -72,7 +72,7 @@ pub fn run(request: WindowRequest) -> Result<()> {
         Error::Failed(format!(
             "cannot open a window: {}. It takes a display with OpenGL 2.0. Over SSH, connect with -X; without \
              a usable GPU, set LIBGL_ALWAYS_SOFTWARE=1 on Linux. The subcommands need neither; see sharpwave --help",
-            cause.rsplit(": ").next().unwrap_or(&cause)
+            cause.rsplit(": ").next().unwrap_or(&cause).trim_end_matches('.')
         ))
     })
 }
