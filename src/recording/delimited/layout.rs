@@ -58,14 +58,19 @@ impl Layout {
         let first = first_row(&lines, delimiter, &kinds)
             .ok_or_else(|| no_recording("it has no rows of numbers"))?;
         // Prose has a year or a page number here and there.
-        let (rows, others): (Vec<_>, Vec<_>) = head[first..]
+        let is_prose = |line: &str| {
+            let [letters, digits] =
+                [char::is_alphabetic, char::is_numeric].map(|is_it| line.matches(is_it).count());
+            letters > digits && values(line, delimiter, &kinds).is_none()
+        };
+        let (prose, rows): (Vec<_>, Vec<_>) = head[first..]
             .iter()
             .filter(|(_, line)| !is_comment(line))
-            .partition(|(_, line)| values(line, delimiter, &kinds).is_some());
-        if rows.len() < others.len() {
+            .partition(|(_, line)| is_prose(line));
+        if prose.len() > rows.len() {
             return Err(no_recording(&format!(
-                "most lines, such as line {}, are not rows of numbers",
-                others[0].0
+                "most lines, such as line {}, are words",
+                prose[0].0
             )));
         }
         let first = first + usize::from(numbers_the_columns(&lines[first..], delimiter));

@@ -271,6 +271,11 @@ fn what_could_be_misread_is_refused_with_its_cause() {
             at(1.0),
             "holds no recording",
         ),
+        (
+            "a,b,c\n1,2,3\n1,(1.5),3\n1,(2.5),3\n1,2,(3.5)\n1,2,3\n",
+            at(1.0),
+            "line 3: \"(1.5)\" is not a number",
+        ),
         ("t (us),a\n0,1\n1,1\n2,1\n", Hints::default(), "outside the limits"),
         (&long, at(1.0), "line 1 is longer than the limit of 16 MB"),
         (
