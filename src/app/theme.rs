@@ -10,7 +10,7 @@ use eframe::egui::{
 use super::labels::Labels;
 use super::prefs::Theme;
 use crate::report::raster;
-use crate::review::LABELS;
+use crate::review::{LABELS, label_rank};
 
 const STRONG: &str = "strong";
 
@@ -84,8 +84,7 @@ impl Palette {
 
     /// Its own colour for a label; see [`label_colour`].
     pub fn label(&self, label: &str) -> Color32 {
-        rgb(self.labels
-            [LABELS.iter().position(|known| known.name == label).unwrap_or(LABELS.len())])
+        rgb(self.labels[label_rank(label)])
     }
 
     /// The panel's colour with a little of another.

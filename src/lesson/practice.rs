@@ -13,7 +13,7 @@ use crate::review::file::ReviewFile;
 use crate::review::labels::{Item, Labels, table_beside};
 use crate::review::store::reviews_of;
 use crate::review::view::View;
-use crate::review::{CONSENSUS, LABELS, Name};
+use crate::review::{CONSENSUS, Name, label_rank};
 use crate::score::Score;
 use crate::score::agreement::cases;
 use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
@@ -203,9 +203,7 @@ impl Exercise {
                 .map_or(item.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
         };
         let mut labels = self.labels.names();
-        labels.sort_by_key(|name| {
-            LABELS.iter().position(|label| label.name == &**name).unwrap_or(LABELS.len())
-        });
+        labels.sort_by_key(|name| label_rank(name));
         Page {
             recording: self.recording.clone(),
             view: plain(self.view.clone(), page),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::dsp::ticks::{multiples, round_step};
-use crate::review::LABELS;
+use crate::review::{LABELS, label_rank};
 use crate::text::format;
 
 /// On white: the built-in labels, then all others.
@@ -15,7 +15,7 @@ pub const GRID: u32 = 0xDDE1E7;
 pub const TEXT_SIZE: f64 = 7.5;
 
 pub fn label_colour(label: &str) -> u32 {
-    LABEL_COLOURS[LABELS.iter().position(|known| known.name == label).unwrap_or(LABELS.len())]
+    LABEL_COLOURS[label_rank(label)]
 }
 
 /// Text that stays text in XML and HTML, in an element or an attribute.

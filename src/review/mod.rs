@@ -41,6 +41,11 @@ pub struct Label {
     pub longest_s: f64,
 }
 
+/// A label's place in [`LABELS`]. All others come just after those.
+pub fn label_rank(name: &str) -> usize {
+    LABELS.iter().position(|label| label.name == name).unwrap_or(LABELS.len())
+}
+
 /// In the order of the digits that choose them.
 pub const LABELS: [Label; 7] = [
     Label { name: "spike", longest_s: 0.07 },

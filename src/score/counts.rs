@@ -7,7 +7,7 @@ use crate::recording::{Span, Spans, same_channel};
 use crate::review::bids::{Cell, Table};
 use crate::review::labels::{Item, same_label};
 use crate::review::view::Counting;
-use crate::review::{LABELS, Name};
+use crate::review::{Name, label_rank};
 
 pub const PHASES: [&str; 3] = ["early", "mid", "late"];
 const ARTEFACT: &str = "artefact";
@@ -81,9 +81,7 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
     };
     let events: Vec<&Item> = events.into_iter().filter(is_counted).collect();
 
-    let rank = |label: &Name| {
-        LABELS.iter().position(|known| known.name == &**label).unwrap_or(LABELS.len())
-    };
+    let rank = |label: &Name| label_rank(label);
     let labels: BTreeSet<(usize, &Name)> =
         events.iter().map(|item| (rank(&item.label), &item.label)).collect();
     let labels: Vec<Name> = labels.into_iter().map(|(_, label)| label.clone()).collect();
