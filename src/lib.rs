@@ -24,6 +24,8 @@ mod review;
 
 mod detect;
 
+mod analysis;
+
 mod score;
 
 mod triage;

@@ -42,6 +42,15 @@ pub fn parse_ron<T: DeserializeOwned>(
     ron::from_str(text).map_err(misread)
 }
 
+/// Whether a file claims a version after `newest`, even if nothing else in it can be read.
+pub fn claims_later_version(bytes: &[u8], newest: u32) -> bool {
+    let text = decode(bytes);
+    let digits = text.split_once("version").and_then(|(_, rest)| {
+        rest.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())
+    });
+    digits.and_then(|digits| digits.parse::<u32>().ok()).is_some_and(|version| version > newest)
+}
+
 /// Anything nested more than `depth` deep goes on one line, which keeps a list of events readable.
 pub fn to_ron(document: &impl Serialize, depth: usize) -> Result<String> {
     let style = ron::ser::PrettyConfig::new().depth_limit(depth).new_line("\n");

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::action::Action;
 use super::labels::Labels;
 use super::picker::Purpose;
+use super::profile_changes::PageLength;
 
 use super::session::{Choices, Listing, Pick, Ruler, Terms};
 use crate::detect::Parameter;
 use crate::detect::events::Event;
-use crate::recording::{Extent, Filters, Montage, Scope, Span};
-use crate::review::view::{Counting, Layout, Picture, Traces};
-use crate::review::{Model, Name, Value};
+use crate::recording::{ChannelCorrections, Extent, Filters, Montage, Scope, Span};
+use crate::review::view::{Layout, Picture};
+use crate::review::{Counting, Model, Name, Value};
 
 #[derive(Debug, Clone)]
 pub enum Command {
@@ -55,11 +56,15 @@ pub enum Change {
     Sensitivity(f64),
     Picture(usize, Picture),
     Layout(Layout),
-    PaperSpeed(f64),
+    PageLength(PageLength),
     GoToTime(f64),
-    Traces(Traces),
+    Channels {
+        order: Vec<Name>,
+        hidden: Vec<Name>,
+        corrections: ChannelCorrections,
+    },
     Ruler(Ruler),
-    SelectRow(usize),
+    SelectChannel(Name),
     ScrollRows(usize),
     DismissWarnings,
 

@@ -5,18 +5,28 @@ use eframe::egui::Context;
 use super::action::Action;
 use super::command::Command;
 use super::documents::Next;
+use super::locating::Occasion;
 use super::opening::Source;
-use super::panels::dialogs::{Dialog, labels, small};
+use super::panels::dialogs::{Dialog, channels, labels, small};
 use super::picker::Purpose;
 use super::{App, panels, sheets, theme};
 use crate::detect::preset;
 use crate::recording::Hints;
+use crate::review::CONSENSUS;
 use crate::simulate;
 
 const PRESENTATION_ZOOM: f32 = 1.35;
 
 impl App {
     pub(super) fn execute(&mut self, context: &Context, command: Command) {
+        let before = self.state_before(&command);
+        self.carry_out(context, command);
+        if let Some(before) = before {
+            self.note_changes_since(before);
+        }
+    }
+
+    fn carry_out(&mut self, context: &Context, command: Command) {
         match command {
             Command::Act(action) => self.act(context, action),
             Command::SetControl(name, value) => self.set_control(&name, value),
@@ -37,7 +47,7 @@ impl App {
                     false,
                 );
             }
-            Command::SetRater(rater) => self.leave(Next::Rater(rater)),
+            Command::SetRater(rater) => self.locate_rater(Occasion::Rater, rater),
             Command::SetLabels(labels) => {
                 (self.dialog, self.error) =
                     (None, self.prefs.set_labels(&labels).err().map(|error| error.to_string()));
@@ -73,7 +83,7 @@ impl App {
             return self.dialog = Some(dialog);
         }
         match (action, &mut self.session) {
-            (_, Some(session)) if session.view.blind && action.unblinds() => {
+            (_, Some(session)) if session.setup().blind && action.unblinds() => {
                 session.tell("That is hidden in blind mode")
             }
             (Action::Pick(purpose), _) => self.pick(purpose),
@@ -89,8 +99,11 @@ impl App {
             (Action::StopFileJobs, _) => self.stop_file_jobs(),
             (Action::Quit, _) => self.leave(Next::Quit),
             (Action::Consensus, Some(session)) if !session.is_consensus() => {
-                self.blind = false;
-                self.leave(Next::Consensus);
+                self.locate_rater(Occasion::Consensus, CONSENSUS.into())
+            }
+            (Action::ResetProfile, Some(session)) => {
+                self.prefs.forget_profile_changes(session.profile());
+                session.reset_profile();
             }
             (Action::Present, _) => self.present(context, !self.presenting),
             (Action::SidePanel, _) => self.side_panel ^= true,
@@ -104,7 +117,7 @@ impl App {
                 match action {
                     Action::Show(_) => self.side_panel = true,
                     Action::Search => sheets::focus_search(context),
-                    Action::Blind => self.blind = session.view.blind,
+
                     _ => {}
                 }
             }
@@ -143,7 +156,9 @@ impl App {
             (Action::GoToTime, Some(_)) => Dialog::GoToTime(String::new()),
             (Action::EditMontage, Some(session)) => Dialog::montage(session),
             (Action::EditScope, Some(session)) => Dialog::scope(session),
-            (Action::EditChannels, Some(session)) => Dialog::Channels(session.view.traces.clone()),
+            (Action::EditChannels, Some(session)) => {
+                Dialog::Channels(channels::Draft::new(session))
+            }
             (Action::EditLabels, Some(session)) => Dialog::Labels(labels::Draft::new(session)),
             _ => return None,
         })

@@ -1,28 +1,17 @@
 //! Leaving one review for another, and the file jobs that lead to it.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
 use super::App;
+use super::locating::{Located, Occasion};
 use super::opening::Source;
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
 use super::session::Session;
-use crate::error::Error;
 use crate::files;
-use crate::recording::Recording;
-use crate::review::CONSENSUS;
-use crate::review::file::ReviewFile;
-
-use crate::review::store::review_of;
-use crate::text::count;
 
 /// What follows once the open review is safe.
 pub enum Next {
     Quit,
-    Show(Arc<Recording>),
-    Rater(String),
-    Consensus,
+    Show(Box<Located>),
 }
 
 impl App {
@@ -37,20 +26,26 @@ impl App {
         });
         let importing =
             self.importing.as_ref().map(|task| ("Reading events…".into(), task.fraction()));
+        let locating = self.locating.as_ref().map(|_| ("Looking for the review…".into(), 0.0));
         opening
+            .or(locating)
             .or(importing)
             .or(self.exporting.as_ref().map(|task| ("Exporting…".into(), task.fraction())))
     }
 
     /// Cancels the one that [`Self::file_job`] shows.
     pub(super) fn stop_file_jobs(&mut self) {
-        if self.opening.take().is_none() && self.importing.take().is_none() {
+        if self.opening.take().is_none()
+            && self.locating.take().is_none()
+            && self.importing.take().is_none()
+        {
             self.exporting = None;
         }
     }
 
     pub(super) fn collect_documents(&mut self) {
         self.collect_opening();
+        self.collect_located();
         self.collect_import();
         self.collect_export();
         match (&mut self.dialog, &self.session) {
@@ -73,6 +68,7 @@ impl App {
     /// Saves the open review and goes on; or, if labels would be lost, asks.
     pub(super) fn leave(&mut self, next: Next) {
         self.leave_class();
+        self.prefs.save_profile_changes();
         if self.session.as_mut().is_none_or(Session::save_now) {
             self.proceed(next);
         } else {
@@ -82,109 +78,73 @@ impl App {
 
     pub(super) fn proceed(&mut self, next: Next) {
         self.dialog = None;
-        let recording = match next {
-            Next::Quit => {
-                if let Some(Err(error)) = self.exporting.take().map(|task| task.wait()) {
-                    self.error = Some(error.to_string());
-                } else {
-                    self.quitting = true;
-                }
-                return;
+        match next {
+            Next::Quit => match self.exporting.take().map(|task| task.wait()) {
+                Some(Err(error)) => self.error = Some(error.to_string()),
+                _ => self.quitting = true,
+            },
+            Next::Show(located) => self.start_session(*located),
+        }
+    }
+
+    pub(super) fn set_rater(&mut self, rater: String) {
+        self.prefs.set_rater(&rater);
+        (self.rater, self.rater_before) = (rater, None);
+    }
+
+    fn start_session(&mut self, mut located: Located) {
+        let (occasion, rater) = (located.occasion, located.rater.clone());
+        match occasion {
+            Occasion::Recording if rater == self.rater => {}
+            Occasion::Recording => (self.rater, self.rater_before) = (rater, None),
+            Occasion::Rater => self.set_rater(rater),
+            Occasion::Consensus => {
+                self.rater_before.get_or_insert(std::mem::replace(&mut self.rater, rater));
+                self.blind = false;
             }
-            Next::Show(recording) => {
-                let is_another =
-                    self.session.as_ref().is_some_and(|open| open.recording.path != recording.path);
-                if let Some(rater) = self.rater_before.take_if(|_| is_another) {
-                    self.rater = rater;
-                }
-                Some(recording)
-            }
-            Next::Consensus => {
-                let before = self.session.take();
-                let rater = std::mem::replace(&mut self.rater, CONSENSUS.into());
-                self.rater_before.get_or_insert(rater);
-                let Some(before) = before else { return };
-                self.proceed(Next::Show(before.recording.clone()));
-                return self.session.as_mut().map_or((), |session| session.start_consensus(before));
-            }
-            Next::Rater(rater) => {
-                self.prefs.set_rater(&rater);
-                (self.rater, self.rater_before) = (rater, None);
-                self.session.as_ref().map(|session| session.recording.clone())
-            }
-        };
-        self.importing = None;
-        self.session = recording.map(|recording| {
-            let path = self.review_path(&recording);
-            let mut session = Session::new(
-                &self.worker,
-                recording,
-                self.rater.clone(),
-                path,
-                self.prefs.labels().clone(),
-            );
-            if self.blind && !session.view.blind {
-                session.set_blind(true);
-            }
-            session
-        });
-        self.dialog = self
-            .session
-            .as_ref()
-            .and_then(|session| session.saver.trouble())
-            .map(|_| Dialog::Trouble);
+        }
+        if let Some(notice) = located.notice.take() {
+            self.error = Some(notice.to_string());
+        }
+        let mut session = Session::new(&self.worker, located, self.prefs.labels().clone());
+        if self.blind {
+            session.start_blind();
+        }
+        if occasion == Occasion::Consensus
+            && let Some(before) = self.session.take()
+        {
+            session.start_consensus(before);
+        }
+        self.dialog = session.saver.trouble().map(|_| Dialog::Trouble);
+        (self.session, self.importing) = (Some(session), None);
         self.panes = super::Panes::default();
     }
 
-    /// Where the user put this rater's review of it, under any name that it had then; or else beside it.
-    fn review_path(&mut self, recording: &Recording) -> PathBuf {
-        let beside = review_of(recording, &self.rater);
-        if let Some(moved) = self.prefs.moved_review(&recording.path, &self.rater) {
-            let (own, other) = (ReviewFile::read(moved), ReviewFile::read(&beside));
-            let problem = match (own, &other) {
-                (Ok(own), Ok(other)) if let lacking @ 1.. = other.count_not_in(&own) => format!(
-                    "is the review in use. {} beside the recording has {} that it lacks, which File > Import events adds",
-                    files::name(&beside), count(lacking, "label")
-                ),
-                _ if moved.exists() => return moved.to_owned(),
-                (_, Ok(_)) => "is where this review was last saved, and it is not there now, so the one beside the recording is open".into(),
-                _ => "is where this review was last saved, and it is not there now".into(),
-            };
-            self.error = Some(Error::file(moved, problem).to_string());
-            return if moved.exists() || other.is_err() { moved.to_owned() } else { beside };
+    /// Reads the open review from its file again.
+    fn reopen(&mut self) {
+        if let Some(located) = self.session.as_ref().map(Session::located) {
+            self.start_session(located);
         }
-        let is_its = |file: ReviewFile| {
-            file.rater == self.rater
-                && file.fingerprint.is_some()
-                && file.fits(recording) == Ok(true)
-        };
-        let mut strays = self.prefs.stray_reviews().filter(|_| !beside.exists());
-        strays
-            .find(|path| ReviewFile::read(path).is_ok_and(is_its))
-            .map_or(beside.clone(), Path::to_owned)
     }
 
     pub(super) fn recover(&mut self, takes_offer: bool) {
         self.dialog = None;
-        let Some(session) = &mut self.session else { return };
-        match session.recover(takes_offer) {
-            Ok(aside) => {
-                let recording = session.recording.clone();
-                self.proceed(Next::Show(recording));
+        match self.session.as_mut().map(|session| session.recover(takes_offer)) {
+            Some(Ok(aside)) => {
+                self.reopen();
                 let message = format!("The file that was there is kept as {}", files::name(&aside));
-                self.session.iter_mut().for_each(|session| session.warn_first([message.clone()]));
+                if let Some(session) = &mut self.session {
+                    session.warn_first([message]);
+                }
             }
-            Err(error) => self.error = Some(error.to_string()),
+            Some(Err(error)) => self.error = Some(error.to_string()),
+            None => {}
         }
     }
 
     pub(super) fn combine(&mut self) {
-        match self
-            .session
-            .as_mut()
-            .map(|session| session.combine().map(|()| session.recording.clone()))
-        {
-            Some(Ok(recording)) => self.proceed(Next::Show(recording)),
+        match self.session.as_mut().map(Session::combine) {
+            Some(Ok(())) => self.reopen(),
             Some(Err(error)) => self.error = Some(error.to_string()),
             None => {}
         }

@@ -71,7 +71,7 @@ impl App {
         if needs_detection && session.progress().is_some() {
             return wait("Detection");
         }
-        if needs_detection && session.view.proposing && session.is_learning() {
+        if needs_detection && session.setup().proposing && session.is_learning() {
             return wait("Learning");
         }
         let job = match contents {
@@ -138,7 +138,7 @@ fn events(session: &Session, contents: Contents) -> Job {
     let (recording, frame) = (session.recording.clone(), Frame::of(&session.recording));
     let mut events =
         events::table(session.events.all.iter().filter(is_wanted).collect(), &session.rater, frame)
-            .with_blindness(session.view.blindness_of(&session.review));
+            .with_blindness(session.review.blindness());
     Box::new(move |path, progress| {
         if with_own {
             events.merge(&EventTable::embedded(&recording.notes(progress)?, frame));

@@ -29,7 +29,7 @@ impl Proposal {
         let (source, frame) = (self.source.clone(), self.frame);
         self.preview.want((self.mapping, self.with_unreviewed), |(mapping, with_unreviewed)| {
             let (review, signals, rater) =
-                (session.review.clone(), session.signals.clone(), session.rater.clone());
+                (session.review.clone(), session.all_signals.clone(), session.rater.clone());
             worker.spawn(Lane::Open, move |_| {
                 Ok(Adoption::new(
                     source.import(&mapping, &frame)?,

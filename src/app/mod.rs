@@ -5,6 +5,7 @@
 //! changes state and starts jobs. Nothing that draws reads a signal or touches a file.
 
 mod action;
+mod carry_over;
 mod classroom;
 mod command;
 mod dispatch;
@@ -12,12 +13,14 @@ mod documents;
 mod exports;
 mod imports;
 mod labels;
+mod locating;
 mod opening;
 mod panels;
 mod panes;
 mod paths;
 mod picker;
 mod prefs;
+mod profile_changes;
 mod reports;
 mod session;
 mod sheets;
@@ -99,6 +102,7 @@ struct App {
     classroom: Option<Classroom>,
     presenting: bool,
     opening: Option<Opening>,
+    locating: Option<Task<locating::Located>>,
     importing: Option<Task<crate::review::exchange::Source>>,
     exporting: Option<Task<exports::Report>>,
     /// What the dialog for an export starts with.
@@ -134,6 +138,7 @@ impl App {
             classroom: None,
             presenting: false,
             opening: None,
+            locating: None,
             importing: None,
             exporting: None,
             last_export: exports::Contents::default(),
@@ -152,7 +157,13 @@ impl App {
             (Some(Class::Practice), Some(file)) => app.practise_on(file, request.hints),
             (Some(Class::Practice), None) => app.practise(Supply::Simulated(Difficulty::Easy)),
             (None, file) => {
-                app.open(file.map_or(Source::Demo(simulate::demo), Source::File), request.hints)
+                let given =
+                    locating::Given { corrections: request.corrections, profile: request.profile };
+                app.open_with(
+                    file.map_or(Source::Demo(simulate::demo), Source::File),
+                    request.hints,
+                    given,
+                )
             }
         }
         app
@@ -219,6 +230,7 @@ impl App {
         if let Some(session) = &mut self.session {
             if !context.input(|input| input.pointer.any_down()) && !context.text_edit_focused() {
                 session.end_gesture();
+                self.prefs.save_profile_changes();
             }
             session.request_page(&self.worker, self.panes.size());
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::App;
-use super::documents::Next;
+use super::locating::{Given, Occasion};
 use super::panels::dialogs::Dialog;
 use super::prefs::{FileKey, Readings};
 use crate::error::Result;
@@ -30,6 +30,7 @@ type Maker = dyn Fn(&Progress) -> Result<PathBuf> + Send + Sync;
 pub struct Opening {
     pub source: Source,
     pub task: Task<Opened>,
+    given: Given,
 }
 
 pub enum Opened {
@@ -41,6 +42,7 @@ pub enum Opened {
 pub struct Inquiry {
     loaded: Arc<Loaded>,
     key: FileKey,
+    given: Given,
     pub hints: Hints,
     /// The rate as it is being typed.
     pub rate_text: String,
@@ -106,7 +108,7 @@ impl Inquiry {
 
 fn load(
     path: &Path,
-    given: Hints,
+    (hints, given): (Hints, Given),
     readings: &Readings,
     asks_again: bool,
     progress: &Progress,
@@ -114,9 +116,10 @@ fn load(
     let loaded = Loaded::load(&std::path::absolute(path).unwrap_or(path.into()), progress)?;
     let key = FileKey::of(&loaded.path)?;
     let remembered = readings.get(key);
-    let mut hints = given.or(remembered.cloned().unwrap_or_default());
+    let mut hints = hints.or(remembered.cloned().unwrap_or_default());
     let recording = loaded.interpret(&hints, progress)?;
-    let lacks_unit = recording.needs_unit() && remembered.is_none();
+    let lacks_unit =
+        recording.needs_unit() && remembered.is_none() && given.corrections.units.is_empty();
     if !(asks_again || lacks_unit || recording.unstated.lacking(&hints).is_some()) {
         return Ok(Opened::Ready(recording.into()));
     }
@@ -127,6 +130,7 @@ fn load(
     Ok(Opened::Unsure(Box::new(Inquiry {
         loaded: loaded.into(),
         key,
+        given,
         rate_text: hints.rate_hz.map_or(String::new(), |rate_hz| rate_hz.to_string()),
         has_unit_answer: hints.unit.is_some() || remembered.is_some(),
         hints,
@@ -140,19 +144,24 @@ fn load(
 impl App {
     /// The open recording stays until the new one has proved readable.
     pub(super) fn open(&mut self, source: Source, hints: Hints) {
+        self.open_with(source, hints, Given::default());
+    }
+
+    pub(super) fn open_with(&mut self, source: Source, hints: Hints, given: Given) {
+        let told = (hints, given.clone());
         let (wanted, home) = (source.clone(), self.prefs.home().to_owned());
         let readings = self.prefs.readings().clone();
         let task = self.worker.spawn(Lane::Open, move |progress| match wanted {
-            Source::File(path) => load(&path, hints, &readings, false, progress),
-            Source::Again(path) => load(&path, hints, &readings, true, progress),
-            Source::Made(make) => load(&make(progress)?, hints, &readings, false, progress),
+            Source::File(path) => load(&path, told, &readings, false, progress),
+            Source::Again(path) => load(&path, told, &readings, true, progress),
+            Source::Made(make) => load(&make(progress)?, told, &readings, false, progress),
             Source::Demo(simulate) => {
                 let mut demo = simulate()?;
                 demo.path = home.join(&demo.path);
                 Ok(Opened::Ready(demo.into()))
             }
         });
-        self.opening = Some(Opening { source, task });
+        (self.opening, self.locating) = (Some(Opening { source, task, given }), None);
         self.error = None;
     }
 
@@ -160,10 +169,12 @@ impl App {
     pub(super) fn collect_opening(&mut self) {
         let opening = self.opening.as_ref().filter(|_| self.dialog.is_none());
         let Some(outcome) = opening.and_then(|opening| opening.task.poll()) else { return };
-        let is_demo = matches!(self.opening.take(), Some(Opening { source: Source::Demo(_), .. }));
+        let Some(Opening { source, given, .. }) = self.opening.take() else { return };
         match outcome {
-            Ok(Opened::Ready(recording)) if is_demo => self.leave(Next::Show(recording.into())),
-            Ok(Opened::Ready(recording)) => self.show_file(recording.into()),
+            Ok(Opened::Ready(recording)) if matches!(source, Source::Demo(_)) => {
+                self.show_recording(recording.into(), given)
+            }
+            Ok(Opened::Ready(recording)) => self.show_file(recording.into(), given),
             Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::Inquiry(inquiry)),
             Err(error) => self.error = Some(error.to_string()),
         }
@@ -174,12 +185,20 @@ impl App {
             && let Some(recording) = inquiry.settled()
         {
             self.prefs.remember_reading(inquiry.key, &inquiry.hints);
-            self.show_file(recording.clone());
+            self.show_file(recording.clone(), inquiry.given.clone());
         }
     }
 
-    fn show_file(&mut self, recording: Arc<Recording>) {
+    fn show_file(&mut self, recording: Arc<Recording>, given: Given) {
         self.prefs.add_recent(&recording.path);
-        self.leave(Next::Show(recording));
+        self.show_recording(recording, given);
+    }
+
+    /// A consensus is of one recording, so the rater before it returns for any other.
+    fn show_recording(&mut self, recording: Arc<Recording>, given: Given) {
+        let is_another =
+            self.own_session().is_some_and(|open| open.recording.path != recording.path);
+        let rater = self.rater_before.as_ref().filter(|_| is_another).unwrap_or(&self.rater);
+        self.locate(Occasion::Recording, recording, rater.clone(), given);
     }
 }

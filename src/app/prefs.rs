@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::labels::Labels;
+use super::profile_changes::{ChangesByProfile, ProfileChanges};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::Hints;
+use crate::recording::{Hints, Profile};
 use crate::review::file::{check_name, has_its_recording, path_for};
 use crate::stored;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const FILE: &str = "preferences.ron";
 pub const PIXELS_PER_MM_LIMITS: std::ops::RangeInclusive<f64> = 1.5..=25.0;
 const RECENT: usize = 10;
@@ -39,6 +40,7 @@ struct Stored {
     labels: Labels,
     /// `None` until the screen is calibrated.
     pixels_per_mm: Option<f64>,
+    profiles: ChangesByProfile,
 }
 
 /// Knows a file wherever it is moved: its length, and a CRC-32 of its start.
@@ -66,14 +68,18 @@ impl Readings {
 pub struct Prefs {
     home: PathBuf,
     stored: Stored,
+    /// Changes to profiles that are still to be written, as a drag makes many.
+    unsaved: ChangesByProfile,
 }
 
 impl Prefs {
     /// Falls back on the defaults, and says why.
     pub fn load(home: PathBuf) -> (Self, Option<Error>) {
         match read(&home.join(FILE)) {
-            Ok(stored) => (Self { home, stored }, None),
-            Err(error) => (Self { home, stored: Stored::default() }, Some(error)),
+            Ok(stored) => (Self { home, stored, unsaved: Default::default() }, None),
+            Err(error) => {
+                (Self { home, stored: Stored::default(), unsaved: Default::default() }, Some(error))
+            }
         }
     }
 
@@ -182,6 +188,28 @@ impl Prefs {
         });
     }
 
+    pub fn profile_changes(&self) -> &ChangesByProfile {
+        &self.stored.profiles
+    }
+
+    /// They are written by [`Self::save_profile_changes`].
+    pub fn note_profile_changes(&mut self, profile: Profile, changes: ProfileChanges) {
+        self.unsaved.entry(profile).or_default().extend(changes);
+    }
+
+    pub fn save_profile_changes(&mut self) {
+        for (profile, changes) in std::mem::take(&mut self.unsaved) {
+            let _ = self.change(|stored| {
+                stored.profiles.entry(profile).or_default().extend(changes.clone())
+            });
+        }
+    }
+
+    pub fn forget_profile_changes(&mut self, profile: Profile) {
+        self.unsaved.remove(&profile);
+        let _ = self.change(|stored| _ = stored.profiles.remove(&profile));
+    }
+
     pub fn add_recent(&mut self, path: &Path) {
         let _ = self.change(|stored| {
             stored.recent.retain(|recent| recent != path);
@@ -253,5 +281,27 @@ mod tests {
             (&*prefs.labels().of_key(8).unwrap().name, prefs.pixels_per_mm(1.0)),
             ("brush", 4.5)
         );
+    }
+
+    #[test]
+    fn version_3_opens_whole() {
+        let home = crate::testing::Folder::with(&[(
+            FILE,
+            include_bytes!("../../tests/stored/v3.preferences.ron"),
+        )]);
+        let (prefs, error) = Prefs::load(home.path(""));
+        let [scalp, newborn] =
+            [Profile::Scalp, Profile::Newborn].map(|profile| &prefs.profile_changes()[&profile]);
+        let [view, newborn] =
+            [scalp, newborn].map(|changes| changes.applied_to(Default::default()));
+        assert_eq!(
+            (error, scalp.preference().montage),
+            (None, Some(crate::recording::Montage::Average))
+        );
+        assert_eq!(
+            (view.uv_per_mm, view.mm_per_s, view.filters.notch_hz),
+            (Some(10.0), Some(30.0), Some(60.0))
+        );
+        assert!(view.layout.traces_only && view.trends.aeeg && newborn.page.duration_s == 60.0);
     }
 }

@@ -13,6 +13,7 @@ use crate::recording::{Recording, Span};
 use crate::report::figure::{Curve, Figure};
 use crate::report::{self, Options, Subject, raster, svg};
 use crate::review::file::{ReviewFile, path_for};
+use crate::review::view::Slot;
 use crate::text::count;
 use crate::worker::lines::thinned;
 
@@ -65,9 +66,10 @@ pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
         })
     };
     let events = session.events.during(session.view.page).filter(|event| session.is_shown(event));
-    let curves = session.turned_on().filter(|_| session.view.layout.panes[4].shown);
+    let curves = session.turned_on().filter(|_| session.view.layout.shows(Slot::Detectors));
     let figure = Figure {
         view: session.view.clone(),
+        setup: session.setup().clone(),
         signals: session.signals[session.visible_rows(session.page.size.rows.max(1))].to_vec(),
         selected: selected.clone(),
         row_uv: session.uv_per_mm() * session.page.size.row_mm,
@@ -100,7 +102,7 @@ pub fn report(session: &Session, scope: Scope, prefs: &Prefs) -> Job {
             let usual = path_for(recording, &rater);
             moved.get(&usual).cloned().unwrap_or(usual)
         };
-        // Paging through a recording leaves a review too. One that cannot be read fails below.
+        // Choosing a montage leaves a review too. One that cannot be read fails below.
         let has_work = |review: PathBuf| {
             review.exists() && ReviewFile::read(&review).map_or(true, |file| file.has_labels())
         };

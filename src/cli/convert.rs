@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
-use super::{HintArgs, keep_aside, warn};
+use super::reading::FileArgs;
+use super::{keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
@@ -52,7 +53,7 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    hints: HintArgs,
+    reading: FileArgs,
 }
 
 fn parse_column(text: &str) -> Result<(Role, String), String> {
@@ -71,10 +72,11 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     let is_table = !args.column.is_empty() && args.annotations.is_none();
     // Columns of numbers with no rate could be either, so what is asked of them decides.
+    let hints = args.reading.hints()?;
     let is_wanted = || {
         format.holds_samples()
             || args.annotations.is_some()
-            || Recording::open(&args.input, &args.hints.hints(), &Progress::default()).is_ok()
+            || Recording::open(&args.input, &hints, &Progress::default()).is_ok()
     };
     let is_recording = match recording::Format::of(&args.input)? {
         recording::Format::Text => !is_table && is_text_recording(&args.input) && is_wanted(),
@@ -91,7 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
     check_output(args)?;
 
     let progress = Progress::default();
-    let recording = is_recording.then(|| args.hints.open(&args.input)).transpose()?;
+    let recording = is_recording.then(|| args.reading.open(&args.input)).transpose()?;
     let mut events = match &recording {
         Some(recording) => {
             let notes = recording.notes(&progress)?;
@@ -101,7 +103,7 @@ pub fn run(args: &Args) -> Result<()> {
         None => import(&args.input, None, args, format)?,
     };
     if let Some(path) = &args.annotations {
-        let added = import(path, recording.as_ref(), args, format)?;
+        let added = import(path, recording.as_deref(), args, format)?;
         events.merge(&added);
     }
     let has_samples = format.holds_samples()
@@ -122,7 +124,7 @@ pub fn run(args: &Args) -> Result<()> {
         events.frame.start = None;
     }
     let options = Options { span: args.span, anonymous: args.anonymise, ..Options::default() };
-    let written = Export { format, events, recording: recording.as_ref(), options }
+    let written = Export { format, events, recording: recording.as_deref(), options }
         .write(&args.output, &progress)?;
     written.warnings.iter().for_each(|warning| warn(&args.output, warning));
     let samples = if has_samples { "the recording and " } else { "" };

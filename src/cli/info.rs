@@ -5,11 +5,13 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::HintArgs;
+use super::reading::RecordingArgs;
 use crate::dsp::stats::Moments;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Annotation, Recording, Span, Trigger, blocks};
+use crate::recording::{
+    Annotation, ChannelType, Montage, Profile, Recording, Span, Trigger, blocks,
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -21,7 +23,7 @@ pub struct Args {
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
-    hints: HintArgs,
+    recording: RecordingArgs,
 }
 
 #[derive(Serialize)]
@@ -30,6 +32,7 @@ struct Info {
     start: Option<String>,
     duration_s: f64,
     simulated: bool,
+    profile: Profile,
     channels: Vec<ChannelInfo>,
     gaps: Vec<Span>,
     annotations: Vec<Annotation>,
@@ -45,6 +48,11 @@ struct ChannelInfo {
     samples: u64,
     missing: u64,
     calibrated: bool,
+    #[serde(rename = "type")]
+    channel_type: ChannelType,
+    analysed: bool,
+    /// Why it is not analysed.
+    reason: Option<String>,
     #[serde(flatten)]
     stats: Option<Stats>,
 }
@@ -57,13 +65,18 @@ struct Stats {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let recording = args.hints.open(&args.file)?;
+    let recording = args.recording.open(&args.file, &Montage::AsRecorded)?;
     let notes = recording.notes(&Progress::default())?;
-    notes.warnings.iter().for_each(|warning| super::warn(&args.file, warning));
+    let of_montage = Montage::AsRecorded.derive(&recording)?.warnings;
+    let further = [notes.warnings, of_montage, recording.amplitude_warnings()].concat();
+    further.iter().for_each(|warning| super::warn(&args.file, warning));
     let channel = |index: usize| {
         let channel = recording.channels[index].clone();
         Ok(ChannelInfo {
             missing: channel.missing(),
+            channel_type: channel.channel_type,
+            analysed: channel.is_analysed(),
+            reason: channel.exclusion_reason(),
             label: channel.label,
             unit: channel.unit,
             rate_hz: channel.rate_hz,
@@ -77,11 +90,12 @@ pub fn run(args: &Args) -> Result<()> {
         start: recording.start.map(|start| start.to_string()),
         duration_s: recording.duration_s(),
         simulated: recording.simulated,
+        profile: args.recording.profile_of(&recording),
         channels: (0..recording.channels.len()).map(channel).collect::<Result<_>>()?,
         gaps: recording.gaps().collect(),
         annotations: notes.annotations,
         triggers: notes.triggers,
-        warnings: [recording.warnings.clone(), notes.warnings].concat(),
+        warnings: [recording.warnings.clone(), further].concat(),
     };
     if args.json { super::print_json(&info) } else { super::print(|out| summarise(out, &info)) }
 }
@@ -109,11 +123,15 @@ fn summarise(out: &mut dyn Write, info: &Info) -> io::Result<()> {
     writeln!(out, "Gaps         {}", info.gaps.len())?;
     writeln!(out, "Annotations  {}", info.annotations.len())?;
     writeln!(out, "Triggers     {}", info.triggers.len())?;
+    writeln!(out, "Profile      {}", info.profile.id())?;
     writeln!(out, "Channels     {}", info.channels.len())?;
-    for ChannelInfo { label, unit, rate_hz, samples, stats, .. } in &info.channels {
+    for ChannelInfo { label, unit, rate_hz, samples, stats, reason, .. } in &info.channels {
         write!(out, "  {label:<16} {unit:<8} {rate_hz:>8} Hz {samples:>11} samples")?;
         if let Some(Stats { mean: Some(mean), std: Some(std) }) = stats {
             write!(out, "  mean {mean:.6}  std {std:.6}")?;
+        }
+        if let Some(reason) = reason {
+            write!(out, "  not analysed: {reason}")?;
         }
         writeln!(out)?;
     }

@@ -8,6 +8,7 @@ mod detectors;
 mod info;
 mod inputs;
 mod plan;
+mod reading;
 mod report;
 mod score;
 mod simulate;
@@ -20,14 +21,14 @@ use std::process::ExitCode;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::lesson::Lesson;
-use crate::progress::Progress;
-use crate::recording::{Hints, Orientation, RATE_LIMITS_HZ, Recording, microvolts_per};
+
+use crate::recording::{ChannelCorrections, Hints, Profile, RATE_LIMITS_HZ};
 use crate::review::file::check_name;
 
 /// Review and annotate EEG. With no subcommand, opens the window.
@@ -51,7 +52,7 @@ struct Cli {
     #[arg(long)]
     present: bool,
     #[command(flatten)]
-    hints: HintArgs,
+    recording: reading::RecordingArgs,
 }
 
 #[derive(Subcommand)]
@@ -87,6 +88,8 @@ pub struct WindowRequest {
     pub rater: Option<String>,
     pub blind: bool,
     pub hints: Hints,
+    pub corrections: ChannelCorrections,
+    pub profile: Option<Profile>,
     pub class: Option<Class>,
     pub present: bool,
 }
@@ -106,43 +109,6 @@ fn class(name: &Path, has_file: bool) -> Result<Class> {
     }
 }
 
-#[derive(Args, Debug)]
-struct HintArgs {
-    /// The sampling rate, if the file does not state it
-    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
-    rate: Option<f64>,
-    /// The unit of channels that state none: nV, uV, mV or V
-    #[arg(long, value_parser = parse_unit)]
-    unit: Option<String>,
-    /// The variable with the recording, if a MATLAB file has several
-    #[arg(long, value_name = "NAME")]
-    variable: Option<String>,
-    /// Where a bare matrix has its channels
-    #[arg(long, value_enum)]
-    orientation: Option<Orientation>,
-}
-
-impl HintArgs {
-    fn hints(&self) -> Hints {
-        Hints {
-            rate_hz: self.rate,
-            unit: self.unit.clone(),
-            variable: self.variable.clone(),
-            orientation: self.orientation,
-        }
-    }
-
-    /// Opens a recording and reports its flaws.
-    fn open(&self, path: &Path) -> Result<Recording> {
-        let recording = Recording::open(path, &self.hints(), &Progress::default())?;
-        recording.warnings.iter().for_each(|warning| warn(path, warning));
-        if recording.needs_unit() {
-            warn(path, "It states no unit, so nothing in it counts as EEG; give one with --unit");
-        }
-        Ok(recording)
-    }
-}
-
 fn parse_rate(text: &str) -> Result<f64, String> {
     let rate_hz = text.parse().ok().filter(|hz| RATE_LIMITS_HZ.contains(hz));
     rate_hz.ok_or_else(|| {
@@ -157,17 +123,24 @@ fn parse_positive(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "give a number above 0".into())
 }
 
-fn parse_unit(text: &str) -> Result<String, String> {
-    microvolts_per(text).map(|_| text.to_owned()).ok_or_else(|| "give nV, uV, mV or V".into())
-}
-
 fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> Result<()> {
-    let Cli { command, file, rater, blind, lesson, present, hints } = cli;
+    let Cli { command, file, rater, blind, lesson, present, recording } = cli;
     match command {
         None => {
             check_not_a_typo(file.as_deref())?;
             let class = lesson.map(|name| class(&name, file.is_some())).transpose()?;
-            open_window(WindowRequest { file, rater, blind, hints: hints.hints(), class, present })
+            let (hints, corrections) = (recording.file.hints()?, recording.corrections());
+            let profile = recording.profile;
+            open_window(WindowRequest {
+                file,
+                rater,
+                blind,
+                hints,
+                corrections,
+                profile,
+                class,
+                present,
+            })
         }
         Some(Command::Info(args)) => info::run(&args),
         Some(Command::Detectors(args)) => detectors::run(&args),
@@ -240,6 +213,11 @@ fn report(error: &Error) {
 
 fn warn(path: &Path, warning: &str) {
     say(&format!("warning: {}: {warning}", path.display()));
+}
+
+/// For what is as it should be, but the user may want to know.
+fn note(path: &Path, text: &str) {
+    say(&format!("note: {}: {text}", path.display()));
 }
 
 /// Renames a file that is about to be replaced, and says why.

@@ -1,7 +1,6 @@
 //! `sharpwave report`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::inputs;
 use super::plan::{self, Plan};
@@ -48,7 +47,7 @@ pub fn run(args: &Args) -> Result<()> {
     let plan = args.plan.optional_plan()?;
     let subject = |path: &PathBuf| {
         let mut subject = subject(path, args, plan.as_ref())?;
-        subject.view.counting.zero_s = args.zero.unwrap_or(subject.view.counting.zero_s);
+        subject.setup.counting.zero_s = args.zero.unwrap_or(subject.setup.counting.zero_s);
         Ok(subject)
     };
     let options = Options { patient_details: args.patient_details, bin_s: args.bin };
@@ -85,15 +84,19 @@ fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
             is_review(path).then(|| ReviewFile::read(path)).transpose()?,
         ));
     }
-    let recording = Arc::new(args.plan.open(path)?);
+    let recording = args.plan.open(path)?;
     let file = review(&recording, args.rater.as_deref())?;
     if let Some(misfit) = file.as_ref().map_or(Ok(None), |file| file.misfit(&recording))? {
         super::warn(path, &misfit.to_string());
     }
+    let has_review = file.is_some();
     let mut subject = Subject::new(&recording.path, Some(recording.clone()), file);
+    subject.setup.corrections.extend(recording.corrections().clone());
     if let Some(plan) = plan {
-        subject.detectors = plan.detectors.clone();
-        plan.set_view(&recording, &mut subject.view)?;
+        let corrected = recording.corrected(&subject.setup.corrections).into();
+        plan.apply_to(&mut subject, &corrected)?;
+    } else if !has_review {
+        subject.start_in(&recording, args.plan.recording.profile_of(&recording))?;
     }
     Ok(subject)
 }

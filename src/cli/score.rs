@@ -49,7 +49,8 @@ impl ReferenceArgs {
         recording: Option<&Recording>,
     ) -> Result<(Labels, Terms)> {
         let rule = self.rule.unwrap_or(usual.rule);
-        let reference = Labels::read(&self.reference, recording)?;
+        let mut reference = Labels::read(&self.reference, recording)?;
+        reference.resolve_channels(channels);
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
         let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
         reference.cautions().for_each(|caution| warn(&caution));
@@ -78,12 +79,11 @@ impl ReferenceArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let found = Labels::read(&args.detections, None)?.items;
-    let channels: std::collections::BTreeSet<Name> =
-        found.iter().filter_map(|item| item.channel.clone()).collect();
-    let (reference, terms) =
-        args.reference.read(Terms::default(), &Vec::from_iter(channels), None)?;
-    let score = compare(&reference, &found, &Terms { duration_s: args.duration, ..terms }).score();
+    let mut found = Labels::read(&args.detections, None)?;
+    let (reference, terms) = args.reference.read(Terms::default(), &found.channel_names(), None)?;
+    found.resolve_channels(&reference.channel_names());
+    let score =
+        compare(&reference, &found.items, &Terms { duration_s: args.duration, ..terms }).score();
     if args.json {
         return super::print_json(&score);
     }

@@ -21,6 +21,8 @@ const SETTLING_S: f64 = 120.0;
 pub const SILENCE: f32 = -100.0;
 /// A suggested threshold is this many standard deviations above the background's median.
 const SUGGESTED_DEVIATIONS: f64 = 3.0;
+/// About one sample in twenty of a background lies further out than this many standard deviations.
+const ORDINARY_DEVIATIONS: f64 = 2.0;
 const BACKGROUND_POINTS: usize = 50_000;
 
 /// A peak of the trace that some threshold would let through.
@@ -49,6 +51,8 @@ pub struct Measurement {
     pub candidates: Vec<Candidate>,
     /// The median and spread of the trace where the signal is not flat.
     pub background: Option<(f64, f64)>,
+    /// A robust standard deviation of the signal itself.
+    pub signal_spread_uv: Option<f64>,
     /// The largest value of the trace.
     pub highest: f64,
     /// About how much memory it takes.
@@ -84,6 +88,12 @@ impl Measurement {
         let trace = self.traces[..earlier].last()?;
         let index = ((time_s - trace.start_s) * trace.rate_hz).round() as usize;
         (index < trace.values.len()).then_some((trace, index))
+    }
+
+    /// Whether the signal's ordinary activity often reaches this amplitude.
+    pub fn background_reaches(&self, amplitude_uv: f64) -> bool {
+        self.signal_spread_uv
+            .is_some_and(|spread_uv| amplitude_uv < ORDINARY_DEVIATIONS * spread_uv)
     }
 
     /// A threshold that this signal's own background seldom reaches. Events are too rare to move
@@ -209,7 +219,11 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
             }
         }
     }
-    passes.iter_mut().for_each(|pass| pass.measurement.finish(pass.settings));
+    let spread_uv = signal.amplitude().map(|size| size.spread_uv);
+    for pass in passes {
+        pass.measurement.signal_spread_uv = spread_uv;
+        pass.measurement.finish();
+    }
     Ok(())
 }
 
@@ -233,10 +247,10 @@ impl Measurement {
         }
     }
 
-    fn finish(&mut self, settings: &Settings) {
+    fn finish(&mut self) {
         self.candidates.shrink_to_fit();
         self.traces.iter_mut().for_each(|trace| trace.values.shrink_to_fit());
-        self.background = (!settings.are_final()).then(|| background(&self.traces)).flatten();
+        self.background = background(&self.traces);
         self.highest =
             self.traces.iter().flat_map(|t| &t.values).fold(SILENCE, |a, &b| a.max(b)).into();
         // The allocator gives out no less than 32 bytes.

@@ -31,16 +31,17 @@ pub use parameter::{Kind, Parameter, Settings, Stage};
 
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Extent, Signal, Span};
+use crate::recording::{ChannelSet, Extent, Signal, Span};
 use crate::review::{Model, Name};
 use train::{Example, Trained};
 
+pub const STFT_SPIKE: &dyn Detector = &stft_spike::StftSpike;
 pub const SHARP_FUZZY: &dyn Detector = &sharp_fuzzy::SharpFuzzy;
 pub const MORPHOLOGY: &dyn Detector = &morphology::Morphology;
 
 /// Every detector. Where several find one wave, the later one names it.
 pub const DETECTORS: &[&dyn Detector] = &[
-    &stft_spike::StftSpike,
+    STFT_SPIKE,
     SHARP_FUZZY,
     &gamma::Gamma::Fft,
     &gamma::Gamma::Wavelet,
@@ -183,6 +184,12 @@ pub trait Detector: Sync {
         self.is_trainable() && settings.model().is_none()
     }
 
+    /// Whether a channel's ordinary activity would pass the thresholds. That cannot happen to a
+    /// detector that judges each wave against its own surroundings.
+    fn is_inside_background(&self, _: &Measurement, _: &Settings) -> bool {
+        false
+    }
+
     /// Why its results on a signal will be poor, although it can run.
     fn caution(&self, _: &Signal) -> Option<String> {
         None
@@ -214,8 +221,8 @@ pub struct Detection {
     pub candidate: usize,
     /// Set if a person should say how many spikes the peak holds.
     pub doubt: Option<Doubt>,
-    /// For an event that spans channels, a list of them with commas.
-    pub channels: Option<Name>,
+    /// Set for an event that spans channels.
+    pub channels: Option<ChannelSet>,
     pub pattern: Option<Arc<seizure::ridge::Pattern>>,
 }
 

@@ -128,9 +128,9 @@ mod tests {
             crate::review::Value::Choice("time-frequency".into())
         );
         assert_eq!(model::read(&stored.join("v2.model.ron")).unwrap().0.about().id, "seizure-svm");
-        let (review, _) = crate::review::file::ReviewFile::read(&stored.join("v3.review.ron"))
+        let review = crate::review::file::ReviewFile::read(&stored.join("v3.review.ron"))
             .unwrap()
-            .into_parts();
+            .into_review();
         assert!(faults(review.tuning()).is_empty());
         let (detector, model) = model::read(&stored.join("v1.model.ron")).unwrap();
         assert_eq!(

@@ -1,7 +1,7 @@
 //! What a trainable detector learns from, and what it gives back.
 
 use crate::error::Error;
-use crate::recording::{Extent, Signal, same_channel};
+use crate::recording::{Extent, Signal};
 use crate::review::Model;
 use crate::review::labels::{Labels, same_label};
 
@@ -17,7 +17,7 @@ impl Example {
         (self.labels.items.iter().enumerate())
             .filter(move |(_, item)| same_label(&item.label, label))
             .filter(|(_, item)| {
-                item.channel.as_ref().is_none_or(|channel| same_channel(channel, &signal.name))
+                item.channel.as_ref().is_none_or(|channels| channels.includes(&signal.name))
             })
             .filter(|(_, item)| !signal.runs_in(item.extent.span()).is_empty())
             .map(|(index, item)| (index, item.extent))

@@ -8,12 +8,12 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::{Filters, Recording, Signal, Span, Spans, find_signal};
+use crate::recording::{Filters, Profile, Recording, Signal, Span, Spans, find_signal, names_of};
 use crate::review::file::ReviewFile;
 use crate::review::labels::{Item, Labels, table_beside};
 use crate::review::store::reviews_of;
 use crate::review::view::View;
-use crate::review::{CONSENSUS, Name, label_rank};
+use crate::review::{CONSENSUS, Name, Setup, label_rank};
 use crate::score::Score;
 use crate::score::agreement::cases;
 use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
@@ -94,6 +94,7 @@ impl Difficulty {
                 View { filters: Filters::default(), ..View::default() },
                 Span::between(0.0, PAGE_S.into()),
             ),
+            setup: without_detectors(Setup::default()),
             labels: self.labels().iter().map(|&label| label.into()).collect(),
             events: composed.events(),
             recording: composed.recording,
@@ -104,25 +105,27 @@ impl Difficulty {
 
 /// With nothing on it that gives the answer away.
 fn plain(view: View, page: Span) -> View {
-    let View { montage, filters, traces, uv_per_mm, negative_up, .. } = view;
-    let mut view = View {
-        page,
-        montage,
-        filters,
-        traces,
-        uv_per_mm,
-        negative_up,
-        detectors: Vec::new(),
-        ..View::default()
-    };
-    view.layout.panes[2..].iter_mut().for_each(|pane| pane.shown = false);
+    let View { filters, order, uv_per_mm, negative_up, .. } = view;
+    let mut view = View { page, filters, order, uv_per_mm, negative_up, ..View::default() };
+    for pane in &mut view.layout.pictures[1..] {
+        pane.shown = false;
+    }
+    view.layout.detectors.shown = false;
+    view.layout.traces.weight = 3.2;
     view
+}
+
+/// The same traces, and nothing else of the teacher's setup.
+fn without_detectors(setup: Setup) -> Setup {
+    let Setup { profile, montage, corrections, hidden, .. } = setup;
+    Setup { profile, montage, corrections, hidden, detectors: Vec::new(), ..Setup::default() }
 }
 
 /// A teacher's labelled recording.
 pub struct Exercise {
     pub recording: Arc<Recording>,
     view: View,
+    setup: Setup,
     labels: Labels,
     /// Those that hold a label and are wholly reviewed.
     pages: Vec<Span>,
@@ -138,27 +141,32 @@ impl Exercise {
         for (_, path) in reviews {
             let labels = Labels::read(&path, Some(&recording))?;
             if !labels.items.is_empty() && labels.misfit.is_none() {
-                reviewed = Some((labels, ReviewFile::read(&path)?.into_parts().1));
+                let file = ReviewFile::read(&path)?;
+                reviewed = Some((labels, file.view(&path), file.setup));
                 break;
             }
         }
-        let (mut labels, view) = match (reviewed, table_beside(&recording.path)) {
+        let (mut labels, view, setup) = match (reviewed, table_beside(&recording.path)) {
             (Some(reviewed), _) => reviewed,
             (None, table) if table.exists() => {
-                (Labels::read(&table, Some(&recording))?, View::default())
+                (Labels::read(&table, Some(&recording))?, None, Setup::default())
             }
-            (None, _) => (Labels::embedded(&recording.notes(progress)?), View::default()),
+            (None, _) => (Labels::embedded(&recording.notes(progress)?), None, Setup::default()),
         };
-        let recording = Arc::new(recording);
-        let signals = view.montage.derive(&recording)?.signals;
+        let recording = Arc::new(recording.corrected(&setup.corrections));
+        let signals = setup.montage.derive(&recording)?.signals;
+        let view = view.unwrap_or_else(|| {
+            let profile = setup.profile.unwrap_or_else(|| Profile::guess(&recording).profile);
+            View::of_profile(profile, signals.len(), recording.duration_s())
+        });
+        let names = names_of(&signals);
         for item in &mut labels.items {
-            item.channel = item
-                .channel
-                .take()
-                .and_then(|name| Some(signals[find_signal(&signals, &name)?].name.clone()));
+            // A student draws an event of several channels, or of another montage, on any row.
+            let own = item.channel.take().map(|channels| channels.respelled(&names));
+            item.channel = own.filter(|own| own.only().is_some_and(|name| names.contains(name)));
         }
         labels.items.retain(|item| {
-            item.channel.as_ref().is_none_or(|name| !view.traces.hidden.contains(name))
+            item.channel.as_ref().is_none_or(|own| !setup.hidden.contains(own.first()))
         });
         let episodes = labels.items.iter().filter(|item| item.extent.duration_s > 1.0).count();
         let page_s = if 2 * episodes > labels.items.len() { EPISODE_PAGE_S } else { 10.0 }
@@ -187,7 +195,7 @@ impl Exercise {
             let problem = "has no labelled page to practise on; give it a review, or a table called <stem>_events.tsv";
             return Err(Error::file(&recording.path, problem));
         }
-        Ok(Self { recording, view, labels, pages })
+        Ok(Self { recording, view, setup: without_detectors(setup), labels, pages })
     }
 
     pub fn pages(&self) -> usize {
@@ -207,6 +215,7 @@ impl Exercise {
         Page {
             recording: self.recording.clone(),
             view: plain(self.view.clone(), page),
+            setup: self.setup.clone(),
             labels,
             events: self.labels.items.iter().filter(is_on_page).cloned().collect(),
             simulated: Vec::new(),
@@ -217,6 +226,7 @@ impl Exercise {
 pub struct Page {
     pub recording: Arc<Recording>,
     pub view: View,
+    pub setup: Setup,
     /// What the student is to look for.
     pub labels: Vec<Name>,
     pub events: Vec<Item>,
@@ -299,7 +309,7 @@ impl Page {
     /// As it was simulated, or else as it measures.
     fn size(&self, item: &Item, signals: &[Signal]) -> Result<String> {
         let known = self.simulated.iter().find(|truth| truth.item == *item);
-        let row = item.channel.as_ref().map_or(Some(0), |name| find_signal(signals, name));
+        let row = item.channel.as_ref().map_or(Some(0), |own| find_signal(signals, own.first()));
         let size = match (
             known,
             row.and_then(|row| signals.get(row)).filter(|signal| signal.is_voltage),

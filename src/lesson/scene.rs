@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{Filters, Montage, Span};
 use crate::review::labels::Labels;
-use crate::review::view::{Picture, View};
-use crate::review::{Model, Overrides, Tuning};
+use crate::review::view::{PaneLayout, Picture, View};
+use crate::review::{Model, Overrides, Setup, Tuning};
 use crate::simulate::composed::{Composed, Composition};
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -67,7 +67,7 @@ impl Scene {
     pub(super) fn fault(&self) -> Option<String> {
         let view = self.view();
         let faults = [
-            (self.pictures.len() > view.pictures.len(), "it has more than three pictures"),
+            (self.pictures.len() > 3, "it has more than three pictures"),
             (
                 !(0.0 <= self.page.0
                     && self.page.0 < self.page.1
@@ -97,18 +97,20 @@ impl Scene {
         let mut view = View {
             page: Span::between(self.page.0, self.page.1),
             filters: Filters::default(),
-            detectors: self.detectors.keys().cloned().collect(),
             ..View::default()
         };
         view.pictures.iter_mut().zip(&self.pictures).for_each(|(place, picture)| *place = *picture);
-        for (index, pane) in view.layout.panes.iter_mut().enumerate() {
-            (pane.shown, pane.weight) = match index {
-                0 => (true, 1.3),
-                4 => (!self.hide_detector_traces, 0.8 * self.detectors.len().max(1) as f32),
-                _ => (index <= self.pictures.len(), 1.2),
-            };
+        view.layout.traces.weight = 1.3;
+        for (index, pane) in view.layout.pictures.iter_mut().enumerate() {
+            *pane = PaneLayout { shown: index < self.pictures.len(), weight: 1.2 };
         }
+        let weight = 0.8 * self.detectors.len().max(1) as f32;
+        view.layout.detectors = PaneLayout { shown: !self.hide_detector_traces, weight };
         view
+    }
+
+    pub fn setup(&self) -> Setup {
+        Setup { detectors: self.detectors.keys().cloned().collect(), ..Setup::default() }
     }
 
     /// A signal that is the same as the one `before` is not simulated, or learned from, again.

@@ -1,12 +1,23 @@
-//! A stored channel, and what its label and unit say about it.
+//! A stored channel: what it is, and which of its samples are missing.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use super::channel_type::{ChannelType, StatedType, TypeSource};
+use super::unit::{is_garbled, is_unstated, microvolts_per};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Channel {
     /// As the file has it. Two channels may share one.
     pub label: String,
+    /// The label, made unique within the recording.
+    pub name: Arc<str>,
     pub unit: String,
+    pub channel_type: ChannelType,
+    pub type_source: TypeSource,
+    /// Whether the file states that this is ECoG or a depth electrode.
+    pub is_intracranial: bool,
+    pub is_bad: bool,
     pub rate_hz: f64,
     pub samples: u64,
     /// False if the file gives no usable scale, in which case the samples are raw counts.
@@ -20,29 +31,28 @@ pub struct Channel {
 /// A dropout up to this long is bridged, as it is shorter than any wave that is looked for.
 const BRIDGED_S: f64 = 0.01;
 
-/// Words in a label that mark a channel of trigger codes, whatever unit it claims.
-const CODE_WORDS: [&str; 7] = ["status", "trigger", "trig", "sti", "stim", "marker", "event"];
-/// Words in a label that mark a body signal other than EEG.
-const OTHER_WORDS: [&str; 22] = [
-    "ecg", "ekg", "eog", "heog", "veog", "loc", "roc", "emg", "chin", "resp", "effort", "airflow",
-    "flow", "thorax", "abdomen", "sao", "spo", "pulse", "pleth", "temp", "photic", "ergo",
-];
-
-/// Words in a label that mark something that is no voltage, in a file that gives no units.
-const UNITLESS_WORDS: [&str; 9] =
-    ["accel", "accelerometer", "gyro", "battery", "digital", "analog", "used", "hsi", "headbandon"];
-
 impl Channel {
     pub(super) fn new(label: &str, unit: &str, rate_hz: f64, samples: u64) -> Self {
         Self {
             label: label.into(),
+            name: label.into(),
             unit: unit.into(),
+            channel_type: ChannelType::Eeg,
+            type_source: TypeSource::Default,
+            is_intracranial: false,
+            is_bad: false,
             rate_hz,
             samples,
             calibrated: true,
             holes: Vec::new(),
             origin: None,
         }
+    }
+
+    pub(super) fn state_type(&mut self, stated: StatedType, source: TypeSource) {
+        self.channel_type = stated.channel_type;
+        self.is_intracranial = stated.is_intracranial;
+        self.type_source = source;
     }
 
     /// How many of its samples are missing.
@@ -65,22 +75,70 @@ impl Channel {
 
     /// The factor that gives µV, or `None` if this is not a calibrated voltage.
     pub fn to_microvolts(&self) -> Option<f64> {
-        microvolts_per(&self.unit)
-            .filter(|_| self.calibrated && !is_called(&self.label, &CODE_WORDS))
+        // A channel of trigger codes is no voltage, whatever unit it claims.
+        let is_scaled = self.calibrated && self.channel_type != ChannelType::Trigger;
+        if is_scaled { microvolts_per(&self.unit) } else { None }
     }
 
-    /// Whether this is a voltage that is not labelled as anything but EEG.
+    /// Whether this is EEG with a known voltage.
     pub fn is_eeg(&self) -> bool {
-        self.to_microvolts().is_some() && !is_called(&self.label, &OTHER_WORDS)
+        self.channel_type == ChannelType::Eeg && self.to_microvolts().is_some()
     }
-}
 
-fn is_called(label: &str, words: &[&str]) -> bool {
-    label.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
-}
+    /// Whether detectors run on it unless the user chooses other channels.
+    pub fn is_analysed(&self) -> bool {
+        self.is_eeg() && !self.is_bad
+    }
 
-pub(super) fn may_be_voltage(label: &str) -> bool {
-    !is_called(label, &UNITLESS_WORDS) && !is_called(label, &CODE_WORDS)
+    /// Whether it would be analysed if its unit were known.
+    pub fn lacks_unit(&self) -> bool {
+        self.channel_type == ChannelType::Eeg && self.calibrated && !self.is_eeg()
+    }
+
+    /// Whether its type is EEG but its voltage is not known.
+    pub fn is_unreadable_eeg(&self) -> bool {
+        self.channel_type == ChannelType::Eeg && !self.is_eeg()
+    }
+
+    /// Why it is not analysed, in a few words. `None` if it is.
+    pub fn exclusion_reason(&self) -> Option<String> {
+        if self.channel_type != ChannelType::Eeg {
+            Some(self.type_reason())
+        } else if self.is_bad {
+            Some("marked as bad".into())
+        } else if !self.calibrated {
+            Some("not calibrated".into())
+        } else if is_unstated(&self.unit) {
+            Some("no unit is stated".into())
+        } else if is_garbled(&self.unit) {
+            Some(format!("the unit {} is garbled", crate::text::quoted(&self.unit)))
+        } else if !self.is_eeg() {
+            Some("the unit is not a voltage".into())
+        } else {
+            None
+        }
+    }
+
+    /// Its type and how that is known, such as "ECG by its label".
+    pub fn type_reason(&self) -> String {
+        let kind = match self.channel_type {
+            ChannelType::Resp => "respiration",
+            ChannelType::Trigger => "a trigger",
+            ChannelType::Other => "not EEG",
+            named => named.title(),
+        };
+        let source = match self.type_source {
+            TypeSource::File => "as the file states",
+            TypeSource::Sidecar => "as channels.tsv states",
+            TypeSource::Label => "by the label",
+            TypeSource::Context => "as the label names no electrode",
+            TypeSource::Unit => "as the unit is not a voltage",
+            TypeSource::Amplitude => "as the signal is far too large",
+            TypeSource::Default => "as nothing says otherwise",
+            TypeSource::User => "as you chose",
+        };
+        format!("{kind}, {source}")
+    }
 }
 
 /// In order, with those that touch made one.
@@ -94,53 +152,4 @@ pub(super) fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
         touches
     });
     ranges
-}
-
-/// The µV in one `unit`, if it is a unit of voltage.
-pub fn microvolts_per(unit: &str) -> Option<f64> {
-    // Greek mu and the micro sign look alike and both occur. "MV" is mV: no EEG is in megavolts.
-    let unit = crate::text::folded(unit.trim()).replace(['\u{3bc}', '\u{b5}'], "u");
-    match unit.trim_end_matches('s') {
-        "nv" | "nanovolt" => Some(1e-3),
-        "uv" | "uvolt" | "microv" | "microvolt" => Some(1.0),
-        "mv" | "mvolt" | "millivolt" => Some(1e3),
-        "v" | "volt" => Some(1e6),
-        _ => None,
-    }
-}
-
-/// Whether a unit field says nothing, so that the user may supply the unit.
-pub(super) fn is_unstated(unit: &str) -> bool {
-    ["", "n/a", "na", "none", "unknown", "?", "-"].contains(&unit.to_lowercase().as_str())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn channel(label: &str, unit: &str) -> Channel {
-        Channel::new(label, unit, 1.0, 0)
-    }
-
-    #[test]
-    fn every_spelling_of_a_voltage_gives_its_factor() {
-        for unit in ["uV", "UV", "\u{b5}V", "\u{3bc}V", "microvolts"] {
-            assert_eq!(microvolts_per(unit), Some(1.0), "{unit}");
-        }
-        assert_eq!(
-            ["nV", "mV", "V", "%"].map(microvolts_per),
-            [Some(1e-3), Some(1e3), Some(1e6), None]
-        );
-    }
-
-    #[test]
-    fn other_signals_are_not_eeg_even_in_microvolts() {
-        for label in ["ECG EKG-Ref", "EEG Effort-Ref", "EOG1", "Status", "Resp Effort"] {
-            assert!(!channel(label, "uV").is_eeg(), "{label}");
-        }
-        for label in ["ECoG", "EEG Fp1-REF", "A1", "Left parietal"] {
-            assert!(channel(label, "uV").is_eeg(), "{label}");
-        }
-        assert_eq!(channel("Status", "uV").to_microvolts(), None);
-    }
 }

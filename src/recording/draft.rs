@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 
+use super::channel_type::{StatedType, TypeSource};
 use super::matrix::{Matrix, Number};
 use super::signal::FRAGMENT_S;
 use super::{
@@ -40,6 +41,7 @@ pub struct Draft {
 pub struct Column {
     pub label: String,
     pub unit: String,
+    pub stated_type: Option<StatedType>,
     pub rate_hz: f64,
     /// From stored numbers to `unit`.
     pub gain: f64,
@@ -66,6 +68,7 @@ impl Column {
         Self {
             label: label.into(),
             unit: unit.into(),
+            stated_type: None,
             rate_hz,
             gain: 1.0,
             offset: 0.0,
@@ -173,7 +176,7 @@ impl Draft {
         let holes = self.find_holes(progress)?;
         let mut channels = Vec::new();
         let (mut columns, mut left_out) = (Vec::new(), [Vec::new(), Vec::new()]);
-        for (mut column, holes) in std::mem::take(&mut self.columns).into_iter().zip(holes) {
+        for (column, holes) in std::mem::take(&mut self.columns).into_iter().zip(holes) {
             if holes.len() > HOLE_LIMIT {
                 left_out[1].push(column.label);
             } else if holes
@@ -182,9 +185,11 @@ impl Draft {
             {
                 left_out[0].push(column.label);
             } else {
-                self.unstated.unit |= hints.supply_unit(&column.label, &mut column.unit);
-                let channel =
+                let mut channel =
                     Channel::new(&column.label, &column.unit, column.rate_hz, column.length());
+                if let Some(stated) = column.stated_type {
+                    channel.state_type(stated, TypeSource::File);
+                }
                 channels.push(Channel { holes, ..channel });
                 columns.push(column);
             }
@@ -205,7 +210,7 @@ impl Draft {
         self.warnings.extend(missing_warnings(&channels));
         let fastest_hz = channels.iter().map(|channel| channel.rate_hz).reduce(f64::max);
         self.warnings.extend(fastest_hz.and_then(|rate_hz| hints.rate_warning(rate_hz)));
-        Ok(Recording {
+        let recording = Recording {
             path: path.to_owned(),
             data_file: self.data_file,
             format: self.format,
@@ -216,8 +221,12 @@ impl Draft {
             spans: self.spans,
             warnings: self.warnings,
             unstated: self.unstated,
-            source: Box::new(Columns { columns, annotations: self.annotations }),
-        })
+            hints: Hints::default(),
+            channels_as_read: Arc::default(),
+            corrections: Default::default(),
+            source: Arc::new(Columns { columns, annotations: self.annotations }),
+        };
+        Ok(recording.described(hints))
     }
 
     fn check(&self, path: &Path) -> Result<()> {

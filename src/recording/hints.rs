@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::channel::{is_unstated, may_be_voltage};
 use crate::text::some_of;
 
 /// Stands in for a rate that nobody has given, so that the samples can be previewed.
@@ -77,15 +76,6 @@ impl Hints {
     pub(super) fn rate_warning(&self, stated_hz: f64) -> Option<String> {
         let differs = self.rate_hz.is_some_and(|hint_hz| (hint_hz - stated_hz).abs() > 1e-6);
         differs.then(|| format!("The rate given is ignored: the file states {stated_hz} Hz"))
-    }
-
-    /// Gives the unit to a channel that has none. Returns whether it had none.
-    pub(super) fn supply_unit(&self, label: &str, unit: &mut String) -> bool {
-        let is_open = is_unstated(unit) && may_be_voltage(label);
-        if let Some(hint) = self.unit.as_ref().filter(|_| is_open) {
-            unit.clone_from(hint);
-        }
-        is_open
     }
 }
 

@@ -3,41 +3,61 @@
 //! A [`Recording`] is a list of [`Channel`]s over a list of recorded [`Span`]s, with gaps between
 //! them; a format supplies its samples through [`Source`]. [`format`] tells which reader a file
 //! needs, and [`Hints`] supply what it does not state.
-//! A [`Montage`] turns channels into
-//! [`Signal`]s in µV, which is what the window draws and the detectors read.
+//! Each channel has a [`ChannelType`], which [`ChannelCorrections`] can overrule. A [`Montage`]
+//! turns channels into [`Signal`]s in µV, which is what the window draws and the detectors read.
+//! A [`Profile`] says what kind of recording it is.
 
+mod age;
+mod amplitude;
 mod brainvision;
 mod channel;
+mod channel_set;
+mod channel_type;
+mod corrections;
 mod delimited;
+mod describe;
 mod draft;
 pub mod edf;
+mod electrodes;
 mod fingerprint;
 mod format;
 mod hints;
+mod label_types;
 mod mat;
 mod matrix;
 mod montage;
+mod profile;
+mod sidecar;
 mod signal;
 mod spans;
 mod stamps;
 mod time;
+mod unit;
 
 #[cfg(test)]
 mod tests;
 
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-pub use channel::{Channel, microvolts_per};
+pub use channel::Channel;
+pub use channel_set::ChannelSet;
+pub use channel_type::ChannelType;
+pub use corrections::{ChannelCorrections, no_such_channel};
 pub use delimited::{has_own_events, is_recording as is_text_recording};
+pub use electrodes::{same_channel, short_name};
 pub use fingerprint::Fingerprint;
 pub use format::{Format, Loaded};
 pub use hints::{Bare, Hints, Orientation, Unstated};
 pub use matrix::Bytes;
-pub use montage::{Montage, find_signal, same_channel, short_name};
+pub use montage::{Montage, find_signal, find_trace, likely_names, names_of};
+pub use profile::{Profile, ProfileGuess};
+pub use sidecar::channels_table;
 pub use signal::{Filters, Run, Scope, Signal};
 pub use spans::Spans;
 pub use time::{Extent, Span};
+pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -49,6 +69,7 @@ const MAX_CHANNELS: u64 = 9999;
 /// About 30 years. A time beyond it is damage.
 pub const MAX_TIME_S: f64 = 1e9;
 
+#[derive(Clone)]
 pub struct Recording {
     pub path: PathBuf,
     /// The file with the samples, if that is another.
@@ -65,7 +86,12 @@ pub struct Recording {
     pub spans: Vec<Span>,
     pub warnings: Vec<String>,
     pub unstated: Unstated,
-    source: Box<dyn Source>,
+    /// What the user supplied when it was opened.
+    pub hints: Hints,
+    /// `channels` before `corrections` were applied to them.
+    channels_as_read: Arc<[Channel]>,
+    corrections: ChannelCorrections,
+    source: Arc<dyn Source>,
 }
 
 /// What a file format supplies once its header is read.
@@ -132,17 +158,7 @@ impl Recording {
 
     /// The file as it is now, if it has more samples. Fails if it is no longer the same recording.
     pub fn grown(&self) -> Result<Option<Self>> {
-        let fastest_hz = self.channels.iter().map(|channel| channel.rate_hz).reduce(f64::max);
-        let hints = Hints {
-            rate_hz: fastest_hz.filter(|_| self.unstated.rate.is_some()),
-            unit: self
-                .channels
-                .iter()
-                .filter(|_| self.unstated.unit)
-                .find_map(|channel| channel.origin.as_ref()?.supplied_unit.clone()),
-            ..Hints::default()
-        };
-        let now = edf::open(Bytes::open(&self.path)?, &hints)?;
+        let mut now = edf::open(Bytes::open(&self.path)?, &self.hints)?;
         let kind =
             |channel: &Channel| (channel.label.clone(), channel.rate_hz, channel.origin.clone());
         let is_same = now.channels.iter().map(kind).eq(self.channels.iter().map(kind))
@@ -154,13 +170,19 @@ impl Recording {
                 "has been replaced or cut short since it was opened",
             ));
         }
-        Ok(Some(now).filter(|now| now.duration_s() > self.duration_s()))
+        // A type that was told from the amplitude must not change as more samples arrive.
+        for (channel, before) in now.channels.iter_mut().zip(self.channels_as_read.iter()) {
+            *channel = Channel { samples: channel.samples, ..before.clone() };
+        }
+        now.channels_as_read = now.channels.clone().into();
+        Ok((now.duration_s() > self.duration_s()).then(|| now.corrected(&self.corrections)))
     }
 
     /// Whether nothing can be analysed for want of a unit.
     pub fn needs_unit(&self) -> bool {
         self.unstated.unit
-            && self.channels.iter().all(|channel| microvolts_per(&channel.unit).is_none())
+            && self.channels.iter().any(Channel::lacks_unit)
+            && !self.channels.iter().any(Channel::is_eeg)
     }
 
     /// From the first sample to the end of the last, gaps included.

@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Recording;
+use super::describe::make_unique;
+use super::electrodes::{Electrodes, find_name, short_name};
 use super::signal::{Reference, Signal};
+use super::{ChannelType, Recording};
 use crate::error::{Error, Result};
+use crate::text::some_of;
 
 const DOUBLE_BANANA: &[&str] =
     &["Fp2 F4 C4 P4 O2", "Fp1 F3 C3 P3 O1", "Fp2 F8 T4 T6 O2", "Fp1 F7 T3 T5 O1", "Fz Cz Pz"];
@@ -55,22 +58,23 @@ impl Montage {
     }
 
     /// Channels that are not EEG follow the derived traces unchanged, except in a custom montage.
+    /// An average does without bad channels.
     pub fn derive(&self, recording: &Arc<Recording>) -> Result<Derived> {
-        self.derive_with(recording, &[])
-    }
-
-    /// `bad` names recorded channels or derived traces. An average does without bad channels.
-    pub fn derive_with(&self, recording: &Arc<Recording>, bad: &[Arc<str>]) -> Result<Derived> {
-        let mut recorded = as_recorded(recording);
-        for signal in &mut recorded {
-            (signal.is_bad, signal.recorded_name) =
-                (bad.contains(&signal.name), signal.name.clone());
-        }
+        let channels = 0..recording.channels.len();
+        let recorded: Vec<Signal> =
+            channels.map(|index| Signal::recorded(recording, index)).collect();
+        let electrodes = || -> Vec<Signal> {
+            let is_electrode = |signal: &&Signal| signal.channel_type == ChannelType::Eeg;
+            recorded.iter().filter(is_electrode).cloned().collect()
+        };
         let derived = match self {
-            Self::AsRecorded => return Ok(Derived { signals: recorded, warnings: Vec::new() }),
+            Self::AsRecorded => {
+                let warnings = repeated_pairs_warning(&recorded).into_iter().collect();
+                return Ok(Derived { signals: recorded, warnings });
+            }
             Self::Average => average(&recorded),
-            Self::DoubleBanana => bipolar(&recorded, &chain_pairs(DOUBLE_BANANA)),
-            Self::Neonatal => bipolar(&recorded, &chain_pairs(NEONATAL)),
+            Self::DoubleBanana => bipolar(&electrodes(), &chain_pairs(DOUBLE_BANANA)),
+            Self::Neonatal => bipolar(&electrodes(), &chain_pairs(NEONATAL)),
             Self::Custom(pairs) => bipolar(&recorded, pairs),
         };
         let mut derived = derived.map_err(|why| {
@@ -79,8 +83,10 @@ impl Montage {
         if !matches!(self, Self::Custom(_)) {
             derived.signals.extend(recorded.into_iter().filter(|signal| !signal.is_eeg));
         }
-        make_names_unique(&mut derived.signals);
-        derived.signals.iter_mut().for_each(|signal| signal.is_bad |= bad.contains(&signal.name));
+        make_unique(derived.signals.iter_mut().map(|signal| &mut signal.name));
+        for signal in &mut derived.signals {
+            signal.is_bad |= recording.corrections().bad.get(&signal.name) == Some(&true);
+        }
         Ok(derived)
     }
 }
@@ -93,7 +99,7 @@ impl FromStr for Montage {
         if let Some(named) = Self::NAMED.into_iter().find(|montage| montage.name() == name) {
             return Ok(named);
         }
-        let pairs: Vec<String> = text.split(',').map(|pair| pair.trim().to_owned()).collect();
+        let pairs = listed_pairs(text);
         if pairs.iter().all(|pair| pair.trim_matches('-').contains('-')) {
             return Ok(Self::Custom(pairs));
         }
@@ -102,18 +108,45 @@ impl FromStr for Montage {
     }
 }
 
-/// The signal that a user means by `name`: its exact name, or else its electrodes in any spelling.
-pub fn find_signal(signals: &[Signal], name: &str) -> Option<usize> {
-    let wanted = Electrodes::of(name);
-    signals
-        .iter()
-        .position(|signal| &*signal.name == name)
-        .or_else(|| signals.iter().position(|signal| Electrodes::of(&signal.name) == wanted))
+/// Divides a list at its commas. A part without a hyphen is no pair, so a comma and a space beside
+/// it belong to a name, as in `ECoG, left-ECoG, right`.
+fn listed_pairs(text: &str) -> Vec<String> {
+    let mut pairs: Vec<String> = Vec::new();
+    for part in text.split(',') {
+        match pairs.last_mut() {
+            Some(pair) if part.starts_with(' ') && !(pair.contains('-') && part.contains('-')) => {
+                *pair += &format!(",{part}")
+            }
+            _ => pairs.push(part.trim_start().into()),
+        }
+    }
+    pairs.iter().map(|pair| pair.trim_end().into()).collect()
 }
 
-/// Whether two names mean one trace in any spelling. A name may list several, with commas between.
-pub fn same_channel(a: &str, b: &str) -> bool {
-    a == b || a.split(',').map(Electrodes::of).any(|a| b.split(',').any(|b| Electrodes::of(b) == a))
+pub fn names_of<'a>(signals: impl IntoIterator<Item = &'a Signal>) -> Vec<Arc<str>> {
+    signals.into_iter().map(|signal| signal.name.clone()).collect()
+}
+
+/// The names that a label's channel is likely to have: each channel's own, and that in an average.
+pub fn likely_names(recording: &Recording) -> Vec<Arc<str>> {
+    let recorded = recording.channels.iter().map(|channel| channel.name.clone());
+    let averaged = recorded.clone().map(|name| format!("{}-avg", short_name(&name)).into());
+    recorded.chain(averaged).collect()
+}
+
+/// The signal that a user means by `name`: its exact name, or else its electrodes in any spelling.
+pub fn find_signal(signals: &[Signal], name: &str) -> Option<usize> {
+    find_name(signals.iter().map(|signal| &*signal.name), name)
+}
+
+/// The trace of this name, from whichever montage has one.
+pub fn find_trace(recording: &Arc<Recording>, name: &str) -> Option<Signal> {
+    [Montage::AsRecorded, Montage::Average, Montage::Custom(vec![name.into()])].iter().find_map(
+        |montage| {
+            let mut signals = montage.derive(recording).ok()?.signals;
+            find_signal(&signals, name).map(|index| signals.swap_remove(index))
+        },
+    )
 }
 
 /// The EEG channels with this one's rate and, by their labels, its reference.
@@ -128,26 +161,43 @@ pub(super) fn sharing_a_reference(recording: &Recording, index: usize) -> Vec<us
         .collect()
 }
 
-fn as_recorded(recording: &Arc<Recording>) -> Vec<Signal> {
-    let signal = |(index, channel): (usize, &super::Channel)| match channel.label.as_str() {
-        "" => Signal::recorded(recording, index, &format!("Channel {}", index + 1)),
-        label => Signal::recorded(recording, index, label),
-    };
-    let mut signals: Vec<Signal> = recording.channels.iter().enumerate().map(signal).collect();
-    make_names_unique(&mut signals);
-    signals
-}
-
-/// The second `T8-P8` becomes `T8-P8 #2`.
-fn make_names_unique(signals: &mut [Signal]) {
-    let mut taken = HashSet::new();
-    for signal in signals {
-        let (plain, mut copy) = (signal.name.clone(), 1);
-        while !taken.insert(signal.name.clone()) {
-            copy += 1;
-            signal.name = format!("{plain} #{copy}").into();
+/// A wave on electrodes that were recorded twice would be counted twice.
+fn repeated_pairs_warning(recorded: &[Signal]) -> Option<String> {
+    let (mut seen, mut repeats) = (Vec::<(Electrodes, &Signal)>::new(), Vec::new());
+    for signal in recorded.iter().filter(|signal| signal.is_eeg && !signal.is_bad) {
+        let electrodes = Electrodes::of(&signal.recording().channels[signal.channel_index()].label);
+        match seen.iter().find(|(other, _)| other.is_same_pair(&electrodes)) {
+            Some((_, first)) => repeats.push(format!("{} repeats {}", signal.name, first.name)),
+            None if electrodes.is_known() => seen.push((electrodes, signal)),
+            None => {}
         }
     }
+    (!repeats.is_empty()).then(|| {
+        format!(
+            "Some electrodes are recorded twice, so their waves are counted twice: {}. \
+             Mark one of each as bad, or choose a bipolar montage",
+            repeats.join("; ")
+        )
+    })
+}
+
+/// Channels that each have another electrode as their reference have no common average.
+fn bipolar_average_warning<'a>(averaged: impl Iterator<Item = &'a Signal>) -> Option<String> {
+    let (mut names, mut references) = (Vec::new(), HashSet::new());
+    for signal in averaged {
+        let electrodes = Electrodes::of(&signal.recording().channels[signal.channel_index()].label);
+        if electrodes.is_bipolar() {
+            names.push(&signal.name);
+            references.insert(electrodes.reference);
+        }
+    }
+    (references.len() > 1).then(|| {
+        format!(
+            "The average is taken over channels that are already bipolar, so it is not an \
+             average reference: {}",
+            some_of(names)
+        )
+    })
 }
 
 fn average(recorded: &[Signal]) -> Result<Derived, String> {
@@ -167,6 +217,10 @@ fn average(recorded: &[Signal]) -> Result<Derived, String> {
     let warnings = eeg().filter(|(_, signal)| signal.rate_hz != rate_hz).map(|(_, signal)| {
         format!("{} is left out of the average: its rate is not {rate_hz} Hz", signal.name)
     });
+    let warnings = bipolar_average_warning(sharing(rate_hz).map(|(_, signal)| signal))
+        .into_iter()
+        .chain(repeated_pairs_warning(recorded))
+        .chain(warnings);
     Ok(Derived { signals: signals.collect(), warnings: warnings.collect() })
 }
 
@@ -205,7 +259,7 @@ fn difference(recorded: &[Signal], a: &str, b: &str) -> Option<Signal> {
         let (plus, minus) = (&recorded[i], &recorded[j]);
         (i != j && plus.is_voltage && minus.is_voltage && plus.rate_hz == minus.rate_hz).then(
             || {
-                let mut difference = plus.against(Reference::new(vec![j]));
+                let mut difference = plus.against(Reference::new(vec![minus.channel_index()]));
                 difference.is_bad |= minus.is_bad;
                 difference
             },
@@ -227,43 +281,6 @@ fn difference(recorded: &[Signal], a: &str, b: &str) -> Option<Signal> {
 fn named(mut signal: Signal, name: &str) -> Signal {
     signal.name = name.into();
     signal
-}
-
-/// `EEG Fp1-REF` is `Fp1`.
-pub fn short_name(label: &str) -> &str {
-    let label = label.trim();
-    let label = match label.split_once(' ') {
-        Some((kind, rest)) if kind.eq_ignore_ascii_case("eeg") => rest.trim_start(),
-        _ => label,
-    };
-    match label.rsplit_once('-') {
-        Some((rest, reference)) if reference.trim().eq_ignore_ascii_case("ref") => rest.trim_end(),
-        _ => label,
-    }
-}
-
-/// A label reduced to its electrodes, in one spelling.
-#[derive(PartialEq)]
-struct Electrodes {
-    active: String,
-    reference: Option<String>,
-}
-
-impl Electrodes {
-    fn of(label: &str) -> Self {
-        let canonical = |name: &str| match name.trim().trim_end_matches('.').to_lowercase().as_str()
-        {
-            "t7" => "t3".into(),
-            "t8" => "t4".into(),
-            "p7" => "t5".into(),
-            "p8" => "t6".into(),
-            other => other.to_owned(),
-        };
-        let label = short_name(label);
-        let (active, reference) =
-            label.split_once('-').map_or((label, None), |(a, r)| (a, Some(r)));
-        Self { active: canonical(active), reference: reference.map(canonical) }
-    }
 }
 
 #[cfg(test)]
@@ -312,6 +329,20 @@ mod tests {
     fn the_average_leaves_out_what_is_not_eeg() {
         let channels = [("C3", "uV", 10), ("C4", "uV", 20), ("ECG", "uV", 900)];
         assert_traces("average", &channels, &[("C3-avg", -5.0), ("C4-avg", 5.0), ("ECG", 900.0)]);
+    }
+
+    #[test]
+    fn electrodes_with_a_prefix_or_a_colon_make_a_bipolar_montage() {
+        for (fp1, f7) in [("POL Fp1", "POL F7"), ("EEG_Fp1", "EEG_F7"), ("Fp1:M2", "F7:M2")] {
+            assert_traces("double-banana", &[(fp1, "uV", 5), (f7, "uV", 3)], &[("Fp1-F7", 2.0)]);
+        }
+    }
+
+    #[test]
+    fn a_name_in_a_pair_may_hold_a_comma() {
+        let channels = [("ECoG, left", "uV", 5), ("ECoG, right", "uV", 3)];
+        assert_traces("ECoG, left-ECoG, right", &channels, &[("ECoG, left-ECoG, right", 2.0)]);
+        assert_eq!(listed_pairs("C3-C4, Fp1-O1"), ["C3-C4", "Fp1-O1"]);
     }
 
     #[test]

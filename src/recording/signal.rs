@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Recording, Span, Spans};
+use super::{ChannelType, Recording, Span, Spans};
 use crate::dsp::filter::{Section, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::{Series, first_at_or_after, mirrored};
@@ -23,8 +23,10 @@ pub struct Signal {
     pub unit: String,
     pub rate_hz: f64,
     pub is_voltage: bool,
+    pub channel_type: ChannelType,
+    /// Whether its type is EEG and its voltage is known.
     pub is_eeg: bool,
-    /// Whether the rater has marked it, or a channel that it is made from, as bad.
+    /// Whether it, or a channel that it is made from, is marked as bad.
     pub is_bad: bool,
     /// The name that its channel has as recorded.
     pub recorded_name: Arc<str>,
@@ -193,7 +195,7 @@ impl Reference {
 }
 
 impl Signal {
-    pub(super) fn recorded(recording: &Arc<Recording>, index: usize, name: &str) -> Self {
+    pub(super) fn recorded(recording: &Arc<Recording>, index: usize) -> Self {
         let channel = &recording.channels[index];
         let mut stored = 0;
         let run = |&span: &Span| {
@@ -205,7 +207,7 @@ impl Signal {
         let unit = match channel.to_microvolts() {
             Some(_) => "µV",
             None if !channel.calibrated
-                || super::channel::is_unstated(&channel.unit)
+                || super::unit::is_open(&channel.unit)
                 || super::microvolts_per(&channel.unit).is_some() =>
             {
                 ""
@@ -213,13 +215,14 @@ impl Signal {
             None => &channel.unit,
         };
         Self {
-            name: name.into(),
+            name: channel.name.clone(),
+            channel_type: channel.channel_type,
             unit: unit.into(),
             rate_hz: channel.rate_hz,
             is_voltage: channel.to_microvolts().is_some(),
             is_eeg: channel.is_eeg(),
-            is_bad: false,
-            recorded_name: name.into(),
+            is_bad: channel.is_bad,
+            recorded_name: channel.name.clone(),
             recording: recording.clone(),
             channel: index,
             gain: channel.to_microvolts().unwrap_or(1.0),
@@ -328,6 +331,16 @@ impl Signal {
 
     pub fn recording(&self) -> &Recording {
         &self.recording
+    }
+
+    /// The recorded channels that it is made from, its own first.
+    pub fn channel_indices(&self) -> impl Iterator<Item = usize> {
+        let references = self.reference.iter().flat_map(|reference| &reference.channels);
+        [self.channel].into_iter().chain(references.copied())
+    }
+
+    pub(super) fn channel_index(&self) -> usize {
+        self.channel
     }
 
     pub fn spans(&self) -> Spans {

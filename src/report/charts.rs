@@ -156,7 +156,7 @@ pub fn waves(Examples { label, width_s, unit, waves }: &Examples) -> String {
             0.8,
         );
         // Of several channels, the first is the one that is drawn.
-        let first = event.channel.as_deref().and_then(|list| list.split(',').next());
+        let first = event.channel.as_ref().map(|channels| &**channels.first());
         let channel = format::shortened(first.unwrap_or("all channels"), 16);
         for (line, text) in [&format::time(event.time_s(), 2), &channel, event.status().word()]
             .into_iter()

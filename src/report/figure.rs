@@ -7,8 +7,8 @@ use crate::dsp::ticks::{decades, multiples, round_step, time_step};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
-use crate::review::Status;
-use crate::review::view::{Picture, Transform, View};
+use crate::review::view::{Picture, Slot, Transform, View};
+use crate::review::{Setup, Status};
 use crate::text::format;
 use crate::worker::grid::Grid;
 use crate::worker::lines::{Line, Point, lines};
@@ -26,6 +26,7 @@ const COLUMNS: usize = 1600;
 
 pub struct Figure {
     pub view: View,
+    pub setup: Setup,
     /// The traces that are in view, and the one that the pictures are of.
     pub signals: Vec<Signal>,
     pub selected: Signal,
@@ -64,8 +65,11 @@ impl Figure {
 
         let mut last = traces;
         let next = |last: Chart, up| Chart { top: last.bottom() + GAP, height: PANE, up, ..last };
-        let shown =
-            view.pictures.iter().zip(&view.layout.panes[1..]).filter(|(_, pane)| pane.shown);
+        let shown = view
+            .pictures
+            .iter()
+            .zip(0..)
+            .filter(|&(_, index)| view.layout.shows(Slot::Picture(index)));
         for (settings, _) in shown.filter(|(own, _)| {
             FrequencyAxis::new(own.transform, own.band_hz, self.selected.rate_hz).is_some()
         }) {
@@ -95,7 +99,7 @@ impl Figure {
             last.numbers_beside(&mut svg, unit);
         }
         let (clock, (step_s, decimals)) = (
-            view.clock(self.selected.recording()),
+            view.clock(self.selected.recording(), &self.setup),
             time_step(view.page.duration_s * 38.0 / PLOT_WIDTH),
         );
         let ticks = multiples(step_s, (across.0 + clock.offset_s, across.1 + clock.offset_s))
@@ -125,7 +129,7 @@ impl Figure {
             format!("{} up", if self.view.negative_up { "negative" } else { "positive" });
         simulated
             .into_iter()
-            .chain([format!("Montage {}", self.view.montage.name())])
+            .chain([format!("Montage {}", self.setup.montage.name())])
             .chain(filters)
             .chain([polarity])
             .collect::<Vec<_>>()
@@ -151,9 +155,9 @@ impl Figure {
             let (centre, per_row) = match signal.is_eeg {
                 true => (
                     if self.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre },
-                    if self.view.negative_up { -self.row_uv } else { self.row_uv },
+                    self.view.polarity(true) * self.row_uv,
                 ),
-                false => (line.centre, 2.0 * round_step(line.reach.max(1e-6))),
+                false => (line.centre, 2.0 * line.half_row()),
             };
             let at =
                 |&(time_s, value): &Point| chart.at((time_s, middle - (value - centre) / per_row));
@@ -202,7 +206,7 @@ impl Figure {
         let row = self
             .signals
             .iter()
-            .position(|signal| Some(&signal.name) == event.channel.as_ref())
+            .position(|signal| event.channel.as_ref().is_some_and(|own| own.is_only(&signal.name)))
             .filter(|_| !event.is_episode());
         let (left, right) = (chart.x(event.extent.onset_s), chart.x(event.extent.span().end_s()));
         match row.map(|row| (chart.y(row as f64), chart.y(row as f64 + 1.0))) {

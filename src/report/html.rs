@@ -6,12 +6,13 @@ use super::Options;
 use super::charts::{self, Column};
 use super::study::Study;
 use super::svg::escaped;
+use crate::analysis::left_out::LeftOut;
 use crate::detect::preset::Preset;
 
 use crate::error::Result;
-use crate::review::Name;
 use crate::review::labels::same_label;
-use crate::review::view::{Blindness, Counting};
+use crate::review::{Blindness, Counting, Name};
+
 use crate::score::counts::{Bin, Counts, count};
 use crate::stored;
 use crate::text::format::{self, kappa, number, percent};
@@ -66,13 +67,13 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
     ));
 
     let longest_s = studies.iter().map(|study| study.duration_s).fold(0.0, f64::max);
-    let own_s = studies.iter().map(|study| study.view.counting.bin_s).fold(1.0, f64::max);
+    let own_s = studies.iter().map(|study| study.setup.counting.bin_s).fold(1.0, f64::max);
     let bin_s =
         options.bin_s.unwrap_or(Counting::fitted_bin_s(own_s, longest_s)).max(longest_s / 500.0);
     let counts: Vec<Counts> = studies
         .iter()
         .map(|study| {
-            count(&study.items, &study.looked_at, Counting { bin_s, ..study.view.counting })
+            count(&study.items, &study.looked_at, Counting { bin_s, ..study.setup.counting })
         })
         .collect();
     recordings(&mut page, studies, &counts, options);
@@ -88,7 +89,7 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
 fn recordings(page: &mut Page, studies: &[Study], counts: &[Counts], options: Options) {
     page.add("h2", "Recordings");
     let row = |study: &Study| {
-        let blind = study.view.blindness.map_or("", |blindness| {
+        let blind = study.blindness.map_or("", |blindness| {
             if blindness != Blindness::Partly { ", blind" } else { ", partly blind" }
         });
         vec![
@@ -347,30 +348,41 @@ fn quoted(word: &str) -> String {
 
 /// The call that gives this recording's part of the report again.
 fn command(study: &Study, bin_s: f64) -> String {
-    let view = &study.view;
+    let setup = &study.setup;
     let mut words = vec![format!(
         "sharpwave report {}{}",
         quoted(&study.name),
         study.facts.as_ref().map_or("", |facts| &facts.flags)
     )];
     words.extend(study.rater.as_deref().map(|rater| format!("--rater {}", quoted(rater))));
+    let corrections = &setup.corrections;
+    let assigned = |flag: &str, name: &str, value: &str| {
+        format!("--{flag} {}", quoted(&format!("{name}={value}")))
+    };
+    words.extend(corrections.types.iter().map(|(name, own)| assigned("type", name, own.id())));
+    words.extend(corrections.units.iter().map(|(name, unit)| assigned("unit", name, unit)));
+    words.extend(corrections.bad_names().map(|name| format!("--bad {}", quoted(name))));
     if !study.detectors.is_empty() {
         let ids: Vec<&str> =
             study.detectors.iter().map(|(detector, _)| detector.about().id).collect();
         words.push(format!(
             "--detector {} --preset settings.preset.ron --montage {}",
             ids.join(","),
-            quoted(&view.montage.argument())
+            quoted(&setup.montage.argument())
         ));
         words.extend(
             study.looked_at.iter().map(|(channel, _)| format!("--channel {}", quoted(channel))),
         );
         words.extend(
-            view.scope.spans.iter().map(|span| format!("--span {}:{}", span.onset_s, span.end_s())),
+            setup
+                .scope
+                .spans
+                .iter()
+                .map(|span| format!("--span {}:{}", span.onset_s, span.end_s())),
         );
-        words.extend(view.scope.rate_hz.map(|rate_hz| format!("--downsample {rate_hz}")));
+        words.extend(setup.scope.rate_hz.map(|rate_hz| format!("--downsample {rate_hz}")));
     }
-    words.push(format!("--zero={} --bin {bin_s} --out again.html", view.counting.zero_s));
+    words.push(format!("--zero={} --bin {bin_s} --out again.html", setup.counting.zero_s));
     words.join(" ")
 }
 
@@ -386,8 +398,8 @@ fn method(page: &mut Page, studies: &[Study], bin_s: f64) -> Result<()> {
     let mut last = String::new();
     for study in studies {
         page.add("pre", &command(study, bin_s));
-        if !study.view.traces.bad.is_empty() {
-            page.note(&format!("The review marks as bad: {}.", study.view.traces.bad.join(", ")));
+        for LeftOut { names, reason, .. } in &study.left_out {
+            page.note(&format!("Not analysed: {} ({reason}).", names.join(", ")));
         }
         let preset = stored::to_ron(
             &Preset::new(

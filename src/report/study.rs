@@ -3,18 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::analysis::left_out::{LeftOut, left_out};
+use crate::analysis::{Preference, Start, background};
 use crate::detect::events::{Event, Events, Results};
 use crate::detect::ledger::Ledger;
 use crate::detect::{DETECTORS, Detector, Settings, measure};
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Notes, Orientation, Recording, Signal, Span, Spans};
+use crate::recording::{Notes, Orientation, Profile, Recording, Signal, Span, Spans};
 use crate::review::file::{Misfit, ReviewFile};
 use crate::review::labels::{Item, Labels, table_beside};
 
-use crate::review::view::View;
-use crate::review::{Name, Review};
+use crate::review::{Blindness, Name, Review, Setup};
 use crate::score::agreement::{Agreement, agree};
 use crate::score::sweep::{Point, Sweep, usual_values};
 use crate::score::{Score, Terms, compare, items};
@@ -32,33 +33,48 @@ pub struct Subject {
     pub recording: Option<Arc<Recording>>,
     pub rater: Option<String>,
     pub review: Review,
-    pub view: View,
+    /// The review's, unless flags overrule it.
+    pub setup: Setup,
     pub detectors: Vec<(&'static dyn Detector, Settings)>,
     misfit: Option<Misfit>,
 }
 
 impl Subject {
-    /// With the detectors and settings that the review has, or else the window's first ones.
+    /// With the detectors and settings that the review has.
     pub fn new(path: &Path, recording: Option<Arc<Recording>>, file: Option<ReviewFile>) -> Self {
         let rater = file.as_ref().map(|file| file.rater.clone());
         // A recording that cannot be read says so when it is analysed.
         let misfit =
             file.as_ref().zip(recording.as_ref()).and_then(|(file, own)| file.misfit(own).ok()?);
-        let (review, view) = file.map(ReviewFile::into_parts).unwrap_or_default();
-        let on = DETECTORS.iter().filter(|detector| {
-            !view.blind && view.detectors.iter().any(|id| id == detector.about().id)
-        });
-        let detectors =
-            on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect();
-        Self { path: path.to_owned(), recording, rater, review, view, detectors, misfit }
+        let mut review = file.map(ReviewFile::into_review).unwrap_or_default();
+        if let Some(recording) = &recording {
+            review.resolve_channels(recording);
+        }
+        let setup = review.setup().clone();
+        let detectors = detectors_of(&setup, &review);
+        Self { path: path.to_owned(), recording, rater, review, setup, detectors, misfit }
     }
+
+    /// For a recording with no review: takes the montage and detectors that the window begins with.
+    pub fn start_in(&mut self, recording: &Arc<Recording>, profile: Profile) -> Result<()> {
+        let start = Start::of(recording, profile, &Preference::default(), self.review.tuning())?;
+        (self.setup.montage, self.setup.detectors) = (start.montage, start.detectors);
+        self.detectors = detectors_of(&self.setup, &self.review);
+        Ok(())
+    }
+}
+
+fn detectors_of(setup: &Setup, review: &Review) -> Vec<(&'static dyn Detector, Settings)> {
+    let on = DETECTORS.iter().filter(|detector| setup.runs(detector.about().id));
+    on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect()
 }
 
 /// It holds no signal.
 pub struct Study {
     pub name: String,
     pub rater: Option<String>,
-    pub view: View,
+    pub setup: Setup,
+    pub blindness: Option<Blindness>,
     pub detectors: Vec<(&'static dyn Detector, Settings)>,
     pub facts: Option<Facts>,
     pub duration_s: f64,
@@ -66,6 +82,7 @@ pub struct Study {
     pub items: Vec<Item>,
     pub confirmed: usize,
     pub looked_at: Vec<(Name, Spans)>,
+    pub left_out: Vec<LeftOut>,
     /// What the scores are against.
     pub reference: String,
     pub scores: Vec<Scored>,
@@ -100,17 +117,19 @@ pub struct Examples {
 }
 
 pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
-    let Subject { path, recording, rater, review, view, detectors, misfit } = subject;
+    let Subject { path, recording, rater, review, setup, detectors, misfit } = subject;
     let mut study = Study {
         name: files::name(&path),
         rater,
-        view,
+        setup,
+        blindness: review.blindness(),
         detectors: Vec::new(),
         facts: None,
         duration_s: 0.0,
         items: Vec::new(),
         confirmed: 0,
         looked_at: Vec::new(),
+        left_out: Vec::new(),
         reference: String::new(),
         scores: Vec::new(),
         agreement: None,
@@ -141,15 +160,7 @@ impl Study {
         if labels.duration_s.is_none() {
             self.cautions.push("The recording's length is not known, so rates are over the time up to the last event.".into());
         }
-        let mut channels: Vec<Name> = labels
-            .items
-            .iter()
-            .filter_map(|item| item.channel.as_deref())
-            .flat_map(|list| list.split(','))
-            .map(Name::from)
-            .collect();
-        channels.sort();
-        channels.dedup();
+        let mut channels = labels.channel_names();
         channels.extend(channels.is_empty().then(|| "all".into()));
         self.looked_at = channels
             .into_iter()
@@ -166,12 +177,16 @@ impl Study {
         detectors: Vec<(&'static dyn Detector, Settings)>,
         progress: &Progress,
     ) -> Result<()> {
-        let view = self.view.clone();
-        let signals =
-            view.traces.shown(view.montage.derive_with(recording, &view.traces.bad)?.signals);
+        let setup = self.setup.clone();
+        let recording = &Arc::new(recording.corrected(&setup.corrections));
+        let montage = setup.montage.derive(recording)?.signals;
+        let signals = setup.shown(montage.clone());
         let scoped: Vec<Signal> =
-            signals.iter().map(|signal| signal.limited_to(&view.scope)).collect();
-        let analysed = view.analysed(&scoped);
+            signals.iter().map(|signal| signal.limited_to(&setup.scope)).collect();
+        let analysed = setup.analysed(&scoped, setup.selected.as_ref());
+        self.left_out = left_out(recording, &montage, &analysed);
+        self.cautions
+            .extend(recording.amplitude_warnings().into_iter().map(|warning| warning + "."));
         let reference = self.reference(recording, review)?;
         let (mut findings, share) = (Vec::new(), STEPS / (detectors.len() * analysed.len()).max(1));
         for (detector, settings) in detectors {
@@ -195,7 +210,11 @@ impl Study {
                 .iter()
                 .map(|(signal, measurement)| (signal.name.clone(), &**measurement))
                 .collect();
-            let found = Results::decide(detector, &channels, &settings).findings;
+            let (Results { findings: found, .. }, check) =
+                background::decide(detector, &channels, &settings);
+            self.cautions.extend(
+                check.warning().map(|warning| format!("{}: {warning}.", detector.about().id)),
+            );
             let terms = Terms::usual(detector, &settings)
                 .analysing(&measured.iter().map(|(signal, _)| signal.clone()).collect::<Vec<_>>());
             if let Some(reference) = reference
@@ -251,7 +270,7 @@ impl Study {
             analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
         self.duration_s = recording.duration_s();
         self.examples = examples(&standing, &signals)?;
-        if !view.blind {
+        if !setup.blind {
             self.compare_raters(recording);
         }
         self.facts = Some(Facts::of(recording));
@@ -260,16 +279,16 @@ impl Study {
 
     /// The review's choice; else the rater's own reviewed pages; else a table beside the recording.
     fn reference(&mut self, recording: &Recording, review: &Review) -> Result<Option<Labels>> {
-        if self.view.reference.is_none() && !review.reviewed().is_empty() {
+        if self.setup.reference.is_none() && !review.reviewed().is_empty() {
             self.reference =
                 format!("the pages that {} reviewed", self.rater.as_deref().unwrap_or("the rater"));
             return Ok(Some(Labels::of(review)));
         }
         let chosen =
-            self.view.reference.as_ref().map(|path| files::folder(&recording.path).join(path));
+            self.setup.reference.as_ref().map(|path| files::folder(&recording.path).join(path));
         let Some(path) = chosen
             .or(Some(table_beside(&recording.path)))
-            .filter(|path| path.exists() && !self.view.blind)
+            .filter(|path| path.exists() && !self.setup.blind)
         else {
             return Ok(None);
         };
@@ -297,12 +316,16 @@ impl Study {
 
 impl Facts {
     fn of(recording: &Recording) -> Self {
-        let (unstated, first) = (&recording.unstated, &recording.channels[0]);
+        let unstated = &recording.unstated;
         let fastest_hz =
             recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
         let rate = unstated.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
-        let unit = (unstated.unit && first.to_microvolts().is_some())
-            .then(|| format!(" --unit {}", first.unit));
+        let unit = recording
+            .hints
+            .unit
+            .as_ref()
+            .filter(|_| unstated.unit)
+            .map(|unit| format!(" --unit {unit}"));
         let variable = unstated.variable.as_ref().map(|name| format!(" --variable {name}"));
         let orientation = unstated.matrix.map(|bare| match bare.orientation {
             Orientation::Rows => " --orientation rows".into(),

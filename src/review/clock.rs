@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::recording::Recording;
+use super::Setup;
+use crate::recording::{Profile, Recording};
 use crate::text::{DAY_S, format};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -18,16 +19,21 @@ pub struct Clock {
     pub telling: Telling,
     /// What it reads at the first sample.
     pub offset_s: f64,
+    /// It decides what time zero is called.
+    profile: Option<Profile>,
 }
 
 impl Clock {
     /// Elapsed time stands in for the time of day where the start is not known.
-    pub fn new(telling: Telling, recording: &Recording, zero_s: f64) -> Self {
+    pub fn new(telling: Telling, recording: &Recording, setup: &Setup) -> Self {
+        let profile = setup.profile;
         match (telling, recording.start) {
             (Telling::TimeOfDay, Some(start)) => {
-                Self { telling, offset_s: crate::text::time_of_day_s(start) }
+                Self { telling, offset_s: crate::text::time_of_day_s(start), profile }
             }
-            (Telling::SinceInsult, _) => Self { telling, offset_s: -zero_s },
+            (Telling::SinceInsult, _) => {
+                Self { telling, offset_s: -setup.counting.zero_s, profile }
+            }
             _ => Self::default(),
         }
     }
@@ -62,7 +68,9 @@ impl Clock {
         match self.telling {
             Telling::Elapsed => format!("Time, {unit}"),
             Telling::TimeOfDay => "Time of day".into(),
-            Telling::SinceInsult => "Since insult".into(),
+            Telling::SinceInsult => {
+                format!("Since {}", self.profile.unwrap_or(Profile::Fetal).time_zero())
+            }
         }
     }
 }
@@ -73,13 +81,13 @@ mod tests {
 
     #[test]
     fn the_time_of_day_passes_midnight_and_is_read_on_the_nearest_day() {
-        let clock = Clock { telling: Telling::TimeOfDay, offset_s: 23.5 * 3600.0 };
+        let clock = Clock { telling: Telling::TimeOfDay, offset_s: 23.5 * 3600.0, profile: None };
         assert_eq!([clock.text(1799.999, 2), clock.text(1865.5, 1)], ["00:00:00.00", "00:01:05.5"]);
         assert_eq!(
             [0.0, 90_000.0].map(|near_s| clock.parse("0:01", near_s, 1e5)),
             [Some(1860.0), Some(88_260.0)]
         );
-        let since = Clock { telling: Telling::SinceInsult, offset_s: -60.0 };
+        let since = Clock { telling: Telling::SinceInsult, offset_s: -60.0, profile: None };
         assert_eq!(
             (since.text(0.0, 0), since.parse("1:00", 0.0, 1e5)),
             ("−1:00".into(), Some(120.0))

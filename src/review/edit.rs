@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Answer, Id, Mark, Model, Review, Value, Verdict};
+use super::{Answer, Id, Mark, Model, Review, Setup, Value, Verdict};
 use crate::recording::Spans;
 
 /// Sets one thing in a review; `None` removes it.
@@ -15,6 +15,7 @@ pub enum Edit {
     Parameter { detector: &'static str, key: &'static str, value: Option<Value> },
     Model(&'static str, Option<Arc<Model>>),
     Reviewed(Spans),
+    Setup(Box<Setup>),
 }
 
 impl Edit {
@@ -30,6 +31,11 @@ impl Edit {
                 Self::Model(detector, swap(&mut review.tuning.models, detector.into(), model))
             }
             Self::Reviewed(spans) => Self::Reviewed(std::mem::replace(&mut review.reviewed, spans)),
+            Self::Setup(setup) => {
+                let replaced = std::mem::replace(&mut review.setup, *setup);
+                review.note_sight();
+                Self::Setup(replaced.into())
+            }
             Self::Parameter { detector, key, value } => {
                 let values = review.tuning.overrides.entry(detector.into()).or_default();
                 let value = swap(values, key.into(), value);
@@ -37,6 +43,10 @@ impl Edit {
                 Self::Parameter { detector, key, value }
             }
         }
+    }
+
+    fn is_of_a_label(&self) -> bool {
+        matches!(self, Self::Mark(..) | Self::Verdict(..) | Self::Answer(..))
     }
 
     fn has_same_target(&self, other: &Self) -> bool {
@@ -49,6 +59,7 @@ impl Edit {
                 Self::Parameter { detector: b, key: y, .. },
             ) => (a, x) == (b, y),
             (Self::Model(a, _), Self::Model(b, _)) => a == b,
+            (Self::Setup(_), Self::Setup(_)) => true,
             _ => false,
         }
     }
@@ -63,6 +74,7 @@ impl Edit {
             (Self::Answer(_, now), Self::Answer(_, then)) => {
                 ("answer", now.is_some(), then.is_some())
             }
+            (Self::Setup(now), Self::Setup(then)) => return now.difference(then).into(),
             (Self::Reviewed(_), _) => return "what counts as reviewed is changed".into(),
             _ => return "the detector's settings are changed".into(),
         };
@@ -101,6 +113,12 @@ impl History {
     /// Applies `edits` as one step. With `gesture`, further edits of the same thing join that step
     /// until [`Self::end_gesture`], so a whole drag is undone at once.
     pub fn apply(&mut self, review: &mut Review, edits: Vec<Edit>, gesture: bool) {
+        if edits.iter().any(Edit::is_of_a_label) {
+            review.blindness = review.blindness_after_labelling();
+        }
+        if edits.iter().any(|edit| matches!(edit, Edit::Setup(setup) if !setup.blind)) {
+            review.note_leaving_blind_mode();
+        }
         let inverse = apply_all(review, edits.clone());
         if inverse.iter().rev().eq(&edits) {
             return;

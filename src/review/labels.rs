@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::file::Misfit;
 use super::{Mark, Name, Review, Verdict};
 use crate::files;
-use crate::recording::{Annotation, Extent, Notes, Span, Spans, same_channel};
+use crate::recording::{Annotation, ChannelSet, Extent, Notes, Span, Spans};
 use crate::text::{count, folded};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -13,17 +13,22 @@ pub struct Item {
     pub extent: Extent,
     pub label: Name,
     /// `None` for all channels.
-    pub channel: Option<Name>,
+    pub channel: Option<ChannelSet>,
 }
 
 impl Item {
+    /// As a table writes its channels. `None` for all channels.
+    pub fn channel_text(&self) -> Option<&str> {
+        self.channel.as_ref().map(ChannelSet::text)
+    }
+
     /// Equal for an event and for what comes back from an export of it.
     pub fn key(&self) -> ([i64; 2], Name, Option<Name>) {
         let micros = |seconds: f64| format!("{seconds:.6}").replace('.', "").parse().unwrap_or(0);
         (
             [self.extent.onset_s, self.extent.duration_s].map(micros),
             self.label.clone(),
-            self.channel.clone(),
+            self.channel_text().map(Name::from),
         )
     }
 }
@@ -33,7 +38,7 @@ impl From<&Annotation> for Item {
         Self {
             extent: Span { onset_s: annotation.onset_s, duration_s: annotation.duration_s }.into(),
             label: if annotation.label.is_empty() { "event" } else { &annotation.label }.into(),
-            channel: annotation.channel.as_deref().map(Name::from),
+            channel: annotation.channel.as_deref().map(ChannelSet::parse),
         }
     }
 }
@@ -101,9 +106,23 @@ impl Labels {
 
     /// Whether there are labels, and each names a channel that is none of these.
     pub fn are_all_off<'a>(&self, channels: impl Iterator<Item = &'a Name> + Clone) -> bool {
-        let is_off = |name: &Name| !channels.clone().any(|channel| same_channel(channel, name));
+        let is_off = |own: &ChannelSet| !channels.clone().any(|channel| own.includes(channel));
         !self.items.is_empty()
             && self.items.iter().all(|item| item.channel.as_ref().is_some_and(is_off))
+    }
+
+    /// The name of each channel that a label is on, once and in order.
+    pub fn channel_names(&self) -> Vec<Name> {
+        let sets = self.items.iter().filter_map(|item| item.channel.as_ref());
+        let names: std::collections::BTreeSet<_> = sets.flat_map(ChannelSet::names).collect();
+        names.into_iter().cloned().collect()
+    }
+
+    /// Divides each list of channels by the names of real channels, where it is made of those.
+    pub fn resolve_channels(&mut self, known: &[Name]) {
+        for channels in self.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+            *channels = channels.resolved(known);
+        }
     }
 
     /// Each label once, in order.

@@ -1,16 +1,20 @@
 //! A person's work on one recording.
 //!
 //! A [`Review`] holds [`Mark`]s that they drew, [`Verdict`]s on detections, [`Answer`]s about
-//! non-resolvable peaks, and their detector settings. It changes only through an [`Edit`], which
-//! can be inverted, so [`History`] undoes anything. [`file`] is its stored form and [`store`]
-//! keeps that safe; [`exchange`] reads and writes other tools' formats.
+//! non-resolvable peaks, their detector settings, and the [`Setup`] that says what is analysed. It
+//! changes only through an [`Edit`], which can be inverted, so [`History`] undoes anything. [`file`]
+//! is its stored form and [`store`] keeps that safe; [`exchange`] reads and writes other tools'
+//! formats. How the window looks is no part of a review, and [`view`] stores that apart.
 
 pub mod bids;
+mod blindness;
 pub mod clock;
 mod edit;
 pub mod exchange;
 pub mod file;
 pub mod labels;
+mod legacy;
+mod setup;
 mod sources;
 mod status;
 pub mod store;
@@ -22,11 +26,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use blindness::Blindness;
 pub use edit::{Edit, History};
+pub use setup::{Counting, Setup};
 pub use status::Status;
 pub use tuning::{ClassModel, Model, Models, Overrides, Tuning, Value};
 
-use crate::recording::{Extent, Span, Spans};
+use crate::recording::{ChannelSet, Extent, Montage, Recording, Span, Spans, likely_names};
 
 /// Shared text: thousands of events carry the same few labels and channel names.
 pub type Name = Arc<str>;
@@ -63,7 +69,7 @@ pub struct Mark {
     pub extent: Extent,
     pub label: Name,
     /// `None` for all channels.
-    pub channel: Option<Name>,
+    pub channel: Option<ChannelSet>,
     pub note: String,
 }
 
@@ -73,7 +79,7 @@ pub struct Mark {
 pub struct Verdict {
     pub extent: Extent,
     pub label: Name,
-    pub channel: Name,
+    pub channel: ChannelSet,
     pub detector: Name,
     pub accepted: bool,
     pub note: String,
@@ -112,7 +118,7 @@ impl Verdict {
 
 impl Answer {
     pub fn items(&self) -> impl Iterator<Item = labels::Item> {
-        let (label, channel) = (Name::from("spike"), Some(self.channel.clone()));
+        let (label, channel) = (Name::from("spike"), Some(ChannelSet::one(self.channel.clone())));
         self.spikes.iter().map(move |&extent| labels::Item {
             extent,
             label: label.clone(),
@@ -133,6 +139,9 @@ pub struct Review {
     /// Where the rater has labelled everything that there is to label.
     reviewed: Spans,
     tuning: Tuning,
+    setup: Setup,
+    /// `None` if it never was blind.
+    blindness: Option<Blindness>,
     ids_given: u64,
 }
 
@@ -154,8 +163,30 @@ impl Review {
     }
 
     /// With no labels.
-    pub fn tuned(tuning: Tuning) -> Self {
-        Self { tuning, ..Self::default() }
+    pub fn new(tuning: Tuning, setup: Setup) -> Self {
+        Self { tuning, setup, ..Self::default() }
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    /// Sets the state that a review is opened in. Unlike an [`Edit`], this cannot be undone.
+    pub fn start_with(&mut self, setup: Setup) {
+        self.setup = setup;
+    }
+
+    /// Divides each list of channels that was stored as text by the recording's real names.
+    pub fn resolve_channels(&mut self, recording: &Recording) {
+        let mut known = likely_names(recording);
+        if let Montage::Custom(pairs) = &self.setup.montage {
+            known.extend(pairs.iter().map(|pair| Name::from(pair.as_str())));
+        }
+        let of_marks = self.marks.values_mut().filter_map(|mark| mark.channel.as_mut());
+        let of_verdicts = self.verdicts.values_mut().map(|verdict| &mut verdict.channel);
+        for channels in of_marks.chain(of_verdicts) {
+            *channels = channels.resolved(&known);
+        }
     }
 
     pub fn tuning(&self) -> &Tuning {

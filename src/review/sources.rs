@@ -10,19 +10,27 @@ use super::store::reviews_of;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::Recording;
+use crate::recording::{Recording, likely_names};
 
 impl Labels {
     /// A review file, or any file of events, which counts as wholly reviewed. With the recording
     /// that they are for, dated onsets are aligned to it.
     pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
+        let mut labels = Self::read_unresolved(path, recording)?;
+        if let Some(recording) = recording {
+            labels.resolve_channels(&likely_names(recording));
+        }
+        Ok(labels)
+    }
+
+    fn read_unresolved(path: &Path, recording: Option<&Recording>) -> Result<Self> {
         if files::name(path).ends_with(".ron") || is_review(path) {
             let file = ReviewFile::read(path)?;
             let misfit = recording.map_or(Ok(None), |recording| file.misfit(recording))?;
             return Ok(Self {
                 misfit,
                 duration_s: file.duration_s,
-                ..Self::of(&file.into_parts().0)
+                ..Self::of(&file.into_review())
             });
         }
         let frame = recording.map_or(Frame::default(), Frame::of);

@@ -3,11 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 
-use crate::recording::{Span, Spans, same_channel};
+use crate::recording::{ChannelSet, Span, Spans};
 use crate::review::bids::{Cell, Table};
 use crate::review::labels::{Item, same_label};
-use crate::review::view::Counting;
-use crate::review::{Name, label_rank};
+use crate::review::{Counting, Name, label_rank};
 
 pub const PHASES: [&str; 3] = ["early", "mid", "late"];
 const ARTEFACT: &str = "artefact";
@@ -23,6 +22,14 @@ pub struct Counts {
 }
 
 impl Counts {
+    /// For a kind of recording that has no latent phases.
+    pub fn without_phases(mut self) -> Self {
+        for bin in &mut self.bins {
+            bin.phase = None;
+        }
+        self
+    }
+
     pub fn caution(&self) -> Option<String> {
         let events = crate::text::count(self.elsewhere, "event");
         (self.elsewhere > 0)
@@ -54,7 +61,7 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
     let (artefacts, events): (Vec<&Item>, Vec<&Item>) =
         items.iter().partition(|item| same_label(&item.label, ARTEFACT));
     let usable_on = |channel: Option<&Name>| {
-        let is_on_it = |own: &Name| channel.is_some_and(|channel| same_channel(own, channel));
+        let is_on_it = |own: &ChannelSet| channel.is_some_and(|channel| own.includes(channel));
         let spoiling = artefacts.iter().filter(|item| item.channel.as_ref().is_none_or(is_on_it));
         let own = looked_at.iter().find(|(own, _)| Some(own) == channel);
         own.map_or(&analysed, |(_, spans)| spans)
@@ -68,12 +75,12 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
         .collect();
     // An event that lists several channels is one event of the whole recording.
     let place_of = |item: &Item| {
-        let Some(name) = &item.channel else { return Some(None) };
-        if let Some(own) = channels.iter().find(|&channel| channel == name) {
+        let Some(set) = &item.channel else { return Some(None) };
+        if let Some(own) = channels.iter().find(|channel| set.is_only(channel)) {
             return Some(Some(own));
         }
-        let alike = channels.iter().find(|channel| same_channel(name, channel))?;
-        Some((!name.contains(',')).then_some(alike))
+        let alike = channels.iter().find(|channel| set.includes(channel))?;
+        Some(set.only().map(|_| alike))
     };
     let elsewhere = events.iter().filter(|item| place_of(item).is_none()).count();
     let is_counted = |item: &&Item| {

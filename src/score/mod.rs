@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use crate::detect::events::Findings;
 use crate::detect::{Detector, Settings};
-use crate::recording::{Signal, Spans, same_channel};
+use crate::recording::{ChannelSet, Signal, Spans};
 use crate::review::Name;
 use crate::review::labels::{Item, Labels, same_label};
 
@@ -67,7 +67,7 @@ impl Terms {
 
     fn was_analysed(&self, item: &Item) -> bool {
         self.analysed.as_ref().is_none_or(|(channels, spans)| {
-            let on_one = |name: &Name| channels.iter().any(|channel| same_channel(channel, name));
+            let on_one = |own: &ChannelSet| channels.iter().any(|channel| own.includes(channel));
             spans.contains(item.extent.anchor_s())
                 && (self.any_channel
                     || self.rule == Rule::Szcore
@@ -78,7 +78,7 @@ impl Terms {
     fn allows_pair(&self, a: &Item, b: &Item) -> bool {
         let channels = a.channel.as_ref().zip(b.channel.as_ref());
         (self.labels.is_empty() || same_label(&a.label, &b.label))
-            && (self.any_channel || channels.is_none_or(|(a, b)| same_channel(a, b)))
+            && (self.any_channel || channels.is_none_or(|(a, b)| a.meets(b)))
     }
 }
 
@@ -161,7 +161,7 @@ pub fn compare(reference: &Labels, detections: &[Item], terms: &Terms) -> Outcom
 /// One detector's findings as items to score.
 pub fn items<'a>(findings: impl IntoIterator<Item = &'a Findings>) -> Vec<Item> {
     let of_channel = |findings: &'a Findings| {
-        let channel = Some(findings.channel.clone());
+        let channel = Some(ChannelSet::one(findings.channel.clone()));
         findings.detections.iter().map(move |d| Item {
             extent: d.extent,
             label: d.label.clone(),
@@ -182,8 +182,9 @@ pub fn with_answers<'a>(
     for answer in answers {
         let first = items.partition_point(|item| key(item) < answer.span.onset_s);
         let under = (first..items.len()).take_while(|&i| answer.span.contains(key(&items[i])));
-        let under: Vec<usize> =
-            under.filter(|&i| items[i].channel.as_ref() == Some(&answer.channel)).collect();
+        let under: Vec<usize> = under
+            .filter(|&i| items[i].channel.as_ref().is_some_and(|own| own.is_only(&answer.channel)))
+            .collect();
         // At a threshold where the peak is not found, the rater would not have been asked.
         if !under.is_empty() {
             under.into_iter().for_each(|i| replaced[i] = true);

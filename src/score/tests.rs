@@ -2,16 +2,15 @@ use rand::{Rng, SeedableRng};
 
 use super::counts::count;
 use super::*;
-use crate::recording::{Extent, Span};
-use crate::review::Answer;
-use crate::review::view::Counting;
+use crate::recording::{ChannelSet, Extent, Span};
+use crate::review::{Answer, Counting};
 use crate::testing::assert_close;
 
 fn item(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Item {
     Item {
         extent: Span::between(from_s, to_s).into(),
         label: label.into(),
-        channel: channel.map(Name::from),
+        channel: channel.map(ChannelSet::parse),
     }
 }
 

@@ -15,6 +15,7 @@ use super::transients::Transient;
 use super::{newborn, stream};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::recording::ChannelSet;
 use crate::recording::{Bytes, Hints, Montage, Recording, Span, edf};
 use crate::review::Name;
 use crate::review::labels::Item;
@@ -249,7 +250,7 @@ impl Canvas {
                 let item = Item {
                     extent: span.into(),
                     label: label.clone().unwrap_or("rhythm".into()),
-                    channel: Some(CHANNEL.into()),
+                    channel: Some(ChannelSet::one(CHANNEL)),
                 };
                 self.note(Truth { item, uv, is_event: label.is_some() });
             }
@@ -259,8 +260,11 @@ impl Canvas {
     fn wave(&mut self, apex_s: f64, ms: f64, uv: f64) {
         let wave = Transient::lasting(apex_s, ms / 1e3, uv);
         self.paint(Span::between(wave.onset_s(), wave.end_s()), |time_s| wave.at(time_s));
-        let item =
-            Item { extent: wave.extent(), label: wave.label.into(), channel: Some(CHANNEL.into()) };
+        let item = Item {
+            extent: wave.extent(),
+            label: wave.label.into(),
+            channel: Some(ChannelSet::one(CHANNEL)),
+        };
         self.note(Truth { item, uv, is_event: uv.abs() >= least_uv(wave.label) });
     }
 

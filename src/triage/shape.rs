@@ -23,6 +23,7 @@ const BLOCK_S: f64 = 16.0;
 
 #[derive(Debug)]
 pub struct Shape {
+    pub is_eeg: bool,
     /// In the signal's unit, from the median of the stretch.
     pub points: [f32; POINTS],
     /// The most that the apex stands clear of both its sides, on average.
@@ -55,8 +56,8 @@ impl Shapes {
             signals.iter().enumerate().map(|(row, signal)| (&*signal.name, row)).collect();
         let mut blocks: BTreeMap<_, Vec<&Event>> = BTreeMap::new();
         for &event in events.iter().filter(|event| !known.contains_key(&event.key())) {
-            let row = event.channel.as_deref().map_or(Some(0), |name| {
-                [name].into_iter().chain(name.split(',')).find_map(|name| rows.get(name).copied())
+            let row = event.channel.as_ref().map_or(Some(0), |channels| {
+                channels.names().iter().find_map(|name| rows.get(&**name).copied())
             });
             let time_s = event.extent.anchor_s();
             let Some((row, signal)) = row.and_then(|row| Some((row, signals.get(row)?))) else {
@@ -94,12 +95,17 @@ fn cut(
     let trace = Chunk::new(signal, run, offsets_s).clean(margin_s, None)?.trace;
     Ok(events
         .iter()
-        .map(|event| (event.key(), Shape::new(&trace, event.extent.anchor_s(), width_s).into()))
+        .map(|event| {
+            (
+                event.key(),
+                Shape::new(&trace, signal.is_eeg, event.extent.anchor_s(), width_s).into(),
+            )
+        })
         .collect())
 }
 
 impl Shape {
-    fn new(trace: &Series<f64>, apex_s: f64, width_s: f64) -> Self {
+    fn new(trace: &Series<f64>, is_eeg: bool, apex_s: f64, width_s: f64) -> Self {
         let within = |span: Span| &trace.values[trace.between(span.onset_s, span.end_s())];
         let at = |time_s: f64| {
             let place = ((time_s - trace.start_s) * trace.rate_hz)
@@ -141,6 +147,7 @@ impl Shape {
         let mut features =
             [amplitude.ln(), (amplitude / background).ln()].into_iter().chain(shares);
         Self {
+            is_eeg,
             points: std::array::from_fn(point),
             amplitude: amplitude as f32,
             features: std::array::from_fn(|_| features.next().unwrap_or(0.0) as f32),

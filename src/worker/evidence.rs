@@ -18,6 +18,8 @@ const FREQUENCIES: usize = 64;
 const COLUMNS: usize = 300;
 
 pub struct Evidence {
+    /// The trace that it was measured on.
+    pub signal: Signal,
     /// What `line` covers.
     pub span: Span,
     pub line: Line,
@@ -49,6 +51,7 @@ pub fn evidence(signal: &Signal, extent: Extent, filters: Filters) -> Result<Opt
     let apex = clean.trace.between(extent.anchor_s(), f64::MAX).start;
 
     Ok(Some(Evidence {
+        signal: signal.clone(),
         span,
         line,
         wave: (duration_s <= LONGEST_WAVE_S)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::grid::Grid;
 use crate::dsp::Series;
 use crate::dsp::stats::{median, quantile};
+use crate::dsp::ticks::round_step;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{Filters, Run, Signal, Span};
@@ -21,6 +22,8 @@ pub struct Line {
     pub centre: f64,
     /// How far from the centre all but the rarest values lie.
     pub reach: f64,
+    /// How far from the centre the farthest value lies.
+    pub farthest: f64,
 }
 
 impl Line {
@@ -32,6 +35,13 @@ impl Line {
     pub fn range(&self, least: f64) -> (f64, f64) {
         let values = self.points().map(|(_, value)| value - self.centre);
         values.fold((-least, least), |(low, high), value| (low.min(value), high.max(value)))
+    }
+
+    /// For a trace that is scaled to fit its row: a round value that half the row stands for. It
+    /// takes in every value, since a marker channel is flat but for its rare pulses.
+    pub fn half_row(&self) -> f64 {
+        let is_flat = self.farthest <= 1e-9 * self.centre.abs().max(1.0);
+        if is_flat { 1.0 } else { round_step(self.farthest) }
     }
 
     /// The point nearest to a time, unless that is in a gap.
@@ -84,6 +94,8 @@ pub fn lines(
         line.centre = median(line.points().map(|point| point.1)).unwrap_or(0.0);
         line.reach =
             quantile(line.points().map(|p| (p.1 - line.centre).abs()), 0.99).unwrap_or(0.0);
+        let (low, high) = line.range(0.0);
+        line.farthest = high.max(-low);
     }
     Ok(lines)
 }

@@ -56,6 +56,18 @@ impl Scan {
         settings: &Settings,
         room: usize,
     ) -> bool {
+        self.advance_if(true, worker, wanted, settings, room)
+    }
+
+    /// As [`Self::advance`]. Unless `may_work`, it gives up any job and only takes stock.
+    pub fn advance_if(
+        &mut self,
+        may_work: bool,
+        worker: &Worker,
+        wanted: &[&Signal],
+        settings: &Settings,
+        room: usize,
+    ) -> bool {
         let detector = self.detector;
         let measuring = settings.for_measuring(detector);
         if measuring != self.settings {
@@ -85,7 +97,7 @@ impl Scan {
             usable().filter(|signal| !self.current.contains(&signal.name)).collect();
         self.count = (usable().count() - missing.len(), usable().count());
         let is_usable = |name: &Name| usable().any(|signal| signal.name == *name);
-        let dropped = self.running.take_if(|(names, _)| !names.iter().all(is_usable));
+        let dropped = self.running.take_if(|(names, _)| !may_work || !names.iter().all(is_usable));
         self.behind.extend(dropped.into_iter().flat_map(|(names, _)| names));
         // Channels of one recording take much the same.
         let needed = self.measured.values().map(|measurement| measurement.bytes).max().unwrap_or(0);
@@ -97,7 +109,9 @@ impl Scan {
                 self.behind.iter().filter_map(|name| usable().find(|signal| signal.name == *name)),
             );
         }
-        if let Some(first) = next.first().filter(|_| self.running.is_none() && !self.stopped) {
+        if let Some(first) =
+            next.first().filter(|_| may_work && self.running.is_none() && !self.stopped)
+        {
             next.truncate((BATCH / first.length().max(1)).max(1));
             self.start(worker, &next, settings.clone());
         }
@@ -138,6 +152,20 @@ impl Scan {
                 self.behind.push(name.clone());
             }
         }
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    /// Whether every channel that was wanted has been measured.
+    pub fn is_complete(&self) -> bool {
+        self.count.0 > 0 && self.count.0 == self.count.1
+    }
+
+    /// About how much more memory the channels that are left will take.
+    pub fn bytes_to_come(&self) -> usize {
+        (self.count.1 - self.count.0) * self.bytes() / self.measured.len().max(1)
     }
 
     pub fn bytes(&self) -> usize {

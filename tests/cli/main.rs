@@ -1,5 +1,6 @@
 //! The command line, through the real binary.
 
+mod channels;
 mod cohort;
 mod contract;
 mod convert;

@@ -2,7 +2,7 @@
 
 use eframe::egui::{Context, Event, Key, KeyboardShortcut, Modifiers, Popup};
 
-use super::Action;
+use super::{Action, DIGITS};
 
 fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool {
     // Which symbols and digits need Shift depends on the keyboard, so it means nothing with those.
@@ -12,6 +12,28 @@ fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool 
         && !modifiers.alt
         && shortcut.modifiers.command == modifiers.command
         && (!minds_shift || shortcut.modifiers.shift == modifiers.shift)
+}
+
+/// With Shift held, a digit key types a symbol, so it is known by its place on the keyboard.
+/// `typed` is the text of this frame. Some keyboards need Shift to type the digit itself.
+fn shifted_digit(physical_key: Option<Key>, modifiers: Modifiers, typed: &str) -> Option<usize> {
+    let digit = DIGITS.iter().position(|&key| Some(key) == physical_key)?;
+    let is_shift_alone = modifiers.shift && !modifiers.alt && !modifiers.command;
+    (is_shift_alone && !typed.contains(&digit.to_string())).then_some(digit)
+}
+
+fn action_of(
+    key: Key,
+    physical_key: Option<Key>,
+    modifiers: Modifiers,
+    typed: &str,
+) -> Option<Action> {
+    let by_name = Action::all()
+        .find(|action| action.keys().iter().any(|shortcut| matches(shortcut, key, modifiers)));
+    match (by_name, shifted_digit(physical_key.or(Some(key)), modifiers, typed)) {
+        (None | Some(Action::Digit(_)), Some(digit)) => Some(Action::DigitOnAllChannels(digit)),
+        _ => by_name,
+    }
 }
 
 /// Removes this frame's presses of action keys from the input, in order.
@@ -25,14 +47,15 @@ pub fn take_pressed(context: &Context) -> Vec<Action> {
     let widget_has_focus = context.memory(|memory| memory.focused().is_some());
     let mut actions = Vec::new();
     context.input_mut(|input| {
+        let texts = input.events.iter().filter_map(|event| {
+            if let Event::Text(text) = event { Some(text.as_str()) } else { None }
+        });
+        let typed: String = texts.collect();
         input.events.retain(|event| {
-            let &Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
+            let &Event::Key { key, physical_key, pressed: true, repeat, modifiers } = event else {
                 return true;
             };
-            let action = Action::all()
-                .find(|action| {
-                    action.keys().iter().any(|shortcut| matches(shortcut, key, modifiers))
-                })
+            let action = action_of(key, physical_key, modifiers, &typed)
                 .filter(|_| !(widget_has_focus && widget_keys.contains(&key)));
             actions.extend(action.filter(|action| !repeat || action.repeats()));
             action.is_none()
@@ -55,5 +78,18 @@ mod tests {
                 assert_eq!(Action::all().filter(meant).collect::<Vec<_>>(), [action]);
             }
         }
+    }
+
+    #[test]
+    fn shift_with_a_digit_key_means_all_channels_whatever_it_types() {
+        let shifted = |key, place, typed| action_of(key, Some(place), Modifiers::SHIFT, typed);
+        assert_eq!(
+            shifted(Key::Exclamationmark, Key::Num1, "!"),
+            Some(Action::DigitOnAllChannels(1))
+        );
+        assert_eq!(shifted(Key::Num2, Key::Num2, "@"), Some(Action::DigitOnAllChannels(2)));
+        // A French keyboard types its digits with Shift, and a Swiss one its plus sign.
+        assert_eq!(shifted(Key::Num2, Key::Num2, "2"), Some(Action::Digit(2)));
+        assert_eq!(shifted(Key::Plus, Key::Num1, "+"), Some(Action::GainUp));
     }
 }

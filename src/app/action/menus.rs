@@ -8,7 +8,9 @@ use crate::app::prefs::Theme;
 use crate::app::session::Fault::{FalseAlarm, Miss};
 use crate::app::session::{Sheet, Tab};
 use crate::lesson::practice::Difficulty;
+use crate::recording::Profile;
 use crate::review::clock::Telling;
+use crate::review::view::Slot;
 
 /// A group with a name is a submenu.
 type Group = (&'static str, &'static [Action]);
@@ -61,9 +63,32 @@ pub const MENUS: [(&str, &[Group]); 9] = [
         &[
             ("", &[ZoomIn, ZoomOut, ZoomAll]),
             ("", &[GainUp, GainDown, FitGain, Invert]),
-            ("", &[SeizureView, ToggleCleaned]),
+            (
+                "Profile",
+                &[
+                    SetProfile(Profile::Fetal),
+                    SetProfile(Profile::Scalp),
+                    SetProfile(Profile::Newborn),
+                    SetProfile(Profile::Intracranial),
+                    ToggleNewborn,
+                    ResetProfile,
+                ],
+            ),
+            ("", &[TracesOnly, ToggleCleaned]),
             ("", &[EditMontage, EditChannels, ToggleBad]),
-            ("Panes", &[Pane(1), Pane(2), Pane(3), Pane(4), Columns, Aeeg, Dsa]),
+            (
+                "Panes",
+                &[
+                    Pane(Slot::Picture(0)),
+                    Pane(Slot::Picture(1)),
+                    Pane(Slot::Picture(2)),
+                    Pane(Slot::Picture(3)),
+                    Pane(Slot::Detectors),
+                    Columns,
+                    Aeeg,
+                    Dsa,
+                ],
+            ),
             (
                 "Time",
                 &[Tell(Telling::Elapsed), Tell(Telling::TimeOfDay), Tell(Telling::SinceInsult)],
@@ -210,7 +235,7 @@ impl Action {
         };
         let selection = session.selection.as_ref();
         match self {
-            _ if session.view.blind && self.unblinds() => false,
+            _ if session.setup().blind && self.unblinds() => false,
             ReadAgain => session.recording.unstated.is_any(),
             Undo => session.history.can_undo(),
             Redo => session.history.can_redo(),
@@ -246,14 +271,16 @@ impl Action {
         let session = app.session.as_ref()?;
         let view = &session.view;
         Some(match self {
-            Pane(index) => view.layout.panes[index].shown,
+            Pane(slot) => view.layout.shows(slot),
+            TracesOnly => view.layout.traces_only,
+            SetProfile(profile) => session.profile() == profile,
             Columns => view.layout.columns,
             Aeeg => view.trends.aeeg,
             Dsa => view.trends.dsa,
             Tell(telling) => view.telling == telling,
-            Blind => view.blind,
+            Blind => session.setup().blind,
             Track => session.is_tracking(),
-            Propose => view.proposing,
+            Propose => session.setup().proposing,
             _ => return None,
         })
     }
@@ -263,6 +290,9 @@ impl Action {
         match self {
             Digit(digit) => {
                 app.prefs.labels().of_key(digit).map(|label| format!("Label as {}", label.name))
+            }
+            Tell(Telling::SinceInsult) if let Some(session) = &app.session => {
+                Some(format!("Time since {}", session.profile().time_zero()))
             }
             _ => Some(self.text()),
         }

@@ -13,7 +13,9 @@ use super::prefs::Theme;
 use super::session::{self, Sheet, Tab};
 use crate::lesson::BUILT_IN;
 use crate::lesson::practice::Difficulty;
+use crate::recording::Profile;
 use crate::review::clock::Telling;
+use crate::review::view::Slot;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
@@ -32,6 +34,8 @@ pub enum Action {
     Redo,
     /// A count in the queue, and a label anywhere else.
     Digit(usize),
+    /// The same, but a mark that it makes is on all channels.
+    DigitOnAllChannels(usize),
     Accept,
     Reject,
     Delete,
@@ -66,7 +70,10 @@ pub enum Action {
     NamePreset,
     Toggle(Sheet),
     Fit,
-    SeizureView,
+    SetProfile(Profile),
+    /// To the newborn profile, or back from it.
+    ToggleNewborn,
+    ResetProfile,
     ToggleCleaned,
 
     ReviewedAndOn,
@@ -78,8 +85,8 @@ pub enum Action {
     EditLabels,
     EditChannels,
     ToggleBad,
-    /// By its entry in the layout.
-    Pane(usize),
+    Pane(Slot),
+    TracesOnly,
     Columns,
     Aeeg,
     Dsa,
@@ -192,6 +199,7 @@ impl Action {
             Undo => ("Undo", vec![ctrl(Key::Z)]),
             Redo => ("Redo", vec![ctrl_shift(Key::Z), ctrl(Key::Y)]),
             Digit(digit) => ("Label", vec![key(DIGITS[digit])]),
+            DigitOnAllChannels(digit) => ("Label on all channels", vec![shift(DIGITS[digit])]),
             Accept => ("Accept", vec![key(Key::A)]),
             Reject => ("Reject", vec![key(Key::R)]),
             Delete => ("Delete", vec![key(Key::Delete), key(Key::Backspace)]),
@@ -231,7 +239,9 @@ impl Action {
             Toggle(Sheet::Sweep) => ("Sweep", vec![key(Key::W)]),
             Toggle(Sheet::Counts) => ("Counts over time", vec![key(Key::C)]),
             OpenNewbornDemo => ("Open the simulated newborn", vec![]),
-            SeizureView => ("Set up for seizures", vec![key(Key::Z)]),
+            SetProfile(profile) => return (format!("{} profile", profile.title()), vec![]),
+            ToggleNewborn => ("To the newborn profile and back", vec![key(Key::Z)]),
+            ResetProfile => ("Forget my changes to this profile", vec![]),
             ToggleCleaned => ("Time-frequency filter", vec![key(Key::K)]),
             Toggle(Sheet::Training) => ("Train a seizure detector", vec![key(Key::J)]),
             Fit => ("Fit to the labels", vec![]),
@@ -249,9 +259,17 @@ impl Action {
 
             MarkMiddle => ("Mark the middle of the page", vec![key(Key::Insert), ctrl(Key::N)]),
             EditLabels => ("Labels, colours and keys…", vec![ctrl(Key::T)]),
-            EditChannels => ("Choose and order channels…", vec![ctrl(Key::H)]),
+            EditChannels => ("Channels, types and units…", vec![ctrl(Key::H)]),
             ToggleBad => ("Channel is bad or not", vec![shift(Key::B)]),
-            Pane(index) => (super::panes::PANE_NAMES[index], vec![ctrl(DIGITS[index])]),
+            Pane(slot) => {
+                let digit = match slot {
+                    Slot::Traces => None,
+                    Slot::Picture(index) => Some([1, 2, 3, 8][index]),
+                    Slot::Detectors => Some(4),
+                };
+                (slot.name(), digit.map(|digit| ctrl(DIGITS[digit])).into_iter().collect())
+            }
+            TracesOnly => ("Traces only", vec![shift(Key::T)]),
             Columns => ("Pictures beside the traces", vec![ctrl(Key::Num5)]),
             Aeeg => ("aEEG trend", vec![ctrl(Key::Num6)]),
             Dsa => ("Density spectral array", vec![ctrl(Key::Num7)]),

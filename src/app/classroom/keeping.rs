@@ -70,14 +70,10 @@ impl App {
                 write(&stage, Format::Edf, false, &path, progress)?;
             }
             if !path_for(&path, &rater).exists() {
-                let file = ReviewFile::new(
-                    recording,
-                    None,
-                    &rater,
-                    &Review::tuned(stage.tuning.clone()),
-                    &view,
-                );
-                Store::new(path_for(&path, &rater)).save(&file)?;
+                let review = Review::new(stage.tuning.clone(), stage.scene.setup());
+                Store::new(path_for(&path, &rater))
+                    .save(&ReviewFile::new(recording, None, &rater, &review))?;
+                crate::review::view::file::write_beside(&path_for(&path, &rater), &view)?;
             }
             Ok(path)
         };

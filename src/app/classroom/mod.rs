@@ -36,7 +36,9 @@ impl Action {
     pub(super) fn suits_class(self, may_mark: bool) -> bool {
         use Action::*;
         match self {
-            Undo | Redo | Digit(_) | Delete | Nudge(_) | MarkMiddle => may_mark,
+            Undo | Redo | Digit(_) | DigitOnAllChannels(_) | Delete | Nudge(_) | MarkMiddle => {
+                may_mark
+            }
             Pick(purpose) => matches!(
                 purpose,
                 Purpose::Open
@@ -51,7 +53,7 @@ impl Action {
             | Look(_) | Calibrate => true,
             Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
             | Deselect | Ruler => true,
-            GainUp | GainDown | Invert | Pane(_) | SidePanel | Present => true,
+            GainUp | GainDown | Invert | Pane(_) | TracesOnly | SidePanel | Present => true,
             OpenLesson(_) | TurnLesson(_) | Practise(_) | ToWorkbench | LeaveClass => true,
             _ => false,
         }
@@ -62,7 +64,7 @@ impl App {
     /// Whether the user's own review is blind, on show or not.
     pub(super) fn is_blind(&self) -> bool {
         let own = self.classroom.as_ref().map_or(&self.session, |classroom| &classroom.waiting);
-        own.as_ref().map_or(self.blind, |session| session.view.blind)
+        own.as_ref().map_or(self.blind, |session| session.setup().blind)
     }
 
     pub(super) fn teaching(&self) -> Option<&Teaching> {
@@ -96,7 +98,8 @@ impl App {
 
     fn enter(&mut self, course: Course) {
         self.leave_class();
-        (self.opening, self.error, self.side_panel) = (None, None, true);
+        (self.opening, self.locating) = (None, None);
+        (self.error, self.side_panel) = (None, true);
         self.classroom = Some(Classroom { course, waiting: self.session.take() });
     }
 

@@ -1,27 +1,24 @@
 //! The detectors with their state and settings, and the labels to mark with.
 
-use eframe::egui::{Button, Checkbox, CollapsingHeader, Id, ProgressBar, Sides, Ui};
+use eframe::egui::{Button, Checkbox, CollapsingHeader, Id, ProgressBar, RichText, Sides, Ui};
 
+use crate::analysis::left_out::LeftOut;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Tab};
+use crate::app::session::{Session, Standby, Tab};
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::widgets::fields::{parameter_field, parameter_slider};
 use crate::app::widgets::{button, caution, hint, keyed_button, trigger};
 use crate::app::{App, format};
 use crate::detect::{Kind, Parameter, Stage, preset};
 use crate::files;
-
-/// A threshold this far under the suggested one lets much of the background through.
-const TOO_LOW_BY: f64 = 6.0;
+use crate::recording::Signal;
 
 pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) {
-    if session.view.blind {
+    if session.setup().blind {
         ui.label("Detections and other people's labels are hidden.");
-        crate::app::widgets::keyed_button(ui, "Leave blind mode", Action::Blind, commands);
-        ui.separator();
-        return pens(ui, session, commands);
+        return keyed_button(ui, "Leave blind mode", Action::Blind, commands);
     }
     list(ui, session, commands);
     ui.horizontal(|ui| {
@@ -58,8 +55,29 @@ pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) 
         CollapsingHeader::new("More settings")
             .show_unindented(ui, |ui| more_settings(ui, session, commands));
     }
+    left_out(ui, session, commands);
+}
+
+fn left_out(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    const NAMED: usize = 6;
+    let groups = session.left_out();
+    if groups.is_empty() {
+        return;
+    }
     ui.separator();
-    pens(ui, session, commands);
+    for LeftOut { names, reason, is_a_fault } in groups {
+        let more = if names.len() > NAMED {
+            format!(" and {} more", names.len() - NAMED)
+        } else {
+            String::new()
+        };
+        let text = format!(
+            "Not analysed: {}{more} ({reason})",
+            names[..names.len().min(NAMED)].join(", ")
+        );
+        if is_a_fault { caution(ui, text) } else { hint(ui, text) }
+    }
+    button(ui, Action::EditChannels, commands);
 }
 
 /// Whether the seizure detectors are listed. It follows the active one until the user chooses.
@@ -94,7 +112,7 @@ fn list(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         }
         for (index, analysis) in listed {
             let (title, mut on) = (analysis.about().title, session.is_on(index));
-            let count = if on { analysis.count().to_string() } else { String::new() };
+
             let name = |ui: &mut Ui| {
                 if ui
                     .add(Checkbox::without_text(&mut on))
@@ -107,9 +125,54 @@ fn list(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                     commands.change(Change::Activate(index));
                 }
             };
-            Sides::new().show(ui, name, |ui| ui.weak(count));
+            Sides::new().show(ui, name, |ui| tally(ui, session, index));
         }
     });
+}
+
+/// What a detector finds, or would find if it were on.
+fn tally(ui: &mut Ui, session: &Session, index: usize) {
+    let analysis = &session.analyses[index];
+    let state = if session.is_running(index) {
+        Standby::Counted(analysis.count(), analysis.background)
+    } else {
+        analysis.standby()
+    };
+    let (text, help) = match state {
+        Standby::Counted(count, check) if check.is_mostly_inside() => {
+            let text = RichText::new(format!("{count}, in background"))
+                .small()
+                .color(Palette::of(ui).attention);
+            (text, check.warning().map(|warning| format!("This count means little: {warning}.")))
+        }
+        Standby::Counted(count, _) => (RichText::new(count.to_string()).weak(), None),
+        Standby::Waiting => (RichText::new("…").weak(), Some("It is being measured.".into())),
+        Standby::TooLarge => (
+            RichText::new("–").weak(),
+            Some("It does not fit in memory beside the others. Tick it to run it.".into()),
+        ),
+        Standby::Idle => (RichText::new("–").weak(), Some(why_idle(session, index))),
+    };
+    let response = ui.label(text);
+    if let Some(help) = help {
+        response.on_hover_text(help);
+    }
+}
+
+fn why_idle(session: &Session, index: usize) -> String {
+    let (analysis, analysed) = (&session.analyses[index], session.analysed());
+    let objection = |signal: &&Signal| {
+        Some(format!(
+            "{} {}.",
+            signal.name,
+            analysis.detector().objection(signal, &analysis.settings)?
+        ))
+    };
+    match analysed.iter().find_map(objection) {
+        _ if analysis.lacks_model() => "It needs a model: train one, or open one.".into(),
+        Some(objection) => objection,
+        None => "It has not been measured. Tick it to run it.".into(),
+    }
 }
 
 fn presets(ui: &mut Ui, app: &App, commands: &mut Commands) {
@@ -133,7 +196,7 @@ fn presets(ui: &mut Ui, app: &App, commands: &mut Commands) {
 
 /// How the analysis falls short of the whole recording at its own rate, if it does.
 pub fn limits(session: &Session) -> Option<String> {
-    let scope = &session.view.scope;
+    let scope = &session.setup().scope;
     let spans = (!scope.spans.is_empty())
         .then(|| format!("only {}", format::duration(scope.spans.total_s())));
     let rate = scope.rate_hz.map(|rate_hz| format!("at {rate_hz} Hz"));
@@ -198,17 +261,25 @@ pub fn thresholds(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(sheet) = session.training_sheet() {
         button(ui, Action::Toggle(sheet), commands);
     }
-    let Some(suggested) = analysis.suggested_threshold().filter(|_| session.tab == Tab::Detect)
-    else {
+    if session.tab != Tab::Detect {
         return;
-    };
-    keyed_button(ui, "Suggest from the background", Action::SuggestThreshold, commands);
-    if analysis.threshold() < suggested - TOO_LOW_BY {
-        let unit = about.threshold.unit();
-        let text = format!(
-            "This threshold is inside the background, which suggests {suggested:.0} {unit}."
+    }
+    let suggested = analysis.suggested_threshold();
+    if suggested.is_some() {
+        keyed_button(ui, "Suggest from the background", Action::SuggestThreshold, commands);
+    }
+    if let Some(warning) = analysis.background.warning() {
+        let advice = suggested.filter(|&suggested| suggested > analysis.threshold()).map_or(
+            String::new(),
+            |suggested| {
+                format!(
+                    " The background suggests {} {}.",
+                    format::number(suggested),
+                    about.threshold.unit()
+                )
+            },
         );
-        caution(ui, text);
+        caution(ui, format!("Here {warning}, and asks nothing in the queue.{advice}"));
     }
 }
 
@@ -238,7 +309,6 @@ fn more_settings(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 }
 
 pub fn pens(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    ui.label(strong("Mark by hand"));
     ui.horizontal_wrapped(|ui| {
         for label in session.labels.0.iter().filter(|label| !label.hidden) {
             let digit = strong(label.key.map_or("•".into(), |digit| digit.to_string()))
@@ -252,6 +322,6 @@ pub fn pens(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     });
     hint(
         ui,
-        "Point at a wave and press its digit, or drag over a span. Hold Shift to mark all channels.",
+        "To mark a wave, point at it and press a digit, or drag over it. With Shift, on all channels.",
     );
 }

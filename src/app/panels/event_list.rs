@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         "{} confirmed, {} rejected, {} unreviewed",
         census.confirmed, census.rejected, census.unreviewed
     ));
-    if session.view.proposing {
+    if session.setup().proposing {
         let [kept, out] = census.proposed;
         hint(ui, format!("Of those, {kept} are proposed and {out} proposed out."));
     }
@@ -87,7 +87,7 @@ fn row(ui: &mut Ui, session: &Session, event: &Event, selected: bool) -> bool {
         painter.rect_filled(rect, 3.0, fill);
     }
     let time = session.clock().text(event.time_s(), 2);
-    let channel = event.channel.as_deref().unwrap_or("");
+    let channel = event.channel_text().unwrap_or("");
     let colour = if event.origin.is_rejected() { palette.faint_text } else { palette.text };
     let at = |x: f32| pos2(rect.left() + x, rect.center().y);
     glyph(painter, palette, at(9.0), 4.0, event);

@@ -24,9 +24,9 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
     let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT + 16.0));
     let (left, right) =
         room.with_max_y(room.top() + HEIGHT).shrink(1.0).split_left_right_at_fraction(0.54);
-    match session.page.evidence() {
-        Some((row, evidence)) => {
-            let unit = &session.signals[row].unit;
+    match session.page.evidence(event.channel.as_ref()) {
+        Some(Some(evidence)) => {
+            let unit = &evidence.signal.unit;
             waveform(ui, left.with_max_x(left.right() - 8.0), session, event, evidence);
             spectrum(ui, right, evidence);
             // Where morphology found the wave, the figures are the very ones that it judged by.
@@ -34,13 +34,20 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
                 finders.iter().find(|(analysis, ..)| analysis.about().id == MORPHOLOGY.about().id);
             let judged = judged
                 .and_then(|(_, m, detection)| m.candidates[detection.candidate].waves.first());
-            let text = match event.channel.as_deref().filter(|_| event.is_episode()) {
-                Some(channels) => format!("On {}", channels.replace(',', ", ")),
+            let text = match event.channel.as_ref().filter(|_| event.is_episode()) {
+                Some(channels) => format!("On {}", channels.names().join(", ")),
                 None if event.extent.duration_s > LONG_EVENT_S => String::new(),
                 None => measurements(judged.or(evidence.wave.as_ref()), unit),
             };
             ui.label(RichText::new(text).small());
+            let name = &evidence.signal.name;
+            if session.row_of(name).is_none() {
+                hint(ui, format!("Measured on {name}, which is not among the traces shown."));
+            } else if event.channel.as_ref().is_none_or(|own| own.only().is_none()) {
+                hint(ui, format!("Drawn from {name}."));
+            }
         }
+        Some(None) => hint(ui, "The recording has no samples of its channel at this time.\n "),
         None => hint(ui, " \n "),
     }
     for (analysis, measurement, detection) in finders {
@@ -88,7 +95,11 @@ fn waveform(ui: &Ui, rect: Rect, session: &Session, event: &Event, evidence: &Ev
     );
     let (low, high) = line.range(1.0);
     let range = (low - 0.08 * (high - low), high + 0.08 * (high - low));
-    let range = if session.view.negative_up { (range.1, range.0) } else { range };
+    let range = if session.view.polarity(evidence.signal.is_eeg) < 0.0 {
+        (range.1, range.0)
+    } else {
+        range
+    };
     draw_line(
         &plot.painter(ui),
         plot,

@@ -13,7 +13,7 @@ use crate::app::theme::{label_colour, strong};
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint, keyed_button};
 use crate::detect::events::{Event, Origin};
-use crate::recording::Span;
+use crate::recording::{ChannelSet, Span};
 
 fn note_id() -> Id {
     Id::unique("note")
@@ -30,12 +30,12 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Comman
     let is_mark = matches!(event.origin, Origin::Mark(_));
     let is_verdict = matches!(event.origin, Origin::Accepted(_) | Origin::Rejected(_));
     if !is_mark {
-        let (channel, time) = (
-            event.channel.as_deref().unwrap_or("All channels"),
-            session.clock().text(event.time_s(), 3),
-        );
-        let listed = channel.split(',').count();
-        let channel = if listed > 1 { format::count(listed, "channel") } else { channel.into() };
+        let time = session.clock().text(event.time_s(), 3);
+        let channel = match event.channel.as_ref().map(ChannelSet::names) {
+            None => "All channels".into(),
+            Some([name]) => name.to_string(),
+            Some(names) => format::count(names.len(), "channel"),
+        };
         ui.label(format!("{channel} at {time}, {}", format::duration(event.extent.duration_s)));
     }
     let fields = |ui: &mut Ui| {
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Comman
         }
         _ => button(ui, Action::Delete, commands),
     });
-    if !session.is_empty() && !session.view.blind && !event.is_episode() {
+    if !session.is_empty() && !session.setup().blind && !event.is_episode() {
         button(ui, Action::FindSimilar, commands);
     }
     if !session.is_empty() {
@@ -110,11 +110,17 @@ fn channel(ui: &mut Ui, session: &Session, event: &Event, commands: &mut Command
     let caption = ui.weak("Channel");
     let text = |channel: Option<&str>| channel.unwrap_or("All channels").to_owned();
     let combo = ComboBox::from_id_salt("channel").width(ui.available_width()).truncate();
-    let list = combo.selected_text(text(event.channel.as_deref())).show_ui(ui, |ui| {
+    let list = combo.selected_text(text(event.channel_text())).show_ui(ui, |ui| {
         for channel in
             [None].into_iter().chain(session.signals.iter().map(|signal| Some(signal.name.clone())))
         {
-            if ui.selectable_label(channel == event.channel, text(channel.as_deref())).clicked() {
+            if ui
+                .selectable_label(
+                    channel.as_deref() == event.channel_text(),
+                    text(channel.as_deref()),
+                )
+                .clicked()
+            {
                 commands.change(Change::Rechannel(channel));
             }
         }

@@ -56,8 +56,8 @@ fn identity(ui: &mut Ui, session: &Session) {
     let palette = Palette::of(ui);
     let badges = [
         (session.recording.simulated, "Simulated, not a real recording"),
-        (session.view.blind, "Blind"),
-        (session.view.proposing && !session.view.blind, "With proposals"),
+        (session.setup().blind, "Blind"),
+        (session.setup().proposing && !session.setup().blind, "With proposals"),
     ];
     for (_, text) in badges.into_iter().filter(|(is_shown, _)| *is_shown) {
         let badge = Frame::new()

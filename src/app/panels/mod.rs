@@ -86,16 +86,23 @@ fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands
         }
     });
     ui.separator();
+    let frame = Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO });
+    // The labels have the bottom to themselves, so that making a mark does not move them.
+    if matches!(session.tab, Tab::Detect | Tab::Events) {
+        Panel::bottom("pens").frame(frame).show(ui, |ui| detect::pens(ui, session, commands));
+    }
     if let Some(event) = session.selection.as_ref().filter(|_| session.tab != Tab::Queue) {
-        let frame = Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO });
         let most = ui.available_height() * if session.tab == Tab::Events { 0.68 } else { 0.55 };
-        Panel::bottom("inspector").frame(frame).show(ui, |ui| {
-            ScrollArea::vertical()
-                .max_height(most)
-                .min_scrolled_height(most)
-                .auto_shrink([false, true])
-                .show(ui, |ui| inspector::show(ui, session, event, commands));
-        });
+        Panel::bottom("inspector").frame(frame.inner_margin(Margin::symmetric(0, 6))).show(
+            ui,
+            |ui| {
+                ScrollArea::vertical()
+                    .max_height(most)
+                    .min_scrolled_height(most)
+                    .auto_shrink([false, true])
+                    .show(ui, |ui| inspector::show(ui, session, event, commands));
+            },
+        );
     }
     let scrolling = ScrollArea::vertical().id_salt(session.tab as usize).auto_shrink(false);
     CentralPanel::no_frame().show(ui, |ui| match session.tab {
@@ -111,7 +118,9 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
     ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).paper);
     ui.vertical_centered(|ui| {
         ui.add_space(ui.available_height() / 3.0);
-        if let Some((text, fraction)) = app.file_job().filter(|_| app.opening.is_some()) {
+        if let Some((text, fraction)) =
+            app.file_job().filter(|_| app.opening.is_some() || app.locating.is_some())
+        {
             ui.label(text);
             ui.add(ProgressBar::new(fraction).desired_width(280.0).desired_height(8.0));
             return keyed_button(ui, "Cancel", Action::StopFileJobs, commands);

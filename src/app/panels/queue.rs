@@ -1,7 +1,8 @@
 //! One non-resolvable peak at a time: its EEG over its power, and the question.
 
 use eframe::egui::{
-    Align2, Button, CursorIcon, ProgressBar, Rangef, Rect, Sense, Sides, Stroke, Ui, pos2, vec2,
+    Align2, Button, CursorIcon, Label, ProgressBar, Rangef, Rect, Sense, Sides, Stroke, Ui, pos2,
+    vec2,
 };
 
 use crate::app::action::{Action, Way};
@@ -34,7 +35,9 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             .desired_height(4.0)
             .fill(Palette::of(ui).accent),
     );
-    ui.label(format!("{} at {}", question.channel, session.clock().text(question.time_s(), 2)));
+    // Nothing above the answers may wrap, or they would move from peak to peak.
+    let place = format!("{} at {}", question.channel, session.clock().text(question.time_s(), 2));
+    ui.add(Label::new(place).truncate());
 
     let answer = session.shown_answer(question);
     let height = ((ui.clip_rect().height() - 330.0) / 3.0).clamp(56.0, 130.0);
@@ -48,7 +51,6 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     spikes(ui, above, session, question, &answer, commands);
     power(ui, below, session, question);
     ui.add_space(18.0);
-    hint(ui, reasons(question));
 
     let count = answer.spikes.len();
     let state = if question.answer.is_some() { "You said" } else { "Suggested:" };
@@ -65,6 +67,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             keyed_button(ui, "Undo", Action::Undo, commands)
         });
     });
+    hint(ui, reasons(question));
     hint(
         ui,
         match question.answer {
@@ -127,14 +130,13 @@ fn backdrop(ui: &Ui, plot: Plot, shaded: Span, title: &str) {
 }
 
 fn eeg(ui: &Ui, plot: Plot, session: &Session, question: &Question) {
-    let Some(line) = session.row_of(&question.channel).and_then(|row| session.page.excerpt(row))
-    else {
-        return;
-    };
+    let Some(row) = session.row_of(&question.channel) else { return };
+    let Some(line) = session.page.excerpt(row) else { return };
     // Never so enlarged that background looks like spikes.
     let (low, high) = line.range(20.0);
     let (low, high) = (low - 0.16 * (high - low), high + 0.16 * (high - low));
-    let range = if session.view.negative_up { (high, low) } else { (low, high) };
+    let is_inverted = session.view.polarity(session.signals[row].is_eeg) < 0.0;
+    let range = if is_inverted { (high, low) } else { (low, high) };
     plot.linear_axis(ui, range);
     draw_line(
         &plot.painter(ui),

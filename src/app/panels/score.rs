@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(limits) = detect::limits(session) {
         caution(ui, limits);
     }
-    if session.view.reference.is_none() {
+    if session.setup().reference.is_none() {
         if session.review.reviewed().is_empty() {
             hint(
                 ui,

@@ -1,15 +1,17 @@
-//! The settings that a reader changes all the time: montage, page, gain and filters.
+//! The settings that a reader changes all the time: profile, montage, page, gain and filters.
 
 use eframe::egui::Ui;
 
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
+use crate::app::profile_changes::PageLength;
 use crate::app::session::{PAGE_STEPS_S, SENSITIVITY_STEPS, Session};
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::trigger;
-use crate::recording::Montage;
+use crate::recording::{Montage, Profile};
 
+const SPACING: f32 = 5.0;
 const PAPER_SPEEDS: [f64; 3] = [15.0, 30.0, 60.0];
 const HIGH_PASS_HZ: [f64; 8] = [0.1, 0.3, 0.5, 1.0, 1.6, 5.0, 10.0, 80.0];
 const LOW_PASS_HZ: [f64; 7] = [15.0, 30.0, 35.0, 50.0, 70.0, 120.0, 200.0];
@@ -17,9 +19,9 @@ const NOTCH_HZ: [f64; 2] = [50.0, 60.0];
 
 pub fn show(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut Commands) {
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 8.0;
+        ui.spacing_mut().item_spacing.x = SPACING;
+        profiles(ui, session, commands);
         montage(ui, session, commands);
-
         if session.signals.len() < session.all_signals.len() {
             let text =
                 format!("{} of {} channels", session.signals.len(), session.all_signals.len());
@@ -32,9 +34,6 @@ pub fn show(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut 
         {
             commands.change(Change::Sensitivity(value));
         }
-        if session.view.uv_per_mm.is_none() {
-            ui.weak("auto").on_hover_text("It follows the height of the rows until you choose one");
-        }
         trigger(
             ui.checkbox(&mut session.view.negative_up.clone(), "Negative up"),
             Action::Invert,
@@ -45,10 +44,30 @@ pub fn show(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut 
     });
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Page {
-    Seconds(f64),
-    MmPerS(f64),
+fn profiles(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    let guess = session.profile_guess();
+    ui.spacing_mut().item_spacing.x = 1.0;
+    for profile in Profile::ALL {
+        let help = match profile {
+            Profile::Fetal => "Spikes and sharp waves in a few channels of fetal or animal ECoG.",
+            Profile::Scalp => "Spikes and sharp waves in a child's or an adult's scalp EEG.",
+            Profile::Newborn => "Seizures in a newborn's EEG. Z goes to this profile and back.",
+            Profile::Intracranial => "Spikes and sharp waves on depth, strip or grid contacts.",
+        };
+        let why = if profile == guess.profile {
+            format!(" It suits this recording, because {}.", guess.reason)
+        } else {
+            String::new()
+        };
+        let response = ui.selectable_label(session.profile() == profile, profile.title());
+        trigger(
+            response.on_hover_text(format!("{help}{why}")),
+            Action::SetProfile(profile),
+            commands,
+        );
+    }
+    ui.spacing_mut().item_spacing.x = SPACING;
+    ui.separator();
 }
 
 fn page(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut Commands) {
@@ -56,25 +75,22 @@ fn page(ui: &mut Ui, session: &Session, is_calibrated: bool, commands: &mut Comm
     let lengths =
         PAGE_STEPS_S.into_iter().filter(|&s| s >= session.shortest_page_s() && s < whole_s);
     let options = PAPER_SPEEDS
-        .map(Page::MmPerS)
+        .map(PageLength::MmPerS)
         .into_iter()
-        .chain(lengths.chain([whole_s]).map(Page::Seconds));
+        .chain(lengths.chain([whole_s]).map(PageLength::Seconds));
     let text = |page| match page {
-        Page::Seconds(length_s) if length_s == whole_s => "All".into(),
-        Page::Seconds(length_s) => format::duration(length_s),
-        Page::MmPerS(speed) => format!("{speed} mm/s"),
+        PageLength::Seconds(length_s) if length_s == whole_s => "All".into(),
+        PageLength::Seconds(length_s) => format::duration(length_s),
+        PageLength::MmPerS(speed) => format!("{speed} mm/s"),
     };
-    let current =
-        session.mm_per_s().map_or(Page::Seconds(session.view.page.duration_s), Page::MmPerS);
-    match choose(ui, "Page", 70.0, current, options, text) {
-        Some(Page::Seconds(length_s)) => commands.change(Change::Page(session.page_of(length_s))),
-        Some(Page::MmPerS(speed)) => {
-            commands.change(Change::PaperSpeed(speed));
-            if !is_calibrated {
-                commands.act(Action::Calibrate);
-            }
+    let current = session
+        .mm_per_s()
+        .map_or(PageLength::Seconds(session.view.page.duration_s), PageLength::MmPerS);
+    if let Some(length) = choose(ui, "Page", 64.0, current, options, text) {
+        commands.change(Change::PageLength(length));
+        if matches!(length, PageLength::MmPerS(_)) && !is_calibrated {
+            commands.act(Action::Calibrate);
         }
-        None => {}
     }
 }
 
@@ -85,7 +101,7 @@ fn montage(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         name[..1].to_uppercase() + &name[1..] + if *montage == custom { "…" } else { "" }
     };
     let options = Montage::NAMED.iter().chain([&custom]).cloned();
-    match choose(ui, "Montage", 122.0, session.view.montage.clone(), options, |montage| {
+    match choose(ui, "Montage", 122.0, session.setup().montage.clone(), options, |montage| {
         text(&montage)
     }) {
         Some(Montage::Custom(_)) => commands.act(Action::EditMontage),

@@ -91,6 +91,11 @@ fn why_empty(session: &Session, analysis: &Analysis) -> String {
         if session.signals[session.row()].is_bad {
             return format!("{name} is marked as bad, so it is not analysed.");
         }
+        if let Some(group) = session.left_out().into_iter().find(|group| group.names.contains(name))
+            && !session.signals[session.row()].is_eeg
+        {
+            return format!("{name} is not analysed ({}).", group.reason);
+        }
         return format!("{name} is not analysed. Analyse > What to analyse chooses the channels.");
     };
     match analysis.detector().objection(signal, &analysis.settings) {
@@ -105,7 +110,7 @@ fn why_empty(session: &Session, analysis: &Analysis) -> String {
 
 /// Shades what lies outside the spans that are analysed.
 fn left_out(ui: &Ui, plot: Plot, session: &Session) {
-    let spans = &session.view.scope.spans;
+    let spans = &session.setup().scope.spans;
     for span in Spans::from(vec![plot.span]).without(spans).iter().filter(|_| !spans.is_empty()) {
         plot.blank(ui, span, "Not analysed");
     }

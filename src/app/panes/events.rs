@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use eframe::egui::{
-    Align2, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
+    Align2, Color32, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
 };
 
 use super::axes::{Plot, fitted_text};
@@ -11,9 +11,12 @@ use super::traces::Rows;
 use crate::app::session::{Session, Tab};
 use crate::app::theme::{Palette, label_colour};
 use crate::detect::events::{Event, Origin};
+use crate::recording::ChannelSet;
 
 /// Narrower events are widened to this many points, so that a 5 ms mark can be seen and clicked.
 const LEAST_WIDTH: f32 = 3.0;
+/// A mark that is at least this many points wide has an outline.
+const OUTLINED_FROM: f32 = 24.0;
 const SLACK: f32 = 5.0;
 /// On a page with more events than this, the rest go without their labels.
 const MOST_CAPTIONS: usize = 80;
@@ -40,10 +43,10 @@ pub fn place<'a>(session: &'a Session, plot: Plot, rows: &Rows) -> Vec<Placed<'a
     let place = |event: &'a Event| {
         let selected = session.selection.as_ref().is_some_and(|selected| selected.is_same(event));
         let across = plot.x_range(event.extent.span());
-        let row = event.channel.as_deref().map(|name| row_of.get(name).copied());
+        let row = event.channel.as_ref().map(|own| row_of.get(&**own.only()?).copied());
         let is_episode = event.is_episode() && (row == Some(None) || !event.is_movable());
-        let listed = event.channel.iter().filter(|_| is_episode).flat_map(|list| list.split(','));
-        let listed: Vec<usize> = listed.filter_map(|name| row_of.get(name).copied()).collect();
+        let listed = event.channel.iter().filter(|_| is_episode).flat_map(ChannelSet::names);
+        let listed: Vec<usize> = listed.filter_map(|name| row_of.get(&**name).copied()).collect();
         let down = match (row, event.origin) {
             _ if is_episode => rows.lane,
             (Some(Some(row)), _) if !rows.visible.contains(&row) => return None,
@@ -75,8 +78,8 @@ pub fn place<'a>(session: &'a Session, plot: Plot, rows: &Rows) -> Vec<Placed<'a
         })
     };
     let is_hidden = |event: &Event| {
-        event.channel.as_ref().is_some_and(|name| {
-            session.view.traces.hidden.contains(name) && !row_of.contains_key(&**name)
+        event.channel.as_ref().and_then(ChannelSet::only).is_some_and(|name| {
+            session.setup().hidden.contains(name) && !row_of.contains_key(&**name)
         })
     };
     session
@@ -112,15 +115,7 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
             );
         }
         match event.origin {
-            Origin::Mark(_) => {
-                painter.rect(
-                    rect,
-                    2.0,
-                    colour.gamma_multiply(0.16),
-                    Stroke::new(1.0, colour),
-                    StrokeKind::Inside,
-                );
-            }
+            Origin::Mark(_) => painter.extend(mark_box(rect, colour)),
             Origin::File(_) => {
                 painter.rect_filled(rect.shrink2(vec2(0.0, 1.5)), 0.0, palette.grid);
                 let line = [
@@ -151,6 +146,23 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
             _ => {}
         }
     }
+}
+
+/// The sides of a narrow box would lie on the flanks of its spike, so it has only a top and a bottom.
+fn mark_box(rect: Rect, colour: Color32) -> Vec<Shape> {
+    let fill = Shape::rect_filled(rect, 2.0, colour.gamma_multiply(0.16));
+    if rect.width() >= OUTLINED_FROM {
+        return vec![
+            fill,
+            Shape::rect_stroke(rect, 2.0, Stroke::new(1.0, colour), StrokeKind::Inside),
+        ];
+    }
+    let (across, stroke) = (rect.x_range().expand(2.0), Stroke::new(2.0, colour));
+    vec![
+        fill,
+        Shape::hline(across, rect.top() + 1.0, stroke),
+        Shape::hline(across, rect.bottom() - 1.0, stroke),
+    ]
 }
 
 /// What goes in front of them.
@@ -198,7 +210,7 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
     }
     if let Some(question) = session.question().filter(|_| session.tab == Tab::Queue) {
         let is_asked = |placed: &&Placed| {
-            placed.event.channel.as_ref() == Some(&question.channel)
+            placed.event.channel.as_ref().is_some_and(|own| own.is_only(&question.channel))
                 && question.detection.peak.overlaps(placed.event.extent.span())
         };
         if let Some(placed) = placed.iter().find(is_asked) {
@@ -285,7 +297,7 @@ fn caption(ui: &Ui, plot: Plot, placed: &Placed, all: &[Placed], taken: &mut Vec
         return;
     }
     let mut text = event.label.to_string();
-    if let Some(channel) = event.channel.as_ref().filter(|_| *displaced) {
+    if let Some(channel) = event.channel_text().filter(|_| *displaced) {
         text += &format!(" ({channel})");
     }
     let note = event.note();

@@ -5,18 +5,15 @@ use eframe::egui::{CursorIcon, Rangef, Rect, Sense, Ui};
 use super::overview;
 use crate::app::command::{Change, Commands};
 use crate::app::session::Session;
-use crate::review::view::Layout;
+use crate::review::view::{Layout, PICTURES, Slot};
 
-/// The entries of a [`Layout`].
-pub const PANE_NAMES: [&str; 5] =
-    ["Traces", "Spectrogram", "First scalogram", "Second scalogram", "Detector traces"];
 /// The margins beside every plot, for its title and axis and for its colour or scale bar.
 pub const LEFT: f32 = 128.0;
 const RIGHT: f32 = 74.0;
 
 const TIME_AXIS: f32 = 20.0;
 const GAP: f32 = 7.0;
-const LEAST_HEIGHT: f32 = 42.0;
+const LEAST_HEIGHT: f32 = 38.0;
 /// The room that the traces are left with before any other pane is given up.
 const LEAST_TRACES: f32 = 130.0;
 
@@ -28,19 +25,18 @@ pub enum PaneId {
 }
 
 impl PaneId {
-    /// Its entry in the layout. The detectors share one.
-    fn entry(self) -> usize {
+    fn slot(self) -> Slot {
         match self {
-            Self::Traces => 0,
-            Self::Picture(index) => index + 1,
-            Self::Detector(_) => 4,
+            Self::Traces => Slot::Traces,
+            Self::Picture(index) => Slot::Picture(index),
+            Self::Detector(_) => Slot::Detectors,
         }
     }
 
     pub fn name(self, session: &Session) -> &'static str {
         match self {
             Self::Detector(index) => session.analyses[index].about().id,
-            _ => PANE_NAMES[self.entry()],
+            _ => self.slot().name(),
         }
     }
 }
@@ -66,9 +62,9 @@ pub fn arrange(ui: &Ui, session: &Session, commands: &mut Commands) -> Arrangeme
         top..=top + overview::height(session),
     );
 
-    let others = (0..3).map(PaneId::Picture).chain(session.turned_on().map(PaneId::Detector));
-    let shown =
-        [PaneId::Traces].into_iter().chain(others.filter(|pane| layout.panes[pane.entry()].shown));
+    let others =
+        (0..PICTURES).map(PaneId::Picture).chain(session.turned_on().map(PaneId::Detector));
+    let shown = [PaneId::Traces].into_iter().chain(others.filter(|pane| layout.shows(pane.slot())));
     let (beside, under): (Vec<_>, Vec<_>) =
         shown.partition(|pane| layout.columns && matches!(pane, PaneId::Picture(_)));
     let room = whole.bottom() - overview.bottom() - 2.0 * TIME_AXIS;
@@ -107,6 +103,21 @@ fn fitting(mut column: Vec<PaneId>, height: f32, active: usize) -> Vec<PaneId> {
     column
 }
 
+/// Shares `free` by weight, but gives no pane less than `least`. Returns the heights, and the
+/// height that a weight of one stands for.
+fn heights(weights: &[f32], free: f32, least: f32) -> (Vec<f32>, f32) {
+    let mut per_weight = free / weights.iter().sum::<f32>();
+    // Each round leaves less for the rest, so it may bring more panes down to the least height.
+    for _ in weights {
+        let large = weights.iter().filter(|&weight| weight * per_weight > least);
+        let (count, total) = (large.clone().count(), large.sum::<f32>());
+        if count > 0 {
+            per_weight = (free - least * (weights.len() - count) as f32) / total;
+        }
+    }
+    (weights.iter().map(|weight| (weight * per_weight).max(least)).collect(), per_weight)
+}
+
 fn stack(
     ui: &Ui,
     room: Rect,
@@ -115,37 +126,39 @@ fn stack(
     commands: &mut Commands,
 ) -> Vec<(PaneId, Rect)> {
     let sharing =
-        |pane: PaneId| column.iter().filter(|other| other.entry() == pane.entry()).count() as f32;
-    let weight = |pane: PaneId| layout.panes[pane.entry()].weight / sharing(pane);
+        |pane: PaneId| column.iter().filter(|other| other.slot() == pane.slot()).count() as f32;
+    let weights: Vec<f32> =
+        column.iter().map(|&pane| layout[pane.slot()].weight / sharing(pane)).collect();
     let count = column.len() as f32;
-    let free = room.height() - GAP * (count - 1.0);
+    let free = (room.height() - GAP * (count - 1.0)).max(count);
     let least = LEAST_HEIGHT.min(free / (count + 2.0));
-    let per_weight =
-        (free - least * count).max(1.0) / column.iter().map(|&pane| weight(pane)).sum::<f32>();
+    let (heights, per_weight) = heights(&weights, free, least);
+
     let (mut top, mut placed) = (room.top(), Vec::new());
-    for (position, &pane) in column.iter().enumerate() {
-        let bottom = top + least + weight(pane) * per_weight;
+    for (position, (&pane, height)) in column.iter().zip(&heights).enumerate() {
+        let bottom = top + height;
         placed.push((pane, Rect::from_x_y_ranges(room.x_range(), top.round()..=bottom.round())));
         top = bottom + GAP;
-
-        let above = pane.entry();
+        let above = pane.slot();
         let Some(below) =
-            column.get(position + 1).map(|pane| pane.entry()).filter(|&below| below != above)
+            column.get(position + 1).map(|pane| pane.slot()).filter(|&below| below != above)
         else {
             continue;
         };
         let handle = Rect::from_x_y_ranges(room.x_range(), bottom..=top);
         let response = ui.interact(handle, ui.scope_id().with(("divider", above)), Sense::DRAG);
-        let response =
-            super::axes::named(response, &format!("Divider below {}", PANE_NAMES[above]));
+        let response = super::axes::named(response, &format!("Divider below {}", above.name()));
         let moved = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).drag_delta().y;
         if moved != 0.0 {
+            // The drag starts from the heights as they are drawn.
             let mut layout = *layout;
-            let shift = (moved / per_weight)
-                .min(layout.panes[below].weight - 0.02)
-                .max(0.02 - layout.panes[above].weight);
-            layout.panes[above].weight += shift;
-            layout.panes[below].weight -= shift;
+            for (&pane, height) in column.iter().zip(&heights) {
+                layout[pane.slot()].weight = sharing(pane) * height / per_weight;
+            }
+            let spare = |slot: Slot| (layout[slot].weight - least / per_weight).max(0.0);
+            let shift = (moved / per_weight).clamp(-spare(above), spare(below));
+            layout[above].weight += shift;
+            layout[below].weight -= shift;
             commands.change(Change::Layout(layout));
         }
     }

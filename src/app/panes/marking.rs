@@ -8,6 +8,7 @@ use super::traces::Rows;
 use crate::app::command::Change;
 use crate::app::theme::label_colour;
 use crate::recording::{Extent, Span};
+use crate::review::Name;
 
 /// How far outside a mark's edge its grip reaches, in points.
 const GRIP: f32 = 7.0;
@@ -15,12 +16,12 @@ const GRIP: f32 = 7.0;
 const EDGE_SPEED: f32 = 10.0;
 
 /// Drags hold times, not positions, so the page may move during one.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub enum Drag {
-    /// On one row, or on all.
+    /// On one trace, or on all.
     Draw {
         from_s: f64,
-        row: Option<usize>,
+        channel: Option<Name>,
     },
     Move {
         from_s: f64,
@@ -38,15 +39,18 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: 
     if response.dragged_by(PointerButton::Middle) {
         return pane.pan(response.drag_delta().x);
     }
+    let session = pane.session;
+    let channel_at =
+        |position: Pos2| rows.at(position.y).map(|row| session.signals[row].name.clone());
     let would_start = |position: Pos2| {
-        let row = rows.at(position.y).filter(|_| !ui.input(|input| input.modifiers.shift));
+        let channel = channel_at(position).filter(|_| !ui.input(|input| input.modifiers.shift));
         let from_s = plot.time_s(position.x);
-        grab(placed, position, from_s).unwrap_or(Drag::Draw { from_s, row })
+        grab(placed, position, from_s).unwrap_or(Drag::Draw { from_s, channel })
     };
     if response.drag_started_by(PointerButton::Primary) {
         *drag = ui.input(|input| input.pointer.press_origin()).map(would_start);
     }
-    match drag.or(pane.hover().map(would_start)) {
+    match drag.clone().or(pane.hover().map(would_start)) {
         Some(Drag::Move { .. }) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
         Some(Drag::Resize { .. }) => ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal),
         _ => {}
@@ -57,13 +61,13 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: 
         return;
     };
     if response.clicked() {
-        rows.at(position.y)
-            .into_iter()
-            .for_each(|row| pane.commands.change(Change::SelectRow(row)));
+        if let Some(channel) = channel_at(position) {
+            pane.commands.change(Change::SelectChannel(channel));
+        }
         pane.commands
             .change(Change::Select(under(placed, position).map(|placed| placed.event.clone())));
     }
-    let Some(current) = *drag else { return };
+    let Some(current) = drag.clone() else { return };
     let inside = plot.rect.x_range().clamp(position.x);
     pane.pan((inside - position.x) * EDGE_SPEED * ui.input(|input| input.stable_dt.min(0.1)));
     follow(ui, pane, rows, current, plot.time_s(inside));
@@ -103,7 +107,8 @@ fn follow(ui: &Ui, pane: &mut Pane, rows: &Rows, drag: Drag, time_s: f64) {
             let (fixed_s, dragged_s) = if at_end { (start_s, end_s) } else { (end_s, start_s) };
             retime(original.resized(Span::between(fixed_s, dragged_s + time_s - from_s)));
         }
-        Drag::Draw { from_s, row } => {
+        Drag::Draw { from_s, channel } => {
+            let row = channel.as_ref().and_then(|name| session.row_of(name));
             let span = Span::between(from_s, time_s);
             let down = row
                 .filter(|row| rows.visible.contains(row))
@@ -120,8 +125,6 @@ fn follow(ui: &Ui, pane: &mut Pane, rows: &Rows, drag: Drag, time_s: f64) {
             );
             // A slow click also counts as a drag, and must leave no mark.
             if pane.response.drag_stopped() && plot.x_range(span).span() >= 2.0 {
-                let channel =
-                    row.and_then(|row| session.signals.get(row)).map(|signal| signal.name.clone());
                 pane.commands.change(Change::Mark(span, channel));
             }
         }

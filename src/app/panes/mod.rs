@@ -22,7 +22,7 @@ use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui}
 
 pub use detector::{draw_trace, value_range as detector_range};
 pub use events::glyph;
-pub use layout::PANE_NAMES;
+
 pub use line::draw_line;
 pub use remarks::verdict_on;
 
@@ -30,6 +30,7 @@ use super::command::{Change, Commands};
 use super::session::{PageSize, Pointer, Session};
 use super::theme::Palette;
 use crate::recording::Span;
+use crate::review::view::PICTURES;
 use axes::Plot;
 use layout::PaneId;
 
@@ -48,7 +49,7 @@ pub struct Panes {
     size: PageSize,
     drag: Option<marking::Drag>,
     held_range: detector::HeldRange,
-    textures: [Option<picture::Texture>; 3],
+    textures: [Option<picture::Texture>; PICTURES],
     dsa: Option<picture::Texture>,
 }
 
@@ -176,7 +177,7 @@ impl Pane<'_> {
             position: position.into(),
             time_s: self.plot.time_s(position.x),
             aim_s: self.plot.seconds(AIM),
-            row,
+            channel: self.session.signals[row].name.clone(),
             event: None,
             readout,
         }

@@ -42,7 +42,8 @@ pub fn show(
     if let Some(line) = session.page.overview(session.row()) {
         let trend = Plot::new(rect.with_max_y(rect.bottom() - DENSITY_HEIGHT), plot.span);
         let reach = (1.2 * line.reach).max(1e-9);
-        let y = |value: f64| trend.y(value - line.centre, (-reach, reach));
+        let sign = session.view.polarity(session.signals[session.row()].is_eeg);
+        let y = |value: f64| trend.y(sign * (value - line.centre), (-reach, reach));
         draw_line(&trend.painter(ui), trend, line, y, palette.faint_text.gamma_multiply(0.8));
     }
     density(ui, plot, session);

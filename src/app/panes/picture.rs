@@ -9,7 +9,7 @@ use eframe::egui::{
 };
 
 use super::axes::{Plot, fitted_text};
-use super::{PANE_NAMES, Pane, ridges};
+use super::{Pane, ridges};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::Pointer;
@@ -20,7 +20,7 @@ use crate::dsp::wavelet::Wavelet;
 use crate::recording::Signal;
 use crate::review::Name;
 use crate::review::view::{
-    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Picture, Transform, WINDOW_LIMITS_S,
+    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Picture, Slot, Transform, WINDOW_LIMITS_S,
 };
 use crate::worker::picture::{FrequencyAxis, Image, Request};
 
@@ -171,7 +171,7 @@ fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>
     let menu = MenuButton::from_button(button).config(config);
     let (response, _) =
         menu.ui(&mut ui, |ui| settings(ui, &mut picture, colours.unwrap_or((0.0, 1.0)), unit));
-    let response = response.accessible_name(format!("{} settings", PANE_NAMES[index + 1]));
+    let response = response.accessible_name(format!("{} settings", Slot::Picture(index).name()));
     ui.painter().text(
         response.rect.left_bottom() + vec2(3.0, 3.0),
         Align2::LEFT_TOP,

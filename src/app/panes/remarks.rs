@@ -20,7 +20,7 @@ pub fn verdict_on(finding: Finding, palette: &Palette) -> (&'static str, Color32
 pub fn draw(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     let mut taken: Vec<Rect> = Vec::new();
     for Judged { finding, item, .. } in session.judged().unwrap_or_default() {
-        let row = item.channel.as_deref().and_then(|name| session.row_of(name));
+        let row = item.channel.as_ref().and_then(|own| session.first_row_of(own));
         let bottom = row
             .filter(|row| rows.visible.contains(row))
             .map_or(plot.rect.bottom(), |row| rows.band(row).max);

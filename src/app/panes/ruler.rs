@@ -26,7 +26,8 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows) -> bool {
         if let Some(vertical) = Vertical::of(session, row, rows) {
             let point =
                 |at: Pos2| (plot.time_s(plot.rect.x_range().clamp(at.x)), vertical.value(at.y));
-            pane.commands.change(Change::Ruler(Ruler { row, ends: [from, to].map(point) }));
+            let channel = session.signals[row].name.clone();
+            pane.commands.change(Change::Ruler(Ruler { channel, ends: [from, to].map(point) }));
         }
     }
     is_dragged || session.is_measuring
@@ -34,10 +35,11 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows) -> bool {
 
 pub fn draw(ui: &Ui, pane: &Pane, rows: &Rows) {
     let (session, plot, palette) = (pane.session, pane.plot, Palette::of(ui));
-    let ruler = session
-        .ruler
-        .filter(|ruler| rows.visible.contains(&ruler.row) && ruler.span().overlaps(plot.span));
-    let Some((Ruler { row, ends }, text)) = ruler.zip(session.ruler_text()) else { return };
+    let ruler = session.ruler.as_ref().filter(|ruler| ruler.span().overlaps(plot.span));
+    let Some((Ruler { channel, ends }, text)) = ruler.zip(session.ruler_text()) else { return };
+    let Some(row) = session.row_of(channel).filter(|row| rows.visible.contains(row)) else {
+        return;
+    };
     let Some(vertical) = Vertical::of(session, row, rows) else { return };
     let (painter, [from, to]) =
         (plot.painter(ui), ends.map(|(time_s, value)| pos2(plot.x(time_s), vertical.y(value))));

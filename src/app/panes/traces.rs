@@ -18,24 +18,29 @@ use crate::detect::Parameter;
 
 const LANE: f32 = 15.0;
 const LEAST_ROW: f32 = 12.0;
+/// Among many rows a trace reaches into its neighbours'. The first and the last have no neighbour
+/// on one side, so they share up to this much room there.
+const MARGINS: f32 = 30.0;
 
 /// Where each visible row lies.
 pub struct Rows {
     pub visible: Range<usize>,
     pub lane: Rangef,
+    /// Where the first row begins.
+    top: f32,
     pub height: f32,
     pub points_per_mm: f64,
 }
 
 impl Rows {
     pub fn band(&self, row: usize) -> Rangef {
-        let top = self.lane.max + (row - self.visible.start) as f32 * self.height;
+        let top = self.top + (row - self.visible.start) as f32 * self.height;
         Rangef::new(top, top + self.height)
     }
 
     /// `None` in the lane.
     pub fn at(&self, y: f32) -> Option<usize> {
-        let row = self.visible.start + ((y - self.lane.max) / self.height) as usize;
+        let row = self.visible.start + ((y - self.top) / self.height) as usize;
         (y >= self.lane.max).then_some(row.min(self.visible.end - 1))
     }
 }
@@ -51,7 +56,15 @@ pub fn show(
     let room = plot.rect.height() - LANE;
     let visible = session.visible_rows(((room / LEAST_ROW) as usize).max(1));
     let lane = Rangef::new(plot.rect.top(), plot.rect.top() + LANE);
-    let rows = Rows { height: room / visible.len() as f32, visible, lane, points_per_mm };
+    let count = visible.len() as f32;
+    let margins = if visible.len() > 4 { MARGINS.min(1.2 * room / count) } else { 0.0 };
+    let rows = Rows {
+        top: lane.max + margins / 2.0,
+        height: (room - margins) / count,
+        visible,
+        lane,
+        points_per_mm,
+    };
     (size.rows, size.row_mm) = (rows.visible.len(), f64::from(rows.height) / points_per_mm);
     size.width_mm = f64::from(plot.rect.width()) / points_per_mm;
 
@@ -61,7 +74,6 @@ pub fn show(
     painter.hline(plot.rect.x_range(), lane.max, Stroke::new(1.0, palette.grid));
     let placed = events::place(session, plot, &rows);
     events::draw_bands(ui, plot, &placed);
-    let below_lane = painter.with_clip_rect(plot.rect.with_min_y(lane.max));
     for row in rows.visible.clone() {
         if let Some((line, vertical)) =
             session.page.line(row).zip(Vertical::of(session, row, &rows))
@@ -74,12 +86,19 @@ pub fn show(
             } else {
                 colour
             };
-            draw_line(&below_lane, plot, line, y, colour);
+            // A trace that is not EEG keeps to its row.
+            let down = if session.signals[row].is_eeg {
+                plot.rect.y_range()
+            } else {
+                rows.band(row).expand(1.0)
+            };
+            let painter = painter.with_clip_rect(Rect::from_x_y_ranges(plot.rect.x_range(), down));
+            draw_line(&painter, plot, line, y, colour);
             if let Some(cleaned) = cleaned {
                 let centre =
                     if session.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre };
                 draw_line(
-                    &below_lane,
+                    &painter,
                     plot,
                     cleaned,
                     |value| y(value + centre),
@@ -146,12 +165,12 @@ impl Vertical {
     pub fn of(session: &Session, row: usize, rows: &Rows) -> Option<Self> {
         let (line, band) = (session.page.line(row)?, rows.band(row));
         let (centre, per_unit) = if session.signals[row].is_eeg {
-            let sign = if session.view.negative_up { -1.0 } else { 1.0 };
+            let sign = session.view.polarity(true);
             let centre =
                 if session.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre };
             (centre, sign * rows.points_per_mm / session.uv_per_mm())
         } else {
-            (line.centre, 0.5 * f64::from(band.span()) / axes::round_step(line.reach.max(1e-6)))
+            (line.centre, 0.5 * f64::from(band.span()) / line.half_row())
         };
         Some(Self { middle: band.center(), centre, per_unit })
     }
@@ -205,7 +224,7 @@ fn names(ui: &mut Ui, pane: &mut Pane, rows: &Rows) {
     if let Some(row) =
         response.interact_pointer_pos().and_then(|p| rows.at(p.y)).filter(|_| response.clicked())
     {
-        pane.commands.change(Change::SelectRow(row));
+        pane.commands.change(Change::SelectChannel(session.signals[row].name.clone()));
     }
     let (count, shown) = (session.signals.len() as f32, rows.visible.len() as f32);
     if shown < count {
@@ -239,11 +258,8 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     let is_eeg = |row: &usize| session.signals[*row].is_eeg;
     for row in rows.visible.clone().filter(|row| !is_eeg(row)) {
         if let Some(line) = session.page.line(row) {
-            let text = format!(
-                "±{} {}",
-                format::number(axes::round_step(line.reach.max(1e-6))),
-                session.signals[row].unit
-            );
+            let text =
+                format!("±{} {}", format::number(line.half_row()), session.signals[row].unit);
             fitted_text(
                 painter,
                 pos2(left - 3.0, rows.band(row).center()),

@@ -5,7 +5,7 @@ use crate::app::action::Way;
 use crate::app::format;
 use crate::app::labels::Label;
 use crate::detect::events::{Event, Origin};
-use crate::recording::{Extent, Span};
+use crate::recording::{ChannelSet, Extent, Signal, Span};
 use crate::review::{Answer, Edit, Id, Mark, Name, Verdict};
 use crate::worker::snap::snap;
 use crate::worker::{Lane, Worker};
@@ -24,7 +24,8 @@ pub struct Pointer {
     pub time_s: f64,
     /// How precisely it can be placed.
     pub aim_s: f64,
-    pub row: usize,
+    /// The trace that it is over. The montage may have changed since.
+    pub channel: Name,
     pub event: Option<Event>,
     /// What is under it, in words.
     pub readout: String,
@@ -65,7 +66,9 @@ impl Session {
     /// What was drawn a frame ago may have been changed or deleted since, so it is looked up again.
     pub(super) fn select(&mut self, event: Option<Event>) {
         let event = event.and_then(|old| self.current(&old));
-        if let Some(row) = event.as_ref().and_then(|event| self.row_of(event.channel.as_ref()?)) {
+        if let Some(row) =
+            event.as_ref().and_then(|event| self.first_row_of(event.channel.as_ref()?))
+        {
             self.select_row(row);
         }
         let pointer = self.pointer.as_ref().map(|pointer| pointer.position);
@@ -82,7 +85,7 @@ impl Session {
     }
 
     /// Its apex or, if it is longer than the page, its onset.
-    pub(super) fn reveal_extent(&mut self, extent: Extent, channel: Option<&str>) {
+    pub(super) fn reveal_extent(&mut self, extent: Extent, channel: Option<&ChannelSet>) {
         let fits = extent.duration_s < self.view.page.duration_s;
         self.reveal(if fits { extent.anchor_s() } else { extent.onset_s }, channel);
     }
@@ -116,48 +119,74 @@ impl Session {
         }
     }
 
-    pub(super) fn label(&mut self, worker: &Worker, digit: usize) {
+    pub(super) fn label(&mut self, worker: &Worker, digit: usize, on_all_channels: bool) {
         let Some(label) = self.labels.of_key(digit).cloned() else { return };
         self.pen = label.name.clone();
         let selection = self.selection.clone();
-        match self.pointer.clone().filter(|_| !(self.focus.on_selection && selection.is_some())) {
-            Some(Pointer { time_s, aim_s, row, .. }) => {
-                self.mark_near(worker, row, Span::around(time_s, 2.0 * aim_s), label)
+        let pointer =
+            self.pointer.clone().filter(|_| !(self.focus.on_selection && selection.is_some()));
+        match (pointer, selection) {
+            (Some(Pointer { time_s, aim_s, channel, .. }), _) => match self.row_of(&channel) {
+                Some(row) => {
+                    let (signal, aim) =
+                        (self.signals[row].clone(), Span::around(time_s, 2.0 * aim_s));
+                    self.mark_near(worker, signal, aim, label, on_all_channels)
+                }
+                None => self.tell("The traces have changed. Point at the wave again."),
+            },
+            (None, Some(Event { origin: Origin::Mark(id), .. })) if on_all_channels => {
+                self.change_mark(id, |mark| (mark.label, mark.channel) = (label.name, None));
+                self.end_gesture();
             }
-            None if selection.is_some() => {
+            (None, Some(Event { extent, .. })) if on_all_channels => self.mark_wave(Mark {
+                extent,
+                label: label.name,
+                channel: None,
+                note: String::new(),
+            }),
+            (None, Some(_)) => {
                 self.relabel(label.name);
                 self.end_gesture();
             }
-            None => self.tell("Point at a wave and press the digit, or drag over a span"),
+            (None, None) => self.tell("Point at a wave and press the digit, or drag over a span"),
         }
     }
 
     /// For marking without a mouse.
     pub(super) fn mark_middle(&mut self, worker: &Worker) {
         let (page, label) = (self.view.page, self.labels.named(&self.pen).cloned());
-        if !self.is_empty() {
+        if let Some(signal) = self.signal().filter(|_| !self.is_empty()).cloned() {
+            let aim = Span::around(page.centre_s(), page.duration_s / 5.0);
             self.mark_near(
                 worker,
-                self.row(),
-                Span::around(page.centre_s(), page.duration_s / 5.0),
+                signal,
+                aim,
                 label.unwrap_or(Label::new(&self.pen, None)),
+                false,
             );
         }
     }
 
     /// Marks the wave that has its apex in `aim`.
-    fn mark_near(&mut self, worker: &Worker, row: usize, aim: Span, label: Label) {
+    fn mark_near(
+        &mut self,
+        worker: &Worker,
+        signal: Signal,
+        aim: Span,
+        label: Label,
+        on_all_channels: bool,
+    ) {
         let time_s = aim.centre_s();
         if self.is_in_a_gap(Span::around(time_s, 0.0)) {
             return;
         }
         self.leave_gallery();
-        let (signal, filters, longest_s) =
-            (self.signals[row].clone(), self.view.filters, label.longest_s());
+        let (filters, longest_s) = (self.view.filters, label.longest_s());
         self.snaps.push_back(worker.spawn(Lane::Edit, move |_| {
             let wave = snap(&signal, filters, time_s, aim.duration_s / 2.0, longest_s)?;
             let extent = wave.unwrap_or(Span::around(time_s, longest_s).into());
-            Ok(Mark { extent, label: label.name, channel: Some(signal.name), note: String::new() })
+            let channel = (!on_all_channels).then(|| ChannelSet::one(signal.name));
+            Ok(Mark { extent, label: label.name, channel, note: String::new() })
         }));
     }
 
@@ -206,7 +235,7 @@ impl Session {
         if self.is_in_a_gap(span) {
             return;
         }
-        let label = self.pen.clone();
+        let (label, channel) = (self.pen.clone(), channel.map(ChannelSet::one));
         self.add_mark(
             Mark { extent: span.into(), label, channel, note: String::new() },
             Vec::new(),
@@ -259,7 +288,7 @@ impl Session {
         let verdict = Verdict {
             extent: spikes[index],
             label: "spike".into(),
-            channel,
+            channel: ChannelSet::one(channel),
             detector,
             accepted: false,
             note: String::new(),
@@ -336,7 +365,9 @@ impl Session {
 
     /// By a sample, or by a pixel where that is more and the queue's close-up is not in view.
     pub(super) fn nudge(&mut self, way: Way) {
-        let (Some(event), Some(signal)) = (self.selection.clone(), self.signal()) else { return };
+        let Some(event) = self.selection.clone() else { return };
+        let trace = self.trace_of(event.channel.as_ref());
+        let Some(signal) = trace.as_ref().or(self.signal()) else { return };
         let pixel_s = self.view.page.duration_s / self.page.size.columns.max(1) as f64;
         let samples = if self.tab == Tab::Queue { 1.0 } else { (pixel_s * signal.rate_hz).ceil() };
         self.retime(
@@ -371,7 +402,7 @@ impl Session {
 
     pub(super) fn rechannel(&mut self, channel: Option<Name>) {
         if let Some(Origin::Mark(id)) = self.selected_origin() {
-            self.change_mark(id, |mark| mark.channel = channel);
+            self.change_mark(id, |mark| mark.channel = channel.map(ChannelSet::one));
         }
     }
 
@@ -438,19 +469,19 @@ impl Session {
                 Some((verdict.extent, Some(verdict.channel.clone())))
             }
             Edit::Answer(_, Some(answer)) => {
-                Some((answer.span.into(), Some(answer.channel.clone())))
+                Some((answer.span.into(), Some(ChannelSet::one(answer.channel.clone()))))
             }
             _ => None,
         });
         let Some((extent, channel)) = place else { return };
         let stepping = self.focus.stepping;
         self.leave_gallery();
-        self.reveal(extent.anchor_s(), channel.as_deref());
+        self.reveal(extent.anchor_s(), channel.as_ref());
         let restored =
             self.events.during(extent.span()).find(|e| e.extent == extent && e.channel == channel);
         self.select(restored.cloned());
         self.focus.stepping = stepping;
-        self.return_to_question(extent.span(), channel.as_deref());
+        self.return_to_question(extent.span(), channel.as_ref());
         match self.sheet {
             Some(Sheet::Gallery) => self.return_to_tiles(&before),
             Some(Sheet::Raters) => self.return_to_case(extent.span()),

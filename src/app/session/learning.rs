@@ -40,7 +40,7 @@ impl Session {
     }
 
     fn wants_learning(&self) -> bool {
-        self.sheet == Some(Sheet::Gallery) || self.view.proposing
+        self.sheet == Some(Sheet::Gallery) || self.setup().proposing
     }
 
     /// Whether the opinions are still to catch up with the verdicts.
@@ -75,21 +75,20 @@ impl Session {
     /// Lays the newest opinions over the events.
     pub(super) fn apply_opinions(&mut self) {
         if let Some((_, learned)) = self.learning.learned.get() {
-            Arc::make_mut(&mut self.events)
-                .set_opinions(&learned.opinions, self.view.proposing && learned.can_propose());
+            let is_proposing = self.setup().proposing && learned.can_propose();
+            Arc::make_mut(&mut self.events).set_opinions(&learned.opinions, is_proposing);
         }
     }
 
     pub(super) fn toggle_proposing(&mut self) {
-        if !self.view.proposing
+        if !self.setup().proposing
             && self.review.verdicts().len() + self.review.answers().len() < FEWEST_TO_PROPOSE
         {
             return self
                 .tell(&format!("Proposing takes {FEWEST_TO_PROPOSE} verdicts, of two kinds"));
         }
-        self.view.proposing ^= true;
-        self.revise();
-        self.tell(match self.view.proposing {
+        self.change_setup(|setup| setup.proposing ^= true);
+        self.tell(match self.setup().proposing {
             true => "Proposals stand in for missing verdicts in counts and exports, and are marked as proposed",
             false => "Nothing is proposed",
         });
@@ -99,8 +98,9 @@ impl Session {
         let Some(event) = self.selection.clone().filter(|_| !self.is_empty()) else {
             return self.tell("Select or mark a wave first");
         };
-        let row = event.channel.as_deref().and_then(|name| self.row_of(name)).unwrap_or(self.row());
-        let own = self.signals[row].clone();
+        let Some(own) = self.trace_of(event.channel.as_ref()) else {
+            return self.tell("Its channel is not in this recording");
+        };
         let is_searched = |signal: &&crate::recording::Signal| {
             signal.name == own.name || (own.is_eeg && signal.is_eeg && !signal.is_bad)
         };

@@ -3,7 +3,7 @@
 //! [`Session`] is plain state and knows nothing of drawing. Its behaviour is split by subject:
 //! [`navigate`], [`tune`], [`annotate`], [`queue`], [`scoring`], [`training`],
 //! [`seizures`], [`gallery`], [`learning`], [`table`], [`raters`], [`reading`], [`page`],
-//! [`saving`], [`staging`] and [`watch`].
+//! [`saving`], [`staging`], [`setup`], [`profiles`], [`standby`] and [`watch`].
 
 mod annotate;
 mod census;
@@ -11,6 +11,7 @@ mod gallery;
 mod learning;
 mod navigate;
 mod page;
+mod profiles;
 mod queue;
 mod raters;
 mod reading;
@@ -18,7 +19,9 @@ mod ruler;
 mod saving;
 mod scoring;
 mod seizures;
+mod setup;
 mod staging;
+mod standby;
 mod table;
 mod traces;
 mod training;
@@ -26,7 +29,7 @@ mod tune;
 mod watch;
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -34,29 +37,33 @@ pub use annotate::Pointer;
 pub use gallery::Pick;
 pub use navigate::{PAGE_STEPS_S, SENSITIVITY_STEPS};
 pub use page::{PageJobs, PageSize};
+pub use profiles::Survey;
 pub use queue::excerpt_span;
 pub use raters::Terms;
 pub use ruler::Ruler;
 pub use saving::{SaveState, Saver};
 pub use scoring::{Choices, Fault, Scoring};
+pub use standby::Standby;
 pub use table::Listing;
 pub use tune::Analysis;
 
 use super::action::{Action, Way};
 use super::command::Change;
 use super::labels::Labels;
+use super::locating::{Given, Located, Occasion};
+use super::profile_changes::PageLength;
 use crate::detect::events::{Event, Events};
 use crate::detect::seizure::FRECHET;
 use crate::detect::{DETECTORS, preset};
-use crate::recording::{Montage, Notes, Recording, Signal};
+use crate::files;
+use crate::recording::{ChannelCorrections, Notes, Recording, Signal};
 use crate::review::exchange::Adoption;
 use crate::review::view::View;
-use crate::review::{Edit, History, Mark, Name, Review};
+use crate::review::{Edit, History, Mark, Name, Review, Setup};
 use crate::text::count;
 use crate::triage::Shapes;
-use crate::{files, simulate};
 
-use crate::worker::{Lane, Task, Worker, finished};
+use crate::worker::{Lane, Latest, Task, Worker, finished};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Tab {
@@ -84,6 +91,9 @@ pub struct Session {
     pub view: View,
     pub review: Review,
     pub history: History,
+    /// The setup that the traces and events were last brought into line with.
+    followed: Setup,
+    profiles: profiles::Profiles,
     pub saver: Saver,
     watch: watch::Watch,
     /// Set for a lesson or a page of practice.
@@ -93,8 +103,6 @@ pub struct Session {
     pub all_signals: Vec<Signal>,
     pub signals: Vec<Signal>,
     pub first_row: usize,
-    /// How far the first page reached, which sets the sensitivity until the user chooses one.
-    first_reach_uv: Option<f64>,
     pub page: PageJobs,
 
     pub notes: Notes,
@@ -104,6 +112,8 @@ pub struct Session {
     /// One for each detector in the registry.
     pub analyses: Vec<Analysis>,
     pub active: usize,
+    /// Whether the user has stopped the measuring of detectors that are off.
+    is_standby_paused: bool,
     pub scoring: Scoring,
     pub training: training::Training,
     pub events: Arc<Events>,
@@ -136,7 +146,10 @@ pub struct Session {
 
     /// What is odd about the recording, its montage or its review.
     pub warnings: Vec<String>,
-    /// How many of them the user has dismissed.
+    /// Those of the warnings that go when the montage does.
+    montage_warnings: Vec<String>,
+    amplitude_check: Latest<ChannelCorrections, Vec<String>>,
+    /// How many of the warnings the user has dismissed.
     pub warnings_seen: usize,
     /// The outcome of the last action, for the status bar.
     pub message: String,
@@ -144,29 +157,44 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(
-        worker: &Worker,
-        recording: Arc<Recording>,
-        rater: String,
-        review_path: PathBuf,
-        labels: Labels,
-    ) -> Self {
-        let (saver, stored) = Saver::open(review_path, &recording);
+    pub fn new(worker: &Worker, located: Located, labels: Labels) -> Self {
+        let Located { recording, rater, review: path, survey, given, .. } = located;
+        let (saver, stored) = Saver::open(path.clone(), &recording);
+        let stored_view = match &stored {
+            Some(file) => file.view(&path),
+            None => crate::review::view::file::read_beside(&path),
+        };
         let is_new = stored.is_none();
-        let parts = stored.map(|file| file.into_parts()).unwrap_or_default();
-        let mut session = Self::of(recording.clone(), rater, saver, parts, labels);
+        let mut review = stored.map(|file| file.into_review()).unwrap_or_default();
+        review.resolve_channels(&recording);
+        let profile = review.setup().profile.unwrap_or(survey.guess.profile);
+        let setup = match is_new {
+            true => survey.first_setup(&recording),
+            false => Setup { profile: Some(profile), ..review.setup().clone() },
+        };
+        review.start_with(setup);
+        let mut session =
+            Self::of(recording.clone(), rater, saver, (review, View::default()), labels);
         session.reading_notes =
             Some(worker.spawn(Lane::Survey, move |progress| recording.notes(progress)));
-        if is_new {
-            session.suit_view_to_recording();
-            if session.recording.path.ends_with(simulate::NEWBORN_DEMO) {
-                session.view_for_seizures();
-            }
-        }
-        session.set_page(session.view.page);
+        session.start_in_profile(survey, stored_view, is_new);
         // Merely looking at the first page leaves no file behind.
-        session.saver.assume_saved(&session.view);
+        session.assume_saved();
+        session.take_given(given);
         session
+    }
+
+    /// What opens this review again.
+    pub fn located(&self) -> Located {
+        Located {
+            occasion: Occasion::Recording,
+            recording: self.recording.clone(),
+            rater: self.rater.clone(),
+            review: self.saver.path.clone(),
+            notice: None,
+            survey: self.profiles.survey(),
+            given: Given::default(),
+        }
     }
 
     fn of(
@@ -183,6 +211,11 @@ impl Session {
             warnings: recording.warnings.iter().cloned().chain(faults).collect(),
             watch: watch::Watch::new(&recording),
             warnings_seen: 0,
+            montage_warnings: Vec::new(),
+            amplitude_check: Latest::default(),
+            followed: review.setup().clone(),
+            profiles: Default::default(),
+            is_standby_paused: false,
             reading_notes: None,
             staging: None,
             notes: Notes::default(),
@@ -205,7 +238,7 @@ impl Session {
             all_signals: Vec::new(),
             signals: Vec::new(),
             first_row: 0,
-            first_reach_uv: None,
+
             page: PageJobs::default(),
 
             events: Arc::default(),
@@ -231,11 +264,7 @@ impl Session {
             message: String::new(),
             error: None,
         };
-        let first_on = session.turned_on().next();
-        session.active = first_on.unwrap_or(0);
-        if !session.set_montage(session.view.montage.clone()) {
-            session.set_montage(Montage::AsRecorded);
-        }
+        session.start_from_setup();
         session
     }
 
@@ -299,6 +328,7 @@ impl Session {
             None => {}
         }
         self.collect_snaps(false);
+        self.check_amplitudes(worker);
         self.collect_training();
         self.advance_scans(worker);
         self.update_scoring(worker);
@@ -314,6 +344,10 @@ impl Session {
         // Keys take effect in the order they were pressed, and a snap takes about a millisecond.
         self.collect_snaps(true);
         self.message.clear();
+        let (action, on_all_channels) = match action {
+            Action::DigitOnAllChannels(digit) => (Action::Digit(digit), true),
+            other => (other, false),
+        };
         let (in_queue, was_paging) = (self.tab == Tab::Queue, self.paging.turned.take().is_some());
         let is_taken = match self.sheet.filter(|_| !in_queue) {
             Some(Sheet::Gallery) => self.act_in_gallery(action),
@@ -337,7 +371,7 @@ impl Session {
 
             Action::Undo => self.undo(),
             Action::Redo => self.redo(),
-            Action::Digit(digit) => self.label(worker, digit),
+            Action::Digit(digit) => self.label(worker, digit, on_all_channels),
             Action::Accept => self.rule(true),
             Action::Reject => self.rule(false),
             Action::Delete => self.delete(),
@@ -354,7 +388,8 @@ impl Session {
             Action::ResetParameters => self.reset_parameters(),
             Action::RunOrCancel => self.run_or_cancel(),
             Action::Fit => self.fit(worker),
-            Action::SeizureView => self.view_for_seizures(),
+            Action::SetProfile(profile) => self.set_profile(profile),
+            Action::ToggleNewborn => self.toggle_newborn(),
             Action::ToggleCleaned => self.toggle_cleaned(),
             Action::Fault(fault, way) => self.visit_fault(fault, way),
             Action::ToggleReviewed => {
@@ -369,7 +404,7 @@ impl Session {
             Action::FindSimilar => self.find_similar(worker),
             Action::ClearSimilar => self.clear_similar(),
             Action::Search => self.sheet = Some(Sheet::Table),
-            Action::Blind => self.set_blind(!self.view.blind),
+            Action::Blind => self.toggle_blind(),
             Action::Consensus => {
                 (self.sheet, self.comparison.is_to_be_seeded) = (Some(Sheet::Raters), true)
             }
@@ -393,16 +428,21 @@ impl Session {
         }
         match change {
             Change::Page(page) => self.move_page(page),
-            Change::Montage(montage) => drop(self.set_montage(montage)),
+            Change::Montage(montage) => self.set_montage(montage),
             Change::Filters(filters) => self.view.filters = filters,
             Change::Sensitivity(uv_per_mm) => self.view.uv_per_mm = Some(uv_per_mm),
             Change::Picture(index, picture) => self.view.pictures[index] = picture,
             Change::Layout(layout) => self.view.layout = layout,
-            Change::PaperSpeed(mm_per_s) => self.view.mm_per_s = Some(mm_per_s),
+            Change::PageLength(PageLength::Seconds(length_s)) => {
+                self.move_page(self.page_of(length_s))
+            }
+            Change::PageLength(PageLength::MmPerS(speed)) => self.view.mm_per_s = Some(speed),
             Change::GoToTime(time_s) => self.go_to_time(time_s),
-            Change::Traces(traces) => self.choose_traces(traces),
+            Change::Channels { order, hidden, corrections } => {
+                self.choose_channels(order, hidden, corrections)
+            }
             Change::Ruler(ruler) => self.ruler = Some(ruler),
-            Change::SelectRow(row) => self.select_row(row),
+            Change::SelectChannel(name) => self.select_channel(&name),
             Change::ScrollRows(first_row) => self.first_row = first_row,
             Change::DismissWarnings => self.warnings_seen = self.warnings.len(),
             Change::Activate(index) => self.turn(index, true),
@@ -413,18 +453,16 @@ impl Session {
             Change::Model(detector, model) => self.set_model(detector, model),
             Change::StopTraining => self.training.cancel(),
             Change::LeaveOut(path) => self.training.others.retain(|(other, _)| *other != path),
-            Change::Scope { scope, selected_only, channels } => {
-                self.set_scope(scope, selected_only, channels)
-            }
+            Change::Scope { scope, selected_only, channels } => self.change_setup(|setup| {
+                (setup.scope, setup.selected_only, setup.channels) =
+                    (scope, selected_only, channels)
+            }),
             Change::Reference(path) => self.set_reference(path),
             Change::Choices(choices) => {
                 self.scoring.choices = choices;
                 self.merge();
             }
-            Change::Counting(counting) => {
-                self.view.counting = counting;
-                self.merge();
-            }
+            Change::Counting(counting) => self.set_counting(counting),
             Change::Pen(pen) => self.pen = pen,
             Change::Mark(span, channel) => self.mark_span(span, channel),
             Change::Select(event) => self.select(event),
@@ -449,18 +487,13 @@ impl Session {
 
     /// Makes `edits` one step of the history, or part of the last one during a gesture.
     fn edit(&mut self, edits: Vec<Edit>, gesture: bool) {
-        if edits
-            .iter()
-            .any(|edit| matches!(edit, Edit::Mark(..) | Edit::Verdict(..) | Edit::Answer(..)))
-        {
-            self.note_blindness();
-        }
         self.history.apply(&mut self.review, edits, gesture);
         self.review_changed();
     }
 
     fn review_changed(&mut self) {
         self.saver.note_edit();
+        self.follow_setup();
         self.follow_tuning();
     }
 
@@ -490,7 +523,7 @@ impl Session {
     fn merge(&mut self) {
         let findings = self.analyses.iter().flat_map(|analysis| &analysis.findings);
         // The recording's own annotations are other people's labels.
-        let notes = if self.view.blind { &Notes::default() } else { &self.notes };
+        let notes = if self.setup().blind { &Notes::default() } else { &self.notes };
         self.events =
             Events::merge(&self.review, self.similar.found.iter().chain(findings), notes).into();
         if let Some(staging) = &self.staging {

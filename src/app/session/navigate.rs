@@ -3,9 +3,9 @@
 use super::Session;
 use crate::app::action::{Action, Way};
 use crate::dsp::stats::median;
-use crate::recording::{Signal, Span};
+use crate::recording::{ChannelSet, Signal, Span};
 use crate::review::clock::Telling;
-use crate::review::view::{Counting, UV_PER_MM_LIMITS};
+use crate::review::view::UV_PER_MM_LIMITS;
 
 pub const PAGE_STEPS_S: [f64; 20] = [
     0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 300.0,
@@ -17,9 +17,6 @@ pub const SENSITIVITY_STEPS: [f64; 15] =
 const USUAL_UV_PER_MM: f64 = 7.0;
 /// However quiet the first page is, it leaves room for a spike of this size.
 const ROOM_FOR_UV: f64 = 60.0;
-const VAST_CHANNEL_HOURS: f64 = 200.0;
-/// A recording with so many EEG channels is more likely a newborn's than an animal's.
-const CLINICAL_CHANNELS: usize = 8;
 const FEWEST_SAMPLES: f64 = 8.0;
 
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
@@ -56,16 +53,15 @@ impl Session {
                     .map(|uv| self.fitting_sensitivity(uv, 0.0))
                     .or(self.view.uv_per_mm)
             }
-            Action::Pane(index) => self.view.layout.panes[index].shown ^= true,
+            Action::Pane(slot) => self.view.layout.toggle(slot),
+            Action::TracesOnly => self.view.layout.traces_only ^= true,
             Action::Columns => self.view.layout.columns ^= true,
             Action::Aeeg => self.view.trends.aeeg ^= true,
             Action::Dsa => self.view.trends.dsa ^= true,
             Action::Tell(telling) => {
                 self.view.telling = telling;
                 self.tell(match self.clock().telling {
-                    Telling::SinceInsult => {
-                        "The time of the insult is set under Counts over time (C)"
-                    }
+                    Telling::SinceInsult => "Time zero is set under Counts over time (C)",
                     told if told != telling => "This recording does not say when it started",
                     _ => "",
                 });
@@ -132,21 +128,15 @@ impl Session {
     }
 
     /// Brings a time and a channel into view, moving the page only if it must.
-    pub(super) fn reveal(&mut self, time_s: f64, channel: Option<&str>) {
+    pub(super) fn reveal(&mut self, time_s: f64, channels: Option<&ChannelSet>) {
         let page = self.view.page;
         if !Span::around(page.centre_s(), 0.94 * page.duration_s).contains(time_s) {
             self.set_page(Span::around(time_s, page.duration_s));
             self.watch.is_tracking = false;
         }
-        if let Some(row) = channel.and_then(|name| self.row_of(name)) {
+        if let Some(row) = channels.and_then(|channels| self.first_row_of(channels)) {
             self.select_row(row);
         }
-    }
-
-    /// Of a list of channels, the first one's.
-    pub fn row_of(&self, channel: &str) -> Option<usize> {
-        let mut names = [channel].into_iter().chain(channel.split(','));
-        names.find_map(|name| self.signals.iter().position(|signal| &*signal.name == name))
     }
 
     pub fn row(&self) -> usize {
@@ -157,10 +147,16 @@ impl Session {
         self.signals.get(self.row())
     }
 
+    pub(super) fn select_channel(&mut self, name: &str) {
+        if let Some(row) = self.row_of(name) {
+            self.select_row(row);
+        }
+    }
+
     pub(super) fn select_row(&mut self, row: usize) {
         if row != self.row() {
             self.view.channel = self.signals.get(row).map(|signal| signal.name.clone());
-            if self.view.detect_selected_only {
+            if self.setup().selected_only {
                 self.decide_all();
             }
         }
@@ -168,33 +164,10 @@ impl Session {
             self.first_row.clamp((row + 1).saturating_sub(self.page.size.rows.max(1)), row);
     }
 
-    /// Whether it has so many hours of EEG that detectors should not all run unasked.
-    pub(super) fn is_vast(&self) -> bool {
-        let channels = self.signals.iter().filter(|signal| signal.is_eeg).count();
-        channels as f64 * self.recording.duration_s() / 3600.0 > VAST_CHANNEL_HOURS
-    }
-
-    /// Many traces need more height than two, slow ones a longer page, and a short recording finer bins.
-    pub(super) fn suit_view_to_recording(&mut self) {
-        if self.is_vast() {
-            self.view.detectors.clear();
-            self.tell("This recording is long, so no detector runs until you tick one or press Z");
-        } else if self.signals.iter().filter(|signal| signal.is_eeg).count() >= CLINICAL_CHANNELS {
-            self.tell("To look for a newborn's seizures, press Z. ? lists the keys.");
-        }
-        if !self.watch.is_awake() {
-            let bin_s = &mut self.view.counting.bin_s;
-            *bin_s = Counting::fitted_bin_s(*bin_s, self.recording.duration_s()).max(10.0);
-        }
-        self.view.layout.panes[0].weight = (self.signals.len() as f32 * 0.6).clamp(3.2, 12.0);
-        self.view.page.duration_s = self.view.page.duration_s.max(30.0 * self.shortest_page_s());
-    }
-
     pub fn uv_per_mm(&self) -> f64 {
-        let fitted = || self.first_reach_uv.map(|uv| self.fitting_sensitivity(uv, ROOM_FOR_UV));
         let reach_uv = self.staging.as_ref().and_then(|staging| staging.reach_uv);
         let staged = reach_uv.map(|uv| 2.0 * uv / self.page.size.row_mm.max(1.0));
-        self.view.uv_per_mm.or(staged).or_else(fitted).unwrap_or(USUAL_UV_PER_MM)
+        self.view.uv_per_mm.or(staged).unwrap_or(USUAL_UV_PER_MM)
     }
 
     fn step_sensitivity(&mut self, way: Way) {
@@ -203,13 +176,19 @@ impl Session {
             Some(step(&SENSITIVITY_STEPS, self.uv_per_mm(), way).clamp(least, most));
     }
 
+    /// This happens once. After it, the gain changes only when the user asks.
     pub(super) fn fit_first_page(&mut self) {
-        self.first_reach_uv = self.first_reach_uv.or_else(|| self.reach_uv());
+        let is_staged = self.staging.as_ref().is_some_and(|staging| staging.reach_uv.is_some());
+        if self.view.uv_per_mm.is_none() && !is_staged {
+            self.view.uv_per_mm =
+                self.reach_uv().map(|uv| self.fitting_sensitivity(uv, ROOM_FOR_UV));
+        }
     }
 
     /// How far a typical EEG trace of this page goes from its centre.
     fn reach_uv(&self) -> Option<f64> {
-        let eeg = (0..self.signals.len()).filter(|&row| self.signals[row].is_eeg);
+        let eeg = (0..self.signals.len())
+            .filter(|&row| self.signals[row].is_eeg && !self.signals[row].is_bad);
         median(eeg.filter_map(|row| Some(self.page.line(row)?.reach)))
     }
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Session, Tab, excerpt_span};
 use crate::detect::seizure::ridge::Pattern;
 use crate::error::Error;
-use crate::recording::{Extent, Filters, Span};
-use crate::review::view::Transform;
+use crate::recording::{ChannelSet, Extent, Filters, Span};
+use crate::review::view::{PICTURES, Slot, Transform};
 use crate::worker::aeeg::{Margins, aeeg};
 use crate::worker::cleaned::cleaned;
 use crate::worker::evidence::{Evidence, evidence};
@@ -43,8 +43,8 @@ pub struct PageJobs {
     overview: Latest<LinesKey, Vec<Line>>,
     /// The EEG of the question on show.
     excerpt: Latest<LinesKey, Vec<Line>>,
-    evidence: Latest<(usize, Extent, Filters), Option<Evidence>>,
-    pictures: [Latest<(usize, Request), Image>; 3],
+    evidence: Latest<(ChannelSet, Extent, Filters), Option<Evidence>>,
+    pictures: [Latest<(usize, Request), Image>; PICTURES],
     aeeg: Latest<(usize, Grid), Margins>,
     /// What the overview and the trends cover. It trails a growing recording by up to a pixel or two.
     surveyed_s: f64,
@@ -80,10 +80,10 @@ impl PageJobs {
         line_in(&self.excerpt, row)
     }
 
-    /// About the selected event, with the row that it was taken from.
-    pub fn evidence(&self) -> Option<(usize, &Evidence)> {
-        let ((row, ..), evidence) = self.evidence.get()?;
-        Some((*row, evidence.as_ref()?))
+    /// About an event on these channels. The inner `None` says that it cannot be measured.
+    pub fn evidence(&self, channels: Option<&ChannelSet>) -> Option<Option<&Evidence>> {
+        let ((measured, ..), evidence) = self.evidence.get()?;
+        channels.is_none_or(|channels| channels == measured).then_some(evidence.as_ref())
     }
 
     pub fn picture(&self, index: usize, row: usize) -> Option<(&Request, &Image)> {
@@ -143,7 +143,7 @@ impl Session {
         }
         let has_other_rows = self.page.size.rows != size.rows;
         self.page.size = size;
-        self.keep_paper_speed();
+        self.unasked(Self::keep_paper_speed);
         let (row, filters) = (self.row(), self.view.filters);
         if has_other_rows {
             self.select_row(row);
@@ -162,7 +162,7 @@ impl Session {
         let grid = Grid { span: self.view.page, columns: size.columns };
         self.page.traces.want((rows, grid, filters), spawn_lines(Lane::Traces));
         for (index, job) in self.page.pictures.iter_mut().enumerate() {
-            if !self.view.layout.panes[index + 1].shown {
+            if !self.view.layout.shows(Slot::Picture(index)) {
                 *job = Latest::default();
                 continue;
             }
@@ -194,20 +194,24 @@ impl Session {
             }
             None => self.page.excerpt = Latest::default(),
         }
-        match &self.selection {
-            Some(event) => {
-                let row =
-                    event.channel.as_deref().and_then(|name| self.row_of(name)).unwrap_or(row);
-                self.page.evidence.want((row, event.extent, filters), |(row, extent, filters)| {
-                    let signal = signals[row].clone();
-                    worker.spawn(Lane::Traces, move |_| evidence(&signal, extent, filters))
-                });
-            }
-            None => self.page.evidence = Latest::default(),
-        }
+        self.request_evidence(worker);
         self.request_trends(worker, whole);
         self.request_cleaned(worker, grid);
-        self.fit_first_page();
+        self.unasked(Self::fit_first_page);
+    }
+
+    fn request_evidence(&mut self, worker: &Worker) {
+        let mut job = std::mem::take(&mut self.page.evidence);
+        let Some((event, selected)) = self.selection.as_ref().zip(self.signal()) else { return };
+        let channels =
+            event.channel.clone().unwrap_or_else(|| ChannelSet::one(selected.name.clone()));
+        job.want((channels, event.extent, self.view.filters), |(channels, extent, filters)| {
+            let trace = self.trace_of(Some(&channels));
+            worker.spawn(Lane::Traces, move |_| {
+                trace.map_or(Ok(None), |trace| evidence(&trace, extent, filters))
+            })
+        });
+        self.page.evidence = job;
     }
 
     fn request_trends(&mut self, worker: &Worker, grid: Grid) {

@@ -5,7 +5,7 @@ use crate::app::action::Way;
 use crate::app::format;
 use crate::detect::answer::place;
 use crate::detect::events::{Origin, Question};
-use crate::recording::Span;
+use crate::recording::{ChannelSet, Span};
 use crate::review::{Answer, Edit};
 
 /// The stretch that is shown close up for a question.
@@ -62,7 +62,7 @@ impl Session {
         self.question_at = question.as_ref().map(|q| (q.time_s(), q.channel.clone()));
         self.select(None);
         if let Some(question) = question {
-            self.reveal(question.time_s(), Some(&question.channel));
+            self.reveal(question.time_s(), Some(&ChannelSet::one(question.channel.clone())));
             question.answer.into_iter().for_each(|id| self.select_origin(Origin::Counted(id, 0)));
         }
     }
@@ -77,8 +77,10 @@ impl Session {
         }
     }
 
-    pub(super) fn return_to_question(&mut self, span: Span, channel: Option<&str>) {
-        let is_there = |q: &Question| span.contains(q.time_s()) && Some(&*q.channel) == channel;
+    pub(super) fn return_to_question(&mut self, span: Span, channel: Option<&ChannelSet>) {
+        let is_there = |q: &Question| {
+            span.contains(q.time_s()) && channel.is_some_and(|own| own.is_only(&q.channel))
+        };
         if let Some(index) =
             self.events.queue.iter().position(is_there).filter(|_| self.tab == Tab::Queue)
         {

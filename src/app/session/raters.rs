@@ -7,17 +7,17 @@ use crate::app::action::{Action, Way};
 use crate::detect::events::Event;
 use crate::error::Error;
 use crate::files;
-use crate::recording::{Span, same_channel};
+use crate::recording::{ChannelSet, Span, names_of};
 use crate::review::labels::{Item, Labels};
 
-use crate::review::view::Blindness;
-use crate::review::{CONSENSUS, Edit, Mark, Name, Verdict};
+use crate::review::{CONSENSUS, Edit, Mark, Name, Setup, Verdict};
 use crate::score::agreement::{Agreement, Case, agree};
 use crate::text::count;
 use crate::worker::{Lane, Latest, Worker};
 
 /// What stands as the detector of an event that the consensus leaves out.
 const RATERS: &str = "raters";
+const BLIND: &str = "Blind: detections and other people's labels are hidden";
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Terms {
@@ -57,32 +57,19 @@ impl Comparison {
 }
 
 impl Session {
-    pub fn set_blind(&mut self, blind: bool) {
-        if !blind && self.view.blindness_of(&self.review) == Some(Blindness::Throughout) {
-            self.view.blindness = Some(Blindness::Ended);
-        }
-        self.view.blind = blind;
-        if blind {
-            self.sheet.take_if(|sheet| Action::Toggle(*sheet).unblinds());
-            (self.similar, self.tiles) = Default::default();
-            self.tab = Tab::Events;
-        }
-        self.decide_all();
-        self.tell(if blind {
-            "Blind: detections and other people's labels are hidden"
-        } else {
-            "No longer blind"
-        });
+    pub(super) fn toggle_blind(&mut self) {
+        self.change_setup(|setup| setup.blind ^= true);
+        self.tell(if self.setup().blind { BLIND } else { "No longer blind" });
     }
 
-    /// For an edit of labels that is about to be made.
-    pub(super) fn note_blindness(&mut self) {
-        let now = self.view.blindness_of(&self.review);
-        self.view.blindness = if self.view.blind && now != Some(Blindness::Ended) {
-            now
-        } else {
-            now.map(|_| Blindness::Partly)
-        };
+    /// For a review that is opened blind. Undoing does not take the rater out of that.
+    pub fn start_blind(&mut self) {
+        if !self.setup().blind {
+            self.start_with(Setup { blind: true, ..self.setup().clone() });
+            self.history = Default::default();
+            self.saver.note_edit();
+            self.tell(BLIND);
+        }
     }
 
     pub fn is_consensus(&self) -> bool {
@@ -98,13 +85,15 @@ impl Session {
     /// Goes on from the session in which the raters were compared.
     pub fn start_consensus(&mut self, before: Self) {
         if !self.review.has_labels() {
-            self.view = crate::review::view::View {
+            let shared = before.setup().clone();
+            self.start_with(Setup {
                 detectors: Vec::new(),
-                blindness: None,
                 proposing: false,
-                ..before.view
-            };
-            self.set_montage(self.view.montage.clone());
+                blind: false,
+                ..shared
+            });
+            self.view = before.view;
+            self.derive_traces(false);
             self.comparison.is_to_be_seeded = true;
         }
         (self.comparison.terms, self.sheet, self.tab) =
@@ -182,7 +171,7 @@ impl Session {
                         .channel
                         .as_ref()
                         .zip(item.channel.as_ref())
-                        .is_none_or(|(a, b)| same_channel(a, b))
+                        .is_none_or(|(a, b)| a.meets(b))
             };
             (event.origin.is_confirmed() || event.origin.is_rejected()) && case.marks().any(is_like)
         };
@@ -229,7 +218,7 @@ impl Session {
             return self.tell("No disagreement is left");
         };
         self.select(None);
-        self.reveal_extent(item.extent, item.channel.as_deref());
+        self.reveal_extent(item.extent, item.channel.as_ref());
     }
 
     /// After an undo or redo there.
@@ -242,10 +231,7 @@ impl Session {
     }
 
     fn mark_of(&mut self, Item { extent, label, channel }: Item) -> Edit {
-        let channel = channel.map(|name| {
-            let row = crate::recording::find_signal(&self.signals, &name);
-            row.map_or(name, |row| self.signals[row].name.clone())
-        });
+        let channel = channel.map(|channels| channels.respelled(&names_of(&self.signals)));
         Edit::Mark(self.review.new_id(), Some(Mark { extent, label, channel, note: String::new() }))
     }
 
@@ -263,7 +249,7 @@ impl Session {
                 let verdict = Verdict {
                     extent,
                     label,
-                    channel: channel.unwrap_or("All channels".into()),
+                    channel: channel.unwrap_or_else(|| ChannelSet::one("All channels")),
                     detector: RATERS.into(),
                     accepted: false,
                     note: String::new(),

@@ -25,7 +25,7 @@ impl Default for Paging {
 
 impl Session {
     pub fn clock(&self) -> Clock {
-        self.view.clock(&self.recording)
+        self.view.clock(&self.recording, self.setup())
     }
 
     /// The paper speed, if the page is really drawn at it.

@@ -2,13 +2,14 @@
 
 use super::Session;
 use crate::recording::Span;
+use crate::review::Name;
 use crate::text::format;
 use crate::worker::lines::Point;
 
 /// From one point of a trace's row to another.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Ruler {
-    pub row: usize,
+    pub channel: Name,
     pub ends: [Point; 2],
 }
 
@@ -30,14 +31,24 @@ impl Session {
 
     /// Lays it on the selected event; with none, lets the next drags lay it.
     pub(super) fn take_ruler(&mut self) {
-        let (row, span) = (self.row(), self.selection.as_ref().map(|event| event.extent.span()));
-        let ends = span.and_then(|span| {
-            self.extremes(row, span)
-                .map(|[low, high]| [(span.onset_s, low.1), (span.end_s(), high.1)])
-        });
-        let ruler = ends.map(|ends| Ruler { row, ends });
+        let mut ruler = None;
+        if let Some(event) = &self.selection {
+            let Some(row) =
+                event.channel.as_ref().map_or(Some(self.row()), |own| self.first_row_of(own))
+            else {
+                return self.tell("The selected event's channel is not shown. Press Esc, then B, to measure another.");
+            };
+            let span = event.extent.span();
+            ruler =
+                self.extremes(row, span).zip(self.signals.get(row)).map(|([low, high], signal)| {
+                    Ruler {
+                        channel: signal.name.clone(),
+                        ends: [(span.onset_s, low.1), (span.end_s(), high.1)],
+                    }
+                });
+        }
         self.is_measuring = ruler.is_none() && !self.is_measuring;
-        self.ruler = ruler.filter(|&ruler| Some(ruler) != self.ruler);
+        self.ruler = ruler.filter(|ruler| Some(ruler) != self.ruler.as_ref());
         if self.is_measuring {
             self.tell("Drag over a trace to measure it. B or Esc goes back to marking.");
         }
@@ -45,7 +56,8 @@ impl Session {
 
     /// Its length, the frequency with that period, its height, and the range of the trace under it.
     pub fn ruler_text(&self) -> Option<String> {
-        let ruler @ Ruler { row, ends } = self.ruler?;
+        let ruler @ Ruler { channel, ends } = self.ruler.as_ref()?;
+        let row = self.row_of(channel)?;
         let (unit, length_s) = (&self.signals.get(row)?.unit, ruler.span().duration_s);
         let range = self.extremes(row, ruler.span()).map_or(String::new(), |[low, high]| {
             format!(" · trace {} {unit} peak to peak", format::number(high.1 - low.1))

@@ -1,6 +1,7 @@
 //! The review saves itself: in the background after each change, and at once before it is left.
+//! The view is saved in the same way, to a file of its own.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -9,15 +10,21 @@ use crate::error::{Error, Result};
 use crate::recording::{Fingerprint, Recording};
 use crate::review::file::ReviewFile;
 use crate::review::store::{Store, Trouble};
-use crate::review::view::View;
+use crate::review::view::{self, View};
+use crate::review::{Name, Setup};
 use crate::worker::{Lane, Task, Worker};
 
 /// The least time between saves, so that a drag is not written sixty times a second.
 const INTERVAL: Duration = Duration::from_millis(300);
 const RETRY: Duration = Duration::from_secs(2);
 
-/// A count of edits, and a view: enough to tell whether two states differ.
-type Stamp = (u64, View);
+/// Enough to tell whether two states differ.
+#[derive(Clone, Default, PartialEq)]
+struct Stamp {
+    /// A count of edits, and the selected trace if that is the one that is analysed.
+    review: (u64, Option<Name>),
+    view: View,
+}
 
 pub struct Saver {
     pub path: PathBuf,
@@ -31,8 +38,8 @@ pub struct Saver {
     /// While there is any, nothing is written here.
     trouble: Option<Trouble>,
     pub(super) fingerprint: Option<Fingerprint>,
-    /// The review as of a count of edits. Turning a page changes none of it.
-    work: Option<(u64, Arc<ReviewFile>)>,
+    /// The setup that the session began with.
+    start: Setup,
 }
 
 #[derive(Debug, PartialEq)]
@@ -84,7 +91,7 @@ impl Saver {
             failure: None,
             trouble: None,
             fingerprint: None,
-            work: None,
+            start: Setup::default(),
         }
     }
 
@@ -93,23 +100,17 @@ impl Saver {
         self.trouble.as_ref().filter(|trouble| !matches!(trouble, Trouble::Untouchable(_)))
     }
 
-    pub(super) fn assume_saved(&mut self, view: &View) {
-        self.saved = (self.edits, view.clone());
-    }
-
     pub(super) fn note_edit(&mut self) {
         self.edits += 1;
     }
 
-    fn is_behind(&self, view: &View) -> bool {
-        !self.path.as_os_str().is_empty() && (self.saved.0 != self.edits || self.saved.1 != *view)
-    }
-
     fn record(&mut self, stamp: Stamp, outcome: Result<()>) {
         self.failure = outcome.err();
-        match self.failure {
-            Some(_) => self.not_before = Instant::now() + RETRY,
-            None => (self.saved, self.exists) = (stamp, true),
+        if self.failure.is_some() {
+            self.not_before = Instant::now() + RETRY;
+        } else {
+            self.exists |= stamp.review != self.saved.review;
+            self.saved = stamp;
         }
     }
 
@@ -120,32 +121,77 @@ impl Saver {
     }
 }
 
-fn save(store: &Mutex<Store>, file: &ReviewFile) -> Result<()> {
-    store.lock().unwrap_or_else(PoisonError::into_inner).save(file)
+fn locked(store: &Mutex<Store>) -> std::sync::MutexGuard<'_, Store> {
+    store.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn save_view(review: &Path, view: &View) {
+    // Losing only the place in the recording is no reason to alarm the user, or to block quitting.
+    let _ = view::file::write_beside(review, view);
 }
 
 impl Session {
+    fn stamp(&self) -> Stamp {
+        Stamp { review: (self.saver.edits, self.analysed_selection()), view: self.view.clone() }
+    }
+
+    fn analysed_selection(&self) -> Option<Name> {
+        self.signal().filter(|_| self.setup().selected_only).map(|signal| signal.name.clone())
+    }
+
+    fn is_behind(&self) -> bool {
+        !self.saver.path.as_os_str().is_empty() && self.saver.saved != self.stamp()
+    }
+
+    /// Takes the present state as the one that there is no need to save.
+    pub(super) fn assume_saved(&mut self) {
+        (self.saver.saved, self.saver.start) = (self.stamp(), self.setup().clone());
+        if !self.saver.exists {
+            locked(&self.saver.store).start_from(self.review_file());
+        }
+    }
+
+    /// Makes a change to the view that the user did not ask for, and that is not worth a file.
+    pub(super) fn unasked(&mut self, change: fn(&mut Self)) {
+        let was_saved = self.saver.saved.view == self.view;
+        change(self);
+        if was_saved {
+            self.saver.saved.view.clone_from(&self.view);
+        }
+    }
+
     pub fn save_state(&self) -> SaveState<'_> {
         match &self.saver.failure {
             Some(error) => SaveState::Failed(error),
-            None if self.saver.is_behind(&self.view) => SaveState::Saving,
+            None if self.is_behind() => SaveState::Saving,
             None if self.saver.exists => SaveState::Saved,
             None => SaveState::NothingYet,
         }
     }
 
     pub fn review_file(&self) -> ReviewFile {
-        ReviewFile::new(
-            &self.recording,
-            self.saver.fingerprint,
-            &self.rater,
-            &self.review,
-            &self.view,
-        )
+        let mut file =
+            ReviewFile::new(&self.recording, self.saver.fingerprint, &self.rater, &self.review);
+        file.setup.selected = self.analysed_selection();
+        file
     }
 
-    fn snapshot(&self) -> (Stamp, ReviewFile) {
-        ((self.saver.edits, self.view.clone()), self.review_file())
+    /// The present state, and a job that writes whichever of the review and the view has changed.
+    fn saving_job(&self) -> (Stamp, impl FnOnce() -> Result<()> + Send + use<>) {
+        let (stamp, Saver { saved, store, path, .. }) = (self.stamp(), &self.saver);
+        let file = (stamp.review != saved.review).then(|| self.review_file());
+        let view = (stamp.view != saved.view).then(|| stamp.view.clone());
+        let (store, path) = (store.clone(), path.clone());
+        let job = move || {
+            if let Some(file) = file {
+                locked(&store).save(&file)?;
+            }
+            if let Some(view) = view {
+                save_view(&path, &view);
+            }
+            Ok(())
+        };
+        (stamp, job)
     }
 
     /// Returns how long until the next save is due, if one is waiting.
@@ -155,49 +201,39 @@ impl Session {
             self.saver.writing = None;
             self.saver.record(stamp, outcome);
         }
-        if !self.saver.is_behind(&self.view) || self.saver.trouble.is_some() {
+        if !self.is_behind() || self.saver.trouble.is_some() {
             return None;
         }
         if let Some(delay) = self.saver.not_before.checked_duration_since(Instant::now()) {
             return Some(delay);
         }
-        let (edits, view, store) = (self.saver.edits, self.view.clone(), self.saver.store.clone());
-        let kept = self.saver.work.take().filter(|(own, _)| *own == edits);
-        let work = kept.map_or_else(|| self.review_file().into(), |(_, work)| work);
-        let (stamp, fingerprint, duration_s) =
-            ((edits, view.clone()), self.saver.fingerprint, Some(self.recording.duration_s()));
-        self.saver.work = Some((edits, Arc::clone(&work)));
-        let job = move |_: &_| {
-            let mut file = ReviewFile::clone(&work);
-            (file.view, file.fingerprint, file.duration_s) = (view, fingerprint, duration_s);
-            save(&store, &file)
-        };
-        self.saver.writing = Some((stamp, worker.spawn(Lane::Save, job)));
+        let (stamp, job) = self.saving_job();
+        self.saver.writing = Some((stamp, worker.spawn(Lane::Save, move |_| job())));
         self.saver.not_before = Instant::now() + INTERVAL;
         None
     }
 
-    /// Returns whether every edit is on the disk. A position that is not is no reason to stay.
+    /// Returns whether every edit is on the disk.
     pub fn save_now(&mut self) -> bool {
         self.collect_snaps(true);
         self.saver.finish_writing();
-        if self.saver.is_behind(&self.view) && self.saver.trouble.is_none() {
-            let (stamp, file) = self.snapshot();
-            let outcome = save(&self.saver.store, &file);
-            self.saver.record(stamp, outcome);
+        if self.is_behind() && self.saver.trouble.is_none() {
+            let (stamp, job) = self.saving_job();
+            self.saver.record(stamp, job());
         }
-        self.saver.saved.0 == self.saver.edits
+        self.saver.saved.review.0 == self.saver.edits
     }
 
     /// Saves at `path` now and, if that works, from now on.
     pub fn save_to(&mut self, path: PathBuf) -> Result<()> {
         self.saver.finish_writing();
         self.collect_snaps(true);
-        let (mut store, (stamp, file)) = (Store::new(path.clone()), self.snapshot());
-        store.save(&file)?;
+        let mut store = Store::new(path.clone());
+        store.save(&self.review_file())?;
+        save_view(&path, &self.view);
         (self.saver.path, self.saver.store) = (path, Arc::new(Mutex::new(store)));
-        self.saver.trouble = None;
-        self.saver.record(stamp, Ok(()));
+        (self.saver.trouble, self.saver.exists) = (None, true);
+        self.saver.record(self.stamp(), Ok(()));
         self.tell(&format!("The review is now kept in {}", self.saver.path.display()));
         Ok(())
     }
@@ -206,11 +242,8 @@ impl Session {
     pub fn combine(&mut self) -> Result<()> {
         self.saver.finish_writing();
         self.collect_snaps(true);
-        self.saver
-            .store
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .save_combined(self.review_file())
+        save_view(&self.saver.path, &self.view);
+        locked(&self.saver.store).save_combined(self.review_file())
     }
 
     /// Moves the troubled file aside, and returns where to. In its place go the edits that were made
@@ -225,7 +258,7 @@ impl Session {
             _ => trouble.offer().filter(|_| takes_offer).cloned(),
         };
         let file = match earlier {
-            Some(earlier) => file.on_top_of(earlier),
+            Some(earlier) => file.on_top_of(earlier, &self.saver.start),
             None => file,
         };
         Store::new(self.saver.path.clone()).replace(&trouble, &file)

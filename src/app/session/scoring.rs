@@ -10,7 +10,7 @@ use crate::detect::events::Event;
 use crate::detect::{Parameter, Settings};
 
 use crate::files;
-use crate::recording::{Recording, Signal, Spans, find_signal};
+use crate::recording::{Recording, Signal, Spans, names_of};
 use crate::review::labels::{Item, Labels, table_beside};
 use crate::review::store::reviews_of;
 use crate::review::{Answer, Edit, Name};
@@ -64,6 +64,11 @@ impl Scoring {
         self.changes += 1;
     }
 
+    pub(super) fn forget_reference(&mut self) {
+        self.loaded = Latest::default();
+        self.note_change();
+    }
+
     pub fn cautions(&self) -> impl Iterator<Item = String> {
         self.loaded.get().into_iter().flat_map(|(_, labels)| labels.cautions())
     }
@@ -85,16 +90,16 @@ impl Session {
     pub fn reference_path(&self) -> Option<PathBuf> {
         Some(
             files::folder(&self.recording.path)
-                .join(self.view.reference.as_ref().filter(|_| !self.view.blind)?),
+                .join(self.setup().reference.as_ref().filter(|_| !self.setup().blind)?),
         )
     }
 
     pub fn set_reference(&mut self, path: Option<PathBuf>) {
         let folder = files::folder(&self.recording.path);
-        self.view.reference =
-            path.map(|path| path.strip_prefix(folder).unwrap_or(&path).to_owned());
-        self.scoring.loaded = Latest::default();
-        self.scoring.note_change();
+        let reference = path.map(|path| path.strip_prefix(folder).unwrap_or(&path).to_owned());
+        self.change_setup(|setup| setup.reference = reference);
+        // The same file is read again, as it may have changed.
+        self.scoring.forget_reference();
         self.tab = Tab::Score;
         self.merge();
     }
@@ -110,9 +115,9 @@ impl Session {
         let Some(path) = self.reference_path() else { return Some(Labels::of(&self.review)) };
         let mut labels =
             self.scoring.loaded.get().filter(|(loaded, _)| **loaded == path)?.1.clone();
-        for channel in labels.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
-            *channel = find_signal(&self.signals, channel)
-                .map_or(channel.clone(), |row| self.signals[row].name.clone());
+        let names = names_of(&self.signals);
+        for channels in labels.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+            *channels = channels.respelled(&names);
         }
         Some(labels)
     }
@@ -191,7 +196,8 @@ impl Session {
         let signals: Vec<&Signal> = self.analysed().into_iter().filter(is_done).collect();
         let channels: Vec<(Name, Spans)> =
             signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
-        count(&items, &channels, self.view.counting)
+        let counts = count(&items, &channels, self.setup().counting);
+        if self.profile().has_latent_phases() { counts } else { counts.without_phases() }
     }
 
     pub(super) fn update_scoring(&mut self, worker: &Worker) {
@@ -291,7 +297,7 @@ impl Session {
         let there =
             self.events.during(item.extent.span()).filter(|event| event.channel == item.channel);
         let event = there.min_by(|a, b| distance(a).total_cmp(&distance(b))).cloned();
-        self.reveal(time_s, item.channel.as_deref());
+        self.reveal(time_s, item.channel.as_ref());
         self.select(event);
         self.scoring.visited = Some((fault, item));
         self.tell(&message);

@@ -8,9 +8,9 @@ use crate::detect::events::{Event, Origin};
 use crate::lesson::practice::{Judged, Page};
 use crate::lesson::{SceneSheet, Stage};
 use crate::recording::{Recording, Span};
-use crate::review::Review;
 use crate::review::labels::Item;
 use crate::review::view::View;
+use crate::review::{Review, Setup, Tuning};
 
 /// A shorter lesson does without the overview.
 const OVERVIEW_FROM_S: f64 = 900.0;
@@ -28,9 +28,19 @@ pub struct Staging {
 }
 
 impl Session {
-    fn staged(recording: Arc<Recording>, view: View, staging: Staging, labels: Labels) -> Self {
-        let mut session =
-            Self::of(recording, String::new(), Saver::nowhere(), (Review::default(), view), labels);
+    fn staged(
+        recording: Arc<Recording>,
+        (setup, view): (Setup, View),
+        staging: Staging,
+        labels: Labels,
+    ) -> Self {
+        let mut session = Self::of(
+            recording,
+            String::new(),
+            Saver::nowhere(),
+            (Review::new(Tuning::default(), setup), view),
+            labels,
+        );
         session.warnings.clear();
         session.staging = Some(staging);
         session
@@ -39,8 +49,12 @@ impl Session {
     /// It keeps the page and gain of the session `before`, which showed the same lesson.
     pub fn for_lesson(stage: &Stage, before: Option<(&Self, &Stage)>) -> Self {
         let recording = stage.composed.recording.clone();
-        let mut session =
-            Self::staged(recording, stage.scene.view(), Staging::default(), Labels::default());
+        let mut session = Self::staged(
+            recording,
+            (stage.scene.setup(), stage.scene.view()),
+            Staging::default(),
+            Labels::default(),
+        );
         if let Some((before, _)) = before {
             session.view = before.view.clone();
         }
@@ -61,7 +75,9 @@ impl Session {
         if view.layout != earlier.layout {
             self.view.layout = view.layout;
         }
-        (self.view.pictures, self.view.detectors) = (view.pictures, view.detectors);
+        self.view.pictures = view.pictures;
+        self.review = Review::new(tuning.clone(), scene.setup());
+        self.follow_setup();
         let first_on = self.turned_on().next();
         self.active = first_on.unwrap_or(0);
         self.sheet = scene.sheet.map(|sheet| match sheet {
@@ -87,7 +103,7 @@ impl Session {
         self.staging =
             Some(Staging { reach_uv: Some(scene.reach_uv), truth, ..Staging::default() });
         self.training.set_report(report.clone());
-        self.review = Review::tuned(tuning.clone());
+
         self.follow_tuning();
         self.decide_all();
         if selected.is_some() {
@@ -99,7 +115,12 @@ impl Session {
         let reach_uv =
             page.recording.simulated.then_some(90.0).filter(|_| page.recording.channels.len() == 1);
         let staging = Staging { bounds: Some(page.view.page), reach_uv, ..Staging::default() };
-        let mut session = Self::staged(page.recording.clone(), page.view.clone(), staging, labels);
+        let mut session = Self::staged(
+            page.recording.clone(),
+            (page.setup.clone(), page.view.clone()),
+            staging,
+            labels,
+        );
         session.pen = page.labels.first().cloned().unwrap_or(session.pen);
         session
     }

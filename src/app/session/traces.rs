@@ -1,90 +1,113 @@
 //! Which traces there are: the montage, their order and the bad ones.
 
 use super::Session;
+use crate::recording::{ChannelCorrections, ChannelSet, Montage, Signal, find_signal, find_trace};
 use crate::review::Name;
-use crate::review::view::Traces;
-
-use crate::recording::{Montage, Signal};
+use crate::review::view::in_order;
 
 impl Session {
-    /// Returns whether the recording has that montage.
-    pub(super) fn set_montage(&mut self, montage: Montage) -> bool {
-        self.derive_traces(montage, true)
+    /// A montage that the recording lacks is refused with a message.
+    pub(super) fn set_montage(&mut self, montage: Montage) {
+        match montage.derive(&self.recording) {
+            Ok(_) => self.change_setup(|setup| setup.montage = montage),
+            Err(error) => self.error = Some(error.to_string()),
+        }
+    }
+
+    /// Returns the montage's warnings.
+    fn make_traces(&mut self) -> Vec<String> {
+        let derived = match self.setup().montage.derive(&self.recording) {
+            Ok(derived) => derived,
+            Err(error) => return vec![error.to_string()],
+        };
+        self.signals = in_order(self.setup().shown(derived.signals.clone()), &self.view.order);
+        self.all_signals = derived.signals;
+        derived.warnings
     }
 
     /// For when the recording has grown. What is drawn and measured stays until it is replaced.
     pub(super) fn lengthen_traces(&mut self) {
-        if let Ok(derived) = self.view.montage.derive_with(&self.recording, &self.view.traces.bad) {
-            (self.signals, self.all_signals) =
-                (self.view.traces.shown(derived.signals.clone()), derived.signals);
-            self.scoped =
-                self.signals.iter().map(|signal| signal.limited_to(&self.view.scope)).collect();
-            self.analyses.iter_mut().for_each(|analysis| analysis.scan.note_growth());
-        }
+        self.make_traces();
+        self.scoped =
+            self.signals.iter().map(|signal| signal.limited_to(&self.setup().scope)).collect();
+        self.analyses.iter_mut().for_each(|analysis| analysis.scan.note_growth());
     }
 
     /// What was measured is kept, unless a trace has other samples under the same name.
-    pub(super) fn derive_traces(&mut self, montage: Montage, has_other_samples: bool) -> bool {
-        let derived = match montage.derive_with(&self.recording, &self.view.traces.bad) {
-            Ok(derived) => derived,
-            Err(error) => {
-                self.error = Some(error.to_string());
-                return false;
-            }
-        };
-        let new: Vec<_> =
-            derived.warnings.into_iter().filter(|w| !self.warnings.contains(w)).collect();
+    pub(super) fn derive_traces(&mut self, has_other_samples: bool) {
+        let warnings = self.make_traces();
+        let earlier = std::mem::replace(&mut self.montage_warnings, warnings.clone());
+        self.warnings.extract_if(self.warnings_seen.., |old| earlier.contains(old)).for_each(drop);
+        let new: Vec<_> = warnings.into_iter().filter(|own| !self.warnings.contains(own)).collect();
         self.warnings.extend(new);
-        self.first_row = if montage == self.view.montage { self.first_row } else { 0 };
-        self.view.montage = montage;
-        (self.signals, self.all_signals) =
-            (self.view.traces.shown(derived.signals.clone()), derived.signals);
         self.page.clear();
         self.ruler = None;
         if has_other_samples {
             (self.shapes, self.similar) = Default::default();
         }
         self.start_again(has_other_samples);
-        true
     }
 
-    /// The name under which a trace is marked as bad: its channel's, unless it is a pair.
+    pub fn row_of(&self, channel: &str) -> Option<usize> {
+        self.signals.iter().position(|signal| &*signal.name == channel)
+    }
+
+    /// The row of the first of these channels that is shown.
+    pub fn first_row_of(&self, channels: &ChannelSet) -> Option<usize> {
+        channels.names().iter().find_map(|name| self.row_of(name))
+    }
+
+    /// The trace that an event on these channels is measured on, whether or not the montage has
+    /// it. For an event on all channels, that is the selected one.
+    pub(super) fn trace_of(&self, channels: Option<&ChannelSet>) -> Option<Signal> {
+        let Some(channels) = channels else { return self.signal().cloned() };
+        let row =
+            self.first_row_of(channels).or_else(|| find_signal(&self.signals, channels.first()));
+        row.map(|row| self.signals[row].clone())
+            .or_else(|| find_trace(&self.recording, channels.first()))
+    }
+
+    /// The name under which a trace is marked as bad: its channel's, unless it is a difference of two.
     pub fn bad_name(&self, signal: &Signal) -> Name {
-        if self.view.montage.is_bipolar() {
+        if self.setup().montage.is_bipolar() && signal.channel_indices().count() > 1 {
             signal.name.clone()
         } else {
             signal.recorded_name.clone()
         }
     }
 
-    pub(super) fn toggle_bad(&mut self) {
-        let (Some(signal), mut traces) = (self.signal().cloned(), self.view.traces.clone()) else {
-            return;
-        };
-        let name = self.bad_name(&signal);
-        if signal.is_bad && !traces.bad.contains(&name) {
-            return self
-                .tell("It is made from a bad channel, which is marked in the as-recorded montage");
-        }
-        traces.bad.retain(|bad| *bad != name);
-        traces.bad.extend((!signal.is_bad).then_some(name));
-        self.choose_traces(traces);
-        self.tell(&format!(
-            "{} is {}",
-            signal.name,
-            if signal.is_bad {
-                "good again"
-            } else {
-                "bad: no detector runs on it, and an average leaves it out"
-            }
-        ));
+    /// Marks a trace as bad or good. A pair may stay bad because of one of its channels.
+    pub fn set_bad(&self, corrections: &mut ChannelCorrections, signal: &Signal, is_bad: bool) {
+        corrections.bad.remove(&signal.name);
+        corrections.set_bad(&self.recording, &self.bad_name(signal), is_bad);
     }
 
-    pub(super) fn choose_traces(&mut self, traces: Traces) {
+    pub(super) fn toggle_bad(&mut self) {
+        let Some(signal) = self.signal().cloned() else { return };
+        let mut corrections = self.setup().corrections.clone();
+        self.set_bad(&mut corrections, &signal, !signal.is_bad);
+        self.change_setup(|setup| setup.corrections = corrections);
+        let outcome = match (signal.is_bad, self.signal().is_some_and(|now| now.is_bad)) {
+            (true, true) => {
+                "made from a bad channel, which is marked under View > Channels, types and units"
+            }
+            (true, false) => "good again",
+            (false, _) => "bad: no detector runs on it, and an average leaves it out",
+        };
+        self.tell(&format!("{} is {outcome}", signal.name));
+    }
+
+    pub(super) fn choose_channels(
+        &mut self,
+        order: Vec<Name>,
+        hidden: Vec<Name>,
+        corrections: ChannelCorrections,
+    ) {
         self.view.channel = self.signal().map(|signal| signal.name.clone());
-        let has_other_samples = std::mem::replace(&mut self.view.traces, traces).bad
-            != self.view.traces.bad
-            && self.view.montage == Montage::Average;
-        self.derive_traces(self.view.montage.clone(), has_other_samples);
+        if order != self.view.order {
+            self.view.order = order;
+            self.derive_traces(false);
+        }
+        self.change_setup(|setup| (setup.hidden, setup.corrections) = (hidden, corrections));
     }
 }

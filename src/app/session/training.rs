@@ -65,7 +65,9 @@ impl Reading {
         let recording = Arc::new(Recording::open(path, hints, progress)?);
         let mut signals = self.montage.derive(&recording)?.signals;
         signals.retain(|signal| {
-            signal.is_eeg && self.detector.objection(signal, &self.settings).is_none()
+            signal.is_eeg
+                && !signal.is_bad
+                && self.detector.objection(signal, &self.settings).is_none()
         });
         if signals.is_empty() {
             return Err(Error::file(path, "has no EEG channel that this detector can use"));
@@ -140,7 +142,7 @@ impl Session {
         let reading = Reading {
             detector,
             settings,
-            montage: self.view.montage.clone(),
+            montage: self.setup().montage.clone(),
             rater: self.rater.clone(),
         };
         let task = worker.spawn(Lane::Study, move |progress| {

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use super::Session;
+use super::standby::{Counter, Standby};
+use crate::analysis::background::{self, BackgroundCheck};
+use crate::analysis::left_out::{LeftOut, left_out};
 use crate::app::format;
 use crate::detect::events::{Finder, Findings, Results};
 use crate::detect::preset::Preset;
 use crate::detect::{About, Detection, Detector, Measurement, Parameter, Settings};
 use crate::dsp::stats::median;
-use crate::recording::{Scope, Signal};
+use crate::recording::Signal;
 use crate::review::{Edit, Model, Name, Tuning, Value};
 use crate::worker::Worker;
 use crate::worker::scan::Scan;
@@ -27,6 +30,8 @@ pub struct Analysis {
     pub pooled: Option<Measurement>,
     /// The channels that went into the findings.
     pub channels: Vec<Name>,
+    pub background: BackgroundCheck,
+    pub(super) standby: Counter,
 }
 
 impl Analysis {
@@ -37,6 +42,8 @@ impl Analysis {
             findings: Vec::new(),
             pooled: None,
             channels: Vec::new(),
+            background: BackgroundCheck::default(),
+            standby: Counter::default(),
         }
     }
 
@@ -56,6 +63,11 @@ impl Analysis {
         self.findings.iter().map(|findings| findings.detections.len()).sum()
     }
 
+    /// How far it has come while it is off.
+    pub fn standby(&self) -> Standby {
+        self.standby.state
+    }
+
     pub fn has_measured(&self, channel: &str) -> bool {
         self.channels.iter().any(|name| &**name == channel)
     }
@@ -73,12 +85,14 @@ impl Analysis {
         Some((self.scan.measurement(channel)?, &findings.detections))
     }
 
-    /// One threshold serves all channels, so this is the median of what each would suggest.
+    /// One threshold serves all channels, so this is the median of what each would suggest, as
+    /// near as the parameter can be set to that.
     pub fn suggested_threshold(&self) -> Option<f64> {
         let measurements =
             self.findings.iter().filter_map(|findings| self.scan.measurement(&findings.channel));
         median(measurements.filter_map(|m| m.suggested_threshold()))
             .filter(|_| self.about().trace_range.is_none())
+            .map(|suggested| self.about().threshold.nearest(suggested).number())
     }
 }
 
@@ -93,8 +107,7 @@ impl Session {
     }
 
     pub fn is_on(&self, index: usize) -> bool {
-        !self.view.blind
-            && self.view.detectors.iter().any(|id| id == self.analyses[index].about().id)
+        self.setup().runs(self.analyses[index].about().id)
     }
 
     /// A detector that is on still does nothing while it lacks its model.
@@ -115,7 +128,12 @@ impl Session {
 
     /// The signals that the detectors are asked to cover, as they get them.
     pub fn analysed(&self) -> Vec<&Signal> {
-        self.view.analysed(&self.scoped)
+        self.setup().analysed(&self.scoped, self.view.channel.as_ref())
+    }
+
+    /// The channels that they are not asked to cover.
+    pub fn left_out(&self) -> Vec<LeftOut> {
+        left_out(&self.recording, &self.all_signals, &self.analysed())
     }
 
     /// Of all the detectors together, while any is running.
@@ -128,19 +146,22 @@ impl Session {
 
     /// Whether detection was stopped, or failed, before its end.
     pub fn is_unfinished(&self) -> bool {
-        self.analyses.iter().any(|analysis| analysis.scan.unfinished().is_some())
+        self.turned_on().any(|index| self.analyses[index].scan.unfinished().is_some())
     }
 
     pub(super) fn advance_scans(&mut self, worker: &Worker) {
         let selected = self.signal().map(|signal| signal.name.clone());
         let mut signals: Vec<Signal> = self.analysed().into_iter().cloned().collect();
         signals.sort_by_key(|signal| Some(&signal.name) != selected.as_ref());
-        let (mut changed, room) = (Vec::new(), self.make_room());
-        for index in 0..self.analyses.len() {
-            let wanted: Vec<&Signal> = signals.iter().filter(|_| self.is_running(index)).collect();
-            let Analysis { scan, settings, .. } = &mut self.analyses[index];
-            changed.extend(scan.advance(worker, &wanted, settings, room).then_some(index));
-        }
+        let (wanted, room) = (Vec::from_iter(&signals), self.make_room());
+        let mut changed: Vec<usize> =
+            (0..self.analyses.len()).filter(|&index| self.is_running(index)).collect();
+        changed.retain(|&index| {
+            let Analysis { scan, settings, standby, .. } = &mut self.analyses[index];
+            *standby = Counter::default();
+            scan.advance(worker, &wanted, settings, room)
+        });
+        self.advance_standby(worker, &wanted, room);
         if !changed.is_empty() {
             self.scoring.note_change();
             self.decide(changed);
@@ -150,10 +171,12 @@ impl Session {
     /// The bytes that measurements may still take. When that is short, those of detectors that are
     /// turned off go first.
     fn make_room(&mut self) -> usize {
-        if self.analyses.iter().any(|analysis| analysis.scan.is_out_of_room) {
-            let off: Vec<usize> =
-                (0..self.analyses.len()).filter(|&index| !self.is_on(index)).collect();
-            off.into_iter().for_each(|index| self.analyses[index].scan.reset());
+        if self.turned_on().any(|index| self.analyses[index].scan.is_out_of_room) {
+            let setup = self.review.setup();
+            for analysis in self.analyses.iter_mut().filter(|own| !setup.runs(own.about().id)) {
+                analysis.scan.reset();
+                analysis.standby.give_up();
+            }
         }
         let measured: usize = self.analyses.iter().map(|analysis| analysis.scan.bytes()).sum();
         MEMORY_BYTES.saturating_sub(measured + BYTES_PER_EVENT * self.events.all.len())
@@ -171,13 +194,14 @@ impl Session {
                 |signal: &Signal| Some((signal.name.clone(), &**scan.measurement(&signal.name)?));
             let signals = self.analysed().into_iter().filter(|_| self.is_running(index));
             let channels: Vec<_> = signals.filter_map(measured).collect();
-            let Results { findings, pooled } = match channels.is_empty() {
-                true => Results::default(),
-                false => Results::decide(scan.detector, &channels, settings),
+            let (Results { findings, pooled }, check) = match channels.is_empty() {
+                true => Default::default(),
+                false => background::decide(scan.detector, &channels, settings),
             };
             let channels = channels.into_iter().map(|(name, _)| name).collect();
             let analysis = &mut self.analyses[index];
             (analysis.findings, analysis.pooled, analysis.channels) = (findings, pooled, channels);
+            analysis.background = check;
         }
         self.merge();
     }
@@ -201,37 +225,23 @@ impl Session {
     /// For when the signals that the detectors get are no longer the same.
     pub(super) fn start_again(&mut self, has_other_samples: bool) {
         self.scoped =
-            self.signals.iter().map(|signal| signal.limited_to(&self.view.scope)).collect();
-        self.analyses
-            .iter_mut()
-            .filter(|_| has_other_samples)
-            .for_each(|analysis| analysis.scan.reset());
+            self.signals.iter().map(|signal| signal.limited_to(&self.setup().scope)).collect();
+        if has_other_samples {
+            for analysis in &mut self.analyses {
+                analysis.scan.reset();
+                analysis.standby = Counter::default();
+            }
+        }
         self.decide_all();
     }
 
-    pub(super) fn set_scope(&mut self, scope: Scope, selected_only: bool, channels: Vec<Name>) {
-        (self.view.detect_selected_only, self.view.channels) = (selected_only, channels);
-        if std::mem::replace(&mut self.view.scope, scope) == self.view.scope {
-            self.decide_all()
-        } else {
-            self.start_again(true)
-        }
-    }
-
     pub(super) fn turn(&mut self, index: usize, on: bool) {
-        self.switch(index, on);
-        self.decide([index]);
-    }
-
-    /// Without deciding again, for when several are turned at once.
-    pub(super) fn switch(&mut self, index: usize, on: bool) {
         let id = self.analyses[index].about().id;
-        self.view.detectors.retain(|other| other != id);
-        self.view.detectors.extend(on.then(|| id.into()));
-        if on || self.active == index {
-            let first = self.turned_on().next();
-            self.active = if on { index } else { first.unwrap_or(index) };
+        self.change_setup(|setup| setup.turn(id, on));
+        if on {
+            self.active = index;
         }
+        self.merge();
     }
 
     pub fn activate(&mut self, detector: &dyn Detector) {
@@ -286,25 +296,25 @@ impl Session {
     /// Turns on its detectors and no others, and sets them as one step.
     pub fn apply_preset(&mut self, preset: &Preset) {
         let (tuning, mut edits) = (preset.tuning(), Vec::new());
-        for index in (0..self.analyses.len()).rev() {
-            let about = self.analyses[index].about();
-            let on = preset.detectors.contains_key(about.id);
-            self.switch(index, on);
-            edits.extend(edits_to(about, &tuning).filter(|_| on));
-        }
-        self.decide_all();
+        let abouts = self.analyses.iter().map(Analysis::about);
+        let chosen: Vec<&About> =
+            abouts.filter(|about| preset.detectors.contains_key(about.id)).collect();
+        edits.extend(chosen.iter().flat_map(|about| edits_to(about, &tuning)));
+        edits.extend(self.setup_edit(|setup| {
+            setup.detectors = chosen.iter().map(|about| about.id.into()).collect()
+        }));
         self.edit(edits, false);
         self.tell(&format!("Applied the preset \"{}\"", preset.name));
     }
 
     pub(super) fn run_or_cancel(&mut self) {
-        let (is_running, on): (bool, Vec<usize>) =
-            (self.progress().is_some(), self.turned_on().collect());
-        for index in on {
-            let scan = &mut self.analyses[index].scan;
+        let is_running = self.analyses.iter().any(|analysis| analysis.scan.progress().is_some());
+        self.is_standby_paused = is_running;
+        let setup = self.review.setup();
+        for Analysis { scan, .. } in &mut self.analyses {
             if !is_running {
                 scan.resume();
-            } else if scan.progress().is_some() {
+            } else if scan.progress().is_some() && setup.runs(scan.detector.about().id) {
                 scan.cancel();
             }
         }

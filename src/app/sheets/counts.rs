@@ -15,8 +15,8 @@ use crate::app::session::{Session, Sheet};
 use crate::app::theme::{Palette, label_colour, small};
 use crate::app::widgets::fields::{quiet, time_field};
 use crate::app::widgets::{button, caution, hint};
-use crate::recording::Span;
-use crate::review::view::Counting;
+use crate::recording::{Profile, Span};
+use crate::review::Counting;
 use crate::score::counts::{Bin, Counts, PHASES};
 
 const HOUR_S: f64 = 3600.0;
@@ -38,7 +38,7 @@ impl Measure {
 }
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let (mut counting, choice) = (session.view.counting, Id::unique("counted as"));
+    let (mut counting, choice) = (session.setup().counting, Id::unique("counted as"));
     let usual =
         if session.analysis().about().finds_seizures() { Measure::Burden } else { Measure::Events };
     let mut measure = ui.data(|data| data.get_temp(choice)).unwrap_or(usual);
@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     });
     ui.data_mut(|data| data.insert_temp(choice, measure));
     ui.horizontal(|ui| controls(ui, session, &mut counting));
-    if counting != session.view.counting {
+    if counting != session.setup().counting {
         commands.change(Change::Counting(counting));
     }
 
@@ -71,19 +71,26 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (left, right) = room.split_left_right_at_x(
         room.right() - (170.0 + 64.0 * counts.labels.len() as f32).min(room.width() / 2.0),
     );
-    if let Some(bin) = bars(ui, left, counts, session.view.counting, measure) {
+    let has_phases = session.profile().has_latent_phases();
+    let phase_ends_s = if has_phases { &counting.phase_ends_s[..] } else { &[] };
+    if let Some(bin) = bars(ui, left, counts, phase_ends_s, measure) {
         commands.change(Change::Page(Span {
             onset_s: bin.span.onset_s + counting.zero_s,
             ..session.view.page
         }));
     }
-    table(ui, right, counts, measure);
+    table(ui, right, counts, measure, has_phases);
 }
 
 fn controls(ui: &mut Ui, session: &Session, counting: &mut Counting) {
-    ui.weak("Time zero").on_hover_text(
-        "The end of the insult. It is negative if that was before the recording began.",
-    );
+    let meaning = match session.profile() {
+        Profile::Fetal => "The end of the insult",
+        Profile::Newborn => "The time of birth",
+        Profile::Scalp | Profile::Intracranial => "The time that the bins count from",
+    };
+    ui.weak("Time zero").on_hover_text(format!(
+        "{meaning}. It is negative if that was before the recording began."
+    ));
     time_field(ui, "Time zero", &mut counting.zero_s);
     let selected_s = session.selection.as_ref().map(|event| event.extent.onset_s);
     if ui.button(if selected_s.is_some() { "At the selection" } else { "At this page" }).clicked() {
@@ -102,6 +109,9 @@ fn controls(ui: &mut Ui, session: &Session, counting: &mut Counting) {
         };
     ui.weak("  Bins of");
     number(ui, "Bin", &mut counting.bin_s, (" min", 60.0), (6.0, 1e6));
+    if !session.profile().has_latent_phases() {
+        return;
+    }
     ui.weak("  Phases end at");
     for (index, phase) in PHASES.into_iter().enumerate() {
         let ends_s = counting.phase_ends_s;
@@ -134,7 +144,7 @@ fn bars<'a>(
     ui: &Ui,
     room: Rect,
     counts: &'a Counts,
-    counting: Counting,
+    phase_ends_s: &[f64],
     measure: Measure,
 ) -> Option<&'a Bin> {
     let whole = Span::between(counts.bins.first()?.span.onset_s, counts.bins.last()?.span.end_s());
@@ -168,8 +178,8 @@ fn bars<'a>(
             below += value;
         }
     }
-    let starts_s = [0.0].into_iter().chain(counting.phase_ends_s);
-    for ((from_s, to_s), phase) in starts_s.zip(counting.phase_ends_s).zip(PHASES) {
+    let starts_s = [0.0].into_iter().chain(phase_ends_s.iter().copied());
+    for ((from_s, &to_s), phase) in starts_s.zip(phase_ends_s).zip(PHASES) {
         for edge_s in [from_s, to_s] {
             plot.rule(&painter, edge_s, Stroke::new(1.0, palette.faint_text));
         }
@@ -187,7 +197,7 @@ fn bars<'a>(
     counts.bins.iter().find(|bin| bin.span.contains(time_s))
 }
 
-fn table(ui: &mut Ui, room: Rect, counts: &Counts, measure: Measure) {
+fn table(ui: &mut Ui, room: Rect, counts: &Counts, measure: Measure, has_phases: bool) {
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(room));
     ui.spacing_mut().item_spacing.y = 0.0;
     let each = (room.width() - 170.0) / counts.labels.len() as f32;
@@ -211,8 +221,9 @@ fn table(ui: &mut Ui, room: Rect, counts: &Counts, measure: Measure) {
         axes::named(response, &cells.join(" "))
             .on_hover_text(RichText::new(cells.join("   ")).small());
     };
-    let titles =
-        ["From", "Phase", "Analysed"].into_iter().chain(counts.labels.iter().map(|label| &**label));
+    let titles = ["From", if has_phases { "Phase" } else { "" }, "Analysed"]
+        .into_iter()
+        .chain(counts.labels.iter().map(|label| &**label));
     row(ui, titles.map(String::from).collect(), true);
     ScrollArea::vertical().auto_shrink(false).show_rows(
         ui,

@@ -6,6 +6,7 @@ use eframe::egui::{ComboBox, Ui};
 
 use crate::app::session::Session;
 use crate::detect::events::{Event, Filter, StatusFilter};
+use crate::recording::ChannelSet;
 use crate::review::Name;
 
 fn status_name(status: StatusFilter) -> &'static str {
@@ -61,7 +62,11 @@ pub fn show(ui: &mut Ui, session: &Session, filter: &mut Filter) {
         ui,
         "channel",
         &mut filter.channel,
-        || gather(|event| event.channel.iter().flat_map(|list| list.split(',')).collect()),
+        || {
+            gather(|event| {
+                event.channel.iter().flat_map(ChannelSet::names).map(|name| &**name).collect()
+            })
+        },
         |name| name,
     );
     any_or(

@@ -110,9 +110,9 @@ fn ruling(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         keyed_button(ui, "Clear matches", Action::ClearSimilar, commands);
     }
     let can_propose =
-        session.view.proposing || session.learned().is_some_and(|learned| learned.can_propose());
-    ui.add_enabled_ui(can_propose && !session.view.blind, |ui| {
-        let check = ui.checkbox(&mut session.view.proposing.clone(), "Propose the rest");
+        session.setup().proposing || session.learned().is_some_and(|learned| learned.can_propose());
+    ui.add_enabled_ui(can_propose && !session.setup().blind, |ui| {
+        let check = ui.checkbox(&mut session.setup().proposing.clone(), "Propose the rest");
         trigger(
             check.on_disabled_hover_text(format!(
                 "That takes {FEWEST_TO_PROPOSE} verdicts, of two kinds"
@@ -194,9 +194,10 @@ fn grid(ui: &mut Ui, session: &Session, gallery: &Gallery, width: f32, commands:
     );
 }
 
-fn wave(ui: &Ui, session: &Session, rect: Rect, points: &[f32], reach: f32, stroke: Stroke) {
+/// `sign` is −1 for negative up.
+fn wave(ui: &Ui, sign: f64, rect: Rect, points: &[f32], reach: f32, stroke: Stroke) {
     let (painter, room) = (ui.painter_at(rect), rect.with_max_y(rect.bottom() - 12.0).shrink(2.0));
-    let per_unit = if session.view.negative_up { 0.5 } else { -0.5 } * room.height() / reach;
+    let per_unit = -0.5 * sign as f32 * room.height() / reach;
     painter.vline(room.center().x, room.y_range(), Stroke::new(1.0, Palette::of(ui).grid));
     let at = |(index, value): (usize, &f32)| {
         pos2(
@@ -220,7 +221,14 @@ fn average(
         .interact(rect, ui.scope_id().with(("group", index, row)), Sense::CLICK)
         .on_hover_text("Click to select the group");
     ui.painter().rect_filled(rect, 4.0, palette.tinted(palette.accent));
-    wave(ui, session, rect, &group.average, gallery.reach, Stroke::new(1.8, palette.accent));
+    wave(
+        ui,
+        session.view.polarity(true),
+        rect,
+        &group.average,
+        gallery.reach,
+        Stroke::new(1.8, palette.accent),
+    );
     fitted_text(
         ui.painter(),
         rect.center_bottom() - vec2(0.0, 2.0),
@@ -257,7 +265,14 @@ fn tile(ui: &Ui, session: &Session, gallery: &Gallery, index: usize, rect: Rect)
     } else {
         palette.trace
     };
-    wave(ui, session, rect, &tile.shape.points, gallery.reach, Stroke::new(1.1, colour));
+    wave(
+        ui,
+        session.view.polarity(tile.shape.is_eeg),
+        rect,
+        &tile.shape.points,
+        gallery.reach,
+        Stroke::new(1.1, colour),
+    );
     glyph(ui.painter(), palette, rect.left_top() + vec2(9.0, 9.0), 3.5, event);
     let time = session.clock().text(event.time_s(), 1);
     let value = if tile.value.is_finite() { format::number(tile.value) } else { String::new() };
@@ -284,7 +299,7 @@ fn tile(ui: &Ui, session: &Session, gallery: &Gallery, index: usize, rect: Rect)
         ui.label(strong(format!("{}, {}", event.label(), event.status().word())));
         ui.label(format!(
             "{} at {time}, {} from its surroundings",
-            event.channel.as_deref().unwrap_or("All channels"),
+            event.channel_text().unwrap_or("All channels"),
             format::number(tile.shape.amplitude.into())
         ));
     })

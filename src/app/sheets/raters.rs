@@ -161,7 +161,7 @@ fn stepping(ui: &mut Ui, session: &Session, agreement: &Agreement, commands: &mu
     let says = |(name, item): (&String, &Option<crate::review::labels::Item>)| {
         format!("{name}: {}", item.as_ref().map_or("nothing", |item| &item.label))
     };
-    let channel = case.marks().find_map(|item| item.channel.as_deref()).unwrap_or("All channels");
+    let channel = case.marks().find_map(|item| item.channel_text()).unwrap_or("All channels");
     ui.label(format!(
         "{channel} at {}. {}",
         session.clock().text(case.span().centre_s(), 2),

@@ -89,7 +89,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn selected_inputs(session: &Session) -> Option<Vec<f64>> {
     let event = session.selection.as_ref()?;
     let (measurement, _) =
-        session.analysis_of(SHARP_FUZZY.about().id)?.on(event.channel.as_ref()?)?;
+        session.analysis_of(SHARP_FUZZY.about().id)?.on(event.channel.as_ref()?.first())?;
     let time_s = event.extent.anchor_s();
     measurement
         .during(Span::around(time_s, 0.12))

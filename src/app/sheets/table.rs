@@ -123,7 +123,7 @@ fn row(
         session.clock().text(event.time_s(), 3),
         format::duration(event.extent.duration_s),
         event.label().into(),
-        event.channel.as_deref().unwrap_or("all").into(),
+        event.channel_text().unwrap_or("all").into(),
         event.sources().collect::<Vec<_>>().join(", "),
         event.status().word().into(),
         event.score_of(None).map_or(String::new(), format::number),

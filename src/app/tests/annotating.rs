@@ -3,6 +3,7 @@
 use eframe::egui::{Key, Modifiers};
 
 use super::{Lab, c3, c4};
+use crate::recording::ChannelSet;
 use crate::review::Mark;
 use crate::testing::{assert_all_close, assert_close};
 
@@ -24,7 +25,10 @@ fn a_span_is_drawn_relabelled_moved_resized_deleted_and_all_undone() {
     let mut window = lab.open();
     window.drag(c4(3.0), c4(1.0)).keys(&[Key::Num6]);
     let drawn = lab.review().marks.remove(0);
-    assert_eq!((&*drawn.label, drawn.channel.as_deref()), ("seizure", Some("C4")));
+    assert_eq!(
+        (&*drawn.label, drawn.channel.as_ref().map(ChannelSet::text)),
+        ("seizure", Some("C4"))
+    );
     assert_spans(&drawn, 1.0, 3.0, PIXEL_S);
 
     window.drag(c4(2.0), c4(5.0));
@@ -51,7 +55,10 @@ fn a_digit_snaps_to_the_wave_and_marks_inside_a_mark_stay_apart() {
     window.point(c3(2.03)).keys(&[Key::Num1]);
     window.point(c4(7.95)).keys(&[Key::Num1]).point(c4(8.08)).keys(&[Key::Num2]);
     let marks = lab.review().marks;
-    let kinds: Vec<_> = marks.iter().map(|mark| (&*mark.label, mark.channel.as_deref())).collect();
+    let kinds: Vec<_> = marks
+        .iter()
+        .map(|mark| (&*mark.label, mark.channel.as_ref().map(ChannelSet::text)))
+        .collect();
     assert_eq!(kinds, [("seizure", None), ("spike", Some("C3")), ("sharp", Some("C4"))]);
     assert_spans(&marks[1], 2.0 - 0.018, 2.0 + 0.027, 0.004);
     assert_close(marks[1].extent.anchor_s(), 2.0, 0.002);
@@ -97,4 +104,28 @@ fn a_key_does_not_change_a_mark_that_is_out_of_sight() {
     window.0.remove_cursor();
     window.keys(&[Key::PageDown, Key::Delete, Key::Num3, Key::Comma]);
     assert_eq!(lab.review().marks, drawn);
+}
+
+#[test]
+fn shift_with_a_digit_marks_all_channels_at_the_wave_pointed_at() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.point(c3(2.02)).shift(Key::Num1);
+    window.point(c4(8.0)).keys(&[Key::Num2]).shift(Key::Num3);
+    let marks = lab.review().marks;
+    let kinds: Vec<_> = marks.iter().map(|mark| (&*mark.label, mark.channel.is_none())).collect();
+    assert_eq!(kinds, [("spike", true), ("slow-wave", true)]);
+    assert_close(marks[0].extent.anchor_s(), 2.0, 0.002);
+}
+
+#[test]
+fn the_label_buttons_stay_where_they_are_when_a_mark_is_made() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    let button = window.widget("Draw sharp").rect().center();
+    window.drag(c4(1.0), c4(2.0)).click_at(button.into()).drag(c4(3.0), c4(4.0));
+    assert_eq!(
+        lab.review().marks.iter().map(|mark| &*mark.label).collect::<Vec<_>>(),
+        ["spike", "sharp"]
+    );
 }

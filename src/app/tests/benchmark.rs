@@ -1,5 +1,6 @@
 //! The window's own processor time, for `benches/run`: a frame's logic, layout and tessellation.
 
+use crate::recording::ChannelSet;
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
@@ -81,7 +82,7 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
         let channel = Some(session.signals[index % 19].name.clone());
         let extent = Extent::centred(0.5 + 0.86 * index as f64, 0.05);
         Adopted {
-            item: Item { extent, label: "spike".into(), channel },
+            item: Item { extent, label: "spike".into(), channel: channel.map(ChannelSet::one) },
             detector: "".into(),
             status: Status::Marked,
             note: String::new(),

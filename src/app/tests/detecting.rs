@@ -161,3 +161,22 @@ fn detection_is_cancelled_and_resumed() {
     drop((release, blocker));
     window.settle().assert_shows("Stopped at 0 of 2").click("Resume").assert_shows("on 2 channels");
 }
+
+#[test]
+fn the_queues_answers_stay_in_one_place() {
+    let lab = Lab::new();
+    let mut window = lab.start(None, Picker::new(|_, _| None));
+    let place = window.keys(&[Key::Q]).widget("2 spikes").rect();
+    let mut reasons = std::collections::HashSet::new();
+    for _ in 0..15 {
+        reasons.extend(
+            window
+                .texts()
+                .into_iter()
+                .filter(|text| text.starts_with("The peak "))
+                .map(|text| text.len()),
+        );
+        assert_eq!(window.keys(&[Key::N]).widget("2 spikes").rect(), place);
+    }
+    assert!(reasons.len() > 1, "the peaks have reasons of several lengths");
+}

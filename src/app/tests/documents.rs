@@ -101,3 +101,25 @@ fn an_export_asks_before_replacing_and_never_replaces_a_recording() {
         .assert_shows("Exported 1 event to a.edf.first.review.ron.tsv");
     assert_eq!(lab.review().verdicts.len(), 1);
 }
+
+#[test]
+fn looking_for_a_review_among_other_recordings_is_left_to_the_worker() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.keys(&[Key::N, Key::A]);
+    // While the lane that opens files is taken, the search cannot have run, and frames go on.
+    let (release, held) = crossbeam_channel::bounded::<()>(0);
+    let blocker =
+        window.app().worker.spawn(crate::worker::Lane::Open, move |_| Ok(held.recv().is_ok()));
+    let context = window.0.ctx.clone();
+    window
+        .0
+        .state_mut()
+        .as_mut()
+        .unwrap()
+        .execute(&context, crate::app::command::Command::SetRater("second".into()));
+    window.0.run_steps(3);
+    window.assert_shows("Looking for the review").assert_shows("Rater: first");
+    drop((release, blocker));
+    window.settle().assert_shows("Rater: second");
+}

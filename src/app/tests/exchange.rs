@@ -96,7 +96,12 @@ fn a_spreadsheet_is_mapped_previewed_imported_once_and_undone_at_once() {
     window.click("Import 2 events").assert_shows("Imported 2 events; 1 skipped");
     let mark = &lab.review().marks[0];
     assert_eq!(
-        (mark.extent.onset_s, &*mark.label, mark.channel.as_deref(), &*mark.note),
+        (
+            mark.extent.onset_s,
+            &*mark.label,
+            mark.channel.as_ref().map(|channels| channels.text()),
+            &*mark.note
+        ),
         (2.0, "sharp", Some("C4"), "=1+1")
     );
 

@@ -1,5 +1,6 @@
 //! Lessons and practice.
 
+use crate::review::view::Slot;
 use std::fs;
 
 use eframe::egui::{Key, vec2};
@@ -29,8 +30,8 @@ fn every_lesson_opens_in_turn_marked_as_simulated_with_all_its_panes() {
         let teaching = window.app().teaching().unwrap();
         assert_eq!((&*teaching.lesson.words.title, &teaching.error), (built_in.title, &None));
         let pictures = teaching.stage.as_ref().unwrap().scene.pictures.len();
-        for name in &crate::app::panes::PANE_NAMES[..=pictures] {
-            window.assert_shows(&format!("{name} pane"));
+        for slot in Slot::all().take(1 + pictures) {
+            window.assert_shows(&format!("{} pane", slot.name()));
         }
         window.assert_shows("Simulated, not a real recording").ctrl(Key::PageDown);
     }

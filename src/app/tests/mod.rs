@@ -2,30 +2,38 @@
 
 mod annotating;
 mod benchmark;
+mod channels;
 mod detecting;
 mod documents;
 mod exchange;
 mod learning;
 mod live;
+mod profiles;
+mod random;
 mod raters;
 mod reading;
 mod safety;
 mod scoring;
 mod seizures;
+mod setup;
 mod viewing;
 mod workbench;
 
+use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::App;
 use super::picker::Picker;
 use super::session::{SaveState, Session};
 use crate::cli::WindowRequest;
+use crate::review::view::View;
 
 use crate::review::file::{ReviewFile, path_for};
 use crate::testing::{EdfBuilder, sampled, triangle};
@@ -78,6 +86,47 @@ impl Lab {
 
     fn review(&self) -> ReviewFile {
         ReviewFile::read(&self.review_path()).unwrap()
+    }
+
+    fn view(&self) -> View {
+        crate::review::view::file::read_beside(&self.review_path()).unwrap()
+    }
+
+    /// Writes 30 s of an adult's 19 scalp electrodes, an ECG and a breathing belt. The background is
+    /// far above the papers' thresholds, and C3 has a spike at 5 s.
+    fn write_scalp(&self, name: &str) {
+        let electrodes = "Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T3 T4 T5 T6 Fz Cz Pz".split(' ');
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut file = EdfBuilder::edf(30);
+        for electrode in electrodes {
+            let tones: Vec<(f64, f64)> = (0..40)
+                .map(|_| (random.random_range(2.0..30.0), random.random_range(0.0..TAU)))
+                .collect();
+            let background = |t: f64| {
+                tones
+                    .iter()
+                    .map(|(hz, phase)| 18.0 / hz.sqrt() * (TAU * hz * t + phase).sin())
+                    .sum::<f64>()
+            };
+            let spike_uv = if electrode == "C3" { -400.0 } else { 0.0 };
+            let samples = sampled(256.0, 30.0, |t| {
+                background(t) + spike_uv * triangle(t - 5.0, 0.025, 0.035)
+            });
+            file = file.signal(electrode, "uV", samples.into_iter().map(|uv| uv as i32).collect());
+        }
+        let beats = sampled(256.0, 30.0, |t| 900.0 * triangle(t % 1.0 - 0.5, 0.02, 0.02));
+        let breaths = sampled(256.0, 30.0, |t| 300.0 * (TAU * 0.3 * t).sin());
+        for (label, samples) in [("ECGL", beats), ("Respiration", breaths)] {
+            file = file.signal(label, "uV", samples.into_iter().map(|uv| uv as i32).collect());
+        }
+        std::fs::write(self.path(name), file.bytes()).unwrap();
+    }
+
+    /// With that recording as `a.edf`.
+    fn scalp() -> Self {
+        let lab = Self::new();
+        lab.write_scalp("a.edf");
+        lab
     }
 
     fn open(&self) -> Window {
@@ -169,6 +218,28 @@ impl Window {
     fn keys(&mut self, keys: &[Key]) -> &mut Self {
         keys.iter().for_each(|&key| self.0.key_press(key));
         self.settle()
+    }
+
+    /// Presses them all in one frame, as a fast typist can.
+    fn keys_at_once(&mut self, keys: &[(Modifiers, Key)]) -> &mut Self {
+        for (&(modifiers, key), pressed) in keys.iter().flat_map(|key| [(key, true), (key, false)])
+        {
+            let event =
+                Event::Key { key, physical_key: Some(key), pressed, repeat: false, modifiers };
+            self.0.input_mut().events.push(event);
+        }
+        self.0.step();
+        self
+    }
+
+    /// A time on the row of a trace, among many.
+    fn on_row(&self, name: &str, time_s: f64) -> Place {
+        let (row, rows) =
+            (self.session().row_of(name).unwrap() as f32, self.session().signals.len() as f32);
+        let pane = self.widget("Traces pane").rect();
+        let height = (self.session().page.size.row_mm * 96.0 / 25.4) as f32;
+        let top = 15.0 + (pane.height() - 15.0 - rows * height) / 2.0;
+        Place::Pane("Traces pane", time_s, (top + (row + 0.5) * height) / pane.height())
     }
 
     fn ctrl(&mut self, key: Key) -> &mut Self {

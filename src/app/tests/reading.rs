@@ -28,7 +28,7 @@ fn time_is_told_three_ways_and_gone_to_in_each() {
     window.shift(Key::D).ctrl(Key::G).enter("Time", "05:06:19");
     assert_eq!(centre_s(window.point(c3(12.5)).assert_shows("05:06:19.500")), 12.0);
     window.shift(Key::I);
-    assert_eq!(lab.review().view.telling, crate::review::clock::Telling::SinceInsult);
+    assert_eq!(lab.view().telling, crate::review::clock::Telling::SinceInsult);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn the_ruler_measures_a_drag_or_the_selected_wave_and_marks_nothing() {
     window.assert_shows("µV peak to peak").keys(&[Key::Escape]);
     assert!(!window.session().review.has_labels() && !window.shows("peak to peak"));
     window.keys(&[Key::N, Key::B]);
-    let ends = window.session().ruler.unwrap().ends;
+    let ends = window.session().ruler.as_ref().unwrap().ends;
     assert_close(ends[1].1 - ends[0].1, 40.0, 5.0);
 }
 

@@ -5,6 +5,7 @@ use eframe::egui::Key;
 use super::{Lab, Picker, Place, Window};
 use crate::app::session::Session;
 use crate::detect::model;
+use crate::detect::seizure::{REPEAT, RIDGE};
 use crate::review::view::Transform;
 use crate::simulate::Simulation;
 use crate::simulate::newborn::{Newborn, Seizures};
@@ -18,7 +19,7 @@ fn newborn() -> (Lab, Window, Newborn) {
     other.write_edf(&mut create("b.edf")).unwrap();
     other.write_truth(&mut create("b_events.tsv")).unwrap();
     let mut window = lab.open();
-    window.keys(&[Key::Z]);
+    window.click("Newborn").click("Page").click("1 min");
     (lab, window, own)
 }
 
@@ -29,9 +30,10 @@ fn seizures(session: &Session) -> usize {
 #[test]
 fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
     let (lab, mut window, truth) = newborn();
+    window.click(&format!("Run {}", RIDGE.about().title)).click(REPEAT.about().title);
     assert_eq!(seizures(window.session()), 4);
     let page = &window.session().page;
-    assert!(matches!(page.picture(0, 0).unwrap().0.transform, Transform::Distribution { .. }));
+    assert!(matches!(page.picture(3, 0).unwrap().0.transform, Transform::Distribution { .. }));
     assert!(page.dsa(0).is_some() && !page.aeeg(0).is_empty());
 
     let class = format!("Class {}", truth.seizures[0].pattern.class.name());

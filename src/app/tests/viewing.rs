@@ -4,7 +4,7 @@ use eframe::egui::{Key, vec2};
 
 use super::{Lab, Place, Window, c3, c4};
 use crate::app::action::MENUS;
-use crate::app::panes::PANE_NAMES;
+
 use crate::app::picker::Picker;
 use crate::dsp::wavelet::Wavelet;
 use crate::review::view::{Picture, Transform};
@@ -19,8 +19,7 @@ fn the_panes_share_one_time_axis_and_are_resized_hidden_and_set_in_columns() {
     let lab = Lab::new();
     let mut window = lab.open();
     let rects = |window: &Window| {
-        [&PANE_NAMES[..4], &["stft-spike"]]
-            .concat()
+        ["Traces", "Spectrogram", "First scalogram", "Second scalogram", "stft-spike"]
             .iter()
             .map(|name| window.widget(&format!("{name} pane")).rect())
             .collect::<Vec<_>>()
@@ -37,7 +36,7 @@ fn the_panes_share_one_time_axis_and_are_resized_hidden_and_set_in_columns() {
     let beside = rects(&window);
     assert!(beside[1].left() > beside[0].right() && beside[1].width() == beside[0].width());
     window.click("View").click("Panes").click("First scalogram");
-    assert!(!window.shows("First scalogram pane") && !lab.review().view.layout.panes[2].shown);
+    assert!(!window.shows("First scalogram pane") && !lab.view().layout.pictures[1].shown);
 }
 
 #[test]
@@ -99,7 +98,7 @@ fn a_picture_takes_its_wavelet_range_and_colours_from_its_menu() {
     window.enter("Highest frequency", "120").enter("Highest colour", "12");
     let transform = Transform::Scalogram(Wavelet::Morlet);
     assert_eq!(
-        lab.review().view.pictures[1],
+        lab.view().pictures[1],
         Picture { transform, band_hz: (1.0, 120.0), colours: Some((0.0, 12.0)) }
     );
     assert_eq!(window.session().page.picture(1, 0).unwrap().1.axis.high_hz, 120.0);

@@ -9,6 +9,7 @@ use crate::detect::events::is_detectors_table;
 use crate::detect::ledger::Ledger;
 use crate::error::{Error, Result};
 use crate::files;
+use crate::recording::channels_table;
 use crate::review::bids::Table;
 
 /// Returns whether there was anything to do.
@@ -72,7 +73,8 @@ pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result
 fn source(path: &Path, data_file: Option<&str>) -> String {
     let parts = [path.to_owned(), path.with_extension("vmrk")]
         .into_iter()
-        .chain(data_file.map(|name| path.with_file_name(name)));
+        .chain(data_file.map(|name| path.with_file_name(name)))
+        .chain(channels_table(path));
     let state = |file: std::fs::Metadata| {
         let since =
             file.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
+
 use std::time::{Duration, Instant};
 
 use super::Args;
@@ -59,6 +59,11 @@ impl Follower {
 }
 
 pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
+    if args.plan.wants_auto() {
+        return Err(Error::Usage(
+            "auto looks at the whole recording, so name a detector to follow".into(),
+        ));
+    }
     if let Some(setting) =
         plan.detectors.iter().find_map(|(detector, settings)| detector.needs_the_whole(settings))
     {
@@ -67,7 +72,7 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
             setting.key
         )));
     }
-    let mut recording = Arc::new(args.plan.open_quietly(path)?);
+    let mut recording = args.plan.open_quietly(path)?;
     if !recording.can_grow() {
         return Err(Error::file(path, "is not an EDF or BDF file, which alone can be followed"));
     }

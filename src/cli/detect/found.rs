@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use super::Args;
+use crate::analysis::background::{self, BackgroundCheck};
 use crate::cli::plan::{Job, Plan};
 use crate::detect::events::{Event, Events, Findings, Results};
 use crate::detect::seizure::{RIDGE, Window, contributing};
 use crate::detect::{Candidate, Measurement, Settings, measure_together};
 use crate::dsp::Series;
 use crate::error::Result;
-use crate::recording::{Notes, Signal};
+use crate::recording::{ChannelSet, Notes, Signal};
 use crate::review::bids::{Cell, Table};
 use crate::review::{Name, Review};
 
@@ -20,7 +21,7 @@ pub struct Found {
     pub events: Vec<Event>,
     traces: Vec<(Series<f32>, Name)>,
     /// A seizure detector's trace: the time, channels and score of each window that it could evaluate.
-    windows: Vec<(f64, Name, f64)>,
+    windows: Vec<(f64, Option<ChannelSet>, f64)>,
 }
 
 /// Each signal that any job has, once.
@@ -34,6 +35,7 @@ pub fn signals_of<'a>(jobs: &'a [Job]) -> Vec<&'a Signal> {
 struct Gathered {
     findings: Vec<Findings>,
     measured: Vec<(Name, Measurement)>,
+    background: BackgroundCheck,
 }
 
 impl Found {
@@ -61,21 +63,29 @@ impl Found {
                         found.traces.push((trace, name.clone()));
                     }
                 } else {
-                    gathered[job].findings.extend(
-                        Results::decide(*detector, &[(name, &measurement)], settings).findings,
-                    );
+                    gathered[job].background.add(*detector, &measurement, settings);
+                    let channels = [(name, &measurement)];
+                    let results = match args.plan.wants_auto() {
+                        true => background::decide(*detector, &channels, settings).0,
+                        false => Results::decide(*detector, &channels, settings),
+                    };
+                    gathered[job].findings.extend(results.findings);
                 }
             }
         }
         let mut findings = Vec::new();
         for (job, gathered) in jobs.iter().zip(gathered) {
+            if let Some(warning) = gathered.background.warning() {
+                let id = job.detector.about().id;
+                crate::cli::warn(&job.signals[0].recording().path, &format!("{id}: {warning}"));
+            }
             findings.extend(gathered.findings);
             findings.extend(found.pool(job, &gathered.measured, args.trace));
         }
         let merged = |group: &[Findings]| {
             Events::merge(&Review::default(), group.iter(), &Notes::default()).all
         };
-        match args.merge {
+        match args.merge || args.plan.wants_auto() {
             true => found.events = merged(&findings),
             false => findings.into_iter().for_each(|own| found.events.extend(merged(&[own]))),
         }
@@ -129,9 +139,13 @@ impl Found {
         }
         for (time_s, channels, score) in &self.windows {
             table.row(
-                [Cell::Seconds(*time_s), Cell::Text(channels), Cell::Number(*score)]
-                    .into_iter()
-                    .chain(file),
+                [
+                    Cell::Seconds(*time_s),
+                    Cell::Text(channels.as_ref().map_or("", ChannelSet::text)),
+                    Cell::Number(*score),
+                ]
+                .into_iter()
+                .chain(file),
             )?;
         }
         for (trace, channel) in &self.traces {

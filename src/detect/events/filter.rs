@@ -50,7 +50,7 @@ impl Filter {
         let is_found = move |event: &Event| {
             let texts = [
                 event.label(),
-                event.channel.as_deref().unwrap_or(""),
+                event.channel_text().unwrap_or(""),
                 event.status().word(),
                 event.note(),
             ]
@@ -60,10 +60,7 @@ impl Filter {
         };
         let passes = move |event: &Event| {
             let is_on = |wanted: &Name| {
-                event
-                    .channel
-                    .as_ref()
-                    .is_some_and(|own| own == wanted || own.split(',').any(|own| own == &**wanted))
+                event.channel.as_ref().is_some_and(|own| own.names().contains(wanted))
             };
             self.has_status(event)
                 && self.label.as_deref().is_none_or(|label| event.label() == label)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Event, Events, Finder, Findings, Origin, POOLED, Question};
 use crate::detect::Detection;
-use crate::recording::{Annotation, Extent, Notes, Span};
+use crate::recording::{Annotation, ChannelSet, Extent, Notes, Span};
 use crate::review::labels::Item;
 use crate::review::{Id, LABELS, Name, Review};
 
@@ -145,7 +145,7 @@ impl Findings {
         let event = Event::new(
             *extent,
             label.clone(),
-            channels.clone().or(Some(self.channel.clone())),
+            channels.clone().or_else(|| Some(ChannelSet::one(self.channel.clone()))),
             Origin::Detected,
         );
         Event {
@@ -194,10 +194,11 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
             Event::new(mark.extent, mark.label.clone(), mark.channel.clone(), Origin::Mark(id));
         events.push(Event { note: note(&mark.note), ..event });
     }
-    let mut ruling = |extent, label: &Name, channel: &Name, detector: &Name, origin, text: &str| {
-        let event = Event::new(extent, label.clone(), Some(channel.clone()), origin);
-        events.push(Event { detector: Some(detector.clone()), note: note(text), ..event });
-    };
+    let mut ruling =
+        |extent, label: &Name, channel: &ChannelSet, detector: &Name, origin, text: &str| {
+            let event = Event::new(extent, label.clone(), Some(channel.clone()), origin);
+            events.push(Event { detector: Some(detector.clone()), note: note(text), ..event });
+        };
     for (&id, v) in review.verdicts() {
         let origin = if v.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
         ruling(v.extent, &v.label, &v.channel, &v.detector, origin, &v.note);
@@ -209,7 +210,14 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
         let dismissed =
             answer.spikes.is_empty().then_some((answer.span.into(), Origin::Dismissed(id)));
         for (extent, origin) in spikes.chain(dismissed) {
-            ruling(extent, &spike, &answer.channel, &answer.detector, origin, "");
+            ruling(
+                extent,
+                &spike,
+                &ChannelSet::one(answer.channel.clone()),
+                &answer.detector,
+                origin,
+                "",
+            );
         }
     }
     events
@@ -241,7 +249,7 @@ struct Claims {
 fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
     let mut channels: HashMap<Name, Claims> = HashMap::new();
     for (index, event) in events.iter().enumerate() {
-        let Some(channel) = &event.channel else { continue };
+        let Some(channel) = event.channel.as_ref().and_then(ChannelSet::only) else { continue };
         let claims = channels.entry(channel.clone()).or_default();
         match event.extent {
             Extent { peak_s: Some(peak_s), .. } => claims.waves.push((peak_s, index)),

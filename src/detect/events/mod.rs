@@ -15,7 +15,7 @@ pub use filter::{Column, Filter, StatusFilter};
 use super::seizure::contributing;
 use super::seizure::ridge::Class;
 use super::{Detection, Detector, Doubt, Measurement, Settings};
-use crate::recording::{Extent, Span};
+use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 use crate::review::exchange::{EventTable, Frame};
 use crate::review::labels::Item;
@@ -66,7 +66,7 @@ impl Results {
         let mut found = findings(&POOLED.into(), &pooled);
         for detection in &mut found.detections {
             detection.channels =
-                Some(contributing(detector, channels, detection.extent.span(), settings));
+                contributing(detector, channels, detection.extent.span(), settings);
         }
         Self { findings: vec![found], pooled: Some(pooled) }
     }
@@ -88,7 +88,7 @@ pub struct Event {
     pub extent: Extent,
     pub label: Name,
     /// `None` for all channels.
-    pub channel: Option<Name>,
+    pub channel: Option<ChannelSet>,
     pub origin: Origin,
     /// The detector that it came from.
     pub detector: Option<Name>,
@@ -103,7 +103,7 @@ pub struct Event {
 }
 
 /// Knows an event by where it is, whatever has been said of it.
-pub type Key = (Option<Name>, i64);
+pub type Key = (Option<ChannelSet>, i64);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Opinion {
@@ -154,7 +154,7 @@ impl Origin {
 }
 
 impl Event {
-    fn new(extent: Extent, label: Name, channel: Option<Name>, origin: Origin) -> Self {
+    fn new(extent: Extent, label: Name, channel: Option<ChannelSet>, origin: Origin) -> Self {
         Self {
             extent,
             label,
@@ -167,6 +167,11 @@ impl Event {
             opinion: None,
             is_proposed: false,
         }
+    }
+
+    /// As a table writes its channels. `None` for all channels.
+    pub fn channel_text(&self) -> Option<&str> {
+        self.channel.as_ref().map(ChannelSet::text)
     }
 
     pub fn key(&self) -> Key {
@@ -243,7 +248,7 @@ impl Event {
         self.extent
             .onset_s
             .total_cmp(&other.extent.onset_s)
-            .then_with(|| self.channel.cmp(&other.channel))
+            .then_with(|| self.channel_text().cmp(&other.channel_text()))
     }
 
     /// The time that it is listed under: its apex, or else its onset.
@@ -281,7 +286,7 @@ impl Event {
         more: impl IntoIterator<Item = Cell<'a>>,
     ) -> io::Result<()> {
         let detectors = self.detectors();
-        let mut cells = event_cells(self.extent, &self.label, self.channel.as_deref()).to_vec();
+        let mut cells = event_cells(self.extent, &self.label, self.channel_text()).to_vec();
         cells.extend([
             self.found_by.first().map(|f| f.score).into(),
             Cell::Text(&detectors),
@@ -310,7 +315,7 @@ impl Event {
         let detector =
             self.detector.as_deref().filter(|_| self.extent.peak_s.is_none()).and_then(super::find);
         detector.is_some_and(|detector| detector.about().finds_seizures())
-            || self.channel.as_ref().is_some_and(|channel| channel.contains(','))
+            || self.channel.as_ref().is_some_and(|channels| channels.names().len() > 1)
     }
 
     /// Whether the rater can move and resize it.

@@ -108,6 +108,12 @@ impl Detector for Gamma {
         Ok(Stretch { trace, candidates })
     }
 
+    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
+        let lambda2 = settings.number(&LAMBDA2) / self.trace_gain(measurement, settings);
+        measurement.background_reaches(settings.number(&LAMBDA1))
+            && measurement.suggested_threshold().is_some_and(|suggested| lambda2 < suggested)
+    }
+
     fn needs_the_whole(&self, settings: &Settings) -> Option<&'static Parameter> {
         settings.flag(&NORMALISE_BY_PEAK).then_some(&NORMALISE_BY_PEAK)
     }

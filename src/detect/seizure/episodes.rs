@@ -2,7 +2,7 @@
 
 use super::{MERGE_GAP, MIN_DURATION, Window};
 use crate::detect::{Candidate, Detection, Detector, Measurement, Settings};
-use crate::recording::Span;
+use crate::recording::{ChannelSet, Span};
 use crate::review::Name;
 
 /// Each window of the best channel, with the mean score of the `best` so many.
@@ -71,15 +71,15 @@ pub fn join(
 }
 
 /// The channels that are over the threshold in a third or more of the windows in `span`, or else
-/// the best one; as a list with commas, the best first.
+/// the best one. The best comes first. `None` if no channel could be evaluated there.
 pub fn contributing(
     detector: &dyn Detector,
     channels: &[(Name, &Measurement)],
     span: Span,
     settings: &Settings,
-) -> Name {
+) -> Option<ChannelSet> {
     let threshold = settings.number(detector.about().threshold);
-    let mut ranked: Vec<(f64, bool, &str)> = Vec::new();
+    let mut ranked: Vec<(f64, bool, &Name)> = Vec::new();
     for (name, measurement) in channels {
         let scores = measurement.during(span).iter().map(|window| detector.score(window, settings));
         let scores: Vec<f64> = scores.filter(|score| !score.is_nan()).collect();
@@ -94,5 +94,5 @@ pub fn contributing(
     }
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let listed = ranked.iter().enumerate().filter(|(rank, (_, is_over, _))| *rank == 0 || *is_over);
-    listed.map(|(_, channel)| channel.2).collect::<Vec<_>>().join(",").into()
+    ChannelSet::of(listed.map(|(_, channel)| channel.2.clone()))
 }

@@ -234,7 +234,7 @@ fn what_repeats_on_a_shared_reference_is_no_seizure_and_what_repeats_on_three_ch
         let events = detections(REPEAT, &signals(edf.open().unwrap()));
         events
             .iter()
-            .map(|event| event.channels.as_ref().unwrap().split(',').count())
+            .map(|event| event.channels.as_ref().unwrap().names().len())
             .collect::<Vec<_>>()
     };
     assert_eq!([found(10), found(3)], [vec![], vec![3]]);
@@ -267,7 +267,7 @@ fn simulated_seizures_are_found_once_each_on_their_own_channels() {
         let findings = run(detector, &signals, &Settings::default()).findings;
         assert_eq!(tally(&newborn, &findings), [4, 0, 0], "{}", detector.about().id);
         assert!(
-            items(&findings).iter().all(|item| !item.channel.as_ref().unwrap().contains("C4-O2"))
+            items(&findings).iter().all(|item| !item.channel.as_ref().unwrap().includes("C4-O2"))
         );
     }
 }

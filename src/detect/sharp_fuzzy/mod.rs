@@ -169,6 +169,12 @@ impl Detector for SharpFuzzy {
         )
     }
 
+    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
+        let amplitude = rule_base(settings).1.inputs.iter().find(|input| input.name == "amplitude");
+        let least = amplitude.and_then(|input| input.rise);
+        least.is_some_and(|edge| measurement.background_reaches(edge.at))
+    }
+
     fn is_trainable(&self) -> bool {
         true
     }

@@ -30,6 +30,9 @@ const REACH: f64 = 0.75;
 /// The width at half height of the longest spike, over its duration: that of half a sine.
 const HALF_WIDTH_SHARE: f64 = 2.0 / 3.0;
 
+/// A threshold this far under the suggested one lets much of the background through.
+const INSIDE_BACKGROUND_DB: f64 = 6.0;
+
 pub struct StftSpike;
 
 impl Detector for StftSpike {
@@ -75,6 +78,13 @@ impl Detector for StftSpike {
                 .collect(),
             trace: framing.trace(chunk, own.start, power.values[inner].to_vec()),
         })
+    }
+
+    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
+        let threshold = settings.number(&POWER_THRESHOLD);
+        measurement
+            .suggested_threshold()
+            .is_some_and(|suggested| threshold < suggested - INSIDE_BACKGROUND_DB)
     }
 
     fn decides_by_trace(&self, _: &Settings) -> bool {

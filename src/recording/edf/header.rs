@@ -3,7 +3,7 @@
 use jiff::civil::{Date, DateTime, Time};
 
 use super::decode_text;
-use crate::recording::channel::is_unstated;
+
 use crate::recording::{Hints, RATE_LIMITS_HZ, Unstated};
 
 pub const BLOCK: usize = 256;
@@ -59,8 +59,7 @@ pub struct SignalHeader {
 pub struct Origin {
     pub transducer: String,
     pub filters: String,
-    /// The one that the user gave, where the file states none.
-    pub supplied_unit: Option<String>,
+
     /// Physical minimum and maximum, then digital.
     pub ranges: Option<[f64; 4]>,
 }
@@ -134,7 +133,7 @@ impl Header {
         };
         let count = length / BLOCK - 1;
         for index in 0..count {
-            header.add_signal(signal_fields(&bytes[BLOCK..], count, index), hints, warnings)?;
+            header.add_signal(signal_fields(&bytes[BLOCK..], count, index), warnings)?;
         }
         if header.record_bytes == 0 {
             return Err("has a damaged header: no signal has any samples in a data record".into());
@@ -159,7 +158,6 @@ impl Header {
     fn add_signal(
         &mut self,
         fields: [&[u8]; 10],
-        hints: &Hints,
         warnings: &mut Vec<String>,
     ) -> Result<(), String> {
         let [label, transducer, unit, p_min, p_max, d_min, d_max, filters, samples, _] = fields;
@@ -172,12 +170,12 @@ impl Header {
         let origin = Origin {
             transducer: text(transducer),
             filters: text(filters),
-            supplied_unit: hints.unit.clone().filter(|_| is_unstated(&unit)),
+
             ranges: calibration(ranges).map(|_| ranges.map(|field| number(field).unwrap_or(0.0))),
         };
-        let lacks_unit = is_unstated(&unit);
+
         let signal = SignalHeader {
-            unit: origin.supplied_unit.clone().unwrap_or(unit),
+            unit,
             origin,
             samples_per_record,
             offset: self.record_bytes,
@@ -199,7 +197,7 @@ impl Header {
                      digital {d_min} to {d_max}); it is shown in raw counts and not analysed"
                 ));
             }
-            self.unstated.unit |= lacks_unit && signal.calibration.is_some();
+
             self.signals.push(signal);
         }
         Ok(())

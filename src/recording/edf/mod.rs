@@ -58,7 +58,7 @@ pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
         }
     };
     let offset = jiff::SignedDuration::from_secs_f64(timeline.first_stamp_s);
-    Ok(Recording {
+    let recording = Recording {
         path,
         data_file: None,
         identity: Some(header.identity.clone()),
@@ -69,8 +69,12 @@ pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
         channels: header.signals.iter().map(channel).collect(),
         spans: timeline.spans(),
         warnings,
-        source: Box::new(Edf { records, timeline }),
-    })
+        hints: Hints::default(),
+        channels_as_read: Arc::default(),
+        corrections: Default::default(),
+        source: Arc::new(Edf { records, timeline }),
+    };
+    Ok(recording.described(hints))
 }
 
 impl Source for Edf {

@@ -6,6 +6,7 @@ use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
 use crate::files;
+use crate::recording::channel_type::StatedType;
 use crate::recording::draft::{Column, Draft, Stretches, check_channels};
 use crate::recording::matrix::{Bytes, Encoding, Matrix, Shape};
 use crate::recording::{Annotation, Hints, Unstated};
@@ -45,11 +46,14 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
     let Shape { channels, samples, .. } = matrix.shape;
     check_channels(&mat.path, channels)?;
     for index in 0..channels {
-        let label =
-            set.structs("chanlocs").get(index as usize).and_then(|channel| channel.text("labels"));
+        let location = set.structs("chanlocs").get(index as usize);
+        let label = location.and_then(|location| location.text("labels"));
         let label = label.map_or(format!("Channel {}", index + 1), String::from);
         // EEGLAB defines its samples to be in µV.
-        draft.columns.push(Column::new(label, "µV", rate_hz).with(&matrix, index));
+        let mut column = Column::new(label, "µV", rate_hz).with(&matrix, index);
+        column.stated_type =
+            location.and_then(|location| StatedType::parse(location.text("type")?));
+        draft.columns.push(column);
     }
 
     let mut stretches = Stretches::new(rate_hz);

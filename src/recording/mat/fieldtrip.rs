@@ -3,6 +3,7 @@
 use super::Mat;
 use super::value::{Array, Fields, Value};
 use crate::error::Result;
+use crate::recording::channel_type::StatedType;
 use crate::recording::draft::{Column, Draft, Stretches, check_channels};
 use crate::recording::matrix::Shape;
 use crate::recording::{Hints, Unstated, tidy_rate_hz};
@@ -41,11 +42,14 @@ pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
             .and_then(|header| header.get(name))
             .map_or(Vec::new(), Value::texts)
     };
-    let (known, units) = (listed("label"), listed("chanunit"));
-    let unit = |label: &str| {
-        *units.get(known.iter().position(|own| *own == label).unwrap_or(usize::MAX)).unwrap_or(&"")
-    };
-    draft.columns = labels.iter().map(|label| Column::new(*label, unit(label), rate_hz)).collect();
+    let (known, units, types) = (listed("label"), listed("chanunit"), listed("chantype"));
+    for label in &labels {
+        let index = known.iter().position(|own| own == label);
+        let unit = index.and_then(|index| units.get(index)).unwrap_or(&"");
+        let mut column = Column::new(*label, *unit, rate_hz);
+        column.stated_type = index.and_then(|index| StatedType::parse(types.get(index)?));
+        draft.columns.push(column);
+    }
 
     // The first column of `sampleinfo` has each trial's place in the recording.
     let firsts = mat.values(data.get("sampleinfo"))?;

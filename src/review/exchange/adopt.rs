@@ -1,9 +1,9 @@
 //! Taking imported events into a review.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::{Entry, Import, Skip};
-use crate::recording::{Signal, Spans, find_signal};
+use crate::recording::{ChannelSet, Signal, Spans, names_of};
 use crate::review::file::ReviewFile;
 use crate::review::labels::{Item, Labels, same_label};
 use crate::review::{Answer, Edit, LABELS, Mark, Name, Review, Status, Verdict};
@@ -47,16 +47,14 @@ impl Adoption {
         let rejected = review.verdicts().values().map(Verdict::item);
         let present: HashSet<_> =
             Labels::of(review).items.into_iter().chain(rejected).map(|item| item.key()).collect();
-        let mut channels: HashMap<Name, Option<Name>> = HashMap::new();
+        let known = names_of(signals);
+        let mut respelled: HashMap<ChannelSet, ChannelSet> = HashMap::new();
         let mut taken = HashSet::new();
-        let mut raters = std::collections::BTreeSet::new();
+        let mut raters = BTreeSet::new();
         for entry @ Entry { item, line, .. } in &events.entries {
             let label = LABELS.iter().find(|label| same_label(label.name, &item.label));
-            let channel = item.channel.as_ref().map(|name| {
-                let known = channels.entry(name.clone()).or_insert_with(|| {
-                    find_signal(signals, name).map(|row| signals[row].name.clone())
-                });
-                known.clone().unwrap_or(name.clone())
+            let channel = item.channel.as_ref().map(|given| {
+                respelled.entry(given.clone()).or_insert_with(|| given.respelled(&known)).clone()
             });
             let item = Item {
                 label: label.map_or(item.label.clone(), |label| label.name.into()),
@@ -92,12 +90,8 @@ impl Adoption {
             adoption.skipped.push(Skip { line: *line, reason: reason.into() });
         }
         adoption.skipped.sort_by_key(|skip| skip.line);
-        let mut unknown: Vec<&Name> = channels
-            .iter()
-            .filter(|(name, known)| known.is_none() && !name.contains(','))
-            .map(|(name, _)| name)
-            .collect();
-        unknown.sort();
+        let names = respelled.values().flat_map(ChannelSet::names);
+        let unknown: BTreeSet<&Name> = names.filter(|name| !known.contains(name)).collect();
         if !unknown.is_empty() {
             adoption.warnings.push(format!(
                 "Channels that this montage lacks keep their names: {}",
@@ -164,12 +158,16 @@ impl Adoption {
                         note,
                     }),
                 ),
-                (Status::Counted, Some(channel)) if &*label == "spike" && note.is_empty() => {
+                (Status::Counted, Some(ref channels))
+                    if &*label == "spike"
+                        && note.is_empty()
+                        && let Some(channel) = channels.only() =>
+                {
                     Edit::Answer(
                         id,
                         Some(Answer {
                             span: extent.span(),
-                            channel,
+                            channel: channel.clone(),
                             detector,
                             spikes: vec![extent],
                         }),

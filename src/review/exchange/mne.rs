@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use jiff::civil::{DateTime, datetime};
 
 use super::EventTable;
+use crate::recording::ChannelSet;
 use crate::review::bids::FORMULA_STARTS;
 use crate::text::{Stamp, Table};
 
@@ -77,9 +78,8 @@ pub fn write(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
         if has_channels {
             let names = item
                 .channel
-                .as_deref()
-                .unwrap_or("")
-                .split(',')
+                .iter()
+                .flat_map(ChannelSet::names)
                 .map(|name| escaped(name).replace(':', "{COLON}"));
             write!(out, ",{}", names.collect::<Vec<_>>().join(":"))?;
         }

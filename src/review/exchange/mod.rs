@@ -29,8 +29,7 @@ pub use source::Source;
 
 use super::file::ReviewFile;
 use super::labels::{Item, Labels};
-use super::view::Blindness;
-use super::{Review, Status};
+use super::{Blindness, Review, Status};
 use crate::recording::edf::write::NO_DATE;
 use crate::recording::{Annotation, Notes, Recording};
 use crate::text::count;
@@ -173,7 +172,7 @@ impl EventTable {
             onset_s: item.extent.onset_s,
             duration_s: item.extent.duration_s,
             label: item.label.to_string(),
-            channel: item.channel.as_deref().map(String::from),
+            channel: item.channel_text().map(String::from),
         };
         self.standing().map(annotation).collect()
     }

@@ -4,8 +4,8 @@ use jiff::civil::DateTime;
 
 use super::mapping::{Counted, unit_in};
 use super::{Entry, EventTable, Frame, Import, Mapping, Role, Skip, TimeUnit, mne};
-use crate::recording::{Extent, MAX_TIME_S};
-use crate::review::Name;
+use crate::recording::{ChannelSet, Extent, MAX_TIME_S};
+
 use crate::review::bids::unguarded;
 use crate::review::labels::{Item, canonical};
 use crate::text::{
@@ -24,6 +24,8 @@ struct Reader<'a> {
     frame: &'a Frame,
     numbers: Numbers,
     is_mne: bool,
+    /// The column that names a row's detector.
+    detector: Option<usize>,
     /// What any date in the table shows of the order in all.
     day_first: Option<bool>,
     /// What dated onsets count from.
@@ -53,6 +55,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         frame,
         numbers: Numbers::of(cells.clone().map(String::as_str)),
         is_mne: mne::is_text(table) || named("ch names").is_some(),
+        detector: named("detector"),
         origin: frame.dated_start().filter(|_| mapping.aligned),
         last_s: 0.0,
         warnings: table.warnings.clone(),
@@ -202,19 +205,18 @@ impl Reader<'_> {
         let extent = Extent { onset_s, duration_s, peak_s: self.time_s(row, Role::Peak)? };
         let channel = self.mapping.column(Role::Channel).and_then(|column| row.get(column));
         let channel = channel.filter(|name| !is_missing(name) && !name.eq_ignore_ascii_case("all"));
-        let channel = channel.map(|names| {
+        let channel = channel.and_then(|cell| {
             if self.is_mne {
-                mne::unescaped(&names.replace(':', ","))
+                ChannelSet::of(cell.split(':').map(|name| mne::unescaped(name).into()))
+            } else if extent.peak_s.is_some() && self.text(row, self.detector).is_some() {
+                // A detector finds a single wave on a single trace, whatever that trace is called.
+                Some(ChannelSet::one(unguarded(cell)))
             } else {
-                unguarded(names).into()
+                Some(ChannelSet::parse(unguarded(cell)))
             }
         });
         let label = self.text(row, self.mapping.column(Role::Label)).filter(|label| label != "NaN");
-        Ok(Item {
-            extent,
-            label: label.as_deref().unwrap_or("event").into(),
-            channel: channel.map(Name::from),
-        })
+        Ok(Item { extent, label: label.as_deref().unwrap_or("event").into(), channel })
     }
 
     fn time_s(&mut self, row: &[String], role: Role) -> Result<Option<f64>, String> {

@@ -29,9 +29,9 @@ impl Source {
                 let file = ReviewFile::read(path)?;
 
                 let frame = Frame { duration_s: file.duration_s, ..Frame::default() };
-                let (review, view) = file.clone().into_parts();
+                let review = file.clone().into_review();
                 let events = EventTable { frame, ..EventTable::of_review(&review, &file.rater) }
-                    .with_blindness(view.blindness);
+                    .with_blindness(file.blindness);
                 Content::Events(Import { events, review: Some(file.into()), ..Import::default() })
             }
             Format::Text | Format::Unknown if !has_own_events(path) => {

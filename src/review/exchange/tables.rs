@@ -26,7 +26,7 @@ pub fn write(out: &mut dyn Write, events: &EventTable, delimiter: u8) -> io::Res
     for Entry { item, more, .. } in events.standing() {
         let more = events.columns.iter().zip(more).map(|(column, cell)| further(column, cell));
         table.row(
-            event_cells(item.extent, &item.label, item.channel.as_deref()).into_iter().chain(more),
+            event_cells(item.extent, &item.label, item.channel_text()).into_iter().chain(more),
         )?;
     }
     table.finish()
@@ -106,7 +106,7 @@ pub fn write_szcore(out: &mut dyn Write, events: &EventTable) -> io::Result<()> 
     }
     for entry in seizures {
         let [onset, duration, _, channel, _] =
-            event_cells(entry.item.extent, "", entry.item.channel.as_deref());
+            event_cells(entry.item.extent, "", entry.item.channel_text());
         let kind =
             Some(events.cell(entry, SEIZURE_TYPE)).filter(|kind| !kind.is_empty()).unwrap_or("sz");
         table.row([

@@ -35,7 +35,7 @@ fn shown(import: &Import) -> Vec<String> {
             "{:.3}+{:.3} {label}@{}",
             extent.onset_s,
             extent.duration_s,
-            channel.as_deref().unwrap_or("")
+            channel.as_ref().map_or("", |channels| channels.text())
         )
     };
     import.events.entries.iter().map(|entry| show(&entry.item)).collect()
@@ -318,7 +318,7 @@ fn a_sidecar_describes_each_column_and_spares_another_json_file() {
 #[test]
 fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_mark() {
     let original =
-        ReviewFile::read(&Folder::with(&[("a", REVIEW)]).path("a")).unwrap().into_parts().0;
+        ReviewFile::read(&Folder::with(&[("a", REVIEW)]).path("a")).unwrap().into_review();
     let mut bytes = export(&EventTable::of_review(&original, "first"), Format::Bids);
     bytes.extend("9\t0\tＳＰＩＫＥ\teeg c3\t9\tstft-spike\tunreviewed\tn/a\tn/a\n".bytes());
     let signals = signals(EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).open().unwrap());
@@ -333,7 +333,7 @@ fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_ma
     assert!(original.marks().values().all(|mark| review.marks().values().any(|own| own == mark)));
     let verdict = review.verdicts().values().next().unwrap();
     assert_eq!(
-        (review.marks().len(), review.answers().len(), &*verdict.label, &*verdict.channel),
+        (review.marks().len(), review.answers().len(), &*verdict.label, verdict.channel.text()),
         (2, 2, "spike", "C3")
     );
 }
@@ -346,7 +346,7 @@ fn an_imported_review_arrives_whole_and_only_once() {
         answers: [(span: (onset_s: 12.0, duration_s: 0.3), channel: "C3", detector: "stft-spike", spikes: []),"#,
     );
     let folder = Folder::with(&[("a", text.as_bytes())]);
-    let original = ReviewFile::read(&folder.path("a")).unwrap().into_parts().0;
+    let original = ReviewFile::read(&folder.path("a")).unwrap().into_review();
     let adopt =
         |review: &Review, rater| Adoption::new(import(&text, &FRAME), review, &[], rater, false);
     let mut review = Review::default();

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::file::{Misfit, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for};
+use super::view;
 use crate::error::{Error, Result};
 use crate::files::{self, move_aside, unused, with_ending};
 use crate::progress::Progress;
@@ -27,6 +28,8 @@ pub struct Store {
     known: Vec<u8>,
     /// What was last written as the second copy.
     copied: Option<ReviewFile>,
+    /// The review that its user began with, while there was no file.
+    start: Option<ReviewFile>,
 }
 
 /// Why a review file is not opened.
@@ -65,7 +68,17 @@ impl Trouble {
 
 impl Store {
     pub fn new(path: PathBuf) -> Self {
-        Self { path, known: Vec::new(), copied: None }
+        Self { path, known: Vec::new(), copied: None, start: None }
+    }
+
+    /// Says what a new review began as, so that another window's changes to that are noticed.
+    pub fn start_from(&mut self, file: ReviewFile) {
+        self.start = Some(file);
+    }
+
+    /// The review that this store's user has made their changes to.
+    fn base(&self) -> Option<ReviewFile> {
+        ReviewFile::parse(&self.path, &self.known).ok().or_else(|| self.start.clone())
     }
 
     fn copy_path(&self) -> PathBuf {
@@ -100,9 +113,8 @@ impl Store {
         let present = files::head(&self.path, files::SIZE_LIMIT)?;
         if present != self.known && !present.is_empty() {
             let theirs = ReviewFile::parse(&self.path, &present)?;
-            let known = ReviewFile::parse(&self.path, &self.known).ok();
             let is_untouched =
-                known.map_or(!theirs.has_labels(), |known| known.has_same_work(&theirs));
+                self.base().map_or(!theirs.has_labels(), |base| base.has_same_work(&theirs));
             if !is_untouched && !theirs.has_same_work(file) {
                 return Err(Error::Overtaken(self.path.clone()));
             }
@@ -111,6 +123,7 @@ impl Store {
             |path: &Path| files::write_atomically(path, |out| out.write_all(text.as_bytes()));
         if self.copied.is_none() {
             self.keep_orphaned_copy(present.is_empty())?;
+            self.keep_legacy_view(file, &present)?;
             if lock.is_some() {
                 [&self.path, &self.copy_path()]
                     .into_iter()
@@ -132,9 +145,20 @@ impl Store {
     pub fn save_combined(&mut self, file: ReviewFile) -> Result<()> {
         let present = files::head(&self.path, files::SIZE_LIMIT)?;
         let theirs = ReviewFile::parse(&self.path, &present)?;
-        let both = file.combined(theirs, ReviewFile::parse(&self.path, &self.known).ok());
+        let both = file.combined(theirs, self.base());
         let seen = std::mem::replace(&mut self.known, present);
         self.save(&both).inspect_err(|_| self.known = seen)
+    }
+
+    /// Formats 1 to 4 hold the view, which moves to its own file before such a review is replaced.
+    fn keep_legacy_view(&self, file: &ReviewFile, present: &[u8]) -> Result<()> {
+        if view::file::path_beside(&self.path).exists() {
+            return Ok(());
+        }
+        match file.legacy.clone().or_else(|| ReviewFile::parse(&self.path, present).ok()?.legacy) {
+            Some(legacy) => view::file::write_beside(&self.path, &legacy.view()),
+            None => Ok(()),
+        }
     }
 
     /// A copy whose review has gone may be all that is left of it.

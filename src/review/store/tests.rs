@@ -23,6 +23,7 @@ fn recording() -> Recording {
 fn sample() -> ReviewFile {
     let mut file = ReviewFile::parse(Path::new("sample"), VERSION_1.as_bytes()).unwrap();
     (file.fingerprint, file.rater) = (recording().fingerprint().unwrap(), "first".into());
+    file.legacy = None;
     file
 }
 
@@ -83,14 +84,17 @@ fn a_newer_file_is_never_replaced_even_if_it_cannot_be_parsed() {
 }
 
 #[test]
-fn two_windows_may_both_page_but_cannot_overwrite_each_others_work() {
-    let changes: [fn(&mut ReviewFile); 2] =
-        [|file| file.marks[0].note = "new".into(), |file| file.detectors.clear()];
+fn two_windows_cannot_overwrite_each_others_work() {
+    let changes: [fn(&mut ReviewFile); 3] = [
+        |file| file.marks[0].note = "new".into(),
+        |file| file.detectors.clear(),
+        |file| file.setup.counting.zero_s = 99.0,
+    ];
     for change in changes {
         let (folder, mut first) = saved();
         let mut second = Store::new(folder.path(NAME));
-        let (mut ours, mut theirs) = (sample(), second.load(&recording()).unwrap().unwrap());
-        theirs.view.page.onset_s = 99.0;
+        let (mut ours, theirs) = (sample(), second.load(&recording()).unwrap().unwrap());
+
         second.save(&theirs).unwrap();
         change(&mut ours);
         first.save(&ours).unwrap();
@@ -135,13 +139,7 @@ fn a_review_follows_its_recording_by_content() {
     let trouble = store.load(&edf(1).open().unwrap()).unwrap_err();
     assert!(matches!(trouble, Trouble::Foreign(_)));
     let other = edf(1).open().unwrap();
-    let anew = ReviewFile::new(
-        &other,
-        other.fingerprint().unwrap(),
-        "first",
-        &Default::default(),
-        &Default::default(),
-    );
+    let anew = ReviewFile::new(&other, other.fingerprint().unwrap(), "first", &Default::default());
     let aside = store.replace(&trouble, &anew).unwrap();
     assert_eq!((found("b.edf"), found("a.edf")), (aside, folder.path(NAME)));
 }
@@ -154,6 +152,21 @@ fn a_troubled_file_is_put_back_if_nothing_can_be_saved_in_its_place() {
     let lock = store.lock().unwrap();
     assert!(lock.is_some() && store.replace(&trouble, &with_another_mark(sample())).is_err());
     assert_eq!(fs::read(folder.path(NAME)).unwrap(), before);
+}
+
+#[test]
+fn an_earlier_formats_view_moves_to_its_own_file_when_the_review_is_first_saved() {
+    let folder = Folder::with(&[(NAME, VERSION_1.as_bytes())]);
+    let (path, mut store) = (folder.path(NAME), Store::new(folder.path(NAME)));
+    let before = store.load(&recording()).unwrap().unwrap();
+    let view = before.view(&path).unwrap();
+    store
+        .save(&ReviewFile::new(&recording(), None, "first", &before.clone().into_review()))
+        .unwrap();
+
+    let after = ReviewFile::read(&path).unwrap();
+    assert!(after.legacy.is_none() && after.has_same_work(&before));
+    assert_eq!((view.page.onset_s, after.view(&path)), (20.0, Some(view)));
 }
 
 /// Saves without pause, and says how many marks are safe each time.

@@ -1,13 +1,26 @@
-//! Choosing, ordering and marking bad channels.
+//! Saying what each recorded channel is, and choosing and ordering the traces.
 
-use eframe::egui::{Button, Checkbox, Label, ScrollArea, Sides, Ui};
+use eframe::egui::{Button, Checkbox, ComboBox, Label, RichText, ScrollArea, Sides, Ui, vec2};
 
 use super::footer;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::session::Session;
 use crate::app::widgets::hint;
+use crate::recording::{
+    Channel, ChannelCorrections, ChannelType, OTHER_UNITS, Signal, VOLTAGE_UNITS, names_of,
+};
 use crate::review::Name;
-use crate::review::view::Traces;
+use crate::review::view::in_order;
+
+const LIST_HEIGHT: f32 = 380.0;
+
+pub struct Draft {
+    /// Whether the recorded channels are listed, and not the montage's traces.
+    lists_types: bool,
+    order: Vec<Name>,
+    hidden: Vec<Name>,
+    corrections: ChannelCorrections,
+}
 
 /// Adds `name` to `names`, or takes it out.
 fn set(names: &mut Vec<Name>, name: &Name, is_in: bool) {
@@ -15,79 +28,192 @@ fn set(names: &mut Vec<Name>, name: &Name, is_in: bool) {
     names.extend(is_in.then(|| name.clone()));
 }
 
-pub fn show(ui: &mut Ui, traces: &mut Traces, session: &Session, commands: &mut Commands) {
-    ui.heading("Channels");
-    hint(
-        ui,
-        "Detectors run on those that are shown and not bad. An average leaves out bad channels.",
-    );
-    let signals = traces.in_order(session.all_signals.clone());
-    ui.horizontal(|ui| {
-        for (text, is_hidden) in [("Show all", false), ("Show none", true)] {
-            if ui.button(text).clicked() {
-                signals.iter().for_each(|signal| set(&mut traces.hidden, &signal.name, is_hidden));
-            }
-        }
-        if ui.button("The montage's order").clicked() {
-            traces.order.clear();
-        }
-    });
+fn list(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
     ui.spacing_mut().item_spacing.y = 3.0;
     ScrollArea::vertical()
-        .max_height(380.0)
-        .min_scrolled_height(380.0)
-        .auto_shrink([false, true])
-        .show(ui, |ui| {
+        .max_height(LIST_HEIGHT)
+        .min_scrolled_height(LIST_HEIGHT)
+        .auto_shrink(false)
+        .show(ui, rows);
+}
+
+impl Draft {
+    pub fn new(session: &Session) -> Self {
+        let setup = session.setup();
+        Self {
+            lists_types: false,
+            order: session.view.order.clone(),
+            hidden: setup.hidden.clone(),
+            corrections: setup.corrections.clone(),
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+        ui.heading("Channels");
+        ui.horizontal(|ui| {
+            ui.selectable_value(&mut self.lists_types, false, "Traces and their order");
+            ui.selectable_value(&mut self.lists_types, true, "Types and units");
+        });
+        hint(
+            ui,
+            "Detectors run on the EEG traces that are shown and not bad. An average takes only EEG channels that are not bad.",
+        );
+        if self.lists_types {
+            let channels = session.recording.corrected(&self.corrections).channels;
+            list(ui, |ui| {
+                for channel in &channels {
+                    ui.push_id(&channel.name, |ui| self.channel(ui, session, channel));
+                }
+            });
+        } else {
+            self.traces(ui, session);
+        }
+        let shows_any =
+            session.all_signals.iter().any(|signal| !self.hidden.contains(&signal.name));
+        if footer(ui, Some(("Apply", shows_any)), commands) {
+            commands.change(Change::Channels {
+                order: self.order.clone(),
+                hidden: self.hidden.clone(),
+                corrections: self.corrections.clone(),
+            });
+            commands.push(Command::CloseDialog);
+        }
+    }
+
+    fn channel(&mut self, ui: &mut Ui, session: &Session, channel: &Channel) {
+        let name = &channel.name;
+        let Some(as_read) = session.recording.channel_as_read(name) else { return };
+        ui.horizontal(|ui| {
+            ui.allocate_ui(vec2(130.0, 20.0), |ui| {
+                ui.set_min_width(130.0);
+                ui.add(Label::new(&**name).truncate());
+            });
+            let types = ComboBox::from_id_salt("type")
+                .width(100.0)
+                .selected_text(channel.channel_type.title());
+            let types = types.show_ui(ui, |ui| {
+                for option in ChannelType::ALL {
+                    if ui.selectable_label(option == channel.channel_type, option.title()).clicked()
+                    {
+                        self.corrections.types.insert(name.clone(), option);
+                    }
+                }
+            });
+            types.response.accessible_name(format!("Type of {name}"));
+            let units = ComboBox::from_id_salt("unit")
+                .width(72.0)
+                .selected_text(&channel.unit)
+                .show_ui(ui, |ui| {
+                    let stated = if as_read.unit.is_empty() { "no unit" } else { &as_read.unit };
+                    if ui
+                        .selectable_label(
+                            !self.corrections.units.contains_key(name),
+                            format!("As read: {stated}"),
+                        )
+                        .clicked()
+                    {
+                        self.corrections.units.remove(name);
+                    }
+                    for option in VOLTAGE_UNITS.into_iter().chain(OTHER_UNITS) {
+                        if ui
+                            .selectable_label(
+                                self.corrections.units.get(name).is_some_and(|own| own == option),
+                                option,
+                            )
+                            .clicked()
+                        {
+                            self.corrections.units.insert(name.clone(), option.into());
+                        }
+                    }
+                });
+            units.response.accessible_name(format!("Unit of {name}"));
+            let mut is_bad = channel.is_bad;
+            if ui.checkbox(&mut is_bad, "Bad").accessible_name(format!("{name} is bad")).changed() {
+                self.corrections.set_bad(&session.recording, name, is_bad);
+            }
+            let reason = channel
+                .exclusion_reason()
+                .map_or(channel.type_reason(), |reason| format!("Not analysed: {reason}"));
+            ui.add(Label::new(RichText::new(reason).weak().small()).truncate());
+        });
+    }
+
+    fn traces(&mut self, ui: &mut Ui, session: &Session) {
+        let signals = in_order(session.all_signals.clone(), &self.order);
+        ui.horizontal(|ui| {
+            for (text, is_hidden) in [("Show all", false), ("Show none", true)] {
+                if ui.button(text).clicked() {
+                    signals
+                        .iter()
+                        .for_each(|signal| set(&mut self.hidden, &signal.name, is_hidden));
+                }
+            }
+            if ui.button("The montage's order").clicked() {
+                self.order.clear();
+            }
+        });
+        list(ui, |ui| {
             for (index, signal) in signals.iter().enumerate() {
-                let (name, bad_name) = (&signal.name, session.bad_name(signal));
-                let (mut is_shown, mut is_bad) =
-                    (!traces.hidden.contains(name), traces.bad.contains(&bad_name));
-                let left = |ui: &mut Ui| {
-                    let check = ui
-                        .add(Checkbox::without_text(&mut is_shown))
-                        .accessible_name(format!("Show {name}"));
-                    check.gained_focus().then(|| check.scroll_to_me(None));
-                    ui.add(Label::new(&**name).truncate());
-                };
-                let right = |ui: &mut Ui| {
-                    let mut arrow = |text: &str, way: &str, to: Option<usize>| {
-                        to.filter(|_| {
-                            ui.add_enabled(to.is_some(), Button::new(text))
-                                .accessible_name(format!("Move {name} {way}"))
-                                .clicked()
-                        })
-                    };
-                    let down = arrow("↓", "down", Some((index + 1).min(signals.len() - 1)));
-                    let moved = arrow("↑", "up", Some(index.saturating_sub(1))).or(down);
-                    let moved = arrow("First", "to the top", Some(0)).or(moved);
-                    ui.checkbox(&mut is_bad, "Bad").accessible_name(format!("{name} is bad"));
-                    moved
-                };
-                if let Some(to) =
-                    ui.push_id(name, |ui| Sides::new().shrink_left().show(ui, left, right).1).inner
-                {
-                    let mut order: Vec<Name> =
-                        signals.iter().map(|signal| signal.name.clone()).collect();
+                let row = ui.push_id(&signal.name, |ui| self.trace(ui, session, signal, index));
+                if let Some(to) = row.inner {
+                    let mut order = names_of(&signals);
                     let moved = order.remove(index);
-                    order.insert(to, moved);
+                    order.insert(to.min(order.len()), moved);
                     // The order in other montages is kept.
-                    traces.order.retain(|own| !order.contains(own));
-                    traces.order.extend(order);
-                }
-                if is_shown == traces.hidden.contains(name) {
-                    set(&mut traces.hidden, name, !is_shown);
-                }
-                if is_bad != traces.bad.contains(&bad_name) {
-                    set(&mut traces.bad, &bad_name, is_bad);
+                    self.order.retain(|own| !order.contains(own));
+                    self.order.extend(order);
                 }
             }
         });
-    if footer(
-        ui,
-        Some(("Apply", signals.iter().any(|signal| !traces.hidden.contains(&signal.name)))),
-        commands,
-    ) {
-        commands.change(Change::Traces(traces.clone()));
-        commands.push(Command::CloseDialog);
+    }
+
+    /// Returns the place that the user moved it to from `index`, if they did.
+    fn trace(
+        &mut self,
+        ui: &mut Ui,
+        session: &Session,
+        signal: &Signal,
+        index: usize,
+    ) -> Option<usize> {
+        let (name, bad_name) = (&signal.name, session.bad_name(signal));
+        let corrected =
+            self.corrections.bad.get(name).or(self.corrections.bad.get(&bad_name)).copied();
+        let was_bad = corrected.unwrap_or_else(|| {
+            session.recording.channel_as_read(&bad_name).is_some_and(|own| own.is_bad)
+        });
+        let (mut is_shown, mut is_bad) = (!self.hidden.contains(name), was_bad);
+        let left = |ui: &mut Ui| {
+            let check = ui
+                .add(Checkbox::without_text(&mut is_shown))
+                .accessible_name(format!("Show {name}"));
+            if check.gained_focus() {
+                check.scroll_to_me(None);
+            }
+            ui.add(Label::new(&**name).truncate());
+        };
+        let right = |ui: &mut Ui| {
+            let mut arrow = |text: &str, way: &str, to: usize| {
+                ui.add(Button::new(text))
+                    .accessible_name(format!("Move {name} {way}"))
+                    .clicked()
+                    .then_some(to)
+            };
+            let moves = [
+                arrow("↓", "down", index + 1),
+                arrow("↑", "up", index.saturating_sub(1)),
+                arrow("First", "to the top", 0),
+            ];
+            ui.checkbox(&mut is_bad, "Bad").accessible_name(format!("{name} is bad"));
+            ui.weak(signal.channel_type.title());
+            moves.into_iter().flatten().next()
+        };
+        let moved = Sides::new().shrink_left().show(ui, left, right).1;
+        if is_shown == self.hidden.contains(name) {
+            set(&mut self.hidden, name, !is_shown);
+        }
+        if is_bad != was_bad {
+            session.set_bad(&mut self.corrections, signal, is_bad);
+        }
+        moved
     }
 }

@@ -23,14 +23,20 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             let start = recording
                 .start
                 .map_or("unknown".into(), |start| start.to_string().replace('T', " "));
+            let guess = session.profile_guess();
+            let profile = match session.profile() {
+                own if own == guess.profile => format!("{}, because {}", own.title(), guess.reason),
+                own => format!("{}, as you chose", own.title()),
+            };
             let facts = [
                 ("Format", recording.format.to_owned()),
+                ("Profile", profile),
                 ("Start", start),
                 ("Length", format::time(recording.duration_s(), 0)),
                 ("Gaps", recording.gaps().count().to_string()),
                 (
                     "Annotations",
-                    if session.view.blind {
+                    if session.setup().blind {
                         "hidden".into()
                     } else {
                         session.notes.annotations.len().to_string()
@@ -38,10 +44,12 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                 ),
                 ("Review file", session.saver.path.to_string_lossy().into()),
             ];
-            let channels = recording
-                .channels
-                .iter()
-                .map(|c| (&*c.label, format!("{} Hz   {}", c.rate_hz, c.unit)));
+            let channels = recording.channels.iter().map(|channel| {
+                let reason = channel
+                    .exclusion_reason()
+                    .map_or("EEG".into(), |reason| format!("not analysed: {reason}"));
+                (&*channel.name, format!("{} Hz   {}   {reason}", channel.rate_hz, channel.unit))
+            });
             Grid::new("details").num_columns(2).max_col_width(390.0).striped(true).show(ui, |ui| {
                 for (name, value) in facts.into_iter().chain(channels) {
                     ui.weak(name);

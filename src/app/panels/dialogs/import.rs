@@ -161,7 +161,7 @@ fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
                         &format::time(item.extent.onset_s, 3),
                         &length,
                         &*item.label,
-                        item.channel.as_deref().unwrap_or("all channels"),
+                        item.channel_text().unwrap_or("all channels"),
                         note,
                     ];
                     cells.into_iter().for_each(|cell| _ = ui.add(Label::new(cut(cell)).extend()));

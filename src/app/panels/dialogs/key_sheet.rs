@@ -19,7 +19,7 @@ const SHEETS: [(&str, &str); 5] = [
 ];
 const MOUSE: [(&str, &str); 6] = [
     ("Drag", "Mark a span"),
-    ("Shift drag", "Mark all channels"),
+    ("Shift", "With a drag or digit: all channels"),
     ("Right drag", "Measure"),
     ("Click, drag", "Move or resize"),
     ("Wheel", "Move in time"),

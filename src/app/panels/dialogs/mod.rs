@@ -1,6 +1,6 @@
 //! Modal dialogs. Each holds what is being typed into it, and gives a command when it is done.
 
-mod channels;
+pub mod channels;
 mod details;
 mod export;
 mod import;
@@ -33,7 +33,6 @@ use crate::app::theme::strong;
 use crate::files;
 use crate::recording::Montage;
 use crate::review::Name;
-use crate::review::view::Traces;
 
 pub enum Dialog {
     Path(names::PathForm),
@@ -47,7 +46,7 @@ pub enum Dialog {
     Export(Contents),
     Unsaved(Next),
     Trouble,
-    Channels(Traces),
+    Channels(channels::Draft),
     Labels(labels::Draft),
     GoToTime(String),
     Note(String),
@@ -71,13 +70,13 @@ impl Dialog {
         let recorded =
             Montage::AsRecorded.derive(&session.recording).map(|derived| derived.signals);
         let voltages = recorded.into_iter().flatten().filter(|signal| signal.is_voltage);
-        let is_bipolar = session.view.montage.is_bipolar();
+        let is_bipolar = session.setup().montage.is_bipolar();
         let shown = session
             .signals
             .iter()
             .filter(|signal| is_bipolar && signal.is_eeg)
             .map(|signal| signal.name.to_string());
-        let pairs = if let Montage::Custom(pairs) = &session.view.montage {
+        let pairs = if let Montage::Custom(pairs) = &session.setup().montage {
             pairs.clone()
         } else {
             shown.collect()
@@ -106,7 +105,7 @@ pub fn show(
         ui.set_width(match dialog {
             Dialog::Keys(_) => 1120f32.min(context.content_rect().width() - 60.0),
             Dialog::Import(_) | Dialog::Calibrate(_) => 820.0,
-            Dialog::Inquiry(_) => 700.0,
+            Dialog::Inquiry(_) | Dialog::Channels(_) => 700.0,
             _ => 520.0,
         });
         ui.spacing_mut().item_spacing.y = 8.0;
@@ -155,9 +154,7 @@ pub fn show(
             (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
             (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
             (Dialog::Details, Some(session)) => details::show(ui, session, commands),
-            (Dialog::Channels(traces), Some(session)) => {
-                channels::show(ui, traces, session, commands)
-            }
+            (Dialog::Channels(draft), Some(session)) => draft.show(ui, session, commands),
             (Dialog::Labels(draft), Some(session)) => draft.show(ui, session, commands),
             (Dialog::GoToTime(text), Some(session)) => {
                 small::go_to_time(ui, text, session, commands)

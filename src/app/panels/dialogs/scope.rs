@@ -24,17 +24,17 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(session: &Session) -> Self {
-        let view = &session.view;
+        let setup = session.setup();
         Self {
-            selected_only: view.detect_selected_only,
-            channels: view
+            selected_only: setup.selected_only,
+            channels: setup
                 .channels
                 .iter()
                 .filter(|name| session.row_of(name).is_some())
                 .cloned()
                 .collect(),
-            spans: view.scope.spans.iter().map(|span| (span.onset_s, span.end_s())).collect(),
-            rate_hz: view.scope.rate_hz,
+            spans: setup.scope.spans.iter().map(|span| (span.onset_s, span.end_s())).collect(),
+            rate_hz: setup.scope.rate_hz,
         }
     }
 
@@ -100,6 +100,9 @@ impl Draft {
             if ui.button("Add this page").clicked() {
                 self.spans.push((session.view.page.onset_s, session.view.page.end_s()));
             }
+            if !session.profile().has_latent_phases() {
+                return;
+            }
             let epochs = ui.button("The papers' three epochs");
             if epochs
                 .on_hover_text(
@@ -107,7 +110,8 @@ impl Draft {
                 )
                 .clicked()
             {
-                let starts_s = EPOCHS_H.map(|hours| session.view.counting.zero_s + 3600.0 * hours);
+                let starts_s =
+                    EPOCHS_H.map(|hours| session.setup().counting.zero_s + 3600.0 * hours);
                 self.spans = starts_s.map(|from_s| (from_s, from_s + 600.0)).into();
             }
         });

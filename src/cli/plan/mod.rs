@@ -1,21 +1,25 @@
 //! The flags that say which detectors run, with which settings, on which channels.
 
+mod jobs;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{HintArgs, warn};
+pub use jobs::Job;
+
+use super::reading::RecordingArgs;
+use crate::analysis::possible_detectors;
 use crate::detect::preset::Preset;
 use crate::detect::seizure::REPEAT;
 use crate::detect::{self, DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
-use crate::recording::{Montage, Recording, Scope, Signal, Span, find_signal};
-use crate::review::Overrides;
-use crate::review::view::View;
+use crate::recording::{Montage, Recording, Span};
+use crate::review::{Overrides, Tuning};
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// The detectors to run, `seizure` for the default seizure detector, or `all` for every one that can run on the file [default: those of the preset]
+    /// The detectors to run, `auto` for what the window first shows, `seizure` for the default seizure detector, or `all` for every one that can run on the file [default: those of the preset]
     #[arg(
         long,
         value_name = "ID[,ID...]",
@@ -26,9 +30,9 @@ pub struct Args {
     /// A channel of the montage to analyse; repeat for several [default: every EEG channel]
     #[arg(long, value_name = "NAME")]
     channel: Vec<String>,
-    /// as-recorded, average, double-banana, neonatal, or pairs such as C3-C4,Fp1-O1
-    #[arg(long, value_name = "NAME", default_value = "as-recorded")]
-    montage: Montage,
+    /// as-recorded, average, double-banana, neonatal, or pairs such as C3-C4,Fp1-O1 [default: as-recorded, or with `auto` the profile's]
+    #[arg(long, value_name = "NAME")]
+    montage: Option<Montage>,
     /// Set a parameter of every detector that has it, or of one as ID.KEY=VALUE
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -45,7 +49,7 @@ pub struct Args {
     #[arg(long, value_name = "HZ", value_parser = super::parse_rate)]
     downsample: Option<f64>,
     #[command(flatten)]
-    hints: HintArgs,
+    pub recording: RecordingArgs,
 }
 
 pub fn parse_span(text: &str) -> Result<Span, String> {
@@ -60,14 +64,9 @@ pub fn parse_span(text: &str) -> Result<Span, String> {
 /// The checked flags.
 pub struct Plan<'a> {
     args: &'a Args,
+    tuning: Tuning,
+    /// With `auto`, each recording takes some of these.
     pub detectors: Vec<(&'static dyn Detector, Settings)>,
-}
-
-/// One detector and the signals of one recording that it can run on.
-pub struct Job<'a> {
-    pub detector: &'static dyn Detector,
-    pub settings: &'a Settings,
-    pub signals: Vec<Signal>,
 }
 
 impl Args {
@@ -77,7 +76,7 @@ impl Args {
         let has_scope = !self.channel.is_empty()
             || !self.span.is_empty()
             || self.downsample.is_some()
-            || self.montage != Montage::AsRecorded;
+            || self.montage() != Montage::AsRecorded;
         match self.detector.is_empty() && self.preset.is_none() {
             true if has_settings || has_scope => {
                 Err(Error::Usage("settings and channels go with --detector or --preset".into()))
@@ -87,13 +86,17 @@ impl Args {
         }
     }
 
-    pub fn open(&self, path: &Path) -> Result<Recording> {
-        self.hints.open(path)
+    fn montage(&self) -> Montage {
+        self.montage.clone().unwrap_or_default()
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Arc<Recording>> {
+        self.recording.open(path, &self.montage())
     }
 
     /// Without a word on its flaws, as a file that is being written has some.
-    pub fn open_quietly(&self, path: &Path) -> Result<Recording> {
-        Recording::open(path, &self.hints.hints(), &crate::progress::Progress::default())
+    pub fn open_quietly(&self, path: &Path) -> Result<Arc<Recording>> {
+        self.recording.open_quietly(path, &self.montage())
     }
 
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
@@ -132,7 +135,12 @@ impl Args {
             assign(&detectors, assignment, &mut tuning.overrides).map_err(Error::Usage)?;
         }
         let with_settings = |detector| (detector, Settings::new(detector, &tuning));
-        Ok(Plan { args: self, detectors: detectors.into_iter().map(with_settings).collect() })
+        let detectors = detectors.into_iter().map(with_settings).collect();
+        Ok(Plan { args: self, tuning, detectors })
+    }
+
+    pub fn wants_auto(&self) -> bool {
+        self.detector.iter().any(|id| id.trim() == "auto")
     }
 
     fn wants_all(&self) -> bool {
@@ -140,6 +148,14 @@ impl Args {
     }
 
     fn detectors(&self, preset: Option<&Preset>) -> Result<Vec<&'static dyn Detector>> {
+        if self.wants_auto() {
+            return match self.detector.len() {
+                1 => Ok(possible_detectors().into()),
+                _ => Err(Error::Usage(
+                    "auto chooses the detectors, so name no other beside it".into(),
+                )),
+            };
+        }
         let mut ids: Vec<&str> = self
             .detector
             .iter()
@@ -157,7 +173,7 @@ impl Args {
             let known: Vec<&str> = DETECTORS.iter().map(|detector| detector.about().id).collect();
             let known = known.join(", ");
             return Err(Error::Usage(format!(
-                "there is no detector \"{unknown}\"; use {known} or all"
+                "there is no detector \"{unknown}\"; use {known}, auto or all"
             )));
         }
         let is_wanted = |d: &&dyn Detector| self.wants_all() || ids.contains(&d.about().id);
@@ -198,108 +214,17 @@ impl Plan<'_> {
         }
     }
 
-    /// Opens a recording. A channel that was asked for by name must be usable; others are skipped
-    /// with a warning.
-    pub fn jobs(&self, path: &Path) -> Result<Vec<Job<'_>>> {
-        self.jobs_in(&self.args.open(path)?.into(), true)
-    }
-
     /// All that the results depend on, but for the recording.
     pub fn description(&self) -> String {
-        let Args { channel, montage, span, downsample, hints, .. } = self.args;
+        let Args { channel, montage, span, downsample, recording, .. } = self.args;
         let detectors: Vec<_> = self
             .detectors
             .iter()
             .map(|(detector, settings)| (detector.about().id, settings))
             .collect();
-        format!("{detectors:?} {channel:?} {montage:?} {span:?} {downsample:?} {hints:?}")
-    }
-
-    pub fn jobs_in(&self, recording: &Arc<Recording>, warns: bool) -> Result<Vec<Job<'_>>> {
-        let (path, signals) = (&recording.path, self.signals(recording, warns)?);
-        let warn = |path: &Path, warning: &str| {
-            if warns {
-                warn(path, warning)
-            }
-        };
-        let (mut jobs, mut last_objection) = (Vec::new(), String::new());
-        for (detector, settings) in &self.detectors {
-            let mut job = Job { detector: *detector, settings, signals: Vec::new() };
-            for signal in &signals {
-                let Some(objection) = detector.objection(signal, settings) else {
-                    job.signals.push(signal.clone());
-                    continue;
-                };
-                last_objection = format!("channel \"{}\" {objection}", signal.name);
-                if !self.args.channel.is_empty() && !self.args.wants_all() {
-                    return Err(Error::file(path, last_objection));
-                }
-                warn(path, &format!("skipped: {last_objection}"));
-            }
-            if let Some(caution) = job.signals.iter().find_map(|signal| detector.caution(signal)) {
-                warn(path, &format!("{}: {caution}", detector.about().id));
-            }
-            if !job.signals.is_empty() {
-                jobs.push(job);
-            } else if !self.args.wants_all() {
-                jobs.clear();
-                break;
-            }
-        }
-        if jobs.is_empty() {
-            return Err(Error::file(path, format!("no channel can be analysed: {last_objection}")));
-        }
-        Ok(jobs)
-    }
-
-    /// Has a review's view analyse what the flags say.
-    pub fn set_view(&self, recording: &Arc<Recording>, view: &mut View) -> Result<()> {
-        view.channels =
-            self.signals(recording, true)?.into_iter().map(|signal| signal.name).collect();
-        (view.montage, view.scope, view.detect_selected_only) =
-            (self.args.montage.clone(), self.scope(), false);
-        view.traces.hidden.clear();
-        Ok(())
-    }
-
-    fn scope(&self) -> Scope {
-        Scope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample }
-    }
-
-    fn signals(&self, recording: &Arc<Recording>, warns: bool) -> Result<Vec<Signal>> {
-        let path = &recording.path;
-        if recording.spans.is_empty() {
-            return Err(Error::file(path, "holds no samples to analyse"));
-        }
-        let derived = self.args.montage.derive(recording)?;
-        derived.warnings.iter().filter(|_| warns).for_each(|warning| warn(path, warning));
-        let all = derived.signals;
-        let names = || all.iter().map(|s| &*s.name).take(40).collect::<Vec<_>>().join(", ");
-        let mut chosen = Vec::new();
-        for name in &self.args.channel {
-            let missing =
-                || Error::file(path, format!("has no channel \"{name}\"; it has {}", names()));
-            chosen.push(find_signal(&all, name).ok_or_else(missing)?);
-        }
-        let is_chosen =
-            |i: &usize| if chosen.is_empty() { all[*i].is_eeg } else { chosen.contains(i) };
-        let scope = self.scope();
-        let signals: Vec<Signal> =
-            (0..all.len()).filter(is_chosen).map(|i| all[i].limited_to(&scope)).collect();
-        if signals.first().is_some_and(|signal| signal.runs().is_empty()) {
-            return Err(Error::file(
-                path,
-                format!("has no samples in any --span; it lasts {} s", recording.duration_s()),
-            ));
-        }
-        if signals.is_empty() {
-            let problem = format!(
-                "has no EEG channel with a voltage unit among {}; name one with --channel, \
-                 or give a missing unit with --unit",
-                names()
-            );
-            return Err(Error::file(path, problem));
-        }
-        Ok(signals)
+        let is_auto = self.args.wants_auto();
+        format!(
+            "{detectors:?} {is_auto} {channel:?} {montage:?} {span:?} {downsample:?} {recording:?}"
+        )
     }
 }

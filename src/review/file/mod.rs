@@ -1,4 +1,4 @@
-//! The review file: the stored form of a review and its view.
+//! The review file: the stored form of a review.
 
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;
@@ -6,15 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::view::View;
-use super::{Answer, Id, Mark, Models, Overrides, Review, Tuning, Verdict};
+use super::legacy::LegacyView;
+use super::setup::combined_entries;
+use super::view::{self, View};
+use super::{Answer, Blindness, Id, Mark, Models, Overrides, Review, Setup, Tuning, Verdict};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::{Extent, Fingerprint, RATE_LIMITS_HZ, Recording, Span, Spans};
 use crate::stored;
 
 /// Any change to what is stored raises this, so that an earlier release leaves the file alone.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 pub const SUFFIX: &str = ".review.ron";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,7 +38,13 @@ pub struct ReviewFile {
     pub detectors: Overrides,
     #[serde(default)]
     pub models: Models,
-    pub view: View,
+    #[serde(default)]
+    pub setup: Setup,
+    #[serde(default)]
+    pub blindness: Option<Blindness>,
+    /// Formats 1 to 4 have this in place of the last two. It is never written.
+    #[serde(default, rename = "view", skip_serializing, deserialize_with = "LegacyView::read")]
+    pub(super) legacy: Option<Box<LegacyView>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,7 +71,6 @@ impl ReviewFile {
         fingerprint: Option<Fingerprint>,
         rater: &str,
         review: &Review,
-        view: &View,
     ) -> Self {
         Self {
             version: VERSION,
@@ -77,7 +84,9 @@ impl ReviewFile {
             reviewed: review.reviewed.clone(),
             detectors: review.tuning.overrides.clone(),
             models: review.tuning.models.clone(),
-            view: view.clone(),
+            setup: review.setup.clone(),
+            blindness: review.blindness,
+            legacy: None,
         }
     }
 
@@ -86,8 +95,13 @@ impl ReviewFile {
     }
 
     pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
-        let file: Self = stored::parse_ron(path, bytes, "review file", VERSION)?;
+        let mut file: Self = stored::parse_ron(path, bytes, "review file", VERSION)?;
+        if let Some(legacy) = &file.legacy {
+            (file.setup, file.blindness) = (legacy.setup(), legacy.blindness);
+        }
         let file = Self {
+            version: VERSION,
+            setup: file.setup.sanitised(),
             duration_s: file
                 .duration_s
                 .filter(|length_s| (0.0..=crate::recording::MAX_TIME_S).contains(length_s)),
@@ -110,16 +124,26 @@ impl ReviewFile {
         }
     }
 
-    pub fn into_parts(self) -> (Review, View) {
+    /// The view that goes with the review at `path`, which is this one: that of the view file, or
+    /// else the one that an earlier format holds.
+    pub fn view(&self, path: &Path) -> Option<View> {
+        view::file::read_beside(path).or_else(|| self.legacy.as_deref().map(LegacyView::view))
+    }
+
+    pub fn into_review(self) -> Review {
         fn identify<T>(review: &mut Review, items: Vec<T>) -> BTreeMap<Id, T> {
             items.into_iter().map(|item| (review.new_id(), item)).collect()
         }
         let tuning = Tuning { overrides: self.detectors, models: self.models };
-        let mut review = Review { tuning, reviewed: self.reviewed, ..Review::default() };
+        let mut review = Review {
+            reviewed: self.reviewed,
+            blindness: self.blindness,
+            ..Review::new(tuning, self.setup)
+        };
         review.marks = identify(&mut review, self.marks);
         review.verdicts = identify(&mut review, self.verdicts);
         review.answers = identify(&mut review, self.answers);
-        (review, self.view.sanitised())
+        review
     }
 
     /// Whether it may be a review of this recording. One without a fingerprint may.
@@ -165,21 +189,8 @@ impl ReviewFile {
             ours.extend(theirs.into_iter().filter(|item| !known.contains(&key(item))));
             ours
         }
-        /// Theirs wherever ours is as it was.
-        fn changed<T: PartialEq>(
-            mut ours: BTreeMap<String, T>,
-            theirs: BTreeMap<String, T>,
-            base: &BTreeMap<String, T>,
-        ) -> BTreeMap<String, T> {
-            let untouched =
-                |key: &String, ours: &BTreeMap<String, T>| ours.get(key) == base.get(key);
-            let taken: Vec<_> =
-                theirs.into_iter().filter(|(key, _)| untouched(key, &ours)).collect();
-            ours.retain(|key, value| Some(&*value) != base.get(key));
-            ours.into_iter().chain(taken).collect()
-        }
-        let (marks, verdicts, answers, reviewed, detectors, models) = base
-            .map(|b| (b.marks, b.verdicts, b.answers, b.reviewed, b.detectors, b.models))
+        let (marks, verdicts, answers, reviewed, detectors, models, setup) = base
+            .map(|b| (b.marks, b.verdicts, b.answers, b.reviewed, b.detectors, b.models, b.setup))
             .unwrap_or_default();
         let undone: Spans = reviewed.without(&self.reviewed.intersection(&theirs.reviewed));
         Self {
@@ -192,8 +203,10 @@ impl ReviewFile {
                 .chain(theirs.reviewed.iter())
                 .collect::<Spans>()
                 .without(&undone),
-            detectors: changed(self.detectors, theirs.detectors, &detectors),
-            models: changed(self.models, theirs.models, &models),
+            detectors: combined_entries(self.detectors, theirs.detectors, &detectors),
+            models: combined_entries(self.models, theirs.models, &models),
+            setup: self.setup.combined(theirs.setup, &setup),
+            blindness: Blindness::combined(self.blindness, theirs.blindness),
             ..self
         }
     }
@@ -217,16 +230,23 @@ impl ReviewFile {
         Self { reviewed: self.reviewed.iter().map(span).collect(), ..self }
     }
 
-    /// Whether they differ in no more than how they are viewed.
+    /// Whether they differ in no more than what they say of the recording.
     pub(super) fn has_same_work(&self, other: &Self) -> bool {
         (&self.marks, &self.verdicts, &self.answers)
             == (&other.marks, &other.verdicts, &other.answers)
             && (&self.reviewed, &self.detectors, &self.models)
                 == (&other.reviewed, &other.detectors, &other.models)
+            && (&self.setup, self.blindness) == (&other.setup, other.blindness)
     }
 
-    /// This review with an earlier one under it, whose view it takes.
-    pub fn on_top_of(mut self, earlier: Self) -> Self {
+    /// This review with an earlier one under it. The setup is the earlier one's, with whatever has
+    /// been changed here since `start`.
+    pub fn on_top_of(mut self, earlier: Self, start: &Setup) -> Self {
+        let blindness = if self.count() == 0 {
+            earlier.blindness
+        } else {
+            Blindness::combined(self.blindness, earlier.blindness)
+        };
         self.marks.splice(..0, earlier.marks);
         self.verdicts.splice(..0, earlier.verdicts);
         self.answers.splice(..0, earlier.answers);
@@ -234,7 +254,9 @@ impl ReviewFile {
             reviewed: self.reviewed.iter().chain(earlier.reviewed.iter()).collect(),
             detectors: earlier.detectors.into_iter().chain(self.detectors).collect(),
             models: earlier.models.into_iter().chain(self.models).collect(),
-            view: earlier.view,
+            setup: self.setup.combined(earlier.setup, start),
+            blindness,
+            legacy: earlier.legacy,
             ..self
         }
     }
@@ -258,13 +280,8 @@ pub fn is_review(path: &Path) -> bool {
             && head.contains("rater:"))
 }
 
-/// Whether a file claims a later version, even if nothing else in it can be read.
 pub(super) fn is_newer(bytes: &[u8]) -> bool {
-    let text = crate::text::decode(bytes);
-    let digits = text.split_once("version").and_then(|(_, rest)| {
-        rest.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty())
-    });
-    digits.and_then(|digits| digits.parse::<u32>().ok()).is_some_and(|version| version > VERSION)
+    stored::claims_later_version(bytes, VERSION)
 }
 
 /// `late.edf` reviewed by `kim` is `late.edf.kim.review.ron`.
@@ -295,100 +312,4 @@ pub fn check_name(name: &str) -> Result<String, String> {
 }
 
 #[cfg(test)]
-mod tests {
-
-    use super::*;
-    use crate::recording::Montage;
-    use crate::review::Value;
-
-    const VERSION_1: &str = include_str!("../../tests/stored/v1.review.ron");
-
-    fn sample() -> ReviewFile {
-        ReviewFile::parse(Path::new("sample"), VERSION_1.as_bytes()).unwrap()
-    }
-
-    #[test]
-    fn version_1_opens_whole() {
-        let (review, view) = sample().into_parts();
-        let marks: Vec<_> = review.marks().values().collect();
-        assert_eq!((marks[0].extent.peak_s, &*marks[0].note), (Some(1.52), "\"quoted\" µV"));
-        assert_eq!((&*marks[1].label, &marks[1].channel), ("my own", &None));
-        assert_eq!(review.verdicts().values().map(|v| v.accepted).collect::<Vec<_>>(), [false]);
-        assert_eq!(review.answers().values().map(|a| a.spikes.len()).collect::<Vec<_>>(), [2]);
-        assert_eq!(review.tuning().overrides["stft-spike"]["power_threshold"], Value::Number(8.5));
-        assert_eq!(review.tuning().overrides["stft-spike"]["apex_cue"], Value::Flag(false));
-        assert_eq!(view.montage, Montage::Custom(vec!["C3-C4".into()]));
-        assert_eq!((view.page.onset_s, view.pictures[0].colours), (20.0, Some((-20.0, 10.0))));
-        assert!(view.layout.columns && view.negative_up && view.detect_selected_only);
-    }
-
-    #[test]
-    fn version_2_opens_whole() {
-        let text = include_bytes!("../../tests/stored/v2.review.ron");
-        let (review, view) = ReviewFile::parse(Path::new("sample"), text).unwrap().into_parts();
-        assert_eq!(
-            (review.marks().len(), review.reviewed().total_s(), review.tuning().models.len()),
-            (2, 70.0, 1)
-        );
-        assert_eq!(
-            (view.detectors.join(" "), view.channels.join(" ")),
-            ("stft-spike sharp-fuzzy".into(), "C3-C4".into())
-        );
-        assert_eq!(
-            (view.scope.rate_hz, view.scope.spans.total_s(), view.counting.zero_s),
-            (Some(256.0), 600.0, -60.0)
-        );
-        assert_eq!(view.reference, Some("a_events.tsv".into()));
-    }
-
-    #[test]
-    fn version_3_opens_whole() {
-        let text = include_bytes!("../../tests/stored/v3.review.ron");
-        let (review, view) = ReviewFile::parse(Path::new("sample"), text).unwrap().into_parts();
-        assert_eq!((review.verdicts().len(), review.tuning().models.len()), (4, 2));
-        assert_eq!(
-            review.tuning().overrides["seizure-spectral"]["domain"],
-            crate::review::Value::Choice("time-frequency".into())
-        );
-        assert_eq!(view.pictures[0].band_hz, (0.0, 8.0));
-        assert!(view.cleaned && view.trends.aeeg && view.trends.dsa);
-    }
-
-    #[test]
-    fn version_4_opens_whole_and_still_knows_its_recording() {
-        let file = ReviewFile::parse(
-            Path::new("sample"),
-            include_bytes!("../../tests/stored/v4.review.ron"),
-        )
-        .unwrap();
-        let demos = [crate::simulate::demo(), crate::simulate::newborn_demo()];
-        assert_eq!(demos.map(|demo| file.fits(&demo.unwrap()).unwrap()), [true, false]);
-        assert_eq!((file.verdicts.len(), file.marks.len(), file.duration_s), (1, 1, Some(600.0)));
-        let view = file.into_parts().1;
-        assert_eq!((view.mm_per_s, &*view.traces.bad[0]), (Some(30.0), "ECoG right"));
-        assert!(view.blind && view.proposing && view.blindness.is_some());
-    }
-
-    #[test]
-    fn a_view_that_cannot_be_drawn_falls_back_and_keeps_the_labels() {
-        let text = VERSION_1.replace("window_s: 0.5", "window_s: -1.0");
-        let (review, view) =
-            ReviewFile::parse(Path::new("a"), text.as_bytes()).unwrap().into_parts();
-        assert_eq!((review.marks().len(), view.pictures[0]), (2, View::default().pictures[0]));
-    }
-
-    #[test]
-    fn combining_takes_the_settings_that_only_the_other_side_changed() {
-        let (ours, mut theirs) = (sample(), sample());
-        theirs
-            .detectors
-            .insert("stft-spike".into(), [("power_threshold".into(), Value::Number(3.0))].into());
-        assert_eq!(ours.combined(theirs.clone(), Some(sample())), theirs);
-    }
-
-    #[test]
-    fn a_rater_cannot_name_another_folder() {
-        assert!(check_name("../x").is_err() && check_name(" ").is_err());
-        assert_eq!(check_name(" Rater Å-1 ").unwrap(), "Rater Å-1");
-    }
-}
+mod tests;

@@ -1,0 +1,107 @@
+//! Thresholds that lie inside a recording's background.
+//!
+//! The papers' thresholds are in absolute units, and suit the suppressed EEG of a fetus after an
+//! insult. On a larger background they pass thousands of ordinary waves. Such a detector still runs
+//! if the user asks for it, but it is not on by default and asks no questions in the queue.
+
+use crate::detect::events::Results;
+use crate::detect::{Detector, Measurement, Settings, measure};
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::recording::{Scope, Signal, Span};
+use crate::review::Name;
+use crate::text::count;
+
+/// A survey measures at most this many channels, and this many samples of each.
+const SURVEYED_CHANNELS: usize = 8;
+const SURVEYED_SAMPLES: f64 = 131_072.0;
+const EXCERPTS: usize = 8;
+
+/// On how many of the measured channels a detector's threshold lies inside the background.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct BackgroundCheck {
+    inside: usize,
+    measured: usize,
+}
+
+impl BackgroundCheck {
+    pub fn add(&mut self, detector: &dyn Detector, measurement: &Measurement, settings: &Settings) {
+        self.inside += usize::from(detector.is_inside_background(measurement, settings));
+        self.measured += 1;
+    }
+
+    /// Checks excerpts of some of the signals, which takes a moment however long they are.
+    pub fn survey(
+        detector: &dyn Detector,
+        signals: &[&Signal],
+        settings: &Settings,
+    ) -> Result<Self> {
+        let mut check = Self::default();
+        if detector.about().finds_seizures() {
+            return Ok(check);
+        }
+        let usable: Vec<_> = signals
+            .iter()
+            .filter(|signal| detector.objection(signal, settings).is_none())
+            .collect();
+        for signal in usable.iter().step_by(usable.len().div_ceil(SURVEYED_CHANNELS).max(1)) {
+            let measurement = measure(detector, &excerpts(signal), settings, &Progress::default())?;
+            check.add(detector, &measurement, settings);
+        }
+        Ok(check)
+    }
+
+    /// Whether that is so on half of the channels or more.
+    pub fn is_mostly_inside(self) -> bool {
+        self.inside > 0 && 2 * self.inside >= self.measured
+    }
+
+    /// A clause that begins "its threshold", if that lies inside the background on any channel.
+    pub fn warning(self) -> Option<String> {
+        (self.inside > 0).then(|| {
+            format!(
+                "its threshold lies inside the background on {} of {}, so it marks ordinary activity there",
+                self.inside,
+                count(self.measured, "channel")
+            )
+        })
+    }
+}
+
+/// Evenly spread over the recorded time, so that none falls into a gap.
+fn excerpts(signal: &Signal) -> Signal {
+    let (recorded, wanted_s) = (signal.spans(), SURVEYED_SAMPLES / signal.rate_hz);
+    if recorded.total_s() <= wanted_s {
+        return signal.clone();
+    }
+    let excerpt = |index: usize| {
+        let mut offset_s = recorded.total_s() * (index as f64 + 0.5) / EXCERPTS as f64;
+        let span = recorded.iter().find(|span| {
+            offset_s -= span.duration_s;
+            offset_s < 0.0
+        })?;
+        Some(Span::around(span.end_s() + offset_s, wanted_s / EXCERPTS as f64))
+    };
+    signal.limited_to(&Scope { spans: (0..EXCERPTS).filter_map(excerpt).collect(), rate_hz: None })
+}
+
+/// As [`Results::decide`], but no peak is ambiguous on a channel whose background passes the
+/// threshold. Nobody should be asked to count the spikes in ordinary activity.
+pub fn decide(
+    detector: &dyn Detector,
+    channels: &[(Name, &Measurement)],
+    settings: &Settings,
+) -> (Results, BackgroundCheck) {
+    let (mut results, mut check) =
+        (Results::decide(detector, channels, settings), BackgroundCheck::default());
+    for (name, measurement) in channels {
+        check.add(detector, measurement, settings);
+        if detector.is_inside_background(measurement, settings) {
+            let own = results.findings.iter_mut().filter(|findings| findings.channel == *name);
+            for detection in own.flat_map(|findings| &mut findings.detections) {
+                detection.doubt = None;
+            }
+        }
+    }
+    (results, check)
+}

@@ -1,0 +1,105 @@
+//! What the user has changed in each profile. It is kept with the preferences, so that the next
+//! recording of that kind opens in the same way.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::Preference;
+use crate::recording::{Filters, Montage, Profile};
+use crate::review::Setup;
+use crate::review::view::{Layout, PICTURES, Picture, Trends, View};
+
+pub type ChangesByProfile = BTreeMap<Profile, ProfileChanges>;
+
+/// Whatever is `None` stays as the profile has it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ProfileChanges {
+    montage: Option<Montage>,
+    detectors: Option<Vec<String>>,
+    negative_up: Option<bool>,
+    pub gain: Option<Gain>,
+    filters: Option<Filters>,
+    pub page: Option<PageLength>,
+    pictures: Option<[Picture; PICTURES]>,
+    layout: Option<Layout>,
+    trends: Option<Trends>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Gain {
+    /// To each recording's first page.
+    Fitted,
+    UvPerMm(f64),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum PageLength {
+    Seconds(f64),
+    MmPerS(f64),
+}
+
+impl ProfileChanges {
+    /// What differs between two states. The page is not among it, since zooming in on a wave says
+    /// nothing about how the next recording should open.
+    pub fn between(
+        (setup_before, view_before): (&Setup, &View),
+        (setup, view): (&Setup, &View),
+    ) -> Self {
+        fn changed<T: PartialEq + Clone>(before: &T, after: &T) -> Option<T> {
+            (before != after).then(|| after.clone())
+        }
+        Self {
+            montage: changed(&setup_before.montage, &setup.montage),
+            detectors: changed(&setup_before.detectors, &setup.detectors),
+            negative_up: changed(&view_before.negative_up, &view.negative_up),
+            gain: changed(&view_before.uv_per_mm, &view.uv_per_mm).flatten().map(Gain::UvPerMm),
+            filters: changed(&view_before.filters, &view.filters),
+            page: None,
+            pictures: changed(&view_before.pictures, &view.pictures),
+            layout: changed(&view_before.layout, &view.layout),
+            trends: changed(&view_before.trends, &view.trends),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Lays later changes over these.
+    pub fn extend(&mut self, later: Self) {
+        *self = Self {
+            montage: later.montage.or(self.montage.take()),
+            detectors: later.detectors.or(self.detectors.take()),
+            negative_up: later.negative_up.or(self.negative_up),
+            gain: later.gain.or(self.gain),
+            filters: later.filters.or(self.filters),
+            page: later.page.or(self.page),
+            pictures: later.pictures.or(self.pictures),
+            layout: later.layout.or(self.layout),
+            trends: later.trends.or(self.trends),
+        };
+    }
+
+    pub fn preference(&self) -> Preference {
+        Preference { montage: self.montage.clone(), detectors: self.detectors.clone() }
+    }
+
+    pub fn applied_to(&self, mut view: View) -> View {
+        view.negative_up = self.negative_up.unwrap_or(view.negative_up);
+        view.filters = self.filters.unwrap_or(view.filters);
+        view.pictures = self.pictures.unwrap_or(view.pictures);
+        view.layout = self.layout.unwrap_or(view.layout);
+        view.trends = self.trends.unwrap_or(view.trends);
+        if let Some(Gain::UvPerMm(uv_per_mm)) = self.gain {
+            view.uv_per_mm = Some(uv_per_mm);
+        }
+        match self.page {
+            Some(PageLength::Seconds(duration_s)) => view.page.duration_s = duration_s,
+            Some(PageLength::MmPerS(speed)) => view.mm_per_s = Some(speed),
+            None => {}
+        }
+        view.sanitised()
+    }
+}

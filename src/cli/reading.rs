@@ -1,0 +1,143 @@
+//! The flags that say how a recording is read, and what its channels are.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{parse_rate, warn};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::recording::{
+    ChannelCorrections, ChannelType, Hints, Montage, OTHER_UNITS, Orientation, Profile, Recording,
+    is_known_unit, microvolts_per,
+};
+
+#[derive(clap::Args, Debug)]
+pub struct FileArgs {
+    /// The sampling rate, if the file does not state it
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
+    rate: Option<f64>,
+    /// The unit of channels that state none, or a garbled one: nV, uV, mV or V. As NAME=UNIT, one channel's unit, whatever the file states
+    #[arg(long, value_name = "[NAME=]UNIT", value_parser = parse_unit)]
+    unit: Vec<Unit>,
+    /// The variable with the recording, if a MATLAB file has several
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+    /// Where a bare matrix has its channels
+    #[arg(long, value_enum)]
+    orientation: Option<Orientation>,
+}
+
+#[derive(clap::Args, Debug)]
+pub struct RecordingArgs {
+    #[command(flatten)]
+    pub file: FileArgs,
+    /// A channel's type: eeg, ecg, eog, emg, resp, trigger or other; repeat for several
+    #[arg(long = "type", value_name = "NAME=TYPE", value_parser = parse_type)]
+    types: Vec<(Arc<str>, ChannelType)>,
+    /// A channel to leave out of the analysis and of an average; repeat for several
+    #[arg(long, value_name = "NAME")]
+    bad: Vec<String>,
+    /// The kind of recording: fetal, scalp, newborn or intracranial [default: told from the recording]
+    #[arg(long, value_name = "NAME")]
+    pub profile: Option<Profile>,
+}
+
+#[derive(Debug, Clone)]
+struct Unit {
+    /// `None` for every channel that lacks a unit.
+    channel: Option<Arc<str>>,
+    unit: String,
+}
+
+fn parse_unit(text: &str) -> Result<Unit, String> {
+    match text.rsplit_once('=').map(|(name, unit)| (name.trim(), unit.trim())) {
+        None if microvolts_per(text).is_some() => Ok(Unit { channel: None, unit: text.into() }),
+        None => Err("give nV, uV, mV or V".into()),
+        Some((name, unit)) if is_known_unit(unit) => {
+            Ok(Unit { channel: Some(name.into()), unit: unit.into() })
+        }
+        Some(_) => Err(format!("give nV, uV, mV or V, or one of {}", OTHER_UNITS.join(", "))),
+    }
+}
+
+fn parse_type(text: &str) -> Result<(Arc<str>, ChannelType), String> {
+    let (name, channel_type) =
+        text.rsplit_once('=').ok_or("give a channel and its type, such as X1=ecg")?;
+    Ok((name.trim().into(), channel_type.parse()?))
+}
+
+impl FileArgs {
+    pub fn hints(&self) -> Result<Hints> {
+        let mut bare = self.unit.iter().filter(|given| given.channel.is_none());
+        let unit = bare.next().map(|given| given.unit.clone());
+        if bare.next().is_some() {
+            return Err(Error::Usage("give only one --unit without a channel's name".into()));
+        }
+        Ok(Hints {
+            rate_hz: self.rate,
+            unit,
+            variable: self.variable.clone(),
+            orientation: self.orientation,
+        })
+    }
+
+    fn units(&self) -> BTreeMap<Arc<str>, String> {
+        self.unit
+            .iter()
+            .filter_map(|given| Some((given.channel.clone()?, given.unit.clone())))
+            .collect()
+    }
+
+    /// Opens a recording and reports its flaws.
+    pub fn open(&self, path: &Path) -> Result<Arc<Recording>> {
+        let corrections = ChannelCorrections { units: self.units(), ..Default::default() };
+        self.open_with(path, &corrections, &Montage::AsRecorded).inspect(report_flaws)
+    }
+
+    fn open_with(
+        &self,
+        path: &Path,
+        corrections: &ChannelCorrections,
+        montage: &Montage,
+    ) -> Result<Arc<Recording>> {
+        let recording = Arc::new(Recording::open(path, &self.hints()?, &Progress::default())?);
+        Ok(recording.corrected(&corrections.respelled(&recording, montage)?).into())
+    }
+}
+
+impl RecordingArgs {
+    /// With the names as they were typed.
+    pub fn corrections(&self) -> ChannelCorrections {
+        ChannelCorrections {
+            types: self.types.iter().cloned().collect(),
+            units: self.file.units(),
+            bad: self.bad.iter().map(|name| (name.trim().into(), true)).collect(),
+        }
+    }
+
+    /// A bad channel may also be one of the pairs of `montage`.
+    pub fn open_quietly(&self, path: &Path, montage: &Montage) -> Result<Arc<Recording>> {
+        self.file.open_with(path, &self.corrections(), montage)
+    }
+
+    /// Opens a recording and reports its flaws.
+    pub fn open(&self, path: &Path, montage: &Montage) -> Result<Arc<Recording>> {
+        self.open_quietly(path, montage).inspect(report_flaws)
+    }
+
+    pub fn profile_of(&self, recording: &Arc<Recording>) -> Profile {
+        self.profile.unwrap_or_else(|| Profile::guess(recording).profile)
+    }
+}
+
+fn report_flaws(recording: &Arc<Recording>) {
+    let path = &recording.path;
+    recording.warnings.iter().for_each(|warning| warn(path, warning));
+    if recording.needs_unit() {
+        warn(
+            path,
+            "It states no unit that can be read, so nothing in it counts as EEG; give one with --unit",
+        );
+    }
+}

@@ -1,0 +1,173 @@
+//! What a channel's label says about its electrodes, whichever way a vendor spells it.
+//!
+//! [`Electrodes`] reduces a label to an active electrode and a reference, so that `EEG T7-REF`,
+//! `POL T3` and `t3` compare as equal. A [`Contact`] is a numbered contact of a depth electrode,
+//! strip or grid.
+
+use crate::text::folded;
+
+/// Vendors put one of these words before an electrode's name.
+const PREFIXES: [&str; 2] = ["eeg", "pol"];
+/// The rows of the 10-10 system, from front to back.
+const SCALP_ROWS: [&str; 14] =
+    ["n", "fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o", "i"];
+/// The 10-5 system adds rows between those.
+const HALFWAY_ROWS: [&str; 11] =
+    ["afp", "aff", "fft", "ffc", "ftt", "fcc", "ttp", "ccp", "tpp", "cpp", "ppo"];
+const EARS: [&str; 4] = ["a1", "a2", "m1", "m2"];
+
+/// A label reduced to its electrodes, in lower case and by their 10-20 names.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) struct Electrodes {
+    pub active: String,
+    /// `None` if the label names no reference, or only calls it `REF`.
+    pub reference: Option<String>,
+}
+
+impl Electrodes {
+    pub fn of(label: &str) -> Self {
+        let label = folded(label);
+        let label = without_prefix(label.trim());
+        let label = match label.rsplit_once(['-', ':', '_']) {
+            Some((electrodes, reference)) if reference.trim() == "ref" => electrodes,
+            _ => label,
+        };
+        // An underscore is often part of one name, so it only divides two known electrodes.
+        let underscored = label
+            .split_once('_')
+            .filter(|(active, reference)| is_on_scalp(active) && is_on_scalp(reference));
+        match label.split_once(['-', ':']).or(underscored) {
+            Some((active, reference)) => {
+                Self { active: canonical(active), reference: Some(canonical(reference)) }
+            }
+            None => Self { active: canonical(label), reference: None },
+        }
+    }
+
+    /// Whether the active electrode is a scalp electrode or a numbered contact.
+    pub fn is_known(&self) -> bool {
+        is_on_scalp(&self.active) || Contact::of(&self.active).is_some()
+    }
+
+    /// Whether the reference is another recording electrode, as in `Fp1-F7` but not `Fp1-A1`.
+    pub fn is_bipolar(&self) -> bool {
+        self.reference.as_deref().is_some_and(|reference| {
+            let is_contact = Contact::of(reference).is_some() || reference.parse::<u32>().is_ok();
+            self.is_known() && !EARS.contains(&reference) && (is_on_scalp(reference) || is_contact)
+        })
+    }
+
+    /// Whether both are the same two electrodes, in either order.
+    pub fn is_same_pair(&self, other: &Self) -> bool {
+        let is_reversed = self.reference.as_ref() == Some(&other.active)
+            && other.reference.as_ref() == Some(&self.active);
+        self == other || is_reversed
+    }
+}
+
+fn without_prefix(label: &str) -> &str {
+    const SEPARATORS: [char; 5] = [' ', '_', '-', ':', '.'];
+    match label.split_once(SEPARATORS) {
+        Some((prefix, rest)) if PREFIXES.contains(&prefix) && !rest.is_empty() => {
+            without_prefix(rest.trim_start_matches(SEPARATORS))
+        }
+        _ => label,
+    }
+}
+
+/// The 10-10 system renamed four electrodes, and PhysioNet pads names with full stops.
+fn canonical(name: &str) -> String {
+    match without_prefix(name.trim()).trim_end_matches('.') {
+        "t7" => "t3".into(),
+        "t8" => "t4".into(),
+        "p7" => "t5".into(),
+        "p8" => "t6".into(),
+        other => other.into(),
+    }
+}
+
+/// Whether a name in lower case is a position of the 10-20, 10-10 or 10-5 system, or an ear.
+pub(super) fn is_on_scalp(name: &str) -> bool {
+    let position = name.strip_suffix('h').unwrap_or(name);
+    let row = position.strip_suffix('z').or_else(|| {
+        let row = position.trim_end_matches(|c: char| c.is_ascii_digit());
+        let column = &position[row.len()..];
+        (matches!(column.parse(), Ok(1..=10)) && !column.starts_with('0')).then_some(row)
+    });
+    EARS.contains(&name)
+        || row.is_some_and(|row| SCALP_ROWS.contains(&row) || HALFWAY_ROWS.contains(&row))
+}
+
+/// A name such as `RAH3` or `A'12`: the letters of a shaft, strip or grid, and a number along it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Contact<'a> {
+    pub shaft: &'a str,
+    pub number: u32,
+}
+
+impl<'a> Contact<'a> {
+    pub fn of(name: &'a str) -> Option<Self> {
+        let letters = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let number = name[letters.len()..].parse().ok()?;
+        let shaft = letters.trim_end_matches([' ', '_']);
+        let is_one_word = shaft.starts_with(char::is_alphabetic)
+            && shaft.chars().all(|c| c.is_alphabetic() || "'’′_".contains(c));
+        is_one_word.then_some(Self { shaft, number })
+    }
+}
+
+/// Whether two names mean one trace, in any spelling.
+pub fn same_channel(a: &str, b: &str) -> bool {
+    a == b || Electrodes::of(a) == Electrodes::of(b)
+}
+
+/// The position of the name that a user means: the exact name, or else the same electrodes.
+pub fn find_name<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
+    names.clone().position(|name| name == wanted).or_else(|| {
+        let electrodes = Electrodes::of(wanted);
+        names.clone().position(|name| Electrodes::of(name) == electrodes)
+    })
+}
+
+/// `EEG Fp1-REF` is `Fp1`.
+///
+/// Derived traces are named with this, and stored labels find their traces by those names. So it
+/// must not learn new spellings; [`Electrodes`] is the place for those.
+pub fn short_name(label: &str) -> &str {
+    let label = label.trim();
+    let label = match label.split_once(' ') {
+        Some((kind, rest)) if kind.eq_ignore_ascii_case("eeg") => rest.trim_start(),
+        _ => label,
+    };
+    match label.rsplit_once('-') {
+        Some((rest, reference)) if reference.trim().eq_ignore_ascii_case("ref") => rest.trim_end(),
+        _ => label,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vendors_spellings_are_one_electrode() {
+        let spellings = ["POL Fp1", "EEG_Fp1", "EEG-FP1", "EEG:Fp1", "Fp1.", "fp1_ref", "Ｆｐ１"];
+        for label in spellings.into_iter().chain(["EEG Fp1-REF", "POL EEG Fp1 - Ref", "Fp1:Ref"]) {
+            assert!(same_channel(label, "Fp1"), "{label}");
+        }
+        for label in ["Fp1:M2", "EEG Fp1-M2", "Fp1_M2", "EEG Fp1-EEG M2"] {
+            assert!(same_channel(label, "Fp1-M2") && !same_channel(label, "Fp1"), "{label}");
+        }
+        assert!(!same_channel("ECoG, left", "ECoG, right"));
+        assert!(!same_channel("EEG_left", "EEG_right"));
+    }
+
+    #[test]
+    fn a_pair_is_bipolar_unless_its_reference_is_an_ear_or_an_average() {
+        let labels = ["FP1-F7", "RAH1-RAH2", "RAH1-2", "C3-A2", "C3:M1", "C3-avg", "C3-LE", "C3"];
+        assert_eq!(
+            labels.map(|label| Electrodes::of(label).is_bipolar()),
+            [true, true, true, false, false, false, false, false]
+        );
+    }
+}
