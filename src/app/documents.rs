@@ -6,6 +6,7 @@ use super::opening::Source;
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
 use super::session::Session;
+use super::session::Topic;
 use crate::files;
 
 /// What follows once the open review is safe.
@@ -134,7 +135,7 @@ impl App {
                 self.reopen();
                 let message = format!("The file that was there is kept as {}", files::name(&aside));
                 if let Some(session) = &mut self.session {
-                    session.warn_first([message]);
+                    session.warnings.replace(Topic::Review, [message]);
                 }
             }
             Some(Err(error)) => self.error = Some(error.to_string()),

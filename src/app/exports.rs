@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::App;
 use super::picker::Purpose;
 use super::session::Session;
+use super::session::Topic;
 use crate::detect::events::{self, Event};
 use crate::error::{Error, Result};
 use crate::files;
@@ -112,7 +113,8 @@ impl App {
         match (finished(&mut self.exporting), &mut self.session) {
             (Some(Ok((message, warnings))), Some(session)) => {
                 session.tell(&message);
-                session.replace_warnings("Export: ", warnings);
+                let warnings = warnings.iter().map(|warning| format!("Export: {warning}"));
+                session.warnings.replace(Topic::Export, warnings);
             }
             (Some(Err(error)), _) => self.error = Some(error.to_string()),
             _ => {}

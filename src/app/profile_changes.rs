@@ -21,6 +21,8 @@ pub struct ProfileChanges {
     negative_up: Option<bool>,
     pub gain: Option<Gain>,
     filters: Option<Filters>,
+    /// Until the user chooses a notch, each recording gets the one that its hum calls for.
+    is_notch_chosen: bool,
     pub page: Option<PageLength>,
     pictures: Option<[Picture; PICTURES]>,
     layout: Option<Layout>,
@@ -56,6 +58,7 @@ impl ProfileChanges {
             negative_up: changed(&view_before.negative_up, &view.negative_up),
             gain: changed(&view_before.uv_per_mm, &view.uv_per_mm).flatten().map(Gain::UvPerMm),
             filters: changed(&view_before.filters, &view.filters),
+            is_notch_chosen: view_before.filters.notch_hz != view.filters.notch_hz,
             page: None,
             pictures: changed(&view_before.pictures, &view.pictures),
             layout: changed(&view_before.layout, &view.layout),
@@ -75,6 +78,7 @@ impl ProfileChanges {
             negative_up: later.negative_up.or(self.negative_up),
             gain: later.gain.or(self.gain),
             filters: later.filters.or(self.filters),
+            is_notch_chosen: later.is_notch_chosen || self.is_notch_chosen,
             page: later.page.or(self.page),
             pictures: later.pictures.or(self.pictures),
             layout: later.layout.or(self.layout),
@@ -88,7 +92,11 @@ impl ProfileChanges {
 
     pub fn applied_to(&self, mut view: View) -> View {
         view.negative_up = self.negative_up.unwrap_or(view.negative_up);
-        view.filters = self.filters.unwrap_or(view.filters);
+        if let Some(filters) = self.filters {
+            let notch_hz =
+                if self.is_notch_chosen { filters.notch_hz } else { view.filters.notch_hz };
+            view.filters = Filters { notch_hz, ..filters };
+        }
         view.pictures = self.pictures.unwrap_or(view.pictures);
         view.layout = self.layout.unwrap_or(view.layout);
         view.trends = self.trends.unwrap_or(view.trends);

@@ -13,7 +13,7 @@ use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::review::store::reviews_of;
 
 #[derive(clap::Args)]
-#[command(mut_arg("detector", |arg| arg.required_unless_present("files").help("The detectors to run [default: those of the review, or else stft-spike]")))]
+#[command(mut_arg("detector", |arg| arg.required_unless_present("files").help("The detectors to run [default: those of the review, or else stft-spike if the background allows it]")))]
 pub struct Args {
     /// Recordings, or the tables that detect or the window made of them, or folders of either. Several are a cohort
     #[arg(required = true, value_name = "FILE")]
@@ -96,7 +96,7 @@ fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
         let corrected = recording.corrected(&subject.setup.corrections).into();
         plan.apply_to(&mut subject, &corrected)?;
     } else if !has_review {
-        subject.start_in(&recording, args.plan.recording.profile_of(&recording))?;
+        subject.start_without_review(&recording, args.plan.recording.profile)?;
     }
     Ok(subject)
 }

@@ -216,9 +216,11 @@ impl LabelContext {
         let has_no_other_eeg = !self.labels.iter().any(Label::names_no_sensor);
         let is_among_contacts = self.placement() == Placement::Contacts || has_no_other_eeg;
         let is_auxiliary = label.has_any(&["aux", "misc", "trig", "ttl", "acc"]);
+        // `Chin1` and `Resp1` are words and not initials, so it takes a whole shaft to overrule them.
+        let is_word = label.find(&WORD_STARTS, |word, key| word.starts_with(key)).is_some();
         label.could_be_contact()
             && !is_auxiliary
-            && (is_among_contacts || self.is_on_a_shaft(label))
+            && ((is_among_contacts && !is_word) || self.is_on_a_shaft(label))
     }
 
     fn is_on_a_shaft(&self, label: &Label) -> bool {
@@ -283,7 +285,11 @@ mod tests {
             assert_all(Ecg, "ECGL,ECGII,EKG1,ECG EKG-Ref,EEG EKG1-REF,POL ECG,aVF,ЭКГ", beside);
             assert_all(Eog, "EOGL,LEOG,VEOGu,LOC,ROC-A1,Left eye", beside);
             assert_all(Emg, "EMGchin,LEMG,ChinL,Chin1-Chin2,LLeg,LegR,Nuchal", beside);
-            assert_all(Resp, "Respiration,Thor,Abdo,ABD,Chest,EEG Effort-Ref,Airflow", beside);
+            assert_all(
+                Resp,
+                "Respiration,Resp1,Thor,Abdo,ABD,Chest,EEG Effort-Ref,Airflow",
+                beside,
+            );
             assert_all(Trigger, "Status,STI 014,STI101,DIG DTRIG,MKR+,Event marker", beside);
             assert_all(Other, "POL $A1,POL DC01,Temperature,Temp,SpO2,Snore,Delta_TP9", beside);
         }

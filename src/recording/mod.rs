@@ -22,6 +22,7 @@ mod electrodes;
 mod fingerprint;
 mod format;
 mod hints;
+mod hum;
 mod label_types;
 mod mat;
 mod matrix;
@@ -61,6 +62,7 @@ pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use channel_type::TypeSource;
 
 /// Filters and wavelets take memory in proportion to the rate.
 pub const RATE_LIMITS_HZ: RangeInclusive<f64> = 0.001..=200_000.0;
@@ -178,11 +180,22 @@ impl Recording {
         Ok((now.duration_s() > self.duration_s()).then(|| now.corrected(&self.corrections)))
     }
 
-    /// Whether nothing can be analysed for want of a unit.
+    /// Whether nothing can be analysed for want of a unit. If a file states units for other
+    /// channels, a channel without one counts only if something says that it is EEG.
     pub fn needs_unit(&self) -> bool {
+        let states_units = self.channels.iter().any(|channel| is_known_unit(&channel.unit));
+        let is_wanting = |channel: &Channel| {
+            channel.lacks_unit() && (!states_units || channel.type_source != TypeSource::Default)
+        };
         self.unstated.unit
-            && self.channels.iter().any(Channel::lacks_unit)
+            && !self.spans.is_empty()
+            && self.channels.iter().any(is_wanting)
             && !self.channels.iter().any(Channel::is_eeg)
+    }
+
+    /// The frequency of mains hum that would thicken the traces. It reads a few excerpts.
+    pub fn visible_hum_hz(self: &Arc<Self>) -> Option<f64> {
+        hum::visible_hum_hz(&profile::surveyed_signals(self))
     }
 
     /// From the first sample to the end of the last, gaps included.

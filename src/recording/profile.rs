@@ -23,7 +23,11 @@ const NEWBORN_DAYS: f64 = 92.0;
 /// A newborn's background has at least this share of its power below 4 Hz.
 const NEWBORN_DELTA_SHARE: f64 = 0.6;
 /// It also has less than this RMS from 8 to 20 Hz. A child's slow background has more.
+/// An intracranial background is slow too, so channels that name no scalp electrode must be slower.
+const UNPLACED_NEWBORN_DELTA_SHARE: f64 = 0.85;
 const NEWBORN_FAST_UV: f64 = 12.0;
+/// A shorter recording shows too little background to tell a newborn by.
+const SHORTEST_NEWBORN_S: f64 = 15.0;
 /// A background under this RMS is suppressed, as after a hypoxic insult.
 const SUPPRESSED_UV: f64 = 10.0;
 
@@ -139,7 +143,8 @@ fn guess(recording: &Arc<Recording>) -> (Profile, &'static str) {
     let is_on_scalp = labels.placement() == Placement::Scalp;
     let is_suppressed = background.is_some_and(|background| background.rms_uv < SUPPRESSED_UV);
     let is_fast = eeg.iter().all(|channel| channel.rate_hz >= LABORATORY_RATE_HZ);
-    let is_like_newborn = background.is_some_and(Background::is_like_newborn);
+    let is_like_newborn = recording.duration_s() >= SHORTEST_NEWBORN_S
+        && background.is_some_and(|own| own.is_like_newborn(is_on_scalp));
     if has_few_channels && is_fast && !is_on_scalp {
         (Profile::Fetal, "it has only a few channels, at a high sampling rate")
     } else if is_like_newborn {
@@ -188,13 +193,15 @@ impl Background {
         })
     }
 
-    fn is_like_newborn(self) -> bool {
-        self.delta_share >= NEWBORN_DELTA_SHARE && self.fast_uv < NEWBORN_FAST_UV
+    fn is_like_newborn(self, is_on_scalp: bool) -> bool {
+        let least_share =
+            if is_on_scalp { NEWBORN_DELTA_SHARE } else { UNPLACED_NEWBORN_DELTA_SHARE };
+        self.delta_share >= least_share && self.fast_uv < NEWBORN_FAST_UV
     }
 }
 
 /// Each EEG channel minus the next, which removes whatever their common reference picked up.
-fn surveyed_signals(recording: &Arc<Recording>) -> Vec<Signal> {
+pub(super) fn surveyed_signals(recording: &Arc<Recording>) -> Vec<Signal> {
     let channels = &recording.channels;
     let is_usable =
         |&index: &usize| channels[index].is_analysed() && channels[index].rate_hz >= 60.0;

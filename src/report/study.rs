@@ -11,6 +11,7 @@ use crate::detect::{DETECTORS, Detector, Settings, measure};
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
+use crate::recording::Montage;
 use crate::recording::{Notes, Orientation, Profile, Recording, Signal, Span, Spans};
 use crate::review::file::{Misfit, ReviewFile};
 use crate::review::labels::{Item, Labels, table_beside};
@@ -55,9 +56,21 @@ impl Subject {
         Self { path: path.to_owned(), recording, rater, review, setup, detectors, misfit }
     }
 
-    /// For a recording with no review: takes the montage and detectors that the window begins with.
-    pub fn start_in(&mut self, recording: &Arc<Recording>, profile: Profile) -> Result<()> {
-        let start = Start::of(recording, profile, &Preference::default(), self.review.tuning())?;
+    /// Chooses the analysis of a recording that has no review. That is `stft-spike` on the channels
+    /// as recorded, unless a profile is named or the paper's threshold lies inside the background.
+    pub fn start_without_review(
+        &mut self,
+        recording: &Arc<Recording>,
+        profile: Option<Profile>,
+    ) -> Result<()> {
+        let tuning = self.review.tuning();
+        let papers =
+            Start::in_montage(recording, Profile::Fetal, Montage::AsRecorded, None, tuning)?;
+        if profile.is_none() && papers.detectors == self.setup.detectors {
+            return Ok(());
+        }
+        let profile = profile.unwrap_or_else(|| Profile::guess(recording).profile);
+        let start = Start::of(recording, profile, &Preference::default(), tuning)?;
         (self.setup.montage, self.setup.detectors) = (start.montage, start.detectors);
         self.detectors = detectors_of(&self.setup, &self.review);
         Ok(())

@@ -176,6 +176,12 @@ impl<K: PartialEq + Clone, T> Latest<K, T> {
         }
     }
 
+    /// Gives up any job, and keeps the last result. Call it while no result is wanted, because a
+    /// job that nobody collects would keep the window drawing.
+    pub fn pause(&mut self) {
+        self.running = None;
+    }
+
     pub fn is_running(&self) -> bool {
         self.running.is_some()
     }

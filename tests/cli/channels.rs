@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::corpus::{corpus, list};
-use crate::{peaks, run, run_with, simulated};
+use crate::{peaks, rows_in, run, run_with, simulated};
 
 /// 20 s at 256 Hz, with a quiet background and one spike of 80 at each channel's own time.
 fn write_table(path: &Path, headings: &[&str]) {
@@ -171,6 +171,21 @@ fn a_report_repeats_the_corrections_that_it_was_made_with() {
 }
 
 #[test]
+fn a_report_without_a_review_runs_the_papers_detector_unless_the_background_is_too_large() {
+    // The same samples are a suppressed background in µV, and a large one in mV.
+    let folder = folder_with("a.txt", &["C3 (uV)", "C4 (uV)"]);
+    for (flags, detector) in [
+        ("", "stft-spike"),
+        ("--unit C3=mV --unit C4=mV", "morphology"),
+        ("--profile scalp", "morphology"),
+    ] {
+        run(folder.path(), format!("report a.txt --out a.html {flags}").trim()).success();
+        let page = fs::read_to_string(folder.path().join("a.html")).unwrap();
+        assert!(page.contains(&format!("--detector {detector}")), "{flags}");
+    }
+}
+
+#[test]
 #[ignore = "needs SHARPWAVE_CORPUS"]
 fn corpus_recordings_get_their_profiles_and_auto_is_quiet_on_a_childs_background() {
     let (corpus, background) = (corpus(), "real/chbmit-chb01-03/chb01_03_t0000_background.edf");
@@ -188,13 +203,17 @@ fn corpus_recordings_get_their_profiles_and_auto_is_quiet_on_a_childs_background
     }
     assert!(run_with(&corpus, ["detect", background, "--detector", "auto"]).rows().len() <= 15);
     for name in ["early", "mid", "late", "busy", "gamma"] {
-        let spikes = |detector| {
-            peaks(
-                &run(&corpus, &format!("detect hybrid/{name}.edf --detector {detector}")).rows(),
-                "spike",
-            )
-            .len()
+        let truth = rows_in(&corpus.join(format!("hybrid/{name}_events.tsv")));
+        let true_s = [peaks(&truth, "spike"), peaks(&truth, "gamma-spike")].concat();
+        let hits = |detector| {
+            let rows =
+                run(&corpus, &format!("detect hybrid/{name}.edf --detector {detector}")).rows();
+            let found_s = peaks(&rows, "spike");
+            true_s
+                .iter()
+                .filter(|&&at_s| found_s.iter().any(|own_s| (own_s - at_s).abs() <= 0.02))
+                .count()
         };
-        assert!(spikes("auto") >= spikes("stft-spike"), "{name}");
+        assert!(hits("stft-spike") > 0 && hits("auto") >= hits("stft-spike"), "{name}");
     }
 }

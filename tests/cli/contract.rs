@@ -10,11 +10,15 @@ use crate::{peaks, rows_in, run, run_with, score, simulated};
 fn info_has_the_fields_of_the_contract() {
     let folder = simulated(10);
     let mut info = run(folder.path(), "info a.edf --json").json();
-    let channel = json!({"label": "ECoG left", "unit": "uV", "rate_hz": 1024.0, "samples": 10240, "missing": 0, "calibrated": true});
+    let channel = json!({
+        "label": "ECoG left", "unit": "uV", "rate_hz": 1024.0, "samples": 10240, "missing": 0,
+        "calibrated": true, "type": "eeg", "analysed": true, "reason": null,
+    });
     assert_eq!(info["channels"].take()[0], channel);
     let rest = json!({
         "format": "EDF", "start": "1985-01-01T00:00:00", "duration_s": 10.0, "simulated": true,
         "channels": null, "gaps": [], "annotations": [], "triggers": [], "warnings": [],
+        "profile": "fetal",
     });
     assert_eq!(info, rest);
     let stats = run(folder.path(), "info a.edf --json --stats").json();

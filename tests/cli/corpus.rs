@@ -94,7 +94,13 @@ fn every_edf_and_bdf_file_matches_expected_json() {
         let flawed = ["minus1", "invalid_date", "truncated", "min_equals_max"]
             .iter()
             .any(|flaw| name.contains(flaw));
-        assert_eq!(!list(&info["warnings"]).is_empty(), flawed, "{name}: {}", info["warnings"]);
+        let labels: Vec<&Value> = list(&info["channels"]).iter().map(|own| &own["label"]).collect();
+        let has_repeats = (1..labels.len()).any(|index| labels[..index].contains(&labels[index]));
+        let (repeats, others): (Vec<&Value>, Vec<&Value>) = list(&info["warnings"])
+            .iter()
+            .partition(|warning| warning.as_str().unwrap().contains("recorded twice"));
+        assert_eq!(!others.is_empty(), flawed, "{name}: {others:?}");
+        assert!(repeats.is_empty() || has_repeats, "{name}: {repeats:?}");
     }
 }
 
@@ -214,7 +220,9 @@ fn the_clinical_montages_resolve_on_real_labels() {
             &corpus().join("real"),
             &format!("detect {file} --detector stft-spike --montage {montage} --trace"),
         );
-        assert_eq!(outcome.stderr, "");
+        let names_a_left_out_channel =
+            |line: &str| line.starts_with("note:") && line.contains("not analysed");
+        assert!(outcome.stderr.lines().all(names_a_left_out_channel), "{}", outcome.stderr);
         let channels: std::collections::HashSet<_> =
             outcome.rows().into_iter().map(|row| row["channel"].clone()).collect();
         assert_eq!(channels.len(), traces, "{file}");

@@ -139,7 +139,7 @@ fn tally(ui: &mut Ui, session: &Session, index: usize) {
         analysis.standby()
     };
     let (text, help) = match state {
-        Standby::Counted(count, check) if check.is_mostly_inside() => {
+        Standby::Counted(count, check) if count > 0 && check.is_mostly_inside() => {
             let text = RichText::new(format!("{count}, in background"))
                 .small()
                 .color(Palette::of(ui).attention);

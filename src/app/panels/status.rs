@@ -123,7 +123,8 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
             },
         );
     }
-    if let [first, rest @ ..] = &session.warnings[session.warnings_seen..] {
+    let warnings: Vec<&str> = session.warnings.in_banner().collect();
+    if let [first, rest @ ..] = &warnings[..] {
         let more =
             if rest.is_empty() { String::new() } else { format!(" (and {} more)", rest.len()) };
         banner(ui, "warning", palette.attention, &format!("{first}{more}"), |ui| {

@@ -76,7 +76,7 @@ impl Session {
         if self.sheet != Some(Sheet::Gallery)
             || (self.tiles.request.order == Order::Doubt && self.is_learning())
         {
-            return;
+            return self.tiles.arranged.pause();
         }
         let mut request = self.tiles.request.clone();
         request.filter.hidden_labels = self.labels.hidden();

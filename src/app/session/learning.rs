@@ -57,7 +57,7 @@ impl Session {
             None => {}
         }
         if !self.wants_learning() {
-            return;
+            return self.learning.learned.pause();
         }
         self.learning.learned.want(self.generation, |_| {
             let (events, signals, shapes) =

@@ -7,6 +7,7 @@
 
 mod annotate;
 mod census;
+mod dispatch;
 mod gallery;
 mod learning;
 mod navigate;
@@ -26,6 +27,7 @@ mod table;
 mod traces;
 mod training;
 mod tune;
+mod warnings;
 mod watch;
 
 use std::collections::VecDeque;
@@ -46,12 +48,11 @@ pub use scoring::{Choices, Fault, Scoring};
 pub use standby::Standby;
 pub use table::Listing;
 pub use tune::Analysis;
+pub use warnings::{Topic, Warnings};
 
-use super::action::{Action, Way};
-use super::command::Change;
 use super::labels::Labels;
 use super::locating::{Given, Located, Occasion};
-use super::profile_changes::PageLength;
+
 use crate::detect::events::{Event, Events};
 use crate::detect::seizure::FRECHET;
 use crate::detect::{DETECTORS, preset};
@@ -144,13 +145,9 @@ pub struct Session {
     /// The time and channel of the question on show.
     question_at: Option<(f64, Name)>,
 
-    /// What is odd about the recording, its montage or its review.
-    pub warnings: Vec<String>,
-    /// Those of the warnings that go when the montage does.
-    montage_warnings: Vec<String>,
+    pub warnings: Warnings,
     amplitude_check: Latest<ChannelCorrections, Vec<String>>,
-    /// How many of the warnings the user has dismissed.
-    pub warnings_seen: usize,
+
     /// The outcome of the last action, for the status bar.
     pub message: String,
     error: Option<String>,
@@ -207,11 +204,13 @@ impl Session {
         let faults = preset::faults(review.tuning()).into_iter();
         let faults = faults.map(|fault| format!("A setting in the review is not used: {fault}"));
 
+        let mut warnings = Warnings::default();
+        warnings.add(Topic::Recording, recording.warnings.iter().cloned());
+        warnings.add(Topic::Recording, faults);
         let mut session = Self {
-            warnings: recording.warnings.iter().cloned().chain(faults).collect(),
+            warnings,
             watch: watch::Watch::new(&recording),
-            warnings_seen: 0,
-            montage_warnings: Vec::new(),
+
             amplitude_check: Latest::default(),
             followed: review.setup().clone(),
             profiles: Default::default(),
@@ -281,19 +280,6 @@ impl Session {
         self.message = message.into();
     }
 
-    /// Puts warnings ahead of any that are still in the banner.
-    pub fn warn_first(&mut self, warnings: impl IntoIterator<Item = String>) {
-        self.warnings.splice(self.warnings_seen..self.warnings_seen, warnings);
-    }
-
-    /// Takes back any that begin with `heading` and are still in the banner.
-    pub fn replace_warnings(&mut self, heading: &str, warnings: Vec<String>) {
-        self.warnings
-            .extract_if(self.warnings_seen.., |old| old.starts_with(heading))
-            .for_each(drop);
-        self.warn_first(warnings.into_iter().map(|warning| format!("{heading}{warning}")));
-    }
-
     /// Adds imported events as one step.
     pub fn adopt(&mut self, adoption: &Adoption) {
         let edits = adoption.edits(&mut self.review);
@@ -314,13 +300,7 @@ impl Session {
     pub fn update(&mut self, worker: &Worker) -> Option<Duration> {
         match finished(&mut self.reading_notes) {
             Some(Ok(notes)) => {
-                let new: Vec<String> = notes
-                    .warnings
-                    .iter()
-                    .filter(|own| !self.warnings.contains(own))
-                    .cloned()
-                    .collect();
-                self.warnings.extend(new);
+                self.warnings.add(Topic::Recording, notes.warnings.iter().cloned());
                 self.notes = notes;
                 self.merge();
             }
@@ -338,146 +318,6 @@ impl Session {
         self.update_comparison(worker);
         let looking = self.watch_file(worker);
         self.turn_when_due().into_iter().chain(looking).chain(self.autosave(worker)).min()
-    }
-
-    pub fn act(&mut self, worker: &Worker, action: Action) {
-        // Keys take effect in the order they were pressed, and a snap takes about a millisecond.
-        self.collect_snaps(true);
-        self.message.clear();
-        let (action, on_all_channels) = match action {
-            Action::DigitOnAllChannels(digit) => (Action::Digit(digit), true),
-            other => (other, false),
-        };
-        let (in_queue, was_paging) = (self.tab == Tab::Queue, self.paging.turned.take().is_some());
-        let is_taken = match self.sheet.filter(|_| !in_queue) {
-            Some(Sheet::Gallery) => self.act_in_gallery(action),
-            Some(Sheet::Raters) => self.act_on_raters(action),
-            _ => false,
-        };
-        let in_table = self.sheet == Some(Sheet::Table);
-        match action {
-            _ if is_taken => {}
-            Action::Show(tab) => {
-                self.show_tab(tab);
-                self.look_for_labels(worker);
-            }
-            Action::Toggle(sheet) => self.toggle(sheet),
-            Action::Digit(count) if in_queue => self.answer(Some(count)),
-            Action::TakeSuggestion if in_queue => self.answer(None),
-            Action::Visit(way) if in_queue => self.visit_question(way),
-            Action::Row(way) if in_queue => self.visit_spike(way),
-
-            Action::Visit(way) | Action::Row(way) if in_table => self.visit_row(way),
-
-            Action::Undo => self.undo(),
-            Action::Redo => self.redo(),
-            Action::Digit(digit) => self.label(worker, digit, on_all_channels),
-            Action::Accept => self.rule(true),
-            Action::Reject => self.rule(false),
-            Action::Delete => self.delete(),
-            Action::Nudge(way) => self.nudge(way),
-            Action::MarkMiddle => self.mark_middle(worker),
-            Action::Deselect => {
-                (self.ruler, self.is_measuring) = (None, false);
-                self.leave_gallery();
-                self.select(None);
-            }
-            Action::Visit(way) => self.visit_event(way),
-
-            Action::SuggestThreshold => self.suggest_threshold(),
-            Action::ResetParameters => self.reset_parameters(),
-            Action::RunOrCancel => self.run_or_cancel(),
-            Action::Fit => self.fit(worker),
-            Action::SetProfile(profile) => self.set_profile(profile),
-            Action::ToggleNewborn => self.toggle_newborn(),
-            Action::ToggleCleaned => self.toggle_cleaned(),
-            Action::Fault(fault, way) => self.visit_fault(fault, way),
-            Action::ToggleReviewed => {
-                self.set_reviewed(!self.review.reviewed().covers(self.view.page))
-            }
-            Action::ReviewedAndOn => {
-                self.set_reviewed(true);
-                self.navigate(Action::Turn(Way::On));
-            }
-
-            Action::Propose => self.toggle_proposing(),
-            Action::FindSimilar => self.find_similar(worker),
-            Action::ClearSimilar => self.clear_similar(),
-            Action::Search => self.sheet = Some(Sheet::Table),
-            Action::Blind => self.toggle_blind(),
-            Action::Consensus => {
-                (self.sheet, self.comparison.is_to_be_seeded) = (Some(Sheet::Raters), true)
-            }
-            Action::Track => self.toggle_tracking(),
-            Action::Resume => self.resume(),
-            Action::AutoPage => self.set_paging(was_paging, None),
-            Action::Pace(way) => self.set_paging(was_paging, Some(way)),
-            Action::Ruler => self.take_ruler(),
-            Action::ToggleBad => self.toggle_bad(),
-            other => self.navigate(other),
-        }
-    }
-
-    pub fn change(&mut self, change: Change) {
-        if !matches!(change, Change::TileColumns(_)) {
-            self.message.clear();
-            self.paging.turned = None;
-        }
-        if matches!(change, Change::Select(_) | Change::GoTo(_) | Change::Mark(..)) {
-            self.leave_gallery();
-        }
-        match change {
-            Change::Page(page) => self.move_page(page),
-            Change::Montage(montage) => self.set_montage(montage),
-            Change::Filters(filters) => self.view.filters = filters,
-            Change::Sensitivity(uv_per_mm) => self.view.uv_per_mm = Some(uv_per_mm),
-            Change::Picture(index, picture) => self.view.pictures[index] = picture,
-            Change::Layout(layout) => self.view.layout = layout,
-            Change::PageLength(PageLength::Seconds(length_s)) => {
-                self.move_page(self.page_of(length_s))
-            }
-            Change::PageLength(PageLength::MmPerS(speed)) => self.view.mm_per_s = Some(speed),
-            Change::GoToTime(time_s) => self.go_to_time(time_s),
-            Change::Channels { order, hidden, corrections } => {
-                self.choose_channels(order, hidden, corrections)
-            }
-            Change::Ruler(ruler) => self.ruler = Some(ruler),
-            Change::SelectChannel(name) => self.select_channel(&name),
-            Change::ScrollRows(first_row) => self.first_row = first_row,
-            Change::DismissWarnings => self.warnings_seen = self.warnings.len(),
-            Change::Activate(index) => self.turn(index, true),
-            Change::Turn(index, on) => self.turn(index, on),
-            Change::Parameter(index, parameter, value) => {
-                self.set_parameter(index, parameter, value)
-            }
-            Change::Model(detector, model) => self.set_model(detector, model),
-            Change::StopTraining => self.training.cancel(),
-            Change::LeaveOut(path) => self.training.others.retain(|(other, _)| *other != path),
-            Change::Scope { scope, selected_only, channels } => self.change_setup(|setup| {
-                (setup.scope, setup.selected_only, setup.channels) =
-                    (scope, selected_only, channels)
-            }),
-            Change::Reference(path) => self.set_reference(path),
-            Change::Choices(choices) => {
-                self.scoring.choices = choices;
-                self.merge();
-            }
-            Change::Counting(counting) => self.set_counting(counting),
-            Change::Pen(pen) => self.pen = pen,
-            Change::Mark(span, channel) => self.mark_span(span, channel),
-            Change::Select(event) => self.select(event),
-            Change::GoTo(event) => self.go_to(event),
-            Change::Retime(extent) => self.retime(extent),
-            Change::Relabel(label) => self.relabel(label),
-            Change::Rechannel(channel) => self.rechannel(channel),
-            Change::Note(note) => self.set_note(note),
-            Change::Gallery(request) => self.arrange_gallery(request),
-            Change::PickTiles(pick) => self.pick_tiles(pick),
-            Change::TileColumns(columns) => self.tiles.columns = columns,
-            Change::RuleOnTiles(accepted, label) => self.rule_on_tiles(accepted, label),
-            Change::Table(listing) => self.table.listing = listing,
-            Change::Comparison(terms) => self.comparison.terms = terms,
-        }
     }
 
     pub fn end_gesture(&mut self) {

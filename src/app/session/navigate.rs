@@ -17,6 +17,8 @@ pub const SENSITIVITY_STEPS: [f64; 15] =
 const USUAL_UV_PER_MM: f64 = 7.0;
 /// However quiet the first page is, it leaves room for a spike of this size.
 const ROOM_FOR_UV: f64 = 60.0;
+/// A trace that stays within this has a dead or bridged electrode.
+const FLAT_UV: f64 = 0.1;
 const FEWEST_SAMPLES: f64 = 8.0;
 
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
@@ -189,7 +191,10 @@ impl Session {
     fn reach_uv(&self) -> Option<f64> {
         let eeg = (0..self.signals.len())
             .filter(|&row| self.signals[row].is_eeg && !self.signals[row].is_bad);
-        median(eeg.filter_map(|row| Some(self.page.line(row)?.reach)))
+        let reaches_uv = eeg.filter_map(|row| Some(self.page.line(row)?.reach));
+        let reaches_uv: Vec<f64> = reaches_uv.collect();
+        let live_uv = reaches_uv.iter().copied().filter(|&reach_uv| reach_uv > FLAT_UV);
+        median(live_uv).or(median(reaches_uv.iter().copied()))
     }
 
     /// The sensitivity at which `reach_uv` about fills a row. Up to the usual sensitivity, it also

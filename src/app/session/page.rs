@@ -139,7 +139,7 @@ impl Session {
 
     pub fn request_page(&mut self, worker: &Worker, size: PageSize) {
         if self.is_empty() || size.columns == 0 {
-            return;
+            return self.page.clear();
         }
         let has_other_rows = self.page.size.rows != size.rows;
         self.page.size = size;

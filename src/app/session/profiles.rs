@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Session;
+use super::Topic;
 use crate::analysis::{Preference, Start};
 use crate::app::profile_changes::{ChangesByProfile, ProfileChanges};
 use crate::recording::{Profile, ProfileGuess, Recording, Span};
@@ -16,6 +17,7 @@ use crate::review::{Counting, Setup, Tuning};
 /// What each profile would make of a recording. Finding out reads parts of it.
 pub struct Survey {
     pub guess: ProfileGuess,
+    hum_hz: Option<f64>,
     usual: BTreeMap<Profile, Start>,
     /// For the profiles that the user has changed.
     changed: BTreeMap<Profile, (Start, ProfileChanges)>,
@@ -33,6 +35,7 @@ impl Survey {
         };
         Self {
             guess: Profile::guess(recording),
+            hum_hz: recording.visible_hum_hz(),
             usual: Profile::ALL
                 .map(|profile| (profile, start(profile, &Preference::default())))
                 .into(),
@@ -74,7 +77,8 @@ pub struct Profiles {
 impl Default for Profiles {
     fn default() -> Self {
         let guess = ProfileGuess { profile: Profile::Fetal, reason: "it is simulated" };
-        let survey = Survey { guess, usual: BTreeMap::new(), changed: BTreeMap::new() };
+        let survey =
+            Survey { guess, hum_hz: None, usual: BTreeMap::new(), changed: BTreeMap::new() };
         Self { survey: survey.into(), left: BTreeMap::new(), previous: None }
     }
 }
@@ -101,7 +105,7 @@ impl Session {
         is_new: bool,
     ) {
         if is_new {
-            self.warnings.extend(survey.start(self.profile()).warnings);
+            self.warnings.add(Topic::Profile, survey.start(self.profile()).warnings);
             let ProfileGuess { profile, reason } = survey.guess;
             self.tell(&format!(
                 "Opened in the {} profile, because {reason}. ? lists the keys.",
@@ -121,6 +125,9 @@ impl Session {
     fn usual_view(&self) -> View {
         let mut view =
             View::of_profile(self.profile(), self.signals.len(), self.recording.duration_s());
+        if self.profile() != Profile::Fetal {
+            view.filters.notch_hz = self.profiles.survey.hum_hz;
+        }
         // Slow traces need a longer page.
         view.page.duration_s = view.page.duration_s.max(30.0 * self.shortest_page_s());
         view
@@ -152,7 +159,7 @@ impl Session {
         self.change_setup(|setup| {
             (setup.profile, setup.montage, setup.detectors) = (Some(profile), montage, detectors)
         });
-        self.replace_warnings("Profile: ", warnings);
+        self.warnings.replace(Topic::Profile, warnings);
     }
 
     pub(super) fn set_profile(&mut self, profile: Profile) {

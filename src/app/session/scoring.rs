@@ -214,6 +214,8 @@ impl Session {
                 self.scoring.note_change();
                 self.merge();
             }
+        } else {
+            self.scoring.loaded.pause();
         }
 
         let mut sweep = std::mem::take(&mut self.scoring.sweep);

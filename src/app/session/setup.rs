@@ -3,14 +3,13 @@
 //! Every change is an edit of the review's [`Setup`]. [`Session::follow_setup`] then sees what
 //! differs, so an undo or redo takes the same path as the change itself.
 
+use super::Topic;
 use super::{Session, Tab};
 use crate::app::action::Action;
 use crate::app::locating::Given;
 use crate::recording::Montage;
 use crate::review::{Counting, Edit, Setup};
 use crate::worker::{Lane, Worker};
-
-const AMPLITUDE_HEADING: &str = "Check the units. ";
 
 impl Session {
     pub fn setup(&self) -> &Setup {
@@ -144,7 +143,8 @@ impl Session {
             worker.spawn(Lane::Disk, move |_| Ok(recording.amplitude_warnings()))
         });
         if let Some(warnings) = checked(self).filter(|now| Some(now) != before.as_ref()) {
-            self.replace_warnings(AMPLITUDE_HEADING, warnings);
+            let warnings = warnings.iter().map(|warning| format!("Check the units. {warning}"));
+            self.warnings.replace(Topic::Amplitude, warnings);
         }
     }
 }

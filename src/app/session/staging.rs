@@ -41,7 +41,7 @@ impl Session {
             (Review::new(Tuning::default(), setup), view),
             labels,
         );
-        session.warnings.clear();
+        session.warnings = Default::default();
         session.staging = Some(staging);
         session
     }

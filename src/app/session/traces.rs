@@ -1,6 +1,7 @@
 //! Which traces there are: the montage, their order and the bad ones.
 
 use super::Session;
+use super::Topic;
 use crate::recording::{ChannelCorrections, ChannelSet, Montage, Signal, find_signal, find_trace};
 use crate::review::Name;
 use crate::review::view::in_order;
@@ -36,10 +37,8 @@ impl Session {
     /// What was measured is kept, unless a trace has other samples under the same name.
     pub(super) fn derive_traces(&mut self, has_other_samples: bool) {
         let warnings = self.make_traces();
-        let earlier = std::mem::replace(&mut self.montage_warnings, warnings.clone());
-        self.warnings.extract_if(self.warnings_seen.., |old| earlier.contains(old)).for_each(drop);
-        let new: Vec<_> = warnings.into_iter().filter(|own| !self.warnings.contains(own)).collect();
-        self.warnings.extend(new);
+        self.warnings.withdraw(Topic::Montage);
+        self.warnings.add(Topic::Montage, warnings);
         self.page.clear();
         self.ruler = None;
         if has_other_samples {

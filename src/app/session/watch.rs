@@ -116,8 +116,7 @@ impl Session {
         // A page that shows the end when the file first grows goes on showing it.
         if !std::mem::replace(&mut watch.has_grown, true) && self.staging.is_none() {
             watch.is_tracking |= self.view.page.end_s() >= self.recording.duration_s() - 1e-6;
-            self.warnings.retain(|warning| !is_about_length(warning));
-            self.warnings_seen = self.warnings_seen.min(self.warnings.len());
+            self.warnings.forget(is_about_length);
         }
         watch.written = Some(Instant::now());
         watch.notes_due.get_or_insert(Instant::now() + NOTES_INTERVAL);

@@ -60,7 +60,9 @@ fn an_impossible_amplitude_is_warned_of_until_its_unit_is_corrected() {
     window.assert_shows("too large for EEG");
     window.ctrl(Key::H).click("Types and units").click("Unit of C3").click("µV").click("Apply");
     assert!(!window.shows("too large for EEG"));
-    assert_close(lab.open().session().page.line(0).unwrap().farthest, 60.0, 5.0);
+    let mut window = lab.open();
+    window.click("Low-pass").click("Off");
+    assert_close(window.session().page.line(0).unwrap().farthest, 60.0, 5.0);
 }
 
 #[test]
@@ -111,6 +113,8 @@ fn a_mark_is_measured_on_its_own_channel_in_any_montage() {
     let measured = |window: &Window| {
         window.texts().into_iter().find(|text| text.starts_with("Amplitude")).unwrap()
     };
+    // A detector that found the wave would show its own measurements of it.
+    window.click(&format!("Run {}", crate::detect::MORPHOLOGY.about().title));
     let place = window.on_row("C3-P3", 5.0);
     let before = measured(window.point(place).keys(&[Key::Num1]));
     window

@@ -1,10 +1,13 @@
 //! The page that a recording opens on, and the user's changes to it.
 
+use std::f64::consts::TAU;
+
 use eframe::egui::Key;
 
 use super::{Lab, Picker, Window, text};
 use crate::app::session::Standby;
 use crate::recording::{Montage, Profile};
+use crate::testing::{EdfBuilder, sampled};
 
 fn height(window: &Window, pane: &str) -> f32 {
     window.widget(&format!("{pane} pane")).rect().height()
@@ -168,7 +171,7 @@ fn only_a_fetal_recording_has_latent_phases_and_an_insult() {
 
 #[test]
 fn the_gain_changes_only_when_the_user_asks() {
-    let lab = Lab::scalp();
+    let lab = Lab::new();
     let mut window = lab.open();
     let fitted = window.session().uv_per_mm();
     for key in [Key::C, Key::G, Key::G, Key::PageDown] {
@@ -176,4 +179,23 @@ fn the_gain_changes_only_when_the_user_asks() {
     }
     assert_eq!(window.shift(Key::T).session().uv_per_mm(), fitted);
     assert!(window.keys(&[Key::F]).session().uv_per_mm() < fitted);
+}
+
+#[test]
+fn a_clinical_page_gets_the_notch_that_its_hum_calls_for_until_the_user_chooses_one() {
+    let lab = Lab::new();
+    let open = |name: &str, mains_hz: f64| {
+        let wave = |t: f64| 40.0 * (TAU * 10.0 * t).sin() + 30.0 * (TAU * mains_hz * t).sin();
+        let samples = sampled(256.0, 10.0, wave).into_iter().map(|uv| uv as i32).collect();
+        std::fs::write(lab.path(name), EdfBuilder::edf(10).signal("O1", "uV", samples).bytes())
+            .unwrap();
+        lab.start(Some(name), Picker::new(|_, _| None))
+    };
+    let notch_hz = |window: &Window| window.session().view.filters.notch_hz;
+    assert_eq!(notch_hz(open("none.edf", 0.0).click("High-pass").click("1 Hz")), None);
+    assert_eq!(notch_hz(&open("sixty.edf", 60.0)), Some(60.0));
+    let mut window = open("fifty.edf", 50.0);
+    assert_eq!(notch_hz(&window), Some(50.0));
+    window.click("Notch").click("Off");
+    assert_eq!(notch_hz(&open("later.edf", 50.0)), None);
 }

@@ -19,7 +19,7 @@ fn newborn() -> (Lab, Window, Newborn) {
     other.write_edf(&mut create("b.edf")).unwrap();
     other.write_truth(&mut create("b_events.tsv")).unwrap();
     let mut window = lab.open();
-    window.click("Newborn").click("Page").click("1 min");
+    window.ctrl(Key::Minus).ctrl(Key::Minus).assert_shows("60 s");
     (lab, window, own)
 }
 

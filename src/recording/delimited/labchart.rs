@@ -1,6 +1,6 @@
 //! LabChart's text export: blocks of rows, each under lines of `Key=` and values.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use jiff::civil::{DateTime, date};
@@ -128,10 +128,13 @@ pub fn read(path: &Path, head: &Head, progress: &Progress) -> Result<Draft> {
     let delimiter = Delimiter::Mark(mark.unwrap_or('\t'));
     let (mut lines, mut scratch) = (Lines::open(path, progress)?, Scratch::new(path));
     let (mut header, mut is_new, mut reader) = (HashMap::new(), false, None::<Reader>);
+    // The keys that the block being read has stated itself. It inherits the others.
+    let mut stated = HashSet::new();
     while let Some((number, line)) = lines.next()? {
         if let Some((key, rest)) = key(line) {
             let rest = rest.strip_prefix(mark.unwrap_or('\t')).unwrap_or(rest);
             check_channels(path, delimiter.split(rest).count() as u64)?;
+            stated.insert(key.clone());
             header.insert(key, delimiter.split(rest).map(String::from).collect());
             is_new = true;
             continue;
@@ -144,6 +147,11 @@ pub fn read(path: &Path, head: &Head, progress: &Progress) -> Result<Draft> {
         let wrong = |problem: String| at_line(path, number, problem);
         if std::mem::take(&mut is_new) {
             check_channels(path, cells.len() as u64)?;
+            if stated.contains("range") && !stated.contains("unitname") {
+                // An earlier block's calibration says nothing about a new range.
+                header.remove("unitname");
+            }
+            stated.clear();
             let block = Block::new(&header, cells.len()).map_err(wrong)?;
             header.remove("exceldatetime");
             let reader = reader.get_or_insert_with(|| Reader::new(block.clone()));

@@ -189,7 +189,9 @@ fn a_unit_is_never_guessed_and_a_stated_one_wins() {
     assert_eq!(labels_of(&open(text)), ["C3 []", "C4 [mV]", "Accel X []"]);
     let recording = open_with(text, &Hints { unit: Some("uV".into()), ..at(99.0) }).unwrap();
     assert_eq!(labels_of(&recording), ["C3 [uV]", "C4 [mV]", "Accel X []"]);
-    assert_eq!(recording.warnings, ["The rate given is ignored: the file states 10 Hz"]);
+    let [rate, unit] = &recording.warnings[..] else { panic!("{:?}", recording.warnings) };
+    assert_eq!(rate, "The rate given is ignored: the file states 10 Hz");
+    assert!(unit.starts_with("--unit uV is not used for channels that state another unit: \"C4\""));
 }
 
 #[test]
@@ -338,4 +340,20 @@ fn loading_reports_progress_and_can_be_cancelled() {
         Some(crate::error::Error::Cancelled)
     );
     assert!(progress.fraction() < 0.5);
+}
+
+#[test]
+fn a_labchart_block_with_a_range_of_its_own_does_not_inherit_a_calibrated_unit() {
+    let header = "Interval=\t0.5 s\nChannelTitle=\tEEG\nRange=\t2.000 mV\n";
+    let text = format!("{header}UnitName=\tuV\n0\t50\n0.5\t50\n{header}0\t0.25\n0.5\t0.25\n");
+    let recording = open(&text);
+    assert_eq!(labels_of(&recording), ["EEG [uV]"]);
+    assert_eq!(channel_values(&recording, 0), [50.0, 50.0, 250.0, 250.0]);
+}
+
+#[test]
+fn a_file_with_stated_units_needs_another_only_for_a_channel_that_is_named_as_eeg() {
+    let needs_unit = |headings: &str| open(format!("Fs=10\n{headings}\n1,2\n3,4\n")).needs_unit();
+    assert!(needs_unit("Left,Right") && needs_unit("C3,EMG (mV)"));
+    assert!(!needs_unit("Cycle,EMG (mV)"));
 }

@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         .min_scrolled_height(420.0)
         .auto_shrink([false, true])
         .show(ui, |ui| {
-            for warning in &session.warnings {
+            for warning in session.warnings.all() {
                 ui.colored_label(Palette::of(ui).attention, warning);
             }
             let start = recording
