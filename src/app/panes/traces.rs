@@ -258,8 +258,7 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     let is_eeg = |row: &usize| session.signals[*row].is_eeg;
     for row in rows.visible.clone().filter(|row| !is_eeg(row)) {
         if let Some(line) = session.page.line(row) {
-            let text =
-                format!("±{} {}", format::number(line.half_row()), session.signals[row].unit);
+            let text = format!("±{}", with_unit(line.half_row(), &session.signals[row].unit));
             fitted_text(
                 painter,
                 pos2(left - 3.0, rows.band(row).center()),
@@ -285,11 +284,7 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     for y in [top, top + length] {
         painter.hline(left - 3.0..=left + 3.0, y, stroke);
     }
-    let size = if microvolts < 1e3 {
-        format!("{} µV", format::number(microvolts))
-    } else {
-        format!("{} mV", format::number(microvolts / 1e3))
-    };
+    let size = with_unit(microvolts, "µV");
     let text = format!("{size}\n{} up", if session.view.negative_up { "−" } else { "+" });
     painter.text(
         pos2(left + 7.0, top + length / 2.0),
@@ -298,4 +293,13 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
         small(),
         palette.text,
     );
+}
+
+/// Many microvolts are written as millivolts or volts, to fit the margin.
+fn with_unit(value: f64, unit: &str) -> String {
+    match (unit, value) {
+        ("µV", 1e6..) => format!("{} V", format::number(value / 1e6)),
+        ("µV", 1e3..) => format!("{} mV", format::number(value / 1e3)),
+        _ => format!("{} {unit}", format::number(value)),
+    }
 }
