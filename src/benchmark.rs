@@ -7,13 +7,13 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use crate::analysis::display::grid::Grid;
+use crate::analysis::display::lines::lines;
+use crate::analysis::display::time_frequency::{Request, picture};
 use crate::dsp::stats::median;
 use crate::progress::Progress;
-use crate::recording::{Hints, Montage, Recording, Span, blocks};
-use crate::review::view::View;
-use crate::worker::grid::Grid;
-use crate::worker::lines::lines;
-use crate::worker::picture::{Request, picture};
+use crate::recording::{Montage, OpenOptions, Recording, Span, blocks};
+use crate::view::View;
 
 /// About the width of the panes in a new window.
 const COLUMNS: usize = 930;
@@ -36,7 +36,7 @@ fn time<T>(name: &str, times: usize, mut work: impl FnMut(usize) -> T) {
 }
 
 fn open(name: &str) -> Arc<Recording> {
-    Recording::open(&recording(name), &Hints::default(), &Progress::default()).unwrap().into()
+    Recording::open(&recording(name), &OpenOptions::default(), &Progress::default()).unwrap().into()
 }
 
 #[test]

@@ -11,7 +11,7 @@ pub enum Error {
     File { path: PathBuf, problem: String },
     /// A review's file has changed under its window.
     #[error("{}: holds work that was not made in this window, so it is left as it is", .0.display())]
-    Overtaken(PathBuf),
+    SaveConflict(PathBuf),
     /// The request itself is wrong, whatever the files hold.
     #[error("{0}")]
     Usage(String),

@@ -18,21 +18,23 @@ mod stored;
 
 mod dsp;
 
+mod ml;
+
 mod recording;
+
+mod view;
 
 mod review;
 
-mod detect;
-
-mod analysis;
+mod detectors;
 
 mod score;
 
-mod triage;
+mod analysis;
+
+mod bulk_review;
 
 mod simulate;
-
-mod worker;
 
 mod lesson;
 

@@ -4,13 +4,12 @@
 //! insult. On a larger background they pass thousands of ordinary waves. Such a detector still runs
 //! if the user asks for it, but it is not on by default and asks no questions in the queue.
 
-use crate::detect::events::Results;
-use crate::detect::{Detector, Measurement, Settings, measure};
+use crate::analysis::events::Results;
+use crate::detectors::{Detector, Measurement, Settings, measure};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Scope, Signal, Span};
-use crate::review::Name;
-use crate::text::count;
+use crate::recording::{AnalysisScope, Signal, Span};
+use crate::text::{Name, count};
 
 /// A survey measures at most this many channels, and this many samples of each.
 const SURVEYED_CHANNELS: usize = 8;
@@ -37,12 +36,12 @@ impl BackgroundCheck {
         settings: &Settings,
     ) -> Result<Self> {
         let mut check = Self::default();
-        if detector.about().finds_seizures() {
+        if detector.info().finds_seizures() {
             return Ok(check);
         }
         let usable: Vec<_> = signals
             .iter()
-            .filter(|signal| detector.objection(signal, settings).is_none())
+            .filter(|signal| detector.unsupported_reason(signal, settings).is_none())
             .collect();
         for signal in usable.iter().step_by(usable.len().div_ceil(SURVEYED_CHANNELS).max(1)) {
             let measurement = measure(detector, &excerpts(signal), settings, &Progress::default())?;
@@ -82,7 +81,10 @@ fn excerpts(signal: &Signal) -> Signal {
         })?;
         Some(Span::around(span.end_s() + offset_s, wanted_s / EXCERPTS as f64))
     };
-    signal.limited_to(&Scope { spans: (0..EXCERPTS).filter_map(excerpt).collect(), rate_hz: None })
+    signal.limited_to(&AnalysisScope {
+        spans: (0..EXCERPTS).filter_map(excerpt).collect(),
+        rate_hz: None,
+    })
 }
 
 /// As [`Results::decide`], but no peak is ambiguous on a channel whose background passes the
@@ -99,7 +101,7 @@ pub fn decide(
         if detector.is_inside_background(measurement, settings) {
             let own = results.findings.iter_mut().filter(|findings| findings.channel == *name);
             for detection in own.flat_map(|findings| &mut findings.detections) {
-                detection.doubt = None;
+                detection.ambiguity = None;
             }
         }
     }

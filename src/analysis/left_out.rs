@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::recording::{Recording, Signal};
-use crate::review::Name;
+use crate::text::Name;
 
 /// Channels that are left out for one reason.
 #[derive(Debug, Clone, PartialEq)]

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::background::BackgroundCheck;
-use crate::detect::seizure::REPEAT;
-use crate::detect::{self, Detector, MORPHOLOGY, STFT_SPIKE, Settings};
+use crate::detectors;
+use crate::detectors::seizure::REPEAT;
+use crate::detectors::{Detector, MORPHOLOGY, STFT_SPIKE, Settings};
 use crate::error::Result;
 use crate::recording::{Montage, Profile, Recording, Signal};
 use crate::review::Tuning;
@@ -61,7 +62,7 @@ impl Start {
         tuning: &Tuning,
     ) -> Result<Self> {
         let wanted: Vec<&dyn Detector> = match preferred {
-            Some(ids) => ids.iter().filter_map(|id| detect::find(id)).collect(),
+            Some(ids) => ids.iter().filter_map(|id| detectors::find(id)).collect(),
             None => vec![usual_detector(profile)],
         };
         let signals = montage.derive(recording)?.signals;
@@ -69,9 +70,9 @@ impl Start {
             signals.iter().filter(|signal| signal.is_eeg && !signal.is_bad).collect();
         let mut start = Self { montage, ..Self::default() };
         for detector in wanted {
-            let (id, settings) = (detector.about().id, Settings::new(detector, tuning));
+            let (id, settings) = (detector.info().id, Settings::new(detector, tuning));
             // This one judges each wave against its surroundings, so it needs no survey.
-            let is_adaptive = id == MORPHOLOGY.about().id;
+            let is_adaptive = id == MORPHOLOGY.info().id;
             if !is_adaptive
                 && BackgroundCheck::survey(detector, &eeg, &settings)?.is_mostly_inside()
             {
@@ -84,7 +85,7 @@ impl Start {
         }
         if start.detectors.is_empty() && preferred.is_none_or(|ids| !ids.is_empty()) {
             let fallback = if profile == Profile::Newborn { REPEAT } else { MORPHOLOGY };
-            start.detectors.push(fallback.about().id.into());
+            start.detectors.push(fallback.info().id.into());
         }
         Ok(start)
     }

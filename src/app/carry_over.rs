@@ -5,7 +5,7 @@ use super::action::Action;
 use super::command::{Change, Command};
 use super::profile_changes::{Gain, PageLength, ProfileChanges};
 use crate::review::Setup;
-use crate::review::view::View;
+use crate::view::View;
 
 /// The state before a command, and what the command says outright.
 pub struct Before {

@@ -4,16 +4,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::action::Action;
-use super::labels::Labels;
+use super::labels::LabelScheme;
 use super::picker::Purpose;
 use super::profile_changes::PageLength;
-
-use super::session::{Choices, Listing, Pick, Ruler, Terms};
-use crate::detect::Parameter;
-use crate::detect::events::Event;
-use crate::recording::{ChannelCorrections, Extent, Filters, Montage, Scope, Span};
-use crate::review::view::{Layout, Picture};
-use crate::review::{Counting, Model, Name, Value};
+use super::session::{Choices, ComparisonOptions, Listing, Pick, Ruler};
+use crate::analysis::events::Event;
+use crate::detectors::Parameter;
+use crate::ml::Model;
+use crate::recording::{AnalysisScope, ChannelCorrections, Extent, Filters, Montage, Span};
+use crate::review::{Counting, Value};
+use crate::text::Name;
+use crate::view::{Layout, TimeFrequencyView};
 
 #[derive(Debug, Clone)]
 pub enum Command {
@@ -28,7 +29,7 @@ pub enum Command {
     },
     SavePreset(String),
     SetRater(String),
-    SetLabels(Labels),
+    SetLabels(LabelScheme),
     /// The pixels to a millimetre.
     Calibrate(f64),
     /// A lesson's, by its name.
@@ -54,7 +55,7 @@ pub enum Change {
     Montage(Montage),
     Filters(Filters),
     Sensitivity(f64),
-    Picture(usize, Picture),
+    Picture(usize, TimeFrequencyView),
     Layout(Layout),
     PageLength(PageLength),
     GoToTime(f64),
@@ -77,7 +78,7 @@ pub enum Change {
     /// Takes a recording off the list to learn from.
     LeaveOut(PathBuf),
     Scope {
-        scope: Scope,
+        scope: AnalysisScope,
         selected_only: bool,
         channels: Vec<Name>,
     },
@@ -97,13 +98,13 @@ pub enum Change {
     Rechannel(Option<Name>),
     Note(String),
 
-    Gallery(crate::triage::gallery::Request),
+    Gallery(crate::bulk_review::gallery::Request),
     PickTiles(Pick),
     TileColumns(usize),
     /// Whether they are accepted, and as what.
     RuleOnTiles(bool, Option<Name>),
     Table(Listing),
-    Comparison(Terms),
+    Comparison(ComparisonOptions),
 }
 
 #[derive(Debug, Default)]

@@ -6,12 +6,12 @@ use super::action::Action;
 use super::command::Command;
 use super::documents::Next;
 use super::locating::Occasion;
-use super::opening::Source;
+use super::opening::OpenTarget;
 use super::panels::dialogs::{Dialog, channels, labels, small};
 use super::picker::Purpose;
 use super::{App, panels, sheets, theme};
-use crate::detect::preset;
-use crate::recording::Hints;
+use crate::detectors::preset;
+use crate::recording::OpenOptions;
 use crate::review::CONSENSUS;
 use crate::simulate;
 
@@ -34,7 +34,7 @@ impl App {
             Command::Session(change) => {
                 self.session.as_mut().map_or((), |session| session.change(change))
             }
-            Command::Open(path) => self.open(Source::File(path), Hints::default()),
+            Command::Open(path) => self.open(OpenTarget::File(path), OpenOptions::default()),
             Command::UsePath { purpose, path, may_replace } => {
                 self.use_path(purpose, path, may_replace)
             }
@@ -88,13 +88,15 @@ impl App {
             }
             (Action::Pick(purpose), _) => self.pick(purpose),
             (Action::OpenByPath, _) => self.ask_for_path(Purpose::Open, false),
-            (Action::OpenDemo, _) => self.open(Source::Demo(simulate::demo), Hints::default()),
-            (Action::OpenNewbornDemo, _) => {
-                self.open(Source::Demo(simulate::newborn_demo), Hints::default())
+            (Action::OpenDemo, _) => {
+                self.open(OpenTarget::Demo(simulate::demo), OpenOptions::default())
             }
-            (Action::ReadAgain, Some(session)) if session.recording.unstated.is_any() => {
+            (Action::OpenNewbornDemo, _) => {
+                self.open(OpenTarget::Demo(simulate::newborn_demo), OpenOptions::default())
+            }
+            (Action::ReadAgain, Some(session)) if session.recording.missing_metadata.is_any() => {
                 let path = session.recording.path.clone();
-                self.open(Source::Again(path), Hints::default());
+                self.open(OpenTarget::Again(path), OpenOptions::default());
             }
             (Action::StopFileJobs, _) => self.stop_file_jobs(),
             (Action::Quit, _) => self.leave(Next::Quit),
@@ -136,9 +138,9 @@ impl App {
         let named = || Action::all().filter_map(|action| Some((action, action.text_in(self)?)));
         Some(match (action, &self.session) {
             (Action::ShowKeys, _) => Dialog::Keys(named().collect()),
-            (Action::Finder, _) => {
+            (Action::ActionSearch, _) => {
                 let actions = named().filter(|(action, _)| action.is_available(self)).collect();
-                Dialog::Finder(small::Finder { actions, text: String::new(), at: 0 })
+                Dialog::ActionSearch(small::ActionSearch { actions, text: String::new(), at: 0 })
             }
             (Action::ChangeRater, _) => Dialog::Rater(self.rater.clone()),
             (Action::Calibrate, _) => {
@@ -156,10 +158,8 @@ impl App {
             (Action::GoToTime, Some(_)) => Dialog::GoToTime(String::new()),
             (Action::EditMontage, Some(session)) => Dialog::montage(session),
             (Action::EditScope, Some(session)) => Dialog::scope(session),
-            (Action::EditChannels, Some(session)) => {
-                Dialog::Channels(channels::Draft::new(session))
-            }
-            (Action::EditLabels, Some(session)) => Dialog::Labels(labels::Draft::new(session)),
+            (Action::EditChannels, Some(session)) => Dialog::Channels(channels::Form::new(session)),
+            (Action::EditLabels, Some(session)) => Dialog::Labels(labels::Form::new(session)),
             _ => return None,
         })
     }

@@ -2,11 +2,10 @@
 
 use super::App;
 use super::locating::{Located, Occasion};
-use super::opening::Source;
+use super::opening::OpenTarget;
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
-use super::session::Session;
-use super::session::Topic;
+use super::session::{Session, Topic};
 use crate::files;
 
 /// What follows once the open review is safe.
@@ -19,9 +18,9 @@ impl App {
     /// What is being opened or exported, and how far that is.
     pub(super) fn file_job(&self) -> Option<(String, f32)> {
         let opening = self.opening.as_ref().map(|opening| match &opening.source {
-            Source::Made(_) => ("Keeping the signal…".into(), 0.0),
-            Source::Demo(_) => ("Simulating the demo…".into(), 0.0),
-            Source::File(path) | Source::Again(path) => {
+            OpenTarget::Made(_) => ("Keeping the signal…".into(), 0.0),
+            OpenTarget::Demo(_) => ("Simulating the demo…".into(), 0.0),
+            OpenTarget::File(path) | OpenTarget::Again(path) => {
                 (format!("Opening {}…", files::name(path)), opening.task.fraction())
             }
         });
@@ -50,7 +49,7 @@ impl App {
         self.collect_import();
         self.collect_export();
         match (&mut self.dialog, &self.session) {
-            (Some(Dialog::Inquiry(inquiry)), _) => inquiry.update(&self.worker),
+            (Some(Dialog::OpenOptionsDialog(inquiry)), _) => inquiry.update(&self.worker),
             (Some(Dialog::Import(proposal)), Some(session)) => {
                 proposal.update(&self.worker, session)
             }

@@ -1,13 +1,17 @@
 //! Exporting, in the background.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::PathBuf;
 
 use super::App;
 use super::picker::Purpose;
-use super::session::Session;
-use super::session::Topic;
-use crate::detect::events::{self, Event};
+use super::session::{Session, Topic};
+use crate::analysis::events::{
+    Event, {self},
+};
+use crate::app::jobs::{Lane, finished};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
@@ -15,7 +19,6 @@ use crate::recording::edf::write::Options;
 use crate::review::exchange::{EventTable, Export, Format, Frame, Written, check_replaceable};
 use crate::score::{counts, sweep};
 use crate::text::count;
-use crate::worker::{Lane, finished};
 
 /// What goes into an export of events.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -135,7 +138,7 @@ fn table(
 fn events(session: &Session, contents: Contents) -> Job {
     let Contents { format, confirmed_only, with_own, with_samples, options } = contents;
     let is_wanted = |event: &&Event| {
-        if confirmed_only { event.origin.is_confirmed() } else { event.stands() }
+        if confirmed_only { event.origin.is_confirmed() } else { event.is_included() }
     };
     let (recording, frame) = (session.recording.clone(), Frame::of(&session.recording));
     let mut events =

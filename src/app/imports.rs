@@ -6,23 +6,23 @@ use std::sync::Arc;
 use super::App;
 use super::panels::dialogs::Dialog;
 use super::session::Session;
-use crate::review::exchange::{Adoption, Frame, Mapping, Source};
-use crate::worker::{Lane, Latest, Worker, finished};
+use crate::app::jobs::{Lane, Latest, Worker, finished};
+use crate::review::exchange::{EventFile, Frame, ImportPlan, Mapping};
 
 /// An import that waits for the user's word.
 pub struct Proposal {
-    pub source: Arc<Source>,
+    pub source: Arc<EventFile>,
     pub frame: Frame,
     pub mapping: Mapping,
     pub with_unreviewed: bool,
-    preview: Latest<(Mapping, bool), Adoption>,
+    preview: Latest<(Mapping, bool), ImportPlan>,
 }
 
 impl Proposal {
     /// The newest that could be made, and whether it is for the present choices.
-    pub fn preview(&self) -> Option<(&Adoption, bool)> {
-        let (choices, adoption) = self.preview.get()?;
-        Some((adoption, *choices == (self.mapping, self.with_unreviewed)))
+    pub fn preview(&self) -> Option<(&ImportPlan, bool)> {
+        let (choices, import_plan) = self.preview.get()?;
+        Some((import_plan, *choices == (self.mapping, self.with_unreviewed)))
     }
 
     pub(super) fn update(&mut self, worker: &Worker, session: &Session) {
@@ -31,7 +31,7 @@ impl Proposal {
             let (review, signals, rater) =
                 (session.review.clone(), session.all_signals.clone(), session.rater.clone());
             worker.spawn(Lane::Open, move |_| {
-                Ok(Adoption::new(
+                Ok(ImportPlan::new(
                     source.import(&mapping, &frame)?,
                     &review,
                     &signals,
@@ -46,7 +46,7 @@ impl Proposal {
 impl App {
     pub(super) fn import(&mut self, path: PathBuf) {
         self.importing =
-            Some(self.worker.spawn(Lane::Open, move |progress| Source::read(&path, progress)));
+            Some(self.worker.spawn(Lane::Open, move |progress| EventFile::read(&path, progress)));
     }
 
     pub(super) fn collect_import(&mut self) {
@@ -75,9 +75,10 @@ impl App {
 
     pub(super) fn accept_import(&mut self) {
         if let Some(Dialog::Import(proposal)) = self.dialog.take()
-            && let Some(((adoption, true), session)) = proposal.preview().zip(self.session.as_mut())
+            && let Some(((import_plan, true), session)) =
+                proposal.preview().zip(self.session.as_mut())
         {
-            session.adopt(adoption);
+            session.adopt(import_plan);
         }
     }
 }

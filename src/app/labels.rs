@@ -3,7 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::review::{LABELS, Name};
+use crate::review::LABELS;
+use crate::text::Name;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Label {
@@ -32,15 +33,15 @@ impl Label {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Labels(pub Vec<Label>);
+pub struct LabelScheme(pub Vec<Label>);
 
-impl Default for Labels {
+impl Default for LabelScheme {
     fn default() -> Self {
         Self(LABELS.iter().zip(1..).map(|(label, key)| Label::new(label.name, Some(key))).collect())
     }
 }
 
-impl Labels {
+impl LabelScheme {
     pub fn of_key(&self, digit: usize) -> Option<&Label> {
         self.0.iter().find(|label| label.key == Some(digit))
     }

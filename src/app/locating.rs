@@ -7,13 +7,13 @@ use std::sync::Arc;
 use super::App;
 use super::documents::Next;
 use super::session::Survey;
+use crate::app::jobs::{Lane, finished};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::{ChannelCorrections, Montage, Profile, Recording};
 use crate::review::file::ReviewFile;
 use crate::review::store::review_of;
 use crate::text::count;
-use crate::worker::{Lane, finished};
 
 /// Why a review is being opened.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -12,8 +12,10 @@ mod dispatch;
 mod documents;
 mod exports;
 mod imports;
+mod jobs;
 mod labels;
 mod locating;
+mod measurement_cache;
 mod opening;
 mod panels;
 mod panes;
@@ -33,25 +35,25 @@ mod tests;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use eframe::egui::{self, Context, Ui, ViewportCommand};
-
 use classroom::{Classroom, Supply};
 use command::{Command, Commands};
 use documents::Next;
-use opening::{Opening, Source};
+use eframe::egui::{
+    Context, Ui, ViewportCommand, {self},
+};
+use opening::{OpenTarget, Opening};
 use panels::dialogs::Dialog;
 use panes::Panes;
 use picker::Picker;
 use prefs::Prefs;
 use session::Session;
 
+use crate::app::jobs::{Task, Worker};
 use crate::cli::{Class, WindowRequest};
 use crate::error::{Error, Result};
 use crate::lesson::practice::Difficulty;
-
 use crate::simulate;
 use crate::text::format;
-use crate::worker::{Task, Worker};
 
 /// How often progress is redrawn while a job runs.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -103,7 +105,7 @@ struct App {
     presenting: bool,
     opening: Option<Opening>,
     locating: Option<Task<locating::Located>>,
-    importing: Option<Task<crate::review::exchange::Source>>,
+    importing: Option<Task<crate::review::exchange::EventFile>>,
     exporting: Option<Task<exports::Report>>,
     /// What the dialog for an export starts with.
     last_export: exports::Contents,
@@ -129,7 +131,7 @@ impl App {
             worker: Worker::new(move || waker.request_repaint()),
             rater: request.rater.unwrap_or_else(|| prefs.rater()),
             rater_before: None,
-            presets: crate::detect::preset::saved_in(&prefs.presets()),
+            presets: crate::detectors::preset::saved_in(&prefs.presets()),
             side_panel: true,
             blind: request.blind,
             prefs,
@@ -154,14 +156,14 @@ impl App {
         app.present(context, request.present);
         match (request.class, request.file) {
             (Some(Class::Lesson(lesson)), _) => app.teach(*lesson),
-            (Some(Class::Practice), Some(file)) => app.practise_on(file, request.hints),
+            (Some(Class::Practice), Some(file)) => app.practise_on(file, request.open_options),
             (Some(Class::Practice), None) => app.practise(Supply::Simulated(Difficulty::Easy)),
             (None, file) => {
                 let given =
                     locating::Given { corrections: request.corrections, profile: request.profile };
                 app.open_with(
-                    file.map_or(Source::Demo(simulate::demo), Source::File),
-                    request.hints,
+                    file.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::File),
+                    request.open_options,
                     given,
                 )
             }

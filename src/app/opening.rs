@@ -7,16 +7,16 @@ use super::App;
 use super::locating::{Given, Occasion};
 use super::panels::dialogs::Dialog;
 use super::prefs::{FileKey, Readings};
+use crate::app::jobs::{Lane, Latest, Task, Worker};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Hints, Loaded, Recording};
-use crate::worker::{Lane, Latest, Task, Worker};
+use crate::recording::{Loaded, OpenOptions, Recording};
 
 const PREVIEW_CHANNELS: usize = 5;
 const PREVIEW_SAMPLES: u64 = 2500;
 
 #[derive(Clone)]
-pub enum Source {
+pub enum OpenTarget {
     Demo(fn() -> Result<Recording>),
     File(PathBuf),
     /// The same, with its questions put again.
@@ -28,22 +28,22 @@ pub enum Source {
 type Maker = dyn Fn(&Progress) -> Result<PathBuf> + Send + Sync;
 
 pub struct Opening {
-    pub source: Source,
+    pub source: OpenTarget,
     pub task: Task<Opened>,
     given: Given,
 }
 
 pub enum Opened {
     Ready(Box<Recording>),
-    Unsure(Box<Inquiry>),
+    Unsure(Box<OpenOptionsDialog>),
 }
 
 /// The questions about a file, with the answers so far.
-pub struct Inquiry {
+pub struct OpenOptionsDialog {
     loaded: Arc<Loaded>,
     key: FileKey,
     given: Given,
-    pub hints: Hints,
+    pub open_options: OpenOptions,
     /// The rate as it is being typed.
     pub rate_text: String,
     /// Whether the rate is yet to be given the focus.
@@ -51,10 +51,10 @@ pub struct Inquiry {
     /// Whether the user has chosen a unit, or chosen to give none.
     pub has_unit_answer: bool,
     /// The hints that Enter was pressed on, which may be before their preview is ready.
-    pub entered: Option<Hints>,
+    pub entered: Option<OpenOptions>,
     /// For the hints that the file was first read with.
     first: Preview,
-    preview: Latest<Hints, Preview>,
+    preview: Latest<OpenOptions, Preview>,
 }
 
 /// The file as it reads under some hints.
@@ -73,7 +73,7 @@ impl Preview {
     }
 }
 
-impl Inquiry {
+impl OpenOptionsDialog {
     pub fn path(&self) -> &Path {
         &self.loaded.path
     }
@@ -90,17 +90,17 @@ impl Inquiry {
     /// The recording, once every question has its answer.
     pub fn settled(&self) -> Option<&Arc<Recording>> {
         let (_, Preview { recording, .. }) =
-            self.preview.get().filter(|(hints, _)| **hints == self.hints)?;
-        let is_settled = recording.unstated.lacking(&self.hints).is_none()
+            self.preview.get().filter(|(open_options, _)| **open_options == self.open_options)?;
+        let is_settled = recording.missing_metadata.lacking(&self.open_options).is_none()
             && (self.has_unit_answer || !recording.needs_unit());
         is_settled.then_some(recording)
     }
 
     pub(super) fn update(&mut self, worker: &Worker) {
         let loaded = self.loaded.clone();
-        self.preview.want(self.hints.clone(), |hints| {
+        self.preview.want(self.open_options.clone(), |open_options| {
             worker.spawn(Lane::Open, move |progress| {
-                Preview::new(loaded.interpret(&hints, progress)?)
+                Preview::new(loaded.interpret(&open_options, progress)?)
             })
         });
     }
@@ -108,7 +108,7 @@ impl Inquiry {
 
 fn load(
     path: &Path,
-    (hints, given): (Hints, Given),
+    (open_options, given): (OpenOptions, Given),
     readings: &Readings,
     asks_again: bool,
     progress: &Progress,
@@ -116,24 +116,26 @@ fn load(
     let loaded = Loaded::load(&std::path::absolute(path).unwrap_or(path.into()), progress)?;
     let key = FileKey::of(&loaded.path)?;
     let remembered = readings.get(key);
-    let mut hints = hints.or(remembered.cloned().unwrap_or_default());
-    let recording = loaded.interpret(&hints, progress)?;
+    let mut open_options = open_options.or(remembered.cloned().unwrap_or_default());
+    let recording = loaded.interpret(&open_options, progress)?;
     let lacks_unit =
         recording.needs_unit() && remembered.is_none() && given.corrections.units.is_empty();
-    if !(asks_again || lacks_unit || recording.unstated.lacking(&hints).is_some()) {
+    if !(asks_again || lacks_unit || recording.missing_metadata.lacking(&open_options).is_some()) {
         return Ok(Opened::Ready(recording.into()));
     }
     // These two show in the preview, so what is likeliest can be offered. A rate or unit does not.
-    hints.variable = hints.variable.or(recording.unstated.variables.first().cloned());
-    hints.orientation =
-        hints.orientation.or(recording.unstated.matrix.map(|matrix| matrix.orientation));
-    Ok(Opened::Unsure(Box::new(Inquiry {
+    open_options.variable =
+        open_options.variable.or(recording.missing_metadata.variables.first().cloned());
+    open_options.orientation = open_options
+        .orientation
+        .or(recording.missing_metadata.matrix.map(|matrix| matrix.orientation));
+    Ok(Opened::Unsure(Box::new(OpenOptionsDialog {
         loaded: loaded.into(),
         key,
         given,
-        rate_text: hints.rate_hz.map_or(String::new(), |rate_hz| rate_hz.to_string()),
-        has_unit_answer: hints.unit.is_some() || remembered.is_some(),
-        hints,
+        rate_text: open_options.rate_hz.map_or(String::new(), |rate_hz| rate_hz.to_string()),
+        has_unit_answer: open_options.unit.is_some() || remembered.is_some(),
+        open_options,
         entered: None,
         is_fresh: true,
         first: Preview::new(recording)?,
@@ -143,19 +145,24 @@ fn load(
 
 impl App {
     /// The open recording stays until the new one has proved readable.
-    pub(super) fn open(&mut self, source: Source, hints: Hints) {
-        self.open_with(source, hints, Given::default());
+    pub(super) fn open(&mut self, source: OpenTarget, open_options: OpenOptions) {
+        self.open_with(source, open_options, Given::default());
     }
 
-    pub(super) fn open_with(&mut self, source: Source, hints: Hints, given: Given) {
-        let told = (hints, given.clone());
+    pub(super) fn open_with(
+        &mut self,
+        source: OpenTarget,
+        open_options: OpenOptions,
+        given: Given,
+    ) {
+        let told = (open_options, given.clone());
         let (wanted, home) = (source.clone(), self.prefs.home().to_owned());
         let readings = self.prefs.readings().clone();
         let task = self.worker.spawn(Lane::Open, move |progress| match wanted {
-            Source::File(path) => load(&path, told, &readings, false, progress),
-            Source::Again(path) => load(&path, told, &readings, true, progress),
-            Source::Made(make) => load(&make(progress)?, told, &readings, false, progress),
-            Source::Demo(simulate) => {
+            OpenTarget::File(path) => load(&path, told, &readings, false, progress),
+            OpenTarget::Again(path) => load(&path, told, &readings, true, progress),
+            OpenTarget::Made(make) => load(&make(progress)?, told, &readings, false, progress),
+            OpenTarget::Demo(simulate) => {
                 let mut demo = simulate()?;
                 demo.path = home.join(&demo.path);
                 Ok(Opened::Ready(demo.into()))
@@ -171,20 +178,20 @@ impl App {
         let Some(outcome) = opening.and_then(|opening| opening.task.poll()) else { return };
         let Some(Opening { source, given, .. }) = self.opening.take() else { return };
         match outcome {
-            Ok(Opened::Ready(recording)) if matches!(source, Source::Demo(_)) => {
+            Ok(Opened::Ready(recording)) if matches!(source, OpenTarget::Demo(_)) => {
                 self.show_recording(recording.into(), given)
             }
             Ok(Opened::Ready(recording)) => self.show_file(recording.into(), given),
-            Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::Inquiry(inquiry)),
+            Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::OpenOptionsDialog(inquiry)),
             Err(error) => self.error = Some(error.to_string()),
         }
     }
 
     pub(super) fn accept_answers(&mut self) {
-        if let Some(Dialog::Inquiry(inquiry)) = self.dialog.take()
+        if let Some(Dialog::OpenOptionsDialog(inquiry)) = self.dialog.take()
             && let Some(recording) = inquiry.settled()
         {
-            self.prefs.remember_reading(inquiry.key, &inquiry.hints);
+            self.prefs.remember_reading(inquiry.key, &inquiry.open_options);
             self.show_file(recording.clone(), inquiry.given.clone());
         }
     }

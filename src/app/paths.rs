@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 
 use super::App;
-use super::opening::Source;
+use super::opening::OpenTarget;
 use super::panels::dialogs::Dialog;
 use super::picker::Purpose;
 use super::prefs::FileKey;
-use crate::detect::model;
-use crate::detect::preset::{self, Preset};
+use crate::detectors::model;
+use crate::detectors::preset::{
+    Preset, {self},
+};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::Hints;
+use crate::recording::OpenOptions;
 use crate::review::exchange::{Format, check_replaceable};
 use crate::review::file::path_for;
 
@@ -57,7 +59,7 @@ impl App {
             Purpose::ExportSweep => folder.join(format!("{stem}_sweep.tsv")),
             Purpose::ExportCounts => folder.join(format!("{stem}_{rater}_counts.tsv")),
             Purpose::SavePreset | Purpose::SaveModel => {
-                purpose.complete(&folder.join(session.analysis().about().id))
+                purpose.complete(&folder.join(session.analysis().info().id))
             }
             Purpose::ExportAll => folder.join(format!("{stem}_{rater}_events.tsv")),
             Purpose::ExportConfirmed => folder.join(format!("{stem}_{rater}_confirmed_events.tsv")),
@@ -89,9 +91,9 @@ impl App {
         };
         self.dialog = None;
         let outcome = match purpose {
-            Purpose::Open => return self.open(Source::File(path), Hints::default()),
+            Purpose::Open => return self.open(OpenTarget::File(path), OpenOptions::default()),
             Purpose::Import => return self.import(path),
-            Purpose::Exercise => return self.practise_on(path, Hints::default()),
+            Purpose::Exercise => return self.practise_on(path, OpenOptions::default()),
             Purpose::OpenLesson => self.open_lesson(&path),
             Purpose::SaveReview => self.move_review(path),
             _ if purpose.is_export()
@@ -130,9 +132,9 @@ impl App {
             }
             Purpose::LoadModel => {
                 let (detector, model) = model::read(&path)?;
-                session.set_model(detector.about().id, Some(model));
+                session.set_model(detector.info().id, Some(model));
                 session.activate(detector);
-                session.tell(&format!("{} now uses {name}", detector.about().title));
+                session.tell(&format!("{} now uses {name}", detector.info().title));
             }
             Purpose::SaveModel => {
                 let (analysis, none) =
@@ -145,8 +147,8 @@ impl App {
                 session.tell(&format!("Saved the model as {name}"));
             }
             Purpose::AlsoLearnFrom => {
-                let hints = self.prefs.readings().get(FileKey::of(&path)?).cloned();
-                session.add_training_recording(path, hints.unwrap_or_default())?
+                let open_options = self.prefs.readings().get(FileKey::of(&path)?).cloned();
+                session.add_training_recording(path, open_options.unwrap_or_default())?
             }
             Purpose::AddRater => session.add_rater(path),
             _ => session.set_reference(Some(path)),

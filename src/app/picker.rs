@@ -5,8 +5,8 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::exports::Contents;
-use super::reports::Scope;
-use crate::detect::preset;
+use crate::app::reports::ReportScope;
+use crate::detectors::preset;
 use crate::files;
 use crate::review::exchange::Format;
 use crate::review::file::SUFFIX;
@@ -23,7 +23,7 @@ pub enum Purpose {
     Import,
     Svg,
     Png,
-    Report(Scope),
+    Report(ReportScope),
     AddRater,
     ExportSweep,
     ExportCounts,

@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::labels::Labels;
+use super::labels::LabelScheme;
 use super::profile_changes::{ChangesByProfile, ProfileChanges};
 use crate::error::{Error, Result};
-use crate::files;
-use crate::recording::{Hints, Profile};
+use crate::recording::{OpenOptions, Profile};
 use crate::review::file::{check_name, has_its_recording, path_for};
-use crate::stored;
+use crate::{files, stored};
 
 const VERSION: u32 = 3;
 const FILE: &str = "preferences.ron";
@@ -37,7 +36,7 @@ struct Stored {
     /// Where a review would be, and where it is instead.
     moved_reviews: Vec<(PathBuf, PathBuf)>,
     readings: Readings,
-    labels: Labels,
+    labels: LabelScheme,
     /// `None` until the screen is calibrated.
     pixels_per_mm: Option<f64>,
     profiles: ChangesByProfile,
@@ -57,11 +56,11 @@ impl FileKey {
 /// The user's answers about files that leave something unsaid, the newest first.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Readings(Vec<(FileKey, Hints)>);
+pub struct Readings(Vec<(FileKey, OpenOptions)>);
 
 impl Readings {
-    pub fn get(&self, key: FileKey) -> Option<&Hints> {
-        self.0.iter().find(|(own, _)| *own == key).map(|(_, hints)| hints)
+    pub fn get(&self, key: FileKey) -> Option<&OpenOptions> {
+        self.0.iter().find(|(own, _)| *own == key).map(|(_, open_options)| open_options)
     }
 }
 
@@ -87,11 +86,11 @@ impl Prefs {
         self.stored.theme
     }
 
-    pub fn labels(&self) -> &Labels {
+    pub fn labels(&self) -> &LabelScheme {
         &self.stored.labels
     }
 
-    pub fn set_labels(&mut self, labels: &Labels) -> Result<()> {
+    pub fn set_labels(&mut self, labels: &LabelScheme) -> Result<()> {
         self.change(|stored| stored.labels = labels.clone())
     }
 
@@ -180,10 +179,10 @@ impl Prefs {
         let _ = self.change(|stored| stored.rater = Some(rater.into()));
     }
 
-    pub fn remember_reading(&mut self, key: FileKey, hints: &Hints) {
+    pub fn remember_reading(&mut self, key: FileKey, open_options: &OpenOptions) {
         let _ = self.change(|Stored { readings: Readings(readings), .. }| {
             readings.retain(|(own, _)| *own != key);
-            readings.insert(0, (key, hints.clone()));
+            readings.insert(0, (key, open_options.clone()));
             readings.truncate(READINGS);
         });
     }
@@ -267,7 +266,7 @@ mod tests {
             ("a.txt", b"1.5\n2.5\n"),
         ]);
         let (prefs, error) = Prefs::load(home.path(""));
-        let hints = Hints {
+        let open_options = OpenOptions {
             rate_hz: Some(256.0),
             unit: Some("µV".into()),
             variable: Some("s.x".into()),
@@ -275,7 +274,7 @@ mod tests {
         };
         assert_eq!(
             (error, prefs.readings().get(FileKey::of(&home.path("a.txt")).unwrap())),
-            (None, Some(&hints))
+            (None, Some(&open_options))
         );
         assert_eq!(
             (&*prefs.labels().of_key(8).unwrap().name, prefs.pixels_per_mm(1.0)),

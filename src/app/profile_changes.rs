@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::Preference;
 use crate::recording::{Filters, Montage, Profile};
 use crate::review::Setup;
-use crate::review::view::{Layout, PICTURES, Picture, Trends, View};
+use crate::view::{Layout, PICTURES, TimeFrequencyView, Trends, View};
 
 pub type ChangesByProfile = BTreeMap<Profile, ProfileChanges>;
 
@@ -24,7 +24,7 @@ pub struct ProfileChanges {
     /// Until the user chooses a notch, each recording gets the one that its hum calls for.
     is_notch_chosen: bool,
     pub page: Option<PageLength>,
-    pictures: Option<[Picture; PICTURES]>,
+    pictures: Option<[TimeFrequencyView; PICTURES]>,
     layout: Option<Layout>,
     trends: Option<Trends>,
 }

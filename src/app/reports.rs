@@ -6,31 +6,33 @@ use super::exports::Job;
 use super::panes::detector_range;
 use super::prefs::{FileKey, Prefs};
 use super::session::{Analysis, Session};
+use crate::analysis::display::lines::thinned;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Recording, Span};
 use crate::report::figure::{Curve, Figure};
-use crate::report::{self, Options, Subject, raster, svg};
+use crate::report::{
+    Options, Subject, raster, svg, {self},
+};
 use crate::review::file::{ReviewFile, path_for};
-use crate::review::view::Slot;
 use crate::text::count;
-use crate::worker::lines::thinned;
+use crate::view::Slot;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Scope {
+pub struct ReportScope {
     pub is_cohort: bool,
     pub patient_details: bool,
 }
 
 fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
-    let (about, page) = (analysis.about(), session.view.page);
+    let (info, page) = (analysis.info(), session.view.page);
     let (measurement, _) = analysis.on(&session.signal()?.name)?;
     let gain = analysis.detector().trace_gain(measurement, &analysis.settings);
-    let parts = match about.finds_seizures() {
+    let parts = match info.finds_seizures() {
         true => {
             let windows = measurement.during(Span::around(page.centre_s(), page.duration_s + 60.0));
-            let runs = windows.chunk_by(crate::detect::seizure::adjoin);
+            let runs = windows.chunk_by(crate::detectors::seizure::adjoin);
             runs.map(|run| run.iter().map(|window| (window.time_s, window.score.into())).collect())
                 .collect()
         }
@@ -46,8 +48,8 @@ fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
         }
     };
     Some(Curve {
-        title: format!("{}: {}", about.id, about.trace),
-        unit: about.threshold.unit(),
+        title: format!("{}: {}", info.id, info.trace),
+        unit: info.threshold.unit(),
         parts,
         range: detector_range(analysis, measurement),
         threshold: analysis.threshold(),
@@ -93,7 +95,7 @@ pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
     }))
 }
 
-pub fn report(session: &Session, scope: Scope, prefs: &Prefs) -> Job {
+pub fn report(session: &Session, scope: ReportScope, prefs: &Prefs) -> Job {
     let (readings, moved) = (prefs.readings().clone(), prefs.moved_reviews());
     let (open, rater, own) =
         (session.recording.clone(), session.rater.clone(), session.review_file());
@@ -115,8 +117,8 @@ pub fn report(session: &Session, scope: Scope, prefs: &Prefs) -> Job {
             if *other == open.path {
                 return Ok(Subject::new(other, Some(open.clone()), Some(own.clone())));
             }
-            let hints = readings.get(FileKey::of(other)?).cloned().unwrap_or_default();
-            let recording = Recording::open(other, &hints, &Progress::default())?;
+            let open_options = readings.get(FileKey::of(other)?).cloned().unwrap_or_default();
+            let recording = Recording::open(other, &open_options, &Progress::default())?;
             Ok(Subject::new(
                 other,
                 Some(recording.into()),

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use eframe::egui::{
-    self, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
-    Stroke, TextStyle, Ui, vec2,
+    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
+    Stroke, TextStyle, Ui, vec2, {self},
 };
 
-use super::labels::Labels;
+use super::labels::LabelScheme;
 use super::prefs::Theme;
 use crate::report::raster;
 use crate::review::{LABELS, label_rank};
@@ -97,14 +97,14 @@ fn labels_id() -> egui::Id {
     egui::Id::unique("label colours")
 }
 
-pub fn set_label_colours(context: &Context, labels: &Labels) {
+pub fn set_label_colours(context: &Context, labels: &LabelScheme) {
     context.data_mut(|data| data.insert_temp(labels_id(), Arc::new(labels.clone())));
 }
 
 /// The user's choice, or else the theme's.
 pub fn label_colour(context: &Context, label: &str) -> Color32 {
     let chosen = context
-        .data(|data| data.get_temp::<Arc<Labels>>(labels_id()))
+        .data(|data| data.get_temp::<Arc<LabelScheme>>(labels_id()))
         .and_then(|labels| labels.named(label)?.colour);
     let palette = if context.theme() == egui::Theme::Dark { &DARK } else { &LIGHT };
     chosen.map_or(palette.label(label), |[red, green, blue]| Color32::from_rgb(red, green, blue))

@@ -1,6 +1,8 @@
 //! `sharpwave agree`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use super::warn;
@@ -8,9 +10,9 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::Fingerprint;
-use crate::review::exchange::Source;
+use crate::review::annotations::AnnotationSet;
+use crate::review::exchange::EventFile;
 use crate::review::file::{ReviewFile, is_review};
-use crate::review::labels::Labels;
 use crate::score::agreement::{Agreement, agree};
 use crate::text::format::{kappa, percent};
 
@@ -33,19 +35,19 @@ pub struct Args {
     json: bool,
 }
 
-fn read(path: &Path, label: Option<&str>) -> Result<(String, Labels, Option<Fingerprint>)> {
+fn read(path: &Path, label: Option<&str>) -> Result<(String, AnnotationSet, Option<Fingerprint>)> {
     let review = is_review(path).then(|| ReviewFile::read(path)).transpose()?;
     let (name, print) =
         review.map_or((files::name(path), None), |file| (file.rater, file.fingerprint));
-    let grid = || Source::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
-    let labels = Labels::read(path, None).or_else(|error| grid().ok_or(error))?;
+    let grid = || EventFile::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
+    let labels = AnnotationSet::read(path, None).or_else(|error| grid().ok_or(error))?;
     if let Some(label) = label.filter(|label| !labels.items.is_empty() && !labels.has(label)) {
         warn(
             path,
             &format!("no event is labelled {label}; its labels are {}", labels.names().join(", ")),
         );
     }
-    labels.cautions().for_each(|caution| warn(path, &caution));
+    labels.warnings().for_each(|warning| warn(path, &warning));
     Ok((name, labels, print))
 }
 

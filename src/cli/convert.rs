@@ -1,6 +1,8 @@
 //! `sharpwave convert`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -10,9 +12,11 @@ use super::{keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
-use crate::recording::{self, Recording, Span, is_text_recording};
+use crate::recording::{
+    Recording, Span, is_text_recording, {self},
+};
 use crate::review::exchange::{
-    EventTable, Export, Format, Frame, Replacing, Role, Source, TimeUnit, check_replaceable,
+    EventFile, EventTable, Export, Format, Frame, Replacing, Role, TimeUnit, check_replaceable,
 };
 use crate::text::{count, some_of, words};
 
@@ -72,11 +76,11 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     let is_table = !args.column.is_empty() && args.annotations.is_none();
     // Columns of numbers with no rate could be either, so what is asked of them decides.
-    let hints = args.reading.hints()?;
+    let open_options = args.reading.open_options()?;
     let is_wanted = || {
         format.holds_samples()
             || args.annotations.is_some()
-            || Recording::open(&args.input, &hints, &Progress::default()).is_ok()
+            || Recording::open(&args.input, &open_options, &Progress::default()).is_ok()
     };
     let is_recording = match recording::Format::of(&args.input)? {
         recording::Format::Text => !is_table && is_text_recording(&args.input) && is_wanted(),
@@ -156,7 +160,7 @@ fn import(
     format: Format,
 ) -> Result<EventTable> {
     let frame = &recording.map_or(Frame::default(), Frame::of);
-    let source = Source::read(path, &Progress::default())?;
+    let source = EventFile::read(path, &Progress::default())?;
     let mut mapping = source.guess(frame);
     let header = source.table().map_or(&[][..], |table| &table.header);
     for (role, name) in &args.column {
@@ -177,9 +181,9 @@ fn import(
         .map_err(|error| Error::Failed(format!("{error}; name it with --column onset=NAME")))?;
     import.warnings.iter().for_each(|warning| warn(path, warning));
     if let Some((review, recording)) = import.review.as_ref().zip(recording)
-        && let Some(misfit) = review.misfit(recording)?
+        && let Some(mismatch) = review.mismatch(recording)?
     {
-        warn(path, &misfit.to_string());
+        warn(path, &mismatch.to_string());
     }
     if source.table().is_some() && mapping.column(Role::Label).is_none() {
         warn(

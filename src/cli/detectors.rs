@@ -1,10 +1,12 @@
 //! `sharpwave detectors`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use serde_json::json;
 
-use crate::detect::{About, DETECTORS, Kind, Parameter, Stage};
+use crate::detectors::{DETECTORS, DetectorInfo, Kind, Parameter, ParameterStage};
 use crate::error::Result;
 
 #[derive(clap::Args)]
@@ -15,23 +17,23 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut detectors = DETECTORS.iter().map(|detector| detector.about());
+    let mut detectors = DETECTORS.iter().map(|detector| detector.info());
     if args.json {
         super::print_json(&detectors.map(detector_json).collect::<Vec<_>>())
     } else {
-        super::print(|out| detectors.try_for_each(|about| describe(out, about)))
+        super::print(|out| detectors.try_for_each(|info| describe(out, info)))
     }
 }
 
-fn detector_json(about: &About) -> serde_json::Value {
+fn detector_json(info: &DetectorInfo) -> serde_json::Value {
     json!({
-        "id": about.id,
-        "title": about.title,
-        "summary": about.summary,
-        "labels": about.labels,
-    "trainable": crate::detect::find(about.id).is_some_and(|detector| detector.is_trainable()),
-    "threshold": about.threshold.key,
-        "parameters": about.parameters.iter().copied().map(parameter_json).collect::<Vec<_>>(),
+        "id": info.id,
+        "title": info.title,
+        "summary": info.summary,
+        "labels": info.labels,
+    "trainable": crate::detectors::find(info.id).is_some_and(|detector| detector.is_trainable()),
+    "threshold": info.threshold.key,
+        "parameters": info.parameters.iter().copied().map(parameter_json).collect::<Vec<_>>(),
     })
 }
 
@@ -51,13 +53,13 @@ fn parameter_json(parameter: &Parameter) -> serde_json::Value {
         "max": range.map(|range| range.1),
         "choices": if let Kind::Choice(options) = parameter.kind { Some(options) } else { None },
     "help": parameter.help,
-        "needs_measuring": parameter.stage == Stage::Measure,
+        "needs_measuring": parameter.stage == ParameterStage::Measure,
     })
 }
 
-fn describe(out: &mut dyn Write, about: &About) -> io::Result<()> {
-    writeln!(out, "{}\n  {}\n", about.id, about.summary)?;
-    for parameter in about.parameters {
+fn describe(out: &mut dyn Write, info: &DetectorInfo) -> io::Result<()> {
+    writeln!(out, "{}\n  {}\n", info.id, info.summary)?;
+    for parameter in info.parameters {
         writeln!(out, "  {}={}  ({})", parameter.key, parameter.default(), parameter.domain())?;
         writeln!(out, "      {}", parameter.help)?;
     }

@@ -1,6 +1,8 @@
 //! `sharpwave info`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -10,7 +12,7 @@ use crate::dsp::stats::Moments;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{
-    Annotation, ChannelType, Montage, Profile, Recording, Span, Trigger, blocks,
+    ChannelType, EmbeddedAnnotation, Montage, Profile, Recording, Span, Trigger, blocks,
 };
 
 #[derive(clap::Args)]
@@ -35,7 +37,7 @@ struct Info {
     profile: Profile,
     channels: Vec<ChannelInfo>,
     gaps: Vec<Span>,
-    annotations: Vec<Annotation>,
+    annotations: Vec<EmbeddedAnnotation>,
     triggers: Vec<Trigger>,
     warnings: Vec<String>,
 }

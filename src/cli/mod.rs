@@ -15,7 +15,9 @@ mod simulate;
 mod sweep;
 mod train;
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::LazyLock;
@@ -27,8 +29,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::lesson::Lesson;
-
-use crate::recording::{ChannelCorrections, Hints, Profile, RATE_LIMITS_HZ};
+use crate::recording::{ChannelCorrections, OpenOptions, Profile, RATE_LIMITS_HZ};
 use crate::review::file::check_name;
 
 /// Review and annotate EEG. With no subcommand, opens the window.
@@ -87,7 +88,7 @@ pub struct WindowRequest {
     pub file: Option<PathBuf>,
     pub rater: Option<String>,
     pub blind: bool,
-    pub hints: Hints,
+    pub open_options: OpenOptions,
     pub corrections: ChannelCorrections,
     pub profile: Option<Profile>,
     pub class: Option<Class>,
@@ -129,13 +130,14 @@ fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> R
         None => {
             check_not_a_typo(file.as_deref())?;
             let class = lesson.map(|name| class(&name, file.is_some())).transpose()?;
-            let (hints, corrections) = (recording.file.hints()?, recording.corrections());
+            let (open_options, corrections) =
+                (recording.file.open_options()?, recording.corrections());
             let profile = recording.profile;
             open_window(WindowRequest {
                 file,
                 rater,
                 blind,
-                hints,
+                open_options,
                 corrections,
                 profile,
                 class,

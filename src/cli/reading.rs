@@ -8,8 +8,8 @@ use super::{parse_rate, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
-    ChannelCorrections, ChannelType, Hints, Montage, OTHER_UNITS, Orientation, Profile, Recording,
-    is_known_unit, microvolts_per,
+    ChannelCorrections, ChannelType, Montage, OTHER_UNITS, OpenOptions, Orientation, Profile,
+    Recording, is_known_unit, microvolts_per,
 };
 
 #[derive(clap::Args, Debug)]
@@ -68,13 +68,13 @@ fn parse_type(text: &str) -> Result<(Arc<str>, ChannelType), String> {
 }
 
 impl FileArgs {
-    pub fn hints(&self) -> Result<Hints> {
+    pub fn open_options(&self) -> Result<OpenOptions> {
         let mut bare = self.unit.iter().filter(|given| given.channel.is_none());
         let unit = bare.next().map(|given| given.unit.clone());
         if bare.next().is_some() {
             return Err(Error::Usage("give only one --unit without a channel's name".into()));
         }
-        Ok(Hints {
+        Ok(OpenOptions {
             rate_hz: self.rate,
             unit,
             variable: self.variable.clone(),
@@ -101,7 +101,8 @@ impl FileArgs {
         corrections: &ChannelCorrections,
         montage: &Montage,
     ) -> Result<Arc<Recording>> {
-        let recording = Arc::new(Recording::open(path, &self.hints()?, &Progress::default())?);
+        let recording =
+            Arc::new(Recording::open(path, &self.open_options()?, &Progress::default())?);
         Ok(recording.corrected(&corrections.respelled(&recording, montage)?).into())
     }
 }

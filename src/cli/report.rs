@@ -3,11 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::inputs;
-use super::plan::{self, Plan};
+use super::plan::{
+    Plan, {self},
+};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Recording, is_text_recording};
-use crate::report::{self, Options, Subject};
+use crate::report::{
+    Options, Subject, {self},
+};
 use crate::review::CONSENSUS;
 use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::review::store::reviews_of;
@@ -86,8 +90,8 @@ fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
     }
     let recording = args.plan.open(path)?;
     let file = review(&recording, args.rater.as_deref())?;
-    if let Some(misfit) = file.as_ref().map_or(Ok(None), |file| file.misfit(&recording))? {
-        super::warn(path, &misfit.to_string());
+    if let Some(mismatch) = file.as_ref().map_or(Ok(None), |file| file.mismatch(&recording))? {
+        super::warn(path, &mismatch.to_string());
     }
     let has_review = file.is_some();
     let mut subject = Subject::new(&recording.path, Some(recording.clone()), file);

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::recording::Recording;
-use crate::review::Name;
-use crate::review::labels::Labels;
-use crate::score::{Rule, Score, Terms, compare};
+use crate::review::annotations::AnnotationSet;
+use crate::score::{MatchOptions, Rule, Score, compare};
+use crate::text::Name;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,16 +44,16 @@ impl ReferenceArgs {
     /// Warns of whatever would make the score a surprise. `channels` are those of the detections.
     pub fn read(
         &self,
-        usual: Terms,
+        usual: MatchOptions,
         channels: &[Name],
         recording: Option<&Recording>,
-    ) -> Result<(Labels, Terms)> {
+    ) -> Result<(AnnotationSet, MatchOptions)> {
         let rule = self.rule.unwrap_or(usual.rule);
-        let mut reference = Labels::read(&self.reference, recording)?;
+        let mut reference = AnnotationSet::read(&self.reference, recording)?;
         reference.resolve_channels(channels);
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
         let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
-        reference.cautions().for_each(|caution| warn(&caution));
+        reference.warnings().for_each(|warning| warn(&warning));
         if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
             warn("no span is marked as reviewed, so nothing counts");
         }
@@ -74,16 +74,21 @@ impl ReferenceArgs {
                 "none of its events is on a channel of the detections; --any-channel ignores channels",
             );
         }
-        Ok((reference, Terms { rule, labels, any_channel: self.any_channel, ..Terms::default() }))
+        Ok((
+            reference,
+            MatchOptions { rule, labels, any_channel: self.any_channel, ..MatchOptions::default() },
+        ))
     }
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut found = Labels::read(&args.detections, None)?;
-    let (reference, terms) = args.reference.read(Terms::default(), &found.channel_names(), None)?;
+    let mut found = AnnotationSet::read(&args.detections, None)?;
+    let (reference, terms) =
+        args.reference.read(MatchOptions::default(), &found.channel_names(), None)?;
     found.resolve_channels(&reference.channel_names());
     let score =
-        compare(&reference, &found.items, &Terms { duration_s: args.duration, ..terms }).score();
+        compare(&reference, &found.items, &MatchOptions { duration_s: args.duration, ..terms })
+            .score();
     if args.json {
         return super::print_json(&score);
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::edf;
-use crate::review::labels::table_beside;
+use crate::review::annotations::table_beside;
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::simulate::sheep::FetalSheep;
 use crate::simulate::{DEFAULT_RATIO_DB, DEFAULT_SECONDS, DEFAULT_SEED, Simulation, live};

@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use super::plan;
 use super::score::ReferenceArgs;
-use crate::detect::{About, Parameter};
+use crate::detectors::{DetectorInfo, Parameter};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::Value;
-use crate::score::Terms;
-use crate::score::sweep::{self, Sweep};
+use crate::score::MatchOptions;
+use crate::score::sweep::{
+    Sweep, {self},
+};
 
 const MOST_VALUES: f64 = 10_000.0;
 
@@ -31,22 +33,22 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let plan = args.plan.plan()?;
     let (detector, settings) = plan.only("sweep")?;
-    let about = detector.about();
-    let parameter = about.parameter(&args.parameter).ok_or_else(|| {
-        let keys: Vec<_> = about.parameters.iter().map(|parameter| parameter.key).collect();
+    let info = detector.info();
+    let parameter = info.parameter(&args.parameter).ok_or_else(|| {
+        let keys: Vec<_> = info.parameters.iter().map(|parameter| parameter.key).collect();
         Error::Usage(format!(
             "{} has no parameter \"{}\"; it has {}",
-            about.id,
+            info.id,
             args.parameter,
             keys.join(", ")
         ))
     })?;
-    let values = values(about, parameter, args.values.as_deref()).map_err(Error::Usage)?;
+    let values = values(info, parameter, args.values.as_deref()).map_err(Error::Usage)?;
 
     let signals = plan.jobs(&args.file)?.swap_remove(0).signals;
     let channels: Vec<_> = signals.iter().map(|signal| signal.name.clone()).collect();
     let (reference, terms) = args.reference.read(
-        Terms::usual(detector, settings),
+        MatchOptions::usual(detector, settings),
         &channels,
         Some(signals[0].recording()),
     )?;
@@ -67,8 +69,12 @@ pub fn run(args: &Args) -> Result<()> {
     super::print(|out| sweep::write(out, &points))
 }
 
-fn values(about: &About, parameter: &Parameter, text: Option<&str>) -> Result<Vec<Value>, String> {
-    let Some(text) = text else { return Ok(sweep::usual_values(about, parameter)) };
+fn values(
+    info: &DetectorInfo,
+    parameter: &Parameter,
+    text: Option<&str>,
+) -> Result<Vec<Value>, String> {
+    let Some(text) = text else { return Ok(sweep::usual_values(info, parameter)) };
     if !text.contains(':') {
         return text.split(',').map(|value| parameter.parse(value)).collect();
     }

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::plan::{self, Plan};
-use crate::detect::train::Example;
-use crate::detect::{DETECTORS, model};
+use super::plan::{
+    Plan, {self},
+};
+use crate::detectors::train::Example;
+use crate::detectors::{DETECTORS, model};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::review::annotations::AnnotationSet;
 use crate::review::file::check_name;
-use crate::review::labels::Labels;
 use crate::review::store::review_of;
 
 #[derive(clap::Args)]
@@ -33,10 +35,10 @@ pub fn run(args: &Args) -> Result<()> {
     let (detector, settings) = plan.only("train")?;
     if !detector.is_trainable() {
         let ids: Vec<_> =
-            DETECTORS.iter().filter(|d| d.is_trainable()).map(|d| d.about().id).collect();
+            DETECTORS.iter().filter(|d| d.is_trainable()).map(|d| d.info().id).collect();
         return Err(Error::Usage(format!(
             "{} is not trained; these are: {}",
-            detector.about().id,
+            detector.info().id,
             ids.join(", ")
         )));
     }
@@ -51,10 +53,10 @@ fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
     let signals = plan.jobs(path)?.swap_remove(0).signals;
     let recording = signals[0].recording();
     let labels = match &args.rater {
-        Some(rater) => Labels::read(&review_of(recording, rater), Some(recording))?,
-        None => Labels::find(recording, &args.label, &Progress::default())?,
+        Some(rater) => AnnotationSet::read(&review_of(recording, rater), Some(recording))?,
+        None => AnnotationSet::find(recording, &args.label, &Progress::default())?,
     };
-    labels.cautions().for_each(|caution| super::warn(path, &caution));
+    labels.warnings().for_each(|warning| super::warn(path, &warning));
     if !labels.has(&args.label) {
         let names = labels.names().join(", ");
         let known = if names.is_empty() { names } else { format!("; its labels are {names}") };

@@ -12,12 +12,12 @@ const NOTCH_Q: f64 = 30.0;
 const BLOCK: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Section {
+pub struct Biquad {
     b: [f64; 3],
     a: [f64; 2],
 }
 
-impl Section {
+impl Biquad {
     /// A Butterworth high-pass that is 3 dB down at `cutoff_hz` after both passes.
     pub fn high_pass(cutoff_hz: f64, rate_hz: f64) -> Option<Self> {
         let k = prewarp(cutoff_hz, rate_hz)? * two_pass_correction();
@@ -68,7 +68,7 @@ impl Section {
 
 /// A section over some samples, forwards. It starts as if the first had always been there, so that an
 /// offset causes no transient.
-struct Pass<'a>(Section, &'a mut [f64]);
+struct Pass<'a>(Biquad, &'a mut [f64]);
 
 impl WithSimd for Pass<'_> {
     type Output = ();
@@ -76,7 +76,7 @@ impl WithSimd for Pass<'_> {
     /// Each output would wait for the one before, so a block of them is worked out at once.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(section @ Section { b, a }, samples) = self;
+        let Self(section @ Biquad { b, a }, samples) = self;
         let Some(&first) = samples.first() else { return };
         let resting = first * b.iter().sum::<f64>() / (1.0 + a[0] + a[1]);
         let responses = section.responses();
@@ -117,16 +117,16 @@ fn two_pass_correction() -> f64 {
 
 /// A cascade of sections with no phase shift, so that an apex stays where it is.
 #[derive(Debug, Clone, Default)]
-pub struct ZeroPhase(Vec<Section>);
+pub struct ZeroPhase(Vec<Biquad>);
 
 impl ZeroPhase {
-    pub fn new(sections: impl IntoIterator<Item = Option<Section>>) -> Self {
+    pub fn new(sections: impl IntoIterator<Item = Option<Biquad>>) -> Self {
         Self(sections.into_iter().flatten().collect())
     }
 
     /// The samples to supply on each side of a stretch for it to come out as in one long pass.
     pub fn margin(&self) -> usize {
-        self.0.iter().map(Section::settling).max().unwrap_or(0)
+        self.0.iter().map(Biquad::settling).max().unwrap_or(0)
     }
 
     pub fn apply(&self, samples: &mut [f64]) {

@@ -8,9 +8,8 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::{dot, vectorised};
-
 use super::stft::hann;
+use super::{dot, vectorised};
 
 const HOP_S: f64 = 0.25;
 /// The blocks to each side that the median takes in. A transient reaches two blocks at most.

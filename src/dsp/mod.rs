@@ -1,14 +1,14 @@
 //! Pure numerics on slices. Nothing here knows of files, channels or the window.
 
 pub mod bank;
-pub mod cluster;
+
 pub mod envelope;
 pub mod filter;
 pub mod fusion;
 pub mod fuzzy;
-pub mod learn;
+
 pub mod mains;
-pub mod process;
+
 pub mod resample;
 pub mod spd;
 pub mod stats;

@@ -7,11 +7,13 @@ use rustfft::num_complex::Complex64;
 
 use super::Series;
 use super::bank::{band_pass, band_stop, correlate, moving_mean};
-use super::filter::{Section, ZeroPhase};
+use super::filter::{Biquad, ZeroPhase};
 use super::resample::Resampler;
 use super::stats::{Moments, robust_level_and_spread};
 use super::stft::{Stft, hamming};
-use super::wave::{self, Search};
+use super::wave::{
+    Search, {self},
+};
 use super::wavelet::Wavelet;
 use crate::testing::{
     assert_all_close, assert_close, reference, reference_signal, sampled, triangle,
@@ -115,7 +117,7 @@ fn peak_gain_puts_a_scalogram_in_the_unit_of_the_signal() {
 fn filters_are_3_db_down_at_the_cutoff_and_shift_no_phase() {
     let sine = sampled(256.0, 20.0, |t| (TAU * 15.0 * t).sin());
     let expected: Vec<f64> = sine.iter().map(|x| x * FRAC_1_SQRT_2).collect();
-    for section in [Section::high_pass(15.0, 256.0), Section::low_pass(15.0, 256.0)] {
+    for section in [Biquad::high_pass(15.0, 256.0), Biquad::low_pass(15.0, 256.0)] {
         let mut out = sine.clone();
         ZeroPhase::new([section]).apply(&mut out);
         assert_all_close(&out[1000..4000], &expected[1000..4000], 1e-9);
@@ -125,7 +127,7 @@ fn filters_are_3_db_down_at_the_cutoff_and_shift_no_phase() {
 #[test]
 fn the_notch_agrees_with_scipy() {
     let mut out = sampled(1024.0, 4.0, reference_signal);
-    ZeroPhase::new([Section::notch(97.0, 1024.0)]).apply(&mut out);
+    ZeroPhase::new([Biquad::notch(97.0, 1024.0)]).apply(&mut out);
     assert_all_close(&picks(&out), &figures("notched"), 1e-6);
 }
 
@@ -154,8 +156,8 @@ fn a_moving_mean_takes_parts_of_its_outer_samples() {
 
 #[test]
 fn a_filter_above_the_nyquist_frequency_is_left_out() {
-    assert!(Section::low_pass(70.0, 128.0).is_none());
-    assert!(Section::notch(50.0, 100.0).is_none());
+    assert!(Biquad::low_pass(70.0, 128.0).is_none());
+    assert!(Biquad::notch(50.0, 100.0).is_none());
 }
 
 fn waves_in(signal: impl Fn(f64) -> f64) -> Vec<wave::Wave> {

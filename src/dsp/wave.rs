@@ -154,7 +154,7 @@ pub fn near(trace: &Series<f64>, index: usize, sign: f64, scale_s: f64) -> Optio
 }
 
 /// The more prominent of the waves that [`near`] finds in the two polarities.
-pub fn near_either_way(trace: &Series<f64>, index: usize, scale_s: f64) -> Option<Wave> {
+pub fn near_either_direction(trace: &Series<f64>, index: usize, scale_s: f64) -> Option<Wave> {
     let waves = [1.0, -1.0].into_iter().filter_map(|sign| near(trace, index, sign, scale_s));
     waves.max_by(|a, b| a.prominence.total_cmp(&b.prominence))
 }

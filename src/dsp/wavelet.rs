@@ -6,7 +6,6 @@
 use std::f64::consts::{PI, TAU};
 
 use rustfft::num_complex::Complex64;
-
 use serde::{Deserialize, Serialize};
 
 use super::bank::Bank;

@@ -2,9 +2,9 @@
 //!
 //! A [`Lesson`] is a text file with [`Control`]s. Their values are written into it where it says
 //! `$name`, which gives a [`Scene`]: a signal, and how to look at it. Playing a scene gives a
-//! [`Stage`] with the recording and any [`exhibit`]s. [`practice`] deals pages and judges marks.
+//! [`PreparedScene`] with the recording and any [`exhibit`]s. [`practice`] deals pages and judges marks.
 
-pub mod exhibit;
+pub mod figure;
 pub mod practice;
 mod scene;
 
@@ -13,14 +13,12 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
+pub use scene::{PreparedScene, Scene, ScenePanel};
 use serde::Deserialize;
 
-pub use scene::{Scene, SceneSheet, Stage};
-
 use crate::error::{Error, Result};
-use crate::files;
-use crate::stored;
 use crate::text::decode;
+use crate::{files, stored};
 
 const VERSION: u32 = 1;
 const KIND: &str = "lesson";

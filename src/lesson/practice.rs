@@ -6,19 +6,20 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::analysis::display::evidence::evidence;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Filters, Profile, Recording, Signal, Span, Spans, find_signal, names_of};
+use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
 use crate::review::file::ReviewFile;
-use crate::review::labels::{Item, Labels, table_beside};
 use crate::review::store::reviews_of;
-use crate::review::view::View;
-use crate::review::{CONSENSUS, Name, Setup, label_rank};
+use crate::review::{CONSENSUS, Setup, label_rank};
 use crate::score::Score;
 use crate::score::agreement::cases;
 use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
+use crate::text::Name;
 use crate::text::format::{duration, number};
-use crate::worker::evidence::evidence;
+use crate::view::View;
 
 const PAGE_S: u32 = 8;
 /// The page for labels that mostly last longer than a second.
@@ -87,9 +88,9 @@ impl Difficulty {
         }
     }
 
-    pub fn deal(self, seed: u64) -> Result<Page> {
+    pub fn deal(self, seed: u64) -> Result<PracticePage> {
         let composed = self.composition(seed).compose("practice.edf", &Progress::default())?;
-        Ok(Page {
+        Ok(PracticePage {
             view: plain(
                 View { filters: Filters::default(), ..View::default() },
                 Span::between(0.0, PAGE_S.into()),
@@ -126,7 +127,7 @@ pub struct Exercise {
     pub recording: Arc<Recording>,
     view: View,
     setup: Setup,
-    labels: Labels,
+    labels: AnnotationSet,
     /// Those that hold a label and are wholly reviewed.
     pages: Vec<Span>,
 }
@@ -139,8 +140,8 @@ impl Exercise {
         reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
         let mut reviewed = None;
         for (_, path) in reviews {
-            let labels = Labels::read(&path, Some(&recording))?;
-            if !labels.items.is_empty() && labels.misfit.is_none() {
+            let labels = AnnotationSet::read(&path, Some(&recording))?;
+            if !labels.items.is_empty() && labels.mismatch.is_none() {
                 let file = ReviewFile::read(&path)?;
                 reviewed = Some((labels, file.view(&path), file.setup));
                 break;
@@ -149,9 +150,11 @@ impl Exercise {
         let (mut labels, view, setup) = match (reviewed, table_beside(&recording.path)) {
             (Some(reviewed), _) => reviewed,
             (None, table) if table.exists() => {
-                (Labels::read(&table, Some(&recording))?, None, Setup::default())
+                (AnnotationSet::read(&table, Some(&recording))?, None, Setup::default())
             }
-            (None, _) => (Labels::embedded(&recording.notes(progress)?), None, Setup::default()),
+            (None, _) => {
+                (AnnotationSet::embedded(&recording.notes(progress)?), None, Setup::default())
+            }
         };
         let recording = Arc::new(recording.corrected(&setup.corrections));
         let signals = setup.montage.derive(&recording)?.signals;
@@ -171,7 +174,7 @@ impl Exercise {
         let episodes = labels.items.iter().filter(|item| item.extent.duration_s > 1.0).count();
         let page_s = if 2 * episodes > labels.items.len() { EPISODE_PAGE_S } else { 10.0 }
             .min(recording.duration_s());
-        let page_of = |item: &Item| {
+        let page_of = |item: &Annotation| {
             let time_s = item.extent.peak_s.unwrap_or(item.extent.onset_s);
             Span {
                 onset_s: ((time_s / page_s).floor() * page_s)
@@ -203,16 +206,16 @@ impl Exercise {
     }
 
     /// Goes round to the first after the last.
-    pub fn deal(&self, number: usize) -> Page {
+    pub fn deal(&self, number: usize) -> PracticePage {
         let page = self.pages[number % self.pages.len()];
-        let is_on_page = |item: &&Item| {
+        let is_on_page = |item: &&Annotation| {
             item.extent
                 .peak_s
                 .map_or(item.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
         };
         let mut labels = self.labels.names();
         labels.sort_by_key(|name| label_rank(name));
-        Page {
+        PracticePage {
             recording: self.recording.clone(),
             view: plain(self.view.clone(), page),
             setup: self.setup.clone(),
@@ -223,13 +226,13 @@ impl Exercise {
     }
 }
 
-pub struct Page {
+pub struct PracticePage {
     pub recording: Arc<Recording>,
     pub view: View,
     pub setup: Setup,
     /// What the student is to look for.
     pub labels: Vec<Name>,
-    pub events: Vec<Item>,
+    pub events: Vec<Annotation>,
     /// Everything that was put into a simulated page, event or not.
     pub(super) simulated: Vec<Truth>,
 }
@@ -247,7 +250,7 @@ pub enum Finding {
 pub struct Judged {
     pub finding: Finding,
     /// The true event, or else the false mark.
-    pub item: Item,
+    pub item: Annotation,
     pub reason: String,
 }
 
@@ -268,9 +271,9 @@ pub fn definition(label: &str) -> &'static str {
     }
 }
 
-impl Page {
+impl PracticePage {
     /// In order of time. A mark that is not on the page is passed over.
-    pub fn judge(&self, marks: &[Item], signals: &[Signal]) -> Result<Vec<Judged>> {
+    pub fn judge(&self, marks: &[Annotation], signals: &[Signal]) -> Result<Vec<Judged>> {
         let marks = marks
             .iter()
             .filter(|mark| mark.extent.span().overlaps(self.view.page))
@@ -307,7 +310,7 @@ impl Page {
     }
 
     /// As it was simulated, or else as it measures.
-    fn size(&self, item: &Item, signals: &[Signal]) -> Result<String> {
+    fn size(&self, item: &Annotation, signals: &[Signal]) -> Result<String> {
         let known = self.simulated.iter().find(|truth| truth.item == *item);
         let row = item.channel.as_ref().map_or(Some(0), |own| find_signal(signals, own.first()));
         let size = match (
@@ -326,9 +329,10 @@ impl Page {
     }
 
     /// What lies under a false mark.
-    fn instead(&self, mark: &Item, signals: &[Signal]) -> Result<String> {
-        let near =
-            |item: &Item| item.extent.span().overlaps(Span::around(mark.extent.anchor_s(), 0.1));
+    fn instead(&self, mark: &Annotation, signals: &[Signal]) -> Result<String> {
+        let near = |item: &Annotation| {
+            item.extent.span().overlaps(Span::around(mark.extent.anchor_s(), 0.1))
+        };
         let under = self.simulated.iter().find(|truth| near(&truth.item));
         Ok(match under {
             Some(truth) if truth.is_event => {

@@ -4,16 +4,18 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::exhibit::{Chart, Exhibit};
-use crate::detect::train::Example;
-use crate::detect::{self, Settings, preset};
+use super::figure::{Chart, LessonFigure};
+use crate::detectors;
+use crate::detectors::train::Example;
+use crate::detectors::{Settings, preset};
 use crate::error::Result;
+use crate::ml::Model;
 use crate::progress::Progress;
 use crate::recording::{Filters, Montage, Span};
-use crate::review::labels::Labels;
-use crate::review::view::{PaneLayout, Picture, View};
-use crate::review::{Model, Overrides, Setup, Tuning};
+use crate::review::annotations::AnnotationSet;
+use crate::review::{Overrides, Setup, Tuning};
 use crate::simulate::composed::{Composed, Composition};
+use crate::view::{PaneLayout, TimeFrequencyView, View};
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -24,7 +26,7 @@ pub struct Scene {
     /// How far the trace's pane reaches to each side of zero.
     pub reach_uv: f64,
     #[serde(default)]
-    pub pictures: Vec<Picture>,
+    pub pictures: Vec<TimeFrequencyView>,
     /// Those that run, with their parameters.
     #[serde(default)]
     pub detectors: Overrides,
@@ -42,25 +44,25 @@ pub struct Scene {
     #[serde(default)]
     pub charts: Vec<Chart>,
     #[serde(default)]
-    pub sheet: Option<SceneSheet>,
+    pub sheet: Option<ScenePanel>,
 }
 
 /// The window's own sheets that a lesson may open.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-pub enum SceneSheet {
+pub enum ScenePanel {
     Rules,
     Training,
     Counts,
 }
 
-pub struct Stage {
+pub struct PreparedScene {
     pub scene: Scene,
     pub composed: Arc<Composed>,
     /// With a model for each detector that needs one, trained on what was simulated.
     pub tuning: Tuning,
     /// The detector that was trained, and its errors on held-out data.
     pub report: Option<(&'static str, String)>,
-    pub exhibits: Vec<Exhibit>,
+    pub exhibits: Vec<LessonFigure>,
 }
 
 impl Scene {
@@ -114,7 +116,12 @@ impl Scene {
     }
 
     /// A signal that is the same as the one `before` is not simulated, or learned from, again.
-    pub fn play(self, name: &str, before: Option<&Stage>, progress: &Progress) -> Result<Stage> {
+    pub fn play(
+        self,
+        name: &str,
+        before: Option<&PreparedScene>,
+        progress: &Progress,
+    ) -> Result<PreparedScene> {
         let before = before.filter(|before| before.scene.signal == self.signal);
         let composed = match before {
             Some(before) => before.composed.clone(),
@@ -122,8 +129,8 @@ impl Scene {
         };
         let mut tuning = Tuning { overrides: self.detectors.clone(), ..Tuning::default() };
         let mut report = before.and_then(|before| before.report.clone());
-        for detector in self.detectors.keys().filter_map(|id| detect::find(id)) {
-            let (id, settings) = (detector.about().id, Settings::new(detector, &tuning));
+        for detector in self.detectors.keys().filter_map(|id| detectors::find(id)) {
+            let (id, settings) = (detector.info().id, Settings::new(detector, &tuning));
             let model =
                 match (settings.model(), before.and_then(|before| before.tuning.models.get(id))) {
                     (Some(built_in), _) => {
@@ -133,7 +140,10 @@ impl Scene {
                     (None, None) if detector.is_trainable() => {
                         let example = Example {
                             signals: Montage::AsRecorded.derive(&composed.recording)?.signals,
-                            labels: Labels { items: composed.events(), ..Labels::default() },
+                            labels: AnnotationSet {
+                                items: composed.events(),
+                                ..AnnotationSet::default()
+                            },
                         };
                         let trained = detector.train(
                             &[example],
@@ -148,7 +158,8 @@ impl Scene {
                 };
             tuning.models.extend(model.map(|model| (id.into(), model)));
         }
-        let mut stage = Stage { scene: self, composed, tuning, report, exhibits: Vec::new() };
+        let mut stage =
+            PreparedScene { scene: self, composed, tuning, report, exhibits: Vec::new() };
         for chart in stage.scene.charts.clone() {
             let exhibits = chart.exhibits(&stage, progress)?;
             stage.exhibits.extend(exhibits);

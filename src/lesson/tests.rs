@@ -1,22 +1,23 @@
 //! What each lesson's text claims, checked on its signal; and practice.
 
-use super::exhibit::{Exhibit, findings};
+use super::figure::{LessonFigure, findings};
 use super::practice::{Difficulty, Finding, score};
 use super::*;
-use crate::detect::{self, Detection, measure};
+use crate::analysis::display::grid::Grid;
+use crate::analysis::display::time_frequency::{Image, Request, picture};
+use crate::detectors;
+use crate::detectors::{Detection, measure};
+use crate::ml::Model;
 use crate::progress::Progress;
 use crate::recording::{Extent, Filters, Span};
-use crate::review::Model;
-use crate::review::labels::Item;
+use crate::review::annotations::Annotation;
 use crate::score::Score;
 use crate::testing::assert_close;
-use crate::worker::grid::Grid;
-use crate::worker::picture::{Image, Request, picture};
 
 const STORED: &str = include_str!("../../tests/stored/v1.lesson.ron");
 
 /// With some controls set, each within its range.
-fn play(name: &str, set: &[(&str, f64)]) -> Stage {
+fn play(name: &str, set: &[(&str, f64)]) -> PreparedScene {
     let lesson = Lesson::find(name.as_ref()).unwrap();
     let mut values = lesson.start();
     for &(name, value) in set {
@@ -27,21 +28,21 @@ fn play(name: &str, set: &[(&str, f64)]) -> Stage {
     lesson.scene(&values).unwrap().play(name, None, &Progress::default()).unwrap()
 }
 
-impl Stage {
+impl PreparedScene {
     fn found(&self, id: &str) -> Vec<Detection> {
-        let detector = detect::find(id).unwrap();
+        let detector = detectors::find(id).unwrap();
         let found = findings(detector, &self.signal().unwrap(), &self.settings(detector)).unwrap();
         found.into_iter().flat_map(|findings| findings.detections).collect()
     }
 
     fn scored(&self, id: &str) -> Score {
-        let (detector, signal) = (detect::find(id).unwrap(), self.signal().unwrap());
+        let (detector, signal) = (detectors::find(id).unwrap(), self.signal().unwrap());
         let settings = self.settings(detector);
         self.score(detector, &settings, &findings(detector, &signal, &settings).unwrap())
     }
 
-    fn measured(&self, id: &str) -> detect::Measurement {
-        let detector = detect::find(id).unwrap();
+    fn measured(&self, id: &str) -> detectors::Measurement {
+        let detector = detectors::find(id).unwrap();
         measure(detector, &self.signal().unwrap(), &self.settings(detector), &Progress::default())
             .unwrap()
     }
@@ -59,14 +60,16 @@ impl Stage {
     }
 
     fn table(&self) -> (&str, &[Vec<String>]) {
-        let Some(Exhibit::Table { title, rows, .. }) = self.exhibits.last() else {
+        let Some(LessonFigure::Table { title, rows, .. }) = self.exhibits.last() else {
             panic!("no table")
         };
         (title, rows)
     }
 
     fn curve(&self, exhibit: usize, curve: usize) -> &[(f64, f64)] {
-        let Exhibit::Curves { curves, .. } = &self.exhibits[exhibit] else { panic!("no curves") };
+        let LessonFigure::Curves { curves, .. } = &self.exhibits[exhibit] else {
+            panic!("no curves")
+        };
         &curves[curve].1
     }
 
@@ -205,8 +208,8 @@ fn two_spikes_go_from_separate_to_split_to_non_resolvable() {
         let stage = play("stft", &[("apart", apart_ms), ("cue", cue)]);
         assert!(stage.table().0.starts_with(title), "{apart_ms}: {:?}", stage.table());
     }
-    let (stage, detector) = (play("stft", &[]), detect::find("stft-spike").unwrap());
-    let setting = |key| stage.settings(detector).number(detector.about().parameter(key).unwrap());
+    let (stage, detector) = (play("stft", &[]), detectors::find("stft-spike").unwrap());
+    let setting = |key| stage.settings(detector).number(detector.info().parameter(key).unwrap());
     assert_close(setting("window"), 0.28, 0.005);
     assert_close(1.0 / setting("spike_duration"), 14.3, 0.05);
 }
@@ -220,7 +223,7 @@ fn a_threshold_trades_sensitivity_for_selectivity() {
         };
         assert!(ends(0)[0] > ends(0)[1] + 50.0 && ends(1)[0] + 30.0 < ends(1)[1], "{exhibit}");
     }
-    let best = |stage: &Stage| {
+    let best = |stage: &PreparedScene| {
         let both = stage.curve(1, 0).iter().zip(stage.curve(1, 1));
         highest(both.map(|(a, b)| (a.0, 2.0 * a.1 * b.1 / (a.1 + b.1))))
     };
@@ -234,7 +237,8 @@ fn uncertainty_makes_a_range_of_the_score_and_another_rule_takes_another_wave() 
         let stage = play("fuzzy", set);
         let Model::Fuzzy { system, .. } = &*stage.tuning.models["sharp-fuzzy"] else { panic!() };
         let measurement = stage.measured("sharp-fuzzy");
-        let inputs = detect::sharp_fuzzy::inputs(&measurement.during(Span::around(3.0, 0.06))[0]);
+        let inputs =
+            detectors::sharp_fuzzy::inputs(&measurement.during(Span::around(3.0, 0.06))[0]);
         let firing = system
             .firing(&inputs)
             .into_iter()
@@ -291,10 +295,11 @@ fn each_seizure_pattern_gets_its_class_and_a_steep_fall_escapes_the_stationary_m
     assert!(steady(("burst", 150.0), 99.75, 1.0) > 2.0 * steady(("burst", 150.0), 115.0, 1.0));
 
     let [falling, steady, steep] = [0.0, 1.0, 5.0].map(|law| play("seizures", &[("law", law)]));
-    let margin =
-        |stage: &Stage| stage.measured("seizure-spectral").during(Span::around(98.0, 2.5))[0].score;
+    let margin = |stage: &PreparedScene| {
+        stage.measured("seizure-spectral").during(Span::around(98.0, 2.5))[0].score
+    };
     assert!(margin(&steady) > margin(&falling) && margin(&steep) < 1.0);
-    let onset_s = |stage: &Stage| stage.found("seizure-spectral")[0].extent.onset_s;
+    let onset_s = |stage: &PreparedScene| stage.found("seizure-spectral")[0].extent.onset_s;
     assert!(
         onset_s(&steady) < 91.0
             && onset_s(&steep) > 100.0
@@ -308,11 +313,13 @@ fn each_seizure_pattern_gets_its_class_and_a_steep_fall_escapes_the_stationary_m
 
 #[test]
 fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
-    use detect::seizure::{Window, trained::frechet::distances};
+    use detectors::seizure::Window;
+    use detectors::seizure::trained::frechet::distances;
     // The share of epochs that are nearer to their own mean, those on which the votes differ, and the fused miss rate.
     let outcome = |uv| {
         let stage = play("distances", &[("uv", uv)]);
-        let (measurement, detector) = (stage.measured("seizure-frechet"), detect::seizure::FRECHET);
+        let (measurement, detector) =
+            (stage.measured("seizure-frechet"), detectors::seizure::FRECHET);
         let events = stage.composed.events();
         let inside: Vec<_> = events
             .iter()
@@ -326,7 +333,9 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
         let nearer =
             inside.iter().filter(|epoch| is_nearer(epoch)).count() as f64 / inside.len() as f64;
         let votes = |epoch| {
-            (0..3).filter(|&lane| detector.says_yes(epoch, lane, &stage.settings(detector))).count()
+            (0..3)
+                .filter(|&lane| detector.is_positive(epoch, lane, &stage.settings(detector)))
+                .count()
         };
         let split = inside.iter().filter(|epoch| votes(epoch) % 3 != 0).count();
         let report = stage.report.as_ref().unwrap().1.lines().nth(1).unwrap();
@@ -346,7 +355,7 @@ fn the_counts_follow_the_simulated_course_unless_the_threshold_is_low() {
         times_s.for_each(|time_s| counts[(time_s / 1800.0) as usize] += 1.0);
         counts
     };
-    let found = |stage: &Stage| {
+    let found = |stage: &PreparedScene| {
         half_hours(&mut stage.found("stft-spike").iter().map(|found| found.extent.anchor_s()))
     };
     let stage = play("latent-phase", &[]);
@@ -412,7 +421,7 @@ fn dealt_pages_can_be_marked_perfectly_and_a_harder_one_has_smaller_waves() {
             );
             let judged = page.judge(&page.events, &[]).unwrap();
             assert_eq!(score(judged.iter().map(|judged| &judged.finding)).f1, Some(100.0));
-            let apex = |event: &Item| (event.extent.anchor_s() * 1024.0).round() as u64;
+            let apex = |event: &Annotation| (event.extent.anchor_s() * 1024.0).round() as u64;
             sizes_uv.extend(page.events.iter().map(|event| {
                 page.recording.read(0, apex(event)..apex(event) + 1).unwrap()[0].abs()
             }));
@@ -425,13 +434,13 @@ fn dealt_pages_can_be_marked_perfectly_and_a_harder_one_has_smaller_waves() {
 #[test]
 fn each_kind_of_error_is_given_its_reason() {
     let page = Difficulty::Hard.deal(1).unwrap();
-    let mark = |time_s: f64| Item {
+    let mark = |time_s: f64| Annotation {
         extent: Extent::centred(time_s, 0.04),
         label: "complex".into(),
         channel: None,
     };
     let distractors = page.simulated.iter().filter(|truth| !truth.is_event);
-    let mut marks: Vec<Item> =
+    let mut marks: Vec<Annotation> =
         distractors.map(|truth| mark(truth.item.extent.anchor_s())).collect();
     marks.extend([mark(0.05), mark(page.events[0].extent.anchor_s()), page.events[1].clone()]);
     let judged = page.judge(&marks, &[]).unwrap();

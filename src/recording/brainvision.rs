@@ -6,14 +6,15 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 
-use super::Annotation;
-use super::Hints;
-use super::draft::{Column, Draft, Stretches, check_channels};
+use super::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use super::matrix::{Bytes, Encoding, Matrix, Number, Scratch, Shape};
+use super::{EmbeddedAnnotation, OpenOptions};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::text::{self, Lines, number, quoted, words};
+use crate::text::{
+    Lines, number, quoted, words, {self},
+};
 
 /// A segment that is dated later than it lies by less than this follows without a gap.
 const CLOCK_NOISE_S: f64 = 0.002;
@@ -208,7 +209,11 @@ impl Header<'_> {
     }
 }
 
-pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Draft> {
+pub fn read(
+    path: &Path,
+    open_options: &OpenOptions,
+    progress: &Progress,
+) -> Result<RecordingBuilder> {
     let is_read = |section: &str| {
         ["common", "binary", "ascii", "channel"]
             .iter()
@@ -223,12 +228,14 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Draft> {
     let channels = channels.ok_or_else(|| header.refuse("NumberOfChannels"))?;
     check_channels(path, channels)?;
     let interval_us = number(header.get("SamplingInterval")).filter(|&us| us > 0.0);
-    let rate_hz = interval_us.map_or(hints.rate_for_now_hz(), |us| super::tidy_rate_hz(1e6 / us));
+    let rate_hz =
+        interval_us.map_or(open_options.rate_for_now_hz(), |us| super::tidy_rate_hz(1e6 / us));
 
-    let mut draft = Draft { format: "BrainVision", ..Draft::default() };
-    draft.unstated.rate = interval_us.is_none().then(|| "has no usable SamplingInterval".into());
+    let mut builder = RecordingBuilder { format: "BrainVision", ..RecordingBuilder::default() };
+    builder.missing_metadata.rate =
+        interval_us.is_none().then(|| "has no usable SamplingInterval".into());
     let data =
-        header.companion("DataFile", &["eeg", "dat"], &mut draft.warnings).ok_or_else(|| {
+        header.companion("DataFile", &["eeg", "dat"], &mut builder.warnings).ok_or_else(|| {
             Error::file(
                 path,
                 format!(
@@ -239,27 +246,31 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Draft> {
         })?;
     let matrix = match header.is("DataFormat", "ASCII") {
         true => header.ascii(&data, channels, progress)?,
-        false => header.binary(&data, channels, &mut draft.warnings)?,
+        false => header.binary(&data, channels, &mut builder.warnings)?,
     };
     for index in 0..channels {
-        draft.columns.push(header.column(index, rate_hz)?.with(&matrix, index));
+        builder.columns.push(header.column(index, rate_hz)?.with(&matrix, index));
     }
     let mut stretches = Stretches::new(rate_hz);
-    match header.companion("MarkerFile", &["vmrk"], &mut draft.warnings) {
-        Some(markers) => add_markers(&markers, &mut draft, &mut stretches)?,
+    match header.companion("MarkerFile", &["vmrk"], &mut builder.warnings) {
+        Some(markers) => add_markers(&markers, &mut builder, &mut stretches)?,
         None if header.is("MarkerFile", "") => {}
-        None => draft.warnings.push(format!(
+        None => builder.warnings.push(format!(
             "The marker file {} is not there, so markers and gaps are unknown",
             header.get("MarkerFile")
         )),
     }
-    draft.spans = stretches.spans(matrix.shape.samples);
-    draft.data_file = Some(data);
-    Ok(draft)
+    builder.spans = stretches.spans(matrix.shape.samples);
+    builder.data_file = Some(data);
+    Ok(builder)
 }
 
 /// A marker is `type,description,position,size,channel[,date]`.
-fn add_markers(path: &Path, draft: &mut Draft, stretches: &mut Stretches) -> Result<()> {
+fn add_markers(
+    path: &Path,
+    builder: &mut RecordingBuilder,
+    stretches: &mut Stretches,
+) -> Result<()> {
     let is_marker =
         |key: &str| key.strip_prefix("mk").is_some_and(|rest| rest.parse::<u64>().is_ok());
     let markers = entries(path)?.into_iter().filter(|(_, key, _)| is_marker(key));
@@ -273,8 +284,9 @@ fn add_markers(path: &Path, draft: &mut Draft, stretches: &mut Stretches) -> Res
             .filter(|_| kind.eq_ignore_ascii_case("New Segment") && sample >= 0.0)
         {
             let time_s = stretches.time_s(sample);
-            draft.start = draft.start.or(text::after(date, -time_s));
-            let dated_s = draft.start.map_or(0.0, |start| date.duration_since(start).as_secs_f64());
+            builder.start = builder.start.or(text::after(date, -time_s));
+            let dated_s =
+                builder.start.map_or(0.0, |start| date.duration_since(start).as_secs_f64());
             if dated_s - time_s > CLOCK_NOISE_S.max(1.0 / stretches.rate_hz) {
                 stretches.begin(sample as u64, dated_s);
             }
@@ -282,8 +294,8 @@ fn add_markers(path: &Path, draft: &mut Draft, stretches: &mut Stretches) -> Res
         let channel = field(&entry, 4)
             .parse::<usize>()
             .ok()
-            .and_then(|number| draft.columns.get(number.checked_sub(1)?));
-        draft.annotations.push(Annotation {
+            .and_then(|number| builder.columns.get(number.checked_sub(1)?));
+        builder.annotations.push(EmbeddedAnnotation {
             onset_s: stretches.time_s(sample),
             duration_s: number(&field(&entry, 3)).unwrap_or(0.0).max(0.0) / stretches.rate_hz,
             label: format!("{kind}/{}", field(&entry, 1)),

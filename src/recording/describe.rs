@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::channel_type::{ChannelType, TypeSource};
 use super::label_types::{LabelContext, certain_type, is_unitless};
 use super::unit::{is_open, microvolts_per};
-use super::{Channel, Hints, Recording, sidecar};
+use super::{Channel, OpenOptions, Recording, sidecar};
 use crate::text::some_of;
 
 impl Recording {
-    pub(super) fn described(mut self, hints: &Hints) -> Self {
+    pub(super) fn described(mut self, open_options: &OpenOptions) -> Self {
         name_channels(&mut self.channels);
         if let Some(table) = sidecar::channels_table(&self.path) {
             match sidecar::apply(&table, &mut self.channels) {
@@ -29,14 +29,14 @@ impl Recording {
                 take_type_from_transducer(channel);
             }
         }
-        self.supply_unit(hints);
+        self.supply_unit(open_options);
         for index in 0..self.channels.len() {
             if let Some(source) = self.evidence_against_eeg(index, &context) {
                 let channel = &mut self.channels[index];
                 (channel.channel_type, channel.type_source) = (ChannelType::Other, source);
             }
         }
-        self.hints = hints.clone();
+        self.open_options = open_options.clone();
         self.channels_as_read = self.channels.clone().into();
         self
     }
@@ -59,23 +59,23 @@ impl Recording {
     }
 
     /// Gives the user's unit to each channel whose own is missing or garbled.
-    fn supply_unit(&mut self, hints: &Hints) {
+    fn supply_unit(&mut self, open_options: &OpenOptions) {
         let (mut is_used, mut overruling) = (false, Vec::new());
         for channel in &mut self.channels {
             let may_be_voltage =
                 channel.channel_type != ChannelType::Trigger && !is_unitless(&channel.label);
             if is_open(&channel.unit) && may_be_voltage {
-                self.unstated.unit |= channel.calibrated;
+                self.missing_metadata.unit |= channel.calibrated;
                 is_used = true;
-                channel.unit = hints.unit.clone().unwrap_or(channel.unit.clone());
-            } else if let Some(given) = &hints.unit
+                channel.unit = open_options.unit.clone().unwrap_or(channel.unit.clone());
+            } else if let Some(given) = &open_options.unit
                 && channel.is_eeg()
                 && microvolts_per(given) != microvolts_per(&channel.unit)
             {
                 overruling.push(channel.name.clone());
             }
         }
-        let Some(given) = &hints.unit else { return };
+        let Some(given) = &open_options.unit else { return };
         let advice = format!("To overrule a stated unit, give --unit NAME={given}");
         if !is_used && !self.channels.is_empty() {
             self.warnings.push(format!(

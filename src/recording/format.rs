@@ -6,10 +6,14 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::delimited::{self, Sheet};
-use super::draft::Draft;
-use super::mat::{self, Mat};
-use super::{Hints, Recording, brainvision, edf};
+use super::builder::RecordingBuilder;
+use super::delimited::{
+    ParsedTable, {self},
+};
+use super::mat::{
+    Mat, {self},
+};
+use super::{OpenOptions, Recording, brainvision, edf};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::{files, text};
@@ -83,10 +87,10 @@ pub struct Loaded {
 pub(super) enum Contents {
     Edf,
     /// Nothing about it is open but perhaps a unit.
-    Settled(Draft),
+    Settled(RecordingBuilder),
     /// A BrainVision header whose markers cannot be placed until a rate is given.
     Unrated,
-    Sheet(Sheet),
+    ParsedTable(ParsedTable),
     Mat(Mat),
 }
 
@@ -96,10 +100,12 @@ impl Loaded {
             Format::PartOf(owner) => return Self::load(&owner, progress),
             Format::Edf => Contents::Edf,
             Format::Mat(version) => Contents::Mat(Mat::read(path, version, progress)?),
-            Format::BrainVision => match brainvision::read(path, &Hints::default(), progress)? {
-                draft if draft.unstated.rate.is_some() => Contents::Unrated,
-                draft => Contents::Settled(draft),
-            },
+            Format::BrainVision => {
+                match brainvision::read(path, &OpenOptions::default(), progress)? {
+                    builder if builder.missing_metadata.rate.is_some() => Contents::Unrated,
+                    builder => Contents::Settled(builder),
+                }
+            }
             Format::Text => delimited::read(path, progress)?,
             Format::Unknown => return Err(Error::file(path, unknown(&files::head(path, 8)?))),
         };
@@ -107,16 +113,16 @@ impl Loaded {
     }
 
     /// The result is provisional until [`Recording::settled`] passes it.
-    pub fn interpret(&self, hints: &Hints, progress: &Progress) -> Result<Recording> {
+    pub fn interpret(&self, open_options: &OpenOptions, progress: &Progress) -> Result<Recording> {
         let path = &self.path;
-        let draft = match &self.contents {
-            Contents::Edf => return edf::open(super::matrix::Bytes::open(path)?, hints),
-            Contents::Settled(draft) => draft.clone(),
-            Contents::Unrated => brainvision::read(path, hints, progress)?,
-            Contents::Sheet(sheet) => sheet.interpret(path, hints, progress)?,
-            Contents::Mat(mat) => mat.interpret(hints)?,
+        let builder = match &self.contents {
+            Contents::Edf => return edf::open(super::matrix::Bytes::open(path)?, open_options),
+            Contents::Settled(builder) => builder.clone(),
+            Contents::Unrated => brainvision::read(path, open_options, progress)?,
+            Contents::ParsedTable(parsed) => parsed.interpret(path, open_options, progress)?,
+            Contents::Mat(mat) => mat.interpret(open_options)?,
         };
-        draft.finish(path, hints, progress)
+        builder.finish(path, open_options, progress)
     }
 }
 

@@ -3,11 +3,11 @@
 //! Context matters because short words are shared. `ROC1` is an eye lead beside 10-20 electrodes,
 //! and a right occipital contact beside `RAH1` and `RAH2`.
 
+use ChannelType::{Ecg, Eeg, Emg, Eog, Other, Resp, Trigger};
+
 use super::channel_type::{ChannelType, TypeSource};
 use super::electrodes::{Contact, Electrodes, is_on_scalp};
 use crate::text::folded;
-
-use ChannelType::{Ecg, Eeg, Emg, Eog, Other, Resp, Trigger};
 
 /// These mean their type anywhere in a word, as in `ECGL`, `LEOG` and `EMGchin`.
 const INSIDE_WORDS: [(ChannelType, &[&str]); 4] = [

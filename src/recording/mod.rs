@@ -1,8 +1,8 @@
 //! Recordings, read by range.
 //!
 //! A [`Recording`] is a list of [`Channel`]s over a list of recorded [`Span`]s, with gaps between
-//! them; a format supplies its samples through [`Source`]. [`format`] tells which reader a file
-//! needs, and [`Hints`] supply what it does not state.
+//! them; a format supplies its samples through [`SampleSource`]. [`format`] tells which reader a file
+//! needs, and [`OpenOptions`] supply what it does not state.
 //! Each channel has a [`ChannelType`], which [`ChannelCorrections`] can overrule. A [`Montage`]
 //! turns channels into [`Signal`]s in µV, which is what the window draws and the detectors read.
 //! A [`Profile`] says what kind of recording it is.
@@ -10,23 +10,23 @@
 mod age;
 mod amplitude;
 mod brainvision;
+mod builder;
 mod channel;
 mod channel_set;
 mod channel_type;
 mod corrections;
 mod delimited;
 mod describe;
-mod draft;
 pub mod edf;
 mod electrodes;
 mod fingerprint;
 mod format;
-mod hints;
 mod hum;
 mod label_types;
 mod mat;
 mod matrix;
 mod montage;
+mod open_options;
 mod profile;
 mod sidecar;
 mod signal;
@@ -45,24 +45,24 @@ use std::sync::Arc;
 pub use channel::Channel;
 pub use channel_set::ChannelSet;
 pub use channel_type::ChannelType;
+use channel_type::TypeSource;
 pub use corrections::{ChannelCorrections, no_such_channel};
 pub use delimited::{has_own_events, is_recording as is_text_recording};
 pub use electrodes::{same_channel, short_name};
 pub use fingerprint::Fingerprint;
 pub use format::{Format, Loaded};
-pub use hints::{Bare, Hints, Orientation, Unstated};
 pub use matrix::Bytes;
 pub use montage::{Montage, find_signal, find_trace, likely_names, names_of};
+pub use open_options::{Bare, MissingMetadata, OpenOptions, Orientation};
 pub use profile::{Profile, ProfileGuess};
 pub use sidecar::channels_table;
-pub use signal::{Filters, Run, Scope, Signal};
+pub use signal::{AnalysisScope, Filters, Segment, Signal};
 pub use spans::Spans;
 pub use time::{Extent, Span};
 pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use channel_type::TypeSource;
 
 /// Filters and wavelets take memory in proportion to the rate.
 pub const RATE_LIMITS_HZ: RangeInclusive<f64> = 0.001..=200_000.0;
@@ -87,33 +87,33 @@ pub struct Recording {
     /// epochs do, and nothing is then filtered across the join.
     pub spans: Vec<Span>,
     pub warnings: Vec<String>,
-    pub unstated: Unstated,
+    pub missing_metadata: MissingMetadata,
     /// What the user supplied when it was opened.
-    pub hints: Hints,
+    pub open_options: OpenOptions,
     /// `channels` before `corrections` were applied to them.
     channels_as_read: Arc<[Channel]>,
     corrections: ChannelCorrections,
-    source: Arc<dyn Source>,
+    source: Arc<dyn SampleSource>,
 }
 
 /// What a file format supplies once its header is read.
-trait Source: Send + Sync {
+trait SampleSource: Send + Sync {
     /// Stored samples in the channel's own unit.
     fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>>;
 
-    fn notes(&self, progress: &Progress) -> Result<Notes>;
+    fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents>;
 }
 
 /// The events stored in a recording. Finding them takes a pass over the whole file.
 #[derive(Debug, Default)]
-pub struct Notes {
-    pub annotations: Vec<Annotation>,
+pub struct EmbeddedEvents {
+    pub annotations: Vec<EmbeddedAnnotation>,
     pub triggers: Vec<Trigger>,
     pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]
-pub struct Annotation {
+pub struct EmbeddedAnnotation {
     pub onset_s: f64,
     /// Zero for an instant.
     pub duration_s: f64,
@@ -121,7 +121,7 @@ pub struct Annotation {
     pub channel: Option<String>,
 }
 
-impl Annotation {
+impl EmbeddedAnnotation {
     /// `None` for a return to zero.
     pub fn of_trigger(trigger: &Trigger) -> Option<Self> {
         (trigger.code != 0)
@@ -141,13 +141,13 @@ pub struct Trigger {
 }
 
 impl Recording {
-    pub fn open(path: &Path, hints: &Hints, progress: &Progress) -> Result<Self> {
-        Loaded::load(path, progress)?.interpret(hints, progress)?.settled(hints)
+    pub fn open(path: &Path, open_options: &OpenOptions, progress: &Progress) -> Result<Self> {
+        Loaded::load(path, progress)?.interpret(open_options, progress)?.settled(open_options)
     }
 
     /// Fails if `hints` leave open something that the file does not state and reading it needs.
-    pub fn settled(self, hints: &Hints) -> Result<Self> {
-        match self.unstated.lacking(hints) {
+    pub fn settled(self, open_options: &OpenOptions) -> Result<Self> {
+        match self.missing_metadata.lacking(open_options) {
             Some(problem) => Err(Error::file(&self.path, problem)),
             None => Ok(self),
         }
@@ -160,7 +160,7 @@ impl Recording {
 
     /// The file as it is now, if it has more samples. Fails if it is no longer the same recording.
     pub fn grown(&self) -> Result<Option<Self>> {
-        let mut now = edf::open(Bytes::open(&self.path)?, &self.hints)?;
+        let mut now = edf::open(Bytes::open(&self.path)?, &self.open_options)?;
         let kind =
             |channel: &Channel| (channel.label.clone(), channel.rate_hz, channel.origin.clone());
         let is_same = now.channels.iter().map(kind).eq(self.channels.iter().map(kind))
@@ -187,7 +187,7 @@ impl Recording {
         let is_wanting = |channel: &Channel| {
             channel.lacks_unit() && (!states_units || channel.type_source != TypeSource::Default)
         };
-        self.unstated.unit
+        self.missing_metadata.unit
             && !self.spans.is_empty()
             && self.channels.iter().any(is_wanting)
             && !self.channels.iter().any(Channel::is_eeg)
@@ -215,7 +215,7 @@ impl Recording {
         self.source.read(channel, samples)
     }
 
-    pub fn notes(&self, progress: &Progress) -> Result<Notes> {
+    pub fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents> {
         self.source.notes(progress)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use super::{ChannelType, Recording, Span, Spans};
-use crate::dsp::filter::{Section, ZeroPhase};
+use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::{Series, first_at_or_after, mirrored};
 use crate::error::Result;
@@ -34,9 +34,9 @@ pub struct Signal {
     channel: usize,
     gain: f64,
     reference: Option<Arc<Reference>>,
-    runs: Arc<[Run]>,
+    runs: Arc<[Segment]>,
     /// The runs as they would be if no sample were missing.
-    unbroken: Arc<[Run]>,
+    unbroken: Arc<[Segment]>,
     /// Where a signal from [`Self::bridged`] has no real samples.
     bridges: Arc<Spans>,
     /// The faster signal, with the same runs, that this one is resampled from.
@@ -46,7 +46,7 @@ pub struct Signal {
 /// How much of a signal is analysed, and at what rate.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Scope {
+pub struct AnalysisScope {
     /// None is everything.
     pub spans: Spans,
     /// A signal that is already this slow is left as it is.
@@ -55,13 +55,13 @@ pub struct Scope {
 
 /// The samples of a signal between two gaps.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Run {
+pub struct Segment {
     pub span: Span,
     pub length: i64,
     first_stored: u64,
 }
 
-impl Run {
+impl Segment {
     /// Some of its samples, counted from its first.
     fn part(&self, samples: Range<i64>, rate_hz: f64) -> Self {
         let length = samples.end - samples.start;
@@ -74,7 +74,7 @@ impl Run {
 }
 
 /// The parts of `runs` outside `holes`, which are stored samples in order.
-fn broken_at(runs: &Arc<[Run]>, holes: &[Range<u64>], rate_hz: f64) -> Arc<[Run]> {
+fn broken_at(runs: &Arc<[Segment]>, holes: &[Range<u64>], rate_hz: f64) -> Arc<[Segment]> {
     if holes.is_empty() {
         return runs.clone();
     }
@@ -201,7 +201,7 @@ impl Signal {
         let run = |&span: &Span| {
             let length = (span.duration_s * channel.rate_hz).round() as u64;
             stored += length;
-            Run { span, length: length as i64, first_stored: stored - length }
+            Segment { span, length: length as i64, first_stored: stored - length }
         };
         let unbroken = recording.spans.iter().map(run).filter(|run| run.length > 0).collect();
         let unit = match channel.to_microvolts() {
@@ -262,7 +262,8 @@ impl Signal {
 
     /// Without the scraps between breaks, whose spectra would show only their own length.
     pub fn without_fragments(&self) -> Self {
-        let is_kept = |run: &&Run| run.span.duration_s >= FRAGMENT_S || self.unbroken.contains(run);
+        let is_kept =
+            |run: &&Segment| run.span.duration_s >= FRAGMENT_S || self.unbroken.contains(run);
         if self.source.is_some() || Arc::ptr_eq(&self.runs, &self.unbroken) {
             return self.clone();
         }
@@ -291,8 +292,8 @@ impl Signal {
     }
 
     /// Each span becomes a run of its own, as if there were gaps between them.
-    pub fn limited_to(&self, scope: &Scope) -> Self {
-        let parts = |run: &Run| {
+    pub fn limited_to(&self, scope: &AnalysisScope) -> Self {
+        let parts = |run: &Segment| {
             let index = |time_s: f64| {
                 first_at_or_after(time_s - run.span.onset_s, self.rate_hz).clamp(0, run.length)
             };
@@ -300,7 +301,7 @@ impl Signal {
                 |span: Span| run.part(index(span.onset_s)..index(span.end_s()), self.rate_hz);
             scope.spans.within(run.span).map(part).filter(|run| run.length > 0).collect::<Vec<_>>()
         };
-        let limited = |runs: &Arc<[Run]>| {
+        let limited = |runs: &Arc<[Segment]>| {
             if scope.spans.is_empty() {
                 runs.clone()
             } else {
@@ -312,7 +313,7 @@ impl Signal {
         let Some(rate_hz) = scope.rate_hz.filter(|&rate_hz| rate_hz < self.rate_hz) else {
             return cut;
         };
-        let slower = |run: &Run| Run {
+        let slower = |run: &Segment| Segment {
             length: ((run.span.duration_s * rate_hz + 1e-6) as i64).max(1),
             ..*run
         };
@@ -326,7 +327,7 @@ impl Signal {
     }
 
     pub fn no_faster_than(&self, rate_hz: f64) -> Self {
-        self.limited_to(&Scope { rate_hz: Some(rate_hz), ..Scope::default() })
+        self.limited_to(&AnalysisScope { rate_hz: Some(rate_hz), ..AnalysisScope::default() })
     }
 
     pub fn recording(&self) -> &Recording {
@@ -347,7 +348,7 @@ impl Signal {
         self.runs.iter().map(|run| run.span).collect()
     }
 
-    pub fn runs(&self) -> &[Run] {
+    pub fn runs(&self) -> &[Segment] {
         &self.runs
     }
 
@@ -356,7 +357,7 @@ impl Signal {
         self.runs.iter().map(|run| run.length as usize).sum()
     }
 
-    pub fn runs_in(&self, span: Span) -> &[Run] {
+    pub fn runs_in(&self, span: Span) -> &[Segment] {
         let first = self.runs.partition_point(|run| run.span.end_s() <= span.onset_s);
         let rest = &self.runs[first..];
         &rest[..rest.partition_point(|run| run.span.onset_s <= span.end_s())]
@@ -364,7 +365,7 @@ impl Signal {
 
     /// Samples counted from the run's first. Beyond its ends the run is mirrored, so a filter has
     /// something to settle on and nothing leaks across a gap.
-    pub fn read(&self, run: &Run, samples: Range<i64>) -> Result<Vec<f64>> {
+    pub fn read(&self, run: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
         if samples.start >= 0 && samples.end <= run.length {
             return self.read_stored(run, samples);
         }
@@ -376,7 +377,7 @@ impl Signal {
         Ok(mirrored.map(|i| stored[(i - low) as usize]).collect())
     }
 
-    fn read_stored(&self, run: &Run, samples: Range<i64>) -> Result<Vec<f64>> {
+    fn read_stored(&self, run: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
         if let Some((source, resampler)) = self.source.as_deref().filter(|_| !samples.is_empty()) {
             let run = &source.runs
                 [source.runs.partition_point(|own| own.first_stored < run.first_stored)];
@@ -406,16 +407,16 @@ impl Signal {
     pub fn display_filter(&self, filters: Filters) -> ZeroPhase {
         let filters = if self.is_voltage { filters } else { Filters::default() };
         ZeroPhase::new([
-            filters.high_pass_hz.and_then(|hz| Section::high_pass(hz, self.rate_hz)),
-            filters.low_pass_hz.and_then(|hz| Section::low_pass(hz, self.rate_hz)),
-            filters.notch_hz.and_then(|hz| Section::notch(hz, self.rate_hz)),
+            filters.high_pass_hz.and_then(|hz| Biquad::high_pass(hz, self.rate_hz)),
+            filters.low_pass_hz.and_then(|hz| Biquad::low_pass(hz, self.rate_hz)),
+            filters.notch_hz.and_then(|hz| Biquad::notch(hz, self.rate_hz)),
         ])
     }
 
     /// As [`Self::read`], filtered as if the whole run had been.
     pub fn read_filtered(
         &self,
-        run: &Run,
+        run: &Segment,
         samples: Range<i64>,
         filter: &ZeroPhase,
     ) -> Result<Vec<f64>> {
@@ -429,7 +430,7 @@ impl Signal {
     }
 
     /// The samples of `run` in `span`, and one more on each side where there is one.
-    pub fn excerpt(&self, run: &Run, span: Span, filter: &ZeroPhase) -> Result<Series<f64>> {
+    pub fn excerpt(&self, run: &Segment, span: Span, filter: &ZeroPhase) -> Result<Series<f64>> {
         let index = |time_s: f64| first_at_or_after(time_s - run.span.onset_s, self.rate_hz);
         let samples = (index(span.onset_s) - 1).clamp(0, run.length)
             ..(index(span.end_s()) + 1).clamp(0, run.length);
@@ -459,7 +460,7 @@ mod tests {
         let signal =
             signal_of(1000.0, 30.0, |t| t + 20.0 * (std::f64::consts::TAU * 100.0 * t).sin());
         let spans = vec![Span::between(2.0, 4.0), Span::between(20.0, 99.0)].into();
-        let limited = signal.limited_to(&Scope { spans, rate_hz: Some(64.0) });
+        let limited = signal.limited_to(&AnalysisScope { spans, rate_hz: Some(64.0) });
         assert_eq!(limited.runs().iter().map(|run| run.length).collect::<Vec<_>>(), [128, 640]);
         assert_all_close(&limited.read(&limited.runs()[1], 64..66).unwrap(), &[21.0, 21.016], 0.02);
     }

@@ -3,9 +3,9 @@
 //! Stamps are rounded, jitter as packets arrive, and start again at midnight. A gap is a step that
 //! rounding cannot explain. The rate is the roundest that fits the stamps as well as the exact slope.
 
-use super::draft::{Draft, Stretches};
+use super::builder::{RecordingBuilder, Stretches};
 use super::matrix::Matrix;
-use super::{Hints, blocks};
+use super::{OpenOptions, blocks};
 use crate::dsp::stats::median;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -21,7 +21,7 @@ const GAP_LIMIT: usize = 1_000_000;
 pub enum Unit {
     /// So many seconds.
     Stated(f64),
-    Unstated,
+    MissingMetadata,
     /// Seconds on a clock that starts again after so many.
     Clock(f64),
 }
@@ -47,7 +47,7 @@ pub fn unit_in(name: &str) -> Option<Unit> {
     } else {
         TIME.contains(&rest) || rest.contains("time")
     };
-    is_time.then_some(unit.map_or(Unit::Unstated, Unit::Stated))
+    is_time.then_some(unit.map_or(Unit::MissingMetadata, Unit::Stated))
 }
 
 pub fn names_a_rate(name: &str) -> bool {
@@ -80,7 +80,7 @@ type Point = (u64, f64);
 
 /// The stamps between two gaps.
 #[derive(Clone, Copy)]
-struct Segment {
+struct EvenStretch {
     first: Point,
     /// Where the stamp first changes and last changes. Among coarse stamps only these are exact.
     changes: Option<(Point, Point)>,
@@ -88,7 +88,7 @@ struct Segment {
     repeats: bool,
 }
 
-impl Segment {
+impl EvenStretch {
     fn ends(&self) -> (Point, Point) {
         self.changes.filter(|(a, b)| self.repeats && a.0 < b.0).unwrap_or((self.first, self.last))
     }
@@ -164,22 +164,22 @@ impl Stamps<'_> {
     pub fn place(
         &self,
         stated_hz: Option<f64>,
-        hints: &Hints,
-        draft: &mut Draft,
+        open_options: &OpenOptions,
+        builder: &mut RecordingBuilder,
         progress: &Progress,
     ) -> Result<Stretches> {
         let (zero, steps) = self.steps(progress)?;
         let Some(usual) = median(steps.iter().copied().filter(|&step| step > 0.0)) else {
-            draft.unstated.rate =
+            builder.missing_metadata.rate =
                 stated_hz.is_none().then(|| "has times that do not advance".into());
-            return Ok(Stretches::new(stated_hz.unwrap_or(hints.rate_for_now_hz())));
+            return Ok(Stretches::new(stated_hz.unwrap_or(open_options.rate_for_now_hz())));
         };
         let known_unit_s = match self.unit {
             Unit::Stated(unit_s) => Some(unit_s),
             Unit::Clock(_) => Some(1.0),
             // MATLAB's day numbers and times since 1970 tell their unit by their size.
-            Unit::Unstated if (7e5..8e5).contains(&zero) && usual < 1e-5 => Some(DAY_S),
-            Unit::Unstated => [1.0, 1e-3, 1e-6, 1e-9]
+            Unit::MissingMetadata if (7e5..8e5).contains(&zero) && usual < 1e-5 => Some(DAY_S),
+            Unit::MissingMetadata => [1.0, 1e-3, 1e-6, 1e-9]
                 .into_iter()
                 .find(|unit_s| (6e8..4e9).contains(&(zero * unit_s))),
         };
@@ -203,7 +203,7 @@ impl Stamps<'_> {
         let (error, unexplained) = self.largest_error(&segments, step, &places, progress)?;
         let is_even = unexplained <= 0.01 * step;
 
-        let given_hz = stated_hz.or(hints.rate_hz);
+        let given_hz = stated_hz.or(open_options.rate_hz);
         let unit_s = known_unit_s.unwrap_or_else(|| match given_hz {
             Some(rate_hz) => [1.0, 1e-3, 1e-6]
                 .into_iter()
@@ -214,22 +214,23 @@ impl Stamps<'_> {
         let is_doubtful = known_unit_s.is_none() && step >= DOUBTFUL_STEP;
         let slack = (2.0 * error * (segments.len() as f64).sqrt() / length).clamp(1e-9, 0.1);
         let own_hz = roundest(1.0 / (step * unit_s), slack);
-        let rate_hz =
-            stated_hz.or(hints.rate_hz.filter(|_| is_doubtful || !is_even)).unwrap_or(own_hz);
+        let rate_hz = stated_hz
+            .or(open_options.rate_hz.filter(|_| is_doubtful || !is_even))
+            .unwrap_or(own_hz);
         if stated_hz.is_none() && is_doubtful {
-            draft.unstated.rate = Some(format!(
+            builder.missing_metadata.rate = Some(format!(
                 "has times in steps of {} without a unit",
                 (step * 1e4).round() / 1e4
             ));
         } else if given_hz.is_none() && known_unit_s.is_none() && own_hz < 25.0 {
-            draft.warnings.push(format!(
+            builder.warnings.push(format!(
                 "The times have no unit and are taken for seconds, which gives {own_hz} Hz"
             ));
         }
         if stated_hz.is_none() && !is_even {
-            draft.warnings.push(format!("The time stamps are uneven by up to {:.3} s; the samples are spaced evenly at {rate_hz} Hz", error * unit_s));
+            builder.warnings.push(format!("The time stamps are uneven by up to {:.3} s; the samples are spaced evenly at {rate_hz} Hz", error * unit_s));
         } else if (rate_hz / own_hz - 1.0).abs() > 0.01 + slack {
-            draft.warnings.push(format!(
+            builder.warnings.push(format!(
                 "The time stamps advance at {own_hz} Hz, but the samples are spaced at {rate_hz} Hz"
             ));
         }
@@ -245,18 +246,18 @@ impl Stamps<'_> {
             stretches.begin(sample, lead_s + shift_s + stamp * unit_s);
         }
         if restarts > 0 {
-            draft.warnings.push(format!(
+            builder.warnings.push(format!(
                 "Where the time runs backwards ({restarts} in all), the samples follow on"
             ));
         }
         Ok(stretches)
     }
 
-    fn segments(&self, gap: impl Fn(f64) -> f64, progress: &Progress) -> Result<Vec<Segment>> {
-        let mut segments: Vec<Segment> = Vec::new();
+    fn segments(&self, gap: impl Fn(f64) -> f64, progress: &Progress) -> Result<Vec<EvenStretch>> {
+        let mut segments: Vec<EvenStretch> = Vec::new();
         self.visit(u64::MAX, progress, |point| {
             let is_full = segments.len() >= GAP_LIMIT;
-            let goes_on = |segment: &&mut Segment| {
+            let goes_on = |segment: &&mut EvenStretch| {
                 is_full
                     || (point.1 - segment.last.1).abs()
                         <= gap(point.1) * (point.0 - segment.last.0) as f64
@@ -270,7 +271,7 @@ impl Stamps<'_> {
                         Some((segment.changes.map_or(point, |changes| changes.0), point));
                     segment.last = point;
                 }
-                None => segments.push(Segment {
+                None => segments.push(EvenStretch {
                     first: point,
                     changes: None,
                     last: point,
@@ -285,7 +286,7 @@ impl Stamps<'_> {
     /// rounding explains. A repeated one says nothing new.
     fn largest_error(
         &self,
-        segments: &[Segment],
+        segments: &[EvenStretch],
         step: f64,
         places: &Places,
         progress: &Progress,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::delimited::tests::{LABCHART, SPIKE2};
-use super::{Hints, Montage, Recording, Scope, Signal, Span};
+use super::{AnalysisScope, Montage, OpenOptions, Recording, Signal, Span};
 use crate::testing::{
     EdfBuilder, Folder, channel_values, corrupted, damage, events_of, gaps_of, labels_of,
     reference_file, seeded, signals,
@@ -48,7 +48,7 @@ fn assert_is_the_sample(recording: &Recording) {
 fn brainvision_opens_by_any_of_its_files_with_gaps_latin_1_and_duplicate_labels() {
     let folder = brainvision("a", HEADER, MARKERS, SAMPLES);
     for name in ["a.vhdr", "a.vmrk", "a.eeg"] {
-        let recording = folder.open(name, &Hints::default()).unwrap();
+        let recording = folder.open(name, &OpenOptions::default()).unwrap();
         assert_is_the_sample(&recording);
         assert_eq!((&recording.path, recording.warnings.len()), (&folder.path("a.vhdr"), 0));
     }
@@ -57,7 +57,7 @@ fn brainvision_opens_by_any_of_its_files_with_gaps_latin_1_and_duplicate_labels(
 #[test]
 fn millivolts_are_not_taken_for_microvolts() {
     let recording =
-        brainvision("a", HEADER, MARKERS, SAMPLES).open("a.vhdr", &Hints::default()).unwrap();
+        brainvision("a", HEADER, MARKERS, SAMPLES).open("a.vhdr", &OpenOptions::default()).unwrap();
     let first = |signal: &Signal| {
         (signal.name.to_string(), signal.read(&signal.runs()[0], 0..1).unwrap()[0])
     };
@@ -69,8 +69,9 @@ fn millivolts_are_not_taken_for_microvolts() {
 
 #[test]
 fn renamed_brainvision_files_are_found_with_a_warning() {
-    let recording =
-        brainvision("new", HEADER, MARKERS, SAMPLES).open("new.vhdr", &Hints::default()).unwrap();
+    let recording = brainvision("new", HEADER, MARKERS, SAMPLES)
+        .open("new.vhdr", &OpenOptions::default())
+        .unwrap();
     assert_is_the_sample(&recording);
     assert_eq!(
         recording.warnings[0],
@@ -81,7 +82,7 @@ fn renamed_brainvision_files_are_found_with_a_warning() {
 #[test]
 fn a_marker_or_header_file_without_its_first_line_is_read() {
     let folder = brainvision("a", HEADER.split_once('\n').unwrap().1, &MARKERS[52..], SAMPLES);
-    assert_is_the_sample(&folder.open("a.vhdr", &Hints::default()).unwrap());
+    assert_is_the_sample(&folder.open("a.vhdr", &OpenOptions::default()).unwrap());
 }
 
 #[test]
@@ -97,7 +98,9 @@ fn brainvision_samples_are_read_in_each_of_their_layouts() {
         [(&floating, &floats[..]), (&ascii, b"C3 2,0 4 6 -2\nC3 10 20 30 40\n")]
     {
         assert_is_the_sample(
-            &brainvision("a", header, MARKERS, samples).open("a.vhdr", &Hints::default()).unwrap(),
+            &brainvision("a", header, MARKERS, samples)
+                .open("a.vhdr", &OpenOptions::default())
+                .unwrap(),
         );
     }
     for (header, samples, cause) in [
@@ -107,7 +110,7 @@ fn brainvision_samples_are_read_in_each_of_their_layouts() {
         (HEADER.replace("=100000", "=0.001"), SAMPLES, "outside the limits"),
     ] {
         let refusal = brainvision("a", &header, MARKERS, samples)
-            .open("a.vhdr", &Hints::default())
+            .open("a.vhdr", &OpenOptions::default())
             .err()
             .unwrap();
         assert!(refusal.contains(cause), "{refusal}");
@@ -116,7 +119,7 @@ fn brainvision_samples_are_read_in_each_of_their_layouts() {
 
 fn with_holes() -> Arc<Recording> {
     let text = "Fs=1\nUnit: uV\nC3,C4\n1,1\n,2\n3,3\n4,\n5,\n6,6\n";
-    Folder::with(&[("a", text.as_bytes())]).open("a", &Hints::default()).unwrap().into()
+    Folder::with(&[("a", text.as_bytes())]).open("a", &OpenOptions::default()).unwrap().into()
 }
 
 #[test]
@@ -141,7 +144,7 @@ fn a_brief_dropout_is_bridged_wherever_reading_starts_and_scraps_between_long_on
     };
     let text = format!("Fs=256\nUnit: uV\nC3,C4\n{}", (0..1500).map(row).collect::<String>());
     let recording: Arc<Recording> =
-        Folder::with(&[("a", text.as_bytes())]).open("a", &Hints::default()).unwrap().into();
+        Folder::with(&[("a", text.as_bytes())]).open("a", &OpenOptions::default()).unwrap().into();
     let signals = Montage::AsRecorded.derive(&recording).unwrap().signals;
     assert_eq!(signals[0].runs().len(), 1);
     assert_eq!(signals[0].read(&signals[0].runs()[0], 58..60).unwrap(), [58.0, 59.0]);
@@ -162,9 +165,18 @@ fn a_brief_dropout_is_bridged_wherever_reading_starts_and_scraps_between_long_on
 fn brainvision_without_an_interval_asks_for_the_rate() {
     let folder =
         brainvision("a", &HEADER.replace("SamplingInterval=100000\n", ""), MARKERS, SAMPLES);
-    assert!(folder.open("a.vhdr", &Hints::default()).err().unwrap().to_string().contains("--rate"));
+    assert!(
+        folder
+            .open("a.vhdr", &OpenOptions::default())
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("--rate")
+    );
     assert_is_the_sample(
-        &folder.open("a.vhdr", &Hints { rate_hz: Some(10.0), ..Hints::default() }).unwrap(),
+        &folder
+            .open("a.vhdr", &OpenOptions { rate_hz: Some(10.0), ..OpenOptions::default() })
+            .unwrap(),
     );
 }
 
@@ -172,7 +184,7 @@ fn brainvision_without_an_interval_asks_for_the_rate() {
 fn a_bridged_signal_is_whole_and_says_where_it_is_made_up() {
     let c4 = Montage::AsRecorded.derive(&with_holes()).unwrap().signals.remove(1);
     let bridged = c4
-        .limited_to(&Scope { spans: vec![Span::between(1.0, 6.0)].into(), rate_hz: None })
+        .limited_to(&AnalysisScope { spans: vec![Span::between(1.0, 6.0)].into(), rate_hz: None })
         .bridged();
     assert_eq!(bridged.read(&bridged.runs()[0], 0..5).unwrap(), [2.0, 3.0, 4.0, 5.0, 6.0]);
     assert_eq!(bridged.bridges().iter().collect::<Vec<_>>(), [Span::between(3.0, 5.0)]);
@@ -195,8 +207,9 @@ fn a_fingerprint_follows_the_samples_and_outlasts_growth_and_a_new_header() {
 
 /// Whatever opens must be wholly readable, in order and finite.
 fn check(folder: &Folder, name: &str) {
-    let hints = Hints { rate_hz: Some(10.0), unit: Some("uV".into()), ..Hints::default() };
-    let Ok(recording) = folder.open(name, &hints) else { return };
+    let open_options =
+        OpenOptions { rate_hz: Some(10.0), unit: Some("uV".into()), ..OpenOptions::default() };
+    let Ok(recording) = folder.open(name, &open_options) else { return };
     assert!(
         recording
             .notes(&Default::default())
@@ -221,9 +234,11 @@ fn what_fuzzing_found_is_refused_or_wholly_readable() {
     for path in found {
         let folder = Folder::with(&[("a", &std::fs::read(path).unwrap()), ("a.eeg", SAMPLES)]);
         check(&folder, "a");
-        let _ = folder
-            .open("a", &Hints { orientation: Some(super::Orientation::Rows), ..Hints::default() });
-        let _ = crate::review::labels::Labels::read(&folder.path("a"), None);
+        let _ = folder.open(
+            "a",
+            &OpenOptions { orientation: Some(super::Orientation::Rows), ..OpenOptions::default() },
+        );
+        let _ = crate::review::annotations::AnnotationSet::read(&folder.path("a"), None);
     }
 }
 

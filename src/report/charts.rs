@@ -82,7 +82,7 @@ pub fn over_time(columns: &[Column], label: &str, unit: &str, is_cohort: bool) -
 /// The rates against the threshold, and against each other.
 pub fn curves(Scored { detector, threshold, score, curve }: &Scored) -> String {
     type Rate = fn(&Score) -> Option<f64>;
-    let (mut svg, parameter) = (Svg::new(WIDTH, 170.0), detector.about().threshold);
+    let (mut svg, parameter) = (Svg::new(WIDTH, 170.0), detector.info().threshold);
     let values = curve.iter().map(|point| point.value.number()).chain([*threshold]);
     let across =
         values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
@@ -125,7 +125,7 @@ pub fn curves(Scored { detector, threshold, score, curve }: &Scored) -> String {
     trade.frame(&mut svg);
     trade.numbers_below(&mut svg, "Sensitivity, %");
     trade.numbers_beside(&mut svg, "Selectivity, %");
-    svg.finish(&format!("Scores of {} over its threshold", detector.about().id))
+    svg.finish(&format!("Scores of {} over its threshold", detector.info().id))
 }
 
 pub fn waves(Examples { label, width_s, unit, waves }: &Examples) -> String {

@@ -2,17 +2,17 @@
 
 use super::raster;
 use super::svg::{Anchor, Chart, FAINT, GRID, INK, Svg, scale_bars};
-use crate::detect::events::{Event, Origin};
+use crate::analysis::display::grid::Grid;
+use crate::analysis::display::lines::{Line, Point, lines};
+use crate::analysis::display::time_frequency::{FrequencyAxis, Request, picture};
+use crate::analysis::events::{Event, Origin};
 use crate::dsp::ticks::{decades, multiples, round_step, time_step};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
-use crate::review::view::{Picture, Slot, Transform, View};
 use crate::review::{Setup, Status};
 use crate::text::format;
-use crate::worker::grid::Grid;
-use crate::worker::lines::{Line, Point, lines};
-use crate::worker::picture::{FrequencyAxis, Request, picture};
+use crate::view::{Slot, TimeFrequencyView, Transform, View};
 
 const WIDTH: f64 = 510.0;
 const LEFT: f64 = 72.0;
@@ -99,7 +99,7 @@ impl Figure {
             last.numbers_beside(&mut svg, unit);
         }
         let (clock, (step_s, decimals)) = (
-            view.clock(self.selected.recording(), &self.setup),
+            self.setup.clock(view, self.selected.recording()),
             time_step(view.page.duration_s * 38.0 / PLOT_WIDTH),
         );
         let ticks = multiples(step_s, (across.0 + clock.offset_s, across.1 + clock.offset_s))
@@ -255,11 +255,11 @@ impl Figure {
         &self,
         svg: &mut Svg,
         chart: Chart,
-        settings: &Picture,
+        settings: &TimeFrequencyView,
         grid: Grid,
         progress: &Progress,
     ) -> Result<()> {
-        let Picture { transform, band_hz, colours } = *settings;
+        let TimeFrequencyView { transform, band_hz, colours } = *settings;
         let image = picture(
             &self.selected,
             Request { grid, filters: self.view.filters, transform, band_hz },

@@ -1,28 +1,31 @@
-//! The page. It has no script and loads nothing, and all text reaches it through [`Page`], escaped.
+//! The page. It has no script and loads nothing, and all text reaches it through [`HtmlPage`], escaped.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Options;
-use super::charts::{self, Column};
+use super::charts::{
+    Column, {self},
+};
 use super::study::Study;
 use super::svg::escaped;
 use crate::analysis::left_out::LeftOut;
-use crate::detect::preset::Preset;
-
+use crate::detectors::preset::Preset;
 use crate::error::Result;
-use crate::review::labels::same_label;
-use crate::review::{Blindness, Counting, Name};
-
+use crate::review::annotations::same_label;
+use crate::review::{Blindness, Counting};
 use crate::score::counts::{Bin, Counts, count};
 use crate::stored;
-use crate::text::format::{self, kappa, number, percent};
+use crate::text::Name;
+use crate::text::format::{
+    kappa, number, percent, {self},
+};
 
 /// More labels than this are counted in the table but get no chart.
 const CHARTED: usize = 12;
 
-struct Page(String);
+struct HtmlPage(String);
 
-impl Page {
+impl HtmlPage {
     /// `tag` may have attributes after it.
     fn add(&mut self, tag: &'static str, text: &str) {
         self.0 += &format!("<{tag}>{}</{}>\n", escaped(text), tag.split(' ').next().unwrap_or(tag));
@@ -56,7 +59,7 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
     } else {
         format!("A cohort of {} recordings", studies.len())
     };
-    let mut page = Page("<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n".into());
+    let mut page = HtmlPage("<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n".into());
     page.add("title", &title);
     page.0 +=
         &format!("<style>\n{}</style></head><body>\n", include_str!("../../assets/report.css"));
@@ -86,7 +89,7 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
     Ok(page.0 + "</body></html>\n")
 }
 
-fn recordings(page: &mut Page, studies: &[Study], counts: &[Counts], options: Options) {
+fn recordings(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], options: Options) {
     page.add("h2", "Recordings");
     let row = |study: &Study| {
         let blind = study.blindness.map_or("", |blindness| {
@@ -110,8 +113,8 @@ fn recordings(page: &mut Page, studies: &[Study], counts: &[Counts], options: Op
     );
     page.note("Events are what a person marked, accepted or counted, which are confirmed, and detections that nobody has rejected.");
     for (study, counts) in studies.iter().zip(counts) {
-        study.cautions.iter().chain(&counts.caution()).for_each(|caution| {
-            page.add("p class=\"caution\"", &format!("{}: {caution}", study.name))
+        study.warnings.iter().chain(&counts.warning()).for_each(|warning| {
+            page.add("p class=\"caution\"", &format!("{}: {warning}", study.name))
         });
     }
     if studies.iter().filter_map(|study| study.made_with.as_ref()).collect::<BTreeSet<_>>().len()
@@ -165,7 +168,7 @@ fn labels(counts: &[Counts]) -> Vec<&Name> {
     counts.iter().flat_map(|counts| &counts.labels).filter(|label| seen.insert(*label)).collect()
 }
 
-fn over_time(page: &mut Page, studies: &[Study], counts: &[Counts], bin_s: f64) {
+fn over_time(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], bin_s: f64) {
     page.add("h2", "Counts over time");
     let (labels, is_cohort) = (labels(counts), studies.len() > 1);
     if labels.is_empty() {
@@ -213,12 +216,12 @@ fn over_time(page: &mut Page, studies: &[Study], counts: &[Counts], bin_s: f64) 
     });
 }
 
-fn seizures(page: &mut Page, studies: &[Study], counts: &[Counts], bin_s: f64) {
+fn seizures(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], bin_s: f64) {
     let label = labels(counts).into_iter().find(|label| same_label(label, "seizure"));
     let were_sought = studies
         .iter()
         .flat_map(|study| &study.detectors)
-        .any(|(detector, _)| detector.about().finds_seizures());
+        .any(|(detector, _)| detector.info().finds_seizures());
     page.add("h2", "Seizure burden");
     let Some(label) = label else {
         return page.add(
@@ -259,7 +262,7 @@ fn seizures(page: &mut Page, studies: &[Study], counts: &[Counts], bin_s: f64) {
     );
 }
 
-fn scores(page: &mut Page, studies: &[Study]) {
+fn scores(page: &mut HtmlPage, studies: &[Study]) {
     page.add("h2", "Scores");
     let all =
         || studies.iter().flat_map(|study| study.scores.iter().map(move |scored| (study, scored)));
@@ -268,7 +271,7 @@ fn scores(page: &mut Page, studies: &[Study]) {
     }
     let rows = all().map(|(study, scored)| {
         let score = scored.score;
-        let names = [study.name.clone(), scored.detector.about().id.into()];
+        let names = [study.name.clone(), scored.detector.info().id.into()];
         names
             .into_iter()
             .chain([score.tp, score.fp, score.fn_].map(|count| count.to_string()))
@@ -282,7 +285,7 @@ fn scores(page: &mut Page, studies: &[Study]) {
             "h3",
             &format!(
                 "{} on {}, against {}",
-                scored.detector.about().id,
+                scored.detector.info().id,
                 study.name,
                 study.reference
             ),
@@ -291,7 +294,7 @@ fn scores(page: &mut Page, studies: &[Study]) {
     }
 }
 
-fn agreement(page: &mut Page, studies: &[Study]) {
+fn agreement(page: &mut HtmlPage, studies: &[Study]) {
     page.add("h2", "Agreement between raters");
     if studies.iter().all(|study| study.agreement.is_none()) {
         page.add("p", "No recording has two raters to compare.");
@@ -318,7 +321,7 @@ fn agreement(page: &mut Page, studies: &[Study]) {
     }
 }
 
-fn examples(page: &mut Page, studies: &[Study], options: Options) {
+fn examples(page: &mut HtmlPage, studies: &[Study], options: Options) {
     let all: Vec<_> = studies
         .iter()
         .flat_map(|study| study.examples.iter().map(move |examples| (study, examples)))
@@ -364,7 +367,7 @@ fn command(study: &Study, bin_s: f64) -> String {
     words.extend(corrections.bad_names().map(|name| format!("--bad {}", quoted(name))));
     if !study.detectors.is_empty() {
         let ids: Vec<&str> =
-            study.detectors.iter().map(|(detector, _)| detector.about().id).collect();
+            study.detectors.iter().map(|(detector, _)| detector.info().id).collect();
         words.push(format!(
             "--detector {} --preset settings.preset.ron --montage {}",
             ids.join(","),
@@ -386,7 +389,7 @@ fn command(study: &Study, bin_s: f64) -> String {
     words.join(" ")
 }
 
-fn method(page: &mut Page, studies: &[Study], bin_s: f64) -> Result<()> {
+fn method(page: &mut HtmlPage, studies: &[Study], bin_s: f64) -> Result<()> {
     page.add("h2", "To repeat this");
     page.add(
         "p",

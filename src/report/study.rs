@@ -3,25 +3,26 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::analysis::events::{Event, Events, Results};
 use crate::analysis::left_out::{LeftOut, left_out};
+use crate::analysis::manifest::RunManifest;
 use crate::analysis::{Preference, Start, background};
-use crate::detect::events::{Event, Events, Results};
-use crate::detect::ledger::Ledger;
-use crate::detect::{DETECTORS, Detector, Settings, measure};
+use crate::bulk_review::gallery::width_for_s;
+use crate::bulk_review::{Shape, Shapes};
+use crate::detectors::{DETECTORS, Detector, Settings, measure};
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::Montage;
-use crate::recording::{Notes, Orientation, Profile, Recording, Signal, Span, Spans};
-use crate::review::file::{Misfit, ReviewFile};
-use crate::review::labels::{Item, Labels, table_beside};
-
-use crate::review::{Blindness, Name, Review, Setup};
+use crate::recording::{
+    EmbeddedEvents, Montage, Orientation, Profile, Recording, Signal, Span, Spans,
+};
+use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
+use crate::review::file::{RecordingMismatch, ReviewFile};
+use crate::review::{Blindness, Review, Setup};
 use crate::score::agreement::{Agreement, agree};
 use crate::score::sweep::{Point, Sweep, usual_values};
-use crate::score::{Score, Terms, compare, items};
-use crate::triage::gallery::width_for_s;
-use crate::triage::{Shape, Shapes};
+use crate::score::{MatchOptions, Score, compare, items};
+use crate::text::Name;
 
 /// How much of a progress's work one subject is.
 pub const STEPS: usize = 1000;
@@ -37,7 +38,7 @@ pub struct Subject {
     /// The review's, unless flags overrule it.
     pub setup: Setup,
     pub detectors: Vec<(&'static dyn Detector, Settings)>,
-    misfit: Option<Misfit>,
+    mismatch: Option<RecordingMismatch>,
 }
 
 impl Subject {
@@ -45,15 +46,17 @@ impl Subject {
     pub fn new(path: &Path, recording: Option<Arc<Recording>>, file: Option<ReviewFile>) -> Self {
         let rater = file.as_ref().map(|file| file.rater.clone());
         // A recording that cannot be read says so when it is analysed.
-        let misfit =
-            file.as_ref().zip(recording.as_ref()).and_then(|(file, own)| file.misfit(own).ok()?);
+        let mismatch = file
+            .as_ref()
+            .zip(recording.as_ref())
+            .and_then(|(file, own)| file.mismatch(own).ok()?);
         let mut review = file.map(ReviewFile::into_review).unwrap_or_default();
         if let Some(recording) = &recording {
             review.resolve_channels(recording);
         }
         let setup = review.setup().clone();
         let detectors = detectors_of(&setup, &review);
-        Self { path: path.to_owned(), recording, rater, review, setup, detectors, misfit }
+        Self { path: path.to_owned(), recording, rater, review, setup, detectors, mismatch }
     }
 
     /// Chooses the analysis of a recording that has no review. That is `stft-spike` on the channels
@@ -78,7 +81,7 @@ impl Subject {
 }
 
 fn detectors_of(setup: &Setup, review: &Review) -> Vec<(&'static dyn Detector, Settings)> {
-    let on = DETECTORS.iter().filter(|detector| setup.runs(detector.about().id));
+    let on = DETECTORS.iter().filter(|detector| setup.runs(detector.info().id));
     on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect()
 }
 
@@ -92,7 +95,7 @@ pub struct Study {
     pub facts: Option<Facts>,
     pub duration_s: f64,
     /// The events that are counted, and how many of them a person has confirmed.
-    pub items: Vec<Item>,
+    pub items: Vec<Annotation>,
     pub confirmed: usize,
     pub looked_at: Vec<(Name, Spans)>,
     pub left_out: Vec<LeftOut>,
@@ -101,7 +104,7 @@ pub struct Study {
     pub scores: Vec<Scored>,
     pub agreement: Option<Agreement>,
     pub examples: Vec<Examples>,
-    pub cautions: Vec<String>,
+    pub warnings: Vec<String>,
     /// For a table from `detect`, what tells its settings from others.
     pub made_with: Option<String>,
 }
@@ -130,7 +133,7 @@ pub struct Examples {
 }
 
 pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
-    let Subject { path, recording, rater, review, setup, detectors, misfit } = subject;
+    let Subject { path, recording, rater, review, setup, detectors, mismatch } = subject;
     let mut study = Study {
         name: files::name(&path),
         rater,
@@ -147,18 +150,21 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
         scores: Vec::new(),
         agreement: None,
         examples: Vec::new(),
-        cautions: misfit.iter().map(|misfit| format!("{misfit}.")).collect(),
+        warnings: mismatch.iter().map(|mismatch| format!("{mismatch}.")).collect(),
         made_with: None,
     };
     match recording.filter(|recording| !recording.spans.is_empty()) {
         Some(recording) => study.analyse(&recording, &review, detectors, progress)?,
         None => {
-            let (labels, ledger) =
-                (Labels::read(&path, None)?, Ledger::of(&path).map(|(ledger, _)| ledger));
-            study.made_with = ledger.as_ref().map(|ledger| ledger.settings.clone());
-            let duration_s = ledger.as_ref().map(|ledger| ledger.duration_s).or(labels.duration_s);
-            study.take_results(Labels { duration_s, ..labels });
-            study.looked_at = ledger.map_or(study.looked_at, |ledger| ledger.analysed);
+            let (labels, manifest) = (
+                AnnotationSet::read(&path, None)?,
+                RunManifest::of(&path).map(|(manifest, _)| manifest),
+            );
+            study.made_with = manifest.as_ref().map(|manifest| manifest.settings.clone());
+            let duration_s =
+                manifest.as_ref().map(|manifest| manifest.duration_s).or(labels.duration_s);
+            study.take_results(AnnotationSet { duration_s, ..labels });
+            study.looked_at = manifest.map_or(study.looked_at, |manifest| manifest.analysed);
             progress.advance(STEPS)?;
         }
     }
@@ -166,12 +172,12 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
 }
 
 impl Study {
-    fn take_results(&mut self, labels: Labels) {
+    fn take_results(&mut self, labels: AnnotationSet) {
         let last_s =
             labels.items.iter().map(|item| item.extent.span().end_s() + 1e-3).fold(1.0, f64::max);
         self.duration_s = labels.duration_s.unwrap_or(last_s);
         if labels.duration_s.is_none() {
-            self.cautions.push("The recording's length is not known, so rates are over the time up to the last event.".into());
+            self.warnings.push("The recording's length is not known, so rates are over the time up to the last event.".into());
         }
         let mut channels = labels.channel_names();
         channels.extend(channels.is_empty().then(|| "all".into()));
@@ -198,13 +204,14 @@ impl Study {
             signals.iter().map(|signal| signal.limited_to(&setup.scope)).collect();
         let analysed = setup.analysed(&scoped, setup.selected.as_ref());
         self.left_out = left_out(recording, &montage, &analysed);
-        self.cautions
+        self.warnings
             .extend(recording.amplitude_warnings().into_iter().map(|warning| warning + "."));
         let reference = self.reference(recording, review)?;
         let (mut findings, share) = (Vec::new(), STEPS / (detectors.len() * analysed.len()).max(1));
         for (detector, settings) in detectors {
             let can_run = |signal: &&Signal| {
-                detector.objection(signal, &settings).is_none() && !detector.lacks_model(&settings)
+                detector.unsupported_reason(signal, &settings).is_none()
+                    && !detector.lacks_model(&settings)
             };
             let mut measured = Vec::new();
             for signal in analysed.iter().copied().filter(can_run) {
@@ -215,8 +222,7 @@ impl Study {
                 progress.advance(share)?;
             }
             if measured.is_empty() {
-                self.cautions
-                    .push(format!("{} could not run on any channel.", detector.about().id));
+                self.warnings.push(format!("{} could not run on any channel.", detector.info().id));
                 continue;
             }
             let channels: Vec<_> = measured
@@ -225,17 +231,17 @@ impl Study {
                 .collect();
             let (Results { findings: found, .. }, check) =
                 background::decide(detector, &channels, &settings);
-            self.cautions.extend(
-                check.warning().map(|warning| format!("{}: {warning}.", detector.about().id)),
+            self.warnings.extend(
+                check.warning().map(|warning| format!("{}: {warning}.", detector.info().id)),
             );
-            let terms = Terms::usual(detector, &settings)
+            let terms = MatchOptions::usual(detector, &settings)
                 .analysing(&measured.iter().map(|(signal, _)| signal.clone()).collect::<Vec<_>>());
             if let Some(reference) = reference
                 .as_ref()
                 .filter(|reference| terms.labels.iter().any(|label| reference.has(label)))
             {
-                let (about, score) =
-                    (detector.about(), compare(reference, &items(&found), &terms).score());
+                let (info, score) =
+                    (detector.info(), compare(reference, &items(&found), &terms).score());
                 let signals = measured
                     .into_iter()
                     .map(|(signal, measurement)| (signal, Some(measurement)))
@@ -243,8 +249,8 @@ impl Study {
                 let sweep = Sweep {
                     detector,
                     settings: settings.clone(),
-                    parameter: about.threshold,
-                    values: usual_values(about, about.threshold),
+                    parameter: info.threshold,
+                    values: usual_values(info, info.threshold),
                     signals,
                     answers: Vec::new(),
                     reference: reference.clone(),
@@ -252,7 +258,7 @@ impl Study {
                 };
                 self.scores.push(Scored {
                     detector,
-                    threshold: settings.number(about.threshold),
+                    threshold: settings.number(info.threshold),
                     score,
                     curve: sweep.run(&Progress::default())?,
                 });
@@ -261,11 +267,11 @@ impl Study {
             self.detectors.push((detector, settings));
         }
 
-        let mut events = Events::merge(review, findings.iter(), &Notes::default());
+        let mut events = Events::merge(review, findings.iter(), &EmbeddedEvents::default());
         if let Some(reference) =
             reference.filter(|_| self.detectors.is_empty() && !review.has_labels())
         {
-            self.cautions
+            self.warnings
                 .push(format!("No detector ran, so the events are those of {}.", self.reference));
             events.add_reference(&reference.items);
         }
@@ -273,8 +279,8 @@ impl Study {
             .all
             .iter()
             .filter(|event| {
-                event.stands()
-                    || matches!(event.origin, crate::detect::events::Origin::Reference(_))
+                event.is_included()
+                    || matches!(event.origin, crate::analysis::events::Origin::Reference(_))
             })
             .collect();
         self.items = standing.iter().map(|event| event.item()).collect();
@@ -291,11 +297,15 @@ impl Study {
     }
 
     /// The review's choice; else the rater's own reviewed pages; else a table beside the recording.
-    fn reference(&mut self, recording: &Recording, review: &Review) -> Result<Option<Labels>> {
+    fn reference(
+        &mut self,
+        recording: &Recording,
+        review: &Review,
+    ) -> Result<Option<AnnotationSet>> {
         if self.setup.reference.is_none() && !review.reviewed().is_empty() {
             self.reference =
                 format!("the pages that {} reviewed", self.rater.as_deref().unwrap_or("the rater"));
-            return Ok(Some(Labels::of(review)));
+            return Ok(Some(AnnotationSet::of(review)));
         }
         let chosen =
             self.setup.reference.as_ref().map(|path| files::folder(&recording.path).join(path));
@@ -306,22 +316,22 @@ impl Study {
             return Ok(None);
         };
         self.reference = files::name(&path);
-        let labels = Labels::read(&path, Some(recording))?;
+        let labels = AnnotationSet::read(&path, Some(recording))?;
         if labels.are_detections() {
-            self.cautions.push(format!(
+            self.warnings.push(format!(
                 "{} holds a detector's results, so nothing is scored against it.",
                 self.reference
             ));
             return Ok(None);
         }
-        self.cautions
-            .extend(labels.cautions().map(|caution| format!("{caution}: {}.", self.reference)));
+        self.warnings
+            .extend(labels.warnings().map(|warning| format!("{warning}: {}.", self.reference)));
         Ok(Some(labels))
     }
 
     fn compare_raters(&mut self, recording: &Recording) {
-        let (raters, cautions) = Labels::of_raters(recording, None);
-        self.cautions.extend(cautions.into_iter().map(|caution| caution + "."));
+        let (raters, warnings) = AnnotationSet::of_raters(recording, None);
+        self.warnings.extend(warnings.into_iter().map(|warning| warning + "."));
         self.agreement =
             (raters.len() > 1).then(|| agree(&raters, None, recording.duration_s(), false));
     }
@@ -329,18 +339,18 @@ impl Study {
 
 impl Facts {
     fn of(recording: &Recording) -> Self {
-        let unstated = &recording.unstated;
+        let missing_metadata = &recording.missing_metadata;
         let fastest_hz =
             recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
-        let rate = unstated.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
+        let rate = missing_metadata.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
         let unit = recording
-            .hints
+            .open_options
             .unit
             .as_ref()
-            .filter(|_| unstated.unit)
+            .filter(|_| missing_metadata.unit)
             .map(|unit| format!(" --unit {unit}"));
-        let variable = unstated.variable.as_ref().map(|name| format!(" --variable {name}"));
-        let orientation = unstated.matrix.map(|bare| match bare.orientation {
+        let variable = missing_metadata.variable.as_ref().map(|name| format!(" --variable {name}"));
+        let orientation = missing_metadata.matrix.map(|bare| match bare.orientation {
             Orientation::Rows => " --orientation rows".into(),
             Orientation::Columns => " --orientation columns".into(),
         });
@@ -356,9 +366,11 @@ impl Facts {
 
 /// For each label, some events evenly spread in time, so that they are typical and not the best.
 fn examples(events: &[&Event], signals: &[Signal]) -> Result<Vec<Examples>> {
-    let labels =
-        Labels { items: events.iter().map(|event| event.item()).collect(), ..Labels::default() }
-            .names();
+    let labels = AnnotationSet {
+        items: events.iter().map(|event| event.item()).collect(),
+        ..AnnotationSet::default()
+    }
+    .names();
     let of_label = |label: Name| {
         let own: Vec<&Event> =
             events.iter().copied().filter(|event| event.label() == &*label).collect();

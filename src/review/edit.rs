@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Answer, Id, Mark, Model, Review, Setup, Value, Verdict};
+use super::{Answer, Id, Mark, Review, Setup, Value, Verdict};
+use crate::ml::Model;
 use crate::recording::Spans;
 
 /// Sets one thing in a review; `None` removes it.

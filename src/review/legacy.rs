@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Deserializer};
 
-use super::clock::Telling;
-use super::view::{Layout, PaneLayout, Picture, Trends, View};
-use super::{Blindness, Counting, Name, Setup};
-use crate::recording::{ChannelCorrections, Filters, Montage, Scope, Span};
+use super::{Blindness, Counting, Setup};
+use crate::recording::{AnalysisScope, ChannelCorrections, Filters, Montage, Span};
+use crate::text::Name;
+use crate::view::clock::TimeFormat;
+use crate::view::{Layout, PaneLayout, TimeFrequencyView, Trends, View};
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -20,18 +21,18 @@ pub struct LegacyView {
     uv_per_mm: Option<f64>,
     negative_up: bool,
     filters: Filters,
-    pictures: [Picture; 3],
+    pictures: [TimeFrequencyView; 3],
     layout: LegacyLayout,
     detect_selected_only: bool,
     channels: Vec<Name>,
     detectors: Vec<String>,
-    scope: Scope,
+    scope: AnalysisScope,
     reference: Option<PathBuf>,
     counting: Counting,
     trends: Trends,
     cleaned: bool,
     traces: LegacyTraces,
-    telling: Telling,
+    telling: TimeFormat,
     mm_per_s: Option<f64>,
     proposing: bool,
     blind: bool,
@@ -64,18 +65,22 @@ impl Default for LegacyView {
             uv_per_mm: None,
             negative_up: false,
             filters: Filters { high_pass_hz: Some(0.5), ..Filters::default() },
-            pictures: [Picture::SPECTROGRAM, Picture::SCALOGRAM, Picture::FAST_SCALOGRAM],
+            pictures: [
+                TimeFrequencyView::SPECTROGRAM,
+                TimeFrequencyView::SCALOGRAM,
+                TimeFrequencyView::FAST_SCALOGRAM,
+            ],
             layout: LegacyLayout { panes, columns: false },
             detect_selected_only: false,
             channels: Vec::new(),
             detectors: vec!["stft-spike".into()],
-            scope: Scope::default(),
+            scope: AnalysisScope::default(),
             reference: None,
             counting: Counting::default(),
             trends: Trends::default(),
             cleaned: false,
             traces: LegacyTraces::default(),
-            telling: Telling::Elapsed,
+            telling: TimeFormat::Elapsed,
             mm_per_s: None,
             proposing: false,
             blind: false,
@@ -121,7 +126,7 @@ impl LegacyView {
             layout: Layout { traces, detectors, columns: self.layout.columns, ..Layout::default() },
             trends: self.trends,
             cleaned: self.cleaned,
-            telling: self.telling,
+            time_format: self.telling,
             mm_per_s: self.mm_per_s,
             ..View::default()
         };

@@ -4,38 +4,34 @@
 //! non-resolvable peaks, their detector settings, and the [`Setup`] that says what is analysed. It
 //! changes only through an [`Edit`], which can be inverted, so [`History`] undoes anything. [`file`]
 //! is its stored form and [`store`] keeps that safe; [`exchange`] reads and writes other tools'
-//! formats. How the window looks is no part of a review, and [`view`] stores that apart.
+//! formats. How the window looks is no part of a review, and [`view_file`] stores that apart.
 
 pub mod bids;
 mod blindness;
-pub mod clock;
+
+pub mod annotations;
 mod edit;
 pub mod exchange;
 pub mod file;
-pub mod labels;
 mod legacy;
 mod setup;
 mod sources;
 mod status;
 pub mod store;
 mod tuning;
-pub mod view;
+pub mod view_file;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 
 pub use blindness::Blindness;
 pub use edit::{Edit, History};
+use serde::{Deserialize, Serialize};
 pub use setup::{Counting, Setup};
 pub use status::Status;
-pub use tuning::{ClassModel, Model, Models, Overrides, Tuning, Value};
+pub use tuning::{Models, Overrides, Tuning, Value};
 
 use crate::recording::{ChannelSet, Extent, Montage, Recording, Span, Spans, likely_names};
-
-/// Shared text: thousands of events carry the same few labels and channel names.
-pub type Name = Arc<str>;
+use crate::text::Name;
 
 /// The rater whose review holds what several have agreed on.
 pub const CONSENSUS: &str = "consensus";
@@ -97,8 +93,8 @@ pub struct Answer {
 }
 
 impl Mark {
-    pub fn item(&self) -> labels::Item {
-        labels::Item {
+    pub fn item(&self) -> annotations::Annotation {
+        annotations::Annotation {
             extent: self.extent,
             label: self.label.clone(),
             channel: self.channel.clone(),
@@ -107,8 +103,8 @@ impl Mark {
 }
 
 impl Verdict {
-    pub fn item(&self) -> labels::Item {
-        labels::Item {
+    pub fn item(&self) -> annotations::Annotation {
+        annotations::Annotation {
             extent: self.extent,
             label: self.label.clone(),
             channel: Some(self.channel.clone()),
@@ -117,9 +113,9 @@ impl Verdict {
 }
 
 impl Answer {
-    pub fn items(&self) -> impl Iterator<Item = labels::Item> {
+    pub fn items(&self) -> impl Iterator<Item = annotations::Annotation> {
         let (label, channel) = (Name::from("spike"), Some(ChannelSet::one(self.channel.clone())));
-        self.spikes.iter().map(move |&extent| labels::Item {
+        self.spikes.iter().map(move |&extent| annotations::Annotation {
             extent,
             label: label.clone(),
             channel: channel.clone(),

@@ -6,9 +6,12 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Name;
 use crate::dsp::ticks::time_step;
-use crate::recording::{ChannelCorrections, Montage, Profile, Scope, Signal};
+use crate::recording::{AnalysisScope, ChannelCorrections, Montage, Profile, Signal};
+use crate::review::Recording;
+use crate::text::Name;
+use crate::view::clock::Clock;
+use crate::view::{View, selected_row};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -27,7 +30,7 @@ pub struct Setup {
     pub selected: Option<Name>,
     /// The detectors that are turned on.
     pub detectors: Vec<String>,
-    pub scope: Scope,
+    pub scope: AnalysisScope,
     /// The labels that are scored against, relative to the recording. `None` is the rater's own.
     pub reference: Option<PathBuf>,
     pub counting: Counting,
@@ -48,7 +51,7 @@ impl Default for Setup {
             selected_only: false,
             selected: None,
             detectors: vec!["stft-spike".into()],
-            scope: Scope::default(),
+            scope: AnalysisScope::default(),
             reference: None,
             counting: Counting::default(),
             proposing: false,
@@ -85,12 +88,6 @@ impl Counting {
     }
 }
 
-/// The position of the selected trace: the one of this name, or else the first EEG trace.
-pub fn selected_row(signals: &[Signal], selected: Option<&Name>) -> usize {
-    let chosen = signals.iter().position(|signal| Some(&signal.name) == selected);
-    chosen.or_else(|| signals.iter().position(|signal| signal.is_eeg)).unwrap_or(0)
-}
-
 impl Setup {
     /// Whether a detector is turned on. None is in blind mode.
     pub fn runs(&self, detector: &str) -> bool {
@@ -103,6 +100,10 @@ impl Setup {
         } else if !self.detectors.iter().any(|id| id == detector) {
             self.detectors.push(detector.into());
         }
+    }
+
+    pub fn clock(&self, view: &View, recording: &Recording) -> Clock {
+        Clock::new(view.time_format, recording, self.profile, self.counting.zero_s)
     }
 
     /// The traces that are not hidden. If all are hidden, all are shown.

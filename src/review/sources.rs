@@ -3,16 +3,16 @@
 use std::path::Path;
 
 use super::CONSENSUS;
-use super::exchange::{EventTable, Frame, Source};
+use super::annotations::{AnnotationSet, table_beside};
+use super::exchange::{EventFile, EventTable, Frame};
 use super::file::{ReviewFile, is_review};
-use super::labels::{Labels, table_beside};
 use super::store::reviews_of;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Recording, likely_names};
 
-impl Labels {
+impl AnnotationSet {
     /// A review file, or any file of events, which counts as wholly reviewed. With the recording
     /// that they are for, dated onsets are aligned to it.
     pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
@@ -26,15 +26,15 @@ impl Labels {
     fn read_unresolved(path: &Path, recording: Option<&Recording>) -> Result<Self> {
         if files::name(path).ends_with(".ron") || is_review(path) {
             let file = ReviewFile::read(path)?;
-            let misfit = recording.map_or(Ok(None), |recording| file.misfit(recording))?;
+            let mismatch = recording.map_or(Ok(None), |recording| file.mismatch(recording))?;
             return Ok(Self {
-                misfit,
+                mismatch,
                 duration_s: file.duration_s,
                 ..Self::of(&file.into_review())
             });
         }
         let frame = recording.map_or(Frame::default(), Frame::of);
-        let events = Source::read(path, &Progress::default())?.all(&frame)?;
+        let events = EventFile::read(path, &Progress::default())?.all(&frame)?;
         let items = events.standing().map(|entry| entry.item.clone()).collect();
         let [unreviewed, confirmed] = [EventTable::is_unreviewed, EventTable::is_confirmed]
             .map(|is_it| events.standing().filter(|entry| is_it(&events, entry)).count());
@@ -48,21 +48,21 @@ impl Labels {
         recording: &Recording,
         except: Option<&str>,
     ) -> (Vec<(String, Self)>, Vec<String>) {
-        let (mut raters, mut cautions) = (Vec::new(), Vec::new());
+        let (mut raters, mut warnings) = (Vec::new(), Vec::new());
         for (rater, path) in reviews_of(recording) {
             if rater == CONSENSUS || Some(&*rater) == except {
                 continue;
             }
             match Self::read(&path, Some(recording)) {
                 Ok(labels) if labels.has_work() => {
-                    cautions.extend(labels.cautions().map(|caution| format!("{caution}: {rater}")));
+                    warnings.extend(labels.warnings().map(|warning| format!("{warning}: {rater}")));
                     raters.push((rater, labels));
                 }
                 Ok(_) => {}
-                Err(error) => cautions.push(format!("The review of {rater} is left out: {error}")),
+                Err(error) => warnings.push(format!("The review of {rater} is left out: {error}")),
             }
         }
-        (raters, cautions)
+        (raters, warnings)
     }
 
     /// The first that has `label`: the recording's events table, a review of it, or its own annotations.
@@ -102,24 +102,28 @@ impl Labels {
 mod tests {
     use super::*;
     use crate::recording::Span;
-    use crate::review::labels::Item;
+    use crate::review::annotations::Annotation;
 
-    fn read(bytes: &[u8]) -> Result<Vec<Item>> {
+    fn read(bytes: &[u8]) -> Result<Vec<Annotation>> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), bytes).unwrap();
-        Labels::read(file.path(), None).map(|labels| labels.items)
+        AnnotationSet::read(file.path(), None).map(|labels| labels.items)
     }
 
     #[test]
     fn a_table_reads_the_same_however_it_was_saved() {
         let plain = "onset\tduration\ttrial_type\tchannel\n1.5\t0.25\té\tC3\n2\tn/a\t'=1\tn/a\n";
         let expected = [
-            Item {
+            Annotation {
                 extent: Span::between(1.5, 1.75).into(),
                 label: "é".into(),
                 channel: Some("C3".into()),
             },
-            Item { extent: Span::between(2.0, 2.0).into(), label: "=1".into(), channel: None },
+            Annotation {
+                extent: Span::between(2.0, 2.0).into(),
+                label: "=1".into(),
+                channel: None,
+            },
         ];
         let utf16 =
             |bom: &str| format!("{bom}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -6,10 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Name;
-use crate::dsp::fusion::Fusion;
-use crate::dsp::fuzzy::System;
-use crate::dsp::learn::{Density, Hyperplane};
+use crate::ml::Model;
 
 /// The value of a detector's parameter.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -50,43 +47,4 @@ pub type Models = BTreeMap<String, Arc<Model>>;
 pub struct Tuning {
     pub overrides: Overrides,
     pub models: Models,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub enum Model {
-    /// A rule base, and the label of what it finds.
-    Fuzzy {
-        label: Name,
-        system: System,
-    },
-    /// `channels` is how many a training mark was usually on. `classes` has background and then
-    /// seizure for each metric, and `fusions` is for MAP and then ML decisions.
-    Frechet {
-        label: Name,
-        channels: usize,
-        classes: Box<[[ClassModel; 2]; 3]>,
-        fusions: [Fusion; 2],
-    },
-    Svm {
-        label: Name,
-        channels: usize,
-        plane: Hyperplane,
-    },
-}
-
-/// A class's Fréchet mean, row by row, and the density of its epochs' distances from that.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ClassModel {
-    pub mean: Vec<(f64, f64)>,
-    pub density: Density,
-}
-
-impl Model {
-    pub fn label(&self) -> &Name {
-        let (Self::Fuzzy { label, .. } | Self::Frechet { label, .. } | Self::Svm { label, .. }) =
-            self;
-        label
-    }
 }

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Rule, Score, Terms, matching};
+use super::{MatchOptions, Rule, Score, matching};
 use crate::dsp::stats::interpolated;
 use crate::recording::{Span, Spans};
-use crate::review::Name;
-use crate::review::labels::{Item, Labels, same_label};
+use crate::review::annotations::{Annotation, AnnotationSet, same_label};
+use crate::text::Name;
 
 /// An event that is this long, or has no apex, matches by overlap if it does not by its apex.
 const EPISODE_S: f64 = 0.5;
@@ -45,10 +45,10 @@ pub struct Pair {
 
 /// One event, as each rater marked it or did not.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Case(pub Vec<Option<Item>>);
+pub struct Case(pub Vec<Option<Annotation>>);
 
 impl Case {
-    pub fn marks(&self) -> impl Iterator<Item = &Item> + Clone {
+    pub fn marks(&self) -> impl Iterator<Item = &Annotation> + Clone {
         self.0.iter().flatten()
     }
 
@@ -69,12 +69,12 @@ impl Case {
     }
 
     /// The commonest label, over the median extent of those who gave it.
-    pub fn middle(&self) -> Option<Item> {
+    pub fn middle(&self) -> Option<Annotation> {
         let giving = |label: Name| self.marks().filter(move |item| same_label(&item.label, &label));
         let first = self
             .marks()
             .min_by_key(|item| std::cmp::Reverse(giving(item.label.clone()).count()))?;
-        let median = |time_s: &dyn Fn(&Item) -> Option<f64>| {
+        let median = |time_s: &dyn Fn(&Annotation) -> Option<f64>| {
             let mut times: Vec<f64> = giving(first.label.clone()).filter_map(time_s).collect();
             times.sort_by(f64::total_cmp);
             (!times.is_empty()).then(|| interpolated(&times, 0.5))
@@ -86,13 +86,13 @@ impl Case {
         let extent =
             crate::recording::Extent { peak_s: median(&|item| item.extent.peak_s), ..first.extent }
                 .resized(span);
-        Some(Item { extent, ..first.clone() })
+        Some(Annotation { extent, ..first.clone() })
     }
 }
 
 /// With no `label`, any label makes a second positive.
 pub fn agree(
-    raters: &[(String, Labels)],
+    raters: &[(String, AnnotationSet)],
     label: Option<&str>,
     duration_s: f64,
     any_channel: bool,
@@ -111,7 +111,7 @@ pub fn agree(
             None => {}
         }
     }
-    let wanted = |labels: &Labels| -> Vec<Item> {
+    let wanted = |labels: &AnnotationSet| -> Vec<Annotation> {
         labels
             .items
             .iter()
@@ -119,7 +119,7 @@ pub fn agree(
             .cloned()
             .collect()
     };
-    let items: Vec<Vec<Item>> = raters.iter().map(|(_, labels)| wanted(labels)).collect();
+    let items: Vec<Vec<Annotation>> = raters.iter().map(|(_, labels)| wanted(labels)).collect();
     let positive: Vec<Spans> = items
         .iter()
         .map(|items| items.iter().map(touched_seconds).collect::<Spans>().intersection(&common))
@@ -190,31 +190,31 @@ fn whole_seconds(spans: &Spans, duration_s: f64) -> Spans {
     spans.iter().map(inside).collect()
 }
 
-fn touched_seconds(item: &Item) -> Span {
+fn touched_seconds(item: &Annotation) -> Span {
     let from_s = (item.extent.onset_s + 1e-6).floor();
     Span::between(from_s, (item.extent.span().end_s() - 1e-6).ceil().max(from_s + 1.0))
 }
 
 /// Each rater's events in turn join the cases so far, one to one, and a like label is preferred.
-pub fn cases(raters: &[Vec<Item>], within: &Spans, any_channel: bool) -> Vec<Case> {
+pub fn cases(raters: &[Vec<Annotation>], within: &Spans, any_channel: bool) -> Vec<Case> {
     let mut cases: Vec<Case> = Vec::new();
     for (rater, items) in raters.iter().enumerate() {
-        let mut left: Vec<Item> = items.clone();
+        let mut left: Vec<Annotation> = items.clone();
         left.sort_by(|a, b| a.extent.anchor_s().total_cmp(&b.extent.anchor_s()));
-        let names = Labels { items: left.clone(), ..Labels::default() }.names();
+        let names = AnnotationSet { items: left.clone(), ..AnnotationSet::default() }.names();
         for (labels, rule) in [&names[..], &[]]
             .into_iter()
             .flat_map(|labels| [(labels, Rule::Peak), (labels, Rule::Overlap)])
         {
-            let may_match = |item: &Item| {
+            let may_match = |item: &Annotation| {
                 rule == Rule::Peak
                     || item.extent.peak_s.is_none()
                     || item.extent.duration_s >= EPISODE_S
             };
             let open = cases.iter_mut().filter(|case| case.0[rater].is_none());
-            let (mut open, own): (Vec<&mut Case>, Vec<Item>) = open
+            let (mut open, own): (Vec<&mut Case>, Vec<Annotation>) = open
                 .filter_map(|case| {
-                    let whole = Item { extent: case.span().into(), ..case.middle()? };
+                    let whole = Annotation { extent: case.span().into(), ..case.middle()? };
                     let own = if rule == Rule::Peak { case.middle()? } else { whole };
                     Some((case, own))
                 })
@@ -222,7 +222,12 @@ pub fn cases(raters: &[Vec<Item>], within: &Spans, any_channel: bool) -> Vec<Cas
             let partners = matching::pair(
                 &own,
                 &left,
-                &Terms { rule, labels: labels.into(), any_channel, ..Terms::default() },
+                &MatchOptions {
+                    rule,
+                    labels: labels.into(),
+                    any_channel,
+                    ..MatchOptions::default()
+                },
             );
             let mut taken = vec![false; left.len()];
             for (case, partner) in open.iter_mut().zip(partners) {
@@ -250,16 +255,19 @@ mod tests {
     use crate::recording::Extent;
     use crate::testing::assert_close;
 
-    fn rater(events: &[(f64, f64, &str)]) -> (String, Labels) {
+    fn rater(events: &[(f64, f64, &str)]) -> (String, AnnotationSet) {
         let item = |&(from_s, to_s, label): &(f64, f64, &str)| {
             let extent = if to_s - from_s < 0.5 {
                 Extent::centred((from_s + to_s) / 2.0, to_s - from_s)
             } else {
                 Span::between(from_s, to_s).into()
             };
-            Item { extent, label: label.into(), channel: None }
+            Annotation { extent, label: label.into(), channel: None }
         };
-        (String::new(), Labels { items: events.iter().map(item).collect(), ..Labels::default() })
+        (
+            String::new(),
+            AnnotationSet { items: events.iter().map(item).collect(), ..AnnotationSet::default() },
+        )
     }
 
     #[test]

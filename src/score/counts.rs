@@ -1,12 +1,15 @@
 //! Events per bin of time since the insult, and their rates over the time that could be analysed.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use crate::recording::{ChannelSet, Span, Spans};
+use crate::review::annotations::{Annotation, same_label};
 use crate::review::bids::{Cell, Table};
-use crate::review::labels::{Item, same_label};
-use crate::review::{Counting, Name, label_rank};
+use crate::review::{Counting, label_rank};
+use crate::text::Name;
 
 pub const PHASES: [&str; 3] = ["early", "mid", "late"];
 const ARTEFACT: &str = "artefact";
@@ -30,7 +33,7 @@ impl Counts {
         self
     }
 
-    pub fn caution(&self) -> Option<String> {
+    pub fn warning(&self) -> Option<String> {
         let events = crate::text::count(self.elsewhere, "event");
         (self.elsewhere > 0)
             .then(|| format!("Not counted: {events} on channels that are not analysed."))
@@ -55,10 +58,10 @@ pub struct Bin {
 
 /// `looked_at` has each channel with where events were looked for. Those elsewhere, and those inside
 /// an artefact, are not counted.
-pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) -> Counts {
+pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counting) -> Counts {
     let channels: Vec<Name> = looked_at.iter().map(|(channel, _)| channel.clone()).collect();
     let analysed: Spans = looked_at.iter().flat_map(|(_, spans)| spans.iter()).collect();
-    let (artefacts, events): (Vec<&Item>, Vec<&Item>) =
+    let (artefacts, events): (Vec<&Annotation>, Vec<&Annotation>) =
         items.iter().partition(|item| same_label(&item.label, ARTEFACT));
     let usable_on = |channel: Option<&Name>| {
         let is_on_it = |own: &ChannelSet| channel.is_some_and(|channel| own.includes(channel));
@@ -74,7 +77,7 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
         .map(|channel| (channel, usable_on(channel)))
         .collect();
     // An event that lists several channels is one event of the whole recording.
-    let place_of = |item: &Item| {
+    let place_of = |item: &Annotation| {
         let Some(set) = &item.channel else { return Some(None) };
         if let Some(own) = channels.iter().find(|channel| set.is_only(channel)) {
             return Some(Some(own));
@@ -83,10 +86,10 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
         Some(set.only().map(|_| alike))
     };
     let elsewhere = events.iter().filter(|item| place_of(item).is_none()).count();
-    let is_counted = |item: &&Item| {
+    let is_counted = |item: &&Annotation| {
         place_of(item).is_some_and(|on| usable[&on].contains(item.extent.anchor_s()))
     };
-    let events: Vec<&Item> = events.into_iter().filter(is_counted).collect();
+    let events: Vec<&Annotation> = events.into_iter().filter(is_counted).collect();
 
     let rank = |label: &Name| label_rank(label);
     let labels: BTreeSet<(usize, &Name)> =
@@ -149,7 +152,7 @@ pub fn count(items: &[Item], looked_at: &[(Name, Spans)], counting: Counting) ->
 }
 
 /// Seizures that overlap, such as a mark inside a detection, are one.
-fn each_seizure_once(mut events: Vec<&Item>) -> Vec<&Item> {
+fn each_seizure_once(mut events: Vec<&Annotation>) -> Vec<&Annotation> {
     events.sort_by(|a, b| a.extent.onset_s.total_cmp(&b.extent.onset_s));
     let mut end_s = f64::MIN;
     events.retain(|item| {
@@ -192,7 +195,7 @@ mod tests {
 
     #[test]
     fn a_channel_counts_in_any_spelling_and_events_on_other_channels_are_reported() {
-        let spike = |channel: &str| Item {
+        let spike = |channel: &str| Annotation {
             extent: Span::between(1.0, 1.1).into(),
             label: "spike".into(),
             channel: Some(channel.into()),
@@ -204,7 +207,7 @@ mod tests {
 
     #[test]
     fn overlapping_seizures_count_once_and_their_burden_is_split_between_bins() {
-        let item = |label: &str, channel: Option<&str>, from_s, to_s| Item {
+        let item = |label: &str, channel: Option<&str>, from_s, to_s| Annotation {
             extent: Span::between(from_s, to_s).into(),
             label: label.into(),
             channel: channel.map(Into::into),

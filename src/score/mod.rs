@@ -11,11 +11,11 @@ mod tests;
 
 use serde::Serialize;
 
-use crate::detect::events::Findings;
-use crate::detect::{Detector, Settings};
+use crate::analysis::events::ChannelDetections;
+use crate::detectors::{Detector, Settings};
 use crate::recording::{ChannelSet, Signal, Spans};
-use crate::review::Name;
-use crate::review::labels::{Item, Labels, same_label};
+use crate::review::annotations::{Annotation, AnnotationSet, same_label};
+use crate::text::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default, clap::ValueEnum)]
 pub enum Rule {
@@ -30,7 +30,7 @@ pub enum Rule {
 
 /// What is compared, and how.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Terms {
+pub struct MatchOptions {
     pub rule: Rule,
     /// Only events with these labels count, and only like matches like. If there are none, any event
     /// matches any other.
@@ -42,11 +42,11 @@ pub struct Terms {
     pub duration_s: Option<f64>,
 }
 
-impl Terms {
+impl MatchOptions {
     /// A detector's own labels, by the rule that suits its events. Under `szcore`, a threshold
     /// so low that all is one seizure would win a sweep.
     pub fn usual(detector: &dyn Detector, settings: &Settings) -> Self {
-        let rule = if detector.about().finds_seizures() { Rule::Overlap } else { Rule::Peak };
+        let rule = if detector.info().finds_seizures() { Rule::Overlap } else { Rule::Peak };
         Self { rule, labels: detector.labels(settings), ..Self::default() }
     }
 
@@ -61,11 +61,11 @@ impl Terms {
         }
     }
 
-    fn has_label(&self, item: &Item) -> bool {
+    fn has_label(&self, item: &Annotation) -> bool {
         self.labels.is_empty() || self.labels.iter().any(|label| same_label(label, &item.label))
     }
 
-    fn was_analysed(&self, item: &Item) -> bool {
+    fn was_analysed(&self, item: &Annotation) -> bool {
         self.analysed.as_ref().is_none_or(|(channels, spans)| {
             let on_one = |own: &ChannelSet| channels.iter().any(|channel| own.includes(channel));
             spans.contains(item.extent.anchor_s())
@@ -75,7 +75,7 @@ impl Terms {
         })
     }
 
-    fn allows_pair(&self, a: &Item, b: &Item) -> bool {
+    fn allows_pair(&self, a: &Annotation, b: &Annotation) -> bool {
         let channels = a.channel.as_ref().zip(b.channel.as_ref());
         (self.labels.is_empty() || same_label(&a.label, &b.label))
             && (self.any_channel || channels.is_none_or(|(a, b)| a.meets(b)))
@@ -86,8 +86,8 @@ impl Terms {
 pub struct Outcome {
     pub hits: usize,
     /// Both in order of time.
-    pub false_alarms: Vec<Item>,
-    pub misses: Vec<Item>,
+    pub false_alarms: Vec<Annotation>,
+    pub misses: Vec<Annotation>,
 }
 
 /// Rates are in percent, and `None` where they are undefined.
@@ -127,13 +127,18 @@ impl Outcome {
     }
 }
 
-pub fn compare(reference: &Labels, detections: &[Item], terms: &Terms) -> Outcome {
-    let in_order = |items: &mut dyn Iterator<Item = &Item>| {
-        let mut items: Vec<Item> = items.filter(|item| terms.has_label(item)).cloned().collect();
+pub fn compare(
+    reference: &AnnotationSet,
+    detections: &[Annotation],
+    terms: &MatchOptions,
+) -> Outcome {
+    let in_order = |items: &mut dyn Iterator<Item = &Annotation>| {
+        let mut items: Vec<Annotation> =
+            items.filter(|item| terms.has_label(item)).cloned().collect();
         items.sort_by(|a, b| a.extent.anchor_s().total_cmp(&b.extent.anchor_s()));
         items
     };
-    let counts = |item: &&Item| reference.is_reviewed(item.extent.anchor_s());
+    let counts = |item: &&Annotation| reference.is_reviewed(item.extent.anchor_s());
     let truth = in_order(&mut reference.items.iter().filter(|item| terms.was_analysed(item)));
     let found = in_order(&mut detections.iter());
     if terms.rule == Rule::Szcore {
@@ -159,10 +164,10 @@ pub fn compare(reference: &Labels, detections: &[Item], terms: &Terms) -> Outcom
 }
 
 /// One detector's findings as items to score.
-pub fn items<'a>(findings: impl IntoIterator<Item = &'a Findings>) -> Vec<Item> {
-    let of_channel = |findings: &'a Findings| {
+pub fn items<'a>(findings: impl IntoIterator<Item = &'a ChannelDetections>) -> Vec<Annotation> {
+    let of_channel = |findings: &'a ChannelDetections| {
         let channel = Some(ChannelSet::one(findings.channel.clone()));
-        findings.detections.iter().map(move |d| Item {
+        findings.detections.iter().map(move |d| Annotation {
             extent: d.extent,
             label: d.label.clone(),
             channel: d.channels.clone().or(channel.clone()),
@@ -173,10 +178,10 @@ pub fn items<'a>(findings: impl IntoIterator<Item = &'a Findings>) -> Vec<Item> 
 
 /// With each peak that the rater answered replaced by the spikes that they counted in it.
 pub fn with_answers<'a>(
-    mut items: Vec<Item>,
+    mut items: Vec<Annotation>,
     answers: impl Iterator<Item = &'a crate::review::Answer>,
-) -> Vec<Item> {
-    let key = |item: &Item| item.extent.anchor_s();
+) -> Vec<Annotation> {
+    let key = |item: &Annotation| item.extent.anchor_s();
     items.sort_by(|a, b| key(a).total_cmp(&key(b)));
     let (mut replaced, mut counted) = (vec![false; items.len()], Vec::new());
     for answer in answers {

@@ -1,16 +1,20 @@
 //! One detector's scores over a range of one parameter.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::sync::Arc;
 
-use super::{Score, Terms, compare, items, with_answers};
-use crate::detect::events::Results;
-use crate::detect::{About, Detector, Kind, Measurement, Parameter, Settings, Stage, measure};
+use super::{MatchOptions, Score, compare, items, with_answers};
+use crate::analysis::events::Results;
+use crate::detectors::{
+    Detector, DetectorInfo, Kind, Measurement, Parameter, ParameterStage, Settings, measure,
+};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
+use crate::review::annotations::AnnotationSet;
 use crate::review::bids::{Cell, Table};
-use crate::review::labels::Labels;
 use crate::review::{Answer, Value};
 
 const STEPS: f64 = 20.0;
@@ -23,8 +27,8 @@ pub struct Sweep {
     /// Each with its measurement at `settings`, if that is at hand.
     pub signals: Vec<(Signal, Option<Arc<Measurement>>)>,
     pub answers: Vec<Answer>,
-    pub reference: Labels,
-    pub terms: Terms,
+    pub reference: AnnotationSet,
+    pub terms: MatchOptions,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -34,11 +38,11 @@ pub struct Point {
 }
 
 /// For the main threshold, the range of the paper's tables; otherwise from half to twice the default.
-pub fn usual_values(about: &About, parameter: &Parameter) -> Vec<Value> {
+pub fn usual_values(info: &DetectorInfo, parameter: &Parameter) -> Vec<Value> {
     match parameter.kind {
         Kind::Flag { .. } | Kind::Choice(_) => parameter.ends(),
-        Kind::Number { .. } if parameter.key == about.threshold.key => {
-            steps(about.sweep.0, about.sweep.1, about.sweep.2)
+        Kind::Number { .. } if parameter.key == info.threshold.key => {
+            steps(info.sweep.0, info.sweep.1, info.sweep.2)
         }
         Kind::Number { default, min, max, .. } => {
             let (from, to) = if default > 0.0 {
@@ -64,12 +68,12 @@ impl Sweep {
             let settings = self.settings.with(self.parameter, value.clone());
             let mut channels = Vec::new();
             for (signal, kept) in &mut self.signals {
-                if self.detector.objection(signal, &settings).is_some() {
+                if self.detector.unsupported_reason(signal, &settings).is_some() {
                     continue;
                 }
                 let measurement = match kept
                     .take()
-                    .filter(|_| self.parameter.stage == Stage::Decide)
+                    .filter(|_| self.parameter.stage == ParameterStage::Decide)
                 {
                     Some(measurement) => measurement,
                     None => {

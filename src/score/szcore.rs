@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Outcome;
 use crate::recording::{Span, Spans};
-use crate::review::labels::Item;
+use crate::review::annotations::Annotation;
 
 const GRID_HZ: f64 = 10.0;
 const MERGE_S: f64 = 90.0;
@@ -12,20 +12,21 @@ const LONGEST_S: f64 = 300.0;
 const BEFORE_S: f64 = 30.0;
 const AFTER_S: f64 = 60.0;
 
-pub fn compare(truth: &[Item], found: &[Item], duration_s: Option<f64>) -> Outcome {
+pub fn compare(truth: &[Annotation], found: &[Annotation], duration_s: Option<f64>) -> Outcome {
     // Python rounds halves to even.
     let step = |time_s: f64| {
         (time_s.clamp(0.0, duration_s.unwrap_or(f64::MAX)) * GRID_HZ).round_ties_even()
     };
     let on_grid = |times_s: Range<f64>| Span::between(step(times_s.start), step(times_s.end));
-    let times = |item: &Item| item.extent.onset_s..item.extent.span().end_s();
+    let times = |item: &Annotation| item.extent.onset_s..item.extent.span().end_s();
     let touches =
         |steps: &Spans, span: Span| steps.within(span).any(|shared| shared.duration_s > 0.0);
 
     let (truth, found) = (tidy(truth), tidy(found));
     let detected: Spans = found.iter().map(|item| on_grid(times(item))).collect();
-    let widened = |item: &Item| on_grid(times(item).start - BEFORE_S..times(item).end + AFTER_S);
-    let (hit, misses): (Vec<Item>, Vec<Item>) =
+    let widened =
+        |item: &Annotation| on_grid(times(item).start - BEFORE_S..times(item).end + AFTER_S);
+    let (hit, misses): (Vec<Annotation>, Vec<Annotation>) =
         truth.into_iter().partition(|item| touches(&detected, widened(item)));
     let excused: Spans = hit.iter().map(widened).collect();
     let false_alarms =
@@ -34,7 +35,7 @@ pub fn compare(truth: &[Item], found: &[Item], duration_s: Option<f64>) -> Outco
 }
 
 /// Merges events that are close, then splits those that are long.
-fn tidy(items: &[Item]) -> Vec<Item> {
+fn tidy(items: &[Annotation]) -> Vec<Annotation> {
     let mut merged = items.to_vec();
     merged.sort_by(|a, b| a.extent.onset_s.total_cmp(&b.extent.onset_s));
     merged.dedup_by(|next, kept| {
@@ -45,11 +46,11 @@ fn tidy(items: &[Item]) -> Vec<Item> {
         }
         joins
     });
-    let split = |item: Item| {
+    let split = |item: Annotation| {
         let span = item.extent.span();
         (0..((span.duration_s / LONGEST_S).ceil() as usize).max(1)).map(move |part| {
             let onset_s = span.onset_s + part as f64 * LONGEST_S;
-            Item {
+            Annotation {
                 extent: Span::between(onset_s, span.end_s().min(onset_s + LONGEST_S)).into(),
                 ..item.clone()
             }

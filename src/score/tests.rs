@@ -6,23 +6,23 @@ use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::{Answer, Counting};
 use crate::testing::assert_close;
 
-fn item(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Item {
-    Item {
+fn item(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Annotation {
+    Annotation {
         extent: Span::between(from_s, to_s).into(),
         label: label.into(),
         channel: channel.map(ChannelSet::parse),
     }
 }
 
-fn spikes(times_s: &[f64]) -> Vec<Item> {
+fn spikes(times_s: &[f64]) -> Vec<Annotation> {
     times_s.iter().map(|&time_s| item(time_s, time_s, "spike", Some("C3"))).collect()
 }
 
-fn whole(items: Vec<Item>) -> Labels {
-    Labels { items, ..Labels::default() }
+fn whole(items: Vec<Annotation>) -> AnnotationSet {
+    AnnotationSet { items, ..AnnotationSet::default() }
 }
 
-fn tally(reference: &Labels, found: &[Item], terms: &Terms) -> [usize; 3] {
+fn tally(reference: &AnnotationSet, found: &[Annotation], terms: &MatchOptions) -> [usize; 3] {
     let score = compare(reference, found, terms).score();
     [score.tp, score.fp, score.fn_]
 }
@@ -41,14 +41,14 @@ fn overall_performance_reproduces_the_gamma_paper() {
 
 #[test]
 fn matching_is_one_to_one_and_maximal_where_nearest_first_is_not() {
-    let terms = Terms::default();
+    let terms = MatchOptions::default();
     assert_eq!(tally(&whole(spikes(&[1.0, 1.06])), &spikes(&[0.95, 1.02]), &terms), [2, 0, 0]);
     assert_eq!(tally(&whole(spikes(&[1.0])), &spikes(&[0.99, 1.01, 1.051]), &terms), [1, 2, 0]);
 }
 
 #[test]
 fn matching_equals_an_exhaustive_search() {
-    fn most(truth: &[Item], found: &[Item], taken: u32, terms: &Terms) -> usize {
+    fn most(truth: &[Annotation], found: &[Annotation], taken: u32, terms: &MatchOptions) -> usize {
         let Some((first, rest)) = truth.split_first() else { return 0 };
         let fits = |i: &usize| {
             taken >> i & 1 == 0
@@ -71,7 +71,7 @@ fn matching_equals_an_exhaustive_search() {
                 )
             })
         });
-        let terms = Terms { rule, ..Terms::default() };
+        let terms = MatchOptions { rule, ..MatchOptions::default() };
         assert_eq!(
             tally(&whole(truth.to_vec()), &found, &terms)[0],
             most(&truth, &found, 0, &terms)
@@ -82,7 +82,7 @@ fn matching_equals_an_exhaustive_search() {
 #[test]
 fn intervals_that_only_touch_do_not_overlap() {
     let (terms, truth) = (
-        Terms { rule: Rule::Overlap, ..Terms::default() },
+        MatchOptions { rule: Rule::Overlap, ..MatchOptions::default() },
         whole(vec![item(0.0, 10.0, "a", None)]),
     );
     let hits = |from_s, to_s| tally(&truth, &[item(from_s, to_s, "a", None)], &terms)[0];
@@ -97,10 +97,10 @@ fn labels_and_channels_must_agree_when_asked_to() {
     ]);
     let found =
         [item(1.0, 1.0, "gamma-spike", Some("C3")), item(2.0, 2.0, "gamma-spike", Some("C3"))];
-    let terms = |labels: &[&str], any_channel| Terms {
+    let terms = |labels: &[&str], any_channel| MatchOptions {
         labels: labels.iter().map(|&l| l.into()).collect(),
         any_channel,
-        ..Terms::default()
+        ..MatchOptions::default()
     };
     assert_eq!(tally(&truth, &found, &terms(&[], true)), [2, 0, 0]);
     assert_eq!(tally(&truth, &found, &terms(&[], false)), [1, 1, 1]);
@@ -110,11 +110,14 @@ fn labels_and_channels_must_agree_when_asked_to() {
 #[test]
 fn only_what_was_both_reviewed_and_analysed_counts() {
     let reviewed = Some(vec![Span::between(0.0, 10.0)].into());
-    let truth = Labels { reviewed, ..whole(spikes(&[1.0, 5.0, 9.99, 50.0])) };
+    let truth = AnnotationSet { reviewed, ..whole(spikes(&[1.0, 5.0, 9.99, 50.0])) };
     let found = spikes(&[3.0, 10.01, 20.0, 30.0]);
-    assert_eq!(tally(&truth, &found, &Terms::default()), [1, 1, 2]);
+    assert_eq!(tally(&truth, &found, &MatchOptions::default()), [1, 1, 2]);
     let analysed = Some((vec!["C3".into()], vec![Span::between(2.0, 60.0)].into()));
-    assert_eq!(tally(&truth, &found, &Terms { analysed, ..Terms::default() }), [1, 1, 1]);
+    assert_eq!(
+        tally(&truth, &found, &MatchOptions { analysed, ..MatchOptions::default() }),
+        [1, 1, 1]
+    );
 }
 
 #[test]
@@ -135,7 +138,8 @@ fn szcore_agrees_with_timescoring() {
     type Times = Vec<(f64, f64)>;
     let cases: Vec<(Times, Times, [usize; 3])> =
         serde_json::from_str(include_str!("../../tests/reference/szcore.json")).unwrap();
-    let terms = Terms { rule: Rule::Szcore, duration_s: Some(4000.0), ..Terms::default() };
+    let terms =
+        MatchOptions { rule: Rule::Szcore, duration_s: Some(4000.0), ..MatchOptions::default() };
     for (truth, found, expected) in cases {
         let [truth, found] = [truth, found]
             .map(|times| times.iter().map(|&(a, b)| item(a, b, "sz", None)).collect::<Vec<_>>());

@@ -15,10 +15,9 @@ use super::transients::Transient;
 use super::{newborn, stream};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::ChannelSet;
-use crate::recording::{Bytes, Hints, Montage, Recording, Span, edf};
-use crate::review::Name;
-use crate::review::labels::Item;
+use crate::recording::{Bytes, ChannelSet, Montage, OpenOptions, Recording, Span, edf};
+use crate::review::annotations::Annotation;
+use crate::text::Name;
 
 pub const CHANNEL: &str = "Simulated";
 const MOST_SAMPLES: u64 = 32_000_000;
@@ -86,7 +85,7 @@ pub enum Part {
 /// Something that was put into a signal.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Truth {
-    pub item: Item,
+    pub item: Annotation,
     pub uv: f64,
     /// False for a wave that is too small to count, and for a rhythm without a label.
     pub is_event: bool,
@@ -101,7 +100,7 @@ pub struct Composed {
 }
 
 impl Composed {
-    pub fn events(&self) -> Vec<Item> {
+    pub fn events(&self) -> Vec<Annotation> {
         self.truth.iter().filter(|truth| truth.is_event).map(|truth| truth.item.clone()).collect()
     }
 }
@@ -201,7 +200,7 @@ fn held(name: &str, values: &[f64], rate_hz: u32) -> Result<Arc<Recording>> {
     edf::write::header(&mut bytes, &[CHANNEL], rate_hz, values.len() as u32 / rate_hz)
         .and_then(|()| edf::write::samples(&mut bytes, values))
         .map_err(|error| Error::Failed(error.to_string()))?;
-    Ok(edf::open(Bytes::new(Path::new(name), Cursor::new(bytes))?, &Hints::default())?.into())
+    Ok(edf::open(Bytes::new(Path::new(name), Cursor::new(bytes))?, &OpenOptions::default())?.into())
 }
 
 struct Canvas {
@@ -247,7 +246,7 @@ impl Canvas {
                         harmonics.iter().map(|(multiple, size)| size * (multiple * phase).cos());
                     uv * (FRAC_PI_2 * edge).sin().powi(2) * (phase.cos() + overtones.sum::<f64>())
                 });
-                let item = Item {
+                let item = Annotation {
                     extent: span.into(),
                     label: label.clone().unwrap_or("rhythm".into()),
                     channel: Some(ChannelSet::one(CHANNEL)),
@@ -260,7 +259,7 @@ impl Canvas {
     fn wave(&mut self, apex_s: f64, ms: f64, uv: f64) {
         let wave = Transient::lasting(apex_s, ms / 1e3, uv);
         self.paint(Span::between(wave.onset_s(), wave.end_s()), |time_s| wave.at(time_s));
-        let item = Item {
+        let item = Annotation {
             extent: wave.extent(),
             label: wave.label.into(),
             channel: Some(ChannelSet::one(CHANNEL)),

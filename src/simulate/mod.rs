@@ -10,14 +10,16 @@ pub mod newborn;
 pub mod sheep;
 mod transients;
 
-use std::io::{self, Cursor, Write};
+use std::io::{
+    Cursor, Write, {self},
+};
 use std::path::Path;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::error::{Error, Result};
-use crate::recording::{Bytes, Hints, Recording, edf};
+use crate::recording::{Bytes, OpenOptions, Recording, edf};
 
 pub const DEFAULT_SECONDS: u32 = 600;
 pub const DEFAULT_SEED: u64 = 1;
@@ -36,7 +38,7 @@ pub trait Simulation {
 pub fn recording(simulation: &dyn Simulation, name: &str) -> Result<Recording> {
     let mut bytes = Vec::new();
     simulation.write_edf(&mut bytes).map_err(|error| Error::Failed(error.to_string()))?;
-    edf::open(Bytes::new(Path::new(name), Cursor::new(bytes))?, &Hints::default())
+    edf::open(Bytes::new(Path::new(name), Cursor::new(bytes))?, &OpenOptions::default())
 }
 
 // Reviews of the demos are stored, so their samples must not change.

@@ -2,7 +2,9 @@
 //! EEG", with seizures in each of Boashash's pattern classes.
 
 use std::f64::consts::{PI, TAU};
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -11,7 +13,7 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
 use super::{Simulation, stream};
-use crate::detect::seizure::ridge::{Class, Pattern};
+use crate::detectors::seizure::ridge::{Class, Pattern};
 use crate::recording::{Span, edf};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 

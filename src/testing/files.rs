@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::progress::Progress;
-use crate::recording::{Annotation, Hints, Recording};
+use crate::recording::{EmbeddedAnnotation, OpenOptions, Recording};
 
 pub struct Folder(tempfile::TempDir);
 
@@ -21,8 +21,8 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    pub fn open(&self, name: &str, hints: &Hints) -> Result<Recording, String> {
-        Recording::open(&self.path(name), hints, &Progress::default())
+    pub fn open(&self, name: &str, open_options: &OpenOptions) -> Result<Recording, String> {
+        Recording::open(&self.path(name), open_options, &Progress::default())
             .map_err(|error| error.to_string())
     }
 }
@@ -52,7 +52,7 @@ pub fn gaps_of(recording: &Recording) -> Vec<String> {
 
 /// `onset+duration label@channel`.
 pub fn events_of(recording: &Recording) -> Vec<String> {
-    let show = |Annotation { onset_s, duration_s, label, channel }| {
+    let show = |EmbeddedAnnotation { onset_s, duration_s, label, channel }| {
         format!(
             "{onset_s:.3}+{duration_s:.3} {label}{}",
             channel.map_or(String::new(), |channel| format!("@{channel}"))

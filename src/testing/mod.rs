@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use files::*;
 
 use crate::error::Result;
-use crate::recording::{Bytes, Hints, Montage, Recording, Signal, edf};
+use crate::recording::{Bytes, Montage, OpenOptions, Recording, Signal, edf};
 
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
@@ -62,8 +62,9 @@ pub fn signals(recording: Recording) -> Vec<Signal> {
 }
 
 pub fn open_bytes(bytes: Vec<u8>) -> Result<Recording> {
-    let hints = Hints::default();
-    edf::open(Bytes::new(Path::new("test.edf"), Cursor::new(bytes))?, &hints)?.settled(&hints)
+    let open_options = OpenOptions::default();
+    edf::open(Bytes::new(Path::new("test.edf"), Cursor::new(bytes))?, &open_options)?
+        .settled(&open_options)
 }
 
 /// Builds EDF and BDF files field by field, flawed ones too. Physical values equal digital ones.

@@ -9,11 +9,13 @@ mod stamp;
 mod table;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use unicode_normalization::UnicodeNormalization;
-
 pub use lines::Lines;
 pub use stamp::{DAY_S, Stamp, after, seconds_per, time_of_day_s};
 pub use table::Table;
+use unicode_normalization::UnicodeNormalization;
+
+/// Shared text: thousands of events carry the same few labels and channel names.
+pub type Name = std::sync::Arc<str>;
 
 /// What the first bytes of a file say: by a byte-order mark, or else UTF-16 by its zero bytes.
 fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

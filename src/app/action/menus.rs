@@ -1,16 +1,18 @@
 //! Where each action is in the menus, and when it can be used.
 
-use super::Action::{self, *};
-use super::Way::{Back, On};
+use super::Action::{
+    *, {self},
+};
+use super::Direction::{Next, Previous};
 use crate::app::App;
 use crate::app::picker::Purpose;
 use crate::app::prefs::Theme;
 use crate::app::session::Fault::{FalseAlarm, Miss};
-use crate::app::session::{Sheet, Tab};
+use crate::app::session::{BottomPanel, Tab};
 use crate::lesson::practice::Difficulty;
 use crate::recording::Profile;
-use crate::review::clock::Telling;
-use crate::review::view::Slot;
+use crate::view::Slot;
+use crate::view::clock::TimeFormat;
 
 /// A group with a name is a submenu.
 type Group = (&'static str, &'static [Action]);
@@ -55,7 +57,7 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             ),
             ("", &[MarkMiddle, EditLabels]),
             ("", &[Accept, Reject, Delete]),
-            ("", &[EditNote, Nudge(Back), Nudge(On), Deselect]),
+            ("", &[EditNote, Nudge(Previous), Nudge(Next), Deselect]),
         ],
     ),
     (
@@ -91,7 +93,11 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             ),
             (
                 "Time",
-                &[Tell(Telling::Elapsed), Tell(Telling::TimeOfDay), Tell(Telling::SinceInsult)],
+                &[
+                    Tell(TimeFormat::Elapsed),
+                    Tell(TimeFormat::TimeOfDay),
+                    Tell(TimeFormat::SinceInsult),
+                ],
             ),
             ("Theme", &[Look(Theme::System), Look(Theme::Light), Look(Theme::Dark)]),
             ("", &[Calibrate, SidePanel]),
@@ -100,11 +106,21 @@ pub const MENUS: [(&str, &[Group]); 9] = [
     (
         "Go",
         &[
-            ("", &[Turn(On), Turn(Back), Step(On), Step(Back), Jump(Back), Jump(On)]),
+            (
+                "",
+                &[
+                    Turn(Next),
+                    Turn(Previous),
+                    Step(Next),
+                    Step(Previous),
+                    Jump(Previous),
+                    Jump(Next),
+                ],
+            ),
             ("", &[GoToTime, Resume]),
-            ("", &[AutoPage, Pace(On), Pace(Back), Track]),
-            ("", &[Visit(On), Visit(Back)]),
-            ("", &[Row(On), Row(Back)]),
+            ("", &[AutoPage, Pace(Next), Pace(Previous), Track]),
+            ("", &[Visit(Next), Visit(Previous)]),
+            ("", &[Row(Next), Row(Previous)]),
         ],
     ),
     (
@@ -116,7 +132,12 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             ("", &[EditScope, NamePreset, Pick(Purpose::LoadPreset)]),
             (
                 "",
-                &[Toggle(Sheet::Rules), Toggle(Sheet::Training), Fit, Pick(Purpose::AlsoLearnFrom)],
+                &[
+                    Toggle(BottomPanel::Rules),
+                    Toggle(BottomPanel::Training),
+                    Fit,
+                    Pick(Purpose::AlsoLearnFrom),
+                ],
             ),
             ("", &[Pick(Purpose::LoadModel), Pick(Purpose::SaveModel)]),
         ],
@@ -124,11 +145,11 @@ pub const MENUS: [(&str, &[Group]); 9] = [
     (
         "Review",
         &[
-            ("", &[Toggle(Sheet::Gallery), NextOrder, ToggleGroups, Propose]),
-            ("", &[SelectAll, SelectGroup, Extend(On), Extend(Back)]),
+            ("", &[Toggle(BottomPanel::Gallery), NextOrder, ToggleGroups, Propose]),
+            ("", &[SelectAll, SelectGroup, Extend(Next), Extend(Previous)]),
             ("", &[FindSimilar, ClearSimilar]),
-            ("", &[Toggle(Sheet::Table), Search]),
-            ("", &[Blind, Toggle(Sheet::Raters), Pick(Purpose::AddRater), Consensus]),
+            ("", &[Toggle(BottomPanel::Table), Search]),
+            ("", &[Blind, Toggle(BottomPanel::Raters), Pick(Purpose::AddRater), Consensus]),
         ],
     ),
     (
@@ -140,14 +161,14 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             (
                 "",
                 &[
-                    Fault(FalseAlarm, On),
-                    Fault(FalseAlarm, Back),
-                    Fault(Miss, On),
-                    Fault(Miss, Back),
+                    Fault(FalseAlarm, Next),
+                    Fault(FalseAlarm, Previous),
+                    Fault(Miss, Next),
+                    Fault(Miss, Previous),
                 ],
             ),
-            ("", &[Toggle(Sheet::Sweep), Pick(Purpose::ExportSweep)]),
-            ("", &[Toggle(Sheet::Counts), Pick(Purpose::ExportCounts)]),
+            ("", &[Toggle(BottomPanel::Sweep), Pick(Purpose::ExportSweep)]),
+            ("", &[Toggle(BottomPanel::Counts), Pick(Purpose::ExportCounts)]),
         ],
     ),
     (
@@ -181,12 +202,12 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             ),
             (
                 "This lesson",
-                &[TurnLesson(On), TurnLesson(Back), ToWorkbench, Pick(Purpose::SaveSignal)],
+                &[TurnLesson(Next), TurnLesson(Previous), ToWorkbench, Pick(Purpose::SaveSignal)],
             ),
             ("", &[Present, LeaveClass]),
         ],
     ),
-    ("Help", &[("", &[Finder, ShowKeys])]),
+    ("Help", &[("", &[ActionSearch, ShowKeys])]),
 ];
 
 impl Action {
@@ -194,8 +215,12 @@ impl Action {
     pub fn unblinds(self) -> bool {
         matches!(
             self,
-            Toggle(Sheet::Raters | Sheet::Sweep | Sheet::Rules | Sheet::Training)
-                | Show(Tab::Queue | Tab::Score)
+            Toggle(
+                BottomPanel::Raters
+                    | BottomPanel::Sweep
+                    | BottomPanel::Rules
+                    | BottomPanel::Training
+            ) | Show(Tab::Queue | Tab::Score)
                 | Pick(Purpose::Reference | Purpose::AddRater | Purpose::Import)
                 | Fault(..)
                 | ChangeRater
@@ -211,7 +236,7 @@ impl Action {
             OpenLesson(_) | Practise(_) | Present | Pick(Purpose::OpenLesson) => return true,
             // An exercise shows other people's labels.
             Pick(Purpose::Exercise) => return !app.is_blind(),
-            TurnLesson(way) => return app.lesson_beside(way).is_some(),
+            TurnLesson(direction) => return app.lesson_beside(direction).is_some(),
             ToWorkbench | Pick(Purpose::SaveSignal) => return app.teaching().is_some(),
             LeaveClass => return app.classroom.is_some(),
             ReviewedAndOn if app.practising().is_some() => return true,
@@ -228,7 +253,7 @@ impl Action {
                     | ChangeRater
                     | Quit
                     | ShowKeys
-                    | Finder
+                    | ActionSearch
                     | Look(_)
                     | Calibrate
             );
@@ -236,7 +261,7 @@ impl Action {
         let selection = session.selection.as_ref();
         match self {
             _ if session.setup().blind && self.unblinds() => false,
-            ReadAgain => session.recording.unstated.is_any(),
+            ReadAgain => session.recording.missing_metadata.is_any(),
             Undo => session.history.can_undo(),
             Redo => session.history.can_redo(),
             Digit(_) => selection.is_some() && session.tab != Tab::Queue,
@@ -247,10 +272,10 @@ impl Action {
             Nudge(_) => selection.is_some_and(|event| event.is_movable()),
             Delete | EditNote | Deselect | FindSimilar => selection.is_some(),
             SelectAll | SelectGroup | Extend(_) | NextOrder | ToggleGroups => {
-                session.sheet == Some(Sheet::Gallery)
+                session.sheet == Some(BottomPanel::Gallery)
             }
             ClearSimilar => session.similar.is_any(),
-            Tell(Telling::TimeOfDay) => session.recording.start.is_some(),
+            Tell(TimeFormat::TimeOfDay) => session.recording.start.is_some(),
             Fit => session.analysis().detector().is_trainable(),
             Pick(Purpose::SaveModel) => session.analysis().settings.model().is_some(),
             Pick(Purpose::ExportSweep) => !session.sweep_points().is_empty(),
@@ -277,7 +302,7 @@ impl Action {
             Columns => view.layout.columns,
             Aeeg => view.trends.aeeg,
             Dsa => view.trends.dsa,
-            Tell(telling) => view.telling == telling,
+            Tell(time_format) => view.time_format == time_format,
             Blind => session.setup().blind,
             Track => session.is_tracking(),
             Propose => session.setup().proposing,
@@ -291,7 +316,7 @@ impl Action {
             Digit(digit) => {
                 app.prefs.labels().of_key(digit).map(|label| format!("Label as {}", label.name))
             }
-            Tell(Telling::SinceInsult) if let Some(session) = &app.session => {
+            Tell(TimeFormat::SinceInsult) if let Some(session) = &app.session => {
                 Some(format!("Time since {}", session.profile().time_zero()))
             }
             _ => Some(self.text()),

@@ -4,18 +4,19 @@ mod keys;
 mod menus;
 
 use eframe::egui::{Context, Key, KeyboardShortcut, Modifiers};
-
 pub use keys::take_pressed;
 pub use menus::MENUS;
 
 use super::picker::Purpose;
 use super::prefs::Theme;
-use super::session::{self, Sheet, Tab};
+use super::session::{
+    BottomPanel, Tab, {self},
+};
 use crate::lesson::BUILT_IN;
 use crate::lesson::practice::Difficulty;
 use crate::recording::Profile;
-use crate::review::clock::Telling;
-use crate::review::view::Slot;
+use crate::view::Slot;
+use crate::view::clock::TimeFormat;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
@@ -40,16 +41,16 @@ pub enum Action {
     Reject,
     Delete,
     EditNote,
-    Nudge(Way),
+    Nudge(Direction),
     Deselect,
 
-    Turn(Way),
-    Step(Way),
-    Jump(Way),
+    Turn(Direction),
+    Step(Direction),
+    Jump(Direction),
     /// To the next event or, in the queue, the next peak.
-    Visit(Way),
+    Visit(Direction),
     /// To the next channel or, in the queue, the next spike of an answer.
-    Row(Way),
+    Row(Direction),
 
     ZoomIn,
     ZoomOut,
@@ -68,7 +69,7 @@ pub enum Action {
     TakeSuggestion,
     EditScope,
     NamePreset,
-    Toggle(Sheet),
+    Toggle(BottomPanel),
     Fit,
     SetProfile(Profile),
     /// To the newborn profile, or back from it.
@@ -78,7 +79,7 @@ pub enum Action {
 
     ReviewedAndOn,
     ToggleReviewed,
-    Fault(session::Fault, Way),
+    Fault(session::Fault, Direction),
     SidePanel,
 
     MarkMiddle,
@@ -90,14 +91,14 @@ pub enum Action {
     Columns,
     Aeeg,
     Dsa,
-    Tell(Telling),
+    Tell(TimeFormat),
     Look(Theme),
     Calibrate,
     GoToTime,
     Resume,
     AutoPage,
     Track,
-    Pace(Way),
+    Pace(Direction),
     Ruler,
 
     NextOrder,
@@ -105,18 +106,18 @@ pub enum Action {
     Propose,
     SelectAll,
     SelectGroup,
-    Extend(Way),
+    Extend(Direction),
     FindSimilar,
     ClearSimilar,
     Search,
     Blind,
     Consensus,
     ChooseReport,
-    Finder,
+    ActionSearch,
 
     /// By its place among the built-in ones.
     OpenLesson(usize),
-    TurnLesson(Way),
+    TurnLesson(Direction),
     Practise(Difficulty),
     ToWorkbench,
     Present,
@@ -124,14 +125,14 @@ pub enum Action {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Way {
-    Back,
-    On,
+pub enum Direction {
+    Previous,
+    Next,
 }
 
-impl Way {
+impl Direction {
     pub fn sign(self) -> f64 {
-        if self == Self::On { 1.0 } else { -1.0 }
+        if self == Self::Next { 1.0 } else { -1.0 }
     }
 
     /// The index next to `index` among `count`, if there is one.
@@ -140,9 +141,10 @@ impl Way {
     }
 }
 
-use super::session::Fault::{FalseAlarm, Miss};
 use Action::*;
-use Way::{Back, On};
+use Direction::{Next, Previous};
+
+use super::session::Fault::{FalseAlarm, Miss};
 
 const DIGITS: [Key; 10] = [
     Key::Num0,
@@ -204,20 +206,20 @@ impl Action {
             Reject => ("Reject", vec![key(Key::R)]),
             Delete => ("Delete", vec![key(Key::Delete), key(Key::Backspace)]),
             EditNote => ("Edit note", vec![key(Key::F2)]),
-            Nudge(Back) => ("Nudge earlier", vec![key(Key::Comma)]),
-            Nudge(On) => ("Nudge later", vec![key(Key::Period)]),
+            Nudge(Previous) => ("Nudge earlier", vec![key(Key::Comma)]),
+            Nudge(Next) => ("Nudge later", vec![key(Key::Period)]),
             Deselect => ("Deselect", vec![key(Key::Escape)]),
 
-            Turn(On) => ("Next page", vec![key(Key::PageDown)]),
-            Turn(Back) => ("Previous page", vec![key(Key::PageUp)]),
-            Step(On) => ("A little later", vec![key(Key::ArrowRight)]),
-            Step(Back) => ("A little earlier", vec![key(Key::ArrowLeft)]),
-            Jump(Back) => ("Start", vec![key(Key::Home)]),
-            Jump(On) => ("End", vec![key(Key::End)]),
-            Visit(On) => ("Next event", vec![key(Key::N)]),
-            Visit(Back) => ("Previous event", vec![key(Key::P)]),
-            Row(On) => ("Next channel", vec![key(Key::ArrowDown)]),
-            Row(Back) => ("Previous channel", vec![key(Key::ArrowUp)]),
+            Turn(Next) => ("Next page", vec![key(Key::PageDown)]),
+            Turn(Previous) => ("Previous page", vec![key(Key::PageUp)]),
+            Step(Next) => ("A little later", vec![key(Key::ArrowRight)]),
+            Step(Previous) => ("A little earlier", vec![key(Key::ArrowLeft)]),
+            Jump(Previous) => ("Start", vec![key(Key::Home)]),
+            Jump(Next) => ("End", vec![key(Key::End)]),
+            Visit(Next) => ("Next event", vec![key(Key::N)]),
+            Visit(Previous) => ("Previous event", vec![key(Key::P)]),
+            Row(Next) => ("Next channel", vec![key(Key::ArrowDown)]),
+            Row(Previous) => ("Previous channel", vec![key(Key::ArrowUp)]),
 
             ZoomIn => ("Shorter page", vec![ctrl(Key::Plus), ctrl(Key::Equals)]),
             ZoomOut => ("Longer page", vec![ctrl(Key::Minus)]),
@@ -235,22 +237,22 @@ impl Action {
             Show(Tab::Score) => ("Score against labels", vec![key(Key::S)]),
             EditScope => ("What to analyse…", vec![]),
             NamePreset => ("Save as a preset…", vec![]),
-            Toggle(Sheet::Rules) => ("Membership functions", vec![key(Key::U)]),
-            Toggle(Sheet::Sweep) => ("Sweep", vec![key(Key::W)]),
-            Toggle(Sheet::Counts) => ("Counts over time", vec![key(Key::C)]),
+            Toggle(BottomPanel::Rules) => ("Membership functions", vec![key(Key::U)]),
+            Toggle(BottomPanel::Sweep) => ("Sweep", vec![key(Key::W)]),
+            Toggle(BottomPanel::Counts) => ("Counts over time", vec![key(Key::C)]),
             OpenNewbornDemo => ("Open the simulated newborn", vec![]),
             SetProfile(profile) => return (format!("{} profile", profile.title()), vec![]),
             ToggleNewborn => ("To the newborn profile and back", vec![key(Key::Z)]),
             ResetProfile => ("Forget my changes to this profile", vec![]),
             ToggleCleaned => ("Time-frequency filter", vec![key(Key::K)]),
-            Toggle(Sheet::Training) => ("Train a seizure detector", vec![key(Key::J)]),
+            Toggle(BottomPanel::Training) => ("Train a seizure detector", vec![key(Key::J)]),
             Fit => ("Fit to the labels", vec![]),
             ReviewedAndOn => ("Page reviewed, go on", vec![key(Key::Space)]),
             ToggleReviewed => ("Page reviewed or not", vec![key(Key::V)]),
-            Fault(FalseAlarm, On) => ("Next false positive", vec![key(Key::X)]),
-            Fault(FalseAlarm, Back) => ("Previous false positive", vec![shift(Key::X)]),
-            Fault(Miss, On) => ("Next false negative", vec![key(Key::M)]),
-            Fault(Miss, Back) => ("Previous false negative", vec![shift(Key::M)]),
+            Fault(FalseAlarm, Next) => ("Next false positive", vec![key(Key::X)]),
+            Fault(FalseAlarm, Previous) => ("Previous false positive", vec![shift(Key::X)]),
+            Fault(Miss, Next) => ("Next false negative", vec![key(Key::M)]),
+            Fault(Miss, Previous) => ("Previous false negative", vec![shift(Key::M)]),
             SidePanel => ("Side panel", vec![ctrl(Key::B)]),
             SuggestThreshold => ("Suggest a threshold", vec![key(Key::T)]),
             ResetParameters => ("Reset to defaults", vec![]),
@@ -273,42 +275,42 @@ impl Action {
             Columns => ("Pictures beside the traces", vec![ctrl(Key::Num5)]),
             Aeeg => ("aEEG trend", vec![ctrl(Key::Num6)]),
             Dsa => ("Density spectral array", vec![ctrl(Key::Num7)]),
-            Tell(Telling::Elapsed) => ("Elapsed time", vec![shift(Key::E)]),
-            Tell(Telling::TimeOfDay) => ("Time of day", vec![shift(Key::D)]),
-            Tell(Telling::SinceInsult) => ("Time since the insult", vec![shift(Key::I)]),
+            Tell(TimeFormat::Elapsed) => ("Elapsed time", vec![shift(Key::E)]),
+            Tell(TimeFormat::TimeOfDay) => ("Time of day", vec![shift(Key::D)]),
+            Tell(TimeFormat::SinceInsult) => ("Time since the insult", vec![shift(Key::I)]),
             Look(theme) => return (format!("{theme:?} theme"), vec![]),
             Calibrate => ("Calibrate the screen…", vec![]),
             GoToTime => ("Go to a time…", vec![ctrl(Key::G)]),
             Resume => ("First unreviewed page", vec![key(Key::O)]),
             AutoPage => ("Page automatically", vec![ctrl(Key::P)]),
             Track => ("Track the end of a live recording", vec![shift(Key::F)]),
-            Pace(On) => ("Page faster", vec![key(Key::CloseBracket)]),
-            Pace(Back) => ("Page more slowly", vec![key(Key::OpenBracket)]),
+            Pace(Next) => ("Page faster", vec![key(Key::CloseBracket)]),
+            Pace(Previous) => ("Page more slowly", vec![key(Key::OpenBracket)]),
             Ruler => ("Ruler", vec![key(Key::B)]),
 
-            Toggle(Sheet::Gallery) => ("Gallery", vec![key(Key::G)]),
+            Toggle(BottomPanel::Gallery) => ("Gallery", vec![key(Key::G)]),
             NextOrder => ("Sort the tiles another way", vec![shift(Key::O)]),
             ToggleGroups => ("Group by shape", vec![shift(Key::G)]),
             Propose => ("Propose labels for the rest", vec![shift(Key::P)]),
             SelectAll => ("Select all tiles", vec![ctrl(Key::A)]),
             SelectGroup => ("Select the group", vec![ctrl_shift(Key::A)]),
-            Extend(On) => ("Also the next tile", vec![shift(Key::ArrowRight)]),
-            Extend(Back) => ("Also the previous tile", vec![shift(Key::ArrowLeft)]),
+            Extend(Next) => ("Also the next tile", vec![shift(Key::ArrowRight)]),
+            Extend(Previous) => ("Also the previous tile", vec![shift(Key::ArrowLeft)]),
             FindSimilar => ("Find similar", vec![key(Key::Y)]),
             ClearSimilar => ("Clear the matches", vec![shift(Key::Y)]),
-            Toggle(Sheet::Table) => ("Table of events", vec![key(Key::L)]),
+            Toggle(BottomPanel::Table) => ("Table of events", vec![key(Key::L)]),
             Search => ("Search the events", vec![ctrl(Key::F)]),
             Blind => ("Blind mode", vec![ctrl_shift(Key::B)]),
-            Toggle(Sheet::Raters) => ("Compare raters", vec![key(Key::H)]),
+            Toggle(BottomPanel::Raters) => ("Compare raters", vec![key(Key::H)]),
             Consensus => ("Build a consensus", vec![shift(Key::H)]),
             ChooseReport => ("Report…", vec![ctrl_shift(Key::R)]),
-            Finder => ("Find an action…", vec![ctrl(Key::K)]),
+            ActionSearch => ("Find an action…", vec![ctrl(Key::K)]),
 
             OpenLesson(index) => {
                 return (format!("{}. {}", index + 1, BUILT_IN[index].title), vec![]);
             }
-            TurnLesson(On) => ("Next lesson", vec![ctrl(Key::PageDown)]),
-            TurnLesson(Back) => ("Previous lesson", vec![ctrl(Key::PageUp)]),
+            TurnLesson(Next) => ("Next lesson", vec![ctrl(Key::PageDown)]),
+            TurnLesson(Previous) => ("Previous lesson", vec![ctrl(Key::PageUp)]),
             Practise(difficulty) => return (format!("{difficulty:?} practice"), vec![]),
             ToWorkbench => ("Open its signal in the workbench", vec![]),
             Present => ("Presentation mode", vec![key(Key::F5)]),

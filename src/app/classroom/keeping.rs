@@ -5,21 +5,21 @@ use std::sync::Arc;
 
 use crate::app::App;
 use crate::app::exports::Job;
-use crate::app::opening::Source;
+use crate::app::opening::OpenTarget;
 use crate::error::{Error, Result};
-use crate::lesson::Stage;
+use crate::lesson::PreparedScene;
 use crate::progress::Progress;
-use crate::recording::Hints;
+use crate::recording::OpenOptions;
 use crate::review::Review;
+use crate::review::annotations::table_beside;
 use crate::review::exchange::{EventTable, Export, Format, Frame};
 use crate::review::file::{ReviewFile, path_for};
-use crate::review::labels::table_beside;
 use crate::review::store::Store;
 use crate::text::count;
 
 /// Returns how many events it wrote. The samples go with them where `format` holds any.
 fn write(
-    stage: &Stage,
+    stage: &PreparedScene,
     format: Format,
     with_events: bool,
     path: &Path,
@@ -38,7 +38,7 @@ fn write(
 }
 
 impl App {
-    fn stage(&self) -> Result<Arc<Stage>> {
+    fn stage(&self) -> Result<Arc<PreparedScene>> {
         let stage = self.teaching().and_then(|teaching| teaching.stage.clone());
         stage.ok_or_else(|| Error::Failed("Only a lesson's signal can be taken along".into()))
     }
@@ -73,11 +73,11 @@ impl App {
                 let review = Review::new(stage.tuning.clone(), stage.scene.setup());
                 Store::new(path_for(&path, &rater))
                     .save(&ReviewFile::new(recording, None, &rater, &review))?;
-                crate::review::view::file::write_beside(&path_for(&path, &rater), &view)?;
+                crate::review::view_file::write_beside(&path_for(&path, &rater), &view)?;
             }
             Ok(path)
         };
-        self.open(Source::Made(Arc::new(keep)), Hints::default());
+        self.open(OpenTarget::Made(Arc::new(keep)), OpenOptions::default());
         Ok(())
     }
 }

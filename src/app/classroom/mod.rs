@@ -13,7 +13,7 @@ pub use practising::{Practising, Supply};
 pub use teaching::Teaching;
 
 use super::App;
-use super::action::{Action, Way};
+use super::action::{Action, Direction};
 use super::command::Change;
 use super::picker::Purpose;
 use super::session::Session;
@@ -49,8 +49,8 @@ impl Action {
                     | Purpose::Exercise
                     | Purpose::SaveSignal
             ),
-            OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys | Finder
-            | Look(_) | Calibrate => true,
+            OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys
+            | ActionSearch | Look(_) | Calibrate => true,
             Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
             | Deselect | Ruler => true,
             GainUp | GainDown | Invert | Pane(_) | TracesOnly | SidePanel | Present => true,
@@ -123,7 +123,7 @@ impl App {
         self.enter(Course::Practice(Practising::new(supply).into()));
     }
 
-    pub(super) fn practise_on(&mut self, path: PathBuf, given: crate::recording::Hints) {
+    pub(super) fn practise_on(&mut self, path: PathBuf, given: crate::recording::OpenOptions) {
         self.practise(Supply::read(&self.worker, path, given, self.prefs.readings().clone()));
     }
 
@@ -153,8 +153,8 @@ impl App {
         let outcome = match (action, self.classroom.as_mut().map(|classroom| &mut classroom.course))
         {
             (Action::OpenLesson(index), _) => self.open_lesson(BUILT_IN[index].name.as_ref()),
-            (Action::TurnLesson(way), _) => self
-                .lesson_beside(way)
+            (Action::TurnLesson(direction), _) => self
+                .lesson_beside(direction)
                 .map_or(Ok(()), |index| self.open_lesson(BUILT_IN[index].name.as_ref())),
             (Action::Practise(difficulty), _) => {
                 self.practise(Supply::Simulated(difficulty));
@@ -182,8 +182,8 @@ impl App {
     }
 
     /// Among the built-in ones.
-    pub(super) fn lesson_beside(&self, way: Way) -> Option<usize> {
-        way.from(self.teaching()?.lesson.number()?, BUILT_IN.len())
+    pub(super) fn lesson_beside(&self, direction: Direction) -> Option<usize> {
+        direction.from(self.teaching()?.lesson.number()?, BUILT_IN.len())
     }
 
     /// Returns whether the change is dealt with. A threshold line that is dragged moves its control.

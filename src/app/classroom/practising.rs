@@ -3,13 +3,13 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
-use crate::app::labels::{Label, Labels};
+use crate::app::jobs::{Lane, Task, Worker};
+use crate::app::labels::{Label, LabelScheme};
 use crate::app::prefs::{FileKey, Readings};
 use crate::app::session::Session;
 use crate::error::Result;
-use crate::lesson::practice::{Difficulty, Exercise, Finding, Page};
-use crate::recording::{Hints, Recording};
-use crate::worker::{Lane, Task, Worker};
+use crate::lesson::practice::{Difficulty, Exercise, Finding, PracticePage};
+use crate::recording::{OpenOptions, Recording};
 
 /// Where the pages come from.
 pub enum Supply {
@@ -19,10 +19,16 @@ pub enum Supply {
 }
 
 impl Supply {
-    pub(super) fn read(worker: &Worker, path: PathBuf, given: Hints, readings: Readings) -> Self {
+    pub(super) fn read(
+        worker: &Worker,
+        path: PathBuf,
+        given: OpenOptions,
+        readings: Readings,
+    ) -> Self {
         Self::Reading(worker.spawn(Lane::Open, move |progress| {
-            let hints = given.or(readings.get(FileKey::of(&path)?).cloned().unwrap_or_default());
-            Exercise::new(Recording::open(&path, &hints, progress)?, progress)
+            let open_options =
+                given.or(readings.get(FileKey::of(&path)?).cloned().unwrap_or_default());
+            Exercise::new(Recording::open(&path, &open_options, progress)?, progress)
         }))
     }
 }
@@ -33,7 +39,7 @@ pub struct Practising {
     seeds: RandomState,
     /// How many have been dealt.
     pub dealt: usize,
-    pub page: Option<Page>,
+    pub page: Option<PracticePage>,
     /// On all the pages that have been checked.
     pub findings: Vec<Finding>,
 }
@@ -75,13 +81,13 @@ impl Practising {
 }
 
 /// The page's labels. A built-in one keeps its usual digit, and the others take what is left.
-fn keyed(page: &Page) -> Labels {
-    let usual = Labels::default();
+fn keyed(page: &PracticePage) -> LabelScheme {
+    let usual = LabelScheme::default();
     let mut labels: Vec<Label> =
         page.labels.iter().filter_map(|name| usual.named(name).cloned()).collect();
     for name in page.labels.iter().filter(|name| usual.named(name).is_none()) {
         let free = (1..=9).find(|&digit| labels.iter().all(|label| label.key != Some(digit)));
         labels.push(Label::new(name, free));
     }
-    Labels(labels)
+    LabelScheme(labels)
 }

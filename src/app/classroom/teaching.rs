@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::app::jobs::{Lane, Task, Worker, finished};
 use crate::app::session::{PageSize, Session};
 use crate::error::Error;
-use crate::lesson::{Lesson, Stage};
-use crate::worker::{Lane, Task, Worker, finished};
+use crate::lesson::{Lesson, PreparedScene};
 
 pub struct Teaching {
     pub lesson: Lesson,
@@ -13,11 +13,11 @@ pub struct Teaching {
     pub values: Vec<f64>,
     /// The values that were last played.
     played: Option<Vec<f64>>,
-    playing: Option<Task<Stage>>,
+    playing: Option<Task<PreparedScene>>,
     /// A session for a new signal, which is shown once it is complete so that nothing flickers.
-    next: Option<(Session, Arc<Stage>)>,
+    next: Option<(Session, Arc<PreparedScene>)>,
     /// The one on show.
-    pub stage: Option<Arc<Stage>>,
+    pub stage: Option<Arc<PreparedScene>>,
     pub error: Option<Error>,
 }
 

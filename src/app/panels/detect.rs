@@ -9,9 +9,9 @@ use crate::app::picker::Purpose;
 use crate::app::session::{Session, Standby, Tab};
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::widgets::fields::{parameter_field, parameter_slider};
-use crate::app::widgets::{button, caution, hint, keyed_button, trigger};
+use crate::app::widgets::{button, hint, keyed_button, show_warning, trigger};
 use crate::app::{App, format};
-use crate::detect::{Kind, Parameter, Stage, preset};
+use crate::detectors::{Kind, Parameter, ParameterStage, preset};
 use crate::files;
 use crate::recording::Signal;
 
@@ -26,11 +26,11 @@ pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) 
         button(ui, Action::EditScope, commands);
     });
     if let Some(limits) = limits(session) {
-        caution(ui, limits);
+        show_warning(ui, limits);
     }
     ui.separator();
-    let about = session.analysis().about();
-    hint(ui, about.summary);
+    let info = session.analysis().info();
+    hint(ui, info.summary);
     if session.is_on(session.active) {
         state(ui, session, commands);
         thresholds(ui, session, commands);
@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) 
             crate::app::widgets::keyed_button(
                 ui,
                 "Review them in the gallery",
-                Action::Toggle(crate::app::session::Sheet::Gallery),
+                Action::Toggle(crate::app::session::BottomPanel::Gallery),
                 commands,
             );
         }
@@ -75,14 +75,14 @@ fn left_out(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             "Not analysed: {}{more} ({reason})",
             names[..names.len().min(NAMED)].join(", ")
         );
-        if is_a_fault { caution(ui, text) } else { hint(ui, text) }
+        if is_a_fault { show_warning(ui, text) } else { hint(ui, text) }
     }
     button(ui, Action::EditChannels, commands);
 }
 
 /// Whether the seizure detectors are listed. It follows the active one until the user chooses.
 fn family(ui: &mut Ui, session: &Session) -> bool {
-    let is_seizure = |index: usize| session.analyses[index].about().finds_seizures();
+    let is_seizure = |index: usize| session.analyses[index].info().finds_seizures();
     let id = Id::unique("detector family");
     let chosen = ui
         .data(|data| data.get_temp::<(usize, bool)>(id))
@@ -106,12 +106,12 @@ fn list(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.spacing_mut().item_spacing.y = 0.0;
         let all = session.analyses.iter().enumerate();
         let mut listed: Vec<_> =
-            all.filter(|(_, a)| a.about().finds_seizures() == seizures).collect();
+            all.filter(|(_, a)| a.info().finds_seizures() == seizures).collect();
         if seizures {
             listed.reverse();
         }
         for (index, analysis) in listed {
-            let (title, mut on) = (analysis.about().title, session.is_on(index));
+            let (title, mut on) = (analysis.info().title, session.is_on(index));
 
             let name = |ui: &mut Ui| {
                 if ui
@@ -161,16 +161,16 @@ fn tally(ui: &mut Ui, session: &Session, index: usize) {
 
 fn why_idle(session: &Session, index: usize) -> String {
     let (analysis, analysed) = (&session.analyses[index], session.analysed());
-    let objection = |signal: &&Signal| {
+    let unsupported_reason = |signal: &&Signal| {
         Some(format!(
             "{} {}.",
             signal.name,
-            analysis.detector().objection(signal, &analysis.settings)?
+            analysis.detector().unsupported_reason(signal, &analysis.settings)?
         ))
     };
-    match analysed.iter().find_map(objection) {
+    match analysed.iter().find_map(unsupported_reason) {
         _ if analysis.lacks_model() => "It needs a model: train one, or open one.".into(),
-        Some(objection) => objection,
+        Some(unsupported_reason) => unsupported_reason,
         None => "It has not been measured. Tick it to run it.".into(),
     }
 }
@@ -223,7 +223,7 @@ fn state(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     } else if let Some((done, wanted)) =
         analysis.scan.unfinished().filter(|_| analysis.scan.is_out_of_room)
     {
-        caution(
+        show_warning(
             ui,
             format!(
                 "Only {done} of {wanted} channels fit in memory. Choose fewer channels or spans under What to analyse, turn a detector off, or use the command line."
@@ -240,20 +240,20 @@ fn state(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             format!("It needs an EEG channel with a voltage unit and {needed_hz} Hz or more."),
         );
     } else if let Some(note) =
-        session.analysed().iter().find_map(|signal| analysis.detector().caution(signal))
+        session.analysed().iter().find_map(|signal| analysis.detector().warning(signal))
     {
-        caution(ui, format!("Note: {note}."));
+        show_warning(ui, format!("Note: {note}."));
     }
 }
 
 pub fn thresholds(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let (analysis, about) = (session.analysis(), session.analysis().about());
-    for parameter in about.amplitude.into_iter().chain([about.threshold]) {
+    let (analysis, info) = (session.analysis(), session.analysis().info());
+    for parameter in info.amplitude.into_iter().chain([info.threshold]) {
         if let Some(value) = parameter_slider(ui, parameter, analysis.settings.number(parameter)) {
             commands.change(Change::Parameter(session.active, parameter, value));
         }
     }
-    for parameter in about.parameters.iter().filter(|p| matches!(p.kind, Kind::Choice(_))) {
+    for parameter in info.parameters.iter().filter(|p| matches!(p.kind, Kind::Choice(_))) {
         if let Some(value) = parameter_field(ui, parameter, analysis.settings.get(parameter)) {
             commands.change(Change::Parameter(session.active, parameter, value));
         }
@@ -275,29 +275,29 @@ pub fn thresholds(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                 format!(
                     " The background suggests {} {}.",
                     format::number(suggested),
-                    about.threshold.unit()
+                    info.threshold.unit()
                 )
             },
         );
-        caution(ui, format!("Here {warning}, and asks nothing in the queue.{advice}"));
+        show_warning(ui, format!("Here {warning}, and asks nothing in the queue.{advice}"));
     }
 }
 
 fn more_settings(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let about = session.analysis().about();
+    let info = session.analysis().info();
     let is_above = |parameter: &Parameter| {
         matches!(parameter.kind, Kind::Choice(_))
-            || about
+            || info
                 .amplitude
                 .into_iter()
-                .chain([about.threshold])
+                .chain([info.threshold])
                 .any(|main| main.key == parameter.key)
     };
-    for stage in [Stage::Decide, Stage::Measure] {
-        if stage == Stage::Measure {
+    for stage in [ParameterStage::Decide, ParameterStage::Measure] {
+        if stage == ParameterStage::Measure {
             hint(ui, "Changing these reads the recording again:");
         }
-        for parameter in about.parameters.iter().filter(|p| p.stage == stage && !is_above(p)) {
+        for parameter in info.parameters.iter().filter(|p| p.stage == stage && !is_above(p)) {
             if let Some(value) =
                 parameter_field(ui, parameter, session.analysis().settings.get(parameter))
             {

@@ -2,17 +2,16 @@
 
 use eframe::egui::{Align2, ProgressBar, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use crate::analysis::events::Event;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::Palette;
-use crate::app::widgets::follow;
-use crate::app::widgets::{caution, hint, keyed_button};
-use crate::detect::events::Event;
+use crate::app::widgets::{follow, hint, keyed_button, show_warning};
 
 const ROW: f32 = 19.0;
 
@@ -27,7 +26,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         hint(ui, format!("Of those, {kept} are proposed and {out} proposed out."));
     }
     if session.census.listed.len() < session.events.all.len() {
-        caution(
+        show_warning(
             ui,
             format!(
                 "{} with hidden labels",
@@ -36,8 +35,8 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         );
     }
     ui.horizontal(|ui| {
-        keyed_button(ui, "Gallery", Action::Toggle(Sheet::Gallery), commands);
-        keyed_button(ui, "Table", Action::Toggle(Sheet::Table), commands);
+        keyed_button(ui, "Gallery", Action::Toggle(BottomPanel::Gallery), commands);
+        keyed_button(ui, "Table", Action::Toggle(BottomPanel::Table), commands);
         keyed_button(ui, "Export…", Action::Pick(Purpose::ExportAll), commands);
     });
     ui.horizontal(|ui| {

@@ -2,25 +2,25 @@
 
 use eframe::egui::{Align2, Rect, RichText, Stroke, Ui, pos2, vec2};
 
+use crate::analysis::display::evidence::Evidence;
+use crate::analysis::events::{Event, Origin};
 use crate::app::format;
 use crate::app::panes::axes::Plot;
 use crate::app::panes::draw_line;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, label_colour, small};
 use crate::app::widgets::hint;
-use crate::detect::MORPHOLOGY;
-use crate::detect::events::{Event, Origin};
+use crate::detectors::MORPHOLOGY;
 use crate::dsp::wave::Wave;
 use crate::recording::Span;
-use crate::worker::evidence::Evidence;
 
 const HEIGHT: f32 = 74.0;
 /// For a longer event, it goes without saying that it is no single wave.
 const LONG_EVENT_S: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
-    let finders: Vec<_> =
-        event.found_by.iter().filter_map(|finder| session.behind(finder)).collect();
+    let detection_refs: Vec<_> =
+        event.found_by.iter().filter_map(|detection_ref| session.behind(detection_ref)).collect();
     let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT + 16.0));
     let (left, right) =
         room.with_max_y(room.top() + HEIGHT).shrink(1.0).split_left_right_at_fraction(0.54);
@@ -30,8 +30,9 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
             waveform(ui, left.with_max_x(left.right() - 8.0), session, event, evidence);
             spectrum(ui, right, evidence);
             // Where morphology found the wave, the figures are the very ones that it judged by.
-            let judged =
-                finders.iter().find(|(analysis, ..)| analysis.about().id == MORPHOLOGY.about().id);
+            let judged = detection_refs
+                .iter()
+                .find(|(analysis, ..)| analysis.info().id == MORPHOLOGY.info().id);
             let judged = judged
                 .and_then(|(_, m, detection)| m.candidates[detection.candidate].waves.first());
             let text = match event.channel.as_ref().filter(|_| event.is_episode()) {
@@ -50,9 +51,9 @@ pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
         Some(None) => hint(ui, "The recording has no samples of its channel at this time.\n "),
         None => hint(ui, " \n "),
     }
-    for (analysis, measurement, detection) in finders {
+    for (analysis, measurement, detection) in detection_refs {
         let why = analysis.detector().explain(measurement, detection, &analysis.settings);
-        hint(ui, format!("{}: {why}", analysis.about().title));
+        hint(ui, format!("{}: {why}", analysis.info().title));
     }
     // Labels from other files are never matched with detections, so nothing is known of those.
     if event.found_by.is_empty() && !matches!(event.origin, Origin::File(_) | Origin::Reference(_))

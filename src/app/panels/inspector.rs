@@ -5,6 +5,7 @@ use eframe::egui::{
 };
 
 use super::evidence;
+use crate::analysis::events::{Event, Origin};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
@@ -12,7 +13,6 @@ use crate::app::session::Session;
 use crate::app::theme::{label_colour, strong};
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint, keyed_button};
-use crate::detect::events::{Event, Origin};
 use crate::recording::{ChannelSet, Span};
 
 fn note_id() -> Id {

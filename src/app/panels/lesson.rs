@@ -3,7 +3,7 @@
 use eframe::egui::{Button, Frame, Margin, Panel, ScrollArea, Sides, Slider, SliderClamping, Ui};
 
 use crate::app::App;
-use crate::app::action::{Action, Way};
+use crate::app::action::{Action, Direction};
 use crate::app::classroom::Teaching;
 use crate::app::command::{Command, Commands};
 use crate::app::picker::Purpose;
@@ -86,9 +86,9 @@ pub fn strip(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Command
 
 /// From the right.
 fn turning(ui: &mut Ui, app: &App, commands: &mut Commands) {
-    for (way, text) in [(Way::On, "Next"), (Way::Back, "Previous")] {
-        let button = ui.add_enabled(app.lesson_beside(way).is_some(), Button::new(text));
-        trigger(button, Action::TurnLesson(way), commands);
+    for (direction, text) in [(Direction::Next, "Next"), (Direction::Previous, "Previous")] {
+        let button = ui.add_enabled(app.lesson_beside(direction).is_some(), Button::new(text));
+        trigger(button, Action::TurnLesson(direction), commands);
     }
 }
 

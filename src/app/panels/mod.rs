@@ -14,13 +14,11 @@ mod status;
 mod toolbar;
 
 use eframe::egui::{Button, CentralPanel, Frame, Margin, Panel, ProgressBar, ScrollArea, Ui};
-
 pub use inspector::focus_note;
 
 use super::App;
 use super::action::Action;
 use super::command::Commands;
-
 use super::picker::Purpose;
 use super::session::{Session, Tab};
 use super::theme::{Palette, strong};

@@ -5,16 +5,18 @@ use eframe::egui::{
     vec2,
 };
 
-use crate::app::action::{Action, Way};
+use crate::analysis::events::{AmbiguousPeak, Origin};
+use crate::app::action::{Action, Direction};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{self, Plot};
+use crate::app::panes::axes::{
+    Plot, {self},
+};
 use crate::app::panes::{draw_line, draw_trace};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, excerpt_span};
 use crate::app::theme::{Palette, label_colour, small, strong};
 use crate::app::widgets::{hint, keyed_button};
-use crate::detect::events::{Origin, Question};
 use crate::recording::Span;
 use crate::review::Answer;
 
@@ -61,8 +63,8 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     );
     digits(ui, count, commands);
     ui.horizontal(|ui| {
-        keyed_button(ui, "Back", Action::Visit(Way::Back), commands);
-        keyed_button(ui, "Skip", Action::Visit(Way::On), commands);
+        keyed_button(ui, "Back", Action::Visit(Direction::Previous), commands);
+        keyed_button(ui, "Skip", Action::Visit(Direction::Next), commands);
         ui.add_enabled_ui(session.history.can_undo(), |ui| {
             keyed_button(ui, "Undo", Action::Undo, commands)
         });
@@ -94,22 +96,22 @@ fn nothing_to_ask(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     } else {
         ui.label(strong(format!("{} answered, none left", format::count(total, "peak"))));
         ui.horizontal(|ui| {
-            keyed_button(ui, "Back", Action::Visit(Way::Back), commands);
+            keyed_button(ui, "Back", Action::Visit(Direction::Previous), commands);
             crate::app::widgets::button(ui, Action::Pick(Purpose::ExportAll), commands);
         });
     }
 }
 
-fn reasons(question: &Question) -> String {
-    let Some(doubt) = question.detection.doubt else {
+fn reasons(question: &AmbiguousPeak) -> String {
+    let Some(ambiguity) = question.detection.ambiguity else {
         return "At these settings it would not be asked about. Your answer stands.".into();
     };
-    let apexes = match doubt.apexes {
+    let apexes = match ambiguity.apexes {
         0 => "no spike-like apex".into(),
         1 => "1 spike-like apex".into(),
         count => format!("{count} spike-like apexes"),
     };
-    match doubt.relative_width {
+    match ambiguity.relative_width {
         Some(width) => format!("The peak is {width:.1} times the mean width, and has {apexes}."),
         None => format!("The peak has {apexes}."),
     }
@@ -129,7 +131,7 @@ fn backdrop(ui: &Ui, plot: Plot, shaded: Span, title: &str) {
     );
 }
 
-fn eeg(ui: &Ui, plot: Plot, session: &Session, question: &Question) {
+fn eeg(ui: &Ui, plot: Plot, session: &Session, question: &AmbiguousPeak) {
     let Some(row) = session.row_of(&question.channel) else { return };
     let Some(line) = session.page.excerpt(row) else { return };
     // Never so enlarged that background looks like spikes.
@@ -152,7 +154,7 @@ fn spikes(
     ui: &mut Ui,
     plot: Plot,
     session: &Session,
-    question: &Question,
+    question: &AmbiguousPeak,
     answer: &Answer,
     commands: &mut Commands,
 ) {
@@ -197,13 +199,13 @@ fn spikes(
     }
 }
 
-fn power(ui: &Ui, plot: Plot, session: &Session, question: &Question) {
+fn power(ui: &Ui, plot: Plot, session: &Session, question: &AmbiguousPeak) {
     let Some(analysis) = session.analysis_of(&question.detector) else { return };
     backdrop(
         ui,
         plot,
         question.detection.peak,
-        &format!("Power, {}", analysis.about().threshold.unit()),
+        &format!("Power, {}", analysis.info().threshold.unit()),
     );
     let range = (analysis.threshold() - 12.0, question.detection.score + 5.0);
     plot.linear_axis(ui, range);

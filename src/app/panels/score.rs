@@ -5,17 +5,17 @@ use std::path::PathBuf;
 use eframe::egui::{Button, Grid, RichText, Ui};
 
 use super::detect;
-use crate::app::action::{Action, Way};
+use crate::app::action::{Action, Direction};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
 use crate::app::picker::Purpose;
-use crate::app::session::{Fault, Session, Sheet};
+use crate::app::session::{BottomPanel, Fault, Session};
 use crate::app::theme::{Palette, strong};
 use crate::app::widgets::fields::choose;
-use crate::app::widgets::{button, caution, hint, keyed_button, trigger};
+use crate::app::widgets::{button, hint, keyed_button, show_warning, trigger};
 use crate::files;
-use crate::review::Name;
 use crate::score::Score;
+use crate::text::Name;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     Grid::new("terms").num_columns(2).show(ui, |ui| terms(ui, session, commands));
@@ -23,16 +23,16 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if let Some(error) = session.scoring.reference_error() {
         ui.colored_label(Palette::of(ui).error, error);
     }
-    session.scoring.cautions().for_each(|text| caution(ui, text + "."));
+    session.scoring.warnings().for_each(|text| show_warning(ui, text + "."));
     if session.reference_is_elsewhere() {
         let mut choices = session.scoring.choices.clone();
-        caution(ui, "None of these labels is on an analysed channel.");
+        show_warning(ui, "None of these labels is on an analysed channel.");
         if ui.checkbox(&mut choices.any_channel, "Ignore their channels").changed() {
             commands.change(Change::Choices(choices));
         }
     }
     if let Some(limits) = detect::limits(session) {
-        caution(ui, limits);
+        show_warning(ui, limits);
     }
     if session.setup().reference.is_none() {
         if session.review.reviewed().is_empty() {
@@ -60,8 +60,8 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         detect::thresholds(ui, session, commands);
     }
     ui.horizontal(|ui| {
-        button(ui, Action::Toggle(Sheet::Sweep), commands);
-        button(ui, Action::Toggle(Sheet::Counts), commands);
+        button(ui, Action::Toggle(BottomPanel::Sweep), commands);
+        button(ui, Action::Toggle(BottomPanel::Counts), commands);
     });
 }
 
@@ -74,7 +74,7 @@ enum Reference {
 
 fn terms(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     const WIDTH: f32 = 200.0;
-    let title = |index: usize| session.analyses[index].about().title.into();
+    let title = |index: usize| session.analyses[index].info().title.into();
     if let Some(index) =
         choose(ui, "Detector", WIDTH, session.active, 0..session.analyses.len(), title)
     {
@@ -146,7 +146,7 @@ fn table(ui: &mut Ui, scores: &[Score], commands: &mut Commands) {
                 match fault {
                     Some(fault) => trigger(
                         ui.add(Button::new(format!("{name} →")).small()),
-                        Action::Fault(fault, Way::On),
+                        Action::Fault(fault, Direction::Next),
                         commands,
                     ),
                     None => _ = ui.weak(name),

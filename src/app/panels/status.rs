@@ -114,7 +114,7 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 if ui.button("Save elsewhere…").clicked() {
                     commands.act(Action::Pick(Purpose::SaveReview));
                 }
-                if matches!(error, Error::Overtaken(_)) && ui.button("Combine both").clicked() {
+                if matches!(error, Error::SaveConflict(_)) && ui.button("Combine both").clicked() {
                     commands.push(Command::Combine);
                 }
                 if session.saver.trouble().is_some() && ui.button("Resolve…").clicked() {

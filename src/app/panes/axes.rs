@@ -14,7 +14,7 @@ pub use crate::dsp::ticks::round_step;
 use crate::dsp::ticks::{multiples, time_step};
 use crate::error::Error;
 use crate::recording::{Recording, Span, Spans};
-use crate::review::clock::Clock;
+use crate::view::clock::Clock;
 
 /// A rectangle with time running across it.
 #[derive(Debug, Clone, Copy)]

@@ -2,17 +2,19 @@
 
 use eframe::egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-use super::axes::{self, Plot, fitted_text};
+use super::axes::{
+    Plot, fitted_text, {self},
+};
 use super::line::draw_line;
 use super::{Pane, windows};
+use crate::analysis::display::lines::{Line, thinned};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::{Analysis, Pointer, Session};
 use crate::app::theme::{Palette, label_colour, small};
-use crate::detect::{Detection, Measurement, Parameter};
+use crate::detectors::{Detection, Measurement, Parameter};
 use crate::dsp::Series;
 use crate::recording::Spans;
-use crate::worker::lines::{Line, thinned};
 
 /// A pane's scale is held while its threshold is dragged.
 pub type HeldRange = Option<(usize, (f64, f64))>;
@@ -21,7 +23,7 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     let (session, plot, row) = (pane.session, pane.plot, pane.session.row());
     let (analysis, signal, palette) =
         (&session.analyses[index], &session.signals[row], Palette::of(ui));
-    let (about, unit) = (analysis.about(), analysis.about().threshold.unit());
+    let (info, unit) = (analysis.info(), analysis.info().threshold.unit());
     plot.paper(ui);
     plot.gaps(ui, &session.recording);
     left_out(ui, plot, session);
@@ -31,7 +33,7 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
         ui.painter(),
         title.min + vec2(3.0, 2.0),
         Align2::LEFT_TOP,
-        about.trace,
+        info.trace,
         title.width(),
         colour,
     );
@@ -56,7 +58,7 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     let kept = held.take_if(|(holder, _)| *holder == index).map(|(_, range)| range);
     let range = kept.unwrap_or_else(|| value_range(analysis, measurement));
     peaks(ui, plot, detections);
-    match about.lanes {
+    match info.lanes {
         Some(_) => windows::draw(ui, plot, analysis, measurement, &signal.name, range),
         None => draw_trace(ui, plot, measurement, (range.0 / gain, range.1 / gain)),
     }
@@ -64,8 +66,8 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     plot.linear_axis(ui, range);
     let line = Threshold {
         detector: index,
-        parameter: about.threshold,
-        name: format!("{} threshold line", about.id),
+        parameter: info.threshold,
+        name: format!("{} threshold line", info.id),
     };
     let value_at = |y: f32| range.0 + plot.height(y) * (range.1 - range.0);
     if line.show(ui, pane, plot.y(analysis.threshold(), range), Some(""), value_at) {
@@ -73,7 +75,7 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     }
 
     let position = pane.hover()?;
-    if about.finds_seizures() {
+    if info.finds_seizures() {
         let readout =
             windows::readout(analysis, measurement, &signal.name, plot.time_s(position.x));
         return Some(pane.pointer(position, row, readout));
@@ -98,11 +100,11 @@ fn why_empty(session: &Session, analysis: &Analysis) -> String {
         }
         return format!("{name} is not analysed. Analyse > What to analyse chooses the channels.");
     };
-    match analysis.detector().objection(signal, &analysis.settings) {
+    match analysis.detector().unsupported_reason(signal, &analysis.settings) {
         _ if analysis.lacks_model() => {
             "It needs a model. Analyse > Train a seizure detector makes one.".into()
         }
-        Some(objection) => format!("{name} {objection}"),
+        Some(unsupported_reason) => format!("{name} {unsupported_reason}"),
         None if analysis.scan.progress().is_some() => "Measuring…".into(),
         None => "Not measured".into(),
     }
@@ -119,7 +121,7 @@ fn left_out(ui: &Ui, plot: Plot, session: &Session) {
 /// From the background to well above the threshold, and the same on every page.
 pub fn value_range(analysis: &Analysis, measurement: &Measurement) -> (f64, f64) {
     let threshold = analysis.threshold();
-    if let Some((bottom, top)) = analysis.about().trace_range {
+    if let Some((bottom, top)) = analysis.info().trace_range {
         let top = top.max(1.05 * threshold);
         return (bottom - 0.04 * (top - bottom), top);
     }
@@ -139,7 +141,7 @@ fn peaks(ui: &Ui, plot: Plot, detections: &[Detection]) {
         let across = plot.x_range(detection.peak);
         if across.min >= last_x {
             let label = label_colour(ui.ctx(), &detection.label).gamma_multiply(0.2);
-            let colour = if detection.doubt.is_some() {
+            let colour = if detection.ambiguity.is_some() {
                 palette.attention.gamma_multiply(0.35)
             } else {
                 label

@@ -8,9 +8,9 @@ use eframe::egui::{
 
 use super::axes::{Plot, fitted_text};
 use super::traces::Rows;
+use crate::analysis::events::{Event, Origin};
 use crate::app::session::{Session, Tab};
 use crate::app::theme::{Palette, label_colour};
-use crate::detect::events::{Event, Origin};
 use crate::recording::ChannelSet;
 
 /// Narrower events are widened to this many points, so that a 5 ms mark can be seen and clicked.
@@ -107,7 +107,7 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
         let (colour, rect) =
             (label_colour(ui.ctx(), event.label()), rect.intersect(plot.rect.expand(4.0)));
 
-        for &band in tinted.iter().filter(|_| event.stands()) {
+        for &band in tinted.iter().filter(|_| event.is_included()) {
             painter.rect_filled(
                 Rect::from_x_y_ranges(rect.x_range(), band),
                 0.0,
@@ -229,14 +229,14 @@ pub fn draw_symbols(ui: &Ui, plot: Plot, session: &Session, placed: &[Placed]) {
 /// A bar in the lane, with its symbol, label and class.
 fn episode(painter: &Painter, palette: &Palette, placed: &Placed, captions: &mut Vec<Rect>) {
     let (event, seen) = (placed.event, placed.rect.intersect(painter.clip_rect()));
-    let colour = if event.stands() {
+    let colour = if event.is_included() {
         label_colour(painter.ctx(), event.label())
     } else {
         palette.faint_text
     };
     painter.rect_filled(seen.shrink2(vec2(0.0, 1.0)), 2.0, colour.gamma_multiply(0.22));
-    let in_the_way = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
-    let left = in_the_way
+    let in_the_direction = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
+    let left = in_the_direction
         .fold(seen.left(), |left, other| left.max(other.right() + 6.0))
         .min(seen.right() - 16.0);
     let at = pos2(seen.center().x.min(seen.left() + 8.0).max(left + 8.0), seen.center().y);

@@ -5,7 +5,7 @@ use eframe::egui::{CursorIcon, Rangef, Rect, Sense, Ui};
 use super::overview;
 use crate::app::command::{Change, Commands};
 use crate::app::session::Session;
-use crate::review::view::{Layout, PICTURES, Slot};
+use crate::view::{Layout, PICTURES, Slot};
 
 /// The margins beside every plot, for its title and axis and for its colour or scale bar.
 pub const LEFT: f32 = 128.0;
@@ -35,7 +35,7 @@ impl PaneId {
 
     pub fn name(self, session: &Session) -> &'static str {
         match self {
-            Self::Detector(index) => session.analyses[index].about().id,
+            Self::Detector(index) => session.analyses[index].info().id,
             _ => self.slot().name(),
         }
     }

@@ -7,7 +7,7 @@ use eframe::egui::{
 use eframe::epaint::Vertex;
 
 use super::axes::Plot;
-use crate::worker::lines::Line;
+use crate::analysis::display::lines::Line;
 
 /// Draws a line whose points may lie closer than a pixel, or far enough apart to show as dots.
 pub fn draw_line(

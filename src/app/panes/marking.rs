@@ -8,7 +8,7 @@ use super::traces::Rows;
 use crate::app::command::Change;
 use crate::app::theme::label_colour;
 use crate::recording::{Extent, Span};
-use crate::review::Name;
+use crate::text::Name;
 
 /// How far outside a mark's edge its grip reaches, in points.
 const GRIP: f32 = 7.0;

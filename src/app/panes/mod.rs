@@ -18,11 +18,11 @@ mod traces;
 mod trends;
 mod windows;
 
-use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui};
-
+use axes::Plot;
 pub use detector::{draw_trace, value_range as detector_range};
+use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui};
 pub use events::glyph;
-
+use layout::PaneId;
 pub use line::draw_line;
 pub use remarks::verdict_on;
 
@@ -30,9 +30,7 @@ use super::command::{Change, Commands};
 use super::session::{PageSize, Pointer, Session};
 use super::theme::Palette;
 use crate::recording::Span;
-use crate::review::view::PICTURES;
-use axes::Plot;
-use layout::PaneId;
+use crate::view::PICTURES;
 
 /// How far from a wave the pointer may be, in points.
 const AIM: f32 = 7.0;

@@ -2,7 +2,9 @@
 
 use eframe::egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
 
-use super::axes::{self, Plot};
+use super::axes::{
+    Plot, {self},
+};
 use super::layout::LEFT;
 use super::line::draw_line;
 use super::picture::Texture;
@@ -12,7 +14,7 @@ use crate::app::format;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, small};
 use crate::recording::Span;
-use crate::review::view::Trends;
+use crate::view::Trends;
 
 const DENSITY_HEIGHT: f32 = 9.0;
 

@@ -4,12 +4,13 @@ use std::mem::discriminant;
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
-    self, Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
-    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
+    Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
+    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2, {self},
 };
 
 use super::axes::{Plot, fitted_text};
 use super::{Pane, ridges};
+use crate::analysis::display::time_frequency::{FrequencyAxis, Image, Request};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::Pointer;
@@ -18,11 +19,10 @@ use crate::app::widgets::fields::quiet;
 use crate::dsp::tfd::Kernel;
 use crate::dsp::wavelet::Wavelet;
 use crate::recording::Signal;
-use crate::review::Name;
-use crate::review::view::{
-    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Picture, Slot, Transform, WINDOW_LIMITS_S,
+use crate::text::Name;
+use crate::view::{
+    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Slot, TimeFrequencyView, Transform, WINDOW_LIMITS_S,
 };
-use crate::worker::picture::{FrequencyAxis, Image, Request};
 
 /// An image on the graphics card, with all that it was made from.
 pub struct Texture {
@@ -184,15 +184,15 @@ fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>
     }
 }
 
-fn settings(ui: &mut Ui, picture: &mut Picture, shown_colours: (f64, f64), unit: &str) {
+fn settings(ui: &mut Ui, picture: &mut TimeFrequencyView, shown_colours: (f64, f64), unit: &str) {
     ui.reset_style();
     egui::Grid::new("picture settings").num_columns(2).spacing([12.0, 8.0]).show(ui, |ui| {
         ui.label("Show");
         ui.horizontal(|ui| {
             for (name, usual) in [
-                ("Spectrogram", Picture::SPECTROGRAM),
-                ("Scalogram", Picture::SCALOGRAM),
-                ("Distribution", Picture::B_DISTRIBUTION),
+                ("Spectrogram", TimeFrequencyView::SPECTROGRAM),
+                ("Scalogram", TimeFrequencyView::SCALOGRAM),
+                ("Distribution", TimeFrequencyView::B_DISTRIBUTION),
             ] {
                 let is_shown = discriminant(&picture.transform) == discriminant(&usual.transform);
                 if ui

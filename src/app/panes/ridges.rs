@@ -3,9 +3,9 @@
 use eframe::egui::{Align2, Color32, Pos2, Shape, Stroke, Ui, pos2, vec2};
 
 use super::axes::Plot;
+use crate::analysis::display::time_frequency::FrequencyAxis;
 use crate::app::session::Session;
 use crate::app::theme::small;
-use crate::worker::picture::FrequencyAxis;
 
 /// Both colour maps are dark at one end and light at the other, so a line needs both.
 const LIGHT: Color32 = Color32::WHITE;

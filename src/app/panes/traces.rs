@@ -4,17 +4,21 @@ use std::ops::Range;
 
 use eframe::egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, pos2};
 
-use super::axes::{self, Plot, fitted_text};
+use super::axes::{
+    Plot, fitted_text, {self},
+};
 use super::detector::Threshold;
 use super::layout::LEFT;
 use super::line::draw_line;
-use super::marking::{self, Drag};
+use super::marking::{
+    Drag, {self},
+};
 use super::{Pane, events, ruler};
 use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::{PageSize, Pointer, Session};
 use crate::app::theme::{Palette, label_colour, small};
-use crate::detect::Parameter;
+use crate::detectors::Parameter;
 
 const LANE: f32 = 15.0;
 const LEAST_ROW: f32 = 12.0;
@@ -148,7 +152,7 @@ fn amplitude_threshold(ui: &Ui, pane: &mut Pane, rows: &Rows) {
 fn shown_amplitude(session: &Session) -> Option<&'static Parameter> {
     session
         .analysis()
-        .about()
+        .info()
         .amplitude
         .filter(|_| session.is_on(session.active) && session.signals[session.row()].is_eeg)
 }
@@ -275,10 +279,10 @@ fn scale_bar(ui: &Ui, plot: Plot, session: &Session, rows: &Rows) {
     let top = (rows.band(row).center() - length / 2.0).max(rows.lane.max);
     // It gives way to the knobs of a threshold on the selected row.
     let taken = rows.visible.contains(&session.row()).then(|| rows.band(session.row()).center());
-    let is_in_the_way = shown_amplitude(session)
+    let is_in_the_direction = shown_amplitude(session)
         .and(taken)
         .is_some_and(|y| (top - 30.0..top + length + 30.0).contains(&y));
-    let top = if is_in_the_way { plot.rect.bottom() - length - 2.0 } else { top };
+    let top = if is_in_the_direction { plot.rect.bottom() - length - 2.0 } else { top };
     let stroke = Stroke::new(1.5, palette.text);
     painter.vline(left, top..=top + length, stroke);
     for y in [top, top + length] {

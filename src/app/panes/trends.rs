@@ -4,10 +4,12 @@ use eframe::egui::{Align2, Rect, Stroke, Ui, pos2};
 
 use super::axes::Plot;
 use super::layout::LEFT;
-use super::picture::{self, Texture};
+use super::picture::{
+    Texture, {self},
+};
+use crate::analysis::display::aeeg::height;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, small};
-use crate::worker::aeeg::height;
 
 const WHOLE: (f64, f64) = (0.0, 1.0);
 

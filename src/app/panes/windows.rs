@@ -6,8 +6,8 @@ use super::axes::Plot;
 use crate::app::format;
 use crate::app::session::Analysis;
 use crate::app::theme::{Palette, small};
-use crate::detect::seizure::Window;
-use crate::detect::{Candidate, Measurement};
+use crate::detectors::seizure::Window;
+use crate::detectors::{Candidate, Measurement};
 use crate::recording::{Span, Spans};
 
 const LANE: f32 = 11.0;
@@ -16,7 +16,7 @@ const LONGEST_CELL_S: f64 = 10.0;
 
 /// The part of a plot that is left for the scores.
 pub fn above_lanes(plot: Plot, analysis: &Analysis) -> Plot {
-    let lanes = analysis.about().lanes.map_or(0, <[_]>::len) as f32;
+    let lanes = analysis.info().lanes.map_or(0, <[_]>::len) as f32;
     let height = (lanes * LANE).min(plot.rect.height() * 0.55);
     Plot::new(plot.rect.with_max_y(plot.rect.bottom() - height), plot.span)
 }
@@ -96,13 +96,13 @@ fn steps(
 }
 
 fn lanes(ui: &Ui, plot: Plot, analysis: &Analysis, measurement: &Measurement) {
-    let (names, palette) = (analysis.about().lanes.unwrap_or_default(), Palette::of(ui));
+    let (names, palette) = (analysis.info().lanes.unwrap_or_default(), Palette::of(ui));
     let (painter, height) = (plot.painter(ui), plot.rect.height() / names.len().max(1) as f32);
     for (lane, name) in names.iter().enumerate() {
         let top = plot.rect.top() + lane as f32 * height;
         painter.hline(plot.rect.x_range(), top, Stroke::new(1.0, palette.border));
         let is_yes =
-            |window: &&Candidate| analysis.detector().says_yes(window, lane, &analysis.settings);
+            |window: &&Candidate| analysis.detector().is_positive(window, lane, &analysis.settings);
         let yes: Spans =
             near(measurement, plot.span).iter().filter(is_yes).map(Window::cell).collect();
         for span in yes.iter() {

@@ -1,14 +1,15 @@
 //! Selecting events, and making and changing marks and verdicts.
 
-use super::{Session, Sheet, Tab};
-use crate::app::action::Way;
+use super::{BottomPanel, Session, Tab};
+use crate::analysis::display::snap::snap;
+use crate::analysis::events::{Event, Origin};
+use crate::app::action::Direction;
 use crate::app::format;
+use crate::app::jobs::{Lane, Worker};
 use crate::app::labels::Label;
-use crate::detect::events::{Event, Origin};
 use crate::recording::{ChannelSet, Extent, Signal, Span};
-use crate::review::{Answer, Edit, Id, Mark, Name, Verdict};
-use crate::worker::snap::snap;
-use crate::worker::{Lane, Worker};
+use crate::review::{Answer, Edit, Id, Mark, Verdict};
+use crate::text::Name;
 
 /// A hand on the mouse moves it this many points without meaning to.
 const TREMOR: f32 = 6.0;
@@ -95,27 +96,33 @@ impl Session {
         self.select(Some(event));
     }
 
-    pub(super) fn visit_event(&mut self, way: Way) {
-        self.visit_event_where(way, |_| true);
+    pub(super) fn visit_event(&mut self, direction: Direction) {
+        self.visit_event_where(direction, |_| true);
     }
 
-    fn visit_event_where(&mut self, way: Way, is_wanted: impl Fn(&Event) -> bool) {
+    fn visit_event_where(&mut self, direction: Direction, is_wanted: impl Fn(&Event) -> bool) {
         let (all, page) = (&self.events.all, self.view.page);
         let is_wanted = |event: &Event| is_wanted(event) && self.is_shown(event);
         let at = self.selection.as_ref().and_then(|selected| self.events.position(selected));
         let before = |time_s: f64| all.partition_point(|event| event.time_s() < time_s);
-        let next = match way {
-            Way::On => {
+        let next = match direction {
+            Direction::Next => {
                 all[at.map_or(before(page.onset_s), |at| at + 1)..].iter().find(|e| is_wanted(e))
             }
-            Way::Back => all[..at.unwrap_or(before(page.end_s()))].iter().rfind(|e| is_wanted(e)),
+            Direction::Previous => {
+                all[..at.unwrap_or(before(page.end_s()))].iter().rfind(|e| is_wanted(e))
+            }
         };
         match next.cloned() {
             Some(event) => {
                 self.go_to(event);
                 self.focus.stepping = true;
             }
-            None => self.tell(if way == Way::On { "No later event" } else { "No earlier event" }),
+            None => self.tell(if direction == Direction::Next {
+                "No later event"
+            } else {
+                "No earlier event"
+            }),
         }
     }
 
@@ -273,7 +280,9 @@ impl Session {
             Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
                 self.change_verdict(false, |verdict| verdict.accepted = accepted);
                 if stepping {
-                    self.visit_event_where(Way::On, |event| event.origin == Origin::Detected);
+                    self.visit_event_where(Direction::Next, |event| {
+                        event.origin == Origin::Detected
+                    });
                 }
             }
             Some(Origin::Counted(id, index)) if !accepted => self.reject_counted(id, index),
@@ -364,14 +373,16 @@ impl Session {
     }
 
     /// By a sample, or by a pixel where that is more and the queue's close-up is not in view.
-    pub(super) fn nudge(&mut self, way: Way) {
+    pub(super) fn nudge(&mut self, direction: Direction) {
         let Some(event) = self.selection.clone() else { return };
         let trace = self.trace_of(event.channel.as_ref());
         let Some(signal) = trace.as_ref().or(self.signal()) else { return };
         let pixel_s = self.view.page.duration_s / self.page.size.columns.max(1) as f64;
         let samples = if self.tab == Tab::Queue { 1.0 } else { (pixel_s * signal.rate_hz).ceil() };
         self.retime(
-            event.extent.moved(way.sign() * samples / signal.rate_hz, self.recording.duration_s()),
+            event
+                .extent
+                .moved(direction.sign() * samples / signal.rate_hz, self.recording.duration_s()),
         );
     }
 
@@ -483,8 +494,8 @@ impl Session {
         self.focus.stepping = stepping;
         self.return_to_question(extent.span(), channel.as_ref());
         match self.sheet {
-            Some(Sheet::Gallery) => self.return_to_tiles(&before),
-            Some(Sheet::Raters) => self.return_to_case(extent.span()),
+            Some(BottomPanel::Gallery) => self.return_to_tiles(&before),
+            Some(BottomPanel::Raters) => self.return_to_case(extent.span()),
             _ => {}
         }
     }

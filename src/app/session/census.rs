@@ -1,11 +1,11 @@
 //! What is shown of all the events together, gathered once for each change and not for each frame.
 
-use crate::detect::events::{Event, Origin};
+use crate::analysis::events::{Event, Origin};
 
 const BINS: usize = 400;
 
 #[derive(Default)]
-pub struct Census {
+pub struct EventSummary {
     pub confirmed: usize,
     pub rejected: usize,
     pub unreviewed: usize,
@@ -18,7 +18,7 @@ pub struct Census {
     pub bin_s: f64,
 }
 
-impl Census {
+impl EventSummary {
     pub(super) fn of(events: &[Event], duration_s: f64, is_shown: impl Fn(&Event) -> bool) -> Self {
         let bin_s = duration_s.max(1e-3) / BINS as f64;
         let mut census = Self { density: vec![(0, 0); BINS], bin_s, ..Self::default() };
@@ -39,7 +39,7 @@ impl Census {
             for (all, confirmed) in
                 &mut census.density[bin(span.onset_s)..BINS.min(bin(span.end_s()) + 1)]
             {
-                *all += u32::from(event.stands());
+                *all += u32::from(event.is_included());
                 *confirmed += u32::from(event.origin.is_confirmed());
             }
         }

@@ -1,10 +1,10 @@
 //! Sending each action and change to the part of the session that carries it out.
 
-use super::{Session, Sheet, Tab};
-use crate::app::action::{Action, Way};
+use super::{BottomPanel, Session, Tab};
+use crate::app::action::{Action, Direction};
 use crate::app::command::Change;
+use crate::app::jobs::Worker;
 use crate::app::profile_changes::PageLength;
-use crate::worker::Worker;
 
 impl Session {
     pub fn act(&mut self, worker: &Worker, action: Action) {
@@ -17,11 +17,11 @@ impl Session {
         };
         let (in_queue, was_paging) = (self.tab == Tab::Queue, self.paging.turned.take().is_some());
         let is_taken = match self.sheet.filter(|_| !in_queue) {
-            Some(Sheet::Gallery) => self.act_in_gallery(action),
-            Some(Sheet::Raters) => self.act_on_raters(action),
+            Some(BottomPanel::Gallery) => self.act_in_gallery(action),
+            Some(BottomPanel::Raters) => self.act_on_raters(action),
             _ => false,
         };
-        let in_table = self.sheet == Some(Sheet::Table);
+        let in_table = self.sheet == Some(BottomPanel::Table);
         match action {
             _ if is_taken => {}
             Action::Show(tab) => {
@@ -31,10 +31,12 @@ impl Session {
             Action::Toggle(sheet) => self.toggle(sheet),
             Action::Digit(count) if in_queue => self.answer(Some(count)),
             Action::TakeSuggestion if in_queue => self.answer(None),
-            Action::Visit(way) if in_queue => self.visit_question(way),
-            Action::Row(way) if in_queue => self.visit_spike(way),
+            Action::Visit(direction) if in_queue => self.visit_question(direction),
+            Action::Row(direction) if in_queue => self.visit_spike(direction),
 
-            Action::Visit(way) | Action::Row(way) if in_table => self.visit_row(way),
+            Action::Visit(direction) | Action::Row(direction) if in_table => {
+                self.visit_row(direction)
+            }
 
             Action::Undo => self.undo(),
             Action::Redo => self.redo(),
@@ -42,14 +44,14 @@ impl Session {
             Action::Accept => self.rule(true),
             Action::Reject => self.rule(false),
             Action::Delete => self.delete(),
-            Action::Nudge(way) => self.nudge(way),
+            Action::Nudge(direction) => self.nudge(direction),
             Action::MarkMiddle => self.mark_middle(worker),
             Action::Deselect => {
                 (self.ruler, self.is_measuring) = (None, false);
                 self.leave_gallery();
                 self.select(None);
             }
-            Action::Visit(way) => self.visit_event(way),
+            Action::Visit(direction) => self.visit_event(direction),
 
             Action::SuggestThreshold => self.suggest_threshold(),
             Action::ResetParameters => self.reset_parameters(),
@@ -58,27 +60,27 @@ impl Session {
             Action::SetProfile(profile) => self.set_profile(profile),
             Action::ToggleNewborn => self.toggle_newborn(),
             Action::ToggleCleaned => self.toggle_cleaned(),
-            Action::Fault(fault, way) => self.visit_fault(fault, way),
+            Action::Fault(fault, direction) => self.visit_fault(fault, direction),
             Action::ToggleReviewed => {
                 self.set_reviewed(!self.review.reviewed().covers(self.view.page))
             }
             Action::ReviewedAndOn => {
                 self.set_reviewed(true);
-                self.navigate(Action::Turn(Way::On));
+                self.navigate(Action::Turn(Direction::Next));
             }
 
             Action::Propose => self.toggle_proposing(),
             Action::FindSimilar => self.find_similar(worker),
             Action::ClearSimilar => self.clear_similar(),
-            Action::Search => self.sheet = Some(Sheet::Table),
+            Action::Search => self.sheet = Some(BottomPanel::Table),
             Action::Blind => self.toggle_blind(),
             Action::Consensus => {
-                (self.sheet, self.comparison.is_to_be_seeded) = (Some(Sheet::Raters), true)
+                (self.sheet, self.comparison.is_to_be_seeded) = (Some(BottomPanel::Raters), true)
             }
             Action::Track => self.toggle_tracking(),
             Action::Resume => self.resume(),
             Action::AutoPage => self.set_paging(was_paging, None),
-            Action::Pace(way) => self.set_paging(was_paging, Some(way)),
+            Action::Pace(direction) => self.set_paging(was_paging, Some(direction)),
             Action::Ruler => self.take_ruler(),
             Action::ToggleBad => self.toggle_bad(),
             other => self.navigate(other),

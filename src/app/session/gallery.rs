@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::{Session, Sheet};
-use crate::app::action::{Action, Way};
-use crate::detect::events::{Event, Events, Filter, Key, Origin, StatusFilter};
-use crate::review::{Edit, Mark, Name, Verdict};
-use crate::text::count;
-use crate::triage::gallery::{Gallery, Order, Request};
-use crate::worker::{Lane, Latest, Worker};
+use super::{BottomPanel, Session};
+use crate::analysis::events::{Event, Events, Filter, Key, Origin, StatusFilter};
+use crate::app::action::{Action, Direction};
+use crate::app::jobs::{Lane, Latest, Worker};
+use crate::bulk_review::gallery::{Gallery, Order, Request};
+use crate::review::{Edit, Mark, Verdict};
+use crate::text::{Name, count};
 
 const USUAL_GROUPS: usize = 6;
 
@@ -33,7 +33,13 @@ impl Default for Tiles {
     fn default() -> Self {
         let filter = Filter { status: Some(StatusFilter::Open), ..Filter::default() };
         Self {
-            request: Request { filter, order: Order::Doubt, model: None, groups: 1, width_s: None },
+            request: Request {
+                filter,
+                order: Order::Uncertainty,
+                model: None,
+                groups: 1,
+                width_s: None,
+            },
             arranged: Latest::default(),
             selected: HashSet::new(),
             cursor: 0,
@@ -73,8 +79,8 @@ pub enum Pick {
 impl Session {
     pub(super) fn update_gallery(&mut self, worker: &Worker) {
         // The order of doubt would otherwise change twice after each verdict.
-        if self.sheet != Some(Sheet::Gallery)
-            || (self.tiles.request.order == Order::Doubt && self.is_learning())
+        if self.sheet != Some(BottomPanel::Gallery)
+            || (self.tiles.request.order == Order::Uncertainty && self.is_learning())
         {
             return self.tiles.arranged.pause();
         }
@@ -86,7 +92,7 @@ impl Session {
         self.tiles.arranged.want(key.clone(), |(_, request)| {
             let (events, signals, shapes) =
                 (self.events.clone(), self.signals.clone(), self.shapes.clone());
-            worker.spawn(Lane::Triage, move |progress| {
+            worker.spawn(Lane::BulkReview, move |progress| {
                 Gallery::arrange(events, &request, &signals, &shapes, progress)
             })
         });
@@ -156,19 +162,19 @@ impl Session {
     pub(super) fn act_in_gallery(&mut self, action: Action) -> bool {
         let Tiles { cursor, columns, ref request, .. } = self.tiles;
         let length = self.tiles.shown().map_or(0, |gallery| gallery.tiles.len());
-        let moved = |way: Way, by: usize| {
+        let moved = |direction: Direction, by: usize| {
             cursor
-                .saturating_add_signed(way.sign() as isize * by as isize)
+                .saturating_add_signed(direction.sign() as isize * by as isize)
                 .min(length.saturating_sub(1))
         };
         // Once the rater has turned to the traces, keys are about what is there.
         let is_meant =
             self.is_on_selection() && (self.tiles.is_moving_on || !self.tiles.selected.is_empty());
         match action {
-            Action::Step(way) => self.pick_tiles(Pick::Only(moved(way, 1))),
-            Action::Visit(way) => self.pick_tiles(Pick::Only(moved(way, 1))),
-            Action::Row(way) => self.pick_tiles(Pick::Only(moved(way, columns))),
-            Action::Extend(way) => self.pick_tiles(Pick::UpTo(moved(way, 1))),
+            Action::Step(direction) => self.pick_tiles(Pick::Only(moved(direction, 1))),
+            Action::Visit(direction) => self.pick_tiles(Pick::Only(moved(direction, 1))),
+            Action::Row(direction) => self.pick_tiles(Pick::Only(moved(direction, columns))),
+            Action::Extend(direction) => self.pick_tiles(Pick::UpTo(moved(direction, 1))),
             Action::SelectAll => self.pick_tiles(Pick::All(0..length)),
             Action::SelectGroup => {
                 let group = self.tiles.shown().and_then(|gallery| {
@@ -183,7 +189,7 @@ impl Session {
                     .skip_while(|&order| order != request.order)
                     .nth(1);
                 self.arrange_gallery(Request {
-                    order: next.unwrap_or(Order::Doubt),
+                    order: next.unwrap_or(Order::Uncertainty),
                     ..request.clone()
                 });
             }
@@ -258,7 +264,7 @@ impl Session {
         });
         self.tiles.cursor = match (self.tiles.request.order, self.tiles.request.filter.status) {
             (_, None) => places.last().map_or(0, |last| last + 1),
-            (Order::Doubt, _) if self.tiles.request.groups == 1 => 0,
+            (Order::Uncertainty, _) if self.tiles.request.groups == 1 => 0,
             _ => places.first().copied().unwrap_or(0),
         };
         self.tiles.is_moving_on = true;

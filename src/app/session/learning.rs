@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Session, Sheet};
-use crate::detect::events::{Filter, Findings, SIMILAR};
+use super::{BottomPanel, Session};
+use crate::analysis::events::{ChannelDetections, Filter, SIMILAR};
+use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
+use crate::bulk_review::gallery::{Order, Request};
+use crate::bulk_review::learner::{FEWEST_TO_PROPOSE, Learned, learn};
+use crate::bulk_review::similar;
 use crate::text::count;
-use crate::triage::gallery::{Order, Request};
-use crate::triage::learner::{FEWEST_TO_PROPOSE, Learned, learn};
-use crate::triage::similar;
-use crate::worker::{Lane, Latest, Task, Worker, finished};
 
 #[derive(Default)]
 pub struct Learning {
@@ -20,8 +20,8 @@ pub struct Learning {
 
 #[derive(Default)]
 pub struct Similar {
-    searching: Option<Task<Vec<Findings>>>,
-    pub(super) found: Vec<Findings>,
+    searching: Option<Task<Vec<ChannelDetections>>>,
+    pub(super) found: Vec<ChannelDetections>,
 }
 
 impl Similar {
@@ -40,7 +40,7 @@ impl Session {
     }
 
     fn wants_learning(&self) -> bool {
-        self.sheet == Some(Sheet::Gallery) || self.setup().proposing
+        self.sheet == Some(BottomPanel::Gallery) || self.setup().proposing
     }
 
     /// Whether the opinions are still to catch up with the verdicts.
@@ -62,7 +62,7 @@ impl Session {
         self.learning.learned.want(self.generation, |_| {
             let (events, signals, shapes) =
                 (self.events.clone(), self.signals.clone(), self.shapes.clone());
-            worker.spawn(Lane::Triage, move |progress| {
+            worker.spawn(Lane::BulkReview, move |progress| {
                 learn(&events.all, &signals, &shapes, progress)
             })
         });
@@ -73,10 +73,10 @@ impl Session {
     }
 
     /// Lays the newest opinions over the events.
-    pub(super) fn apply_opinions(&mut self) {
+    pub(super) fn apply_predictions(&mut self) {
         if let Some((_, learned)) = self.learning.learned.get() {
             let is_proposing = self.setup().proposing && learned.can_propose();
-            Arc::make_mut(&mut self.events).set_opinions(&learned.opinions, is_proposing);
+            Arc::make_mut(&mut self.events).set_predictions(&learned.predictions, is_proposing);
         }
     }
 
@@ -111,14 +111,14 @@ impl Session {
         self.similar.searching = Some(worker.spawn(Lane::Study, search));
     }
 
-    fn show_similar(&mut self, found: Vec<Findings>) {
+    fn show_similar(&mut self, found: Vec<ChannelDetections>) {
         let matches =
             found.iter().map(|findings| findings.detections.len()).sum::<usize>().saturating_sub(1);
-        (self.similar.found, self.sheet) = (found, Some(Sheet::Gallery));
+        (self.similar.found, self.sheet) = (found, Some(BottomPanel::Gallery));
         self.merge();
         let filter = Filter {
             source: Some(SIMILAR.into()),
-            status: Some(crate::detect::events::StatusFilter::Open),
+            status: Some(crate::analysis::events::StatusFilter::Open),
             ..Filter::default()
         };
         self.arrange_gallery(Request {

@@ -31,7 +31,6 @@ mod warnings;
 mod watch;
 
 use std::collections::VecDeque;
-
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -41,7 +40,7 @@ pub use navigate::{PAGE_STEPS_S, SENSITIVITY_STEPS};
 pub use page::{PageJobs, PageSize};
 pub use profiles::Survey;
 pub use queue::excerpt_span;
-pub use raters::Terms;
+pub use raters::ComparisonOptions;
 pub use ruler::Ruler;
 pub use saving::{SaveState, Saver};
 pub use scoring::{Choices, Fault, Scoring};
@@ -50,21 +49,19 @@ pub use table::Listing;
 pub use tune::Analysis;
 pub use warnings::{Topic, Warnings};
 
-use super::labels::Labels;
+use super::labels::LabelScheme;
 use super::locating::{Given, Located, Occasion};
-
-use crate::detect::events::{Event, Events};
-use crate::detect::seizure::FRECHET;
-use crate::detect::{DETECTORS, preset};
+use crate::analysis::events::{Event, Events};
+use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
+use crate::bulk_review::Shapes;
+use crate::detectors::seizure::FRECHET;
+use crate::detectors::{DETECTORS, preset};
 use crate::files;
-use crate::recording::{ChannelCorrections, Notes, Recording, Signal};
-use crate::review::exchange::Adoption;
-use crate::review::view::View;
-use crate::review::{Edit, History, Mark, Name, Review, Setup};
-use crate::text::count;
-use crate::triage::Shapes;
-
-use crate::worker::{Lane, Latest, Task, Worker, finished};
+use crate::recording::{ChannelCorrections, EmbeddedEvents, Recording, Signal};
+use crate::review::exchange::ImportPlan;
+use crate::review::{Edit, History, Mark, Review, Setup};
+use crate::text::{Name, count};
+use crate::view::View;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Tab {
@@ -76,7 +73,7 @@ pub enum Tab {
 
 /// A chart under the panes.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Sheet {
+pub enum BottomPanel {
     Sweep,
     Counts,
     Rules,
@@ -98,16 +95,16 @@ pub struct Session {
     pub saver: Saver,
     watch: watch::Watch,
     /// Set for a lesson or a page of practice.
-    pub staging: Option<staging::Staging>,
-    pub labels: Labels,
+    pub staging: Option<staging::LessonMode>,
+    pub labels: LabelScheme,
     /// The traces of the montage, and those of them that are shown, in their order.
     pub all_signals: Vec<Signal>,
     pub signals: Vec<Signal>,
     pub first_row: usize,
     pub page: PageJobs,
 
-    pub notes: Notes,
-    reading_notes: Option<Task<Notes>>,
+    pub notes: EmbeddedEvents,
+    reading_notes: Option<Task<EmbeddedEvents>>,
     /// The same traces as the detectors get them.
     scoped: Vec<Signal>,
     /// One for each detector in the registry.
@@ -118,7 +115,7 @@ pub struct Session {
     pub scoring: Scoring,
     pub training: training::Training,
     pub events: Arc<Events>,
-    pub census: census::Census,
+    pub census: census::EventSummary,
     /// How often the events have been derived, and how often that or the opinions on them changed.
     generation: u64,
     revision: u64,
@@ -130,7 +127,7 @@ pub struct Session {
     pub comparison: raters::Comparison,
 
     pub tab: Tab,
-    pub sheet: Option<Sheet>,
+    pub sheet: Option<BottomPanel>,
     pub selection: Option<Event>,
     focus: annotate::Focus,
     pub pointer: Option<Pointer>,
@@ -154,12 +151,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(worker: &Worker, located: Located, labels: Labels) -> Self {
+    pub fn new(worker: &Worker, located: Located, labels: LabelScheme) -> Self {
         let Located { recording, rater, review: path, survey, given, .. } = located;
         let (saver, stored) = Saver::open(path.clone(), &recording);
         let stored_view = match &stored {
             Some(file) => file.view(&path),
-            None => crate::review::view::file::read_beside(&path),
+            None => crate::review::view_file::read_beside(&path),
         };
         let is_new = stored.is_none();
         let mut review = stored.map(|file| file.into_review()).unwrap_or_default();
@@ -199,7 +196,7 @@ impl Session {
         rater: String,
         saver: Saver,
         (review, view): (Review, View),
-        labels: Labels,
+        labels: LabelScheme,
     ) -> Self {
         let faults = preset::faults(review.tuning()).into_iter();
         let faults = faults.map(|fault| format!("A setting in the review is not used: {fault}"));
@@ -217,7 +214,7 @@ impl Session {
             is_standby_paused: false,
             reading_notes: None,
             staging: None,
-            notes: Notes::default(),
+            notes: EmbeddedEvents::default(),
             scoped: Vec::new(),
             analyses: DETECTORS
                 .iter()
@@ -281,14 +278,14 @@ impl Session {
     }
 
     /// Adds imported events as one step.
-    pub fn adopt(&mut self, adoption: &Adoption) {
-        let edits = adoption.edits(&mut self.review);
+    pub fn adopt(&mut self, import_plan: &ImportPlan) {
+        let edits = import_plan.edits(&mut self.review);
         self.edit(edits, false);
         self.tab = Tab::Events;
         self.tell(&format!(
             "Imported {}; {} skipped",
-            count(adoption.events.len(), "event"),
-            adoption.skipped.len()
+            count(import_plan.events.len(), "event"),
+            import_plan.skipped.len()
         ));
     }
 
@@ -337,19 +334,21 @@ impl Session {
         self.follow_tuning();
     }
 
-    fn toggle(&mut self, sheet: Sheet) {
+    fn toggle(&mut self, sheet: BottomPanel) {
         self.sheet = (self.sheet != Some(sheet)).then_some(sheet);
-        if matches!(self.sheet, Some(Sheet::Gallery | Sheet::Table | Sheet::Raters))
-            && self.tab == Tab::Queue
+        if matches!(
+            self.sheet,
+            Some(BottomPanel::Gallery | BottomPanel::Table | BottomPanel::Raters)
+        ) && self.tab == Tab::Queue
         {
             // The queue would take the same keys.
             self.tab = Tab::Events;
         }
         self.tiles.start_at_the_top();
         let suits = |analysis: &Analysis| match self.sheet {
-            Some(Sheet::Rules) => analysis.detector().built_in_model().is_some(),
-            Some(Sheet::Training) => {
-                self.training_sheet() != self.sheet && analysis.about().id == FRECHET.about().id
+            Some(BottomPanel::Rules) => analysis.detector().built_in_model().is_some(),
+            Some(BottomPanel::Training) => {
+                self.training_sheet() != self.sheet && analysis.info().id == FRECHET.info().id
             }
             _ => false,
         };
@@ -363,7 +362,7 @@ impl Session {
     fn merge(&mut self) {
         let findings = self.analyses.iter().flat_map(|analysis| &analysis.findings);
         // The recording's own annotations are other people's labels.
-        let notes = if self.setup().blind { &Notes::default() } else { &self.notes };
+        let notes = if self.setup().blind { &EmbeddedEvents::default() } else { &self.notes };
         self.events =
             Events::merge(&self.review, self.similar.found.iter().chain(findings), notes).into();
         if let Some(staging) = &self.staging {
@@ -377,12 +376,13 @@ impl Session {
 
     /// Brings up to date all that follows from the events and the opinions on them.
     fn revise(&mut self) {
-        self.apply_opinions();
+        self.apply_predictions();
         self.revision += 1;
         let is_shown = |event: &Event| self.is_shown(event);
-        self.census = census::Census::of(&self.events.all, self.recording.duration_s(), is_shown);
+        self.census =
+            census::EventSummary::of(&self.events.all, self.recording.duration_s(), is_shown);
         self.selection = self.selection.take().and_then(|old| self.current(&old));
-        if self.sheet == Some(Sheet::Counts) {
+        if self.sheet == Some(BottomPanel::Counts) {
             self.scoring.counts = self.counts();
         }
     }
@@ -395,7 +395,7 @@ impl Session {
         self.census.listed.iter().map(|&index| &self.events.all[index])
     }
 
-    pub fn set_labels(&mut self, labels: Labels) {
+    pub fn set_labels(&mut self, labels: LabelScheme) {
         self.labels = labels;
         self.revise();
     }

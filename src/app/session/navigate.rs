@@ -1,11 +1,11 @@
 //! Moving through the recording: the page, the selected channel and the gain.
 
 use super::Session;
-use crate::app::action::{Action, Way};
+use crate::app::action::{Action, Direction};
 use crate::dsp::stats::median;
 use crate::recording::{ChannelSet, Signal, Span};
-use crate::review::clock::Telling;
-use crate::review::view::UV_PER_MM_LIMITS;
+use crate::view::UV_PER_MM_LIMITS;
+use crate::view::clock::TimeFormat;
 
 pub const PAGE_STEPS_S: [f64; 20] = [
     0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0, 120.0, 300.0,
@@ -22,16 +22,16 @@ const FLAT_UV: f64 = 0.1;
 const FEWEST_SAMPLES: f64 = 8.0;
 
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
-fn step(steps: &[f64], value: f64, way: Way) -> f64 {
-    let next = match way {
-        Way::On => {
+fn step(steps: &[f64], value: f64, direction: Direction) -> f64 {
+    let next = match direction {
+        Direction::Next => {
             steps.iter().find(|&&step| step > value * 1.01).filter(|_| value >= steps[0] / 2.0)
         }
-        Way::Back => {
+        Direction::Previous => {
             steps.iter().rfind(|&&step| step < value * 0.99).filter(|&&step| step > value / 5.0)
         }
     };
-    next.copied().unwrap_or(value * 2f64.powf(way.sign()))
+    next.copied().unwrap_or(value * 2f64.powf(direction.sign()))
 }
 
 impl Session {
@@ -39,16 +39,19 @@ impl Session {
         let page = self.view.page;
         let shifted = |by: f64| Span { onset_s: page.onset_s + by * page.duration_s, ..page };
         match action {
-            Action::Turn(way) => self.move_page(self.past_any_gap(shifted(way.sign()), way)),
-            Action::Step(way) => self.move_page(shifted(way.sign() / 5.0)),
-            Action::Jump(way) => {
-                self.move_page(Span { onset_s: way.sign() * self.recording.duration_s(), ..page })
+            Action::Turn(direction) => {
+                self.move_page(self.past_any_gap(shifted(direction.sign()), direction))
             }
-            Action::ZoomIn => self.zoom(Way::Back),
-            Action::ZoomOut => self.zoom(Way::On),
+            Action::Step(direction) => self.move_page(shifted(direction.sign() / 5.0)),
+            Action::Jump(direction) => self.move_page(Span {
+                onset_s: direction.sign() * self.recording.duration_s(),
+                ..page
+            }),
+            Action::ZoomIn => self.zoom(Direction::Previous),
+            Action::ZoomOut => self.zoom(Direction::Next),
             Action::ZoomAll => self.move_page(Span::between(0.0, self.recording.duration_s())),
-            Action::GainUp => self.step_sensitivity(Way::Back),
-            Action::GainDown => self.step_sensitivity(Way::On),
+            Action::GainUp => self.step_sensitivity(Direction::Previous),
+            Action::GainDown => self.step_sensitivity(Direction::Next),
             Action::FitGain => {
                 self.view.uv_per_mm = self
                     .reach_uv()
@@ -60,16 +63,16 @@ impl Session {
             Action::Columns => self.view.layout.columns ^= true,
             Action::Aeeg => self.view.trends.aeeg ^= true,
             Action::Dsa => self.view.trends.dsa ^= true,
-            Action::Tell(telling) => {
-                self.view.telling = telling;
-                self.tell(match self.clock().telling {
-                    Telling::SinceInsult => "Time zero is set under Counts over time (C)",
-                    told if told != telling => "This recording does not say when it started",
+            Action::Tell(time_format) => {
+                self.view.time_format = time_format;
+                self.tell(match self.clock().time_format {
+                    TimeFormat::SinceInsult => "Time zero is set under Counts over time (C)",
+                    told if told != time_format => "This recording does not say when it started",
                     _ => "",
                 });
             }
             Action::Invert => self.view.negative_up ^= true,
-            Action::Row(way) => way
+            Action::Row(direction) => direction
                 .from(self.row(), self.signals.len())
                 .into_iter()
                 .for_each(|row| self.select_row(row)),
@@ -106,17 +109,19 @@ impl Session {
     }
 
     /// A page that would be empty goes on to the next recorded stretch.
-    fn past_any_gap(&self, page: Span, way: Way) -> Span {
+    fn past_any_gap(&self, page: Span, direction: Direction) -> Span {
         let within = |gap: &Span| gap.contains(page.onset_s) && gap.contains(page.end_s());
-        match (self.recording.gaps().find(within), way) {
-            (Some(gap), Way::On) => Span { onset_s: gap.end_s(), ..page },
-            (Some(gap), Way::Back) => Span { onset_s: gap.onset_s - page.duration_s, ..page },
+        match (self.recording.gaps().find(within), direction) {
+            (Some(gap), Direction::Next) => Span { onset_s: gap.end_s(), ..page },
+            (Some(gap), Direction::Previous) => {
+                Span { onset_s: gap.onset_s - page.duration_s, ..page }
+            }
             (None, _) => page,
         }
     }
 
-    fn zoom(&mut self, way: Way) {
-        self.move_page(self.page_of(step(&PAGE_STEPS_S, self.view.page.duration_s, way)));
+    fn zoom(&mut self, direction: Direction) {
+        self.move_page(self.page_of(step(&PAGE_STEPS_S, self.view.page.duration_s, direction)));
     }
 
     /// A page of another length, about the selected event if that is in view.
@@ -172,10 +177,10 @@ impl Session {
         self.view.uv_per_mm.or(staged).unwrap_or(USUAL_UV_PER_MM)
     }
 
-    fn step_sensitivity(&mut self, way: Way) {
+    fn step_sensitivity(&mut self, direction: Direction) {
         let (least, most) = UV_PER_MM_LIMITS;
         self.view.uv_per_mm =
-            Some(step(&SENSITIVITY_STEPS, self.uv_per_mm(), way).clamp(least, most));
+            Some(step(&SENSITIVITY_STEPS, self.uv_per_mm(), direction).clamp(least, most));
     }
 
     /// This happens once. After it, the gain changes only when the user asks.
@@ -207,7 +212,7 @@ impl Session {
         let rounded = if exact > 500.0 {
             10f64.powf(exact.log10().ceil())
         } else {
-            step(&SENSITIVITY_STEPS, exact, Way::On)
+            step(&SENSITIVITY_STEPS, exact, Direction::Next)
         };
         rounded.clamp(least, most)
     }

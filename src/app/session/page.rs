@@ -4,17 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Session, Tab, excerpt_span};
-use crate::detect::seizure::ridge::Pattern;
+use crate::analysis::display::aeeg::{Margins, aeeg};
+use crate::analysis::display::cleaned::cleaned;
+use crate::analysis::display::evidence::{Evidence, evidence};
+use crate::analysis::display::grid::Grid;
+use crate::analysis::display::lines::{Line, lines};
+use crate::analysis::display::time_frequency::{Image, Request, picture};
+use crate::app::jobs::{Lane, Latest, Worker};
+use crate::detectors::seizure::ridge::Pattern;
 use crate::error::Error;
 use crate::recording::{ChannelSet, Extent, Filters, Span};
-use crate::review::view::{PICTURES, Slot, Transform};
-use crate::worker::aeeg::{Margins, aeeg};
-use crate::worker::cleaned::cleaned;
-use crate::worker::evidence::{Evidence, evidence};
-use crate::worker::grid::Grid;
-use crate::worker::lines::{Line, lines};
-use crate::worker::picture::{Image, Request, picture};
-use crate::worker::{Lane, Latest, Worker};
+use crate::view::{PICTURES, Slot, Transform};
 
 const OVERVIEW_COLUMNS: usize = 1200;
 const DSA: Transform = Transform::Spectrogram { window_s: 4.0 };

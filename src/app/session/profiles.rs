@@ -6,13 +6,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Session;
-use super::Topic;
+use super::{Session, Topic};
 use crate::analysis::{Preference, Start};
 use crate::app::profile_changes::{ChangesByProfile, ProfileChanges};
 use crate::recording::{Profile, ProfileGuess, Recording, Span};
-use crate::review::view::View;
 use crate::review::{Counting, Setup, Tuning};
+use crate::view::View;
 
 /// What each profile would make of a recording. Finding out reads parts of it.
 pub struct Survey {
@@ -146,9 +145,9 @@ impl Session {
 
     /// It keeps the place in the recording, and the choices that belong to no profile.
     fn look_as(&mut self, view: View) {
-        let View { page, channel, order, telling, .. } = self.view.clone();
+        let View { page, channel, order, time_format, .. } = self.view.clone();
         let page = Span { onset_s: page.onset_s, ..view.page };
-        self.view = View { channel, order, telling, ..view };
+        self.view = View { channel, order, time_format, ..view };
         self.set_page(page);
         self.selection.take_if(|event| !event.extent.span().overlaps(self.view.page));
         // The gain is fitted to the lines of this view, not to those of the last.

@@ -1,15 +1,15 @@
 //! Working through the non-resolvable peaks.
 
 use super::{Session, Tab};
-use crate::app::action::Way;
+use crate::analysis::answer::place;
+use crate::analysis::events::{AmbiguousPeak, Origin};
+use crate::app::action::Direction;
 use crate::app::format;
-use crate::detect::answer::place;
-use crate::detect::events::{Origin, Question};
 use crate::recording::{ChannelSet, Span};
 use crate::review::{Answer, Edit};
 
 /// The stretch that is shown close up for a question.
-pub fn excerpt_span(question: &Question) -> Span {
+pub fn excerpt_span(question: &AmbiguousPeak) -> Span {
     let peak = question.detection.peak;
     Span::around(peak.centre_s(), (2.0 * peak.duration_s).max(0.8))
 }
@@ -30,19 +30,19 @@ impl Session {
         self.events.queue.iter().position(|q| q.time_s() == *time_s && q.channel == *channel)
     }
 
-    pub fn question(&self) -> Option<&Question> {
+    pub fn question(&self) -> Option<&AmbiguousPeak> {
         self.events.queue.get(self.question_index()?)
     }
 
     /// The answer that stands, or else the one that is suggested.
-    pub fn shown_answer(&self, question: &Question) -> Answer {
+    pub fn shown_answer(&self, question: &AmbiguousPeak) -> Answer {
         match question.answer {
             Some(id) => self.review.answers()[&id].clone(),
             None => self.placed(question, question.suggested_count()),
         }
     }
 
-    fn placed(&self, question: &Question, count: usize) -> Answer {
+    fn placed(&self, question: &AmbiguousPeak, count: usize) -> Answer {
         let measurement = self
             .analysis_of(&question.detector)
             .and_then(|a| a.scan.measurement(&question.channel));
@@ -78,7 +78,7 @@ impl Session {
     }
 
     pub(super) fn return_to_question(&mut self, span: Span, channel: Option<&ChannelSet>) {
-        let is_there = |q: &Question| {
+        let is_there = |q: &AmbiguousPeak| {
             span.contains(q.time_s()) && channel.is_some_and(|own| own.is_only(&q.channel))
         };
         if let Some(index) =
@@ -104,22 +104,24 @@ impl Session {
         self.tell(&format!("{spikes} at {}", self.clock().text(question.time_s(), 2)));
     }
 
-    pub(super) fn visit_question(&mut self, way: Way) {
+    pub(super) fn visit_question(&mut self, direction: Direction) {
         let count = self.events.queue.len();
-        let next = match (self.question_index(), way) {
-            (Some(index), Way::On) => way.from(index, count).or_else(|| self.unanswered_from(0.0)),
-            (Some(index), Way::Back) => way.from(index, count).or(Some(index)),
-            (None, Way::On) => (count > 0).then_some(0),
-            (None, Way::Back) => count.checked_sub(1),
+        let next = match (self.question_index(), direction) {
+            (Some(index), Direction::Next) => {
+                direction.from(index, count).or_else(|| self.unanswered_from(0.0))
+            }
+            (Some(index), Direction::Previous) => direction.from(index, count).or(Some(index)),
+            (None, Direction::Next) => (count > 0).then_some(0),
+            (None, Direction::Previous) => count.checked_sub(1),
         };
         self.ask(next);
     }
 
-    pub(super) fn visit_spike(&mut self, way: Way) {
+    pub(super) fn visit_spike(&mut self, direction: Direction) {
         let Some(id) = self.question().and_then(|question| question.answer) else { return };
         let index = match self.selection.as_ref().map(|event| event.origin) {
             Some(Origin::Counted(selected, index)) if selected == id => {
-                way.from(index, self.review.answers()[&id].spikes.len()).unwrap_or(index)
+                direction.from(index, self.review.answers()[&id].spikes.len()).unwrap_or(index)
             }
             _ => 0,
         };

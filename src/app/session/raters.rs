@@ -2,25 +2,24 @@
 
 use std::path::PathBuf;
 
-use super::{Session, Sheet, Tab};
-use crate::app::action::{Action, Way};
-use crate::detect::events::Event;
+use super::{BottomPanel, Session, Tab};
+use crate::analysis::events::Event;
+use crate::app::action::{Action, Direction};
+use crate::app::jobs::{Lane, Latest, Worker};
 use crate::error::Error;
 use crate::files;
 use crate::recording::{ChannelSet, Span, names_of};
-use crate::review::labels::{Item, Labels};
-
-use crate::review::{CONSENSUS, Edit, Mark, Name, Setup, Verdict};
+use crate::review::annotations::{Annotation, AnnotationSet};
+use crate::review::{CONSENSUS, Edit, Mark, Setup, Verdict};
 use crate::score::agreement::{Agreement, Case, agree};
-use crate::text::count;
-use crate::worker::{Lane, Latest, Worker};
+use crate::text::{Name, count};
 
 /// What stands as the detector of an event that the consensus leaves out.
 const RATERS: &str = "raters";
 const BLIND: &str = "Blind: detections and other people's labels are hidden";
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Terms {
+pub struct ComparisonOptions {
     pub label: Option<Name>,
     pub any_channel: bool,
     /// Files of labels besides the reviews in the recording's folder.
@@ -34,9 +33,9 @@ pub struct Compared {
 
 #[derive(Default)]
 pub struct Comparison {
-    pub terms: Terms,
+    pub terms: ComparisonOptions,
     /// By the generation of the events, at which the files are read again.
-    compared: Latest<(u64, Terms), Compared>,
+    compared: Latest<(u64, ComparisonOptions), Compared>,
     /// The case on show.
     at: Option<Case>,
     pub(super) is_to_be_seeded: bool,
@@ -79,7 +78,7 @@ impl Session {
     pub fn add_rater(&mut self, path: PathBuf) {
         self.comparison.terms.others.retain(|other| *other != path);
         self.comparison.terms.others.push(path);
-        self.sheet = Some(Sheet::Raters);
+        self.sheet = Some(BottomPanel::Raters);
     }
 
     /// Goes on from the session in which the raters were compared.
@@ -97,11 +96,11 @@ impl Session {
             self.comparison.is_to_be_seeded = true;
         }
         (self.comparison.terms, self.sheet, self.tab) =
-            (before.comparison.terms, Some(Sheet::Raters), Tab::Events);
+            (before.comparison.terms, Some(BottomPanel::Raters), Tab::Events);
     }
 
     pub(super) fn update_comparison(&mut self, worker: &Worker) {
-        if self.sheet != Some(Sheet::Raters) {
+        if self.sheet != Some(BottomPanel::Raters) {
             self.comparison.compared = Latest::default();
             return;
         }
@@ -112,15 +111,17 @@ impl Session {
                 let (recording, rater, labels) = (
                     self.recording.clone(),
                     self.rater.clone(),
-                    own.map(|_| Labels::of(&self.review)),
+                    own.map(|_| AnnotationSet::of(&self.review)),
                 );
                 worker.spawn(Lane::Disk, move |_| {
-                    let (mut raters, mut cautions) = Labels::of_raters(&recording, Some(&rater));
+                    let (mut raters, mut warnings) =
+                        AnnotationSet::of_raters(&recording, Some(&rater));
                     raters.extend(labels.map(|labels| (rater, labels)));
                     for path in terms.others {
                         let (name, labels) =
-                            (files::stem(&path), Labels::read(&path, Some(&recording))?);
-                        cautions.extend(labels.misfit.map(|misfit| format!("{misfit}: {name}")));
+                            (files::stem(&path), AnnotationSet::read(&path, Some(&recording))?);
+                        warnings
+                            .extend(labels.mismatch.map(|mismatch| format!("{mismatch}: {name}")));
                         raters.push((name, labels));
                     }
                     raters.retain(|(_, labels)| labels.has_work());
@@ -132,10 +133,10 @@ impl Session {
                         recording.duration_s(),
                         terms.any_channel,
                     );
-                    agreement.warnings.extend(cautions);
-                    let all = Labels {
+                    agreement.warnings.extend(warnings);
+                    let all = AnnotationSet {
                         items: raters.into_iter().flat_map(|(_, labels)| labels.items).collect(),
-                        ..Labels::default()
+                        ..AnnotationSet::default()
                     };
                     Ok(Compared { labels: all.names(), agreement })
                 })
@@ -151,14 +152,14 @@ impl Session {
     /// The case on show, while the raters are being compared.
     pub fn disagreement(&self) -> Option<&Case> {
         self.comparison.at.as_ref().filter(|case| {
-            self.sheet == Some(Sheet::Raters) && case.span().overlaps(self.view.page)
+            self.sheet == Some(BottomPanel::Raters) && case.span().overlaps(self.view.page)
         })
     }
 
     /// The consensus' word on a case, if it has one.
     pub fn settling(&self, case: &Case) -> Option<&Event> {
         let is_about = |event: &&Event| {
-            let is_like = |item: &Item| {
+            let is_like = |item: &Annotation| {
                 let is_near = match event.extent.peak_s.zip(item.extent.peak_s) {
                     Some((a, b)) => (a - b).abs() <= 0.03,
                     None => {
@@ -186,7 +187,7 @@ impl Session {
     pub(super) fn act_on_raters(&mut self, action: Action) -> bool {
         let case = self.disagreement().filter(|_| self.selection.is_none()).cloned();
         match (action, case) {
-            (Action::Visit(way), _) => self.visit_disagreement(way),
+            (Action::Visit(direction), _) => self.visit_disagreement(direction),
             (Action::Accept | Action::Reject, Some(_)) if !self.is_consensus() => self
                 .tell("Your own labels stay as you made them. Build a consensus to settle this."),
             (Action::Accept, Some(case)) => self.settle(&case, case.middle()),
@@ -203,17 +204,17 @@ impl Session {
     }
 
     /// Goes round to the first after the last.
-    fn visit_disagreement(&mut self, way: Way) {
+    fn visit_disagreement(&mut self, direction: Direction) {
         let cases = self.comparison.cases();
         let at = self.disagreement().and_then(|shown| cases.iter().position(|case| case == shown));
         let first = at.map_or(
             cases.partition_point(|case| case.span().onset_s < self.view.page.onset_s),
-            |at| at + usize::from(way == Way::On),
+            |at| at + usize::from(direction == Direction::Next),
         );
         let mut onward =
             cases[first..].iter().chain(&cases[..first]).filter(|case| self.is_open(case));
         self.comparison.at =
-            if way == Way::On { onward.next() } else { onward.next_back() }.cloned();
+            if direction == Direction::Next { onward.next() } else { onward.next_back() }.cloned();
         let Some(item) = self.comparison.at.as_ref().and_then(Case::middle) else {
             return self.tell("No disagreement is left");
         };
@@ -230,22 +231,22 @@ impl Session {
         }
     }
 
-    fn mark_of(&mut self, Item { extent, label, channel }: Item) -> Edit {
+    fn mark_of(&mut self, Annotation { extent, label, channel }: Annotation) -> Edit {
         let channel = channel.map(|channels| channels.respelled(&names_of(&self.signals)));
         Edit::Mark(self.review.new_id(), Some(Mark { extent, label, channel, note: String::new() }))
     }
 
     /// With no `item`, the consensus is that there is no event.
-    fn settle(&mut self, case: &Case, item: Option<Item>) {
+    fn settle(&mut self, case: &Case, item: Option<Annotation>) {
         let Some(middle) = case.middle().filter(|_| self.settling(case).is_none()) else {
-            return self.visit_disagreement(Way::On);
+            return self.visit_disagreement(Direction::Next);
         };
         let done =
             item.as_ref().map_or("Left out".into(), |item| format!("Kept as {}", item.label));
         let mut edits = vec![match item {
             Some(item) => self.mark_of(item),
             None => {
-                let Item { extent, label, channel } = middle;
+                let Annotation { extent, label, channel } = middle;
                 let verdict = Verdict {
                     extent,
                     label,
@@ -259,7 +260,7 @@ impl Session {
         }];
         edits.extend(self.reviewed_if_only(case));
         self.edit(edits, false);
-        self.visit_disagreement(Way::On);
+        self.visit_disagreement(Direction::Next);
         self.tell(&if self.comparison.at.is_some() {
             done
         } else {
@@ -287,11 +288,11 @@ impl Session {
             .cases()
             .iter()
             .filter(|case| is_compared && case.is_unanimous() && self.settling(case).is_none());
-        let agreed: Vec<Item> = agreed.filter_map(Case::middle).collect();
+        let agreed: Vec<Annotation> = agreed.filter_map(Case::middle).collect();
         let message = format!("Added {} that all agree on", count(agreed.len(), "event"));
         let edits = agreed.into_iter().map(|item| self.mark_of(item)).collect();
         self.edit(edits, false);
-        self.visit_disagreement(Way::On);
+        self.visit_disagreement(Direction::Next);
         self.tell(&message);
     }
 }

@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use super::Session;
-use crate::app::action::{Action, Way};
+use crate::app::action::{Action, Direction};
 use crate::recording::{Span, Spans};
-use crate::review::clock::Clock;
 use crate::text::format;
+use crate::view::clock::Clock;
 
 const PAGE_TIMES_S: [f64; 9] = [0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.5, 5.0];
 
@@ -25,7 +25,7 @@ impl Default for Paging {
 
 impl Session {
     pub fn clock(&self) -> Clock {
-        self.view.clock(&self.recording, self.setup())
+        self.setup().clock(&self.view, &self.recording)
     }
 
     /// The paper speed, if the page is really drawn at it.
@@ -63,13 +63,16 @@ impl Session {
     }
 
     /// `way` is faster or slower. Without one, paging starts or stops.
-    pub(super) fn set_paging(&mut self, was_on: bool, way: Option<Way>) {
+    pub(super) fn set_paging(&mut self, was_on: bool, direction: Option<Direction>) {
         let paging = &mut self.paging;
-        paging.pace = way.map_or(paging.pace, |way| {
-            paging.pace.saturating_add_signed(-way.sign() as isize).min(PAGE_TIMES_S.len() - 1)
+        paging.pace = direction.map_or(paging.pace, |direction| {
+            paging
+                .pace
+                .saturating_add_signed(-direction.sign() as isize)
+                .min(PAGE_TIMES_S.len() - 1)
         });
-        paging.turned = (was_on == way.is_some()).then(Instant::now);
-        if paging.turned.is_some() || way.is_some() {
+        paging.turned = (was_on == direction.is_some()).then(Instant::now);
+        if paging.turned.is_some() || direction.is_some() {
             let each = format::duration(PAGE_TIMES_S[paging.pace]);
             self.tell(&format!(
                 "A page every {each}. [ and ] change that, and any other key stops."
@@ -87,7 +90,7 @@ impl Session {
             return Some(wait);
         }
         let before = self.view.page;
-        self.navigate(Action::Turn(Way::On));
+        self.navigate(Action::Turn(Direction::Next));
         self.paging.turned = (self.view.page != before).then(Instant::now);
         if self.paging.turned.is_none() {
             self.tell("That was the last page");

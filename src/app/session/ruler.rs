@@ -1,10 +1,9 @@
 //! Measuring on a trace.
 
 use super::Session;
+use crate::analysis::display::lines::Point;
 use crate::recording::Span;
-use crate::review::Name;
-use crate::text::format;
-use crate::worker::lines::Point;
+use crate::text::{Name, format};
 
 /// From one point of a trace's row to another.
 #[derive(Debug, Clone, PartialEq)]

@@ -6,13 +6,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Session;
+use crate::app::jobs::{Lane, Task, Worker};
 use crate::error::{Error, Result};
 use crate::recording::{Fingerprint, Recording};
 use crate::review::file::ReviewFile;
 use crate::review::store::{Store, Trouble};
-use crate::review::view::{self, View};
-use crate::review::{Name, Setup};
-use crate::worker::{Lane, Task, Worker};
+use crate::review::{Setup, view_file};
+use crate::text::Name;
+use crate::view::View;
 
 /// The least time between saves, so that a drag is not written sixty times a second.
 const INTERVAL: Duration = Duration::from_millis(300);
@@ -127,7 +128,7 @@ fn locked(store: &Mutex<Store>) -> std::sync::MutexGuard<'_, Store> {
 
 fn save_view(review: &Path, view: &View) {
     // Losing only the place in the recording is no reason to alarm the user, or to block quitting.
-    let _ = view::file::write_beside(review, view);
+    let _ = view_file::write_beside(review, view);
 }
 
 impl Session {

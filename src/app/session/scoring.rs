@@ -2,22 +2,23 @@
 
 use std::path::PathBuf;
 
-use super::{Session, Sheet, Tab};
-use crate::app::action::Way;
+use super::{BottomPanel, Session, Tab};
+use crate::analysis::events::Event;
+use crate::app::action::Direction;
 use crate::app::format;
-use crate::detect::events::Event;
-
-use crate::detect::{Parameter, Settings};
-
+use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
+use crate::detectors::{Parameter, Settings};
 use crate::files;
 use crate::recording::{Recording, Signal, Spans, names_of};
-use crate::review::labels::{Item, Labels, table_beside};
+use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
 use crate::review::store::reviews_of;
-use crate::review::{Answer, Edit, Name};
+use crate::review::{Answer, Edit};
 use crate::score::counts::{Counts, count};
 use crate::score::sweep::{Point, Sweep, usual_values};
-use crate::score::{self, Outcome, Terms};
-use crate::worker::{Lane, Latest, Task, Worker, finished};
+use crate::score::{
+    MatchOptions, Outcome, {self},
+};
+use crate::text::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Fault {
@@ -36,7 +37,7 @@ pub struct Choices {
 }
 
 /// Everything that a sweep depends on.
-type SweepKey = (usize, &'static str, Settings, Terms, u64);
+type SweepKey = (usize, &'static str, Settings, MatchOptions, u64);
 
 #[derive(Default)]
 pub struct Scoring {
@@ -44,13 +45,13 @@ pub struct Scoring {
     /// Other labels that lie beside the recording, each with a name for it.
     pub nearby: Vec<(String, PathBuf)>,
     /// The reference, unless that is the rater's own labels.
-    loaded: Latest<PathBuf, Labels>,
+    loaded: Latest<PathBuf, AnnotationSet>,
     /// Without the rater's answers, and with them.
     pub outcomes: Option<[Outcome; 2]>,
     /// How much of what was analysed the reference has reviewed.
     pub reviewed_s: f64,
     /// The false alarm or miss that was visited last.
-    visited: Option<(Fault, Item)>,
+    visited: Option<(Fault, Annotation)>,
     pub sweep: Latest<SweepKey, Vec<Point>>,
     pub counts: Counts,
 
@@ -69,8 +70,8 @@ impl Scoring {
         self.note_change();
     }
 
-    pub fn cautions(&self) -> impl Iterator<Item = String> {
-        self.loaded.get().into_iter().flat_map(|(_, labels)| labels.cautions())
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.loaded.get().into_iter().flat_map(|(_, labels)| labels.warnings())
     }
 
     pub fn reference_error(&self) -> Option<String> {
@@ -111,8 +112,10 @@ impl Session {
     }
 
     /// `None` while it is being read, or if it cannot be. Channels take the names they have here.
-    pub(super) fn reference(&self) -> Option<Labels> {
-        let Some(path) = self.reference_path() else { return Some(Labels::of(&self.review)) };
+    pub(super) fn reference(&self) -> Option<AnnotationSet> {
+        let Some(path) = self.reference_path() else {
+            return Some(AnnotationSet::of(&self.review));
+        };
         let mut labels =
             self.scoring.loaded.get().filter(|(loaded, _)| **loaded == path)?.1.clone();
         let names = names_of(&self.signals);
@@ -138,7 +141,7 @@ impl Session {
             .collect()
     }
 
-    fn terms(&self) -> Terms {
+    fn terms(&self) -> MatchOptions {
         let (analysis, choices) = (self.analysis(), &self.scoring.choices);
         let all = analysis.detector().labels(&analysis.settings);
         let labels = choices
@@ -146,10 +149,10 @@ impl Session {
             .clone()
             .filter(|label| all.contains(label))
             .map_or(all, |label| vec![label]);
-        Terms {
+        MatchOptions {
             labels,
             any_channel: choices.any_channel,
-            ..Terms::usual(analysis.detector(), &analysis.settings)
+            ..MatchOptions::usual(analysis.detector(), &analysis.settings)
         }
         .analysing(&self.scored_signals())
     }
@@ -158,7 +161,7 @@ impl Session {
         self.review
             .answers()
             .values()
-            .filter(|answer| &*answer.detector == self.analysis().about().id)
+            .filter(|answer| &*answer.detector == self.analysis().info().id)
     }
 
     /// Brings the score up to date, if it is in view.
@@ -181,8 +184,8 @@ impl Session {
     }
 
     pub fn counts(&self) -> Counts {
-        let items: Vec<Item> =
-            self.events.all.iter().filter(|e| e.stands()).map(|e| e.item()).collect();
+        let items: Vec<Annotation> =
+            self.events.all.iter().filter(|e| e.is_included()).map(|e| e.item()).collect();
         // A channel that a detector has not reached yet would pass for one with no events.
         let is_done = |signal: &&Signal| {
             let analyses = self
@@ -190,7 +193,7 @@ impl Session {
                 .filter(|&index| self.is_running(index))
                 .map(|index| &self.analyses[index]);
             analyses
-                .filter(|a| a.detector().objection(signal, &a.settings).is_none())
+                .filter(|a| a.detector().unsupported_reason(signal, &a.settings).is_none())
                 .all(|a| a.has_measured(&signal.name))
         };
         let signals: Vec<&Signal> = self.analysed().into_iter().filter(is_done).collect();
@@ -208,7 +211,7 @@ impl Session {
             let recording = self.recording.clone();
             let was_loaded = self.scoring.loaded.get().is_some();
             self.scoring.loaded.want(path, |path| {
-                worker.spawn(Lane::Disk, move |_| Labels::read(&path, Some(&recording)))
+                worker.spawn(Lane::Disk, move |_| AnnotationSet::read(&path, Some(&recording)))
             });
             if self.scoring.loaded.get().is_some() != was_loaded {
                 self.scoring.note_change();
@@ -219,20 +222,20 @@ impl Session {
         }
 
         let mut sweep = std::mem::take(&mut self.scoring.sweep);
-        if self.sheet == Some(Sheet::Sweep) && self.analysis().scan.progress().is_none() {
+        if self.sheet == Some(BottomPanel::Sweep) && self.analysis().scan.progress().is_none() {
             let parameter = self.swept();
             let settings = self.analysis().settings.with(parameter, parameter.default());
             let key = (self.active, parameter.key, settings, self.terms(), self.scoring.changes);
             sweep.want(key, |(_, _, settings, terms, _)| self.spawn_sweep(worker, settings, terms));
         }
-        if self.sheet == Some(Sheet::Sweep) {
+        if self.sheet == Some(BottomPanel::Sweep) {
             self.scoring.sweep = sweep;
         }
     }
 
     pub fn swept(&self) -> &'static Parameter {
-        let about = self.analysis().about();
-        about.parameter(self.scoring.choices.swept).unwrap_or(about.threshold)
+        let info = self.analysis().info();
+        info.parameter(self.scoring.choices.swept).unwrap_or(info.threshold)
     }
 
     /// The last sweep, if it was of the parameter that is chosen now.
@@ -245,7 +248,12 @@ impl Session {
             .map_or(&[], |(_, points)| points)
     }
 
-    fn spawn_sweep(&self, worker: &Worker, settings: Settings, terms: Terms) -> Task<Vec<Point>> {
+    fn spawn_sweep(
+        &self,
+        worker: &Worker,
+        settings: Settings,
+        terms: MatchOptions,
+    ) -> Task<Vec<Point>> {
         let (analysis, parameter) = (self.analysis(), self.swept());
         let with_measurement =
             |signal: Signal| (analysis.scan.measurement(&signal.name).cloned(), signal);
@@ -253,7 +261,7 @@ impl Session {
             detector: analysis.detector(),
             settings,
             parameter,
-            values: usual_values(analysis.about(), parameter),
+            values: usual_values(analysis.info(), parameter),
             signals: self
                 .scored_signals()
                 .into_iter()
@@ -261,16 +269,17 @@ impl Session {
                 .map(|(m, signal)| (signal, m))
                 .collect(),
             answers: self.answers().cloned().collect(),
-            reference: self
-                .reference()
-                .unwrap_or(Labels { reviewed: Some(Spans::default()), ..Labels::default() }),
+            reference: self.reference().unwrap_or(AnnotationSet {
+                reviewed: Some(Spans::default()),
+                ..AnnotationSet::default()
+            }),
             terms,
         };
         worker.spawn(Lane::Study, move |progress| sweep.run(progress))
     }
 
     /// Goes to the next false alarm or miss, and round to the first after the last.
-    pub(super) fn visit_fault(&mut self, fault: Fault, way: Way) {
+    pub(super) fn visit_fault(&mut self, fault: Fault, direction: Direction) {
         if self.tab != Tab::Score {
             self.show_tab(Tab::Score);
         }
@@ -283,11 +292,12 @@ impl Session {
             self.scoring.visited.as_ref().filter(|(kind, _)| *kind == fault).map(|(_, item)| item);
         let from_s = last.map_or(self.view.page.onset_s, |item| item.extent.anchor_s());
         let after = items.partition_point(|item| item.extent.anchor_s() < from_s);
-        let index = match (last.and_then(|last| items.iter().position(|item| item == last)), way) {
-            (Some(at), Way::On) => at + 1,
-            (None, Way::On) => after,
-            (at, Way::Back) => at.unwrap_or(after) + items.len().saturating_sub(1),
-        };
+        let index =
+            match (last.and_then(|last| items.iter().position(|item| item == last)), direction) {
+                (Some(at), Direction::Next) => at + 1,
+                (None, Direction::Next) => after,
+                (at, Direction::Previous) => at.unwrap_or(after) + items.len().saturating_sub(1),
+            };
         let Some(index) = index.checked_rem(items.len()) else {
             return self.tell(&format!("No {}", noun.to_lowercase()));
         };

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::detect::events::POOLED;
-use crate::detect::seizure::RIDGE;
-use crate::detect::seizure::ridge::Pattern;
+use crate::analysis::events::POOLED;
+use crate::detectors::seizure::RIDGE;
+use crate::detectors::seizure::ridge::Pattern;
 
 impl Session {
     /// The patterns on this page that list a row's channel.
@@ -24,7 +24,7 @@ impl Session {
     pub(super) fn toggle_cleaned(&mut self) {
         self.view.cleaned = !self.view.cleaned;
         if self.view.cleaned
-            && self.analysis_of(RIDGE.about().id).is_some_and(|ridge| ridge.channels.is_empty())
+            && self.analysis_of(RIDGE.info().id).is_some_and(|ridge| ridge.channels.is_empty())
         {
             self.activate(RIDGE);
         }

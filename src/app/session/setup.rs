@@ -3,13 +3,12 @@
 //! Every change is an edit of the review's [`Setup`]. [`Session::follow_setup`] then sees what
 //! differs, so an undo or redo takes the same path as the change itself.
 
-use super::Topic;
-use super::{Session, Tab};
+use super::{Session, Tab, Topic};
 use crate::app::action::Action;
+use crate::app::jobs::{Lane, Worker};
 use crate::app::locating::Given;
 use crate::recording::Montage;
 use crate::review::{Counting, Edit, Setup};
-use crate::worker::{Lane, Worker};
 
 impl Session {
     pub fn setup(&self) -> &Setup {
@@ -123,7 +122,7 @@ impl Session {
     /// A detector that has just been turned on becomes the active one.
     fn keep_a_running_detector_active(&mut self, before: &Setup) {
         let was_off = |&index: &usize| {
-            !before.detectors.iter().any(|id| id == self.analyses[index].about().id)
+            !before.detectors.iter().any(|id| id == self.analyses[index].info().id)
         };
         let newly_on = self.turned_on().find(was_off);
         let still_on = self.is_on(self.active).then_some(self.active);

@@ -2,27 +2,27 @@
 
 use std::sync::Arc;
 
-use super::{Saver, Session, Sheet};
-use crate::app::labels::Labels;
-use crate::detect::events::{Event, Origin};
-use crate::lesson::practice::{Judged, Page};
-use crate::lesson::{SceneSheet, Stage};
+use super::{BottomPanel, Saver, Session};
+use crate::analysis::events::{Event, Origin};
+use crate::app::labels::LabelScheme;
+use crate::lesson::practice::{Judged, PracticePage};
+use crate::lesson::{PreparedScene, ScenePanel};
 use crate::recording::{Recording, Span};
-use crate::review::labels::Item;
-use crate::review::view::View;
+use crate::review::annotations::Annotation;
 use crate::review::{Review, Setup, Tuning};
+use crate::view::View;
 
 /// A shorter lesson does without the overview.
 const OVERVIEW_FROM_S: f64 = 900.0;
 
 #[derive(Default)]
-pub struct Staging {
+pub struct LessonMode {
     /// What the page is kept within.
     pub(super) bounds: Option<Span>,
     /// Sets the sensitivity until the user chooses one.
     pub(super) reach_uv: Option<f64>,
     /// The true events, where they are to be seen.
-    pub(super) truth: Vec<Item>,
+    pub(super) truth: Vec<Annotation>,
     /// Once a page of practice has been checked.
     pub judged: Option<Vec<Judged>>,
 }
@@ -31,8 +31,8 @@ impl Session {
     fn staged(
         recording: Arc<Recording>,
         (setup, view): (Setup, View),
-        staging: Staging,
-        labels: Labels,
+        staging: LessonMode,
+        labels: LabelScheme,
     ) -> Self {
         let mut session = Self::of(
             recording,
@@ -47,13 +47,13 @@ impl Session {
     }
 
     /// It keeps the page and gain of the session `before`, which showed the same lesson.
-    pub fn for_lesson(stage: &Stage, before: Option<(&Self, &Stage)>) -> Self {
+    pub fn for_lesson(stage: &PreparedScene, before: Option<(&Self, &PreparedScene)>) -> Self {
         let recording = stage.composed.recording.clone();
         let mut session = Self::staged(
             recording,
             (stage.scene.setup(), stage.scene.view()),
-            Staging::default(),
-            Labels::default(),
+            LessonMode::default(),
+            LabelScheme::default(),
         );
         if let Some((before, _)) = before {
             session.view = before.view.clone();
@@ -65,8 +65,8 @@ impl Session {
     /// Whatever the scene has not changed since the one `before` stays as the user has set it.
     pub fn restage(
         &mut self,
-        Stage { scene, composed, tuning, report, .. }: &Stage,
-        before: Option<&Stage>,
+        PreparedScene { scene, composed, tuning, report, .. }: &PreparedScene,
+        before: Option<&PreparedScene>,
     ) {
         let (view, earlier) = (scene.view(), before.map_or(scene, |before| &before.scene).view());
         if view.page != earlier.page {
@@ -81,9 +81,9 @@ impl Session {
         let first_on = self.turned_on().next();
         self.active = first_on.unwrap_or(0);
         self.sheet = scene.sheet.map(|sheet| match sheet {
-            SceneSheet::Rules => Sheet::Rules,
-            SceneSheet::Training => Sheet::Training,
-            SceneSheet::Counts => Sheet::Counts,
+            ScenePanel::Rules => BottomPanel::Rules,
+            ScenePanel::Training => BottomPanel::Training,
+            ScenePanel::Counts => BottomPanel::Counts,
         });
         let truth = if scene.show_truth || scene.select_s.is_some() {
             composed.events()
@@ -91,7 +91,8 @@ impl Session {
             Vec::new()
         };
         // A wave that is too small to count can still be followed through the rules.
-        let apart_s = |item: &&Item| (item.extent.anchor_s() - scene.select_s.unwrap_or(0.0)).abs();
+        let apart_s =
+            |item: &&Annotation| (item.extent.anchor_s() - scene.select_s.unwrap_or(0.0)).abs();
         let waves =
             composed.truth.iter().map(|truth| &truth.item).filter(|_| scene.select_s.is_some());
         let selected = waves.min_by(|a, b| apart_s(a).total_cmp(&apart_s(b)));
@@ -101,7 +102,7 @@ impl Session {
             .cloned()
             .collect();
         self.staging =
-            Some(Staging { reach_uv: Some(scene.reach_uv), truth, ..Staging::default() });
+            Some(LessonMode { reach_uv: Some(scene.reach_uv), truth, ..LessonMode::default() });
         self.training.set_report(report.clone());
 
         self.follow_tuning();
@@ -111,10 +112,11 @@ impl Session {
         }
     }
 
-    pub fn for_practice(page: &Page, labels: Labels) -> Self {
+    pub fn for_practice(page: &PracticePage, labels: LabelScheme) -> Self {
         let reach_uv =
             page.recording.simulated.then_some(90.0).filter(|_| page.recording.channels.len() == 1);
-        let staging = Staging { bounds: Some(page.view.page), reach_uv, ..Staging::default() };
+        let staging =
+            LessonMode { bounds: Some(page.view.page), reach_uv, ..LessonMode::default() };
         let mut session = Self::staged(
             page.recording.clone(),
             (page.setup.clone(), page.view.clone()),
@@ -126,9 +128,9 @@ impl Session {
     }
 
     /// Judges the marks so far, and shows the true events.
-    pub fn check(&mut self, page: &Page) -> crate::error::Result<&[Judged]> {
+    pub fn check(&mut self, page: &PracticePage) -> crate::error::Result<&[Judged]> {
         self.collect_snaps(true);
-        let marks = crate::review::labels::Labels::of(&self.review).items;
+        let marks = crate::review::annotations::AnnotationSet::of(&self.review).items;
         let judged = page.judge(&marks, &self.signals)?;
         self.staging.iter_mut().for_each(|staging| staging.truth.clone_from(&page.events));
         self.select(None);
@@ -142,7 +144,7 @@ impl Session {
     }
 
     /// The event that stands for an item on the traces.
-    pub fn event_of(&self, item: &Item) -> Option<&Event> {
+    pub fn event_of(&self, item: &Annotation) -> Option<&Event> {
         self.events.during(item.extent.span()).find(|event| event.item() == *item)
     }
 

@@ -4,11 +4,13 @@
 //! are the first to give up their memory.
 
 use super::Session;
-use crate::analysis::background::{self, BackgroundCheck};
-use crate::detect::Settings;
+use crate::analysis::background::{
+    BackgroundCheck, {self},
+};
+use crate::app::jobs::{Lane, Latest, Worker};
+use crate::detectors::Settings;
 use crate::recording::Signal;
-use crate::review::Name;
-use crate::worker::{Lane, Latest, Worker};
+use crate::text::Name;
 
 /// How far a detector that is off has come.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -48,7 +50,7 @@ impl Session {
             let usable: Vec<&Signal> = signals
                 .iter()
                 .copied()
-                .filter(|signal| detector.objection(signal, settings).is_none())
+                .filter(|signal| detector.unsupported_reason(signal, settings).is_none())
                 .collect();
             let is_too_large = analysis.standby.state == Standby::TooLarge;
             if !is_wanted || is_too_large || usable.is_empty() || analysis.lacks_model() {

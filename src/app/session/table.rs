@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Session, Sheet};
-use crate::app::action::Way;
-use crate::detect::events::{Column, Event, Events, Filter};
-use crate::worker::{Lane, Latest, Worker};
+use super::{BottomPanel, Session};
+use crate::analysis::events::{Column, Event, Events, Filter};
+use crate::app::action::Direction;
+use crate::app::jobs::{Lane, Latest, Worker};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Listing {
@@ -61,7 +61,7 @@ impl Table {
 
 impl Session {
     pub(super) fn update_table(&mut self, worker: &Worker) {
-        if self.sheet != Some(Sheet::Table) {
+        if self.sheet != Some(BottomPanel::Table) {
             self.table.rows = Latest::default();
             return;
         }
@@ -80,11 +80,13 @@ impl Session {
     }
 
     /// In the table's own order.
-    pub(super) fn visit_row(&mut self, way: Way) {
+    pub(super) fn visit_row(&mut self, direction: Direction) {
         let Some(rows) = self.table.rows() else { return };
         let is_listed = self.selection.as_ref().is_some_and(|event| rows.position(event).is_some());
         let next = match self.table.visited {
-            Some(row) if is_listed || way == Way::Back => way.from(row, rows.count()),
+            Some(row) if is_listed || direction == Direction::Previous => {
+                direction.from(row, rows.count())
+            }
             row => row.or(Some(0)),
         };
         let listed = next.and_then(|row| rows.get(row));

@@ -1,10 +1,9 @@
 //! Which traces there are: the montage, their order and the bad ones.
 
-use super::Session;
-use super::Topic;
+use super::{Session, Topic};
 use crate::recording::{ChannelCorrections, ChannelSet, Montage, Signal, find_signal, find_trace};
-use crate::review::Name;
-use crate::review::view::in_order;
+use crate::text::Name;
+use crate::view::in_order;
 
 impl Session {
     /// A montage that the recording lacks is refused with a message.

@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Session, Sheet};
-use crate::detect::train::{Example, Trained};
-use crate::detect::{Detector, Settings};
+use super::{BottomPanel, Session};
+use crate::app::jobs::{Lane, Task, Worker};
+use crate::detectors::train::{Example, Trained};
+use crate::detectors::{Detector, Settings};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::{Format, Hints, Montage, Recording};
+use crate::recording::{Format, Montage, OpenOptions, Recording};
 use crate::review::Edit;
-use crate::review::labels::Labels;
+use crate::review::annotations::AnnotationSet;
 use crate::review::store::review_of;
-use crate::worker::{Lane, Task, Worker};
 
 #[derive(Default)]
 pub struct Training {
     /// Recordings to learn from besides the open one.
-    pub others: Vec<(PathBuf, Hints)>,
+    pub others: Vec<(PathBuf, OpenOptions)>,
     running: Option<(&'static str, Task<Trained>)>,
     /// Which detector was trained last, and how that went.
     report: Option<(&'static str, Result<String>)>,
@@ -58,29 +58,30 @@ impl Reading {
     /// With the rater's own review if it has the label, and otherwise what `train` would take.
     fn example(
         &self,
-        (path, hints): &(PathBuf, Hints),
+        (path, open_options): &(PathBuf, OpenOptions),
         label: &str,
         progress: &Progress,
     ) -> Result<Example> {
-        let recording = Arc::new(Recording::open(path, hints, progress)?);
+        let recording = Arc::new(Recording::open(path, open_options, progress)?);
         let mut signals = self.montage.derive(&recording)?.signals;
         signals.retain(|signal| {
             signal.is_eeg
                 && !signal.is_bad
-                && self.detector.objection(signal, &self.settings).is_none()
+                && self.detector.unsupported_reason(signal, &self.settings).is_none()
         });
         if signals.is_empty() {
             return Err(Error::file(path, "has no EEG channel that this detector can use"));
         }
         let review = Some(review_of(&recording, &self.rater)).filter(|review| review.exists());
-        let own = review.map(|review| Labels::read(&review, Some(&recording))).transpose()?;
+        let own =
+            review.map(|review| AnnotationSet::read(&review, Some(&recording))).transpose()?;
         progress.advance(0)?;
         let labels = match own.filter(|labels| labels.has(label)) {
             Some(labels) => labels,
-            None => Labels::find(&recording, label, &Progress::default())?,
+            None => AnnotationSet::find(&recording, label, &Progress::default())?,
         };
-        if let Some(misfit) = labels.misfit {
-            return Err(Error::file(path, format!("{misfit}; open it to settle that")));
+        if let Some(mismatch) = labels.mismatch {
+            return Err(Error::file(path, format!("{mismatch}; open it to settle that")));
         }
         if labels.are_detections() {
             return Err(Error::file(
@@ -94,17 +95,24 @@ impl Reading {
 
 impl Session {
     /// The sheet on which the active detector is fitted, if it can be.
-    pub fn training_sheet(&self) -> Option<Sheet> {
-        let sheet =
-            if self.analysis().about().finds_seizures() { Sheet::Training } else { Sheet::Rules };
+    pub fn training_sheet(&self) -> Option<BottomPanel> {
+        let sheet = if self.analysis().info().finds_seizures() {
+            BottomPanel::Training
+        } else {
+            BottomPanel::Rules
+        };
         self.analysis().detector().is_trainable().then_some(sheet)
     }
 
-    pub fn add_training_recording(&mut self, path: PathBuf, hints: Hints) -> Result<()> {
+    pub fn add_training_recording(
+        &mut self,
+        path: PathBuf,
+        open_options: OpenOptions,
+    ) -> Result<()> {
         let same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();
         // Other formats may take minutes to load, so their faults show when they are learned from.
         if matches!(Format::of(&path)?, Format::Edf | Format::Unknown) {
-            Recording::open(&path, &hints, &Progress::default())?;
+            Recording::open(&path, &open_options, &Progress::default())?;
         }
         if self
             .training
@@ -116,9 +124,9 @@ impl Session {
         {
             return Err(Error::file(&path, "is already learned from"));
         }
-        self.training.others.push((path, hints));
-        if self.sheet != Some(Sheet::Training) {
-            self.toggle(Sheet::Training);
+        self.training.others.push((path, open_options));
+        if self.sheet != Some(BottomPanel::Training) {
+            self.toggle(BottomPanel::Training);
         }
         Ok(())
     }
@@ -134,11 +142,11 @@ impl Session {
         let usable = self
             .analysed()
             .into_iter()
-            .filter(|signal| detector.objection(signal, &settings).is_none());
+            .filter(|signal| detector.unsupported_reason(signal, &settings).is_none());
         let mut examples = vec![Example { signals: usable.cloned().collect(), labels }];
         let label = detector.labels(&settings).swap_remove(0);
         let others =
-            if sheet == Sheet::Training { self.training.others.clone() } else { Vec::new() };
+            if sheet == BottomPanel::Training { self.training.others.clone() } else { Vec::new() };
         let reading = Reading {
             detector,
             settings,
@@ -151,7 +159,7 @@ impl Session {
             }
             detector.train(&examples, &label, &reading.settings, progress)
         });
-        self.training.running = Some((detector.about().id, task));
+        self.training.running = Some((detector.info().id, task));
         self.sheet = Some(sheet);
     }
 

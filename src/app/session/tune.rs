@@ -4,17 +4,21 @@ use std::sync::Arc;
 
 use super::Session;
 use super::standby::{Counter, Standby};
-use crate::analysis::background::{self, BackgroundCheck};
+use crate::analysis::background::{
+    BackgroundCheck, {self},
+};
+use crate::analysis::events::{ChannelDetections, DetectionRef, Results};
 use crate::analysis::left_out::{LeftOut, left_out};
 use crate::app::format;
-use crate::detect::events::{Finder, Findings, Results};
-use crate::detect::preset::Preset;
-use crate::detect::{About, Detection, Detector, Measurement, Parameter, Settings};
+use crate::app::jobs::Worker;
+use crate::app::measurement_cache::MeasurementCache;
+use crate::detectors::preset::Preset;
+use crate::detectors::{Detection, Detector, DetectorInfo, Measurement, Parameter, Settings};
 use crate::dsp::stats::median;
+use crate::ml::Model;
 use crate::recording::Signal;
-use crate::review::{Edit, Model, Name, Tuning, Value};
-use crate::worker::Worker;
-use crate::worker::scan::Scan;
+use crate::review::{Edit, Tuning, Value};
+use crate::text::Name;
 
 /// For all the detectors' measurements and events together.
 const MEMORY_BYTES: usize = 350 << 20;
@@ -22,10 +26,10 @@ const BYTES_PER_EVENT: usize = 450;
 
 /// One detector's part in the session.
 pub struct Analysis {
-    pub scan: Scan,
+    pub scan: MeasurementCache,
     pub settings: Settings,
     /// For each channel in order, or for all together. None while it is turned off.
-    pub findings: Vec<Findings>,
+    pub findings: Vec<ChannelDetections>,
     /// For a seizure detector, the one measurement that its findings come from.
     pub pooled: Option<Measurement>,
     /// The channels that went into the findings.
@@ -37,7 +41,7 @@ pub struct Analysis {
 impl Analysis {
     pub(super) fn new(detector: &'static dyn Detector, tuning: &Tuning) -> Self {
         Self {
-            scan: Scan::new(detector),
+            scan: MeasurementCache::new(detector),
             settings: Settings::new(detector, tuning),
             findings: Vec::new(),
             pooled: None,
@@ -51,12 +55,12 @@ impl Analysis {
         self.scan.detector
     }
 
-    pub fn about(&self) -> &'static About {
-        self.detector().about()
+    pub fn info(&self) -> &'static DetectorInfo {
+        self.detector().info()
     }
 
     pub fn threshold(&self) -> f64 {
-        self.settings.number(self.about().threshold)
+        self.settings.number(self.info().threshold)
     }
 
     pub fn count(&self) -> usize {
@@ -91,8 +95,8 @@ impl Analysis {
         let measurements =
             self.findings.iter().filter_map(|findings| self.scan.measurement(&findings.channel));
         median(measurements.filter_map(|m| m.suggested_threshold()))
-            .filter(|_| self.about().trace_range.is_none())
-            .map(|suggested| self.about().threshold.nearest(suggested).number())
+            .filter(|_| self.info().trace_range.is_none())
+            .map(|suggested| self.info().threshold.nearest(suggested).number())
     }
 }
 
@@ -103,11 +107,11 @@ impl Session {
     }
 
     pub fn analysis_of(&self, id: &str) -> Option<&Analysis> {
-        self.analyses.iter().find(|analysis| analysis.about().id == id)
+        self.analyses.iter().find(|analysis| analysis.info().id == id)
     }
 
     pub fn is_on(&self, index: usize) -> bool {
-        self.setup().runs(self.analyses[index].about().id)
+        self.setup().runs(self.analyses[index].info().id)
     }
 
     /// A detector that is on still does nothing while it lacks its model.
@@ -120,10 +124,13 @@ impl Session {
     }
 
     /// The detection behind one of an event's finders, with all that it came from.
-    pub fn behind(&self, finder: &Finder) -> Option<(&Analysis, &Measurement, &Detection)> {
-        let analysis = self.analysis_of(&finder.detector)?;
-        let (measurement, detections) = analysis.on(&finder.channel)?;
-        Some((analysis, measurement, detections.get(finder.detection)?))
+    pub fn behind(
+        &self,
+        detection_ref: &DetectionRef,
+    ) -> Option<(&Analysis, &Measurement, &Detection)> {
+        let analysis = self.analysis_of(&detection_ref.detector)?;
+        let (measurement, detections) = analysis.on(&detection_ref.channel)?;
+        Some((analysis, measurement, detections.get(detection_ref.detection)?))
     }
 
     /// The signals that the detectors are asked to cover, as they get them.
@@ -173,7 +180,7 @@ impl Session {
     fn make_room(&mut self) -> usize {
         if self.turned_on().any(|index| self.analyses[index].scan.is_out_of_room) {
             let setup = self.review.setup();
-            for analysis in self.analyses.iter_mut().filter(|own| !setup.runs(own.about().id)) {
+            for analysis in self.analyses.iter_mut().filter(|own| !setup.runs(own.info().id)) {
                 analysis.scan.reset();
                 analysis.standby.give_up();
             }
@@ -236,7 +243,7 @@ impl Session {
     }
 
     pub(super) fn turn(&mut self, index: usize, on: bool) {
-        let id = self.analyses[index].about().id;
+        let id = self.analyses[index].info().id;
         self.change_setup(|setup| setup.turn(id, on));
         if on {
             self.active = index;
@@ -245,8 +252,7 @@ impl Session {
     }
 
     pub fn activate(&mut self, detector: &dyn Detector) {
-        if let Some(index) = self.analyses.iter().position(|a| a.about().id == detector.about().id)
-        {
+        if let Some(index) = self.analyses.iter().position(|a| a.info().id == detector.info().id) {
             self.turn(index, true);
         }
     }
@@ -255,7 +261,7 @@ impl Session {
         let Some(suggested) = self.analysis().suggested_threshold() else {
             return self.tell("This detector has no background to suggest a threshold from. A sweep finds one from labels.");
         };
-        let parameter = self.analysis().about().threshold;
+        let parameter = self.analysis().info().threshold;
         self.set_parameter(self.active, parameter, parameter.nearest(suggested));
         self.end_gesture();
         let (threshold, unit) = (format::number(self.analysis().threshold()), parameter.unit());
@@ -269,7 +275,7 @@ impl Session {
         value: Value,
     ) {
         if parameter.allows(&value) {
-            let detector = self.analyses[index].about().id;
+            let detector = self.analyses[index].info().id;
             self.edit(
                 vec![Edit::Parameter { detector, key: parameter.key, value: Some(value) }],
                 true,
@@ -283,7 +289,7 @@ impl Session {
     }
 
     pub(super) fn reset_parameters(&mut self) {
-        self.edit(edits_to(self.analysis().about(), &Tuning::default()).collect(), false);
+        self.edit(edits_to(self.analysis().info(), &Tuning::default()).collect(), false);
     }
 
     pub fn preset(&self, name: &str) -> Preset {
@@ -296,12 +302,12 @@ impl Session {
     /// Turns on its detectors and no others, and sets them as one step.
     pub fn apply_preset(&mut self, preset: &Preset) {
         let (tuning, mut edits) = (preset.tuning(), Vec::new());
-        let abouts = self.analyses.iter().map(Analysis::about);
-        let chosen: Vec<&About> =
-            abouts.filter(|about| preset.detectors.contains_key(about.id)).collect();
-        edits.extend(chosen.iter().flat_map(|about| edits_to(about, &tuning)));
+        let infos = self.analyses.iter().map(Analysis::info);
+        let chosen: Vec<&DetectorInfo> =
+            infos.filter(|info| preset.detectors.contains_key(info.id)).collect();
+        edits.extend(chosen.iter().flat_map(|info| edits_to(info, &tuning)));
         edits.extend(self.setup_edit(|setup| {
-            setup.detectors = chosen.iter().map(|about| about.id.into()).collect()
+            setup.detectors = chosen.iter().map(|info| info.id.into()).collect()
         }));
         self.edit(edits, false);
         self.tell(&format!("Applied the preset \"{}\"", preset.name));
@@ -314,7 +320,7 @@ impl Session {
         for Analysis { scan, .. } in &mut self.analyses {
             if !is_running {
                 scan.resume();
-            } else if scan.progress().is_some() && setup.runs(scan.detector.about().id) {
+            } else if scan.progress().is_some() && setup.runs(scan.detector.info().id) {
                 scan.cancel();
             }
         }
@@ -322,15 +328,14 @@ impl Session {
 }
 
 /// The edits that set one detector as `tuning` has it.
-fn edits_to(about: &'static About, tuning: &Tuning) -> impl Iterator<Item = Edit> {
-    let values = tuning.overrides.get(about.id);
+fn edits_to(info: &'static DetectorInfo, tuning: &Tuning) -> impl Iterator<Item = Edit> {
+    let values = tuning.overrides.get(info.id);
     let parameter = move |parameter: &&Parameter| {
         let value = values.and_then(|values| values.get(parameter.key)).cloned();
-        Edit::Parameter { detector: about.id, key: parameter.key, value }
+        Edit::Parameter { detector: info.id, key: parameter.key, value }
     };
-    about
-        .parameters
+    info.parameters
         .iter()
         .map(parameter)
-        .chain([Edit::Model(about.id, tuning.models.get(about.id).cloned())])
+        .chain([Edit::Model(info.id, tuning.models.get(info.id).cloned())])
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Session;
+use crate::app::jobs::{Lane, Task, Worker, finished};
 use crate::error::{Error, Result};
 use crate::recording::edf::is_about_length;
 use crate::recording::{Fingerprint, Recording, Span};
-use crate::review::view::View;
-use crate::worker::{Lane, Task, Worker, finished};
+use crate::view::View;
 
 /// The file is looked at this often at most. Unless it is live, only while the window is in use.
 const INTERVAL: Duration = Duration::from_secs(1);

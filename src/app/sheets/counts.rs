@@ -9,12 +9,14 @@ use super::{chart, header, legend};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{self, Plot, fitted_text};
+use crate::app::panes::axes::{
+    Plot, fitted_text, {self},
+};
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::{Palette, label_colour, small};
 use crate::app::widgets::fields::{quiet, time_field};
-use crate::app::widgets::{button, caution, hint};
+use crate::app::widgets::{button, hint, show_warning};
 use crate::recording::{Profile, Span};
 use crate::review::Counting;
 use crate::score::counts::{Bin, Counts, PHASES};
@@ -40,9 +42,9 @@ impl Measure {
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (mut counting, choice) = (session.setup().counting, Id::unique("counted as"));
     let usual =
-        if session.analysis().about().finds_seizures() { Measure::Burden } else { Measure::Events };
+        if session.analysis().info().finds_seizures() { Measure::Burden } else { Measure::Events };
     let mut measure = ui.data(|data| data.get_temp(choice)).unwrap_or(usual);
-    header(ui, session, Sheet::Counts, "Counts", commands, |ui, commands| {
+    header(ui, session, BottomPanel::Counts, "Counts", commands, |ui, commands| {
         for option in [Measure::Events, Measure::PerHour, Measure::Burden] {
             ui.selectable_value(&mut measure, option, option.names().0);
         }
@@ -56,8 +58,8 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     }
 
     let counts = &session.scoring.counts;
-    if let Some(text) = counts.caution().filter(|_| session.progress().is_none()) {
-        caution(ui, text);
+    if let Some(text) = counts.warning().filter(|_| session.progress().is_none()) {
+        show_warning(ui, text);
     }
     if counts.labels.is_empty() {
         ui.weak(if session.progress().is_some() {

@@ -6,12 +6,12 @@ use eframe::egui::{
 
 use super::{chart, legend};
 use crate::app::theme::{Palette, strong};
-use crate::lesson::exhibit::Exhibit;
+use crate::lesson::figure::LessonFigure;
 
-pub fn show(ui: &mut Ui, exhibits: &[Exhibit]) {
-    let height = |exhibit: &Exhibit| match exhibit {
-        Exhibit::Table { rows, .. } => 44.0 + 19.0 * rows.len().max(4) as f32,
-        Exhibit::Curves { .. } => 220.0,
+pub fn show(ui: &mut Ui, exhibits: &[LessonFigure]) {
+    let height = |exhibit: &LessonFigure| match exhibit {
+        LessonFigure::Table { rows, .. } => 44.0 + 19.0 * rows.len().max(4) as f32,
+        LessonFigure::Curves { .. } => 220.0,
     };
     let Some(height) = exhibits.iter().map(height).reduce(f32::max) else { return };
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(14, 8));
@@ -19,8 +19,8 @@ pub fn show(ui: &mut Ui, exhibits: &[Exhibit]) {
         .frame(frame)
         .exact_size(height.min(0.5 * ui.available_height()))
         .show(ui, |ui| {
-            let share = |exhibit: &Exhibit| {
-                if matches!(exhibit, Exhibit::Table { .. }) { 0.55 } else { 1.0 }
+            let share = |exhibit: &LessonFigure| {
+                if matches!(exhibit, LessonFigure::Table { .. }) { 0.55 } else { 1.0 }
             };
             let room = ui.available_rect_before_wrap();
             let (mut left, unit) =
@@ -33,10 +33,10 @@ pub fn show(ui: &mut Ui, exhibits: &[Exhibit]) {
                 left = cell.right() + 14.0;
                 let ui = &mut ui.new_child(UiBuilder::new().max_rect(cell).id_salt(index));
                 match exhibit {
-                    Exhibit::Table { title, rows, marked_row } => {
+                    LessonFigure::Table { title, rows, marked_row } => {
                         table(ui, title, rows, *marked_row)
                     }
-                    Exhibit::Curves { title, x_name, curves, marked_x } => {
+                    LessonFigure::Curves { title, x_name, curves, marked_x } => {
                         lines(ui, (x_name, title), curves, *marked_x)
                     }
                 }

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{ComboBox, Ui};
 
+use crate::analysis::events::{Event, Filter, StatusFilter};
 use crate::app::session::Session;
-use crate::detect::events::{Event, Filter, StatusFilter};
 use crate::recording::ChannelSet;
-use crate::review::Name;
+use crate::text::Name;
 
 fn status_name(status: StatusFilter) -> &'static str {
     match status {

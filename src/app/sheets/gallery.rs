@@ -6,27 +6,29 @@ use eframe::egui::{
 };
 
 use super::filter;
+use crate::analysis::events::{Event, StatusFilter};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
-use crate::app::session::{Pick, Session, Sheet};
+use crate::app::session::{BottomPanel, Pick, Session};
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::{hint, keyed_button, trigger};
-use crate::detect::events::{Event, StatusFilter};
-use crate::text::format::{self, count};
-use crate::triage::gallery::{Gallery, Order, WIDTHS_S};
-use crate::triage::learner::FEWEST_TO_PROPOSE;
+use crate::bulk_review::gallery::{Gallery, Order, WIDTHS_S};
+use crate::bulk_review::learner::FEWEST_TO_PROPOSE;
+use crate::text::format::{
+    count, {self},
+};
 
 const TILE: (f32, f32) = (92.0, 76.0);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let mut request = session.tiles.request.clone();
-    super::header(ui, session, Sheet::Gallery, "Gallery", commands, |ui, _| {
+    super::header(ui, session, BottomPanel::Gallery, "Gallery", commands, |ui, _| {
         filter::show(ui, session, &mut request.filter);
         let name = |order| {
-            if order == Order::Doubt { "Most doubtful".into() } else { format!("{order:?}") }
+            if order == Order::Uncertainty { "Most doubtful".into() } else { format!("{order:?}") }
         };
         request.order =
             choose(ui, "Order", 108.0, request.order, Order::ALL, name).unwrap_or(request.order);
@@ -49,7 +51,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         let widths = [None].into_iter().chain(WIDTHS_S.map(Some));
         request.width_s = choose(ui, "Width", 100.0, request.width_s, widths, name).unwrap_or(request.width_s);
         let value = match request.order {
-            Order::Doubt | Order::Score => "score",
+            Order::Uncertainty | Order::Score => "score",
             Order::Time | Order::Amplitude => "size",
             Order::Likeness => "likeness",
         };

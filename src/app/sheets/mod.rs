@@ -12,13 +12,12 @@ mod table;
 mod training;
 
 use eframe::egui::{Align2, Frame, Margin, Panel, Rect, Sides, Ui, vec2};
-
 pub use table::focus_search;
 
 use super::action::Action;
 use super::command::Commands;
 use super::panes::axes::Plot;
-use super::session::{Session, Sheet};
+use super::session::{BottomPanel, Session};
 use super::theme::{Palette, small, strong};
 use crate::recording::Span;
 
@@ -27,7 +26,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(10, 6));
     let most = (ui.available_height() - 260.0).max(270.0);
     let (id, height) = match sheet {
-        Sheet::Gallery => ("gallery", (0.55 * ui.available_height()).min(most)),
+        BottomPanel::Gallery => ("gallery", (0.55 * ui.available_height()).min(most)),
         _ => ("sheet", 290.0),
     };
     Panel::bottom(id)
@@ -38,13 +37,13 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         .show(ui, |ui| {
             ui.take_available_space();
             match sheet {
-                Sheet::Sweep => sweep::show(ui, session, commands),
-                Sheet::Counts => counts::show(ui, session, commands),
-                Sheet::Rules => rules::show(ui, session, commands),
-                Sheet::Training => training::show(ui, session, commands),
-                Sheet::Gallery => gallery::show(ui, session, commands),
-                Sheet::Table => table::show(ui, session, commands),
-                Sheet::Raters => raters::show(ui, session, commands),
+                BottomPanel::Sweep => sweep::show(ui, session, commands),
+                BottomPanel::Counts => counts::show(ui, session, commands),
+                BottomPanel::Rules => rules::show(ui, session, commands),
+                BottomPanel::Training => training::show(ui, session, commands),
+                BottomPanel::Gallery => gallery::show(ui, session, commands),
+                BottomPanel::Table => table::show(ui, session, commands),
+                BottomPanel::Raters => raters::show(ui, session, commands),
             }
         });
 }
@@ -53,7 +52,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn header(
     ui: &mut Ui,
     session: &Session,
-    sheet: Sheet,
+    sheet: BottomPanel,
     title: &str,
     commands: &mut Commands,
     controls: impl FnOnce(&mut Ui, &mut Commands),

@@ -5,14 +5,14 @@ use eframe::egui::{
 };
 
 use super::filter::any_or;
-use crate::app::action::{Action, Way};
+use crate::app::action::{Action, Direction};
 use crate::app::command::{Change, Commands};
 use crate::app::panes::axes::{Plot, fitted_text, named};
 use crate::app::panes::page_across;
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::{Palette, label_colour, strong};
-use crate::app::widgets::{caution, hint, keyed_button};
+use crate::app::widgets::{hint, keyed_button, show_warning};
 use crate::recording::Spans;
 use crate::score::agreement::Agreement;
 use crate::text::format::{count, kappa, percent};
@@ -21,7 +21,7 @@ const LANE: f32 = 19.0;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (compared, mut terms) = (session.comparison.compared(), session.comparison.terms.clone());
-    super::header(ui, session, Sheet::Raters, "Raters", commands, |ui, commands| {
+    super::header(ui, session, BottomPanel::Raters, "Raters", commands, |ui, commands| {
         any_or(
             ui,
             "label",
@@ -136,7 +136,7 @@ fn figures(ui: &mut Ui, agreement: &Agreement) {
             ui.end_row();
         }
     });
-    agreement.warnings.iter().for_each(|warning| caution(ui, warning));
+    agreement.warnings.iter().for_each(|warning| show_warning(ui, warning));
 }
 
 fn stepping(ui: &mut Ui, session: &Session, agreement: &Agreement, commands: &mut Commands) {
@@ -148,8 +148,8 @@ fn stepping(ui: &mut Ui, session: &Session, agreement: &Agreement, commands: &mu
         count(open, "disagreement")
     )));
     ui.horizontal_wrapped(|ui| {
-        keyed_button(ui, "Next", Action::Visit(Way::On), commands);
-        keyed_button(ui, "Previous", Action::Visit(Way::Back), commands);
+        keyed_button(ui, "Next", Action::Visit(Direction::Next), commands);
+        keyed_button(ui, "Previous", Action::Visit(Direction::Previous), commands);
         if !session.is_consensus() {
             keyed_button(ui, "Build a consensus", Action::Consensus, commands);
         } else if session.disagreement().is_some() {
@@ -158,7 +158,7 @@ fn stepping(ui: &mut Ui, session: &Session, agreement: &Agreement, commands: &mu
         }
     });
     let Some(case) = session.disagreement() else { return };
-    let says = |(name, item): (&String, &Option<crate::review::labels::Item>)| {
+    let says = |(name, item): (&String, &Option<crate::review::annotations::Annotation>)| {
         format!("{name}: {}", item.as_ref().map_or("nothing", |item| &item.label))
     };
     let channel = case.marks().find_map(|item| item.channel_text()).unwrap_or("All channels");

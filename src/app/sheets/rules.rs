@@ -9,27 +9,29 @@ use super::header;
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{self, Plot, round_step};
+use crate::app::panes::axes::{
+    Plot, round_step, {self},
+};
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::{Palette, label_colour, small};
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint};
-use crate::detect::SHARP_FUZZY;
-use crate::detect::sharp_fuzzy::{INPUTS, inputs};
+use crate::detectors::SHARP_FUZZY;
+use crate::detectors::sharp_fuzzy::{INPUTS, inputs};
 use crate::dsp::fuzzy::{Input, System};
+use crate::ml::Model;
 use crate::recording::Span;
-use crate::review::Model;
 
 const MEMBERSHIP: (f64, f64) = (-0.04, 1.08);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let Some(Model::Fuzzy { label, system: before }) =
-        session.analysis_of(SHARP_FUZZY.about().id).and_then(|a| a.settings.model()).map(|m| &**m)
+        session.analysis_of(SHARP_FUZZY.info().id).and_then(|a| a.settings.model()).map(|m| &**m)
     else {
         return;
     };
-    header(ui, session, Sheet::Rules, "Membership functions", commands, |ui, commands| {
+    header(ui, session, BottomPanel::Rules, "Membership functions", commands, |ui, commands| {
         if session.staging.is_some() {
             return;
         }
@@ -38,7 +40,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             None => button(ui, Action::Fit, commands),
         }
         if ui.button("Reset").clicked() {
-            commands.change(Change::Model(SHARP_FUZZY.about().id, None));
+            commands.change(Change::Model(SHARP_FUZZY.info().id, None));
         }
         button(ui, Action::Pick(Purpose::LoadModel), commands);
         button(ui, Action::Pick(Purpose::SaveModel), commands);
@@ -47,7 +49,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         (before.clone(), selected_inputs(session), Id::unique("chosen input"));
     let mut chosen = ui.data(|data| data.get_temp(choice)).unwrap_or(0);
     ui.horizontal(|ui| numbers(ui, &mut system.inputs[chosen], chosen));
-    match session.training.report(SHARP_FUZZY.about().id) {
+    match session.training.report(SHARP_FUZZY.info().id) {
         Some(Ok(report)) => hint(ui, report),
         Some(Err(error)) => hint(ui, error.to_string()),
         None => hint(
@@ -79,7 +81,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     rule_list(&mut ui.new_child(UiBuilder::new().max_rect(list)), before, values.as_deref());
     if system != *before {
         commands.change(Change::Model(
-            SHARP_FUZZY.about().id,
+            SHARP_FUZZY.info().id,
             Some(Model::Fuzzy { label: label.clone(), system }.into()),
         ));
     }
@@ -89,7 +91,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn selected_inputs(session: &Session) -> Option<Vec<f64>> {
     let event = session.selection.as_ref()?;
     let (measurement, _) =
-        session.analysis_of(SHARP_FUZZY.about().id)?.on(event.channel.as_ref()?.first())?;
+        session.analysis_of(SHARP_FUZZY.info().id)?.on(event.channel.as_ref()?.first())?;
     let time_s = event.extent.anchor_s();
     measurement
         .during(Span::around(time_s, 0.12))

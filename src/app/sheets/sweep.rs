@@ -10,29 +10,31 @@ use super::{chart, header, legend};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{self, Plot};
+use crate::app::panes::axes::{
+    Plot, {self},
+};
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::Palette;
 use crate::app::widgets::button;
 use crate::app::widgets::fields::choose;
-use crate::detect::Kind;
+use crate::detectors::Kind;
 use crate::score::Score;
 use crate::score::sweep::Point;
 
 const PERCENT: (f64, f64) = (0.0, 104.0);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let (about, parameter) = (session.analysis().about(), session.swept());
-    header(ui, session, Sheet::Sweep, about.title, commands, |ui, commands| {
+    let (info, parameter) = (session.analysis().info(), session.swept());
+    header(ui, session, BottomPanel::Sweep, info.title, commands, |ui, commands| {
         let title =
-            |key| about.parameter(key).map_or(String::new(), |parameter| parameter.title.into());
+            |key| info.parameter(key).map_or(String::new(), |parameter| parameter.title.into());
         if let Some(swept) = choose(
             ui,
             "Sweep of",
             190.0,
             parameter.key,
-            about.parameters.iter().filter(|p| !matches!(p.kind, Kind::Choice(_))).map(|p| p.key),
+            info.parameters.iter().filter(|p| !matches!(p.kind, Kind::Choice(_))).map(|p| p.key),
             title,
         ) {
             commands.change(Change::Choices(crate::app::session::Choices {

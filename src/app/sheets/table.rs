@@ -6,12 +6,12 @@ use eframe::egui::{
 };
 
 use super::filter;
+use crate::analysis::events::{Column, Event};
 use crate::app::command::{Change, Commands};
 use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
-use crate::app::session::{Listing, Session, Sheet};
+use crate::app::session::{BottomPanel, Listing, Session};
 use crate::app::theme::{Palette, strong};
-use crate::detect::events::{Column, Event};
 use crate::text::format;
 
 const ROW: f32 = 19.0;
@@ -37,7 +37,7 @@ fn columns(row: Rect) -> impl Iterator<Item = Rangef> {
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (mut listing, rows) = (session.table.listing.clone(), session.table.rows());
-    super::header(ui, session, Sheet::Table, "Table", commands, |ui, _| {
+    super::header(ui, session, BottomPanel::Table, "Table", commands, |ui, _| {
         filter::show(ui, session, &mut listing.filter);
         ui.add(
             TextEdit::singleline(&mut listing.filter.search)

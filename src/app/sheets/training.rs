@@ -7,12 +7,12 @@ use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::panes::axes;
 use crate::app::picker::Purpose;
-use crate::app::session::{Session, Sheet};
+use crate::app::session::{BottomPanel, Session};
 use crate::app::theme::{Palette, label_colour};
 use crate::app::widgets::{button, hint};
-use crate::detect::Measurement;
-use crate::detect::seizure::trained::frechet::{METRICS, distances};
-use crate::detect::seizure::{FRECHET, Window};
+use crate::detectors::Measurement;
+use crate::detectors::seizure::trained::frechet::{METRICS, distances};
+use crate::detectors::seizure::{FRECHET, Window};
 use crate::files;
 use crate::recording::Span;
 
@@ -21,16 +21,16 @@ const MOST_DOTS: usize = 1500;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (analysis, is_trained) =
-        (session.analysis(), session.training_sheet() == Some(Sheet::Training));
-    header(ui, session, Sheet::Training, "Training", commands, |ui, commands| {
+        (session.analysis(), session.training_sheet() == Some(BottomPanel::Training));
+    header(ui, session, BottomPanel::Training, "Training", commands, |ui, commands| {
         if session.staging.is_some() {
             return;
         }
         for (index, other) in session.analyses.iter().enumerate() {
-            let (about, is_listed) = (other.about(), other.detector().is_trainable());
+            let (info, is_listed) = (other.info(), other.detector().is_trainable());
             if is_listed
-                && about.finds_seizures()
-                && ui.selectable_label(index == session.active, about.id).clicked()
+                && info.finds_seizures()
+                && ui.selectable_label(index == session.active, info.id).clicked()
             {
                 commands.change(Change::Activate(index));
             }
@@ -44,14 +44,13 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     }
     let room = ui.available_rect_before_wrap();
     let own = session.signal().and_then(|signal| analysis.scan.measurement(&signal.name));
-    let scattered = own.filter(|_| {
-        analysis.about().id == FRECHET.about().id && analysis.settings.model().is_some()
-    });
+    let scattered = own
+        .filter(|_| analysis.info().id == FRECHET.info().id && analysis.settings.model().is_some());
     let (words, charts) =
         room.split_left_right_at_fraction(if scattered.is_some() { 0.42 } else { 1.0 });
     ScrollArea::vertical().auto_shrink(false).show(&mut ui.new_child(UiBuilder::new().max_rect(words)), |ui| {
         if session.staging.is_none() { sources(ui, session, commands); }
-match session.training.report(analysis.about().id) {
+match session.training.report(analysis.info().id) {
             Some(Ok(report)) => _ = ui.label(RichText::new(report).small()),
             Some(Err(error)) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
             None => hint(ui, "Mark or accept a few seizures, then fit. Pages that you mark as reviewed add to the background."),
@@ -126,7 +125,7 @@ fn scatter(
     let (painter, place) =
         (plot.painter(ui), |(x, y): (f64, f64)| pos2(plot.x(x), plot.y(y, range)));
     for &(epoch, at) in &dots {
-        let is_yes = analysis.detector().says_yes(epoch, metric, &analysis.settings);
+        let is_yes = analysis.detector().is_positive(epoch, metric, &analysis.settings);
         painter.circle_filled(place(at), 1.5, colours[usize::from(is_yes)].gamma_multiply(0.7));
     }
     let response = ui.interact(plot.rect, Id::unique(("scatter", metric)), Sense::CLICK);

@@ -1,6 +1,5 @@
 //! The window's own processor time, for `benches/run`: a frame's logic, layout and tessellation.
 
-use crate::recording::ChannelSet;
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
@@ -12,11 +11,11 @@ use crate::app::picker::Picker;
 use crate::app::session::Session;
 use crate::benchmark::{print, recording};
 use crate::cli::WindowRequest;
-use crate::detect::seizure::REPEAT;
+use crate::detectors::seizure::REPEAT;
 use crate::dsp::stats::{median, quantile};
-use crate::recording::Extent;
-use crate::review::exchange::{Adopted, Adoption};
-use crate::review::labels::Item;
+use crate::recording::{ChannelSet, Extent};
+use crate::review::annotations::Annotation;
+use crate::review::exchange::{Adopted, ImportPlan};
 use crate::review::{Status, Value};
 
 const FRAME: Duration = Duration::from_micros(16_667);
@@ -82,15 +81,20 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
         let channel = Some(session.signals[index % 19].name.clone());
         let extent = Extent::centred(0.5 + 0.86 * index as f64, 0.05);
         Adopted {
-            item: Item { extent, label: "spike".into(), channel: channel.map(ChannelSet::one) },
+            item: Annotation {
+                extent,
+                label: "spike".into(),
+                channel: channel.map(ChannelSet::one),
+            },
             detector: "".into(),
             status: Status::Marked,
             note: String::new(),
         }
     };
-    session.adopt(&Adoption { events: (0..100_000).map(mark).collect(), ..Adoption::default() });
+    session
+        .adopt(&ImportPlan { events: (0..100_000).map(mark).collect(), ..ImportPlan::default() });
     session.activate(REPEAT);
-    session.activate(crate::detect::seizure::RIDGE);
+    session.activate(crate::detectors::seizure::RIDGE);
     bare.frame(None, |_| {});
     // A held key repeats about thirty times a second.
     let frames: Vec<f64> = (0..1200)
@@ -105,7 +109,7 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
 #[ignore = "a benchmark"]
 fn a_threshold_change_on_8_hours() {
     let mut bare = Bare::open("sheep-8.edf");
-    let threshold = bare.session().analysis().about().threshold;
+    let threshold = bare.session().analysis().info().threshold;
     let change = |step: u8| {
         let change = Change::Parameter(0, threshold, Value::Number(6.0 + f64::from(step) / 10.0));
         bare.frame(None, |app| app.session.as_mut().unwrap().change(change))

@@ -114,7 +114,7 @@ fn a_mark_is_measured_on_its_own_channel_in_any_montage() {
         window.texts().into_iter().find(|text| text.starts_with("Amplitude")).unwrap()
     };
     // A detector that found the wave would show its own measurements of it.
-    window.click(&format!("Run {}", crate::detect::MORPHOLOGY.about().title));
+    window.click(&format!("Run {}", crate::detectors::MORPHOLOGY.info().title));
     let place = window.on_row("C3-P3", 5.0);
     let before = measured(window.point(place).keys(&[Key::Num1]));
     window

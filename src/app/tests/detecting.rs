@@ -151,7 +151,7 @@ fn detection_is_cancelled_and_resumed() {
     // With its lane taken, the new measurement is sure to be waiting when the click comes.
     let (release, held) = crossbeam_channel::bounded::<()>(0);
     let blocker =
-        window.app().worker.spawn(crate::worker::Lane::Detect, move |_| Ok(held.recv().is_ok()));
+        window.app().worker.spawn(crate::app::jobs::Lane::Detect, move |_| Ok(held.recv().is_ok()));
     window.widget("Montage").click();
     window.0.run_steps(3);
     window.widget("Average").click();

@@ -110,7 +110,7 @@ fn looking_for_a_review_among_other_recordings_is_left_to_the_worker() {
     // While the lane that opens files is taken, the search cannot have run, and frames go on.
     let (release, held) = crossbeam_channel::bounded::<()>(0);
     let blocker =
-        window.app().worker.spawn(crate::worker::Lane::Open, move |_| Ok(held.recv().is_ok()));
+        window.app().worker.spawn(crate::app::jobs::Lane::Open, move |_| Ok(held.recv().is_ok()));
     let context = window.0.ctx.clone();
     window
         .0

@@ -6,7 +6,7 @@ use eframe::egui::{Key, Modifiers};
 
 use super::{Lab, Place, Window, text};
 use crate::app::picker::Picker;
-use crate::recording::{Hints, Recording};
+use crate::recording::{OpenOptions, Recording};
 use crate::testing::{events_of, reference_file};
 
 fn open(lab: &Lab, name: &str) -> Window {
@@ -72,7 +72,7 @@ fn a_long_load_shows_its_progress_and_can_be_cancelled() {
         .state_mut()
         .as_mut()
         .unwrap()
-        .open(crate::app::Source::File(lab.path("long.txt")), Hints::default());
+        .open(crate::app::OpenTarget::File(lab.path("long.txt")), OpenOptions::default());
     window.0.step();
     window.assert_shows("Opening long.txt…").0.key_press_modifiers(Modifiers::COMMAND, Key::Period);
     window.settle().assert_shows("a.edf");
@@ -144,8 +144,8 @@ fn an_export_takes_its_format_from_its_name_or_from_the_dialog() {
     window
         .enter("Path", text(&lab.path("part")))
         .assert_shows("Exported the recording and 1 event to part.edf");
-    let part =
-        Recording::open(&lab.path("part.edf"), &Hints::default(), &Default::default()).unwrap();
+    let part = Recording::open(&lab.path("part.edf"), &OpenOptions::default(), &Default::default())
+        .unwrap();
     assert_eq!(
         (part.duration_s(), part.start.unwrap().to_string()),
         (9.0, "1985-01-01T05:06:08".into())

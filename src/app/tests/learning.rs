@@ -1,6 +1,5 @@
 //! Lessons and practice.
 
-use crate::review::view::Slot;
 use std::fs;
 
 use eframe::egui::{Key, vec2};
@@ -9,8 +8,9 @@ use super::{Lab, Place, Window, c3, c4, text};
 use crate::app::picker::Picker;
 use crate::cli::{Class, WindowRequest};
 use crate::lesson::{BUILT_IN, Lesson};
-use crate::recording::{Hints, Recording};
+use crate::recording::{OpenOptions, Recording};
 use crate::testing::events_of;
+use crate::view::Slot;
 
 fn lesson(lab: &Lab, name: &str) -> Window {
     let class = Some(Class::Lesson(Lesson::find(name.as_ref()).unwrap().into()));
@@ -104,8 +104,8 @@ fn a_signal_is_saved_as_edf_and_taken_to_the_workbench_still_marked_as_simulated
     let lab = Lab::new();
     let mut window = lesson(&lab, "scale");
     window.click("Save as EDF…").enter("Path", text(&lab.path("out")));
-    let saved =
-        Recording::open(&lab.path("out.edf"), &Hints::default(), &Default::default()).unwrap();
+    let saved = Recording::open(&lab.path("out.edf"), &OpenOptions::default(), &Default::default())
+        .unwrap();
     assert!(saved.simulated && events_of(&saved)[0].ends_with("gamma-spike@Simulated"));
 
     window.click("Open in the workbench").assert_shows("Simulated, not a real recording");

@@ -6,7 +6,7 @@ use std::time::Duration;
 use eframe::egui::Key;
 
 use super::{Lab, Window, c3};
-use crate::detect::events::Event;
+use crate::analysis::events::Event;
 use crate::simulate::Simulation;
 use crate::simulate::sheep::FetalSheep;
 

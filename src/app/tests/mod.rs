@@ -23,7 +23,9 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
+use eframe::egui::{
+    Event, Key, Modifiers, PointerButton, Pos2, Role, vec2, {self},
+};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use rand::{Rng, SeedableRng};
@@ -33,10 +35,9 @@ use super::App;
 use super::picker::Picker;
 use super::session::{SaveState, Session};
 use crate::cli::WindowRequest;
-use crate::review::view::View;
-
 use crate::review::file::{ReviewFile, path_for};
 use crate::testing::{EdfBuilder, sampled, triangle};
+use crate::view::View;
 
 /// Single spikes on C3, with their amplitudes in µV.
 const SINGLES: [(f64, f64); 4] = [(2.0, 40.0), (6.0, -90.0), (14.0, 40.0), (27.0, 90.0)];
@@ -89,7 +90,7 @@ impl Lab {
     }
 
     fn view(&self) -> View {
-        crate::review::view::file::read_beside(&self.review_path()).unwrap()
+        crate::review::view_file::read_beside(&self.review_path()).unwrap()
     }
 
     /// Writes 30 s of an adult's 19 scalp electrodes, an ECG and a breathing belt. The background is

@@ -147,7 +147,7 @@ fn every_detector_that_can_run_is_counted_so_that_ticking_it_reads_nothing() {
     // With the detectors' lane taken, the events can only come from what was measured before.
     let (_release, held) = crossbeam_channel::bounded::<()>(0);
     let _blocker =
-        window.app().worker.spawn(crate::worker::Lane::Detect, move |_| Ok(held.recv().is_ok()));
+        window.app().worker.spawn(crate::app::jobs::Lane::Detect, move |_| Ok(held.recv().is_ok()));
     window.widget("Run Morphology").click();
     window.0.run_steps(3);
     window.assert_shows(&format!("{count} detections"));

@@ -39,7 +39,7 @@ fn leaves_the_page(action: Action) -> bool {
             | GoToTime
             | Consensus
             | ChooseReport
-            | Finder
+            | ActionSearch
             | OpenLesson(_)
             | Practise(_)
             | ToWorkbench
@@ -149,7 +149,7 @@ fn random_work_never_panics_and_can_all_be_undone() {
         let mut after = lab.review();
         after.blindness = None;
         assert_eq!(after, before);
-        let extents = |events: &[crate::detect::events::Event]| {
+        let extents = |events: &[crate::analysis::events::Event]| {
             events.iter().map(|event| event.item()).collect::<Vec<_>>()
         };
         assert_eq!(extents(&window.session().events.all), extents(&events));

@@ -28,7 +28,7 @@ fn time_is_told_three_ways_and_gone_to_in_each() {
     window.shift(Key::D).ctrl(Key::G).enter("Time", "05:06:19");
     assert_eq!(centre_s(window.point(c3(12.5)).assert_shows("05:06:19.500")), 12.0);
     window.shift(Key::I);
-    assert_eq!(lab.view().telling, crate::review::clock::Telling::SinceInsult);
+    assert_eq!(lab.view().time_format, crate::view::clock::TimeFormat::SinceInsult);
 }
 
 #[test]

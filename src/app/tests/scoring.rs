@@ -5,7 +5,8 @@ use std::fs;
 use eframe::egui::{Key, vec2};
 
 use super::{Lab, PAIR_S, PAIRS, SINGLES, Window, c3, c4};
-use crate::review::{Model, Value};
+use crate::ml::Model;
+use crate::review::Value;
 
 /// Opens the lab's recording, scored against its true spikes and one that is not there, at 20 s.
 fn scored(lab: &Lab) -> Window {
@@ -78,7 +79,7 @@ fn the_window_and_the_command_line_give_identical_events() {
     .unwrap();
     let mut window = lab.open();
     for id in detectors.split(',').skip(1) {
-        window.click(&format!("Run {}", crate::detect::find(id).unwrap().about().title));
+        window.click(&format!("Run {}", crate::detectors::find(id).unwrap().info().title));
     }
     window.click("Notch").click("50 Hz");
     let exported: Vec<String> =

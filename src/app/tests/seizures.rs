@@ -4,11 +4,11 @@ use eframe::egui::Key;
 
 use super::{Lab, Picker, Place, Window};
 use crate::app::session::Session;
-use crate::detect::model;
-use crate::detect::seizure::{REPEAT, RIDGE};
-use crate::review::view::Transform;
+use crate::detectors::model;
+use crate::detectors::seizure::{REPEAT, RIDGE};
 use crate::simulate::Simulation;
 use crate::simulate::newborn::{Newborn, Seizures};
+use crate::view::Transform;
 
 /// `a.edf` is a newborn with four seizures, and `b.edf` another with its truth beside it.
 fn newborn() -> (Lab, Window, Newborn) {
@@ -24,13 +24,18 @@ fn newborn() -> (Lab, Window, Newborn) {
 }
 
 fn seizures(session: &Session) -> usize {
-    session.events.all.iter().filter(|event| &*event.label == "seizure" && event.stands()).count()
+    session
+        .events
+        .all
+        .iter()
+        .filter(|event| &*event.label == "seizure" && event.is_included())
+        .count()
 }
 
 #[test]
 fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
     let (lab, mut window, truth) = newborn();
-    window.click(&format!("Run {}", RIDGE.about().title)).click(REPEAT.about().title);
+    window.click(&format!("Run {}", RIDGE.info().title)).click(REPEAT.info().title);
     assert_eq!(seizures(window.session()), 4);
     let page = &window.session().page;
     assert!(matches!(page.picture(3, 0).unwrap().0.transform, Transform::Distribution { .. }));
@@ -88,7 +93,7 @@ fn the_two_forms_are_read_out_side_by_side_and_the_first_80_s_are_not_evaluated(
             .session()
             .analysis()
             .settings
-            .choice(window.session().analysis().about().parameter("domain").unwrap()),
+            .choice(window.session().analysis().info().parameter("domain").unwrap()),
         1
     );
 }
@@ -124,5 +129,5 @@ fn a_detector_is_trained_on_the_marks_of_two_recordings_and_saved() {
         .assert_shows("Distances by d₃");
     assert!(window.session().analysis().count() >= 3);
     window.click("Save the model…").enter("Path", &path("m.ron"));
-    assert_eq!(model::read(&lab.path("m.ron")).unwrap().0.about().id, "seizure-frechet");
+    assert_eq!(model::read(&lab.path("m.ron")).unwrap().0.info().id, "seizure-frechet");
 }

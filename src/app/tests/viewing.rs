@@ -4,11 +4,10 @@ use eframe::egui::{Key, vec2};
 
 use super::{Lab, Place, Window, c3, c4};
 use crate::app::action::MENUS;
-
 use crate::app::picker::Picker;
 use crate::dsp::wavelet::Wavelet;
-use crate::review::view::{Picture, Transform};
 use crate::testing::{EdfBuilder, assert_close, corpus};
+use crate::view::{TimeFrequencyView, Transform};
 
 fn largest_uv(window: &Window) -> f64 {
     window.session().page.line(0).unwrap().points().map(|point| point.1.abs()).fold(0.0, f64::max)
@@ -99,7 +98,7 @@ fn a_picture_takes_its_wavelet_range_and_colours_from_its_menu() {
     let transform = Transform::Scalogram(Wavelet::Morlet);
     assert_eq!(
         lab.view().pictures[1],
-        Picture { transform, band_hz: (1.0, 120.0), colours: Some((0.0, 12.0)) }
+        TimeFrequencyView { transform, band_hz: (1.0, 120.0), colours: Some((0.0, 12.0)) }
     );
     assert_eq!(window.session().page.picture(1, 0).unwrap().1.axis.high_hz, 120.0);
 }

@@ -3,7 +3,7 @@
 use eframe::egui::{ComboBox, DragValue, Sides, Slider, SliderClamping, Ui};
 
 use crate::app::format;
-use crate::detect::{Kind, Parameter};
+use crate::detectors::{Kind, Parameter};
 use crate::review::Value;
 
 pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> Option<Value> {

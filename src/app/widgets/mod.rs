@@ -39,7 +39,7 @@ pub fn hint(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).weak().small());
 }
 
-pub fn caution(ui: &mut Ui, text: impl Into<String>) {
+pub fn show_warning(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).small().color(Palette::of(ui).attention));
 }
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::Args;
 use super::found::{Found, columns, signals_of};
+use crate::analysis::events::is_detectors_table;
+use crate::analysis::manifest::RunManifest;
 use crate::cli::plan::Plan;
-use crate::detect::events::is_detectors_table;
-use crate::detect::ledger::Ledger;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::channels_table;
@@ -19,7 +19,7 @@ pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result
     let call = format!("{} {}", args.merge, plan.description());
     let settings =
         format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
-    match Ledger::of(&target).filter(|_| !args.force) {
+    match RunManifest::of(&target).filter(|_| !args.force) {
         Some((_, false)) => {
             return Err(Error::file(
                 &target,
@@ -51,7 +51,7 @@ pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result
     let signals = signals_of(&jobs);
     let recording = signals[0].recording();
     let data_file = recording.data_file.as_deref().map(files::name);
-    let ledger = Ledger {
+    let manifest = RunManifest {
         settings,
         source: source(path, data_file.as_deref()),
         data_file,
@@ -65,7 +65,7 @@ pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result
         found.write(&mut table, plan, None)?;
         table.finish()
     })?;
-    ledger.write(&target).map(|()| true)
+    manifest.write(&target).map(|()| true)
 }
 
 /// The size and time of each of a recording's files. It names no folder, so results can be

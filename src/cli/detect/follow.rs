@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::Path;
-
 use std::time::{Duration, Instant};
 
 use super::Args;
 use super::found::{Found, columns};
+use crate::analysis::events::{Event, Events, Results};
 use crate::cli::plan::{Job, Plan};
 use crate::cli::{output_error, say};
-use crate::detect::events::{Event, Events, Results};
-use crate::detect::{Measurement, extend};
+use crate::detectors::{Measurement, extend};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::Notes;
+use crate::recording::EmbeddedEvents;
+use crate::review::Review;
 use crate::review::bids::Table;
-use crate::review::{Name, Review};
+use crate::text::Name;
 
 const POLL: Duration = Duration::from_millis(200);
 
@@ -54,7 +54,7 @@ impl Follower {
                 written_s < found.extent.span().end_s() && found.extent.span().end_s() <= final_s
             });
         }
-        Ok(Events::merge(&Review::default(), findings.iter(), &Notes::default()).all)
+        Ok(Events::merge(&Review::default(), findings.iter(), &EmbeddedEvents::default()).all)
     }
 }
 
@@ -91,7 +91,7 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
                     for Job { detector, settings, .. } in &jobs {
                         say(&format!(
                             "{}: an event is written {} s after it ends",
-                            detector.about().id,
+                            detector.info().id,
                             detector.delay_s(settings)
                         ));
                     }
@@ -104,7 +104,7 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
             let mut found = Found::default();
             for job in &jobs {
                 found.events.extend(
-                    followers.entry(job.detector.about().id).or_default().advance(job, is_over)?,
+                    followers.entry(job.detector.info().id).or_default().advance(job, is_over)?,
                 );
             }
             found.events.sort_by(Event::by_onset);

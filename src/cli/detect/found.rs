@@ -1,18 +1,23 @@
 //! Running the detectors on one recording, and writing what they found.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::Args;
-use crate::analysis::background::{self, BackgroundCheck};
+use crate::analysis::background::{
+    BackgroundCheck, {self},
+};
+use crate::analysis::events::{ChannelDetections, Event, Events, Results};
 use crate::cli::plan::{Job, Plan};
-use crate::detect::events::{Event, Events, Findings, Results};
-use crate::detect::seizure::{RIDGE, Window, contributing};
-use crate::detect::{Candidate, Measurement, Settings, measure_together};
+use crate::detectors::seizure::{RIDGE, Window, contributing};
+use crate::detectors::{Candidate, Measurement, Settings, measure_together};
 use crate::dsp::Series;
 use crate::error::Result;
-use crate::recording::{ChannelSet, Notes, Signal};
+use crate::recording::{ChannelSet, EmbeddedEvents, Signal};
+use crate::review::Review;
 use crate::review::bids::{Cell, Table};
-use crate::review::{Name, Review};
+use crate::text::Name;
 
 /// What one recording gave.
 #[derive(Default)]
@@ -33,7 +38,7 @@ pub fn signals_of<'a>(jobs: &'a [Job]) -> Vec<&'a Signal> {
 /// What a job has so far. Only a seizure detector needs all its channels' measurements at once.
 #[derive(Default)]
 struct Gathered {
-    findings: Vec<Findings>,
+    findings: Vec<ChannelDetections>,
     measured: Vec<(Name, Measurement)>,
     background: BackgroundCheck,
 }
@@ -54,7 +59,7 @@ impl Found {
                 own.iter().map(|&job| (jobs[job].detector, &settings[job])).collect();
             for (job, measurement) in own.into_iter().zip(measure_together(&detectors, signal)?) {
                 let (Job { detector, settings, .. }, name) = (&jobs[job], signal.name.clone());
-                if detector.about().finds_seizures() {
+                if detector.info().finds_seizures() {
                     gathered[job].measured.push((name, measurement));
                 } else if args.trace {
                     let gain = detector.trace_gain(&measurement, settings) as f32;
@@ -76,14 +81,14 @@ impl Found {
         let mut findings = Vec::new();
         for (job, gathered) in jobs.iter().zip(gathered) {
             if let Some(warning) = gathered.background.warning() {
-                let id = job.detector.about().id;
+                let id = job.detector.info().id;
                 crate::cli::warn(&job.signals[0].recording().path, &format!("{id}: {warning}"));
             }
             findings.extend(gathered.findings);
             findings.extend(found.pool(job, &gathered.measured, args.trace));
         }
-        let merged = |group: &[Findings]| {
-            Events::merge(&Review::default(), group.iter(), &Notes::default()).all
+        let merged = |group: &[ChannelDetections]| {
+            Events::merge(&Review::default(), group.iter(), &EmbeddedEvents::default()).all
         };
         match args.merge || args.plan.wants_auto() {
             true => found.events = merged(&findings),
@@ -99,7 +104,7 @@ impl Found {
         &Job { detector, settings, ref signals }: &Job,
         measured: &[(Name, Measurement)],
         as_trace: bool,
-    ) -> Vec<Findings> {
+    ) -> Vec<ChannelDetections> {
         let channels: Vec<_> =
             measured.iter().map(|(name, measurement)| (name.clone(), measurement)).collect();
         let Results { findings, pooled: Some(pooled) } =
@@ -112,7 +117,7 @@ impl Found {
         if evaluated.peek().is_none() {
             let warning = format!(
                 "{}: nothing could be evaluated; it is too short, or holds no EEG",
-                detector.about().id
+                detector.info().id
             );
             crate::cli::warn(&signals[0].recording().path, &warning);
         }
@@ -164,7 +169,7 @@ impl Found {
 
 /// Whether there is a column for the class of a seizure's pattern.
 fn has_patterns(plan: &Plan) -> bool {
-    plan.detectors.iter().any(|(detector, _)| detector.about().id == RIDGE.about().id)
+    plan.detectors.iter().any(|(detector, _)| detector.info().id == RIDGE.info().id)
 }
 
 pub fn columns(args: &Args, plan: &Plan) -> impl Iterator<Item = &'static str> + use<> {

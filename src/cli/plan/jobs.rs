@@ -7,9 +7,11 @@ use super::Plan;
 use crate::analysis::left_out::{LeftOut, left_out};
 use crate::analysis::{Preference, Start};
 use crate::cli::{note, warn};
-use crate::detect::{Detector, Settings};
+use crate::detectors::{Detector, Settings};
 use crate::error::{Error, Result};
-use crate::recording::{Montage, Recording, Scope, Signal, find_signal, names_of, no_such_channel};
+use crate::recording::{
+    AnalysisScope, Montage, Recording, Signal, find_signal, names_of, no_such_channel,
+};
 use crate::report::Subject;
 
 /// One detector and the signals of one recording that it can run on.
@@ -36,22 +38,23 @@ impl Plan<'_> {
                 warn(path, warning)
             }
         };
-        let (mut jobs, mut last_objection) = (Vec::new(), String::new());
+        let (mut jobs, mut last_unsupported_reason) = (Vec::new(), String::new());
         for (detector, settings) in detectors {
             let mut job = Job { detector: *detector, settings, signals: Vec::new() };
             for signal in &signals {
-                let Some(objection) = detector.objection(signal, settings) else {
+                let Some(unsupported_reason) = detector.unsupported_reason(signal, settings) else {
                     job.signals.push(signal.clone());
                     continue;
                 };
-                last_objection = format!("channel \"{}\" {objection}", signal.name);
+                last_unsupported_reason =
+                    format!("channel \"{}\" {unsupported_reason}", signal.name);
                 if !self.args.channel.is_empty() && !self.args.wants_all() {
-                    return Err(Error::file(path, last_objection));
+                    return Err(Error::file(path, last_unsupported_reason));
                 }
-                warn(&format!("skipped: {last_objection}"));
+                warn(&format!("skipped: {last_unsupported_reason}"));
             }
-            if let Some(caution) = job.signals.iter().find_map(|signal| detector.caution(signal)) {
-                warn(&format!("{}: {caution}", detector.about().id));
+            if let Some(warning) = job.signals.iter().find_map(|signal| detector.warning(signal)) {
+                warn(&format!("{}: {warning}", detector.info().id));
             }
             if !job.signals.is_empty() {
                 jobs.push(job);
@@ -61,7 +64,10 @@ impl Plan<'_> {
             }
         }
         if jobs.is_empty() {
-            return Err(Error::file(path, format!("no channel can be analysed: {last_objection}")));
+            return Err(Error::file(
+                path,
+                format!("no channel can be analysed: {last_unsupported_reason}"),
+            ));
         }
         Ok(jobs)
     }
@@ -95,12 +101,12 @@ impl Plan<'_> {
         start.warnings.iter().for_each(|warning| warn(&recording.path, warning));
         let is_on = |id: &str| start.detectors.iter().any(|own| own == id);
         let chosen =
-            self.detectors.iter().filter(|(detector, _)| is_on(detector.about().id)).collect();
+            self.detectors.iter().filter(|(detector, _)| is_on(detector.info().id)).collect();
         Ok((start.montage, chosen))
     }
 
-    fn scope(&self) -> Scope {
-        Scope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample }
+    fn scope(&self) -> AnalysisScope {
+        AnalysisScope { spans: self.args.span.clone().into(), rate_hz: self.args.downsample }
     }
 
     fn signals(

@@ -9,9 +9,10 @@ pub use jobs::Job;
 
 use super::reading::RecordingArgs;
 use crate::analysis::possible_detectors;
-use crate::detect::preset::Preset;
-use crate::detect::seizure::REPEAT;
-use crate::detect::{self, DETECTORS, Detector, Settings, model};
+use crate::detectors;
+use crate::detectors::preset::Preset;
+use crate::detectors::seizure::REPEAT;
+use crate::detectors::{DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
 use crate::recording::{Montage, Recording, Span};
 use crate::review::{Overrides, Tuning};
@@ -107,7 +108,7 @@ impl Args {
         match plan.detectors.iter().find(|(detector, settings)| detector.lacks_model(settings)) {
             Some((detector, _)) => Err(Error::Usage(format!(
                 "{} needs a --model; sharpwave train makes one",
-                detector.about().id
+                detector.info().id
             ))),
             None => Ok(plan),
         }
@@ -122,8 +123,8 @@ impl Args {
         let mut tuning = preset.map(|preset| preset.tuning()).unwrap_or_default();
         if let Some(path) = &self.model {
             let (owner, model) = model::read(path)?;
-            let id = owner.about().id;
-            if !detectors.iter().any(|detector| detector.about().id == id) {
+            let id = owner.info().id;
+            if !detectors.iter().any(|detector| detector.info().id == id) {
                 return Err(Error::file(
                     path,
                     format!("is a model for {id}, which was not chosen"),
@@ -159,7 +160,7 @@ impl Args {
         let mut ids: Vec<&str> = self
             .detector
             .iter()
-            .map(|id| if id.trim() == "seizure" { REPEAT.about().id } else { id.trim() })
+            .map(|id| if id.trim() == "seizure" { REPEAT.info().id } else { id.trim() })
             .collect();
         if ids.is_empty() {
             ids.extend(
@@ -169,14 +170,15 @@ impl Args {
         if ids.is_empty() {
             return Err(Error::Usage("the preset names no detector; give --detector".into()));
         }
-        if let Some(unknown) = ids.iter().find(|&&id| id != "all" && detect::find(id).is_none()) {
-            let known: Vec<&str> = DETECTORS.iter().map(|detector| detector.about().id).collect();
+        if let Some(unknown) = ids.iter().find(|&&id| id != "all" && detectors::find(id).is_none())
+        {
+            let known: Vec<&str> = DETECTORS.iter().map(|detector| detector.info().id).collect();
             let known = known.join(", ");
             return Err(Error::Usage(format!(
                 "there is no detector \"{unknown}\"; use {known}, auto or all"
             )));
         }
-        let is_wanted = |d: &&dyn Detector| self.wants_all() || ids.contains(&d.about().id);
+        let is_wanted = |d: &&dyn Detector| self.wants_all() || ids.contains(&d.info().id);
         Ok(DETECTORS.iter().copied().filter(is_wanted).collect())
     }
 }
@@ -191,12 +193,9 @@ fn assign(
     let name = name.trim();
     let (id, key) = name.split_once('.').map_or((None, name), |(id, key)| (Some(id), key));
     let mut taken = false;
-    for about in detectors.iter().map(|d| d.about()).filter(|a| id.is_none_or(|id| id == a.id)) {
-        if let Some(parameter) = about.parameter(key) {
-            overrides
-                .entry(about.id.into())
-                .or_default()
-                .insert(key.into(), parameter.parse(text)?);
+    for info in detectors.iter().map(|d| d.info()).filter(|a| id.is_none_or(|id| id == a.id)) {
+        if let Some(parameter) = info.parameter(key) {
+            overrides.entry(info.id.into()).or_default().insert(key.into(), parameter.parse(text)?);
             taken = true;
         }
     }
@@ -220,7 +219,7 @@ impl Plan<'_> {
         let detectors: Vec<_> = self
             .detectors
             .iter()
-            .map(|(detector, settings)| (detector.about().id, settings))
+            .map(|(detector, settings)| (detector.info().id, settings))
             .collect();
         let is_auto = self.args.wants_auto();
         format!(

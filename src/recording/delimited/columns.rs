@@ -3,15 +3,19 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Sheet;
+use super::ParsedTable;
 use super::cells::Kind;
 use super::header::{label_and_unit, names_a_counter};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
-use crate::recording::stamps::{self, Stamps, Unit};
-use crate::recording::{Annotation, Bare, Hints, Orientation, Unstated, blocks};
+use crate::recording::stamps::{
+    Stamps, Unit, {self},
+};
+use crate::recording::{
+    Bare, EmbeddedAnnotation, MissingMetadata, OpenOptions, Orientation, blocks,
+};
 use crate::text::quoted;
 
 /// A table this wide has samples along its rows, even under a header.
@@ -23,19 +27,19 @@ struct Series {
     kind: Kind,
 }
 
-impl Sheet {
+impl ParsedTable {
     pub(in crate::recording) fn interpret(
         &self,
         path: &Path,
-        hints: &Hints,
+        open_options: &OpenOptions,
         progress: &Progress,
-    ) -> Result<Draft> {
-        let mut draft = Draft {
+    ) -> Result<RecordingBuilder> {
+        let mut builder = RecordingBuilder {
             format: self.layout.format,
             warnings: self.warnings.clone(),
-            ..Draft::default()
+            ..RecordingBuilder::default()
         };
-        let (matrix, series) = self.oriented(path, hints, &mut draft)?;
+        let (matrix, series) = self.oriented(path, open_options, &mut builder)?;
         let is_upright = matrix.shape.interleaved;
         let roles: Vec<Role> = (0..series.len())
             .map(|index| self.role(&matrix, &series, index, progress))
@@ -48,25 +52,26 @@ impl Sheet {
         let all_times = || (0..roles.len()).filter_map(times);
         let stated = all_times().find(|(_, unit)| matches!(unit, Unit::Stated(_)));
         let clock = all_times().find(|(_, unit)| matches!(unit, Unit::Clock(_)));
-        draft.start = clock.and_then(|(index, _)| self.start(index));
+        builder.start = clock.and_then(|(index, _)| self.start(index));
         let stretches =
             match stated.or(clock).or(all_times().next()) {
                 Some((index, unit)) => Stamps { matrix: &matrix, channel: index as u64, unit }
-                    .place(self.layout.rate_hz, hints, &mut draft, progress)?,
+                    .place(self.layout.rate_hz, open_options, &mut builder, progress)?,
                 None => {
-                    draft.unstated.rate =
-                        Unstated::no_rate().filter(|_| self.layout.rate_hz.is_none());
-                    let mut stretches =
-                        Stretches::new(self.layout.rate_hz.unwrap_or(hints.rate_for_now_hz()));
+                    builder.missing_metadata.rate =
+                        MissingMetadata::no_rate().filter(|_| self.layout.rate_hz.is_none());
+                    let mut stretches = Stretches::new(
+                        self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()),
+                    );
                     if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
-                        follow_counter(&matrix, index as u64, &mut stretches, &mut draft)?;
+                        follow_counter(&matrix, index as u64, &mut stretches, &mut builder)?;
                     }
                     stretches
                 }
             };
         if series[0].name.is_none() && roles[0] != Role::Channel && series[0].kind == Kind::Number {
             let role = if roles[0] == Role::Counter { "a sample counter" } else { "time" };
-            draft.warnings.push(format!(
+            builder.warnings.push(format!(
                 "The first values rise evenly, so they are taken for {role}, not a channel"
             ));
         }
@@ -79,25 +84,25 @@ impl Sheet {
                 name.as_deref().filter(|name| !name.is_empty()).unwrap_or(&numbered),
             );
             let unit = if unit.is_empty() { &self.layout.unit } else { unit };
-            draft
+            builder
                 .columns
                 .push(Column::new(label, unit, stretches.rate_hz).with(&matrix, index as u64));
         }
-        if draft.columns.is_empty() {
+        if builder.columns.is_empty() {
             return Err(Error::file(
                 path,
                 "holds no recording: it has times, but no column of samples",
             ));
         }
         if is_upright {
-            self.add_texts(&series, &stretches, &mut draft);
+            self.add_texts(&series, &stretches, &mut builder);
         }
-        draft.spans = stretches.spans(matrix.shape.samples);
-        Ok(draft)
+        builder.spans = stretches.spans(matrix.shape.samples);
+        Ok(builder)
     }
 
     /// Text that is new in nearly every row is not events, but numbers or times in a form that is not read.
-    fn add_texts(&self, series: &[Series], stretches: &Stretches, draft: &mut Draft) {
+    fn add_texts(&self, series: &[Series], stretches: &Stretches, builder: &mut RecordingBuilder) {
         let mut counts = std::collections::BTreeMap::new();
         self.texts
             .iter()
@@ -112,30 +117,30 @@ impl Sheet {
                 quoted(text),
                 column + 1
             );
-            draft.warnings.push(format!("The file {fault}, so that column is left out"));
-            if draft.unstated.rate.is_some() && stamps::unit_in(name).is_some() {
-                draft.unstated.rate = Some(fault);
+            builder.warnings.push(format!("The file {fault}, so that column is left out"));
+            if builder.missing_metadata.rate.is_some() && stamps::unit_in(name).is_some() {
+                builder.missing_metadata.rate = Some(fault);
             }
         }
         let events = self.texts.iter().filter(|(_, column, _)| !counts.contains_key(column));
-        draft.annotations.extend(events.map(|(row, _, text)| {
-            Annotation::instant(stretches.time_s(*row as f64), text.clone())
+        builder.annotations.extend(events.map(|(row, _, text)| {
+            EmbeddedAnnotation::instant(stretches.time_s(*row as f64), text.clone())
         }));
     }
 
     fn oriented(
         &self,
         path: &Path,
-        hints: &Hints,
-        draft: &mut Draft,
+        open_options: &OpenOptions,
+        builder: &mut RecordingBuilder,
     ) -> Result<(Arc<Matrix>, Vec<Series>)> {
         let (kinds, names) = (&self.layout.kinds, &self.layout.names);
         let shape = Shape { channels: kinds.len() as u64, samples: self.rows, interleaved: true };
-        let mut bare = Bare::new(shape.samples, shape.channels, hints);
+        let mut bare = Bare::new(shape.samples, shape.channels, open_options);
         // In text, samples down the rows are the custom.
         bare.is_clear |= shape.samples >= shape.channels;
         let is_open = (names.is_empty() || shape.channels > WIDE) && !kinds.contains(&Kind::Clock);
-        draft.unstated.matrix = Some(bare).filter(|_| {
+        builder.missing_metadata.matrix = Some(bare).filter(|_| {
             is_open && shape.channels > 1 && shape.samples <= crate::recording::MAX_CHANNELS
         });
         if !is_open || bare.orientation == Orientation::Columns {
@@ -168,7 +173,7 @@ impl Sheet {
         progress: &Progress,
     ) -> Result<Role> {
         let Series { name, kind } = &series[index];
-        let stamps = Stamps { matrix, channel: index as u64, unit: Unit::Unstated };
+        let stamps = Stamps { matrix, channel: index as u64, unit: Unit::MissingMetadata };
         let first = || matrix.read(index as u64, 0..matrix.shape.samples.min(2000));
         let has_company = series.iter().filter(|other| other.kind == Kind::Number).count() > 1;
         // This is how pandas and R head the index.
@@ -202,10 +207,10 @@ impl Sheet {
             }
             (_, None) if index == 0 && has_company && counts(&first()?, &[1.0]) => Role::Counter,
             (_, None) if index == 0 && has_company && stamps.are_even(progress)? => {
-                Role::Times(Unit::Unstated)
+                Role::Times(Unit::MissingMetadata)
             }
             (_, None) if has_company && is_unix()? && stamps.rise(progress)? => {
-                Role::Times(Unit::Unstated)
+                Role::Times(Unit::MissingMetadata)
             }
             _ => Role::Channel,
         })
@@ -240,7 +245,7 @@ fn follow_counter(
     matrix: &Matrix,
     channel: u64,
     stretches: &mut Stretches,
-    draft: &mut Draft,
+    builder: &mut RecordingBuilder,
 ) -> Result<()> {
     if !counts(&matrix.read(channel, 0..matrix.shape.samples.min(2000))?, &[1.0]) {
         return Ok(());
@@ -263,7 +268,7 @@ fn follow_counter(
         }
     }
     if lost > 0.0 {
-        draft
+        builder
             .warnings
             .push(format!("The sample counter skips {lost} in all, which are shown as gaps"));
     }

@@ -9,9 +9,9 @@ use super::cells::{Delimiter, Kind, is_missing};
 use super::{Head, at_line};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
-use crate::recording::{Annotation, microvolts_per, tidy_rate_hz};
+use crate::recording::{EmbeddedAnnotation, microvolts_per, tidy_rate_hz};
 use crate::text::{DAY_S, Lines, Stamp, after, number, quoted, seconds_per, words};
 
 /// The key of a header line, in lower case, and the rest of it.
@@ -118,10 +118,10 @@ struct Reader {
     last_time: Option<(f64, u64)>,
     jumps: u64,
     rows: u64,
-    draft: Draft,
+    builder: RecordingBuilder,
 }
 
-pub fn read(path: &Path, head: &Head, progress: &Progress) -> Result<Draft> {
+pub fn read(path: &Path, head: &Head, progress: &Progress) -> Result<RecordingBuilder> {
     let mark = head
         .iter()
         .find_map(|(_, line)| key(line)?.1.chars().next().filter(|c| ";,\t".contains(*c)));
@@ -165,21 +165,21 @@ pub fn read(path: &Path, head: &Head, progress: &Progress) -> Result<Draft> {
                 .try_for_each(|value| scratch.push(value))?;
         }
     }
-    let Reader { first, stretches, rows, mut draft, .. } = reader.ok_or_else(|| {
+    let Reader { first, stretches, rows, mut builder, .. } = reader.ok_or_else(|| {
         Error::file(path, "holds no recording: it has a LabChart header and no rows")
     })?;
     let shape = Shape { channels: first.titles.len() as u64, samples: rows, interleaved: true };
     let matrix = Matrix::new(&scratch.finish()?, 0, Encoding::DOUBLE, shape);
     let column =
         |((title, unit), index)| Column::new(title, unit, first.rate_hz).with(&matrix, index);
-    draft.columns = first.titles.iter().zip(&first.units).zip(0..).map(column).collect();
-    draft.spans = stretches.spans(rows);
-    Ok(draft)
+    builder.columns = first.titles.iter().zip(&first.units).zip(0..).map(column).collect();
+    builder.spans = stretches.spans(rows);
+    Ok(builder)
 }
 
 impl Reader {
     fn new(first: Block) -> Self {
-        let draft = Draft { format: "LabChart text", ..Draft::default() };
+        let builder = RecordingBuilder { format: "LabChart text", ..RecordingBuilder::default() };
         Self {
             stretches: Stretches::new(first.rate_hz),
             first,
@@ -188,7 +188,7 @@ impl Reader {
             last_time: None,
             jumps: 0,
             rows: 0,
-            draft,
+            builder,
         }
     }
 
@@ -209,16 +209,17 @@ impl Reader {
             after(start, time_s.filter(|_| block.times_from_start).unwrap_or(0.0))
         });
         if self.rows == 0 {
-            self.draft.start = start;
+            self.builder.start = start;
             return Ok(());
         }
-        let onset_s =
-            start.zip(self.draft.start).map(|(own, first)| own.duration_since(first).as_secs_f64());
+        let onset_s = start
+            .zip(self.builder.start)
+            .map(|(own, first)| own.duration_since(first).as_secs_f64());
         let warning = "Blocks without a later date are shown end to end, so the pauses between them are unknown";
         if onset_s.is_none_or(|onset_s| onset_s < self.stretches.time_s(self.rows as f64 - 1.0))
-            && self.draft.warnings.is_empty()
+            && self.builder.warnings.is_empty()
         {
-            self.draft.warnings.push(warning.into());
+            self.builder.warnings.push(warning.into());
         }
         self.stretches.begin(self.rows, onset_s.unwrap_or(0.0));
         Ok(())
@@ -258,24 +259,24 @@ impl Reader {
         };
         let values = self.gains.iter().enumerate().map(value).collect::<Result<_, _>>()?;
         let (onset_s, first) =
-            (self.stretches.time_s(self.rows as f64), self.draft.annotations.len());
+            (self.stretches.time_s(self.rows as f64), self.builder.annotations.len());
         for piece in comments.split('#').filter(|_| !comments.is_empty()) {
             let (owner, text) = piece.split_once(' ').unwrap_or((piece, ""));
             let channel = owner
                 .parse::<usize>()
                 .ok()
                 .and_then(|number| self.first.titles.get(number.checked_sub(1)?));
-            match self.draft.annotations[first..].last_mut() {
+            match self.builder.annotations[first..].last_mut() {
                 Some(comment) if owner != "*" && (channel.is_none() || text.trim().is_empty()) => {
                     comment.label = format!("{}#{piece}", comment.label)
                 }
-                _ => self.draft.annotations.push(Annotation {
+                _ => self.builder.annotations.push(EmbeddedAnnotation {
                     channel: channel.cloned(),
-                    ..Annotation::instant(onset_s, text)
+                    ..EmbeddedAnnotation::instant(onset_s, text)
                 }),
             }
         }
-        for comment in &mut self.draft.annotations[first..] {
+        for comment in &mut self.builder.annotations[first..] {
             comment.label = comment.label.trim_matches([' ', '\t', '"']).into();
         }
         self.rows += 1;

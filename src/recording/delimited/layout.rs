@@ -1,8 +1,7 @@
 //! How a table of samples is laid out, told from its first lines.
 
-use super::Head;
 use super::cells::{Delimiter, Kind, is_comment};
-use super::header;
+use super::{Head, header};
 use crate::text::{Numbers, count, some_of};
 
 /// A row with more cells than this is a channel, and its kinds are not told apart.

@@ -1,7 +1,7 @@
 //! Recordings in text.
 //!
 //! LabChart's export and Spike2's channel-by-channel one have readers of their own. Any other file
-//! is a table: [`layout`] works out its dialect and header from the first lines, [`sheet`] streams
+//! is a table: [`layout`] works out its dialect and header from the first lines, [`parsed`] streams
 //! its numbers to a scratch file, and [`columns`] decides which are times, counters and channels.
 
 mod cells;
@@ -9,7 +9,7 @@ mod columns;
 mod header;
 mod labchart;
 mod layout;
-mod sheet;
+mod parsed_table;
 mod spike2;
 
 #[cfg(test)]
@@ -17,7 +17,7 @@ pub mod tests;
 
 use std::path::Path;
 
-pub use sheet::Sheet;
+pub use parsed_table::ParsedTable;
 
 use super::format::Contents;
 use crate::error::{Error, Result};
@@ -53,7 +53,7 @@ pub(super) fn read(path: &Path, progress: &Progress) -> Result<Contents> {
         return spike2::read(path, progress).map(Contents::Settled);
     }
     let layout = layout::Layout::of(&head).map_err(|problem| Error::file(path, problem))?;
-    Sheet::read(path, layout, progress).map(Contents::Sheet)
+    ParsedTable::read(path, layout, progress).map(Contents::ParsedTable)
 }
 
 /// Whether a text file starts as a recording does.

@@ -6,9 +6,9 @@ use super::cells::{Delimiter, is_missing};
 use super::{Head, at_line};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::draft::{Column, Draft, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
-use crate::recording::{Annotation, tidy_rate_hz};
+use crate::recording::{EmbeddedAnnotation, tidy_rate_hz};
 use crate::text::{Lines, number, quoted};
 
 pub fn is_export(head: &Head) -> bool {
@@ -19,21 +19,21 @@ pub fn is_export(head: &Head) -> bool {
 #[derive(Default)]
 struct Section {
     /// The first cells of its lines of text: kind, comment, title and, for a waveform, unit.
-    about: Vec<String>,
+    info: Vec<String>,
     interval_s: f64,
     /// The time, place in the scratch file and length of each stretch of a waveform.
     stretches: Vec<(f64, u64, u64)>,
 }
 
 impl Section {
-    fn about(&self, index: usize) -> &str {
-        self.about.get(index).map_or("", String::as_str)
+    fn info(&self, index: usize) -> &str {
+        self.info.get(index).map_or("", String::as_str)
     }
 }
 
-pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
+pub fn read(path: &Path, progress: &Progress) -> Result<RecordingBuilder> {
     let (mut lines, mut scratch) = (Lines::open(path, progress)?, Scratch::new(path));
-    let mut draft = Draft { format: "Spike2 text", ..Draft::default() };
+    let mut builder = RecordingBuilder { format: "Spike2 text", ..RecordingBuilder::default() };
     let mut sections: Vec<Section> = Vec::new();
     while let Some((line_number, line)) = lines.next()? {
         let delimiter = if line.contains("\",") { Delimiter::Mark(',') } else { Delimiter::Spaces };
@@ -53,8 +53,8 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
                     rest.first().and_then(|cell| number(cell)).unwrap_or(section.interval_s);
                 section.stretches.push((start_s, scratch.length, 0));
             }
-            ([first, ..], Some(section)) if is_text && section.about.len() < 4 => {
-                section.about.push(first.to_string())
+            ([first, ..], Some(section)) if is_text && section.info.len() < 4 => {
+                section.info.push(first.to_string())
             }
             ([first, rest @ ..], Some(section)) => {
                 let value = number(first).or(is_missing(first).then_some(f64::NAN));
@@ -67,9 +67,9 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
                     // A marker has its codes as letters and as four numbers, then any text.
                     let text =
                         rest.get(5).filter(|text| !text.is_empty() && number(text).is_none());
-                    draft.annotations.push(Annotation::instant(
+                    builder.annotations.push(EmbeddedAnnotation::instant(
                         value,
-                        text.copied().unwrap_or(section.about(2)),
+                        text.copied().unwrap_or(section.info(2)),
                     ));
                 }
             }
@@ -83,7 +83,7 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
         .unwrap_or(0.0);
     for section in sections.iter().filter(|section| !section.stretches.is_empty()) {
         let mut column =
-            Column::new(section.about(2), section.about(3), tidy_rate_hz(1.0 / section.interval_s));
+            Column::new(section.info(2), section.info(3), tidy_rate_hz(1.0 / section.interval_s));
         for &(start_s, offset, length) in &section.stretches {
             column.append(
                 &Matrix::new(&numbers, offset, Encoding::DOUBLE, Shape::vector(length)),
@@ -91,9 +91,9 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Draft> {
                 start_s - zero_s,
             );
         }
-        draft.columns.push(column);
+        builder.columns.push(column);
     }
-    draft.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= zero_s);
-    draft.span_all_columns();
-    Ok(draft)
+    builder.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= zero_s);
+    builder.span_all_columns();
+    Ok(builder)
 }

@@ -1,18 +1,18 @@
 use crate::progress::Progress;
-use crate::recording::{Hints, Loaded, Orientation, Recording};
+use crate::recording::{Loaded, OpenOptions, Orientation, Recording};
 use crate::testing::{Folder, assert_close, channel_values, events_of, gaps_of, labels_of};
 
-fn open_with(bytes: impl AsRef<[u8]>, hints: &Hints) -> Result<Recording, String> {
-    Folder::with(&[("a.edf", bytes.as_ref())]).open("a.edf", hints)
+fn open_with(bytes: impl AsRef<[u8]>, open_options: &OpenOptions) -> Result<Recording, String> {
+    Folder::with(&[("a.edf", bytes.as_ref())]).open("a.edf", open_options)
 }
 
 #[track_caller]
 fn open(bytes: impl AsRef<[u8]>) -> Recording {
-    open_with(bytes, &Hints::default()).unwrap()
+    open_with(bytes, &OpenOptions::default()).unwrap()
 }
 
-fn at(rate_hz: f64) -> Hints {
-    Hints { rate_hz: Some(rate_hz), ..Hints::default() }
+fn at(rate_hz: f64) -> OpenOptions {
+    OpenOptions { rate_hz: Some(rate_hz), ..OpenOptions::default() }
 }
 
 /// A channel with these stamps.
@@ -62,8 +62,8 @@ body("t,C3,C4\ns,µV,mV").into(),
     ];
     for form in forms {
         let shown = String::from_utf8_lossy(&form).into_owned();
-        let recording =
-            open_with(form, &Hints::default()).unwrap_or_else(|error| panic!("{error}\n{shown}"));
+        let recording = open_with(form, &OpenOptions::default())
+            .unwrap_or_else(|error| panic!("{error}\n{shown}"));
         assert_eq!(labels_of(&recording), ["C3 [µV]", "C4 [mV]"], "{shown}");
         assert_eq!(
             [0, 1].map(|channel| channel_values(&recording, channel)),
@@ -172,7 +172,7 @@ fn dated_stamps_give_the_start_and_late_packets_are_no_gaps() {
 fn times_that_could_be_milliseconds_need_the_rate() {
     let text = stamped("Time", (0..100).map(|i| (4 * i + 1000 * (i / 50)).to_string()));
     assert!(
-        open_with(&text, &Hints::default())
+        open_with(&text, &OpenOptions::default())
             .err()
             .unwrap()
             .contains("steps of 4 without a unit; give the rate with --rate")
@@ -187,7 +187,7 @@ fn times_that_could_be_milliseconds_need_the_rate() {
 fn a_unit_is_never_guessed_and_a_stated_one_wins() {
     let text = "Fs=10\nC3,C4 (mV),Accel X\n1,2,3\n4,5,6\n";
     assert_eq!(labels_of(&open(text)), ["C3 []", "C4 [mV]", "Accel X []"]);
-    let recording = open_with(text, &Hints { unit: Some("uV".into()), ..at(99.0) }).unwrap();
+    let recording = open_with(text, &OpenOptions { unit: Some("uV".into()), ..at(99.0) }).unwrap();
     assert_eq!(labels_of(&recording), ["C3 [uV]", "C4 [mV]", "Accel X []"]);
     let [rate, unit] = &recording.warnings[..] else { panic!("{:?}", recording.warnings) };
     assert_eq!(rate, "The rate given is ignored: the file states 10 Hz");
@@ -211,27 +211,27 @@ fn an_empty_cell_is_missing_and_text_is_an_event() {
 #[test]
 fn bare_columns_and_rows_are_read_without_their_counter() {
     let cases = [
-        ("12,7\n15\n-0,25\n3\n", Hints::default(), vec![12.7, 15.0, -0.25, 3.0]),
+        ("12,7\n15\n-0,25\n3\n", OpenOptions::default(), vec![12.7, 15.0, -0.25, 3.0]),
         (
             "0       1.5     7\n1       2.5     7\n2       3.5     7\n3       1.5     7\n",
-            Hints::default(),
+            OpenOptions::default(),
             vec![1.5, 2.5, 3.5, 1.5],
         ),
-        ("0.00,5\n0.01,-3\n0.02,4\n0.03,1\n", Hints::default(), vec![5.0, -3.0, 4.0, 1.0]),
+        ("0.00,5\n0.01,-3\n0.02,4\n0.03,1\n", OpenOptions::default(), vec![5.0, -3.0, 4.0, 1.0]),
         (
             "3 1 4 1 5 9 2 6\n2 7 1 8 2 8 1 8\n",
-            Hints::default(),
+            OpenOptions::default(),
             vec![3.0, 1.0, 4.0, 1.0, 5.0, 9.0, 2.0, 6.0],
         ),
         (
             "C3\t3\t1\t4\t\nC4\t2\t7\t1\t\n",
-            Hints { orientation: Some(Orientation::Rows), ..Hints::default() },
+            OpenOptions { orientation: Some(Orientation::Rows), ..OpenOptions::default() },
             vec![3.0, 1.0, 4.0],
         ),
     ];
-    for (text, hints, first) in cases {
+    for (text, open_options, first) in cases {
         assert_eq!(
-            channel_values(&open_with(text, &hints.or(at(100.0))).unwrap(), 0),
+            channel_values(&open_with(text, &open_options.or(at(100.0))).unwrap(), 0),
             first,
             "{text}"
         );
@@ -242,10 +242,10 @@ fn bare_columns_and_rows_are_read_without_their_counter() {
 fn what_could_be_misread_is_refused_with_its_cause() {
     let long = "1 ".repeat(9 << 20);
     let wide = format!("{}\n", "1,2,".repeat(5001)).repeat(3);
-    for (text, hints, cause) in [
+    for (text, open_options, cause) in [
         (
             "1.5\n2.5\n",
-            Hints::default(),
+            OpenOptions::default(),
             "states no sampling rate; give the rate with --rate, and its unit with --unit",
         ),
         ("1,5\n2,5\n7,1\n", at(1.0), "could be one number or two"),
@@ -260,7 +260,7 @@ fn what_could_be_misread_is_refused_with_its_cause() {
         ),
         (
             "t,b\n0 s,2\n1 s,4\n2 s,6\n3 s,8\n",
-            Hints::default(),
+            OpenOptions::default(),
             "cells such as \"0 s\" in column 1",
         ),
         ("a;b\n1.5;2\n1,234;2\n", at(1.0), "line 3: \"1,234\" has a comma"),
@@ -278,15 +278,15 @@ fn what_could_be_misread_is_refused_with_its_cause() {
             at(1.0),
             "line 3: \"(1.5)\" is not a number",
         ),
-        ("t (us),a\n0,1\n1,1\n2,1\n", Hints::default(), "outside the limits"),
+        ("t (us),a\n0,1\n1,1\n2,1\n", OpenOptions::default(), "outside the limits"),
         (&long, at(1.0), "line 1 is longer than the limit of 16 MB"),
         (
             &wide,
-            Hints { orientation: Some(Orientation::Columns), ..at(1.0) },
+            OpenOptions { orientation: Some(Orientation::Columns), ..at(1.0) },
             "above the limit of 9999",
         ),
     ] {
-        let refusal = open_with(text, &hints).err().unwrap_or_default();
+        let refusal = open_with(text, &open_options).err().unwrap_or_default();
         assert!(refusal.contains(cause), "no {cause:?} in {refusal:?}");
     }
 }
@@ -311,7 +311,8 @@ fn labchart_blocks_keep_their_times_comments_and_scale() {
             ["0.010+0.000 dose #3 given", "0.010+0.000 flush@BP", "10800.000+0.000 late@ECoG"]
         );
     }
-    let refusal = open_with(LABCHART.replace("0.01 s", "0.02 s"), &Hints::default()).err().unwrap();
+    let refusal =
+        open_with(LABCHART.replace("0.01 s", "0.02 s"), &OpenOptions::default()).err().unwrap();
     assert!(refusal.contains("line 15: this block has another rate"), "{refusal}");
 }
 

@@ -3,8 +3,7 @@
 use jiff::civil::{Date, DateTime, Time};
 
 use super::decode_text;
-
-use crate::recording::{Hints, RATE_LIMITS_HZ, Unstated};
+use crate::recording::{MissingMetadata, OpenOptions, RATE_LIMITS_HZ};
 
 pub const BLOCK: usize = 256;
 /// The equipment field of a file that Sharpwave simulated.
@@ -25,7 +24,7 @@ pub struct Header {
     pub start: Option<DateTime>,
     pub simulated: bool,
     pub identity: [String; 2],
-    pub unstated: Unstated,
+    pub missing_metadata: MissingMetadata,
     pub data_offset: u64,
     pub record_bytes: u64,
     pub record_s: f64,
@@ -105,7 +104,7 @@ impl Header {
     pub fn parse(
         bytes: &[u8],
         file_bytes: u64,
-        hints: &Hints,
+        open_options: &OpenOptions,
         warnings: &mut Vec<String>,
     ) -> Result<Self, String> {
         let length = length(bytes)?;
@@ -123,7 +122,7 @@ impl Header {
             start: start(bytes, warnings),
             simulated: is_simulated(bytes),
             identity: [text(&bytes[8..88]), text(&bytes[88..168])],
-            unstated: Unstated::default(),
+            missing_metadata: MissingMetadata::default(),
             data_offset: length as u64,
             record_bytes: 0,
             record_s: 0.0,
@@ -138,7 +137,7 @@ impl Header {
         if header.record_bytes == 0 {
             return Err("has a damaged header: no signal has any samples in a data record".into());
         }
-        header.record_s = header.record_duration(&bytes[244..252], hints, warnings)?;
+        header.record_s = header.record_duration(&bytes[244..252], open_options, warnings)?;
         header.locate_data(&bytes[184..192], file_bytes, warnings);
         header.count_records(&bytes[236..244], file_bytes, warnings);
         Ok(header)
@@ -206,7 +205,7 @@ impl Header {
     fn record_duration(
         &mut self,
         field: &[u8],
-        hints: &Hints,
+        open_options: &OpenOptions,
         warnings: &mut Vec<String>,
     ) -> Result<f64, String> {
         let stated = number(field).filter(|&s| s > 0.0 && s <= MAX_RECORD_S);
@@ -214,12 +213,12 @@ impl Header {
             return Ok(stated.unwrap_or(0.0));
         };
         if stated.is_none() {
-            self.unstated.rate = Some(format!(
+            self.missing_metadata.rate = Some(format!(
                 "has no sampling rate for its fastest channel: its record duration is \"{}\"",
                 text(field)
             ));
         }
-        let record_s = stated.unwrap_or(most as f64 / hints.rate_for_now_hz());
+        let record_s = stated.unwrap_or(most as f64 / open_options.rate_for_now_hz());
         let fastest_hz = RATE_LIMITS_HZ.end();
         let rate_hz = most as f64 / record_s;
         if rate_hz > fastest_hz * (1.0 + 1e-9) {
@@ -228,7 +227,7 @@ impl Header {
                  the limit of {fastest_hz} Hz"
             ));
         }
-        warnings.extend(hints.rate_warning(rate_hz));
+        warnings.extend(open_options.rate_warning(rate_hz));
         Ok(record_s)
     }
 

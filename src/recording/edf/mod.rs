@@ -22,7 +22,7 @@ pub use header::{Origin, is_about_length, is_simulated};
 use records::Records;
 use timeline::Timeline;
 
-use super::{Bytes, Channel, Hints, Notes, Recording, Source};
+use super::{Bytes, Channel, EmbeddedEvents, OpenOptions, Recording, SampleSource};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -36,9 +36,9 @@ pub fn has_signature(bytes: &[u8]) -> bool {
     header::sample_bytes(bytes).is_some()
 }
 
-pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
+pub fn open(file: Arc<Bytes>, open_options: &OpenOptions) -> Result<Recording> {
     let (path, mut warnings) = (file.path.clone(), Vec::new());
-    let records = Records::open(file, hints, &mut warnings)?;
+    let records = Records::open(file, open_options, &mut warnings)?;
     let timeline = Timeline::of(&records, &mut warnings)?;
     let header = &records.header;
     let channel = |signal: &header::SignalHeader| {
@@ -62,29 +62,29 @@ pub fn open(file: Arc<Bytes>, hints: &Hints) -> Result<Recording> {
         path,
         data_file: None,
         identity: Some(header.identity.clone()),
-        unstated: header.unstated.clone(),
+        missing_metadata: header.missing_metadata.clone(),
         format: header.format(),
         start: header.start.and_then(|start| start.checked_add(offset).ok()),
         simulated: header.simulated,
         channels: header.signals.iter().map(channel).collect(),
         spans: timeline.spans(),
         warnings,
-        hints: Hints::default(),
+        open_options: OpenOptions::default(),
         channels_as_read: Arc::default(),
         corrections: Default::default(),
         source: Arc::new(Edf { records, timeline }),
     };
-    Ok(recording.described(hints))
+    Ok(recording.described(open_options))
 }
 
-impl Source for Edf {
+impl SampleSource for Edf {
     fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>> {
         let signal = &self.records.header.signals[channel];
         let (gain, offset) = signal.calibration.unwrap_or((1.0, 0.0));
         self.records.samples(signal, samples, move |digital| f64::from(digital) * gain + offset)
     }
 
-    fn notes(&self, progress: &Progress) -> Result<Notes> {
+    fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents> {
         notes::scan(&self.records, &self.timeline, progress)
     }
 }

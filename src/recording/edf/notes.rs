@@ -6,14 +6,14 @@ use super::tal;
 use super::timeline::Timeline;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Annotation, Notes, Trigger, blocks};
+use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Trigger, blocks};
 
 /// A status channel that changes more often than this holds noise, not triggers.
 const MAX_TRIGGERS: usize = 200_000;
 const RECORDS_PER_STEP: u64 = 4096;
 
-pub fn scan(records: &Records, timeline: &Timeline, progress: &Progress) -> Result<Notes> {
-    let mut notes = Notes::default();
+pub fn scan(records: &Records, timeline: &Timeline, progress: &Progress) -> Result<EmbeddedEvents> {
+    let mut notes = EmbeddedEvents::default();
     annotations(records, timeline, progress, &mut notes)?;
     let header = &records.header;
     let is_status = |signal: &&SignalHeader| signal.label.eq_ignore_ascii_case("status");
@@ -28,7 +28,7 @@ fn annotations(
     records: &Records,
     timeline: &Timeline,
     progress: &Progress,
-    notes: &mut Notes,
+    notes: &mut EmbeddedEvents,
 ) -> Result<()> {
     let header = &records.header;
     let (mut malformed, mut misplaced) = (Tally::default(), Tally::default());
@@ -65,14 +65,14 @@ fn annotations(
 }
 
 /// By convention `text@@channel` ties an annotation to one channel.
-fn annotation(onset_s: f64, duration_s: f64, text: &str) -> Annotation {
+fn annotation(onset_s: f64, duration_s: f64, text: &str) -> EmbeddedAnnotation {
     let (label, channel) = match text.rsplit_once("@@") {
         Some((label, channel)) if !channel.trim().is_empty() => {
             (label, Some(channel.trim().into()))
         }
         _ => (text, None),
     };
-    Annotation { onset_s, duration_s, label: label.to_owned(), channel }
+    EmbeddedAnnotation { onset_s, duration_s, label: label.to_owned(), channel }
 }
 
 fn triggers(
@@ -80,7 +80,7 @@ fn triggers(
     status: &SignalHeader,
     timeline: &Timeline,
     progress: &Progress,
-    notes: &mut Notes,
+    notes: &mut EmbeddedEvents,
 ) -> Result<()> {
     let per_record = status.samples_per_record;
     let sample_s = records.header.record_s / per_record as f64;

@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::header::{self, Header, SignalHeader};
+use super::header::{
+    Header, SignalHeader, {self},
+};
 use crate::dsp::vectorised;
 use crate::error::{Error, Result};
-use crate::recording::{Bytes, Hints};
+use crate::recording::{Bytes, OpenOptions};
 
 /// Reading through this many bytes of other signals costs about as much as seeking past them.
 const SEEK_COST_BYTES: u64 = 8192;
@@ -18,10 +20,15 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn open(file: Arc<Bytes>, hints: &Hints, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn open(
+        file: Arc<Bytes>,
+        open_options: &OpenOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let refused = |problem| Error::file(&file.path, problem);
         let length = header::length(&file.read(0..header::BLOCK as u64)?).map_err(refused)?;
-        let header = Header::parse(&file.read(0..length as u64)?, file.length, hints, warnings);
+        let header =
+            Header::parse(&file.read(0..length as u64)?, file.length, open_options, warnings);
         Ok(Self { header: header.map_err(refused)?, file })
     }
 

@@ -1,7 +1,6 @@
 //! Time-stamped annotation lists (TALs): `+onset [0x15 duration] 0x14 text 0x14 … 0x00`.
 
 use super::decode_text;
-
 use crate::recording::MAX_TIME_S;
 
 pub struct Tal<'a> {

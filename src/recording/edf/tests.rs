@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use serde_json::Value;
 
 use crate::progress::Progress;
-use crate::recording::{Bytes, Hints, Notes, Recording, Span};
+use crate::recording::{Bytes, EmbeddedEvents, OpenOptions, Recording, Span};
 use crate::testing::{EdfBuilder, assert_all_close, assert_close, corpus, open_bytes, signals};
 
 /// Three records of a 4 Hz ramp and a 2 Hz one.
@@ -23,7 +23,7 @@ fn all_of(recording: &Recording, channel: usize) -> Vec<f64> {
     recording.read(channel, 0..recording.channels[channel].samples).unwrap()
 }
 
-fn notes(recording: &Recording) -> Notes {
+fn notes(recording: &Recording) -> EmbeddedEvents {
     recording.notes(&Progress::default()).unwrap()
 }
 
@@ -32,8 +32,8 @@ fn refusal(bytes: Vec<u8>) -> String {
 }
 
 #[track_caller]
-fn assert_warns(warnings: &[String], about: &str) {
-    assert!(warnings.iter().any(|w| w.contains(about)), "no \"{about}\" in {warnings:?}");
+fn assert_warns(warnings: &[String], info: &str) {
+    assert!(warnings.iter().any(|w| w.contains(info)), "no \"{info}\" in {warnings:?}");
 }
 
 #[test]
@@ -200,9 +200,11 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
 #[test]
 fn hints_supply_only_what_the_file_does_not_state() {
     let edf = plain().signal("Oz", "n/a", vec![0; 3]).with(|edf| edf.duration = "0");
-    let hints = Hints { rate_hz: Some(8.0), unit: Some("V".into()), ..Hints::default() };
+    let open_options =
+        OpenOptions { rate_hz: Some(8.0), unit: Some("V".into()), ..OpenOptions::default() };
     let recording =
-        super::open(Bytes::new(Path::new("a"), Cursor::new(edf.bytes())).unwrap(), &hints).unwrap();
+        super::open(Bytes::new(Path::new("a"), Cursor::new(edf.bytes())).unwrap(), &open_options)
+            .unwrap();
     let stated: Vec<_> = recording.channels.iter().map(|c| (c.unit.as_str(), c.rate_hz)).collect();
     assert_eq!(stated, [("uV", 8.0), ("mV", 4.0), ("V", 2.0)]);
 }
@@ -211,7 +213,8 @@ fn hints_supply_only_what_the_file_does_not_state() {
 fn a_file_that_shrinks_while_open_gives_a_message() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), plain().bytes()).unwrap();
-    let recording = Recording::open(file.path(), &Hints::default(), &Progress::default()).unwrap();
+    let recording =
+        Recording::open(file.path(), &OpenOptions::default(), &Progress::default()).unwrap();
     file.as_file().set_len(780).unwrap();
     assert!(recording.read(0, 0..12).unwrap_err().to_string().contains("has become shorter"));
 }
@@ -284,7 +287,8 @@ fn corpus_first_samples_match_expected_json() {
             continue;
         }
         let recording =
-            Recording::open(&folder.join(name), &Hints::default(), &Progress::default()).unwrap();
+            Recording::open(&folder.join(name), &OpenOptions::default(), &Progress::default())
+                .unwrap();
         for (index, channel) in file["channels"].as_array().unwrap().iter().enumerate() {
             let first: Vec<f64> = serde_json::from_value(channel["first5"].clone()).unwrap();
             if recording.channels[index].calibrated {

@@ -4,10 +4,12 @@ use super::value::{Array, Fields, Value};
 use super::{Mat, Version};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::draft::{Column, Draft, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Matrix, Shape};
-use crate::recording::stamps::{self, Stamps, Unit};
-use crate::recording::{Bare, Hints, Orientation, Unstated, microvolts_per};
+use crate::recording::stamps::{
+    Stamps, Unit, {self},
+};
+use crate::recording::{Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per};
 use crate::text::words;
 
 /// Anything shorter is a list of settings.
@@ -40,14 +42,21 @@ fn first_is_time(matrix: &Matrix, label: Option<&str>) -> Result<Option<Unit>> {
     let could_be =
         !matrix.shape.interleaved && first.iter().all(|value| (0.0..0.1).contains(value));
     let unit = label
-        .map_or(could_be.then_some(Unit::Unstated), stamps::unit_in)
+        .map_or(could_be.then_some(Unit::MissingMetadata), stamps::unit_in)
         .filter(|_| matrix.shape.channels > 1);
-    let is_even =
-        || Stamps { matrix, channel: 0, unit: Unit::Unstated }.are_even(&Progress::default());
+    let is_even = || {
+        Stamps { matrix, channel: 0, unit: Unit::MissingMetadata }.are_even(&Progress::default())
+    };
     Ok(if unit.is_some() && is_even()? { unit } else { None })
 }
 
-pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints) -> Result<Draft> {
+pub fn read(
+    mat: &Mat,
+    name: &str,
+    array: &Array,
+    beside: &Fields,
+    open_options: &OpenOptions,
+) -> Result<RecordingBuilder> {
     if array.pages > 1 {
         return Err(mat.refuse(format!(
             "has three dimensions in {name}; save it as a matrix of channels and samples"
@@ -69,7 +78,7 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
             .then_some((times, stamps::unit_in(name)?))
     });
 
-    let mut bare = Bare::new(array.rows, array.columns, hints);
+    let mut bare = Bare::new(array.rows, array.columns, open_options);
     let fits = |channels: u64, samples: u64| {
         times.map_or(labels.len() as u64 == channels, |(times, _)| times.length() == samples)
     };
@@ -78,7 +87,11 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
         fits(array.rows, array.columns) != fits(array.columns, array.rows),
     ) {
         let stated = if in_rows { Orientation::Rows } else { Orientation::Columns };
-        bare = Bare { orientation: hints.orientation.unwrap_or(stated), is_clear: true, ..bare };
+        bare = Bare {
+            orientation: open_options.orientation.unwrap_or(stated),
+            is_clear: true,
+            ..bare
+        };
     }
     let shape = Shape { channels: array.rows, samples: array.columns, interleaved: true };
     let shape = if bare.orientation == Orientation::Rows { shape } else { shape.transposed() };
@@ -89,8 +102,8 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
         Version::V5 => "MAT v5",
         Version::V73 => "MAT v7.3",
     };
-    let mut draft = Draft { format, ..Draft::default() };
-    draft.unstated.matrix = Some(bare).filter(|_| array.rows.min(array.columns) > 1);
+    let mut builder = RecordingBuilder { format, ..RecordingBuilder::default() };
+    builder.missing_metadata.matrix = Some(bare).filter(|_| array.rows.min(array.columns) > 1);
     let rates = beside
         .iter()
         .filter(|(name, _)| stamps::names_a_rate(name))
@@ -103,7 +116,7 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
         labels.first().filter(|_| labels.len() as u64 == shape.channels).copied(),
     )?;
     if own_times.is_some() && labels.is_empty() {
-        draft
+        builder
             .warnings
             .push("The first column rises evenly, so it is taken for time, not a channel".into());
     }
@@ -113,13 +126,14 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
     let stretches = match times.or(own_times.map(|unit| (matrix.clone(), unit))) {
         Some((matrix, unit)) => Stamps { matrix: &matrix, channel: 0, unit }.place(
             stated_hz,
-            hints,
-            &mut draft,
+            open_options,
+            &mut builder,
             &Progress::default(),
         )?,
         None => {
-            draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
-            Stretches::new(stated_hz.unwrap_or(hints.rate_for_now_hz()))
+            builder.missing_metadata.rate =
+                MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
+            Stretches::new(stated_hz.unwrap_or(open_options.rate_for_now_hz()))
         }
     };
     let units = named(&["unit", "units"]).map_or(Vec::new(), Value::texts);
@@ -136,8 +150,8 @@ pub fn read(mat: &Mat, name: &str, array: &Array, beside: &Fields, hints: &Hints
             unit.unwrap_or(""),
             stretches.rate_hz,
         );
-        draft.columns.push(column.with(&matrix, index as u64));
+        builder.columns.push(column.with(&matrix, index as u64));
     }
-    draft.spans = stretches.spans(shape.samples);
-    Ok(draft)
+    builder.spans = stretches.spans(shape.samples);
+    Ok(builder)
 }

@@ -6,10 +6,10 @@ use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
 use crate::files;
+use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::channel_type::StatedType;
-use crate::recording::draft::{Column, Draft, Stretches, check_channels};
 use crate::recording::matrix::{Bytes, Encoding, Matrix, Shape};
-use crate::recording::{Annotation, Hints, Unstated};
+use crate::recording::{EmbeddedAnnotation, MissingMetadata, OpenOptions};
 use crate::text::quoted;
 
 pub fn is_set(fields: &Fields) -> bool {
@@ -19,11 +19,11 @@ pub fn is_set(fields: &Fields) -> bool {
         && fields.get("unit").is_none()
 }
 
-pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
-    let mut draft = Draft { format: "EEGLAB", ..Draft::default() };
+pub fn read(mat: &Mat, set: &Fields, open_options: &OpenOptions) -> Result<RecordingBuilder> {
+    let mut builder = RecordingBuilder { format: "EEGLAB", ..RecordingBuilder::default() };
     let stated_hz = set.number("srate").filter(|&rate_hz| rate_hz > 0.0);
-    draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
-    let rate_hz = stated_hz.unwrap_or(hints.rate_for_now_hz());
+    builder.missing_metadata.rate = MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
+    let rate_hz = stated_hz.unwrap_or(open_options.rate_for_now_hz());
     let matrix = match set.get("data") {
         Some(Value::Numbers(array)) => {
             let shape = Shape {
@@ -41,7 +41,7 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
             }
             mat.matrix(array, if is_one_column { Shape::vector(array.length()) } else { shape })
         }
-        _ => external(mat, set, &mut draft)?,
+        _ => external(mat, set, &mut builder)?,
     };
     let Shape { channels, samples, .. } = matrix.shape;
     check_channels(&mat.path, channels)?;
@@ -53,7 +53,7 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
         let mut column = Column::new(label, "µV", rate_hz).with(&matrix, index);
         column.stated_type =
             location.and_then(|location| StatedType::parse(location.text("type")?));
-        draft.columns.push(column);
+        builder.columns.push(column);
     }
 
     let mut stretches = Stretches::new(rate_hz);
@@ -63,7 +63,7 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
         breaks.extend(
             (1..epochs.min(1 << 20)).map(|epoch| ((epoch * (samples / epochs)) as f64, 0.0)),
         );
-        draft.warnings.push(format!(
+        builder.warnings.push(format!(
             "The {epochs} epochs are shown end to end, so times are not those of the recording"
         ));
     }
@@ -79,26 +79,26 @@ pub fn read(mat: &Mat, set: &Fields, hints: &Hints) -> Result<Draft> {
     breaks.retain(|&(at, _)| at > 0.0 && at < samples as f64);
     breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
     if breaks.iter().any(|&(_, cut)| cut > 0.0) {
-        draft.warnings.push("Stretches that were cut out in EEGLAB are shown as gaps, so later times differ from its latencies".into());
+        builder.warnings.push("Stretches that were cut out in EEGLAB are shown as gaps, so later times differ from its latencies".into());
     }
     for (at, cut) in breaks {
         stretches.begin(at as u64, stretches.time_s(at) + cut / rate_hz);
     }
     for event in events {
         let code = event.number("type").map(|code| code.to_string());
-        draft.annotations.push(Annotation {
+        builder.annotations.push(EmbeddedAnnotation {
             onset_s: stretches.time_s(sample(event)),
             duration_s: length(event) / rate_hz,
             label: event.text("type").map(String::from).or(code).unwrap_or("event".into()),
             channel: None,
         });
     }
-    draft.spans = stretches.spans(samples);
-    Ok(draft)
+    builder.spans = stretches.spans(samples);
+    Ok(builder)
 }
 
 /// Renaming the pair leaves the old name inside the set, so its own stem stands in.
-fn external(mat: &Mat, set: &Fields, draft: &mut Draft) -> Result<Arc<Matrix>> {
+fn external(mat: &Mat, set: &Fields, builder: &mut RecordingBuilder) -> Result<Arc<Matrix>> {
     let name = set.text("data").and_then(|path| path.rsplit(['/', '\\']).next());
     let name =
         name.ok_or_else(|| mat.refuse("holds no recording: it is an EEGLAB set without samples"))?;
@@ -108,7 +108,7 @@ fn external(mat: &Mat, set: &Fields, draft: &mut Draft) -> Result<Arc<Matrix>> {
     })?;
     let found = files::name(&path);
     if !found.eq_ignore_ascii_case(name) {
-        draft.warnings.push(format!(
+        builder.warnings.push(format!(
             "The set names {name}, which is not there; {found} is read in its place"
         ));
     }
@@ -126,10 +126,10 @@ fn external(mat: &Mat, set: &Fields, draft: &mut Draft) -> Result<Arc<Matrix>> {
         )));
     }
     if samples < stated {
-        draft
+        builder
             .warnings
             .push(format!("{found} is cut short: {samples} of {stated} samples are read"));
     }
-    draft.data_file = Some(path);
+    builder.data_file = Some(path);
     Ok(Matrix::new(&bytes, 0, Encoding::SINGLE, Shape { channels, samples, interleaved }))
 }

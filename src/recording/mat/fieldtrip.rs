@@ -3,16 +3,16 @@
 use super::Mat;
 use super::value::{Array, Fields, Value};
 use crate::error::Result;
+use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::channel_type::StatedType;
-use crate::recording::draft::{Column, Draft, Stretches, check_channels};
 use crate::recording::matrix::Shape;
-use crate::recording::{Hints, Unstated, tidy_rate_hz};
+use crate::recording::{MissingMetadata, OpenOptions, tidy_rate_hz};
 
 pub fn is_raw(fields: &Fields) -> bool {
     matches!(fields.get("trial"), Some(Value::Cells(_))) && fields.get("label").is_some()
 }
 
-pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
+pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<RecordingBuilder> {
     let cells =
         |name: &str| if let Some(Value::Cells(cells)) = data.get(name) { &cells[..] } else { &[] };
     let labels = data.get("label").map_or(Vec::new(), Value::texts);
@@ -31,9 +31,9 @@ pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
         Ok(tidy_rate_hz(last as f64 / (end_s - times.first)))
     });
     let stated_hz = data.number("fsample").or(timed_hz.transpose()?);
-    let rate_hz = stated_hz.unwrap_or(hints.rate_for_now_hz());
-    let mut draft = Draft { format: "FieldTrip", ..Draft::default() };
-    draft.unstated.rate = Unstated::no_rate().filter(|_| stated_hz.is_none());
+    let rate_hz = stated_hz.unwrap_or(open_options.rate_for_now_hz());
+    let mut builder = RecordingBuilder { format: "FieldTrip", ..RecordingBuilder::default() };
+    builder.missing_metadata.rate = MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
 
     // The header describes the channels as they were read, of which these may be some.
     let listed = |name: &str| {
@@ -48,7 +48,7 @@ pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
         let unit = index.and_then(|index| units.get(index)).unwrap_or(&"");
         let mut column = Column::new(*label, *unit, rate_hz);
         column.stated_type = index.and_then(|index| StatedType::parse(types.get(index)?));
-        draft.columns.push(column);
+        builder.columns.push(column);
     }
 
     // The first column of `sampleinfo` has each trial's place in the recording.
@@ -65,7 +65,7 @@ pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
             trial,
             Shape { channels: trial.rows, samples: trial.columns, interleaved: true },
         );
-        draft
+        builder
             .columns
             .iter_mut()
             .zip(0..)
@@ -73,8 +73,8 @@ pub fn read(mat: &Mat, data: &Fields, hints: &Hints) -> Result<Draft> {
         samples += trial.columns;
     }
     if !is_placed {
-        draft.warnings.push("Trials that overlap or have no sampleinfo are shown end to end, so times are not those of the recording".into());
+        builder.warnings.push("Trials that overlap or have no sampleinfo are shown end to end, so times are not those of the recording".into());
     }
-    draft.spans = stretches.spans(samples);
-    Ok(draft)
+    builder.spans = stretches.spans(samples);
+    Ok(builder)
 }

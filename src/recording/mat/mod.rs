@@ -20,8 +20,8 @@ use std::sync::Arc;
 
 use value::{Array, Fields, Unpacker, Value};
 
-use super::Hints;
-use super::draft::Draft;
+use super::OpenOptions;
+use super::builder::RecordingBuilder;
 use super::matrix::{Bytes, Matrix, Shape};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -71,7 +71,7 @@ impl Mat {
         Ok(Self { path: path.to_owned(), version, variables, numbers: unpacker.finish()? })
     }
 
-    pub fn interpret(&self, hints: &Hints) -> Result<Draft> {
+    pub fn interpret(&self, open_options: &OpenOptions) -> Result<RecordingBuilder> {
         if self.variables.get("datastart").is_some() && self.variables.get("dataend").is_some() {
             return Err(self.refuse(
                 "is LabChart's MATLAB export, which is not read; export it from LabChart as text",
@@ -83,7 +83,7 @@ impl Mat {
         let has_known = all.iter().any(|(_, candidate)| is_known(candidate));
         let likely: Vec<_> =
             all.iter().filter(|(_, candidate)| is_known(candidate) || !has_known).collect();
-        let chosen = match &hints.variable {
+        let chosen = match &open_options.variable {
             _ if all.is_empty() => {
                 let names = some_of(self.variables.iter().map(|(name, _)| name));
                 let names =
@@ -98,18 +98,21 @@ impl Mat {
             })?,
             None => likely[0],
         };
-        let mut draft = match chosen {
-            (_, Candidate::Eeglab(fields)) => eeglab::read(self, fields, hints),
-            (_, Candidate::FieldTrip(fields)) => fieldtrip::read(self, fields, hints),
+        let mut builder = match chosen {
+            (_, Candidate::Eeglab(fields)) => eeglab::read(self, fields, open_options),
+            (_, Candidate::FieldTrip(fields)) => fieldtrip::read(self, fields, open_options),
             (_, Candidate::Spike2(fields)) => spike2::read(self, fields),
-            (name, Candidate::Bare(array, beside)) => bare::read(self, name, array, beside, hints),
+            (name, Candidate::Bare(array, beside)) => {
+                bare::read(self, name, array, beside, open_options)
+            }
         }?;
-        draft.unstated.variable =
+        builder.missing_metadata.variable =
             (likely.len() > 1 || chosen.0 != likely[0].0).then(|| chosen.0.clone());
         if likely.len() > 1 {
-            draft.unstated.variables = likely.iter().map(|(name, _)| name.clone()).collect();
+            builder.missing_metadata.variables =
+                likely.iter().map(|(name, _)| name.clone()).collect();
         }
-        Ok(draft)
+        Ok(builder)
     }
 
     fn refuse(&self, problem: impl std::fmt::Display) -> Error {

@@ -3,9 +3,9 @@
 use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
-use crate::recording::draft::{Column, Draft};
+use crate::recording::builder::{Column, RecordingBuilder};
 use crate::recording::matrix::Shape;
-use crate::recording::{Annotation, tidy_rate_hz};
+use crate::recording::{EmbeddedAnnotation, tidy_rate_hz};
 
 pub fn channels(variables: &Fields) -> impl Iterator<Item = (&str, &Fields)> {
     let channels =
@@ -23,15 +23,15 @@ fn is_waveform(channel: &Fields) -> bool {
         && channel.get("resolution").is_none()
 }
 
-pub fn read(mat: &Mat, variables: &Fields) -> Result<Draft> {
-    let mut draft = Draft { format: "Spike2 MAT", ..Draft::default() };
+pub fn read(mat: &Mat, variables: &Fields) -> Result<RecordingBuilder> {
+    let mut builder = RecordingBuilder { format: "Spike2 MAT", ..RecordingBuilder::default() };
     let start_s = |channel: &Fields| channel.number("start").unwrap_or(0.0);
     let waveforms = channels(variables).filter(|(_, channel)| is_waveform(channel));
     let zero_s = waveforms.map(|(_, channel)| start_s(channel)).reduce(f64::min).unwrap_or(0.0);
     for (name, channel) in channels(variables) {
         let title = channel.text("title").unwrap_or(name);
         if !is_waveform(channel) {
-            draft.annotations.extend(events(mat, title, channel, zero_s)?);
+            builder.annotations.extend(events(mat, title, channel, zero_s)?);
             continue;
         }
         let rate_hz = tidy_rate_hz(1.0 / channel.number("interval").unwrap_or(f64::NAN));
@@ -47,14 +47,19 @@ pub fn read(mat: &Mat, variables: &Fields) -> Result<Draft> {
             0,
             start_s(channel) - zero_s,
         );
-        draft.columns.push(column);
+        builder.columns.push(column);
     }
-    draft.span_all_columns();
-    Ok(draft)
+    builder.span_all_columns();
+    Ok(builder)
 }
 
 /// A text mark goes by its text, a key by its letter, and any other event by its channel.
-fn events(mat: &Mat, title: &str, channel: &Fields, zero_s: f64) -> Result<Vec<Annotation>> {
+fn events(
+    mat: &Mat,
+    title: &str,
+    channel: &Fields,
+    zero_s: f64,
+) -> Result<Vec<EmbeddedAnnotation>> {
     let (times, codes) = (mat.values(channel.get("times"))?, mat.values(channel.get("codes"))?);
     let texts = channel.get("text").map_or(Vec::new(), Value::texts);
     let event = |(index, time_s): (usize, f64)| {
@@ -66,7 +71,7 @@ fn events(mat: &Mat, title: &str, channel: &Fields, zero_s: f64) -> Result<Vec<A
             (_, Some(code)) => format!("{title} {code}"),
             _ => title.to_owned(),
         };
-        Annotation::instant(time_s - zero_s, label)
+        EmbeddedAnnotation::instant(time_s - zero_s, label)
     };
     Ok(times.into_iter().enumerate().map(event).collect())
 }

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use crate::recording::{Hints, Orientation, Recording};
+use crate::recording::{OpenOptions, Orientation, Recording};
 use crate::testing::{Folder, channel_values, events_of, gaps_of, labels_of, reference_file};
 
-fn open(name: &str, hints: Hints) -> Result<Recording, String> {
-    Folder::with(&[("a", &reference_file(name))]).open("a", &hints)
+fn open(name: &str, open_options: OpenOptions) -> Result<Recording, String> {
+    Folder::with(&[("a", &reference_file(name))]).open("a", &open_options)
 }
 
 fn assert_holds_the_ramps(recording: &Recording) {
@@ -25,7 +25,7 @@ fn a_bare_matrix_takes_its_rate_unit_and_labels_from_the_variables_beside_it() {
         ("columns.mat", "MAT v5", "Pözö []"),
         ("hdf5.mat", "MAT v7.3", "data 3 []"),
     ] {
-        let recording = open(name, Hints::default()).unwrap();
+        let recording = open(name, OpenOptions::default()).unwrap();
         assert_holds_the_ramps(&recording);
         assert_eq!((recording.format, labels_of(&recording)[2].as_str()), (format, last));
     }
@@ -33,20 +33,27 @@ fn a_bare_matrix_takes_its_rate_unit_and_labels_from_the_variables_beside_it() {
 
 #[test]
 fn what_is_unknown_is_asked_for_by_its_flag() {
-    let mut hints = Hints::default();
-    let lack = |hints: &Hints| open("two.mat", hints.clone()).err().unwrap_or_default();
-    assert!(lack(&hints).ends_with("in \"raw\", \"s.clean\"; choose one with --variable"));
-    hints.variable = Some("rwa".into());
-    assert!(lack(&hints).contains("has no recording in \"rwa\""));
-    hints.variable = Some("s.clean".into());
-    assert!(lack(&hints).contains("--orientation rows") && lack(&hints).contains("--rate"));
-    (hints.orientation, hints.rate_hz) = (Some(Orientation::Columns), Some(5.0));
-    assert_eq!(channel_values(&open("two.mat", hints).unwrap(), 8), [8.0, 108.0, 208.0]);
+    let mut open_options = OpenOptions::default();
+    let lack = |open_options: &OpenOptions| {
+        open("two.mat", open_options.clone()).err().unwrap_or_default()
+    };
+    assert!(lack(&open_options).ends_with("in \"raw\", \"s.clean\"; choose one with --variable"));
+    open_options.variable = Some("rwa".into());
+    assert!(lack(&open_options).contains("has no recording in \"rwa\""));
+    open_options.variable = Some("s.clean".into());
+    assert!(
+        lack(&open_options).contains("--orientation rows")
+            && lack(&open_options).contains("--rate")
+    );
+    (open_options.orientation, open_options.rate_hz) = (Some(Orientation::Columns), Some(5.0));
+    assert_eq!(channel_values(&open("two.mat", open_options).unwrap(), 8), [8.0, 108.0, 208.0]);
 }
 
 #[test]
 fn a_file_without_samples_says_so() {
-    assert!(open("settings.mat", Hints::default()).err().unwrap().contains("holds no recording"));
+    assert!(
+        open("settings.mat", OpenOptions::default()).err().unwrap().contains("holds no recording")
+    );
 }
 
 #[test]
@@ -54,9 +61,10 @@ fn an_eeglab_set_reads_the_same_inline_in_hdf5_and_with_a_renamed_fdt() {
     let fdt: Vec<u8> =
         (0..120u16).flat_map(|i| f32::from(i % 3 * 100 + i / 3).to_le_bytes()).collect();
     let pair = Folder::with(&[("a.set", &reference_file("external.set")), ("a.fdt", &fdt)]);
-    let sets = ["inline.set", "hdf5.set"].map(|name| open(name, Hints::default()));
-    for set in
-        sets.into_iter().chain(["a.set", "a.fdt"].map(|name| pair.open(name, &Hints::default())))
+    let sets = ["inline.set", "hdf5.set"].map(|name| open(name, OpenOptions::default()));
+    for set in sets
+        .into_iter()
+        .chain(["a.set", "a.fdt"].map(|name| pair.open(name, &OpenOptions::default())))
     {
         let set = set.unwrap();
         assert_holds_the_ramps(&set);
@@ -65,7 +73,7 @@ fn an_eeglab_set_reads_the_same_inline_in_hdf5_and_with_a_renamed_fdt() {
         assert_eq!(events_of(&set), ["0.500+0.200 stim", "1.950+5.000 boundary", "8.000+0.000 7"]);
     }
     assert!(
-        open("external.set", Hints::default())
+        open("external.set", OpenOptions::default())
             .err()
             .unwrap()
             .contains("\"old name.fdt\", which is not")
@@ -74,7 +82,7 @@ fn an_eeglab_set_reads_the_same_inline_in_hdf5_and_with_a_renamed_fdt() {
 
 #[test]
 fn fieldtrip_trials_keep_their_places_and_their_channels_units() {
-    let recording = open("fieldtrip.mat", Hints::default()).unwrap();
+    let recording = open("fieldtrip.mat", OpenOptions::default()).unwrap();
     assert_holds_the_ramps(&recording);
     assert_eq!(labels_of(&recording), ["C3 [uV]", "Cz [mV]", "Pözö [V]"]);
     assert_eq!(gaps_of(&recording), ["2.000+5.000"]);
@@ -82,7 +90,7 @@ fn fieldtrip_trials_keep_their_places_and_their_channels_units() {
 
 #[test]
 fn spike2_scales_only_integers_and_starts_each_channel_at_its_own_time() {
-    let recording = open("spike2.mat", Hints::default()).unwrap();
+    let recording = open("spike2.mat", OpenOptions::default()).unwrap();
     assert_eq!(channel_values(&recording, 0)[..3], [1.0, 1.5, 2.0]);
     assert_eq!(channel_values(&recording, 1)[10..12], [100.0, 101.0]);
     assert_eq!(recording.channels[1].holes, [0..10, 20..40]);
@@ -94,7 +102,7 @@ fn words(words: &[u32], to_bytes: fn(u32) -> [u8; 4]) -> Vec<u8> {
 }
 
 fn refusal(bytes: &[u8]) -> String {
-    Folder::with(&[("a", bytes)]).open("a", &Hints::default()).err().unwrap()
+    Folder::with(&[("a", bytes)]).open("a", &OpenOptions::default()).err().unwrap()
 }
 
 #[test]
@@ -106,7 +114,7 @@ fn big_endian_files_are_read() {
     let v5 = [&[b' '; 124][..], b"\x01\x00MI", &array, &samples].concat();
     for bytes in [v4, v5] {
         let recording = Folder::with(&[("a", &bytes)])
-            .open("a", &Hints { rate_hz: Some(1.0), ..Hints::default() });
+            .open("a", &OpenOptions { rate_hz: Some(1.0), ..OpenOptions::default() });
         assert_eq!(channel_values(&recording.unwrap(), 0)[..3], [-2.0, -1.0, 0.0]);
     }
 }

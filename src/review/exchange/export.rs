@@ -3,12 +3,14 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::{EventTable, Frame, Role, Source, mne, tables};
+use super::{EventFile, EventTable, Frame, Role, mne, tables};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::{Options, Plan};
-use crate::recording::{self, Annotation, Hints, Recording, is_text_recording};
+use crate::recording::{
+    EmbeddedAnnotation, OpenOptions, Recording, is_text_recording, {self},
+};
 use crate::review::bids::EVENT_COLUMNS;
 use crate::review::file::is_review;
 use crate::text::{count, decode};
@@ -81,7 +83,7 @@ impl Format {
         let (bare, kept) =
             (events.standing().map(|entry| (entry.item.key(), String::new())), keys(events));
         let kept: HashSet<_> = kept.into_iter().chain(bare).collect();
-        let present = || Source::read(path, &Progress::default())?.all(&Frame::default());
+        let present = || EventFile::read(path, &Progress::default())?.all(&Frame::default());
         Ok(if !head.starts_with(&signature) {
             Replacing::Foreign
         } else if present().is_ok_and(|present| keys(&present).is_subset(&kept)) {
@@ -104,7 +106,7 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
         return Ok(());
     }
     let has_signals = || {
-        Recording::open(path, &Hints::default(), &Progress::default())
+        Recording::open(path, &OpenOptions::default(), &Progress::default())
             .map_or(true, |recording| !recording.channels.is_empty())
     };
     match recording::Format::of(path)? {
@@ -124,7 +126,7 @@ fn holds_samples(path: &Path) -> Result<bool> {
     }
     let rows = head.split(['\n', '\r']).filter(|line| line.contains(char::is_numeric)).count();
     let has_onsets = || {
-        Source::read(path, &Progress::default())
+        EventFile::read(path, &Progress::default())
             .is_ok_and(|source| source.guess(&Frame::default()).column(Role::Onset).is_some())
     };
     Ok(is_text_recording(path) || (rows > 5 && !has_onsets()))
@@ -181,7 +183,7 @@ impl Export<'_> {
         // Sixteen bits have no room for a status channel's 24.
         if !options.is_bdf && recording.format.starts_with("BDF") {
             let triggers = recording.notes(&Progress::default())?.triggers;
-            annotations.extend(triggers.iter().filter_map(Annotation::of_trigger));
+            annotations.extend(triggers.iter().filter_map(EmbeddedAnnotation::of_trigger));
         }
         Plan::of_recording(recording, &annotations, options, progress)
     }

@@ -1,12 +1,12 @@
 //! Events in other tools' formats.
 //!
-//! Every format is read into, and written from, an [`EventTable`]. A [`Source`] is a file to import:
+//! Every format is read into, and written from, an [`EventTable`]. A [`EventFile`] is a file to import:
 //! a [`Mapping`] says which of its columns is which, and reading gives an [`Import`] with the rows
-//! that were skipped. An [`Adoption`] turns that into edits of a review. An [`Export`] writes a
+//! that were skipped. An [`ImportPlan`] turns that into edits of a review. An [`Export`] writes a
 //! table in a [`Format`], and never over a recording or a review.
 
-mod adopt;
 mod export;
+mod import_plan;
 mod mapping;
 mod mne;
 mod rows;
@@ -20,23 +20,22 @@ mod tests;
 use std::fmt;
 use std::sync::Arc;
 
-use jiff::civil::DateTime;
-
-pub use adopt::{Adopted, Adoption};
 pub use export::{Export, Format, Replacing, Written, check_replaceable};
+pub use import_plan::{Adopted, ImportPlan};
+use jiff::civil::DateTime;
 pub use mapping::{Mapping, Role, TimeUnit};
-pub use source::Source;
+pub use source::EventFile;
 
+use super::annotations::{Annotation, AnnotationSet};
 use super::file::ReviewFile;
-use super::labels::{Item, Labels};
 use super::{Blindness, Review, Status};
 use crate::recording::edf::write::NO_DATE;
-use crate::recording::{Annotation, Notes, Recording};
+use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Recording};
 use crate::text::count;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
-    pub item: Item,
+    pub item: Annotation,
     /// One cell for each of the table's further columns. An empty one is missing.
     pub more: Vec<String>,
     /// Its line in the file that it came from, or else its number among the events.
@@ -83,14 +82,17 @@ impl EventTable {
         }
     }
 
-    pub fn push(&mut self, item: Item, more: Vec<String>) {
+    pub fn push(&mut self, item: Annotation, more: Vec<String>) {
         self.entries.push(Entry { item, more, line: self.entries.len() as u64 + 1 });
     }
 
     /// A recording's own annotations.
-    pub fn embedded(notes: &Notes, frame: Frame) -> Self {
+    pub fn embedded(notes: &EmbeddedEvents, frame: Frame) -> Self {
         let mut table = Self::new([], frame);
-        Labels::embedded(notes).items.into_iter().for_each(|item| table.push(item, Vec::new()));
+        AnnotationSet::embedded(notes)
+            .items
+            .into_iter()
+            .for_each(|item| table.push(item, Vec::new()));
         table
     }
 
@@ -167,8 +169,8 @@ impl EventTable {
         }
     }
 
-    fn annotations(&self) -> Vec<Annotation> {
-        let annotation = |Entry { item, .. }: &Entry| Annotation {
+    fn annotations(&self) -> Vec<EmbeddedAnnotation> {
+        let annotation = |Entry { item, .. }: &Entry| EmbeddedAnnotation {
             onset_s: item.extent.onset_s,
             duration_s: item.extent.duration_s,
             label: item.label.to_string(),

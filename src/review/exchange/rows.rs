@@ -5,9 +5,8 @@ use jiff::civil::DateTime;
 use super::mapping::{Counted, unit_in};
 use super::{Entry, EventTable, Frame, Import, Mapping, Role, Skip, TimeUnit, mne};
 use crate::recording::{ChannelSet, Extent, MAX_TIME_S};
-
+use crate::review::annotations::{Annotation, canonical};
 use crate::review::bids::unguarded;
-use crate::review::labels::{Item, canonical};
 use crate::text::{
     DAY_S, Numbers, Stamp, Table, is_missing, quoted, seconds_per, time_of_day_s, words,
 };
@@ -113,7 +112,11 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
                 } else {
                     item.label.to_string()
                 });
-                import.events.entries.push(Entry { item: Item { label, ..item }, more, line });
+                import.events.entries.push(Entry {
+                    item: Annotation { label, ..item },
+                    more,
+                    line,
+                });
             }
             Err(reason) => import.skipped.push(Skip { line, reason }),
         }
@@ -175,8 +178,9 @@ impl Reader<'_> {
                 "No column gives a duration or an end, so the events are instants",
             ),
         ];
-        self.warnings
-            .extend(doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, doubt)| doubt.into()));
+        self.warnings.extend(
+            doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, ambiguity)| ambiguity.into()),
+        );
     }
 
     fn text(&self, row: &[String], column: Option<usize>) -> Option<String> {
@@ -186,7 +190,7 @@ impl Reader<'_> {
         Some(if self.is_mne { mne::unescaped(cell) } else { unguarded(cell).into() })
     }
 
-    fn item(&mut self, row: &[String]) -> Result<Item, String> {
+    fn item(&mut self, row: &[String]) -> Result<Annotation, String> {
         if row.iter().skip(self.table.header.len()).any(|cell| !cell.is_empty()) {
             return Err(
                 "it has more cells than the header; is a comma both delimiter and decimal mark?"
@@ -216,7 +220,7 @@ impl Reader<'_> {
             }
         });
         let label = self.text(row, self.mapping.column(Role::Label)).filter(|label| label != "NaN");
-        Ok(Item { extent, label: label.as_deref().unwrap_or("event").into(), channel })
+        Ok(Annotation { extent, label: label.as_deref().unwrap_or("event").into(), channel })
     }
 
     fn time_s(&mut self, row: &[String], role: Role) -> Result<Option<f64>, String> {

@@ -2,11 +2,11 @@
 //! The Helsinki neonatal data set has its experts' marks in this form.
 
 use crate::recording::Span;
-use crate::review::labels::{Item, Labels};
+use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::text::Table;
 
 /// The recordings end to end, or `None` if this is not such a grid.
-pub fn read(table: &Table, label: &str) -> Option<Labels> {
+pub fn read(table: &Table, label: &str) -> Option<AnnotationSet> {
     let is_binary = |(_, row): &(u64, Vec<String>)| {
         row.iter().all(|cell| ["0", "1", "", "NaN"].contains(&cell.as_str()))
     };
@@ -15,7 +15,7 @@ pub fn read(table: &Table, label: &str) -> Option<Labels> {
     if rows.is_empty() || !rows.iter().all(is_binary) {
         return None;
     }
-    let (mut labels, mut time_s) = (Labels::default(), 0.0);
+    let (mut labels, mut time_s) = (AnnotationSet::default(), 0.0);
     for column in 0..table.header.len() {
         let mut cells: Vec<&str> =
             rows.iter().map(|(_, row)| row.get(column).map_or("", String::as_str)).collect();
@@ -24,7 +24,7 @@ pub fn read(table: &Table, label: &str) -> Option<Labels> {
         );
         for run in cells.chunk_by(|a, b| a == b) {
             let span = Span { onset_s: time_s, duration_s: run.len() as f64 };
-            labels.items.extend((run[0] == "1").then(|| Item {
+            labels.items.extend((run[0] == "1").then(|| Annotation {
                 extent: span.into(),
                 label: label.into(),
                 channel: None,
@@ -32,5 +32,5 @@ pub fn read(table: &Table, label: &str) -> Option<Labels> {
             time_s = span.end_s();
         }
     }
-    Some(Labels { duration_s: Some(time_s), ..labels })
+    Some(AnnotationSet { duration_s: Some(time_s), ..labels })
 }

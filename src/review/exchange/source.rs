@@ -7,11 +7,11 @@ use super::{EventTable, Frame, Import, Mapping, Role, Skip, mne, rows};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Format, Hints, Recording, has_own_events};
+use crate::recording::{Format, OpenOptions, Recording, has_own_events};
 use crate::review::file::{ReviewFile, is_review};
 use crate::text::{DAY_S, Table, some_of, time_of_day_s};
 
-pub struct Source {
+pub struct EventFile {
     pub path: PathBuf,
     content: Content,
 }
@@ -22,7 +22,7 @@ enum Content {
     Events(Import),
 }
 
-impl Source {
+impl EventFile {
     pub fn read(path: &Path, progress: &Progress) -> Result<Self> {
         let content = match Format::of(path)? {
             Format::Text if is_review(path) => {
@@ -38,7 +38,7 @@ impl Source {
                 Content::Table(Table::parse(path, &files::read(path)?, names_an_onset)?)
             }
             _ => {
-                let recording = Recording::open(path, &Hints::default(), progress)?;
+                let recording = Recording::open(path, &OpenOptions::default(), progress)?;
                 let notes = recording.notes(progress)?;
                 let events = EventTable::embedded(&notes, Frame::of(&recording));
                 Content::Events(Import { events, warnings: notes.warnings, ..Import::default() })
@@ -52,7 +52,7 @@ impl Source {
         if let Content::Table(table) = &self.content { Some(table) } else { None }
     }
 
-    pub fn grid(&self, label: &str) -> Option<crate::review::labels::Labels> {
+    pub fn grid(&self, label: &str) -> Option<crate::review::annotations::AnnotationSet> {
         super::seconds::read(self.table()?, label)
     }
 

@@ -1,13 +1,15 @@
 //! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use serde_json::{Map, Value, json};
 
 use super::rows::SEIZURE_TYPE;
 use super::{Entry, EventTable};
+use crate::review::annotations::same_label;
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
-use crate::review::labels::same_label;
 
 pub const SZCORE_COLUMNS: [&str; 7] =
     ["onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration"];

@@ -2,12 +2,13 @@ use jiff::civil::datetime;
 use proptest::prelude::*;
 
 use super::{
-    Adoption, EventTable, Export, Format, Frame, Import, Role, Source, TimeUnit, check_replaceable,
+    EventFile, EventTable, Export, Format, Frame, Import, ImportPlan, Role, TimeUnit,
+    check_replaceable,
 };
 use crate::progress::Progress;
 use crate::recording::Extent;
+use crate::review::annotations::Annotation;
 use crate::review::file::ReviewFile;
-use crate::review::labels::Item;
 use crate::review::{History, Review};
 use crate::testing::{EdfBuilder, Folder, corrupted, damage, reference_file, seeded, signals};
 
@@ -19,8 +20,8 @@ const FRAME: Frame = Frame {
 };
 const REVIEW: &[u8] = include_bytes!("../../../tests/stored/v1.review.ron");
 
-fn source(bytes: &[u8]) -> crate::error::Result<Source> {
-    Source::read(&Folder::with(&[("a", bytes)]).path("a"), &Progress::default())
+fn source(bytes: &[u8]) -> crate::error::Result<EventFile> {
+    EventFile::read(&Folder::with(&[("a", bytes)]).path("a"), &Progress::default())
 }
 
 #[track_caller]
@@ -30,7 +31,7 @@ fn import(bytes: impl AsRef<[u8]>, frame: &Frame) -> Import {
 }
 
 fn shown(import: &Import) -> Vec<String> {
-    let show = |Item { extent, label, channel }: &Item| {
+    let show = |Annotation { extent, label, channel }: &Annotation| {
         format!(
             "{:.3}+{:.3} {label}@{}",
             extent.onset_s,
@@ -197,8 +198,10 @@ fn awkward() -> EventTable {
             peak_s: Some(index as f64 + 0.125),
         };
         let channel = [None, Some("C3:a-C4,Cz".into())][index % 2].clone();
-        events
-            .push(Item { extent, label: text.into(), channel }, vec!["-4.25".into(), text.into()]);
+        events.push(
+            Annotation { extent, label: text.into(), channel },
+            vec!["-4.25".into(), text.into()],
+        );
     }
     events
 }
@@ -215,9 +218,10 @@ fn export_then_import_restores_every_field_that_the_format_carries() {
         let is_full = matches!(format, Format::Bids | Format::Csv);
         let expected = kept.map(|entry| match is_full {
             true => (entry.item.clone(), entry.more.clone()),
-            false => {
-                (Item { extent: entry.item.extent.span().into(), ..entry.item.clone() }, Vec::new())
-            }
+            false => (
+                Annotation { extent: entry.item.extent.span().into(), ..entry.item.clone() },
+                Vec::new(),
+            ),
         });
         let read = back.events.entries.iter().map(|entry| {
             (entry.item.clone(), if is_full { entry.more.clone() } else { Vec::new() })
@@ -324,10 +328,10 @@ fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_ma
     let signals = signals(EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).open().unwrap());
     let mut review = Review::default();
     for (with_unreviewed, taken) in [(false, 4), (false, 0), (true, 1)] {
-        let adoption =
-            Adoption::new(import(&bytes, &FRAME), &review, &signals, "first", with_unreviewed);
-        assert_eq!((adoption.events.len(), adoption.skipped.len()), (taken, 5 - taken));
-        let edits = adoption.edits(&mut review);
+        let import_plan =
+            ImportPlan::new(import(&bytes, &FRAME), &review, &signals, "first", with_unreviewed);
+        assert_eq!((import_plan.events.len(), import_plan.skipped.len()), (taken, 5 - taken));
+        let edits = import_plan.edits(&mut review);
         History::default().apply(&mut review, edits, false);
     }
     assert!(original.marks().values().all(|mark| review.marks().values().any(|own| own == mark)));
@@ -348,7 +352,7 @@ fn an_imported_review_arrives_whole_and_only_once() {
     let folder = Folder::with(&[("a", text.as_bytes())]);
     let original = ReviewFile::read(&folder.path("a")).unwrap().into_review();
     let adopt =
-        |review: &Review, rater| Adoption::new(import(&text, &FRAME), review, &[], rater, false);
+        |review: &Review, rater| ImportPlan::new(import(&text, &FRAME), review, &[], rater, false);
     let mut review = Review::default();
     let edits = adopt(&review, "rater").edits(&mut review);
     History::default().apply(&mut review, edits, false);

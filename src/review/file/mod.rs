@@ -8,12 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::legacy::LegacyView;
 use super::setup::combined_entries;
-use super::view::{self, View};
 use super::{Answer, Blindness, Id, Mark, Models, Overrides, Review, Setup, Tuning, Verdict};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::recording::{Extent, Fingerprint, RATE_LIMITS_HZ, Recording, Span, Spans};
-use crate::stored;
+use crate::review::view_file;
+use crate::view::View;
+use crate::{files, stored};
 
 /// Any change to what is stored raises this, so that an earlier release leaves the file alone.
 const VERSION: u32 = 5;
@@ -48,13 +48,13 @@ pub struct ReviewFile {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Misfit {
+pub enum RecordingMismatch {
     Foreign,
     /// The same samples were read at this rate.
     OtherRate(f64),
 }
 
-impl fmt::Display for Misfit {
+impl fmt::Display for RecordingMismatch {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Foreign => write!(out, "The labels were made on a recording with other samples"),
@@ -127,7 +127,7 @@ impl ReviewFile {
     /// The view that goes with the review at `path`, which is this one: that of the view file, or
     /// else the one that an earlier format holds.
     pub fn view(&self, path: &Path) -> Option<View> {
-        view::file::read_beside(path).or_else(|| self.legacy.as_deref().map(LegacyView::view))
+        view_file::read_beside(path).or_else(|| self.legacy.as_deref().map(LegacyView::view))
     }
 
     pub fn into_review(self) -> Review {
@@ -152,16 +152,16 @@ impl ReviewFile {
     }
 
     /// Why its times may not be those of this recording.
-    pub fn misfit(&self, recording: &Recording) -> Result<Option<Misfit>> {
+    pub fn mismatch(&self, recording: &Recording) -> Result<Option<RecordingMismatch>> {
         if !self.fits(recording)? {
-            return Ok(Some(Misfit::Foreign));
+            return Ok(Some(RecordingMismatch::Foreign));
         }
         let (Some(then), Some(now)) = (self.fingerprint, recording.channels.first()) else {
             return Ok(None);
         };
         let differs = (now.rate_hz / then.rate_hz - 1.0).abs() > 1e-9;
         Ok((differs && self.has_labels() && RATE_LIMITS_HZ.contains(&then.rate_hz))
-            .then_some(Misfit::OtherRate(then.rate_hz)))
+            .then_some(RecordingMismatch::OtherRate(then.rate_hz)))
     }
 
     /// Its marks, verdicts and answers.

@@ -1,6 +1,6 @@
 use super::*;
 use crate::recording::{ChannelType, Montage, Profile};
-use crate::review::Value;
+use crate::review::{Value, view_file};
 
 const VERSION_1: &str = include_str!("../../../tests/stored/v1.review.ron");
 
@@ -106,7 +106,7 @@ fn version_5_and_its_view_open_whole() {
         "a.view.ron",
         include_bytes!("../../../tests/stored/v1.view.ron"),
     )]);
-    let view = view::file::read_beside(&folder.path("a.review.ron")).unwrap();
+    let view = view_file::read_beside(&folder.path("a.review.ron")).unwrap();
     assert_eq!(
         (view.page.onset_s, view.uv_per_mm, view.channel.as_deref()),
         (10.0, Some(7.0), Some("C4-avg"))

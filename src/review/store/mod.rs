@@ -3,16 +3,22 @@
 //! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
 //! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
 
-use std::fs::{self, File};
+use std::fs::{
+    File, {self},
+};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::file::{Misfit, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for};
-use super::view;
+use super::file::{
+    RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for,
+};
 use crate::error::{Error, Result};
-use crate::files::{self, move_aside, unused, with_ending};
+use crate::files::{
+    move_aside, unused, with_ending, {self},
+};
 use crate::progress::Progress;
-use crate::recording::{Fingerprint, Hints, Recording};
+use crate::recording::{Fingerprint, OpenOptions, Recording};
+use crate::review::view_file;
 use crate::stored;
 use crate::text::decode;
 
@@ -97,9 +103,9 @@ impl Store {
                 true => Trouble::Untouchable(error),
                 false => Trouble::Damaged(error, copy()),
             })?;
-        match file.misfit(recording).map_err(Trouble::Untouchable)? {
-            Some(Misfit::Foreign) => return Err(Trouble::Foreign(file.into())),
-            Some(Misfit::OtherRate(rate_hz)) => {
+        match file.mismatch(recording).map_err(Trouble::Untouchable)? {
+            Some(RecordingMismatch::Foreign) => return Err(Trouble::Foreign(file.into())),
+            Some(RecordingMismatch::OtherRate(rate_hz)) => {
                 return Err(Trouble::OtherRate(rate_hz, file.into()));
             }
             None => self.known = bytes,
@@ -116,7 +122,7 @@ impl Store {
             let is_untouched =
                 self.base().map_or(!theirs.has_labels(), |base| base.has_same_work(&theirs));
             if !is_untouched && !theirs.has_same_work(file) {
-                return Err(Error::Overtaken(self.path.clone()));
+                return Err(Error::SaveConflict(self.path.clone()));
             }
         }
         let write =
@@ -152,11 +158,11 @@ impl Store {
 
     /// Formats 1 to 4 hold the view, which moves to its own file before such a review is replaced.
     fn keep_legacy_view(&self, file: &ReviewFile, present: &[u8]) -> Result<()> {
-        if view::file::path_beside(&self.path).exists() {
+        if view_file::path_beside(&self.path).exists() {
             return Ok(());
         }
         match file.legacy.clone().or_else(|| ReviewFile::parse(&self.path, present).ok()?.legacy) {
-            Some(legacy) => view::file::write_beside(&self.path, &legacy.view()),
+            Some(legacy) => view_file::write_beside(&self.path, &legacy.view()),
             None => Ok(()),
         }
     }
@@ -229,8 +235,9 @@ pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
     let (mut named, mut strays) = (Vec::new(), Vec::new());
     let print = recording.fingerprint().ok().flatten();
     let is_displaced = |review: &Path, print: Fingerprint| {
-        let open =
-            |own: PathBuf| Recording::open(&own, &Hints::default(), &Progress::default()).ok();
+        let open = |own: PathBuf| {
+            Recording::open(&own, &OpenOptions::default(), &Progress::default()).ok()
+        };
         print.is_stated_in(&decode(&files::head(review, 1024).unwrap_or_default()))
             && namesake(review)
                 .and_then(open)

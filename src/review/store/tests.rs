@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::{Store, Trouble, review_of};
-use crate::recording::{Hints, Recording};
+use crate::recording::{OpenOptions, Recording};
 use crate::review::file::ReviewFile;
 use crate::testing::{EdfBuilder, Folder};
 
@@ -125,7 +125,8 @@ fn of_two_saves_at_the_same_moment_exactly_one_succeeds() {
 #[test]
 fn a_review_follows_its_recording_by_content() {
     let (folder, _) = saved();
-    let found = |name: &str| review_of(&folder.open(name, &Hints::default()).unwrap(), "first");
+    let found =
+        |name: &str| review_of(&folder.open(name, &OpenOptions::default()).unwrap(), "first");
     fs::copy(folder.path("a.edf"), folder.path("b.edf")).unwrap();
     assert_eq!(
         found("b.edf"),

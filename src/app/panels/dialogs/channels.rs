@@ -9,12 +9,12 @@ use crate::app::widgets::hint;
 use crate::recording::{
     Channel, ChannelCorrections, ChannelType, OTHER_UNITS, Signal, VOLTAGE_UNITS, names_of,
 };
-use crate::review::Name;
-use crate::review::view::in_order;
+use crate::text::Name;
+use crate::view::in_order;
 
 const LIST_HEIGHT: f32 = 380.0;
 
-pub struct Draft {
+pub struct Form {
     /// Whether the recorded channels are listed, and not the montage's traces.
     lists_types: bool,
     order: Vec<Name>,
@@ -37,7 +37,7 @@ fn list(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
         .show(ui, rows);
 }
 
-impl Draft {
+impl Form {
     pub fn new(session: &Session) -> Self {
         let setup = session.setup();
         Self {
@@ -192,9 +192,9 @@ impl Draft {
             ui.add(Label::new(&**name).truncate());
         };
         let right = |ui: &mut Ui| {
-            let mut arrow = |text: &str, way: &str, to: usize| {
+            let mut arrow = |text: &str, direction: &str, to: usize| {
                 ui.add(Button::new(text))
-                    .accessible_name(format!("Move {name} {way}"))
+                    .accessible_name(format!("Move {name} {direction}"))
                     .clicked()
                     .then_some(to)
             };

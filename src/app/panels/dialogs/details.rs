@@ -2,12 +2,11 @@
 
 use eframe::egui::{Grid, ScrollArea, Ui};
 
+use super::footer;
 use crate::app::command::Commands;
 use crate::app::format;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
-
-use super::footer;
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let recording = &session.recording;

@@ -9,9 +9,9 @@ use crate::app::command::{Command, Commands};
 use crate::app::format;
 use crate::app::imports::Proposal;
 use crate::app::theme::strong;
-use crate::app::widgets::{caution, hint};
+use crate::app::widgets::{hint, show_warning};
 use crate::files;
-use crate::review::exchange::{Adopted, Adoption, Role, Skip, TimeUnit};
+use crate::review::exchange::{Adopted, ImportPlan, Role, Skip, TimeUnit};
 use crate::text::{Table, count};
 
 const ROWS_SHOWN: usize = 4;
@@ -42,11 +42,14 @@ pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
             match proposal.preview().filter(|_| {
                 source.table().is_none() || proposal.mapping.column(Role::Onset).is_some()
             }) {
-                Some((adoption, _)) => outcome(ui, adoption),
+                Some((import_plan, _)) => outcome(ui, import_plan),
                 None if proposal.mapping.column(Role::Onset).is_none()
                     && source.table().is_some() =>
                 {
-                    caution(ui, "Choose Onset above the column that says when each event starts.")
+                    show_warning(
+                        ui,
+                        "Choose Onset above the column that says when each event starts.",
+                    )
                 }
                 None => _ = ui.spinner(),
             }
@@ -54,10 +57,12 @@ pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
     let ready = proposal
         .preview()
         .filter(|&(_, is_current)| is_current)
-        .map(|(adoption, _)| adoption)
-        .filter(|adoption| !adoption.is_empty());
-    let text =
-        format!("Import {}", count(ready.map_or(0, |adoption| adoption.events.len()), "event"));
+        .map(|(import_plan, _)| import_plan)
+        .filter(|import_plan| !import_plan.is_empty());
+    let text = format!(
+        "Import {}",
+        count(ready.map_or(0, |import_plan| import_plan.events.len()), "event")
+    );
     if footer(ui, Some((&text, ready.is_some())), commands) {
         commands.push(Command::AcceptImport);
     }
@@ -135,7 +140,9 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
     if proposal.source.lag_s(&proposal.frame).is_some() {
         ui.checkbox(&mut proposal.mapping.aligned, "Align the file's start to the recording's");
     }
-    if let Some(unreviewed @ 1..) = proposal.preview().map(|(adoption, _)| adoption.unreviewed) {
+    if let Some(unreviewed @ 1..) =
+        proposal.preview().map(|(import_plan, _)| import_plan.unreviewed)
+    {
         ui.checkbox(
             &mut proposal.with_unreviewed,
             format!("Accept its {}", count(unreviewed, "unreviewed detection")),
@@ -143,7 +150,7 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
     }
 }
 
-fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
+fn outcome(ui: &mut Ui, ImportPlan { events, skipped, warnings, .. }: &ImportPlan) {
     ui.label(strong(format!("{} read, {} skipped", count(events.len(), "row"), skipped.len())));
     if !events.is_empty() {
         Grid::new("events").striped(true).min_col_width(100.0).spacing([10.0, 3.0]).show(
@@ -180,9 +187,9 @@ fn outcome(ui: &mut Ui, Adoption { events, skipped, warnings, .. }: &Adoption) {
         let more = (labels.len() > LABELS_SHOWN).then(|| "…".into());
         hint(ui, format!("In all: {}", counts.chain(more).collect::<Vec<_>>().join(", ")));
     }
-    warnings.iter().for_each(|warning| caution(ui, warning));
+    warnings.iter().for_each(|warning| show_warning(ui, warning));
     if events.is_empty() && skipped.is_empty() {
-        caution(ui, "The file holds no events.");
+        show_warning(ui, "The file holds no events.");
     }
     let mut reasons: Vec<(&Skip, usize)> = Vec::new();
     let mut places = BTreeMap::new();

@@ -8,9 +8,9 @@ use eframe::egui::{
 use super::footer;
 use crate::app::command::{Command, Commands};
 use crate::app::format;
-use crate::app::opening::{Inquiry, Preview};
+use crate::app::opening::{OpenOptionsDialog, Preview};
 use crate::app::theme::Palette;
-use crate::app::widgets::{caution, hint};
+use crate::app::widgets::{hint, show_warning};
 use crate::dsp::stats::median;
 use crate::files;
 use crate::recording::{Orientation, RATE_LIMITS_HZ, microvolts_per};
@@ -19,65 +19,72 @@ use crate::text::{count, number};
 const ROW_HEIGHT: f32 = 46.0;
 const LABEL_WIDTH: f32 = 150.0;
 
-pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, inquiry: &mut OpenOptionsDialog, commands: &mut Commands) {
     let recording = inquiry.preview().recording.clone();
-    let (unstated, was_choosing) = (&recording.unstated, Popup::is_any_open(ui.ctx()));
+    let (missing_metadata, was_choosing) =
+        (&recording.missing_metadata, Popup::is_any_open(ui.ctx()));
     ui.heading(format!(
         "How should {} be read?",
         format::shortened(&files::name(inquiry.path()), 50)
     ));
     ui.label("The file does not say. Your answers are remembered for it.");
     Grid::new("questions").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
-        if !unstated.variables.is_empty() {
+        if !missing_metadata.variables.is_empty() {
             let label = ui.label("Variable");
             let combo = ComboBox::from_id_salt("variable")
                 .width(220.0)
-                .selected_text(inquiry.hints.variable.as_deref().unwrap_or(""));
+                .selected_text(inquiry.open_options.variable.as_deref().unwrap_or(""));
             let shown = combo.show_ui(ui, |ui| {
-                for name in &unstated.variables {
+                for name in &missing_metadata.variables {
                     if ui
-                        .selectable_value(&mut inquiry.hints.variable, Some(name.clone()), name)
+                        .selectable_value(
+                            &mut inquiry.open_options.variable,
+                            Some(name.clone()),
+                            name,
+                        )
                         .changed()
                     {
-                        inquiry.hints.orientation = None;
+                        inquiry.open_options.orientation = None;
                     }
                 }
             });
             shown.response.labelled_by(label.id);
             ui.end_row();
         }
-        if let Some(matrix) = unstated.matrix {
+        if let Some(matrix) = missing_metadata.matrix {
             ui.label("Channels");
             ui.horizontal(|ui| {
                 for (orientation, lines, noun) in [
                     (Orientation::Rows, matrix.rows, "row"),
                     (Orientation::Columns, matrix.columns, "column"),
                 ] {
-                    let is_chosen =
-                        inquiry.hints.orientation.or(matrix.is_clear.then_some(matrix.orientation))
-                            == Some(orientation);
+                    let is_chosen = inquiry
+                        .open_options
+                        .orientation
+                        .or(matrix.is_clear.then_some(matrix.orientation))
+                        == Some(orientation);
                     if ui.radio(is_chosen, format!("The {}", count(lines as usize, noun))).clicked()
                     {
-                        inquiry.hints.orientation = Some(orientation);
+                        inquiry.open_options.orientation = Some(orientation);
                     }
                 }
             });
             ui.end_row();
         }
-        if unstated.rate.is_some() {
+        if missing_metadata.rate.is_some() {
             rate(ui, inquiry);
         }
-        if unstated.unit {
+        if missing_metadata.unit {
             ui.label("Unit");
             ui.horizontal(|ui| {
                 for unit in [Some("nV"), Some("µV"), Some("mV"), Some("V"), None] {
-                    let is_chosen = inquiry.hints.unit.as_deref().and_then(microvolts_per)
+                    let is_chosen = inquiry.open_options.unit.as_deref().and_then(microvolts_per)
                         == unit.and_then(microvolts_per);
                     if ui
                         .radio(inquiry.has_unit_answer && is_chosen, unit.unwrap_or("Unknown"))
                         .clicked()
                     {
-                        (inquiry.hints.unit, inquiry.has_unit_answer) =
+                        (inquiry.open_options.unit, inquiry.has_unit_answer) =
                             (unit.map(String::from), true);
                     }
                 }
@@ -85,15 +92,17 @@ pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
             ui.end_row();
         }
     });
-    let has_rate = unstated.rate.is_none() || inquiry.hints.rate_hz.is_some();
+    let has_rate = missing_metadata.rate.is_none() || inquiry.open_options.rate_hz.is_some();
     traces(ui, inquiry.preview(), has_rate);
     match inquiry.error() {
         Some(error) => _ = ui.colored_label(Palette::of(ui).error, error),
-        None if recording.needs_unit() && inquiry.has_unit_answer => caution(
+        None if recording.needs_unit() && inquiry.has_unit_answer => show_warning(
             ui,
             "Without a unit it can be viewed and marked, but no detector runs: their thresholds are in µV.",
         ),
-        None if let Some(doubt) = unit_doubt(inquiry.preview()) => caution(ui, doubt),
+        None if let Some(ambiguity) = unit_warning(inquiry.preview()) => {
+            show_warning(ui, ambiguity)
+        }
         None => hint(ui, "Background EEG is usually 10 to 200 µV from peak to peak."),
     }
     let is_settled = inquiry.settled().is_some();
@@ -101,17 +110,17 @@ pub fn show(ui: &mut Ui, inquiry: &mut Inquiry, commands: &mut Commands) {
         && !was_choosing
         && !Popup::is_any_open(ui.ctx());
     if is_entered && (inquiry.has_unit_answer || !recording.needs_unit()) {
-        inquiry.entered = Some(inquiry.hints.clone());
+        inquiry.entered = Some(inquiry.open_options.clone());
     }
     if footer(ui, Some(("Open", is_settled)), commands)
-        || (is_settled && inquiry.entered.as_ref() == Some(&inquiry.hints))
+        || (is_settled && inquiry.entered.as_ref() == Some(&inquiry.open_options))
     {
         commands.push(Command::AcceptAnswers);
     }
 }
 
 /// What to say if the traces are of a size that no EEG has.
-fn unit_doubt(Preview { recording, traces }: &Preview) -> Option<&'static str> {
+fn unit_warning(Preview { recording, traces }: &Preview) -> Option<&'static str> {
     let ranges_uv = traces.iter().zip(&recording.channels).filter_map(|(values, channel)| {
         let (low, high) = limits(values);
         Some(channel.to_microvolts()? * (high - low)).filter(|&range| range > 0.0)
@@ -131,7 +140,7 @@ fn limits(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)))
 }
 
-fn rate(ui: &mut Ui, inquiry: &mut Inquiry) {
+fn rate(ui: &mut Ui, inquiry: &mut OpenOptionsDialog) {
     let label = ui.label("Sampling rate");
     ui.horizontal(|ui| {
         let output = TextEdit::singleline(&mut inquiry.rate_text).desired_width(90.0).show(ui);
@@ -141,10 +150,10 @@ fn rate(ui: &mut Ui, inquiry: &mut Inquiry) {
         }
         ui.label("Hz");
         let typed = inquiry.rate_text.to_lowercase();
-        inquiry.hints.rate_hz = number(typed.trim().trim_end_matches("hz"))
+        inquiry.open_options.rate_hz = number(typed.trim().trim_end_matches("hz"))
             .filter(|rate_hz| RATE_LIMITS_HZ.contains(rate_hz));
-        if inquiry.hints.rate_hz.is_none() && !typed.is_empty() {
-            caution(ui, format!("Give a number up to {}.", RATE_LIMITS_HZ.end()));
+        if inquiry.open_options.rate_hz.is_none() && !typed.is_empty() {
+            show_warning(ui, format!("Give a number up to {}.", RATE_LIMITS_HZ.end()));
         }
     });
     ui.end_row();

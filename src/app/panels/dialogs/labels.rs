@@ -4,11 +4,11 @@ use eframe::egui::{Button, Color32, ComboBox, Grid, Key, Popup, ScrollArea, Text
 
 use super::footer;
 use crate::app::command::{Command, Commands};
-use crate::app::labels::{Label, Labels};
+use crate::app::labels::{Label, LabelScheme};
 use crate::app::session::Session;
 use crate::app::theme::Palette;
 use crate::app::widgets::hint;
-use crate::review::labels::same_label;
+use crate::review::annotations::same_label;
 
 /// Colours for new labels, which can be told apart in both themes.
 const COLOURS: [[u8; 3]; 10] = [
@@ -24,12 +24,12 @@ const COLOURS: [[u8; 3]; 10] = [
     [0x8C, 0x8C, 0x8C],
 ];
 
-pub struct Draft {
-    labels: Labels,
+pub struct Form {
+    labels: LabelScheme,
     new: String,
 }
 
-impl Draft {
+impl Form {
     /// Labels that only this recording has are listed too, so that they can be hidden.
     pub fn new(session: &Session) -> Self {
         let mut labels = session.labels.clone();
@@ -92,7 +92,7 @@ impl Draft {
                 session.labels.named(&label.name).is_some()
                     || **label != Label::new(&label.name, None)
             };
-            commands.push(Command::SetLabels(Labels(
+            commands.push(Command::SetLabels(LabelScheme(
                 self.labels.0.iter().filter(is_kept).cloned().collect(),
             )));
         }

@@ -19,40 +19,39 @@ use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditOutput;
 use eframe::egui::{Button, Context, Frame, Id, Key, Modal, Order, Sides, TextEdit, Ui};
 
-use crate::app::widgets::hint;
-
 use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
 use crate::app::documents::Next;
 use crate::app::exports::Contents;
 use crate::app::imports::Proposal;
-use crate::app::opening::Inquiry;
+use crate::app::opening::OpenOptionsDialog;
 use crate::app::picker::Purpose;
 use crate::app::session::Session;
 use crate::app::theme::strong;
+use crate::app::widgets::hint;
 use crate::files;
 use crate::recording::Montage;
-use crate::review::Name;
+use crate::text::Name;
 
 pub enum Dialog {
     Path(names::PathForm),
     Replace(Purpose, PathBuf),
     Rater(String),
     Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
-    Scope(scope::Draft),
+    Scope(scope::Form),
     Preset(String),
-    Inquiry(Box<Inquiry>),
+    OpenOptionsDialog(Box<OpenOptionsDialog>),
     Import(Box<Proposal>),
     Export(Contents),
     Unsaved(Next),
     Trouble,
-    Channels(channels::Draft),
-    Labels(labels::Draft),
+    Channels(channels::Form),
+    Labels(labels::Form),
     GoToTime(String),
     Note(String),
     Calibrate(f64),
-    Report(crate::app::reports::Scope),
-    Finder(small::Finder),
+    Report(crate::app::reports::ReportScope),
+    ActionSearch(small::ActionSearch),
     Details,
     Keys(Vec<(Action, String)>),
 }
@@ -63,7 +62,7 @@ impl Dialog {
     }
 
     pub fn scope(session: &Session) -> Self {
-        Self::Scope(scope::Draft::new(session))
+        Self::Scope(scope::Form::new(session))
     }
 
     pub fn montage(session: &Session) -> Self {
@@ -98,14 +97,14 @@ pub fn show(
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     // A stray click must not throw away what has been typed or loaded.
-    let is_passing = matches!(dialog, Dialog::Keys(_) | Dialog::Details | Dialog::Finder(_));
+    let is_passing = matches!(dialog, Dialog::Keys(_) | Dialog::Details | Dialog::ActionSearch(_));
     // Below the menus that open from it, whichever was clicked last.
     let area = Modal::default_area(id).order(Order::Middle);
     let modal = Modal::new(id).area(area).frame(frame).show(context, |ui| {
         ui.set_width(match dialog {
             Dialog::Keys(_) => 1120f32.min(context.content_rect().width() - 60.0),
             Dialog::Import(_) | Dialog::Calibrate(_) => 820.0,
-            Dialog::Inquiry(_) | Dialog::Channels(_) => 700.0,
+            Dialog::OpenOptionsDialog(_) | Dialog::Channels(_) => 700.0,
             _ => 520.0,
         });
         ui.spacing_mut().item_spacing.y = 8.0;
@@ -123,11 +122,11 @@ pub fn show(
                 }
             }
             (Dialog::Rater(name), _) => {
-                let about =
+                let info =
                     "Each rater has a review file of their own. Changing the name opens theirs.";
                 if let Some(name) = names::ask_name(
                     ui,
-                    ["Who is reviewing?", about, "Rater", "Change"],
+                    ["Who is reviewing?", info, "Rater", "Change"],
                     name,
                     commands,
                 ) {
@@ -137,16 +136,16 @@ pub fn show(
             (Dialog::Montage { channels, chosen, pairs }, _) => {
                 montage::show(ui, channels, chosen, pairs, commands)
             }
-            (Dialog::Scope(draft), Some(session)) => draft.show(ui, session, commands),
+            (Dialog::Scope(form), Some(session)) => form.show(ui, session, commands),
             (Dialog::Preset(name), _) => {
-                let about = "It keeps which detectors are on, with their settings and models.";
+                let info = "It keeps which detectors are on, with their settings and models.";
                 if let Some(name) =
-                    names::ask_name(ui, ["Save as a preset", about, "Name", "Save"], name, commands)
+                    names::ask_name(ui, ["Save as a preset", info, "Name", "Save"], name, commands)
                 {
                     commands.push(Command::SavePreset(name));
                 }
             }
-            (Dialog::Inquiry(asked), _) => inquiry::show(ui, asked, commands),
+            (Dialog::OpenOptionsDialog(asked), _) => inquiry::show(ui, asked, commands),
             (Dialog::Import(proposal), _) => import::show(ui, proposal, commands),
             (Dialog::Export(contents), Some(session)) => {
                 export::show(ui, contents, session, commands)
@@ -154,15 +153,15 @@ pub fn show(
             (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
             (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
             (Dialog::Details, Some(session)) => details::show(ui, session, commands),
-            (Dialog::Channels(draft), Some(session)) => draft.show(ui, session, commands),
-            (Dialog::Labels(draft), Some(session)) => draft.show(ui, session, commands),
+            (Dialog::Channels(form), Some(session)) => form.show(ui, session, commands),
+            (Dialog::Labels(form), Some(session)) => form.show(ui, session, commands),
             (Dialog::GoToTime(text), Some(session)) => {
                 small::go_to_time(ui, text, session, commands)
             }
             (Dialog::Note(text), Some(session)) => small::note(ui, text, session, commands),
             (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
             (Dialog::Report(scope), _) => small::report(ui, scope, commands),
-            (Dialog::Finder(finder), _) => finder.show(ui, commands),
+            (Dialog::ActionSearch(finder), _) => finder.show(ui, commands),
             (Dialog::Keys(actions), _) => {
                 key_sheet::show(ui, actions);
                 footer(ui, None, commands);

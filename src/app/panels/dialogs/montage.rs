@@ -2,13 +2,11 @@
 
 use eframe::egui::{Button, ComboBox, ScrollArea, Sides, Ui};
 
-use crate::app::widgets::hint;
-
-use crate::app::command::{Change, Command, Commands};
-use crate::recording::{Montage, short_name};
-use crate::review::Name;
-
 use super::footer;
+use crate::app::command::{Change, Command, Commands};
+use crate::app::widgets::hint;
+use crate::recording::{Montage, short_name};
+use crate::text::Name;
 
 pub fn show(
     ui: &mut Ui,

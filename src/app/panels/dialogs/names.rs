@@ -4,13 +4,12 @@ use std::path::{Path, PathBuf, is_separator};
 
 use eframe::egui::Ui;
 
+use super::{footer, main_field};
 use crate::app::command::{Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::theme::Palette;
 use crate::files;
 use crate::review::file::check_name;
-
-use super::{footer, main_field};
 
 pub struct PathForm {
     purpose: Purpose,
@@ -57,12 +56,12 @@ impl PathForm {
 /// Asks for a name that can be part of a file's, and returns it once it is confirmed.
 pub fn ask_name(
     ui: &mut Ui,
-    [title, about, field, verb]: [&str; 4],
+    [title, info, field, verb]: [&str; 4],
     name: &mut String,
     commands: &mut Commands,
 ) -> Option<String> {
     ui.heading(title);
-    ui.label(about);
+    ui.label(info);
     let entered = main_field(ui, field, name);
     let checked = check_name(name);
     if let Some(rule) = checked.as_ref().err().filter(|_| !name.is_empty()) {

@@ -28,7 +28,7 @@ pub fn trouble(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let labels = count(trouble.offer().map_or(0, |file| file.count()), "label");
     let (anew, now_s) = (("Start a new review", false), session.recording.duration_s());
     // The last choice is the safer one. Each says whether it takes what is on offer.
-    let (title, about, choices) = match trouble {
+    let (title, info, choices) = match trouble {
         Trouble::OtherRate(..) => (
             "The sampling rate has changed",
             format!(
@@ -72,7 +72,7 @@ pub fn trouble(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     };
     ui.heading(title);
     ui.label(trouble.error(&session.saver.path).to_string());
-    ui.label(about);
+    ui.label(info);
     ui.label("Either way, the file is kept aside under another name.");
     let is_entered = ui.memory(|memory| memory.focused().is_none())
         && ui.input(|input| {

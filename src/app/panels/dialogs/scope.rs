@@ -8,21 +8,21 @@ use crate::app::session::Session;
 use crate::app::theme::strong;
 use crate::app::widgets::fields::{choose, time_field};
 use crate::app::widgets::hint;
-use crate::recording::{Scope, Span};
-use crate::review::Name;
+use crate::recording::{AnalysisScope, Span};
+use crate::text::Name;
 
 /// Walbran's early, mid and late epochs: ten minutes at each of these hours after the insult.
 const EPOCHS_H: [f64; 3] = [0.5, 3.0, 6.2];
 const RATES_HZ: [f64; 4] = [512.0, 256.0, 128.0, 64.0];
 
-pub struct Draft {
+pub struct Form {
     selected_only: bool,
     channels: Vec<Name>,
     spans: Vec<(f64, f64)>,
     rate_hz: Option<f64>,
 }
 
-impl Draft {
+impl Form {
     pub fn new(session: &Session) -> Self {
         let setup = session.setup();
         Self {
@@ -56,7 +56,7 @@ impl Draft {
         let spans = self.spans.iter().map(|&(from_s, to_s)| {
             Span::between(from_s, to_s).clipped(session.recording.duration_s())
         });
-        let scope = Scope { spans: spans.collect(), rate_hz: self.rate_hz };
+        let scope = AnalysisScope { spans: spans.collect(), rate_hz: self.rate_hz };
         let is_usable = self.spans.is_empty() || !scope.spans.is_empty();
         if !is_usable {
             hint(ui, "None of these spans lies in the recording.");

@@ -5,15 +5,15 @@ use eframe::egui::{
 };
 
 use super::{footer, main_field};
+use crate::analysis::events::Origin;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
 use crate::app::prefs::PIXELS_PER_MM_LIMITS;
-use crate::app::reports::Scope;
+use crate::app::reports::ReportScope;
 use crate::app::session::Session;
 use crate::app::theme::Palette;
-use crate::app::widgets::{caution, hint};
-use crate::detect::events::Origin;
+use crate::app::widgets::{hint, show_warning};
 use crate::text::folded;
 
 /// The long side of a bank card.
@@ -33,7 +33,7 @@ pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &
         .parse(text, session.view.page.centre_s(), end_s)
         .filter(|time_s| (-0.5..=end_s + 0.5).contains(time_s));
     if time_s.is_none() && !text.trim().is_empty() {
-        caution(ui, "That is not a time in this recording.");
+        show_warning(ui, "That is not a time in this recording.");
     }
     if let Some(time_s) =
         time_s
@@ -98,7 +98,7 @@ pub fn calibrate(ui: &mut Ui, pixels_per_mm: &mut f64, commands: &mut Commands) 
     }
 }
 
-pub fn report(ui: &mut Ui, scope: &mut Scope, commands: &mut Commands) {
+pub fn report(ui: &mut Ui, scope: &mut ReportScope, commands: &mut Commands) {
     ui.heading("Report");
     ui.label("One HTML file with counts over time, seizure burden, scores, agreement, example waves and the settings to repeat it.");
     ui.radio_value(&mut scope.is_cohort, false, "This recording");
@@ -118,13 +118,13 @@ pub fn report(ui: &mut Ui, scope: &mut Scope, commands: &mut Commands) {
 }
 
 /// Every action that can be used, found by its words.
-pub struct Finder {
+pub struct ActionSearch {
     pub actions: Vec<(Action, String)>,
     pub text: String,
     pub at: usize,
 }
 
-impl Finder {
+impl ActionSearch {
     pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
         let [up, down] = [Key::ArrowUp, Key::ArrowDown]
             .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));

@@ -1,6 +1,6 @@
 //! Annotations as time-stamped lists, packed into the records' annotation signal.
 
-use crate::recording::Annotation;
+use crate::recording::EmbeddedAnnotation;
 
 /// EDFlib counts time in these.
 pub const TICKS_PER_S: f64 = 1e7;
@@ -28,22 +28,23 @@ pub struct Lists {
 
 impl Lists {
     /// `shift_s` is added to every onset.
-    pub fn new(annotations: &[Annotation], shift_s: f64) -> Self {
-        let list = |Annotation { onset_s, duration_s, label, channel }: &Annotation| {
-            let duration = if *duration_s > 0.0 {
-                format!("\u{15}{}", seconds(ticks(*duration_s)))
-            } else {
-                String::new()
+    pub fn new(annotations: &[EmbeddedAnnotation], shift_s: f64) -> Self {
+        let list =
+            |EmbeddedAnnotation { onset_s, duration_s, label, channel }: &EmbeddedAnnotation| {
+                let duration = if *duration_s > 0.0 {
+                    format!("\u{15}{}", seconds(ticks(*duration_s)))
+                } else {
+                    String::new()
+                };
+                let label = if label.is_empty() { "event" } else { label };
+                let text =
+                    channel.as_ref().map_or(label.into(), |channel| format!("{label}@@{channel}"));
+                format!(
+                    "{}{duration}\u{14}{}\u{14}\0",
+                    signed(ticks(onset_s + shift_s)),
+                    text.replace(char::is_control, " ")
+                )
             };
-            let label = if label.is_empty() { "event" } else { label };
-            let text =
-                channel.as_ref().map_or(label.into(), |channel| format!("{label}@@{channel}"));
-            format!(
-                "{}{duration}\u{14}{}\u{14}\0",
-                signed(ticks(onset_s + shift_s)),
-                text.replace(char::is_control, " ")
-            )
-        };
         Self { lists: annotations.iter().map(list).collect(), done: 0 }
     }
 

@@ -13,20 +13,20 @@ mod simulated;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Write};
-
-use jiff::civil::DateTime;
+use std::io::{
+    Write, {self},
+};
 
 pub use fields::NO_DATE;
 use fields::{Fields, SignalFields, ascii};
-
+use jiff::civil::DateTime;
 use lists::{Lists, ticks};
 use samples::Samples;
 pub use simulated::{header, samples};
 
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Annotation, Recording, Span};
+use crate::recording::{EmbeddedAnnotation, Recording, Span};
 use crate::text::after;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -52,7 +52,7 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// A file of annotations alone, whose times count from `start`.
     pub fn of_annotations(
-        annotations: &[Annotation],
+        annotations: &[EmbeddedAnnotation],
         start: Option<DateTime>,
         options: Options,
     ) -> Self {
@@ -65,7 +65,7 @@ impl<'a> Plan<'a> {
     /// Reads the samples once, to find their range.
     pub fn of_recording(
         recording: &'a Recording,
-        annotations: &[Annotation],
+        annotations: &[EmbeddedAnnotation],
         options: Options,
         progress: &Progress,
     ) -> Result<Self> {
@@ -75,20 +75,20 @@ impl<'a> Plan<'a> {
             from_s,
             copy.laid_out().iter().last().map_or(from_s, |span| span.end_s()),
         );
-        let clipped = |annotation: Annotation| {
+        let clipped = |annotation: EmbeddedAnnotation| {
             let Some(wanted) = options.span else { return Some(annotation) };
             let own = Span { onset_s: annotation.onset_s, duration_s: annotation.duration_s };
             let (onset_s, end_s) = (own.onset_s.max(from_s), own.end_s().min(window.end_s()));
             let is_inside = own.shared_s(wanted) > 0.0
                 || (wanted.onset_s..wanted.end_s()).contains(&own.onset_s);
-            is_inside.then(|| Annotation {
+            is_inside.then(|| EmbeddedAnnotation {
                 onset_s,
                 duration_s: (end_s - onset_s).max(0.0),
                 ..annotation
             })
         };
         let missing = copy.missing();
-        let mut all: Vec<Annotation> =
+        let mut all: Vec<EmbeddedAnnotation> =
             annotations.iter().chain(&missing).cloned().filter_map(clipped).collect();
         all.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         for annotation in &mut all {
@@ -117,7 +117,7 @@ impl<'a> Plan<'a> {
 
     fn new(
         recording: Option<&Recording>,
-        annotations: &[Annotation],
+        annotations: &[EmbeddedAnnotation],
         start: DateTime,
         options: Options,
         from_s: f64,

@@ -3,12 +3,16 @@
 use std::ops::Range;
 
 use super::fields::SignalFields;
-use super::framing::{self, Stretch};
+use super::framing::{
+    Stretch, {self},
+};
 use super::label;
 use super::scale::{Scale, Survey};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::{Annotation, Channel, MAX_CHANNELS, Recording, Span, Spans, microvolts_per};
+use crate::recording::{
+    Channel, EmbeddedAnnotation, MAX_CHANNELS, Recording, Span, Spans, microvolts_per,
+};
 use crate::text::{count, some_of};
 
 /// MNE leaves out of its analyses whatever is labelled `BAD…`.
@@ -197,16 +201,16 @@ impl<'a> Samples<'a> {
     }
 
     /// EDF has no mark for a missing sample, so annotations say where values are made up.
-    pub fn missing(&self) -> Vec<Annotation> {
+    pub fn missing(&self) -> Vec<EmbeddedAnnotation> {
         let (laid_out, spans) = (self.laid_out(), &self.recording.spans);
-        let mark = |span: Span, channel: Option<&Channel>| Annotation {
+        let mark = |span: Span, channel: Option<&Channel>| EmbeddedAnnotation {
             onset_s: span.onset_s,
             duration_s: span.duration_s,
             label: MISSING.into(),
             channel: channel.map(|channel| channel.label.clone()),
         };
         let gaps: Spans = self.recording.gaps().collect();
-        let mut marks: Vec<Annotation> =
+        let mut marks: Vec<EmbeddedAnnotation> =
             gaps.intersection(&laid_out).iter().map(|gap| mark(gap, None)).collect();
         for (channel, firsts) in self.recording.channels.iter().zip(&self.firsts) {
             let time_s = |sample: u64, is_end: bool| {
@@ -230,7 +234,7 @@ impl<'a> Samples<'a> {
     /// Each way in which the copy is not the recording.
     pub fn warnings(&self) -> Vec<String> {
         let channels = || self.recording.channels.iter();
-        let about = |what: &str, labels: Vec<&String>| {
+        let info = |what: &str, labels: Vec<&String>| {
             (!labels.is_empty()).then(|| format!("{what}: {}", some_of(labels)))
         };
         let is_coarse = |(channel, scale): &(&Channel, &Scale)| {
@@ -250,8 +254,8 @@ impl<'a> Samples<'a> {
             (missing > 0).then(|| format!("Missing samples are drawn as straight lines, under {} \"{MISSING}\"", count(missing, "annotation"))),
             (padding_s > 1e-6).then(|| format!("The last value is held for {padding_s:.3} s, to fill the last record")),
             (drift_s > 1e-3).then(|| format!("EDF cannot state the rates exactly, so the end is out by {drift_s:.3} s")),
-            about(&format!("In 16 bits the steps are over {COARSE_UV} µV (BDF+ has 24)"), channels().zip(&self.scales).filter(is_coarse).map(|(channel, _)| &channel.label).collect()),
-            about("Labels are cut to 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| label(own, self.recording) != **own).collect()),
+            info(&format!("In 16 bits the steps are over {COARSE_UV} µV (BDF+ has 24)"), channels().zip(&self.scales).filter(is_coarse).map(|(channel, _)| &channel.label).collect()),
+            info("Labels are cut to 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| label(own, self.recording) != **own).collect()),
         ];
         warnings.into_iter().flatten().collect()
     }

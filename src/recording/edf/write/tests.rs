@@ -2,12 +2,12 @@
 
 use super::{Options, Plan};
 use crate::progress::Progress;
-use crate::recording::{Annotation, Hints, Recording, Span};
+use crate::recording::{EmbeddedAnnotation, OpenOptions, Recording, Span};
 use crate::testing::{
     EdfBuilder, Folder, assert_all_close, channel_values, events_of, gaps_of, labels_of, open_bytes,
 };
 
-fn bytes(recording: &Recording, annotations: &[Annotation], options: Options) -> Vec<u8> {
+fn bytes(recording: &Recording, annotations: &[EmbeddedAnnotation], options: Options) -> Vec<u8> {
     let (mut bytes, progress) = (Vec::new(), Progress::default());
     Plan::of_recording(recording, annotations, options, &progress)
         .unwrap()
@@ -16,7 +16,7 @@ fn bytes(recording: &Recording, annotations: &[Annotation], options: Options) ->
     bytes
 }
 
-fn copy(recording: &Recording, annotations: &[Annotation], options: Options) -> Recording {
+fn copy(recording: &Recording, annotations: &[EmbeddedAnnotation], options: Options) -> Recording {
     let copy = open_bytes(bytes(recording, annotations, options)).unwrap();
     assert_eq!(
         [&copy.warnings[..], &copy.notes(&Progress::default()).unwrap().warnings].concat(),
@@ -25,8 +25,8 @@ fn copy(recording: &Recording, annotations: &[Annotation], options: Options) -> 
     copy
 }
 
-fn event(onset_s: f64, duration_s: f64, label: &str) -> Annotation {
-    Annotation { duration_s, ..Annotation::instant(onset_s, label) }
+fn event(onset_s: f64, duration_s: f64, label: &str) -> EmbeddedAnnotation {
+    EmbeddedAnnotation { duration_s, ..EmbeddedAnnotation::instant(onset_s, label) }
 }
 
 /// Four seconds with a gap after the second, two rates and a start of 0.25 s.
@@ -46,7 +46,7 @@ fn gapped() -> Recording {
 }
 
 fn text(text: &str) -> Recording {
-    Folder::with(&[("a", text.as_bytes())]).open("a", &Hints::default()).unwrap()
+    Folder::with(&[("a", text.as_bytes())]).open("a", &OpenOptions::default()).unwrap()
 }
 
 #[test]
@@ -68,11 +68,11 @@ fn a_copy_has_the_same_samples_gaps_and_start() {
 
 #[test]
 fn any_number_of_annotations_is_written_however_few_the_records() {
-    let on_c3 = |i: u32| Annotation {
+    let on_c3 = |i: u32| EmbeddedAnnotation {
         channel: Some("C3".into()),
         ..event(f64::from(i) * 3e-4, 0.0125, &format!("é{i}"))
     };
-    let all: Vec<Annotation> = (0..5000).map(on_c3).collect();
+    let all: Vec<EmbeddedAnnotation> = (0..5000).map(on_c3).collect();
     let mut alone = Vec::new();
     Plan::of_annotations(&all, gapped().start, Options::default())
         .write(&mut alone, &Progress::default())
@@ -82,7 +82,7 @@ fn any_number_of_annotations_is_written_however_few_the_records() {
         assert_eq!(read.len(), all.len());
         for (read, written) in read.iter().zip(&all) {
             assert!((read.onset_s - written.onset_s).abs() < 1e-7);
-            assert_eq!(Annotation { onset_s: written.onset_s, ..read.clone() }, *written);
+            assert_eq!(EmbeddedAnnotation { onset_s: written.onset_s, ..read.clone() }, *written);
         }
     }
 }

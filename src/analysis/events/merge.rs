@@ -1,0 +1,314 @@
+//! Laying a review over detections, and joining the detections of one wave.
+
+use std::collections::HashMap;
+
+use super::{AmbiguousPeak, ChannelDetections, DetectionRef, Event, Events, Origin, POOLED};
+use crate::detectors::Detection;
+use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Span};
+use crate::review::annotations::Annotation;
+use crate::review::{Id, LABELS, Review};
+use crate::text::Name;
+
+/// Two apexes on one channel are the same wave if they are closer than this, or than a fifth of
+/// the shorter wave.
+const SAME_WAVE_S: f64 = 0.02;
+
+/// A mark without an apex that is no longer than this stands for the wave inside it.
+const ONE_WAVE_S: f64 = 0.5;
+
+impl Events {
+    pub fn merge<'a>(
+        review: &Review,
+        findings: impl DoubleEndedIterator<Item = &'a ChannelDetections>,
+        notes: &EmbeddedEvents,
+    ) -> Self {
+        let mut events = Self { all: reviewed_events(review), ..Self::default() };
+        let mut channels = claims(review, &events.all);
+        let mut episodes = Vec::new();
+        for findings in findings.rev() {
+            if &*findings.channel == POOLED {
+                events.add_episodes(findings, &mut episodes);
+            } else {
+                events.add(findings, channels.entry(findings.channel.clone()).or_default());
+            }
+        }
+        events.all.extend(episodes.into_iter().chain(file_events(notes)));
+        events.put_in_order();
+        events
+    }
+
+    /// Adds the labels that are scored against, so that they can be seen and visited.
+    pub fn add_reference(&mut self, items: &[Annotation]) {
+        let event = |(index, item): (usize, &Annotation)| {
+            Event::new(
+                item.extent,
+                item.label.clone(),
+                item.channel.clone(),
+                Origin::Reference(index),
+            )
+        };
+        self.all.extend(items.iter().enumerate().map(event));
+        self.put_in_order();
+    }
+
+    fn put_in_order(&mut self) {
+        self.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
+        self.queue.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
+        self.long = (0..self.all.len())
+            .filter(|&i| self.all[i].extent.duration_s > Self::BRIEF_S)
+            .collect();
+    }
+
+    /// Seizures are matched by time alone, as their lists of channels change with every setting.
+    /// Unreviewed ones that overlap become one, which covers them all.
+    fn add_episodes(&mut self, findings: &ChannelDetections, unreviewed: &mut Vec<Event>) {
+        let ruled: Vec<usize> =
+            (0..self.all.len()).filter(|&index| self.all[index].extent.peak_s.is_none()).collect();
+        for (index, detection) in findings.detections.iter().enumerate() {
+            let own = detection.extent.span();
+            let shared_s = |event: &Event| own.shared_s(event.extent.span());
+            // A person's word on a few seconds must not hide a detection of minutes.
+            let settles = |event: &Event| {
+                shared_s(event) >= own.duration_s / 2.0
+                    && (event.label == detection.label
+                        || matches!(event.origin, Origin::Accepted(_)))
+            };
+            if let Some(&same) = ruled.iter().find(|&&index| settles(&self.all[index])) {
+                self.all[same].add_detection_refs([findings.detection_ref(index)]);
+                continue;
+            }
+            let overlapping = unreviewed
+                .extract_if(.., |event| event.label == detection.label && shared_s(event) > 0.0);
+            let joined = overlapping.chain([findings.event(index)]).reduce(|mut event, other| {
+                let (a, b) = (event.extent.span(), other.extent.span());
+                event.extent =
+                    Span::between(a.onset_s.min(b.onset_s), a.end_s().max(b.end_s())).into();
+                event.add_detection_refs(other.found_by);
+                event
+            });
+            unreviewed.extend(joined);
+        }
+    }
+
+    fn add(&mut self, findings: &ChannelDetections, claims: &mut Claims) {
+        let ChannelDetections { detector, channel, detections } = findings;
+        let mut added = Vec::new();
+        for (index, detection) in detections.iter().enumerate() {
+            let answer = claims
+                .answer_at(detection.extent.anchor_s())
+                .filter(|_| &*detection.label == "spike");
+            let same = claims
+                .same_wave(detection.extent, &self.all, detector)
+                .or_else(|| claims.around(detection.extent.anchor_s(), &self.all, detector));
+            let is_settled = same.is_some_and(|index| self.all[index].origin != Origin::Detected);
+            let is_asked = answer
+                .as_ref()
+                .map_or(detection.ambiguity.is_some() && !is_settled, |(_, of)| of == detector);
+            if is_asked {
+                let (detector, channel, detection) =
+                    (detector.clone(), channel.clone(), detection.clone());
+                self.queue.push(AmbiguousPeak {
+                    detector,
+                    channel,
+                    detection,
+                    answer: answer.as_ref().map(|a| a.0),
+                });
+            }
+            match same {
+                Some(same) => self.all[same].join(detection, findings.detection_ref(index)),
+                None if answer.is_some() => {}
+                None => {
+                    added.push((detection.extent.anchor_s(), self.all.len()));
+                    self.all.push(findings.event(index));
+                }
+            }
+        }
+        claims.waves.extend(added);
+        claims.waves.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+}
+
+impl ChannelDetections {
+    fn detection_ref(&self, index: usize) -> DetectionRef {
+        let Detection { score, pattern, .. } = &self.detections[index];
+        let class = pattern.as_ref().map(|pattern| pattern.class);
+        DetectionRef {
+            detector: self.detector.clone(),
+            score: *score,
+            channel: self.channel.clone(),
+            detection: index,
+            class,
+        }
+    }
+
+    fn event(&self, index: usize) -> Event {
+        let Detection { extent, label, ambiguity, channels, .. } = &self.detections[index];
+        let event = Event::new(
+            *extent,
+            label.clone(),
+            channels.clone().or_else(|| Some(ChannelSet::one(self.channel.clone()))),
+            Origin::Detected,
+        );
+        Event {
+            detector: Some(self.detector.clone()),
+            ambiguous: ambiguity.is_some(),
+            found_by: vec![self.detection_ref(index)],
+            ..event
+        }
+    }
+}
+
+impl Event {
+    fn is_found_by(&self, detector: &str) -> bool {
+        self.found_by.iter().any(|detection_ref| &*detection_ref.detector == detector)
+    }
+
+    /// Each detector is named once.
+    fn add_detection_refs(&mut self, detection_refs: impl IntoIterator<Item = DetectionRef>) {
+        for detection_ref in detection_refs {
+            if !self.is_found_by(&detection_ref.detector) {
+                self.found_by.push(detection_ref);
+            }
+        }
+    }
+
+    fn join(&mut self, detection: &Detection, detection_ref: DetectionRef) {
+        self.found_by.push(detection_ref);
+        if self.origin == Origin::Detected {
+            self.ambiguous |= detection.ambiguity.is_some();
+            // The gamma rule fires on ordinary spikes too, and must not rename them.
+            let duration_s = self.extent.duration_s;
+            let fits = |label: &str| {
+                LABELS.iter().all(|known| known.name != label || duration_s <= known.longest_s)
+            };
+            if !fits(&self.label) && fits(&detection.label) {
+                self.label = detection.label.clone();
+            }
+        }
+    }
+}
+
+fn reviewed_events(review: &Review) -> Vec<Event> {
+    let (mut events, note) = (Vec::new(), |text: &str| (!text.is_empty()).then(|| text.into()));
+    for (&id, mark) in review.marks() {
+        let event =
+            Event::new(mark.extent, mark.label.clone(), mark.channel.clone(), Origin::Mark(id));
+        events.push(Event { note: note(&mark.note), ..event });
+    }
+    let mut ruling =
+        |extent, label: &Name, channel: &ChannelSet, detector: &Name, origin, text: &str| {
+            let event = Event::new(extent, label.clone(), Some(channel.clone()), origin);
+            events.push(Event { detector: Some(detector.clone()), note: note(text), ..event });
+        };
+    for (&id, v) in review.verdicts() {
+        let origin = if v.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
+        ruling(v.extent, &v.label, &v.channel, &v.detector, origin, &v.note);
+    }
+    let spike = Name::from("spike");
+    for (&id, answer) in review.answers() {
+        let spikes =
+            answer.spikes.iter().enumerate().map(|(i, &extent)| (extent, Origin::Counted(id, i)));
+        let dismissed =
+            answer.spikes.is_empty().then_some((answer.span.into(), Origin::Dismissed(id)));
+        for (extent, origin) in spikes.chain(dismissed) {
+            ruling(
+                extent,
+                &spike,
+                &ChannelSet::one(answer.channel.clone()),
+                &answer.detector,
+                origin,
+                "",
+            );
+        }
+    }
+    events
+}
+
+fn file_events(notes: &EmbeddedEvents) -> impl Iterator<Item = Event> {
+    let triggers = notes.triggers.iter().filter_map(EmbeddedAnnotation::of_trigger);
+    let items = notes
+        .annotations
+        .iter()
+        .map(Annotation::from)
+        .chain(triggers.map(|trigger| Annotation::from(&trigger)));
+    items
+        .enumerate()
+        .map(|(index, item)| Event::new(item.extent, item.label, item.channel, Origin::File(index)))
+}
+
+/// What is already accounted for on one channel.
+#[derive(Default)]
+struct Claims {
+    /// Apexes in order, each with the index of its event.
+    waves: Vec<(f64, usize)>,
+    /// The same for the onsets of brief events that have no apex.
+    spans: Vec<(f64, usize)>,
+    /// In order of onset, each with its detector.
+    answers: Vec<(Span, Id, Name)>,
+}
+
+fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
+    let mut channels: HashMap<Name, Claims> = HashMap::new();
+    for (index, event) in events.iter().enumerate() {
+        let Some(channel) = event.channel.as_ref().and_then(ChannelSet::only) else { continue };
+        let claims = channels.entry(channel.clone()).or_default();
+        match event.extent {
+            Extent { peak_s: Some(peak_s), .. } => claims.waves.push((peak_s, index)),
+            Extent { onset_s, duration_s, .. }
+                if duration_s <= ONE_WAVE_S && event.origin.is_confirmed() =>
+            {
+                claims.spans.push((onset_s, index))
+            }
+            _ => {}
+        }
+    }
+    for (&id, answer) in review.answers() {
+        channels.entry(answer.channel.clone()).or_default().answers.push((
+            answer.span,
+            id,
+            answer.detector.clone(),
+        ));
+    }
+    for claims in channels.values_mut() {
+        claims.waves.sort_by(|a, b| a.0.total_cmp(&b.0));
+        claims.spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+        claims.answers.sort_by(|a, b| a.0.onset_s.total_cmp(&b.0.onset_s));
+    }
+    channels
+}
+
+impl Claims {
+    /// The nearest event that is this wave, and that `detector` has not found already.
+    fn same_wave(&self, extent: Extent, events: &[Event], detector: &str) -> Option<usize> {
+        let tolerance_s = |duration_s: f64| SAME_WAVE_S.max(duration_s / 5.0);
+        let (time_s, widest_s) = (extent.anchor_s(), tolerance_s(extent.duration_s));
+        let first = self.waves.partition_point(|wave| wave.0 < time_s - widest_s);
+        (self.waves[first..].iter().take_while(|wave| wave.0 <= time_s + widest_s))
+            .map(|&(peak_s, index)| ((peak_s - time_s).abs(), index))
+            .filter(|&(apart_s, index)| apart_s <= tolerance_s(events[index].extent.duration_s))
+            .filter(|&(_, index)| !events[index].is_found_by(detector))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, index)| index)
+    }
+
+    /// An event without an apex that holds this one, and that `detector` has not found already.
+    fn around(&self, apex_s: f64, events: &[Event], detector: &str) -> Option<usize> {
+        let first = self.spans.partition_point(|span| span.0 < apex_s - ONE_WAVE_S - SAME_WAVE_S);
+        let near = self.spans[first..].iter().take_while(|span| span.0 <= apex_s + SAME_WAVE_S);
+        near.map(|span| span.1).find(|&index| {
+            apex_s <= events[index].extent.span().end_s() + SAME_WAVE_S
+                && !events[index].is_found_by(detector)
+        })
+    }
+
+    fn answer_at(&self, time_s: f64) -> Option<(Id, Name)> {
+        let earlier =
+            &self.answers[..self.answers.partition_point(|answer| answer.0.onset_s <= time_s)];
+        earlier
+            .iter()
+            .rev()
+            .take(2)
+            .find(|answer| answer.0.contains(time_s))
+            .map(|answer| (answer.1, answer.2.clone()))
+    }
+}

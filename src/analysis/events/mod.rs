@@ -1,0 +1,426 @@
+//! One list of events from all their sources, with a person's work laid over the machine's.
+//!
+//! Nothing here is stored. The list is derived again whenever the review or a threshold changes,
+//! and people's work finds its detections again by time and channel alone.
+
+mod filter;
+mod merge;
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::io::{
+    Write, {self},
+};
+
+pub use filter::{Column, Filter, StatusFilter};
+
+use crate::detectors::seizure::contributing;
+use crate::detectors::seizure::ridge::Class;
+use crate::detectors::{Ambiguity, Detection, Detector, Measurement, Settings};
+use crate::recording::{ChannelSet, Extent, Span};
+use crate::review::annotations::Annotation;
+use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
+use crate::review::exchange::{EventTable, Frame};
+use crate::review::{Id, Status, Verdict};
+use crate::text::Name;
+
+/// The channel of a seizure detector's findings, which come from all channels together.
+pub const POOLED: &str = "";
+
+/// What stands as the detector of a match to a marked wave.
+pub const SIMILAR: &str = "similar";
+
+/// What one detector found on one channel.
+pub struct ChannelDetections {
+    pub detector: Name,
+    pub channel: Name,
+    pub detections: Vec<Detection>,
+}
+
+/// What one detector makes of its measurements of all channels.
+#[derive(Default)]
+pub struct Results {
+    pub findings: Vec<ChannelDetections>,
+    /// What the findings of the channel [`POOLED`] came from.
+    pub pooled: Option<Measurement>,
+}
+
+impl Results {
+    pub fn decide(
+        detector: &dyn Detector,
+        channels: &[(Name, &Measurement)],
+        settings: &Settings,
+    ) -> Self {
+        let findings = |channel: &Name, measurement: &Measurement| ChannelDetections {
+            detector: detector.info().id.into(),
+            channel: channel.clone(),
+            detections: detector.decide(measurement, settings),
+        };
+        let measurements: Vec<&Measurement> = channels.iter().map(|channel| channel.1).collect();
+        let Some(pooled) = detector.pool(&measurements, settings) else {
+            return Self {
+                findings: channels
+                    .iter()
+                    .map(|(name, measured)| findings(name, measured))
+                    .collect(),
+                pooled: None,
+            };
+        };
+        let mut found = findings(&POOLED.into(), &pooled);
+        for detection in &mut found.detections {
+            detection.channels =
+                contributing(detector, channels, detection.extent.span(), settings);
+        }
+        Self { findings: vec![found], pooled: Some(pooled) }
+    }
+}
+
+/// A detector that finds an event at its present settings.
+#[derive(Debug, Clone, PartialEq)]
+pub struct DetectionRef {
+    pub detector: Name,
+    pub score: f64,
+    /// The channel of its findings, and which of their detections it is.
+    pub channel: Name,
+    pub detection: usize,
+    pub class: Option<Class>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Event {
+    pub extent: Extent,
+    pub label: Name,
+    /// `None` for all channels.
+    pub channel: Option<ChannelSet>,
+    pub origin: Origin,
+    /// The detector that it came from.
+    pub detector: Option<Name>,
+    pub found_by: Vec<DetectionRef>,
+    /// Whether it waits in the queue.
+    pub ambiguous: bool,
+    pub note: Option<Name>,
+    /// For an unreviewed detection, what a model of the rater's verdicts makes of it.
+    pub prediction: Option<Prediction>,
+    /// Whether that opinion stands in for a verdict.
+    pub is_proposed: bool,
+}
+
+/// Knows an event by where it is, whatever has been said of it.
+pub type Key = (Option<ChannelSet>, i64);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Prediction {
+    /// `None` to reject it.
+    pub label: Option<Name>,
+    /// Its lead over the next opinion, in standard deviations.
+    pub certainty: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Origin {
+    Mark(Id),
+    /// A detection that nobody has ruled on.
+    Detected,
+    Accepted(Id),
+    Rejected(Id),
+    /// One spike of an answer.
+    Counted(Id, usize),
+    /// A peak that was answered with no spikes.
+    Dismissed(Id),
+    /// An annotation or trigger stored in the recording.
+    File(usize),
+    /// A label of the reference that is scored against.
+    Reference(usize),
+}
+
+impl Origin {
+    fn status(self) -> Status {
+        match self {
+            Self::Mark(_) => Status::Marked,
+            Self::Detected => Status::Unreviewed,
+            Self::Accepted(_) => Status::Accepted,
+            Self::Rejected(_) | Self::Dismissed(_) => Status::Rejected,
+            Self::Counted(..) => Status::Counted,
+            Self::File(_) => Status::InRecording,
+            Self::Reference(_) => Status::InReference,
+        }
+    }
+
+    /// Whether the rater has said that this is an event.
+    pub fn is_confirmed(self) -> bool {
+        self.status().is_confirmed()
+    }
+
+    pub fn is_rejected(self) -> bool {
+        self.status() == Status::Rejected
+    }
+}
+
+impl Event {
+    fn new(extent: Extent, label: Name, channel: Option<ChannelSet>, origin: Origin) -> Self {
+        Self {
+            extent,
+            label,
+            channel,
+            origin,
+            detector: None,
+            found_by: Vec::new(),
+            ambiguous: false,
+            note: None,
+            prediction: None,
+            is_proposed: false,
+        }
+    }
+
+    /// As a table writes its channels. `None` for all channels.
+    pub fn channel_text(&self) -> Option<&str> {
+        self.channel.as_ref().map(ChannelSet::text)
+    }
+
+    pub fn key(&self) -> Key {
+        (self.channel.clone(), (self.extent.anchor_s() * 1e6).round() as i64)
+    }
+
+    /// Whether the model proposes to keep it, if its proposal stands.
+    pub fn proposal(&self) -> Option<bool> {
+        self.prediction
+            .as_ref()
+            .filter(|_| self.is_proposed)
+            .map(|prediction| prediction.label.is_some())
+    }
+
+    fn shown_label(&self) -> &Name {
+        self.prediction
+            .as_ref()
+            .filter(|_| self.is_proposed)
+            .and_then(|prediction| prediction.label.as_ref())
+            .unwrap_or(&self.label)
+    }
+
+    /// The one that is proposed, or else its own.
+    pub fn label(&self) -> &str {
+        self.shown_label()
+    }
+
+    pub fn status(&self) -> Status {
+        match self.proposal() {
+            Some(true) => Status::Proposed,
+            Some(false) => Status::ProposedOut,
+            None => self.origin.status(),
+        }
+    }
+
+    /// Whether it is exported and counted: confirmed, or a detector's find that nothing speaks against.
+    pub fn is_included(&self) -> bool {
+        let is_found = self.origin == Origin::Detected && self.detector.as_deref() != Some(SIMILAR);
+        self.origin.is_confirmed() || self.proposal().unwrap_or(is_found)
+    }
+
+    /// Who or what it came from.
+    pub fn sources(&self) -> impl Iterator<Item = &str> + Clone {
+        let own = match self.origin {
+            Origin::Mark(_) => Some("by hand"),
+            Origin::File(_) => Some("recording"),
+            Origin::Reference(_) => Some("reference"),
+            _ => self.detector.as_deref().filter(|_| self.found_by.is_empty()),
+        };
+        own.into_iter().chain(self.found_by.iter().map(|detection_ref| &*detection_ref.detector))
+    }
+
+    /// This detector's score, or else the first one's.
+    pub fn score_of(&self, detector: Option<&str>) -> Option<f64> {
+        let own =
+            self.found_by.iter().find(|detection_ref| Some(&*detection_ref.detector) == detector);
+        own.or(self.found_by.first()).map(|detection_ref| detection_ref.score)
+    }
+
+    /// What accepting it stores, if it is a detection.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let (channel, detector) = self.channel.clone().zip(self.detector.clone())?;
+        Some(Verdict {
+            extent: self.extent,
+            label: self.shown_label().clone(),
+            channel,
+            detector,
+            accepted: true,
+            note: self.note().into(),
+        })
+    }
+
+    pub const COLUMNS: [&str; 8] =
+        ["onset", "duration", "trial_type", "channel", "peak", "score", "detector", "ambiguous"];
+
+    /// The order of a table of events.
+    pub fn by_onset(&self, other: &Self) -> Ordering {
+        self.extent
+            .onset_s
+            .total_cmp(&other.extent.onset_s)
+            .then_with(|| self.channel_text().cmp(&other.channel_text()))
+    }
+
+    /// The time that it is listed under: its apex, or else its onset.
+    pub fn time_s(&self) -> f64 {
+        self.extent.peak_s.unwrap_or(self.extent.onset_s)
+    }
+
+    /// The seizure's pattern class, if a detector gave one.
+    pub fn class(&self) -> Option<&'static str> {
+        self.found_by.iter().find_map(|detection_ref| detection_ref.class).map(Class::name)
+    }
+
+    pub fn item(&self) -> Annotation {
+        Annotation {
+            extent: self.extent,
+            label: self.shown_label().clone(),
+            channel: self.channel.clone(),
+        }
+    }
+
+    /// All that find it, with commas between.
+    fn detectors(&self) -> String {
+        let detection_refs: Vec<&str> =
+            self.found_by.iter().map(|detection_ref| &*detection_ref.detector).collect();
+        if detection_refs.is_empty() {
+            self.detector.as_deref().unwrap_or("").into()
+        } else {
+            detection_refs.join(",")
+        }
+    }
+
+    /// [`Self::COLUMNS`], then `more`. The score is that of the first detector named.
+    pub fn write_row<'a>(
+        &self,
+        table: &mut Table<impl Write>,
+        more: impl IntoIterator<Item = Cell<'a>>,
+    ) -> io::Result<()> {
+        let detectors = self.detectors();
+        let mut cells = event_cells(self.extent, &self.label, self.channel_text()).to_vec();
+        cells.extend([
+            self.found_by.first().map(|f| f.score).into(),
+            Cell::Text(&detectors),
+            Cell::Flag(self.ambiguous),
+        ]);
+        more.into_iter().for_each(|cell| cells.push(cell));
+        table.row(cells)
+    }
+
+    /// Whether two lists mean one event by these, although it may have been edited between them.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let is_same_detection = match self.extent.peak_s {
+            Some(_) => self.extent.peak_s == other.extent.peak_s && self.channel == other.channel,
+            // An episode's ends and channels move with the threshold.
+            None => {
+                other.is_episode()
+                    && self.label == other.label
+                    && self.extent.span().overlaps(other.extent.span())
+            }
+        };
+        self.origin == other.origin && (self.origin != Origin::Detected || is_same_detection)
+    }
+
+    /// Whether it is a seizure detector's event, or lists several channels.
+    pub fn is_episode(&self) -> bool {
+        let detector = self
+            .detector
+            .as_deref()
+            .filter(|_| self.extent.peak_s.is_none())
+            .and_then(crate::detectors::find);
+        detector.is_some_and(|detector| detector.info().finds_seizures())
+            || self.channel.as_ref().is_some_and(|channels| channels.names().len() > 1)
+    }
+
+    /// Whether the rater can move and resize it.
+    pub fn is_movable(&self) -> bool {
+        matches!(self.origin, Origin::Mark(_) | Origin::Counted(..))
+    }
+
+    pub fn note(&self) -> &str {
+        self.note.as_deref().unwrap_or("")
+    }
+}
+
+/// A non-resolvable peak.
+#[derive(Debug, Clone, PartialEq)]
+pub struct AmbiguousPeak {
+    pub detector: Name,
+    pub channel: Name,
+    pub detection: Detection,
+    pub answer: Option<Id>,
+}
+
+impl AmbiguousPeak {
+    pub fn time_s(&self) -> f64 {
+        self.detection.extent.anchor_s()
+    }
+
+    pub fn suggested_count(&self) -> usize {
+        self.detection.ambiguity.as_ref().map_or(1, Ambiguity::suggested_count)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Events {
+    /// In order of [`Event::time_s`].
+    pub all: Vec<Event>,
+    /// In order of time, answered ones too.
+    pub queue: Vec<AmbiguousPeak>,
+    /// Events longer than [`Self::BRIEF_S`], which a search by time could miss.
+    long: Vec<usize>,
+}
+
+impl Events {
+    const BRIEF_S: f64 = 2.0;
+
+    /// The events that touch `span`, the long ones first.
+    pub fn during(&self, span: Span) -> impl Iterator<Item = &Event> {
+        let before = |time_s: f64| self.all.partition_point(|e| e.time_s() < time_s);
+        let near =
+            &self.all[before(span.onset_s - Self::BRIEF_S)..before(span.end_s() + Self::BRIEF_S)];
+        let brief = near.iter().filter(|event| event.extent.duration_s <= Self::BRIEF_S);
+        let long = self.long.iter().map(|&index| &self.all[index]);
+        long.chain(brief).filter(move |event| event.extent.span().overlaps(span))
+    }
+
+    /// Where an event from another list is in this one.
+    pub fn position(&self, event: &Event) -> Option<usize> {
+        let near = self.all.partition_point(|own| own.time_s() < event.time_s());
+        // It is where it was, unless it has been moved.
+        (near..self.all.len()).chain(0..near).find(|&index| self.all[index].is_same(event))
+    }
+
+    pub fn set_predictions(&mut self, predictions: &HashMap<Key, Prediction>, proposing: bool) {
+        for event in self.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
+            event.prediction = predictions.get(&event.key()).cloned();
+            event.is_proposed = proposing && event.prediction.is_some();
+        }
+    }
+
+    pub fn unanswered(&self) -> usize {
+        self.queue.iter().filter(|question| question.answer.is_none()).count()
+    }
+}
+
+/// Whether a file starts as a table from `detect` does. An expert's labels go by the same name.
+pub fn is_detectors_table(head: &[u8]) -> bool {
+    let rest = head.strip_prefix(Event::COLUMNS.join("\t").as_bytes());
+    rest.is_some_and(|rest| rest.starts_with(b"\n") || rest.starts_with(b"\tpattern\n"))
+}
+
+/// The columns of `detect`, then who said so.
+pub fn table(mut events: Vec<&Event>, rater: &str, frame: Frame) -> EventTable {
+    let has_patterns = events.iter().any(|event| event.class().is_some());
+    let columns =
+        Event::COLUMNS.into_iter().skip(EVENT_COLUMNS.len()).chain(["status", "rater", "note"]);
+    let mut table = EventTable::new(columns.chain(has_patterns.then_some("pattern")), frame);
+    events.sort_by(|a, b| a.by_onset(b));
+    for event in events {
+        let score = Cell::from(event.found_by.first().map(|detection_ref| detection_ref.score));
+        let rater = if event.origin.is_confirmed() { rater } else { "" };
+        let texts = [event.status().word(), rater, event.note()]
+            .into_iter()
+            .chain(has_patterns.then(|| event.class().unwrap_or("")));
+        let more = [score.plain(), event.detectors(), event.ambiguous.to_string()];
+        table.push(event.item(), more.into_iter().chain(texts.map(String::from)).collect());
+    }
+    table
+}

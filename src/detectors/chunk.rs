@@ -1,0 +1,168 @@
+//! The part of a signal that a detector is given at a time, and the cleaning that all of them share.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use crate::dsp::filter::{Biquad, ZeroPhase};
+use crate::dsp::stats::median;
+use crate::dsp::{Series, first_at_or_after, mains, mirrored};
+use crate::error::Result;
+use crate::recording::{Extent, Segment, Signal, Span, Spans};
+
+/// A value that repeats for this long, and at least four times, is a plateau.
+const PLATEAU_S: f64 = 0.008;
+/// A plateau is clipping or a dropout if the signal beside it lies this far away.
+const BREAK_UV: f64 = 30.0;
+const BESIDE_S: f64 = 0.1;
+/// How long the jump at a break disturbs a detector.
+const BREAK_MARGIN_S: f64 = 0.3;
+
+/// A long chunk is read with at least this margin, which serves most detectors.
+const SHARED_MARGIN_S: f64 = 5.0;
+
+/// A part of one run. A detector reads as far beyond it as it needs, and reports only on the part.
+pub struct Chunk<'a> {
+    pub signal: &'a Signal,
+    pub run: &'a Segment,
+    /// Seconds from the start of the run.
+    pub offsets_s: Range<f64>,
+    /// The first that was read, for the next detector.
+    humless: OnceCell<Humless>,
+}
+
+struct Humless {
+    samples: Range<i64>,
+    values: Vec<f64>,
+    broken: Spans,
+}
+
+pub struct Clean {
+    /// Without mains hum, which would give every wave false apexes.
+    pub trace: Series<f64>,
+    /// Around clipping and dropouts. Nothing there is an event.
+    pub broken: Spans,
+}
+
+impl<'a> Chunk<'a> {
+    pub fn new(signal: &'a Signal, run: &'a Segment, offsets_s: Range<f64>) -> Self {
+        Self { signal, run, offsets_s, humless: OnceCell::new() }
+    }
+
+    /// Which of `count` things, evenly spaced from the start of the run, belong to this chunk.
+    pub fn share(&self, count: i64, rate_hz: f64) -> Range<i64> {
+        let index = |offset_s: f64| first_at_or_after(offset_s, rate_hz).clamp(0, count);
+        index(self.offsets_s.start)..index(self.offsets_s.end)
+    }
+
+    pub fn samples(&self) -> Range<i64> {
+        self.share(self.run.length, self.signal.rate_hz)
+    }
+
+    /// Whether the sample at this time belongs to the chunk.
+    pub fn owns(&self, time_s: f64) -> bool {
+        self.samples()
+            .contains(&(((time_s - self.run.span.onset_s) * self.signal.rate_hz).round() as i64))
+    }
+
+    /// The chunk and `margin_s` around it, mirrored past the ends of the run.
+    pub fn clean(&self, margin_s: f64, high_pass_hz: Option<f64>) -> Result<Clean> {
+        let rate_hz = self.signal.rate_hz;
+        let filter = ZeroPhase::new([high_pass_hz.and_then(|hz| Biquad::high_pass(hz, rate_hz))]);
+        let wanted = widen(&self.samples(), (margin_s * rate_hz).ceil() as i64);
+        let filtered = widen(&wanted, filter.margin() as i64);
+        let within_run = |range: Range<i64>| range.start.max(0)..range.end.min(self.run.length);
+        let read = within_run(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
+        let is_long = self.offsets_s.end - self.offsets_s.start > 10.0 * SHARED_MARGIN_S;
+        let shared = within_run(widen(&self.samples(), (SHARED_MARGIN_S * rate_hz) as i64));
+
+        // Hum goes before mirroring, which would break its phase.
+        let own;
+        let humless = match self.humless.get() {
+            _ if !(is_long && shared.start <= read.start && read.end <= shared.end) => {
+                own = self.humless(read)?;
+                &own
+            }
+            Some(humless) => humless,
+            None => self.humless(shared).map(|humless| self.humless.get_or_init(|| humless))?,
+        };
+        let place = |sample: i64| (sample - humless.samples.start) as usize;
+        let mut values = match within_run(filtered.clone()) == filtered {
+            true => humless.values[place(filtered.start)..place(filtered.end)].to_vec(),
+            false => {
+                filtered.map(|i| humless.values[place(mirrored(i, self.run.length))]).collect()
+            }
+        };
+        filter.apply(&mut values);
+        values.truncate(values.len() - filter.margin());
+        values.drain(..filter.margin());
+        Ok(Clean { trace: self.series(wanted.start, values), broken: humless.broken.clone() })
+    }
+
+    fn series(&self, first: i64, values: Vec<f64>) -> Series<f64> {
+        let rate_hz = self.signal.rate_hz;
+        Series { start_s: self.run.span.onset_s + first as f64 / rate_hz, rate_hz, values }
+    }
+
+    fn humless(&self, samples: Range<i64>) -> Result<Humless> {
+        let mut raw = self.series(samples.start, self.signal.read(self.run, samples.clone())?);
+        let broken = breaks(&raw);
+        mains::remove_hum(&mut raw.values, samples.start as usize, raw.rate_hz);
+        Ok(Humless { samples, values: raw.values, broken })
+    }
+
+    /// Whether a wave can be believed: whole, and clear of any break.
+    pub fn trusts(&self, clean: &Clean, extent: Extent) -> bool {
+        let run = self.run.span;
+        extent.onset_s > run.onset_s
+            && extent.span().end_s() < run.end_s()
+            && !clean.broken.contains(extent.anchor_s())
+    }
+
+    /// A trace of zeros for this chunk, at a rate of its own.
+    pub fn blank_trace(&self, rate_hz: f64) -> Series<f32> {
+        let frames = self.share((self.run.span.duration_s * rate_hz + 1e-6) as i64, rate_hz);
+        let start_s = self.run.span.onset_s + (frames.start as f64 + 0.5) / rate_hz;
+        Series { start_s, rate_hz, values: vec![0.0; frames.count()] }
+    }
+}
+
+fn widen(range: &Range<i64>, by: i64) -> Range<i64> {
+    range.start - by..range.end + by
+}
+
+/// Raises a trace to `value` over `span`, and at least at the frame nearest to it.
+pub fn paint(trace: &mut Series<f32>, span: Span, value: f32) {
+    let half_frame_s = 0.5 / trace.rate_hz;
+    let frames = trace.between(span.onset_s - half_frame_s, span.end_s() + half_frame_s);
+    trace.values[frames].iter_mut().for_each(|frame| *frame = frame.max(value));
+}
+
+/// The stretches around the edges of clipping and dropouts.
+pub fn breaks(raw: &Series<f64>) -> Spans {
+    let samples = |seconds: f64| (seconds * raw.rate_hz).round() as usize;
+    let (least, beside, x) = (samples(PLATEAU_S).max(4), samples(BESIDE_S), &raw.values);
+    let (mut end, mut broken) = (0, Vec::new());
+    // Any plateau holds three equal samples from one of these on.
+    for probe in (0..x.len().saturating_sub(2)).step_by(least - 2) {
+        let level = x[probe];
+        if !((level == x[probe + 1]) & (level == x[probe + 2])) || probe < end {
+            continue;
+        }
+        let start = probe - x[..probe].iter().rev().take_while(|&&other| other == level).count();
+        end = probe + x[probe..].iter().take_while(|&&other| other == level).count();
+        if end - start >= least {
+            let sides = [
+                (start, &x[start.saturating_sub(beside)..start]),
+                (end, &x[end..x.len().min(end + beside)]),
+            ];
+            for (edge, side) in sides {
+                if median(side.iter().copied())
+                    .is_some_and(|beside| (beside - level).abs() > BREAK_UV)
+                {
+                    broken.push(Span::around(raw.time_s(edge), 2.0 * BREAK_MARGIN_S));
+                }
+            }
+        }
+    }
+    broken.into()
+}

@@ -1,0 +1,155 @@
+//! Finding the waves that stand out at any scale, and measuring each once.
+
+use super::parameters::LOWEST_CONTRAST;
+use crate::dsp::Series;
+use crate::dsp::bank::moving_mean;
+use crate::dsp::stats::{MAD_TO_SD, median};
+use crate::dsp::wave::{
+    Wave, {self},
+};
+
+/// The durations that the search is matched to, an octave apart.
+const SCALES_S: [f64; 6] = [0.0125, 0.025, 0.05, 0.1, 0.2, 0.4];
+/// How far from a wave anything about it is measured, other than its far background.
+pub const REACH_S: f64 = 2.5;
+/// No wave of interest bends the trace less than this.
+const LEAST_BEND_UV: f64 = 4.0;
+/// A second with less background than this is flat, and says nothing about its neighbours.
+const FLAT_UV: f64 = 0.02;
+const QUIETEST_UV: f64 = 0.1;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Found {
+    pub wave: Wave,
+    /// Its bend over the background's, at the scale where that is most.
+    pub contrast: f64,
+    pub background_uv: f64,
+    bend_uv: f64,
+}
+
+/// In order of time. Backgrounds are gathered by the second, counted from `origin_s`.
+pub fn search(raw: &Series<f64>, origin_s: f64, background_s: f64) -> Vec<Found> {
+    let usable = SCALES_S.into_iter().filter(|scale_s| scale_s * raw.rate_hz >= 3.0);
+    let mut all: Vec<Found> =
+        usable.flat_map(|scale_s| at_scale(raw, scale_s, origin_s, background_s)).collect();
+    all.sort_by(|a, b| b.bend_uv.total_cmp(&a.bend_uv));
+    let mut kept: Vec<Found> = Vec::new();
+    for found in all {
+        let position = |time_s: f64| kept.partition_point(|other| other.wave.peak_s < time_s);
+        let (at, around) = (
+            position(found.wave.peak_s),
+            position(found.wave.peak_s - 1.0)..position(found.wave.peak_s + 1.0),
+        );
+        if !kept[around].iter_mut().any(|greater| greater.absorb(&found)) {
+            kept.insert(at, found);
+        }
+    }
+    kept
+}
+
+fn at_scale(raw: &Series<f64>, scale_s: f64, origin_s: f64, background_s: f64) -> Vec<Found> {
+    let bend = bend(raw, scale_s);
+    let far = FarBackground::new(&bend, origin_s, background_s);
+    let (x, half) = (&bend.values, (scale_s / 2.0 * raw.rate_hz).round() as usize);
+    let found = |i: usize| {
+        let (sign, bend_uv, background_uv) = (x[i].signum(), x[i].abs(), far.at(bend.time_s(i)));
+        if bend_uv < LOWEST_CONTRAST * background_uv
+            || x[i - half..=i + half].iter().any(|v| sign * v > bend_uv)
+        {
+            return None;
+        }
+        let contrast = bend_uv / background_uv.max(near_background(&bend, i, scale_s));
+        let wave = (contrast >= LOWEST_CONTRAST).then(|| wave::near(raw, i, sign, scale_s))??;
+        let suits_the_scale = (0.4 * scale_s..2.5 * scale_s).contains(&wave.duration_s());
+        suits_the_scale.then_some(Found { wave, contrast, background_uv, bend_uv })
+    };
+    let is_turn = |&i: &usize| {
+        x[i].abs() >= LEAST_BEND_UV && x[i].abs() > x[i - 1].abs() && x[i].abs() >= x[i + 1].abs()
+    };
+    (half..x.len().saturating_sub(half)).filter(is_turn).filter_map(found).collect()
+}
+
+/// How far the smoothed trace lies from the midpoint of itself half a scale before and after. Neither
+/// an offset nor a slope bends it, so a spike is seen on the flank of a slow wave.
+fn bend(raw: &Series<f64>, scale_s: f64) -> Series<f64> {
+    let smooth = moving_mean(&raw.values, scale_s / 4.0 * raw.rate_hz);
+    let half = (scale_s / 2.0 * raw.rate_hz).round() as usize;
+    let mut values = vec![0.0; smooth.len()];
+    for (out, around) in values.iter_mut().skip(half).zip(smooth.windows(2 * half + 1)) {
+        *out = around[half] - (around[0] + around[2 * half]) / 2.0;
+    }
+    Series { start_s: raw.start_s, rate_hz: raw.rate_hz, values }
+}
+
+/// The spread of at most a few hundred of the values in each part, which events barely move.
+fn spread<'a>(parts: impl IntoIterator<Item = &'a [f64]>) -> Option<f64> {
+    let sizes = parts
+        .into_iter()
+        .flat_map(|part| part.iter().step_by(part.len() / 128 + 1))
+        .map(|v| v.abs());
+    Some(MAD_TO_SD * median(sizes)?)
+}
+
+/// The background of the seconds around.
+struct FarBackground {
+    start_s: f64,
+    seconds: Vec<f64>,
+}
+
+impl FarBackground {
+    fn new(bend: &Series<f64>, origin_s: f64, reach_s: f64) -> Self {
+        let start_s = origin_s + (bend.start_s - origin_s).floor();
+        let count = (bend.time_s(bend.values.len()) - start_s) as usize + 1;
+        let second = |i: usize| {
+            spread([&bend.values[bend.between(start_s + i as f64, start_s + i as f64 + 1.0)]])
+        };
+        let own: Vec<Option<f64>> =
+            (0..count).map(|i| second(i).filter(|&uv| uv > FLAT_UV)).collect();
+        let reach = reach_s.round() as usize;
+        let around = |i: usize| {
+            median(own[i.saturating_sub(reach)..count.min(i + reach + 1)].iter().flatten().copied())
+        };
+        Self {
+            start_s,
+            seconds: (0..count).map(|i| around(i).unwrap_or(0.0).max(QUIETEST_UV)).collect(),
+        }
+    }
+
+    fn at(&self, time_s: f64) -> f64 {
+        self.seconds[((time_s - self.start_s + 1e-7) as usize).min(self.seconds.len() - 1)]
+    }
+}
+
+/// The background of a few wavelengths to each side. In a rhythm or a muscle burst it is about as
+/// large as the wave itself, which therefore does not stand out.
+fn near_background(bend: &Series<f64>, index: usize, scale_s: f64) -> f64 {
+    let (time_s, reach_s) = (bend.time_s(index), scale_s + (3.0 * scale_s).max(0.2));
+    let sides = [
+        bend.between(time_s - reach_s, time_s - scale_s),
+        bend.between(time_s + scale_s, time_s + reach_s),
+    ];
+    spread(sides.map(|side| &bend.values[side])).unwrap_or(0.0)
+}
+
+impl Found {
+    /// Whether `lesser` is this wave at another scale, a ripple on it, or its other phase.
+    fn absorb(&mut self, lesser: &Self) -> bool {
+        let (own, other) = (self.wave, lesser.wave);
+        let (longer, larger) = (
+            other.duration_s() / own.duration_s(),
+            f64::from((other.amplitude / own.amplitude).abs()),
+        );
+        if own.amplitude * other.amplitude > 0.0 {
+            let overlap = own.has_on_its_top(other.peak_s) || other.has_on_its_top(own.peak_s);
+            if overlap && (0.4..2.0).contains(&longer) {
+                self.contrast = self.contrast.max(lesser.contrast);
+            }
+            return overlap && (longer > 0.4 || larger < 0.5);
+        }
+        // The two parts of a spike and wave differ in duration, and each is a wave in its own right.
+        let is_slow_part = longer > 2.0 && larger > 0.4;
+        let is_fast_part =
+            longer < 0.5 && larger > if other.peak_s < own.peak_s { 0.25 } else { 0.6 };
+        own.gap_s(&other) < 0.5 * own.duration_s() && larger < 1.0 && !is_slow_part && !is_fast_part
+    }
+}

@@ -1,0 +1,173 @@
+//! Liu's autocorrelation method and its time-frequency form, as Boashash, Mesbah and Colditz give
+//! them in "Newborn EEG Seizure Pattern Characterisation Using Time-Frequency Analysis".
+
+use super::windows::{BIN_HZ, FRAME_S, FilteredSegment, Framing, RATE_HZ, TFD_REACH_S, Window};
+use super::{BEST_CHANNEL, COMMON, DOMAIN, FORM_LANES, MERGE_GAP, MIN_DURATION, Method, Values};
+use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
+use crate::dsp::dot;
+use crate::recording::Span;
+
+const PERIODS: usize = 4;
+const FULL_SCORE: f64 = 15.0;
+/// A ridge of 3 s scores 12, so that one threshold serves both forms.
+const POINTS_PER_S: f64 = 4.0;
+/// A ridge is continuous if it moves no further than this from frame to frame.
+const RIDGE_STEP_HZ: f64 = 0.1;
+
+static THRESHOLD: Parameter = Parameter::number(
+    "window_score",
+    "Least window score",
+    ParameterStage::Decide,
+)
+.within(12.0, 1.0, FULL_SCORE, "")
+.help(
+    "Out of 15. In the time-frequency form each second of ridge scores 4, so 12 is a ridge of 3 s.",
+);
+
+static TOLERANCE: Parameter = Parameter::number("tolerance", "Ratio tolerance", ParameterStage::Measure)
+    .within(0.15, 0.01, 0.5, "")
+    .help("How far each moment centre may be from a whole multiple of the first. Each fifth of it costs a point.");
+
+static DOMINANCE: Parameter = Parameter::number(
+    "dominance",
+    "Ridge dominance",
+    ParameterStage::Measure,
+)
+.within(2.0, 1.0, 10.0, "×")
+.help("A ridge is this many times as high as anything in its frame but itself and its harmonics.");
+
+pub struct Autocorr;
+
+impl Method for Autocorr {
+    const INFO: &'static DetectorInfo = &DetectorInfo {
+        id: "seizure-autocorr",
+        title: "Autocorrelation",
+        summary: "Scores each window by how evenly its autocorrelation repeats, or by its longest ridge (Liu; Boashash et al.).",
+        trace: "Window score",
+        trace_range: Some((0.0, 16.0)),
+        threshold: &THRESHOLD,
+        sweep: (1.0, 15.0, 1.0),
+        lanes: Some(&FORM_LANES),
+        parameters: &[
+            &THRESHOLD,
+            &DOMAIN,
+            &MIN_DURATION,
+            &MERGE_GAP,
+            &BEST_CHANNEL,
+            &TOLERANCE,
+            &DOMINANCE,
+        ],
+        ..COMMON
+    };
+
+    fn framing(&self, _: &Settings) -> Framing {
+        Framing { epoch_s: Some(30.0), ..Framing::sliding(6.4, 6.4, TFD_REACH_S) }
+    }
+
+    fn judge(
+        &self,
+        segment: &FilteredSegment,
+        windows: &[Span],
+        settings: &Settings,
+    ) -> Vec<Option<Values>> {
+        let judge = |&window: &Span| {
+            let centres = moment_centres(segment.samples(window));
+            let classic = periodicity(&centres, settings.number(&TOLERANCE));
+            let ridge_s = longest_ridge_s(
+                segment.frames(window),
+                PERIODS as f64 / window.duration_s,
+                settings.number(&DOMINANCE),
+            );
+            let period_s = centres.first().map_or(0.0, |lag| lag / RATE_HZ);
+            Some(vec![
+                classic,
+                classic,
+                (POINTS_PER_S * ridge_s).min(FULL_SCORE),
+                centres.len() as f64,
+                period_s,
+                ridge_s,
+            ])
+        };
+        windows.iter().map(judge).collect()
+    }
+
+    fn score(&self, window: Window, settings: &Settings) -> f64 {
+        window.value(settings.choice(&DOMAIN))
+    }
+
+    fn reading(&self, window: Window, _: &Settings) -> String {
+        let [classic, _, periods, period_s, ridge_s] =
+            [0, 1, 2, 3, 4].map(|index| window.value(index));
+        format!(
+            "Classic: {periods} of 4 periods, the first {period_s:.2} s, score {classic}. Time-frequency: a ridge of {ridge_s} s"
+        )
+    }
+}
+
+/// For each of the first four whole positive lobes of the autocorrelation, the lag that halves its area.
+fn moment_centres(x: &[f64]) -> Vec<f64> {
+    let mean = x.iter().sum::<f64>() / x.len() as f64;
+    let x: Vec<f64> = x.iter().map(|value| value - mean).collect();
+    let correlation = (0..x.len()).map(|lag| (lag, dot(&x[lag..], &x[..x.len() - lag])));
+    let (mut centres, mut lobe) = (Vec::new(), Vec::new());
+    for (lag, value) in correlation.skip_while(|&(_, value)| value > 0.0) {
+        if value > 0.0 {
+            lobe.push(value);
+        } else if !lobe.is_empty() {
+            let (mut rest, mut position) =
+                (lobe.iter().sum::<f64>() / 2.0, (lag - lobe.len()) as f64 - 0.5);
+            for height in lobe.drain(..) {
+                position += (rest / height).clamp(0.0, 1.0);
+                rest -= height;
+            }
+            centres.push(position);
+        }
+        if centres.len() == PERIODS {
+            break;
+        }
+    }
+    centres
+}
+
+/// Ours: each of the three ratios scores 5, less one for each fifth of the tolerance that it is out.
+pub(super) fn periodicity(centres: &[f64], tolerance: f64) -> f64 {
+    let deviations = || {
+        centres
+            .iter()
+            .skip(1)
+            .map(|centre| centre / centres[0])
+            .map(|ratio| (ratio - ratio.round()).abs())
+    };
+    if centres.len() < PERIODS || deviations().any(|deviation| deviation >= tolerance) {
+        return 0.0;
+    }
+    deviations().map(|deviation| 5.0 - (5.0 * deviation / tolerance).floor()).sum()
+}
+
+fn longest_ridge_s(frames: &[Vec<f32>], least_hz: f64, dominance: f64) -> f64 {
+    let peaks: Vec<Option<f64>> = frames
+        .iter()
+        .map(|frame| dominant_hz(frame, dominance).filter(|&hz| hz > least_hz))
+        .collect();
+    let ridges =
+        peaks.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a - b).abs() <= RIDGE_STEP_HZ));
+    ridges
+        .filter(|ridge| ridge[0].is_some())
+        .map(|ridge| ridge.len() as f64 * FRAME_S)
+        .fold(0.0, f64::max)
+}
+
+/// The distribution is smooth enough in time for any background's highest point to draw a line, so
+/// a peak counts only if it stands over the rest of its frame.
+fn dominant_hz(frame: &[f32], dominance: f64) -> Option<f64> {
+    let (top, &height) = frame.iter().enumerate().skip(1).max_by(|a, b| a.1.total_cmp(b.1))?;
+    let is_apart = |bin: &usize| {
+        (*bin as f64 - (*bin as f64 / top as f64).round().max(1.0) * top as f64).abs() * BIN_HZ
+            > 0.15
+    };
+    let higher = |rival: f32, bin: usize| {
+        if frame[bin] > rival && is_apart(&bin) { frame[bin] } else { rival }
+    };
+    let rival = (0..frame.len()).fold(0.0, higher);
+    (f64::from(height) > dominance * f64::from(rival)).then_some(top as f64 * BIN_HZ)
+}

@@ -1,0 +1,158 @@
+//! Jeremic's blind fusion, of three members that are our choice. Their error rates are estimated
+//! from how they agree, with no labels, and afresh as the recording goes on.
+
+use super::repeat::Repeat;
+use super::ridge::Ridge;
+use super::spectral::Spectral;
+use super::windows::{FilteredSegment, Framing, Window};
+use super::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values, episodes};
+use crate::detectors::{Candidate, DetectorInfo, Measurement, Parameter, ParameterStage, Settings};
+use crate::dsp::fusion::{Tally, Votes, majority};
+use crate::recording::Span;
+
+/// Overlapping windows are far from independent, so an estimate takes ten minutes of them.
+const FEWEST_WINDOWS: f64 = 300.0;
+/// In its lane, a member shows as this for yes and its negative for no.
+const VOTE: f64 = 10.0;
+/// Where the members' own scores start among a window's values.
+const SCORES: usize = 3;
+
+static THRESHOLD: Parameter =
+    Parameter::number("log_odds", "Least log-odds", ParameterStage::Decide)
+        .within(0.0, -8.0, 8.0, "")
+        .help("At 0 a seizure is as likely as not.");
+
+static MEMORY: Parameter = Parameter::number("memory", "Estimate over", ParameterStage::Decide)
+    .within(3600.0, 600.0, 86_400.0, "s")
+    .help("The members' error rates come from this much of the recording before each window.");
+
+pub struct Fused;
+
+/// Each member's threshold and the channels that it averages, at its defaults.
+fn members() -> [(f64, usize); 3] {
+    fn usual<M: Method>(member: M) -> (f64, usize) {
+        (M::INFO.threshold.default().number(), member.channels_averaged(&Settings::default()))
+    }
+    [usual(Spectral), usual(Ridge), usual(Repeat)]
+}
+
+fn lanes(votes: Votes) -> [f64; 3] {
+    votes.map(|yes| if yes { VOTE } else { -VOTE })
+}
+
+impl Method for Fused {
+    const INFO: &'static DetectorInfo = &DetectorInfo {
+        id: "seizure-fused",
+        title: "Blind fusion",
+        summary: "Weighs the spectral, ridge and repeat detectors by error rates that it estimates without labels (after Jeremic).",
+        trace: "Log-odds",
+        trace_range: Some((-10.0, 10.0)),
+        threshold: &THRESHOLD,
+        sweep: (-6.0, 6.0, 0.5),
+        lanes: Some(&["spectral", "ridge", "repeat"]),
+        parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &MEMORY],
+        ..COMMON
+    };
+
+    fn framing(&self, _: &Settings) -> Framing {
+        let usual = Settings::default();
+        Framing { reach_s: Spectral.framing(&usual).reach_s, ..Repeat.framing(&usual) }
+    }
+
+    fn judge(
+        &self,
+        segment: &FilteredSegment,
+        windows: &[Span],
+        _: &Settings,
+    ) -> Vec<Option<Values>> {
+        fn scores(member: impl Method, segment: &FilteredSegment, windows: &[Span]) -> Vec<f64> {
+            let usual = Settings::default();
+            let own: Vec<Span> = windows
+                .iter()
+                .map(|w| Span::around(w.centre_s(), member.framing(&usual).window_s))
+                .collect();
+            member
+                .judge(segment, &own, &usual)
+                .into_iter()
+                .map(|values| values.map_or(f64::NAN, |values| values[0]))
+                .collect()
+        }
+        let each = [
+            scores(Spectral, segment, windows),
+            scores(Ridge, segment, windows),
+            scores(Repeat, segment, windows),
+        ];
+        let members = members();
+        let values = |index: usize| {
+            let votes = [0, 1, 2].map(|member| each[member][index] >= members[member].0);
+            Some(
+                [
+                    &[majority(votes)][..],
+                    &lanes(votes),
+                    &[0, 1, 2].map(|member| each[member][index]),
+                    &[f64::NAN],
+                ]
+                .concat(),
+            )
+        };
+        (0..windows.len()).map(values).collect()
+    }
+
+    fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Vec<Candidate> {
+        let members = members();
+        let pooled = [0, 1, 2].map(|member| {
+            let score = |window: Window| {
+                Some(window.value(SCORES + member)).filter(|s| !s.is_nan()).unwrap_or(-1.0)
+            };
+            episodes::pool(channels, members[member].1, score)
+        });
+        let scores = |index: usize| [0, 1, 2].map(|member| f64::from(pooled[member][index].score));
+        let votes =
+            |index: usize| [0, 1, 2].map(|member| scores(index)[member] >= members[member].0);
+        // The spectral member has no say in the first 80 s, nor after a bad stretch.
+        let is_complete = |index: usize| scores(index).iter().all(|&score| score >= 0.0);
+
+        let (mut tally, mut oldest) = (Tally::default(), 0);
+        let fuse = |(index, window): (usize, &Candidate)| {
+            tally.add(votes(index), is_complete(index).into());
+            while pooled[0][oldest].time_s < window.time_s - settings.number(&MEMORY) {
+                tally.add(votes(oldest), -f64::from(is_complete(oldest)));
+                oldest += 1;
+            }
+            let fusion =
+                tally.blind().filter(|_| tally.count() >= FEWEST_WINDOWS && is_complete(index));
+            let log_odds =
+                fusion.map_or(majority(votes(index)), |fusion| fusion.log_odds(votes(index)));
+            let values = [
+                &[log_odds][..],
+                &lanes(votes(index)),
+                &scores(index),
+                &[fusion.map_or(f64::NAN, |f| f.prior)],
+            ]
+            .concat();
+            Window::candidate(
+                Window::span(window),
+                Window::cell(window).duration_s,
+                Window::of(window).map(|_| values),
+            )
+        };
+        pooled[2].iter().enumerate().map(fuse).collect()
+    }
+
+    fn lane_threshold(&self, _: &Settings) -> f64 {
+        0.0
+    }
+
+    fn reading(&self, window: Window, _: &Settings) -> String {
+        let [spectral, ridge, repeat] =
+            [0, 1, 2].map(|member| if window.value(member) > 0.0 { "yes" } else { "no" });
+        let how = match window.value(SCORES + 3) {
+            prior if prior.is_nan() => "by majority".into(),
+            prior => format!(
+                "weighed blindly, with seizures estimated at {:.0}% of the time",
+                100.0 * prior
+            ),
+        };
+        format!("Spectral {spectral}, ridge {ridge}, repeat {repeat}: {how}")
+    }
+}

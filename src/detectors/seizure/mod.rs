@@ -1,0 +1,239 @@
+//! Seizure detectors.
+//!
+//! Each is a [`Method`] that scores windows of one channel. [`Seizure`] makes a detector of it:
+//! [`windows`] cuts and screens the signal, the channels' scores are pooled into one trace, and
+//! [`episodes`] turns the stretches above the threshold into events that list their channels.
+
+mod autocorr;
+mod episodes;
+mod fused;
+mod repeat;
+pub mod ridge;
+mod spectral;
+pub mod trained;
+mod windows;
+
+#[cfg(test)]
+mod tests;
+
+pub use episodes::{adjoin, contributing};
+pub use windows::Window;
+use windows::{FilteredSegment, Framing};
+
+use super::train::{Example, Trained};
+use super::{
+    Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement, Parameter,
+    ParameterStage, Settings,
+};
+use crate::error::Result;
+use crate::ml::Model;
+use crate::progress::Progress;
+use crate::recording::{Signal, Span};
+use crate::text::Name;
+
+pub const AUTOCORR: &dyn Detector = &Seizure(autocorr::Autocorr);
+pub const SPECTRAL: &dyn Detector = &Seizure(spectral::Spectral);
+pub const RIDGE: &dyn Detector = &Seizure(ridge::Ridge);
+pub const FRECHET: &dyn Detector = &Seizure(trained::frechet::Frechet);
+pub const SVM: &dyn Detector = &Seizure(trained::svm::Svm);
+pub const REPEAT: &dyn Detector = &Seizure(repeat::Repeat);
+pub const FUSED: &dyn Detector = &Seizure(fused::Fused);
+
+/// How long the filters of the slow signal take to settle, with a step to spare.
+const FILTERS_S: f64 = 10.0;
+
+static MIN_DURATION: Parameter =
+    Parameter::number("min_duration", "Least duration", ParameterStage::Decide)
+        .within(10.0, 0.0, 300.0, "s")
+        .help("A shorter event is dropped. Researchers ask for 10 s, 20 s or no minimum.");
+
+static MERGE_GAP: Parameter =
+    Parameter::number("merge_gap", "Merge within", ParameterStage::Decide)
+        .within(10.0, 0.0, 300.0, "s")
+        .help("Events closer than this are one.");
+
+static DOMAIN: Parameter = Parameter::choice("domain", "Form", ParameterStage::Decide, &FORMS)
+    .help("Whether the criteria are read as first published, or from the B-distribution.");
+const FORMS: [&str; 2] = ["classic", "time-frequency"];
+const FORM_LANES: [&str; 2] = ["classic", "time-freq."];
+
+const fn best_channels(default: f64) -> Parameter {
+    Parameter::number("best_channels", "Channels averaged", ParameterStage::Decide)
+        .within(default, 1.0, 64.0, "")
+        .help("Each window's score is the mean of its best so many channels.")
+}
+
+static BEST_CHANNEL: Parameter = best_channels(1.0);
+
+/// What all their declarations share.
+const COMMON: DetectorInfo = DetectorInfo {
+    id: "",
+    title: "",
+    summary: "",
+    trace: "",
+    trace_range: None,
+    labels: &["seizure"],
+    threshold: &MIN_DURATION,
+    sweep: (0.0, 1.0, 0.05),
+    amplitude: None,
+    lanes: Some(&[]),
+    parameters: &[],
+};
+
+/// A window's score, then its lanes, then whatever else its method keeps.
+type Values = Vec<f64>;
+
+trait Method: Sync {
+    const INFO: &'static DetectorInfo;
+
+    fn framing(&self, settings: &Settings) -> Framing;
+
+    /// `None` for a window that cannot be judged.
+    fn judge(
+        &self,
+        segment: &FilteredSegment,
+        windows: &[Span],
+        settings: &Settings,
+    ) -> Vec<Option<Values>>;
+
+    /// What decided a window, in words.
+    fn reading(&self, window: Window, settings: &Settings) -> String;
+
+    /// The score of one channel's window at the present settings.
+    fn score(&self, window: Window, _: &Settings) -> f64 {
+        window.score()
+    }
+
+    /// What a lane must reach to say yes.
+    fn lane_threshold(&self, settings: &Settings) -> f64 {
+        settings.number(Self::INFO.threshold)
+    }
+
+    fn channels_averaged(&self, settings: &Settings) -> usize {
+        settings.number(&BEST_CHANNEL).round() as usize
+    }
+
+    fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Vec<Candidate> {
+        episodes::pool(channels, self.channels_averaged(settings), |window| {
+            self.score(window, settings)
+        })
+    }
+
+    fn decide(&self, pooled: &[Candidate], settings: &Settings) -> Vec<Detection> {
+        let threshold = settings.number(Self::INFO.threshold);
+        episodes::join(
+            pooled,
+            |index| f64::from(pooled[index].score) >= threshold,
+            &label(settings),
+            settings,
+        )
+    }
+
+    fn final_s(&self, _pooled: &[Candidate], _: &Settings, usual_s: f64) -> f64 {
+        usual_s
+    }
+
+    /// For one that is trained.
+    fn learner(&self) -> Option<&dyn trained::Learner> {
+        None
+    }
+}
+
+fn label(settings: &Settings) -> Name {
+    settings.model().map_or("seizure".into(), |model| model.label().clone())
+}
+
+struct Seizure<M>(M);
+
+impl<M: Method> Detector for Seizure<M> {
+    fn info(&self) -> &'static DetectorInfo {
+        M::INFO
+    }
+
+    fn min_rate_hz(&self, _: &Settings) -> f64 {
+        32.0
+    }
+
+    fn warning(&self, signal: &Signal) -> Option<String> {
+        (!signal.is_eeg).then(|| {
+            format!("{} is not EEG, and a heartbeat or breathing passes for a seizure", signal.name)
+        })
+    }
+
+    fn final_s(&self, pooled: &Measurement, settings: &Settings, usual_s: f64) -> f64 {
+        self.0.final_s(&pooled.candidates, settings, usual_s)
+    }
+
+    /// A window, what its method reads beyond that, and the gap that would still join another to it.
+    fn delay_s(&self, settings: &Settings) -> f64 {
+        let framing = self.0.framing(settings);
+        let window_s = framing.epoch_s.unwrap_or(framing.window_s);
+        (window_s + framing.reach_s.1 + FILTERS_S + settings.number(&MERGE_GAP)).ceil()
+    }
+
+    fn labels(&self, settings: &Settings) -> Vec<Name> {
+        vec![label(settings)]
+    }
+
+    fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<ChunkResult> {
+        windows::measure(chunk, self.0.framing(settings), |segment, windows| {
+            self.0.judge(segment, windows, settings)
+        })
+    }
+
+    fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Option<Measurement> {
+        Some(Measurement::of(self.0.pool(channels, settings)))
+    }
+
+    fn score(&self, candidate: &Candidate, settings: &Settings) -> f64 {
+        Window::of(candidate).map_or(f64::NAN, |window| self.0.score(window, settings))
+    }
+
+    fn is_positive(&self, candidate: &Candidate, lane: usize, settings: &Settings) -> bool {
+        Window::of(candidate)
+            .is_some_and(|window| window.value(lane) >= self.0.lane_threshold(settings))
+    }
+
+    fn decide(&self, pooled: &Measurement, settings: &Settings) -> Vec<Detection> {
+        self.0.decide(&pooled.candidates, settings)
+    }
+
+    fn reading(&self, candidate: &Candidate, settings: &Settings) -> String {
+        Window::of(candidate)
+            .map_or("Not evaluated".into(), |window| self.0.reading(window, settings))
+    }
+
+    fn explain(&self, pooled: &Measurement, detection: &Detection, settings: &Settings) -> String {
+        let pattern =
+            detection.pattern.as_ref().map_or(String::new(), |pattern| format!(" {pattern}."));
+        let (threshold, reading) = (
+            settings.number(M::INFO.threshold),
+            self.reading(&pooled.candidates[detection.candidate], settings),
+        );
+        format!(
+            "Its best window scores {:.2} against {threshold}. {reading}.{pattern}",
+            detection.score
+        )
+    }
+
+    fn is_trainable(&self) -> bool {
+        self.0.learner().is_some()
+    }
+
+    fn model_fault(&self, model: &Model) -> Option<String> {
+        self.0
+            .learner()
+            .map_or(Some(format!("{} takes no model", M::INFO.id)), |learner| learner.fault(model))
+    }
+
+    fn train(
+        &self,
+        examples: &[Example],
+        label: &str,
+        _: &Settings,
+        progress: &Progress,
+    ) -> Result<Trained> {
+        let learner = self.0.learner().ok_or_else(|| super::train::not_trained(M::INFO.id))?;
+        trained::train(learner, examples, label, progress)
+    }
+}

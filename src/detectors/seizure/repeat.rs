@@ -1,0 +1,196 @@
+//! Our default, after the spike-correlation idea of Tapani et al. (2019): a newborn's seizure repeats
+//! one waveform, although its rhythm may be far from regular.
+
+use super::windows::{FilteredSegment, Framing, RATE_HZ, Window};
+use super::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values, best_channels};
+use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
+use crate::dsp::bank::moving_mean;
+use crate::dsp::stats::{median, quantile};
+use crate::recording::Span;
+
+/// Peaks of energy lie in the top third of a window's values.
+const PEAK_QUANTILE: f64 = 0.65;
+const FEWEST_PEAKS: usize = 6;
+/// A piece is as long as the time to the next peak, within these bounds, and a third of it lies
+/// before its own peak.
+const PIECE_S: (f64, f64) = (0.375, 2.5);
+const FOLLOWERS: usize = 3;
+/// The share of a window that its pieces must fill for a full score.
+const FILLED: f64 = 0.7;
+
+static THRESHOLD: Parameter = Parameter::number(
+    "similarity",
+    "Similarity threshold",
+    ParameterStage::Decide,
+)
+.within(0.48, 0.2, 1.0, "")
+.help(
+    "How well each piece of a window must correlate, on average, with the best of the next three.",
+);
+
+static BEST: Parameter = best_channels(3.0);
+
+static AMPLITUDE: Parameter = Parameter::number("full_amplitude", "Full score from", ParameterStage::Measure)
+    .within(20.0, 1.0, 100.0, "µV")
+    .help("Smaller pieces, peak to peak, score less in proportion: heartbeat and ventilator artefacts repeat too.");
+
+static WINDOW: Parameter = Parameter::number("window", "Window", ParameterStage::Measure)
+    .within(16.0, 8.0, 60.0, "s")
+    .help("Windows of this length start every 2 s.");
+
+static SMOOTHING: Parameter =
+    Parameter::number("smoothing", "Energy smoothing", ParameterStage::Measure)
+        .within(0.25, 0.05, 1.0, "s")
+        .help("The nonlinear energy is averaged over this long.");
+
+static SEPARATION: Parameter =
+    Parameter::number("separation", "Least peak spacing", ParameterStage::Measure)
+        .within(0.4, 0.1, 2.0, "s")
+        .help("Of two peaks of energy closer than this, the lower is dropped.");
+
+static SHIFT: Parameter = Parameter::number("shift", "Greatest shift", ParameterStage::Measure)
+    .within(0.08, 0.0, 0.3, "s")
+    .help("How far a piece may slide to fit another.");
+
+static REREFERENCE: Parameter = Parameter::flag("rereference", "Drop a shared reference", ParameterStage::Measure, true)
+    .help("Eight or more channels with one reference are read against their median, so that an artefact on the reference is not found on them all.");
+
+pub struct Repeat;
+
+impl Method for Repeat {
+    const INFO: &'static DetectorInfo = &DetectorInfo {
+        id: "seizure-repeat",
+        title: "Repeating waveform",
+        summary: "Finds one waveform that repeats. It is the seizure detector to use first, on a bipolar montage.",
+        trace: "Similarity",
+        trace_range: Some((0.0, 1.0)),
+        threshold: &THRESHOLD,
+        sweep: (0.3, 0.9, 0.02),
+        parameters: &[
+            &THRESHOLD,
+            &MIN_DURATION,
+            &MERGE_GAP,
+            &BEST,
+            &AMPLITUDE,
+            &WINDOW,
+            &SMOOTHING,
+            &SEPARATION,
+            &SHIFT,
+            &REREFERENCE,
+        ],
+        ..COMMON
+    };
+
+    fn framing(&self, settings: &Settings) -> Framing {
+        Framing {
+            rereference: settings.flag(&REREFERENCE),
+            ..Framing::sliding(settings.number(&WINDOW), 2.0, 0.0)
+        }
+    }
+
+    fn judge(
+        &self,
+        segment: &FilteredSegment,
+        windows: &[Span],
+        settings: &Settings,
+    ) -> Vec<Option<Values>> {
+        windows.iter().map(|&window| Some(similarity(segment.samples(window), settings))).collect()
+    }
+
+    fn channels_averaged(&self, settings: &Settings) -> usize {
+        settings.number(&BEST).round() as usize
+    }
+
+    fn reading(&self, window: Window, _: &Settings) -> String {
+        format!("{:.0} pieces of about {:.0} µV", window.value(0), window.value(1))
+    }
+}
+
+/// The score, the number of pieces and their usual size.
+fn similarity(x: &[f64], settings: &Settings) -> Values {
+    let samples = |seconds: f64| (seconds * RATE_HZ) as usize;
+    let peaks = energy_peaks(
+        x,
+        settings.number(&SMOOTHING) * RATE_HZ + 1.0,
+        samples(settings.number(&SEPARATION)),
+    );
+    let slope: Vec<f64> =
+        [0.0].into_iter().chain(x.windows(2).map(|pair| pair[1] - pair[0])).collect();
+    let shift = samples(settings.number(&SHIFT));
+
+    let (mut sum, mut filled, mut sizes) = (0.0, 0.0, Vec::new());
+    for (i, pair) in peaks.windows(2).enumerate().filter(|_| peaks.len() >= FEWEST_PEAKS) {
+        let period = (pair[1] - pair[0]).min(samples(PIECE_S.1));
+        let length = period.max(samples(PIECE_S.0));
+        let piece = |peak: usize, slack: usize| {
+            Some(peak.checked_sub(length / 3 + slack)?)
+                .map(|start| start..start + length + 2 * slack)
+        };
+        let Some(own) = piece(pair[0], 0).filter(|own| own.end <= x.len()) else { continue };
+        let followers = peaks[i + 1..]
+            .iter()
+            .take(FOLLOWERS)
+            .filter_map(|&peak| slope.get(piece(peak, shift)?));
+        let fits = followers.map(|around| best_correlation(&slope[own.clone()], around));
+        if let Some(best) = fits.reduce(f64::max) {
+            (sum, filled) = (sum + best * period as f64, filled + period as f64);
+            let (low, high) = x[own]
+                .iter()
+                .fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
+            sizes.push(high - low);
+        }
+    }
+    let size_uv = median(sizes.iter().copied()).unwrap_or(0.0);
+    let score = sum / filled.max(FILLED * x.len() as f64)
+        * (size_uv / settings.number(&AMPLITUDE)).min(1.0);
+    vec![score.max(0.0), sizes.len() as f64, size_uv]
+}
+
+/// The peaks of the smoothed nonlinear energy, |x(n−1)·x(n−2) − x(n)·x(n−3)|, in order.
+fn energy_peaks(x: &[f64], smoothing: f64, separation: usize) -> Vec<usize> {
+    let energy: Vec<f64> = [0.0; 3]
+        .into_iter()
+        .chain(x.array_windows().map(|[a, b, c, d]| (b * c - a * d).abs()))
+        .collect();
+    let energy = moving_mean(&energy, smoothing);
+    let least = quantile(energy.iter().copied(), PEAK_QUANTILE).unwrap_or(0.0);
+    let is_peak =
+        |&i: &usize| energy[i] >= least && energy[i] > energy[i - 1] && energy[i] >= energy[i + 1];
+    let mut tops: Vec<usize> = (1..energy.len() - 1).filter(is_peak).collect();
+    tops.sort_by(|&a, &b| energy[b].total_cmp(&energy[a]));
+    let mut peaks: Vec<usize> = Vec::new();
+    for top in tops {
+        peaks.extend(peaks.iter().all(|peak| peak.abs_diff(top) >= separation).then_some(top));
+    }
+    peaks.sort_unstable();
+    peaks
+}
+
+/// Pearson's correlation of `piece` with the stretch of `around` that it fits best.
+fn best_correlation(piece: &[f64], around: &[f64]) -> f64 {
+    const LANES: usize = 4;
+    let count = piece.len() as f64;
+    let moments =
+        |x: &[f64]| x.iter().fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
+    let ((own_sum, own_squares), (mut sum, mut squares)) =
+        (moments(piece), moments(&around[..piece.len() - 1]));
+    let (shifts, mut best) = (around.len() + 1 - piece.len(), f64::MIN);
+    let padded = [around, &[0.0; LANES]].concat();
+    for first in (0..shifts).step_by(LANES) {
+        // Several shifts at once, each a sum of its own.
+        let mut products = [0.0; LANES];
+        for (x, others) in piece.iter().zip(padded[first..].array_windows::<LANES>()) {
+            for lane in 0..LANES {
+                products[lane] += x * others[lane];
+            }
+        }
+        for (shift, product) in (first..shifts).zip(products) {
+            let (coming, going) = (around[shift + piece.len() - 1], around[shift]);
+            (sum, squares) = (sum + coming, squares + coming * coming);
+            let spreads = (own_squares - own_sum * own_sum / count) * (squares - sum * sum / count);
+            best = best.max((product - own_sum * sum / count) / spreads.max(1e-12).sqrt());
+            (sum, squares) = (sum - going, squares - going * going);
+        }
+    }
+    best
+}

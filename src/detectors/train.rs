@@ -1,0 +1,43 @@
+//! What a trainable detector learns from, and what it gives back.
+
+use crate::error::Error;
+use crate::ml::Model;
+use crate::recording::{Extent, Signal};
+use crate::review::annotations::{AnnotationSet, same_label};
+
+/// One recording with a rater's labels.
+pub struct Example {
+    pub signals: Vec<Signal>,
+    pub labels: AnnotationSet,
+}
+
+impl Example {
+    /// The events with this label that concern a signal, each with its index among all the labels.
+    pub fn events(&self, label: &str, signal: &Signal) -> impl Iterator<Item = (usize, Extent)> {
+        (self.labels.items.iter().enumerate())
+            .filter(move |(_, item)| same_label(&item.label, label))
+            .filter(|(_, item)| {
+                item.channel.as_ref().is_none_or(|channels| channels.includes(&signal.name))
+            })
+            .filter(|(_, item)| !signal.runs_in(item.extent.span()).is_empty())
+            .map(|(index, item)| (index, item.extent))
+    }
+}
+
+pub struct Trained {
+    pub model: Model,
+    /// What it was trained on, and its error on data that was held out.
+    pub report: String,
+}
+
+pub fn not_trained(id: &str) -> Error {
+    Error::Usage(format!("{id} is not trained"))
+}
+
+pub fn too_few(label: &str, found: usize, needed: usize) -> Error {
+    Error::Failed(format!(
+        "Training takes at least {needed} events labelled \"{label}\" on the analysed channels, and {found} can be \
+         used. Label {} more.",
+        needed - found
+    ))
+}

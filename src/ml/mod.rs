@@ -1,0 +1,8 @@
+//! Machine learning on slices of numbers, and the stored form of a trained [`Model`].
+
+pub mod classifiers;
+pub mod gaussian_process;
+pub mod k_means;
+mod model;
+
+pub use model::{ClassModel, Model};

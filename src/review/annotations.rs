@@ -1,0 +1,156 @@
+//! Labels to score against or train on: a rater's review, or a table of events.
+
+use std::path::{Path, PathBuf};
+
+use super::file::RecordingMismatch;
+use super::{Mark, Review, Verdict};
+use crate::files;
+use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Span, Spans};
+use crate::text::{Name, count, folded};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Annotation {
+    pub extent: Extent,
+    pub label: Name,
+    /// `None` for all channels.
+    pub channel: Option<ChannelSet>,
+}
+
+impl Annotation {
+    /// As a table writes its channels. `None` for all channels.
+    pub fn channel_text(&self) -> Option<&str> {
+        self.channel.as_ref().map(ChannelSet::text)
+    }
+
+    /// Equal for an event and for what comes back from an export of it.
+    pub fn key(&self) -> ([i64; 2], Name, Option<Name>) {
+        let micros = |seconds: f64| format!("{seconds:.6}").replace('.', "").parse().unwrap_or(0);
+        (
+            [self.extent.onset_s, self.extent.duration_s].map(micros),
+            self.label.clone(),
+            self.channel_text().map(Name::from),
+        )
+    }
+}
+
+impl From<&EmbeddedAnnotation> for Annotation {
+    fn from(annotation: &EmbeddedAnnotation) -> Self {
+        Self {
+            extent: Span { onset_s: annotation.onset_s, duration_s: annotation.duration_s }.into(),
+            label: if annotation.label.is_empty() { "event" } else { &annotation.label }.into(),
+            channel: annotation.channel.as_deref().map(ChannelSet::parse),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct AnnotationSet {
+    pub items: Vec<Annotation>,
+    /// Where no label means no event. `None` is everywhere.
+    pub reviewed: Option<Spans>,
+    /// The length of the recording, if the labels state it.
+    pub duration_s: Option<f64>,
+    /// For a review that was read with a recording.
+    pub mismatch: Option<RecordingMismatch>,
+    /// How many are detections that nobody has ruled on.
+    pub unreviewed: usize,
+    /// How many are said to be marked, accepted or counted by a person.
+    pub confirmed: usize,
+}
+
+impl AnnotationSet {
+    /// What the rater marked, accepted or counted.
+    pub fn of(review: &Review) -> Self {
+        let marks = review.marks.values().map(Mark::item);
+        let accepted =
+            review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::item);
+        let counted = review.answers.values().flat_map(super::Answer::items);
+        let items: Vec<Annotation> = marks.chain(accepted).chain(counted).collect();
+        Self {
+            confirmed: items.len(),
+            items,
+            reviewed: Some(review.reviewed.clone()),
+            ..Self::default()
+        }
+    }
+
+    /// The annotations stored in a recording.
+    pub fn embedded(notes: &EmbeddedEvents) -> Self {
+        Self { items: notes.annotations.iter().map(Annotation::from).collect(), ..Self::default() }
+    }
+
+    /// Why they may not be the truth about the recording.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let unreviewed = (self.unreviewed > 0).then(|| {
+            format!(
+                "The labels include {} that nobody has ruled on",
+                count(self.unreviewed, "detection")
+            )
+        });
+        self.mismatch.map(|mismatch| mismatch.to_string()).into_iter().chain(unreviewed)
+    }
+
+    /// Whether they are nothing but a detector's results.
+    pub fn are_detections(&self) -> bool {
+        self.unreviewed > 0 && self.unreviewed == self.items.len()
+    }
+
+    /// Whether the rater has done more than look.
+    pub fn has_work(&self) -> bool {
+        !self.items.is_empty() || self.reviewed.as_ref().is_none_or(|reviewed| !reviewed.is_empty())
+    }
+
+    pub fn has(&self, label: &str) -> bool {
+        self.items.iter().any(|item| same_label(&item.label, label))
+    }
+
+    /// Whether there are labels, and each names a channel that is none of these.
+    pub fn are_all_off<'a>(&self, channels: impl Iterator<Item = &'a Name> + Clone) -> bool {
+        let is_off = |own: &ChannelSet| !channels.clone().any(|channel| own.includes(channel));
+        !self.items.is_empty()
+            && self.items.iter().all(|item| item.channel.as_ref().is_some_and(is_off))
+    }
+
+    /// The name of each channel that a label is on, once and in order.
+    pub fn channel_names(&self) -> Vec<Name> {
+        let sets = self.items.iter().filter_map(|item| item.channel.as_ref());
+        let names: std::collections::BTreeSet<_> = sets.flat_map(ChannelSet::names).collect();
+        names.into_iter().cloned().collect()
+    }
+
+    /// Divides each list of channels by the names of real channels, where it is made of those.
+    pub fn resolve_channels(&mut self, known: &[Name]) {
+        for channels in self.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+            *channels = channels.resolved(known);
+        }
+    }
+
+    /// Each label once, in order.
+    pub fn names(&self) -> Vec<Name> {
+        let names: std::collections::BTreeSet<_> =
+            self.items.iter().map(|item| item.label.clone()).collect();
+        names.into_iter().collect()
+    }
+
+    pub fn is_reviewed(&self, time_s: f64) -> bool {
+        self.reviewed.as_ref().is_none_or(|reviewed| reviewed.contains(time_s))
+    }
+}
+
+/// SzCORE calls every kind of seizure `sz` or `sz_…`.
+pub(super) fn canonical(label: &str) -> &str {
+    if label == "sz" || label.starts_with("sz_") { "seizure" } else { label }
+}
+
+/// Letter case and width, and the choice of hyphen, underscore or space, make no difference.
+pub fn same_label(a: &str, b: &str) -> bool {
+    let plain = |c: char| if matches!(c, '_' | ' ') { '-' } else { c.to_ascii_lowercase() };
+    let same =
+        |a: &str, b: &str| canonical(a).chars().map(plain).eq(canonical(b).chars().map(plain));
+    same(a, b) || (!(a.is_ascii() && b.is_ascii()) && same(&folded(a), &folded(b)))
+}
+
+/// Where a recording's events table is, by the BIDS convention.
+pub fn table_beside(recording: &Path) -> PathBuf {
+    recording.with_file_name(format!("{}_events.tsv", files::stem(recording)))
+}
