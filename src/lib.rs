@@ -28,13 +28,15 @@ mod review;
 
 mod detectors;
 
-mod score;
-
 mod analysis;
+
+mod score;
 
 mod bulk_review;
 
 mod simulate;
+
+mod chart;
 
 mod lesson;
 

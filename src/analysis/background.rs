@@ -4,12 +4,11 @@
 //! insult. On a larger background they pass thousands of ordinary waves. Such a detector still runs
 //! if the user asks for it, but it is not on by default and asks no questions in the queue.
 
-use crate::analysis::events::Results;
-use crate::detectors::{Detector, Measurement, Settings, measure};
+use crate::detectors::{Detector, Settings, measure};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{AnalysisScope, Signal, Span};
-use crate::text::{Name, count};
+use crate::text::count;
 
 /// A survey measures at most this many channels, and this many samples of each.
 const SURVEYED_CHANNELS: usize = 8;
@@ -24,9 +23,15 @@ pub struct BackgroundCheck {
 }
 
 impl BackgroundCheck {
-    pub fn add(&mut self, detector: &dyn Detector, measurement: &Measurement, settings: &Settings) {
-        self.inside += usize::from(detector.is_inside_background(measurement, settings));
+    /// Counts one more channel.
+    pub(super) fn add(&mut self, is_inside: bool) {
+        self.inside += usize::from(is_inside);
         self.measured += 1;
+    }
+
+    pub(super) fn extend(&mut self, other: Self) {
+        self.inside += other.inside;
+        self.measured += other.measured;
     }
 
     /// Checks excerpts of some of the signals, which takes a moment however long they are.
@@ -36,16 +41,12 @@ impl BackgroundCheck {
         settings: &Settings,
     ) -> Result<Self> {
         let mut check = Self::default();
-        if detector.info().finds_seizures() {
-            return Ok(check);
-        }
-        let usable: Vec<_> = signals
-            .iter()
-            .filter(|signal| detector.unsupported_reason(signal, settings).is_none())
-            .collect();
+        let Some(transient) = detector.as_transient() else { return Ok(check) };
+        let usable: Vec<_> =
+            signals.iter().filter(|signal| detector.supports(signal, settings)).collect();
         for signal in usable.iter().step_by(usable.len().div_ceil(SURVEYED_CHANNELS).max(1)) {
             let measurement = measure(detector, &excerpts(signal), settings, &Progress::default())?;
-            check.add(detector, &measurement, settings);
+            check.add(transient.is_inside_background(&measurement, settings));
         }
         Ok(check)
     }
@@ -85,25 +86,4 @@ fn excerpts(signal: &Signal) -> Signal {
         spans: (0..EXCERPTS).filter_map(excerpt).collect(),
         rate_hz: None,
     })
-}
-
-/// As [`Results::decide`], but no peak is ambiguous on a channel whose background passes the
-/// threshold. Nobody should be asked to count the spikes in ordinary activity.
-pub fn decide(
-    detector: &dyn Detector,
-    channels: &[(Name, &Measurement)],
-    settings: &Settings,
-) -> (Results, BackgroundCheck) {
-    let (mut results, mut check) =
-        (Results::decide(detector, channels, settings), BackgroundCheck::default());
-    for (name, measurement) in channels {
-        check.add(detector, measurement, settings);
-        if detector.is_inside_background(measurement, settings) {
-            let own = results.findings.iter_mut().filter(|findings| findings.channel == *name);
-            for detection in own.flat_map(|findings| &mut findings.detections) {
-                detection.ambiguity = None;
-            }
-        }
-    }
-    (results, check)
 }

@@ -1,15 +1,25 @@
-//! What the window and the command line both decide about a recording before anything is detected.
+//! From a recording to its events. The window, `detect`, `--follow` and reports all go this way.
+//!
+//! A [`Configuration`] says what is analysed. [`Traces`] derives the montage and limits it to the
+//! scope, [`pipeline`] measures and decides, and [`events`] lays a person's review over the result.
+//! [`reference`] chooses the labels that count as the truth.
 //!
 //! A [`Start`] is the montage and the detectors that a profile begins with. [`background`] tells
 //! when a detector's threshold is too low for a recording, and [`left_out`] names the channels
-//! that are not analysed.
+//! that are not analysed. [`display`] computes what a page shows.
 
 pub mod answer;
 pub mod background;
+mod configuration;
 pub mod display;
 pub mod events;
 pub mod left_out;
 pub mod manifest;
+pub mod pipeline;
+pub mod reference;
 mod start;
+mod traces;
 
+pub use configuration::{ChosenBy, Configuration, TunedDetector};
 pub use start::{Preference, Start, possible_detectors};
+pub use traces::Traces;

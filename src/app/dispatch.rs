@@ -138,7 +138,7 @@ impl App {
         let named = || Action::all().filter_map(|action| Some((action, action.text_in(self)?)));
         Some(match (action, &self.session) {
             (Action::ShowKeys, _) => Dialog::Keys(named().collect()),
-            (Action::ActionSearch, _) => {
+            (Action::FindAction, _) => {
                 let actions = named().filter(|(action, _)| action.is_available(self)).collect();
                 Dialog::ActionSearch(small::ActionSearch { actions, text: String::new(), at: 0 })
             }

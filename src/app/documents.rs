@@ -49,7 +49,7 @@ impl App {
         self.collect_import();
         self.collect_export();
         match (&mut self.dialog, &self.session) {
-            (Some(Dialog::OpenOptionsDialog(inquiry)), _) => inquiry.update(&self.worker),
+            (Some(Dialog::OpenOptions(inquiry)), _) => inquiry.update(&self.worker),
             (Some(Dialog::Import(proposal)), Some(session)) => {
                 proposal.update(&self.worker, session)
             }

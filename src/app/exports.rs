@@ -1,16 +1,12 @@
 //! Exporting, in the background.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::App;
 use super::picker::Purpose;
 use super::session::{Session, Topic};
-use crate::analysis::events::{
-    Event, {self},
-};
+use crate::analysis::events::{self, Event};
 use crate::app::jobs::{Lane, finished};
 use crate::error::{Error, Result};
 use crate::files;

@@ -90,12 +90,7 @@ impl MeasurementCache {
             }
         }
 
-        let usable = || {
-            wanted
-                .iter()
-                .copied()
-                .filter(|signal| detector.unsupported_reason(signal, settings).is_none())
-        };
+        let usable = || wanted.iter().copied().filter(|signal| detector.supports(signal, settings));
         let missing: Vec<&Signal> =
             usable().filter(|signal| !self.current.contains(&signal.name)).collect();
         self.count = (usable().count() - missing.len(), usable().count());

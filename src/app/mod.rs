@@ -6,6 +6,7 @@
 
 mod action;
 mod carry_over;
+mod charts;
 mod classroom;
 mod command;
 mod dispatch;
@@ -38,9 +39,7 @@ use std::time::Duration;
 use classroom::{Classroom, Supply};
 use command::{Command, Commands};
 use documents::Next;
-use eframe::egui::{
-    Context, Ui, ViewportCommand, {self},
-};
+use eframe::egui::{self, Context, Ui, ViewportCommand};
 use opening::{OpenTarget, Opening};
 use panels::dialogs::Dialog;
 use panes::Panes;

@@ -182,13 +182,13 @@ impl App {
                 self.show_recording(recording.into(), given)
             }
             Ok(Opened::Ready(recording)) => self.show_file(recording.into(), given),
-            Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::OpenOptionsDialog(inquiry)),
+            Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::OpenOptions(inquiry)),
             Err(error) => self.error = Some(error.to_string()),
         }
     }
 
     pub(super) fn accept_answers(&mut self) {
-        if let Some(Dialog::OpenOptionsDialog(inquiry)) = self.dialog.take()
+        if let Some(Dialog::OpenOptions(inquiry)) = self.dialog.take()
             && let Some(recording) = inquiry.settled()
         {
             self.prefs.remember_reading(inquiry.key, &inquiry.open_options);

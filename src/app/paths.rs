@@ -8,9 +8,7 @@ use super::panels::dialogs::Dialog;
 use super::picker::Purpose;
 use super::prefs::FileKey;
 use crate::detectors::model;
-use crate::detectors::preset::{
-    Preset, {self},
-};
+use crate::detectors::preset::{self, Preset};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::OpenOptions;

@@ -12,9 +12,7 @@ use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Recording, Span};
 use crate::report::figure::{Curve, Figure};
-use crate::report::{
-    Options, Subject, raster, svg, {self},
-};
+use crate::report::{self, Options, Subject, raster, svg};
 use crate::review::file::{ReviewFile, path_for};
 use crate::text::count;
 use crate::view::Slot;
@@ -28,8 +26,8 @@ pub struct ReportScope {
 fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
     let (info, page) = (analysis.info(), session.view.page);
     let (measurement, _) = analysis.on(&session.signal()?.name)?;
-    let gain = analysis.detector().trace_gain(measurement, &analysis.settings);
-    let parts = match info.finds_seizures() {
+    let gain = analysis.trace_gain(measurement);
+    let parts = match analysis.detector().finds_seizures() {
         true => {
             let windows = measurement.during(Span::around(page.centre_s(), page.duration_s + 60.0));
             let runs = windows.chunk_by(crate::detectors::seizure::adjoin);

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use eframe::egui::{
-    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
-    Stroke, TextStyle, Ui, vec2, {self},
+    self, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
+    Stroke, TextStyle, Ui, vec2,
 };
 
 use super::labels::LabelScheme;

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::analysis::events::{ChannelDetections, SIMILAR};
-use crate::detectors::{Chunk, Detection, chunks};
+use crate::analysis::events::SIMILAR;
+use crate::detectors::{ChannelDetections, Chunk, Detection, chunks};
 use crate::dsp::bank::correlate;
 use crate::error::{Error, Result};
 use crate::progress::Progress;

@@ -2,9 +2,9 @@ use std::sync::Arc;
 
 use super::gallery::{Gallery, Order, Request};
 use super::{Shapes, learner, similar};
-use crate::analysis::events::{Event, Events, Filter, Results, StatusFilter};
+use crate::analysis::events::{Event, Events, Filter, StatusFilter};
 use crate::detectors;
-use crate::detectors::{Settings, measure};
+use crate::detectors::{Results, Settings, measure};
 use crate::progress::Progress;
 use crate::recording::{EmbeddedEvents, Extent, OpenOptions, Recording, Signal};
 use crate::review::annotations::{Annotation, AnnotationSet};

@@ -1,8 +1,6 @@
 //! `sharpwave agree`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::warn;

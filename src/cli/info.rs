@@ -1,8 +1,6 @@
 //! `sharpwave info`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde::Serialize;

@@ -2,6 +2,7 @@
 //! status is 0 for success, 1 for a failure and 2 for a wrong call.
 
 mod agree;
+mod choices;
 mod convert;
 mod detect;
 mod detectors;
@@ -15,9 +16,7 @@ mod simulate;
 mod sweep;
 mod train;
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::LazyLock;

@@ -3,15 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::inputs;
-use super::plan::{
-    Plan, {self},
-};
+use super::plan::{self, Plan};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Recording, is_text_recording};
-use crate::report::{
-    Options, Subject, {self},
-};
+use crate::report::{self, Options, Subject};
 use crate::review::CONSENSUS;
 use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::review::store::reviews_of;
@@ -51,7 +47,8 @@ pub fn run(args: &Args) -> Result<()> {
     let plan = args.plan.optional_plan()?;
     let subject = |path: &PathBuf| {
         let mut subject = subject(path, args, plan.as_ref())?;
-        subject.setup.counting.zero_s = args.zero.unwrap_or(subject.setup.counting.zero_s);
+        subject.configuration.setup.counting.zero_s =
+            args.zero.unwrap_or(subject.configuration.setup.counting.zero_s);
         Ok(subject)
     };
     let options = Options { patient_details: args.patient_details, bin_s: args.bin };
@@ -95,9 +92,9 @@ fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
     }
     let has_review = file.is_some();
     let mut subject = Subject::new(&recording.path, Some(recording.clone()), file);
-    subject.setup.corrections.extend(recording.corrections().clone());
+    subject.configuration.setup.corrections.extend(recording.corrections().clone());
     if let Some(plan) = plan {
-        let corrected = recording.corrected(&subject.setup.corrections).into();
+        let corrected = recording.corrected(&subject.configuration.setup.corrections).into();
         plan.apply_to(&mut subject, &corrected)?;
     } else if !has_review {
         subject.start_without_review(&recording, args.plan.recording.profile)?;

@@ -2,14 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::plan::{
-    Plan, {self},
-};
+use super::plan::{self, Plan};
+use crate::analysis::reference::{self, Purpose};
 use crate::detectors::train::Example;
 use crate::detectors::{DETECTORS, model};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::review::annotations::AnnotationSet;
 use crate::review::file::check_name;
 use crate::review::store::review_of;
 
@@ -33,7 +31,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let plan = args.plan.plan_for_training()?;
     let (detector, settings) = plan.only("train")?;
-    if !detector.is_trainable() {
+    let Some(trainer) = detector.trainer() else {
         let ids: Vec<_> =
             DETECTORS.iter().filter(|d| d.is_trainable()).map(|d| d.info().id).collect();
         return Err(Error::Usage(format!(
@@ -41,10 +39,10 @@ pub fn run(args: &Args) -> Result<()> {
             detector.info().id,
             ids.join(", ")
         )));
-    }
+    };
     let examples: Vec<Example> =
         args.files.iter().map(|path| example(args, &plan, path)).collect::<Result<_>>()?;
-    let trained = detector.train(&examples, &args.label, settings, &Progress::default())?;
+    let trained = trainer.train(&examples, &args.label, settings, &Progress::default())?;
     model::write(&args.out, detector, trained.model.into())?;
     super::print(|out| writeln!(out, "{}", trained.report))
 }
@@ -52,10 +50,12 @@ pub fn run(args: &Args) -> Result<()> {
 fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
     let signals = plan.jobs(path)?.swap_remove(0).signals;
     let recording = signals[0].recording();
-    let labels = match &args.rater {
-        Some(rater) => AnnotationSet::read(&review_of(recording, rater), Some(recording))?,
-        None => AnnotationSet::find(recording, &args.label, &Progress::default())?,
+    let review = args.rater.as_ref().map(|rater| review_of(recording, rater));
+    let purpose = match &review {
+        Some(path) => Purpose::Named(path),
+        None => Purpose::Training { label: &args.label, rater: None },
     };
+    let labels = reference::annotations(recording, purpose, &Progress::default())?;
     labels.warnings().for_each(|warning| super::warn(path, &warning));
     if !labels.has(&args.label) {
         let names = labels.names().join(", ");

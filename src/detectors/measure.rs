@@ -140,9 +140,9 @@ pub fn measure_together(
             measurement: Measurement::default(),
         })
         .collect();
-    for kind in passes.chunk_by_mut(|a, b| {
-        a.detector.info().finds_seizures() == b.detector.info().finds_seizures()
-    }) {
+    for kind in
+        passes.chunk_by_mut(|a, b| a.detector.finds_seizures() == b.detector.finds_seizures())
+    {
         run(kind, signal, CHUNK_SAMPLES / signal.rate_hz, &Progress::default())?;
     }
     Ok(passes.into_iter().map(|pass| pass.measurement).collect())
@@ -185,8 +185,7 @@ struct Pass<'a> {
 fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) -> Result<()> {
     let Some(first) = passes.first() else { return Ok(()) };
     // Seizure detectors pool their channels window by window, so all must have the same windows.
-    let signal =
-        &if first.detector.info().finds_seizures() { signal.bridged() } else { signal.clone() };
+    let signal = &if first.detector.finds_seizures() { signal.bridged() } else { signal.clone() };
     let end_s = signal.runs().last().map_or(0.0, |run| run.span.end_s());
     let mut left =
         chunks_of(signal, chunk_s).enumerate().skip(first.measurement.settled.chunks).peekable();
@@ -229,7 +228,11 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
 impl Pass<'_> {
     fn stretch(&self, chunk: &Chunk) -> Result<ChunkResult> {
         let mut result = self.detector.measure(chunk, self.settings)?;
-        if self.settings.are_final() && !self.detector.decides_by_trace(self.settings) {
+        let needs_trace = self
+            .detector
+            .as_transient()
+            .is_some_and(|detector| detector.decides_by_trace(self.settings));
+        if self.settings.are_final() && !needs_trace {
             result.trace.values = Vec::new();
         }
         Ok(result)

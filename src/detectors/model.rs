@@ -28,7 +28,7 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<(&'static dyn Detector,
     let ModelFile { detector: id, model, .. } = stored::parse_ron(path, bytes, "model", VERSION)?;
     let detector = super::find(&id)
         .ok_or_else(|| Error::file(path, format!("is for \"{id}\", which is no detector")))?;
-    match detector.model_fault(&model) {
+    match detector.rejects_model(&model) {
         Some(fault) => Err(Error::file(path, format!("is not a usable model: {fault}"))),
         None => Ok((detector, model)),
     }

@@ -179,10 +179,10 @@ impl Settings {
             (parameter.key, set.unwrap_or_else(|| parameter.default()))
         };
         let model =
-            tuning.models.get(info.id).filter(|model| detector.model_fault(model).is_none());
+            tuning.models.get(info.id).filter(|model| detector.rejects_model(model).is_none());
         Self {
             values: info.parameters.iter().map(value).collect(),
-            model: model.cloned().or_else(|| detector.built_in_model()),
+            model: model.cloned().or_else(|| detector.trainer()?.built_in_model()),
             are_final: false,
         }
     }

@@ -103,7 +103,7 @@ pub fn faults(tuning: &Tuning) -> Vec<String> {
     }
     for (id, model) in &tuning.models {
         let fault =
-            super::find(id).map_or(Some(unknown(id)), |detector| detector.model_fault(model));
+            super::find(id).map_or(Some(unknown(id)), |detector| detector.rejects_model(model));
         faults.extend(fault.map(|fault| format!("the model for {id} is not usable: {fault}")));
     }
     faults

@@ -4,9 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use super::measure::measure_in_chunks;
 use super::*;
-use crate::analysis::events::{ChannelDetections, Events, Results};
+use crate::analysis::events::Events;
+use crate::detectors::train::Example;
 use crate::dsp::resample::Resampler;
-use crate::recording::{AnalysisScope, EmbeddedEvents};
+use crate::progress::Progress;
+use crate::recording::{AnalysisScope, EmbeddedEvents, Span};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Review, Tuning, Value};
 use crate::score::{MatchOptions, compare, items};
@@ -56,9 +58,8 @@ fn described(items: &[Annotation]) -> Vec<String> {
 fn ids() -> impl Iterator<Item = &'static str> {
     DETECTORS
         .iter()
-        .map(|detector| detector.info())
-        .filter(|info| info.lanes.is_none())
-        .map(|info| info.id)
+        .filter(|detector| !detector.finds_seizures())
+        .map(|detector| detector.info().id)
 }
 
 /// The start of the demo at another rate, with something done to each sample.
@@ -286,7 +287,7 @@ fn training_moves_the_amplitude_edge_to_where_the_rater_draws_the_line() {
         let labels =
             AnnotationSet { items: (1..=count).map(large).collect(), ..AnnotationSet::default() };
         let examples = [Example { signals: vec![signal.clone()], labels }];
-        detector("sharp-fuzzy").train(
+        detector("sharp-fuzzy").trainer().unwrap().train(
             &examples,
             "mine",
             &settings("sharp-fuzzy", &[]),

@@ -30,10 +30,6 @@ pub struct Trained {
     pub report: String,
 }
 
-pub fn not_trained(id: &str) -> Error {
-    Error::Usage(format!("{id} is not trained"))
-}
-
 pub fn too_few(label: &str, found: usize, needed: usize) -> Error {
     Error::Failed(format!(
         "Training takes at least {needed} events labelled \"{label}\" on the analysed channels, and {found} can be \

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::PreparedScene;
-use crate::analysis::events::{ChannelDetections, Results};
+use crate::analysis::ChosenBy;
+use crate::analysis::pipeline::{self, Job, Keep};
+use crate::chart::{Axis, Chart, Colour, Guide, Point, Shape};
 use crate::detectors;
-use crate::detectors::{Detection, Detector, Settings, measure, preset};
+use crate::detectors::{ChannelDetections, Detection, Detector, Settings, preset};
 use crate::dsp::wavelet::Wavelet;
 use crate::error::Result;
 use crate::progress::Progress;
@@ -16,16 +18,14 @@ use crate::review::annotations::AnnotationSet;
 use crate::review::{Tuning, Value};
 use crate::score::sweep::{Sweep, usual_values};
 use crate::score::{MatchOptions, Score, compare, items};
-use crate::text::format::{
-    number, percent, {self},
-};
+use crate::text::format::{self, number, percent};
 
 /// How far a wavelet is slid to each side.
 const SLIDE_S: f64 = 0.04;
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub enum Chart {
+#[serde(rename = "Chart", deny_unknown_fields)]
+pub enum FigureKind {
     /// A wavelet laid over the signal `shift_ms` from `at_s`, its coefficients, and a table of scales.
     Wavelet { wavelet: Wavelet, scale: f64, at_s: f64, shift_ms: f64 },
     /// Overall scores at each rate. A row is a title, a detector and its parameters.
@@ -44,12 +44,7 @@ pub enum LessonFigure {
         rows: Vec<Vec<String>>,
         marked_row: Option<usize>,
     },
-    Curves {
-        title: String,
-        x_name: String,
-        curves: Vec<(&'static str, Vec<(f64, f64)>)>,
-        marked_x: f64,
-    },
+    Chart(Chart),
 }
 
 impl PreparedScene {
@@ -82,18 +77,16 @@ pub(super) fn findings(
     signal: &Signal,
     settings: &Settings,
 ) -> Result<Vec<ChannelDetections>> {
-    if detector.unsupported_reason(signal, settings).is_some() {
-        return Ok(Vec::new());
-    }
-    let measurement = measure(detector, signal, settings, &Progress::default())?;
-    Ok(Results::decide(detector, &[(signal.name.clone(), &measurement)], settings).findings)
+    let job = Job::new(detector, settings, &[signal], ChosenBy::Flags);
+    let finished = pipeline::run(&[job], Keep::Measurements, || Ok(()))?;
+    Ok(finished.into_iter().flat_map(|job| job.outcome.findings).collect())
 }
 
 fn tuning_of(id: &str, values: &BTreeMap<String, Value>) -> Tuning {
     Tuning { overrides: [(id.into(), values.clone())].into(), ..Tuning::default() }
 }
 
-impl Chart {
+impl FigureKind {
     pub(super) fn fault(&self) -> Option<String> {
         match self {
             Self::Wavelet { scale, at_s, shift_ms, .. } => {
@@ -210,18 +203,18 @@ fn slid(
     }
     let (x_name, marked_x) = ("ms from the apex", ms(shift));
     Ok(vec![
-        LessonFigure::Curves {
-            title: "µV".into(),
-            x_name: x_name.into(),
-            curves: vec![("Signal", along(trace)), (wavelet.name(), along(laid))],
+        curves(
+            "µV".into(),
+            x_name.into(),
+            vec![("Signal", along(trace)), (wavelet.name(), along(laid))],
             marked_x,
-        },
-        LessonFigure::Curves {
-            title: format!("Coefficient: {}", number(own[(shift + reach) as usize])),
-            x_name: x_name.into(),
-            curves: vec![("", along(own))],
+        ),
+        curves(
+            format!("Coefficient: {}", number(own[(shift + reach) as usize])),
+            x_name.into(),
+            vec![("", along(own))],
             marked_x,
-        },
+        ),
         LessonFigure::Table {
             title: format!("At {rate_hz} Hz"),
             rows,
@@ -293,13 +286,31 @@ fn sweep(
     let curve = |rate: fn(Score) -> Option<f64>| {
         points.iter().filter_map(|point| Some((point.value.number(), rate(point.score)?))).collect()
     };
-    Ok(LessonFigure::Curves {
-        title: format!("{} and {}", percent(now.sensitivity), percent(now.selectivity)),
-        x_name: format!("{}: {} {}", info.id, info.threshold.title, info.threshold.unit()),
-        curves: vec![
+    Ok(curves(
+        format!("{} and {}", percent(now.sensitivity), percent(now.selectivity)),
+        format!("{}: {} {}", info.id, info.threshold.title, info.threshold.unit()),
+        vec![
             ("Sensitivity", curve(|score| score.sensitivity)),
             ("Selectivity", curve(|score| score.selectivity)),
         ],
         marked_x,
-    })
+    ))
+}
+
+/// One or two curves, with a rule at `marked_x`.
+fn curves(
+    y_title: String,
+    x_title: String,
+    curves: Vec<(&str, Vec<Point>)>,
+    marked_x: f64,
+) -> LessonFigure {
+    let points = || curves.iter().flat_map(|(_, points)| points);
+    let x = Axis::covering(x_title, points().map(|point| point.0), 0.0);
+    let y = Axis::covering(&y_title, points().map(|point| point.1).chain([0.0]), 0.05);
+    let mut chart = Chart::new(y_title, x, y);
+    for ((name, points), colour) in curves.into_iter().zip([Colour::Accent, Colour::Contrast]) {
+        chart.add(name, colour, Shape::Line(points));
+    }
+    chart.guides.push(Guide::Rule { x: marked_x, colour: Colour::Threshold });
+    LessonFigure::Chart(chart)
 }

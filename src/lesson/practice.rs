@@ -7,13 +7,13 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::analysis::display::evidence::evidence;
+use crate::analysis::reference::{self, Purpose, ReferenceOrigin};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Filters, Profile, Recording, Signal, Span, Spans, find_signal, names_of};
-use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
+use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::file::ReviewFile;
-use crate::review::store::reviews_of;
-use crate::review::{CONSENSUS, Setup, label_rank};
+use crate::review::{Setup, label_rank};
 use crate::score::Score;
 use crate::score::agreement::cases;
 use crate::simulate::composed::{Composition, Noise, Part, Truth, least_uv};
@@ -133,29 +133,16 @@ pub struct Exercise {
 }
 
 impl Exercise {
-    /// With the consensus, else the first review that has labels, else the table beside it, else
-    /// its own annotations.
     pub fn new(recording: Recording, progress: &Progress) -> Result<Self> {
-        let mut reviews = reviews_of(&recording);
-        reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
-        let mut reviewed = None;
-        for (_, path) in reviews {
-            let labels = AnnotationSet::read(&path, Some(&recording))?;
-            if !labels.items.is_empty() && labels.mismatch.is_none() {
-                let file = ReviewFile::read(&path)?;
-                reviewed = Some((labels, file.view(&path), file.setup));
-                break;
+        let reference = reference::choose(&recording, Purpose::Practice, progress)?;
+        let (view, setup) = match reference.as_ref().map(|reference| &reference.origin) {
+            Some(ReferenceOrigin::ReviewFile(path)) => {
+                let file = ReviewFile::read(path)?;
+                (file.view(path), file.setup)
             }
-        }
-        let (mut labels, view, setup) = match (reviewed, table_beside(&recording.path)) {
-            (Some(reviewed), _) => reviewed,
-            (None, table) if table.exists() => {
-                (AnnotationSet::read(&table, Some(&recording))?, None, Setup::default())
-            }
-            (None, _) => {
-                (AnnotationSet::embedded(&recording.notes(progress)?), None, Setup::default())
-            }
+            _ => (None, Setup::default()),
         };
+        let mut labels = reference.map(|reference| reference.annotations).unwrap_or_default();
         let recording = Arc::new(recording.corrected(&setup.corrections));
         let signals = setup.montage.derive(&recording)?.signals;
         let view = view.unwrap_or_else(|| {

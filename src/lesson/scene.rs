@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::figure::{Chart, LessonFigure};
+use super::figure::{FigureKind, LessonFigure};
 use crate::detectors;
 use crate::detectors::train::Example;
 use crate::detectors::{Settings, preset};
@@ -42,7 +42,7 @@ pub struct Scene {
     #[serde(default)]
     pub uncertainty: Option<f64>,
     #[serde(default)]
-    pub charts: Vec<Chart>,
+    pub charts: Vec<FigureKind>,
     #[serde(default)]
     pub sheet: Option<ScenePanel>,
 }
@@ -92,7 +92,7 @@ impl Scene {
             .fault()
             .or(own)
             .or(preset::faults(&tuning).pop())
-            .or(self.charts.iter().find_map(Chart::fault))
+            .or(self.charts.iter().find_map(FigureKind::fault))
     }
 
     pub fn view(&self) -> View {
@@ -137,7 +137,7 @@ impl Scene {
                         self.uncertainty.map(|share| blurred(built_in, share).into())
                     }
                     (None, Some(trained)) => Some(trained.clone()),
-                    (None, None) if detector.is_trainable() => {
+                    (None, None) if let Some(trainer) = detector.trainer() => {
                         let example = Example {
                             signals: Montage::AsRecorded.derive(&composed.recording)?.signals,
                             labels: AnnotationSet {
@@ -145,7 +145,7 @@ impl Scene {
                                 ..AnnotationSet::default()
                             },
                         };
-                        let trained = detector.train(
+                        let trained = trainer.train(
                             &[example],
                             &detector.labels(&settings)[0],
                             &settings,

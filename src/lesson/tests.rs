@@ -67,10 +67,11 @@ impl PreparedScene {
     }
 
     fn curve(&self, exhibit: usize, curve: usize) -> &[(f64, f64)] {
-        let LessonFigure::Curves { curves, .. } = &self.exhibits[exhibit] else {
-            panic!("no curves")
+        let LessonFigure::Chart(chart) = &self.exhibits[exhibit] else { panic!("no chart") };
+        let crate::chart::Shape::Line(points) = &chart.series[curve].shape else {
+            panic!("no line")
         };
-        &curves[curve].1
+        points
     }
 
     fn largest_uv(&self, time_s: f64) -> f64 {
@@ -334,7 +335,13 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
             inside.iter().filter(|epoch| is_nearer(epoch)).count() as f64 / inside.len() as f64;
         let votes = |epoch| {
             (0..3)
-                .filter(|&lane| detector.is_positive(epoch, lane, &stage.settings(detector)))
+                .filter(|&lane| {
+                    detector.as_seizure().unwrap().is_positive(
+                        epoch,
+                        lane,
+                        &stage.settings(detector),
+                    )
+                })
                 .count()
         };
         let split = inside.iter().filter(|epoch| votes(epoch) % 3 != 0).count();

@@ -12,9 +12,7 @@ use super::{EmbeddedAnnotation, OpenOptions};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::text::{
-    Lines, number, quoted, words, {self},
-};
+use crate::text::{self, Lines, number, quoted, words};
 
 /// A segment that is dated later than it lies by less than this follows without a gap.
 const CLOCK_NOISE_S: f64 = 0.002;

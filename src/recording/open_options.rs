@@ -17,7 +17,7 @@ pub struct OpenOptions {
 }
 
 /// Where a matrix has its channels.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Orientation {
     Rows,
     Columns,

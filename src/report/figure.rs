@@ -1,7 +1,7 @@
 //! The window's view, drawn again for print: 180 mm wide, with axes and scale bars.
 
 use super::raster;
-use super::svg::{Anchor, Chart, FAINT, GRID, INK, Svg, scale_bars};
+use super::svg::{Anchor, FAINT, GRID, INK, PlotArea, Svg, scale_bars};
 use crate::analysis::display::grid::Grid;
 use crate::analysis::display::lines::{Line, Point, lines};
 use crate::analysis::display::time_frequency::{FrequencyAxis, Request, picture};
@@ -51,7 +51,7 @@ impl Figure {
         let (view, rows) = (&self.view, self.signals.len() as f64);
         let grid = Grid { span: view.page, columns: COLUMNS };
         let across = (view.page.onset_s, view.page.end_s());
-        let traces = Chart {
+        let traces = PlotArea {
             left: LEFT,
             top: 16.0 + LANE,
             width: PLOT_WIDTH,
@@ -64,7 +64,8 @@ impl Figure {
         self.traces(&mut svg, traces, &lines(&self.signals, grid, view.filters, progress)?);
 
         let mut last = traces;
-        let next = |last: Chart, up| Chart { top: last.bottom() + GAP, height: PANE, up, ..last };
+        let next =
+            |last: PlotArea, up| PlotArea { top: last.bottom() + GAP, height: PANE, up, ..last };
         let shown = view
             .pictures
             .iter()
@@ -137,8 +138,8 @@ impl Figure {
     }
 
     /// The chart's values up the side are rows.
-    fn traces(&self, svg: &mut Svg, chart: Chart, lines: &[Line]) {
-        let with_lane = Chart { top: chart.top - LANE, height: chart.height + LANE, ..chart };
+    fn traces(&self, svg: &mut Svg, chart: PlotArea, lines: &[Line]) {
+        let with_lane = PlotArea { top: chart.top - LANE, height: chart.height + LANE, ..chart };
         svg.clipped(&with_lane, |svg| {
             for gap in self.selected.recording().gaps().filter(|gap| gap.overlaps(self.view.page)) {
                 svg.rect(
@@ -202,7 +203,7 @@ impl Figure {
         }
     }
 
-    fn event(&self, svg: &mut Svg, chart: Chart, event: &Event, colour: u32) {
+    fn event(&self, svg: &mut Svg, chart: PlotArea, event: &Event, colour: u32) {
         let row = self
             .signals
             .iter()
@@ -254,7 +255,7 @@ impl Figure {
     fn picture(
         &self,
         svg: &mut Svg,
-        chart: Chart,
+        chart: PlotArea,
         settings: &TimeFrequencyView,
         grid: Grid,
         progress: &Progress,
@@ -306,7 +307,8 @@ impl Figure {
             let ticks = decades(&[1.0, 3.0]).filter(|hz| (axis.low_hz..=axis.high_hz).contains(hz));
             chart.beside(svg, ticks.map(|hz| (axis.height(hz), hz)), "Pseudo-freq., Hz");
         } else {
-            Chart { up: (axis.low_hz, axis.high_hz), ..chart }.numbers_beside(svg, "Frequency, Hz");
+            PlotArea { up: (axis.low_hz, axis.high_hz), ..chart }
+                .numbers_beside(svg, "Frequency, Hz");
         }
         Ok(())
     }

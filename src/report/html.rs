@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Options;
-use super::charts::{
-    Column, {self},
-};
+use super::charts::{self};
 use super::study::Study;
 use super::svg::escaped;
 use crate::analysis::left_out::LeftOut;
+use crate::chart::counts::Column;
 use crate::detectors::preset::Preset;
 use crate::error::Result;
 use crate::review::annotations::same_label;
@@ -16,9 +15,7 @@ use crate::review::{Blindness, Counting};
 use crate::score::counts::{Bin, Counts, count};
 use crate::stored;
 use crate::text::Name;
-use crate::text::format::{
-    kappa, number, percent, {self},
-};
+use crate::text::format::{self, kappa, number, percent};
 
 /// More labels than this are counted in the table but get no chart.
 const CHARTED: usize = 12;
@@ -221,7 +218,7 @@ fn seizures(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], bin_s: f6
     let were_sought = studies
         .iter()
         .flat_map(|study| &study.detectors)
-        .any(|(detector, _)| detector.info().finds_seizures());
+        .any(|(detector, _)| detector.finds_seizures());
     page.add("h2", "Seizure burden");
     let Some(label) = label else {
         return page.add(

@@ -12,6 +12,7 @@ mod html;
 pub mod raster;
 mod study;
 pub mod svg;
+mod svg_chart;
 
 use std::path::Path;
 

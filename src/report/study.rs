@@ -1,27 +1,31 @@
 //! From one recording and its review to the numbers in a report.
 
 use std::path::{Path, PathBuf};
+use std::slice;
 use std::sync::Arc;
 
-use crate::analysis::events::{Event, Events, Results};
-use crate::analysis::left_out::{LeftOut, left_out};
+use crate::analysis::events::{Event, Events};
+use crate::analysis::left_out::LeftOut;
 use crate::analysis::manifest::RunManifest;
-use crate::analysis::{Preference, Start, background};
+use crate::analysis::pipeline::{self, Job, Keep};
+use crate::analysis::reference::{self, Purpose, Reference, ReferenceOrigin};
+use crate::analysis::{ChosenBy, Configuration, Preference, Start, TunedDetector};
 use crate::bulk_review::gallery::width_for_s;
 use crate::bulk_review::{Shape, Shapes};
-use crate::detectors::{DETECTORS, Detector, Settings, measure};
+use crate::detectors::Detector;
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{
     EmbeddedEvents, Montage, Orientation, Profile, Recording, Signal, Span, Spans,
 };
-use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
+use crate::report::study::pipeline::{Finished, Pipeline};
+use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::file::{RecordingMismatch, ReviewFile};
 use crate::review::{Blindness, Review, Setup};
 use crate::score::agreement::{Agreement, agree};
-use crate::score::sweep::{Point, Sweep, usual_values};
-use crate::score::{MatchOptions, Score, compare, items};
+use crate::score::sweep::{Point, Sweep};
+use crate::score::{MatchOptions, Score, compare, items, with_answers};
 use crate::text::Name;
 
 /// How much of a progress's work one subject is.
@@ -36,8 +40,7 @@ pub struct Subject {
     pub rater: Option<String>,
     pub review: Review,
     /// The review's, unless flags overrule it.
-    pub setup: Setup,
-    pub detectors: Vec<(&'static dyn Detector, Settings)>,
+    pub configuration: Configuration,
     mismatch: Option<RecordingMismatch>,
 }
 
@@ -54,9 +57,8 @@ impl Subject {
         if let Some(recording) = &recording {
             review.resolve_channels(recording);
         }
-        let setup = review.setup().clone();
-        let detectors = detectors_of(&setup, &review);
-        Self { path: path.to_owned(), recording, rater, review, setup, detectors, mismatch }
+        let configuration = Configuration::of_review(&review);
+        Self { path: path.to_owned(), recording, rater, review, configuration, mismatch }
     }
 
     /// Chooses the analysis of a recording that has no review. That is `stft-spike` on the channels
@@ -69,20 +71,19 @@ impl Subject {
         let tuning = self.review.tuning();
         let papers =
             Start::in_montage(recording, Profile::Fetal, Montage::AsRecorded, None, tuning)?;
-        if profile.is_none() && papers.detectors == self.setup.detectors {
+        if profile.is_none() && papers.detectors == self.configuration.setup.detectors {
             return Ok(());
         }
         let profile = profile.unwrap_or_else(|| Profile::guess(recording).profile);
         let start = Start::of(recording, profile, &Preference::default(), tuning)?;
-        (self.setup.montage, self.setup.detectors) = (start.montage, start.detectors);
-        self.detectors = detectors_of(&self.setup, &self.review);
+        let setup = Setup {
+            montage: start.montage,
+            detectors: start.detectors,
+            ..self.configuration.setup.clone()
+        };
+        self.configuration = Configuration::new(setup, tuning, ChosenBy::Review);
         Ok(())
     }
-}
-
-fn detectors_of(setup: &Setup, review: &Review) -> Vec<(&'static dyn Detector, Settings)> {
-    let on = DETECTORS.iter().filter(|detector| setup.runs(detector.info().id));
-    on.map(|&detector| (detector, Settings::new(detector, review.tuning()))).collect()
 }
 
 /// It holds no signal.
@@ -91,7 +92,7 @@ pub struct Study {
     pub rater: Option<String>,
     pub setup: Setup,
     pub blindness: Option<Blindness>,
-    pub detectors: Vec<(&'static dyn Detector, Settings)>,
+    pub detectors: Vec<TunedDetector>,
     pub facts: Option<Facts>,
     pub duration_s: f64,
     /// The events that are counted, and how many of them a person has confirmed.
@@ -122,6 +123,8 @@ pub struct Scored {
     pub detector: &'static dyn Detector,
     pub threshold: f64,
     pub score: Score,
+    /// These two have the rater's answers in place of their peaks, as the window's sweep has.
+    pub answered_score: Score,
     pub curve: Vec<Point>,
 }
 
@@ -133,11 +136,11 @@ pub struct Examples {
 }
 
 pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
-    let Subject { path, recording, rater, review, setup, detectors, mismatch } = subject;
+    let Subject { path, recording, rater, review, configuration, mismatch } = subject;
     let mut study = Study {
         name: files::name(&path),
         rater,
-        setup,
+        setup: configuration.setup.clone(),
         blindness: review.blindness(),
         detectors: Vec::new(),
         facts: None,
@@ -154,7 +157,7 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
         made_with: None,
     };
     match recording.filter(|recording| !recording.spans.is_empty()) {
-        Some(recording) => study.analyse(&recording, &review, detectors, progress)?,
+        Some(recording) => study.analyse(&recording, &review, &configuration, progress)?,
         None => {
             let (labels, manifest) = (
                 AnnotationSet::read(&path, None)?,
@@ -191,80 +194,37 @@ impl Study {
 
     fn analyse(
         &mut self,
-        recording: &Arc<Recording>,
+        recording: &Recording,
         review: &Review,
-        detectors: Vec<(&'static dyn Detector, Settings)>,
+        configuration: &Configuration,
         progress: &Progress,
     ) -> Result<()> {
-        let setup = self.setup.clone();
-        let recording = &Arc::new(recording.corrected(&setup.corrections));
-        let montage = setup.montage.derive(recording)?.signals;
-        let signals = setup.shown(montage.clone());
-        let scoped: Vec<Signal> =
-            signals.iter().map(|signal| signal.limited_to(&setup.scope)).collect();
-        let analysed = setup.analysed(&scoped, setup.selected.as_ref());
-        self.left_out = left_out(recording, &montage, &analysed);
+        let Pipeline { traces, analysed, jobs } = Pipeline::new(recording, configuration)?;
+        let recording = traces.recording();
+        self.left_out = traces.left_out(&Vec::from_iter(&analysed));
         self.warnings
             .extend(recording.amplitude_warnings().into_iter().map(|warning| warning + "."));
         let reference = self.reference(recording, review)?;
-        let (mut findings, share) = (Vec::new(), STEPS / (detectors.len() * analysed.len()).max(1));
-        for (detector, settings) in detectors {
-            let can_run = |signal: &&Signal| {
-                detector.unsupported_reason(signal, &settings).is_none()
-                    && !detector.lacks_model(&settings)
-            };
-            let mut measured = Vec::new();
-            for signal in analysed.iter().copied().filter(can_run) {
-                measured.push((
-                    signal.clone(),
-                    Arc::new(measure(detector, signal, &settings, &Progress::default())?),
-                ));
-                progress.advance(share)?;
-            }
-            if measured.is_empty() {
-                self.warnings.push(format!("{} could not run on any channel.", detector.info().id));
+        let (mut findings, share) = (Vec::new(), STEPS / (jobs.len() * analysed.len()).max(1));
+        // One job at a time, so that only one detector's measurements are in memory.
+        for job in jobs {
+            let id = job.detector.info().id;
+            if job.signals.is_empty() || job.detector.lacks_model(&job.settings) {
+                self.warnings.push(format!("{id} could not run on any channel."));
                 continue;
             }
-            let channels: Vec<_> = measured
-                .iter()
-                .map(|(signal, measurement)| (signal.name.clone(), &**measurement))
-                .collect();
-            let (Results { findings: found, .. }, check) =
-                background::decide(detector, &channels, &settings);
+            let finished = pipeline::run(slice::from_ref(&job), Keep::Measurements, || {
+                progress.advance(share)
+            })?
+            .remove(0);
             self.warnings.extend(
-                check.warning().map(|warning| format!("{}: {warning}.", detector.info().id)),
+                finished.outcome.background.warning().map(|warning| format!("{id}: {warning}.")),
             );
-            let terms = MatchOptions::usual(detector, &settings)
-                .analysing(&measured.iter().map(|(signal, _)| signal.clone()).collect::<Vec<_>>());
-            if let Some(reference) = reference
-                .as_ref()
-                .filter(|reference| terms.labels.iter().any(|label| reference.has(label)))
-            {
-                let (info, score) =
-                    (detector.info(), compare(reference, &items(&found), &terms).score());
-                let signals = measured
-                    .into_iter()
-                    .map(|(signal, measurement)| (signal, Some(measurement)))
-                    .collect();
-                let sweep = Sweep {
-                    detector,
-                    settings: settings.clone(),
-                    parameter: info.threshold,
-                    values: usual_values(info, info.threshold),
-                    signals,
-                    answers: Vec::new(),
-                    reference: reference.clone(),
-                    terms,
-                };
-                self.scores.push(Scored {
-                    detector,
-                    threshold: settings.number(info.threshold),
-                    score,
-                    curve: sweep.run(&Progress::default())?,
-                });
+            if let Some(reference) = &reference {
+                self.scores.extend(Scored::of(&job, &finished, review, reference)?);
             }
-            findings.extend(found);
-            self.detectors.push((detector, settings));
+            findings.extend(finished.outcome.findings);
+            self.detectors.push((job.detector, job.settings));
         }
 
         let mut events = Events::merge(review, findings.iter(), &EmbeddedEvents::default());
@@ -288,35 +248,28 @@ impl Study {
         self.looked_at =
             analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
         self.duration_s = recording.duration_s();
-        self.examples = examples(&standing, &signals)?;
-        if !setup.blind {
+        self.examples = examples(&standing, traces.shown())?;
+        if !self.setup.blind {
             self.compare_raters(recording);
         }
         self.facts = Some(Facts::of(recording));
         Ok(())
     }
 
-    /// The review's choice; else the rater's own reviewed pages; else a table beside the recording.
     fn reference(
         &mut self,
         recording: &Recording,
         review: &Review,
     ) -> Result<Option<AnnotationSet>> {
-        if self.setup.reference.is_none() && !review.reviewed().is_empty() {
-            self.reference =
-                format!("the pages that {} reviewed", self.rater.as_deref().unwrap_or("the rater"));
-            return Ok(Some(AnnotationSet::of(review)));
-        }
-        let chosen =
-            self.setup.reference.as_ref().map(|path| files::folder(&recording.path).join(path));
-        let Some(path) = chosen
-            .or(Some(table_beside(&recording.path)))
-            .filter(|path| path.exists() && !self.setup.blind)
-        else {
-            return Ok(None);
+        let chosen = reference::choose(recording, Purpose::Report(review), &Progress::default())?;
+        let Some(Reference { annotations: labels, origin }) = chosen else { return Ok(None) };
+        self.reference = match origin {
+            ReferenceOrigin::OwnReview => {
+                format!("the pages that {} reviewed", self.rater.as_deref().unwrap_or("the rater"))
+            }
+            ReferenceOrigin::ReviewFile(path) | ReferenceOrigin::File(path) => files::name(&path),
+            ReferenceOrigin::Recording => "the recording's annotations".into(),
         };
-        self.reference = files::name(&path);
-        let labels = AnnotationSet::read(&path, Some(recording))?;
         if labels.are_detections() {
             self.warnings.push(format!(
                 "{} holds a detector's results, so nothing is scored against it.",
@@ -334,6 +287,33 @@ impl Study {
         self.warnings.extend(warnings.into_iter().map(|warning| warning + "."));
         self.agreement =
             (raters.len() > 1).then(|| agree(&raters, None, recording.duration_s(), false));
+    }
+}
+
+impl Scored {
+    /// `None` if the reference has no label of the detector's kind.
+    fn of(
+        job: &Job,
+        finished: &Finished,
+        review: &Review,
+        reference: &AnnotationSet,
+    ) -> Result<Option<Self>> {
+        let options = MatchOptions::usual(job.detector, &job.settings).analysing(&job.signals);
+        if !options.labels.iter().any(|label| reference.has(label)) {
+            return Ok(None);
+        }
+        let (info, found) = (job.detector.info(), items(&finished.outcome.findings));
+        let score = compare(reference, &found, &options).score();
+        let answered = with_answers(found, review.answers_to(info.id));
+        let answered_score = compare(reference, &answered, &options).score();
+        let measurement_of = |name: &Name| {
+            finished.measurements.iter().find(|(own, _)| own == name).map(|(_, own)| own.clone())
+        };
+        let sweep =
+            Sweep::of_job(job, info.threshold, measurement_of, review, reference.clone(), options);
+        let (threshold, curve) =
+            (job.settings.number(info.threshold), sweep.run(&Progress::default())?);
+        Ok(Some(Self { detector: job.detector, threshold, score, answered_score, curve }))
     }
 }
 

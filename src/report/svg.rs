@@ -97,8 +97,8 @@ impl Svg {
     }
 
     /// Draws nothing outside the chart.
-    pub fn clipped(&mut self, chart: &Chart, draw: impl FnOnce(&mut Self)) {
-        let Chart { left, top, width, height, .. } = chart;
+    pub fn clipped(&mut self, chart: &PlotArea, draw: impl FnOnce(&mut Self)) {
+        let PlotArea { left, top, width, height, .. } = chart;
         let _ = writeln!(
             self.body,
             r#"<svg x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" viewBox="{left:.2} {top:.2} {width:.2} {height:.2}" overflow="hidden">"#
@@ -120,7 +120,7 @@ impl Svg {
 
 /// A rectangle with a range of values along each side.
 #[derive(Debug, Clone, Copy)]
-pub struct Chart {
+pub struct PlotArea {
     pub left: f64,
     pub top: f64,
     pub width: f64,
@@ -129,7 +129,7 @@ pub struct Chart {
     pub up: (f64, f64),
 }
 
-impl Chart {
+impl PlotArea {
     pub fn right(&self) -> f64 {
         self.left + self.width
     }

@@ -14,6 +14,7 @@ mod edit;
 pub mod exchange;
 pub mod file;
 mod legacy;
+mod same_wave;
 mod setup;
 mod sources;
 mod status;
@@ -25,6 +26,7 @@ use std::collections::BTreeMap;
 
 pub use blindness::Blindness;
 pub use edit::{Edit, History};
+pub use same_wave::SameWave;
 use serde::{Deserialize, Serialize};
 pub use setup::{Counting, Setup};
 pub use status::Status;
@@ -148,6 +150,22 @@ impl Review {
 
     pub fn verdicts(&self) -> &BTreeMap<Id, Verdict> {
         &self.verdicts
+    }
+
+    /// The answers about one detector's ambiguous peaks.
+    pub fn answers_to(&self, detector: &str) -> impl Iterator<Item = &Answer> {
+        self.answers.values().filter(move |answer| &*answer.detector == detector)
+    }
+
+    /// What was recorded and has not been marked as reviewed.
+    pub fn unreviewed(&self, recording: &Recording) -> Spans {
+        recording.spans.iter().copied().collect::<Spans>().without(&self.reviewed)
+    }
+
+    /// The share of what was recorded that the rater has reviewed.
+    pub fn coverage(&self, recording: &Recording) -> f64 {
+        let recorded_s: f64 = recording.spans.iter().map(|span| span.duration_s).sum();
+        1.0 - self.unreviewed(recording).total_s() / recorded_s.max(1e-9)
     }
 
     pub fn answers(&self) -> &BTreeMap<Id, Answer> {

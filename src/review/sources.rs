@@ -1,13 +1,13 @@
-//! Reading labels from files, and finding those of a recording.
+//! Reading labels from files.
 
 use std::path::Path;
 
 use super::CONSENSUS;
-use super::annotations::{AnnotationSet, table_beside};
+use super::annotations::AnnotationSet;
 use super::exchange::{EventFile, EventTable, Frame};
 use super::file::{ReviewFile, is_review};
 use super::store::reviews_of;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Recording, likely_names};
@@ -63,38 +63,6 @@ impl AnnotationSet {
             }
         }
         (raters, warnings)
-    }
-
-    /// The first that has `label`: the recording's events table, a review of it, or its own annotations.
-    /// Among reviews the consensus comes first, and a table of detections comes last of all.
-    /// If none has, the first that there is, as an example of having no such event.
-    pub fn find(recording: &Recording, label: &str, progress: &Progress) -> Result<Self> {
-        let path = &recording.path;
-        let table = Some(table_beside(path)).filter(|table| table.exists());
-        let table = table.map(|table| Self::read(&table, Some(recording))).transpose()?;
-        let (detections, mut sources): (Vec<_>, Vec<_>) =
-            table.into_iter().partition(Self::are_detections);
-        let (has_it, mut raters) = (sources.iter().any(|table| table.has(label)), Vec::new());
-        for (rater, review) in reviews_of(recording).into_iter().filter(|_| !has_it) {
-            let labels = Self::read(&review, Some(recording))?;
-            if rater == CONSENSUS && labels.has(label) {
-                return Ok(labels);
-            }
-            raters.extend(labels.has(label).then_some(rater));
-            sources.push(labels);
-        }
-        if raters.len() > 1 {
-            return Err(Error::file(
-                path,
-                format!(
-                    "is labelled by {}; build their consensus, or give --rater on the command line",
-                    raters.join(" and ")
-                ),
-            ));
-        }
-        sources.push(Self::embedded(&recording.notes(progress)?));
-        sources.extend(detections);
-        Ok(sources.swap_remove(sources.iter().position(|labels| labels.has(label)).unwrap_or(0)))
     }
 }
 

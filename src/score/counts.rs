@@ -1,9 +1,7 @@
 //! Events per bin of time since the insult, and their rates over the time that could be analysed.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use crate::recording::{ChannelSet, Span, Spans};
 use crate::review::annotations::{Annotation, same_label};

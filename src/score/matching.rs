@@ -4,10 +4,8 @@ use std::collections::{HashMap, VecDeque};
 
 use super::{MatchOptions, Rule};
 use crate::recording::Span;
+use crate::review::SameWave;
 use crate::review::annotations::Annotation;
-
-/// With a hair to spare, so that times written to the microsecond match at exactly 50 ms.
-const PEAK_TOLERANCE_S: f64 = 0.05 + 1e-9;
 
 /// Each label's detection. Both lists are in order of their anchors.
 pub fn pair(
@@ -16,10 +14,11 @@ pub fn pair(
     terms: &MatchOptions,
 ) -> Vec<Option<usize>> {
     let longest_s = found.iter().map(|item| item.extent.duration_s).fold(0.0, f64::max);
+    let limit_s = SameWave::Scored.limit_s();
     let options = |label: &Annotation| {
         let (anchor_s, span) = (label.extent.anchor_s(), label.extent.span());
         let (from_s, to_s) = match terms.rule {
-            Rule::Peak => (anchor_s - PEAK_TOLERANCE_S, anchor_s + PEAK_TOLERANCE_S),
+            Rule::Peak => (anchor_s - limit_s, anchor_s + limit_s),
             _ => (span.onset_s - longest_s, span.end_s() + longest_s),
         };
         let anchor = |index: usize| found[index].extent.anchor_s();

@@ -11,13 +11,12 @@ mod tests;
 
 use serde::Serialize;
 
-use crate::analysis::events::ChannelDetections;
-use crate::detectors::{Detector, Settings};
+use crate::detectors::{ChannelDetections, Detector, Settings};
 use crate::recording::{ChannelSet, Signal, Spans};
 use crate::review::annotations::{Annotation, AnnotationSet, same_label};
 use crate::text::Name;
 
-#[derive(Debug, Clone, Copy, PartialEq, Default, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Rule {
     /// Apexes, or midpoints where there is none, within 50 ms, one to one
     #[default]
@@ -46,7 +45,7 @@ impl MatchOptions {
     /// A detector's own labels, by the rule that suits its events. Under `szcore`, a threshold
     /// so low that all is one seizure would win a sweep.
     pub fn usual(detector: &dyn Detector, settings: &Settings) -> Self {
-        let rule = if detector.info().finds_seizures() { Rule::Overlap } else { Rule::Peak };
+        let rule = if detector.finds_seizures() { Rule::Overlap } else { Rule::Peak };
         Self { rule, labels: detector.labels(settings), ..Self::default() }
     }
 

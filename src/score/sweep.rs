@@ -1,21 +1,21 @@
 //! One detector's scores over a range of one parameter.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::{MatchOptions, Score, compare, items, with_answers};
-use crate::analysis::events::Results;
+use crate::analysis::pipeline::Job;
 use crate::detectors::{
-    Detector, DetectorInfo, Kind, Measurement, Parameter, ParameterStage, Settings, measure,
+    Detector, DetectorInfo, Kind, Measurement, Parameter, ParameterStage, Results, Settings,
+    measure,
 };
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
 use crate::review::annotations::AnnotationSet;
 use crate::review::bids::{Cell, Table};
-use crate::review::{Answer, Value};
+use crate::review::{Answer, Review, Value};
+use crate::text::Name;
 
 const STEPS: f64 = 20.0;
 
@@ -61,6 +61,33 @@ pub fn steps(from: f64, to: f64, step: f64) -> Vec<Value> {
 }
 
 impl Sweep {
+    /// Over the usual values of a parameter, with the rater's answers in place of their peaks.
+    /// `measurement_of` gives the measurements that are already at hand.
+    pub fn of_job(
+        job: &Job,
+        parameter: &'static Parameter,
+        measurement_of: impl Fn(&Name) -> Option<Arc<Measurement>>,
+        review: &Review,
+        reference: AnnotationSet,
+        terms: MatchOptions,
+    ) -> Self {
+        let info = job.detector.info();
+        Self {
+            detector: job.detector,
+            settings: job.settings.clone(),
+            parameter,
+            values: usual_values(info, parameter),
+            signals: job
+                .signals
+                .iter()
+                .map(|signal| (signal.clone(), measurement_of(&signal.name)))
+                .collect(),
+            answers: review.answers_to(info.id).cloned().collect(),
+            reference,
+            terms,
+        }
+    }
+
     pub fn run(mut self, progress: &Progress) -> Result<Vec<Point>> {
         progress.expect(self.values.len());
         let mut points = Vec::new();
@@ -68,7 +95,7 @@ impl Sweep {
             let settings = self.settings.with(self.parameter, value.clone());
             let mut channels = Vec::new();
             for (signal, kept) in &mut self.signals {
-                if self.detector.unsupported_reason(signal, &settings).is_some() {
+                if !self.detector.supports(signal, &settings) {
                     continue;
                 }
                 let measurement = match kept

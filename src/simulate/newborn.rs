@@ -2,9 +2,7 @@
 //! EEG", with seizures in each of Boashash's pattern classes.
 
 use std::f64::consts::{PI, TAU};
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;

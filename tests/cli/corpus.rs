@@ -117,12 +117,12 @@ fn hybrid(name: &str, detector: &str) -> [Vec<Row>; 2] {
 #[ignore = "needs SHARPWAVE_CORPUS"]
 fn accuracy_on_the_hybrid_recordings() {
     const LATENT: &[&str] = &["early", "mid", "late"];
-    // The least sensitivity, selectivity, overall performance and F1. A row of zeros has no target.
+    // The least sensitivity, selectivity, overall performance and F1.
     let rows: [(&str, &str, &[&str], [f64; 4]); 15] = [
         ("stft-spike", "spike", &["early"], [93.0, 93.0, 0.0, 0.0]),
         ("stft-spike", "spike", &["mid"], [93.0, 93.0, 0.0, 0.0]),
         ("stft-spike", "spike", &["late"], [90.0, 60.0, 0.0, 0.0]),
-        ("stft-spike", "spike", &["busy"], [0.0; 4]),
+        ("stft-spike", "spike", &["busy"], [93.0, 4.0, 0.0, 0.0]),
         ("sharp-fuzzy", "sharp", LATENT, [0.0, 0.0, 90.0, 0.0]),
         ("gamma-fft", "gamma-spike", &["gamma"], [0.0, 0.0, 97.0, 0.0]),
         ("gamma-wavelet", "gamma-spike", &["gamma"], [0.0, 0.0, 97.0, 0.0]),
@@ -131,9 +131,9 @@ fn accuracy_on_the_hybrid_recordings() {
         ("morphology", "spike", &["late"], [0.0, 0.0, 0.0, 95.0]),
         ("morphology", "spike", &["busy"], [0.0, 0.0, 0.0, 95.0]),
         ("morphology", "sharp", &["early", "mid", "late", "busy"], [0.0, 0.0, 0.0, 90.0]),
-        ("morphology", "gamma-spike", &["gamma"], [0.0; 4]),
-        ("morphology", "slow-wave", LATENT, [0.0; 4]),
-        ("morphology", "slow-wave", &["busy"], [0.0; 4]),
+        ("morphology", "gamma-spike", &["gamma"], [0.0, 0.0, 0.0, 97.0]),
+        ("morphology", "slow-wave", LATENT, [0.0, 0.0, 0.0, 95.0]),
+        ("morphology", "slow-wave", &["busy"], [63.0, 95.0, 0.0, 0.0]),
     ];
     let mut short = Vec::new();
     for (detector, label, files, least) in rows {

@@ -121,19 +121,42 @@ fn summarise(name: &str, judged: &[(&Clip, Option<(f64, bool)>)]) -> (f64, usize
     let marked = |clips: &[(f64, bool)]| clips.iter().filter(|clip| clip.1).count();
     let share = |clips: &[(f64, bool)]| format!("{} of {}", marked(clips), clips.len());
     if seizure.is_empty() {
-        println!("| {name} | not evaluated | | | | |");
+        assert_documented(name, "needs 90 s | | | |");
     } else {
         let (found, alarms, in_doubt) = (share(&seizure), share(&background), share(&disputed));
-        println!(
-            "| {name} | {:.2} | {found} | {alarms} | {:.2} | {in_doubt} |",
-            auc(&seizure),
-            auc(&disputed)
+        assert_documented(
+            name,
+            &format!(
+                "{:.2} | {found} | {alarms} | {:.2} | {in_doubt}",
+                auc(&seizure),
+                auc(&disputed)
+            ),
         );
     }
     (auc(&seizure), marked(&seizure), marked(&background))
 }
 
-/// Prints the figures in `docs/seizures.md`.
+/// Prints a row of a table in the manual, and checks that the manual has it. Processors round
+/// differently, so a count may be off by one and an area under the curve by 0.02.
+fn assert_documented(name: &str, cells: &str) {
+    println!("| {name} | {cells} |");
+    let is_close = |(ours, theirs): (&str, &str)| match (ours.parse::<f64>(), theirs.parse::<f64>())
+    {
+        (Ok(a), Ok(b)) => (a - b).abs() <= if ours.contains('.') { 0.021 } else { 1.0 },
+        _ => ours == theirs,
+    };
+    let is_the_row = |rest: &str| {
+        let theirs: Vec<&str> = rest.trim_end_matches('|').split_whitespace().collect();
+        let ours: Vec<&str> = cells.split_whitespace().collect();
+        ours.len() == theirs.len() && ours.into_iter().zip(theirs).all(is_close)
+    };
+    let start = format!("| {name} |");
+    let mut rows =
+        include_str!("../../docs/seizures.md").lines().filter_map(|line| line.strip_prefix(&start));
+    assert!(rows.any(is_the_row), "docs/seizures.md lacks this row: | {name} | {cells} |");
+}
+
+/// Checks the figures in `docs/seizures.md`.
 #[test]
 #[ignore = "needs SHARPWAVE_CORPUS"]
 fn seizure_table_on_the_helsinki_clips() {
@@ -173,7 +196,7 @@ fn seizure_table_on_the_helsinki_clips() {
     assert!(auc >= 0.95 && found >= 16 && false_alarms <= 2);
 }
 
-/// The clips are too short for some detectors. Prints the second table in `docs/seizures.md`.
+/// The clips are too short for some detectors. Checks the second table in `docs/seizures.md`.
 #[test]
 #[ignore = "needs SHARPWAVE_CORPUS"]
 fn seizure_table_on_longer_recordings() {
@@ -196,12 +219,9 @@ fn seizure_table_on_longer_recordings() {
             .unwrap();
         let score = run("score --reference a_events.tsv --detections d.tsv --label seizure --rule overlap --any-channel --json").json();
         let preterm = run(&format!("detect p.edf {flags} --montage double-banana")).rows().len();
-        println!(
-            "| {} | {} | {} | {} | {preterm} |",
-            title(name),
-            score["tp"],
-            score["fn"],
-            score["fp"]
+        assert_documented(
+            &title(name),
+            &format!("{} | {} | {} | {preterm}", score["tp"], score["fn"], score["fp"]),
         );
         found_by_default.get_or_insert(score["sensitivity"].as_f64().unwrap());
     }

@@ -1,8 +1,6 @@
 //! Finding the wave that a person is pointing at.
 
-use crate::dsp::wave::{
-    Search, Wave, {self},
-};
+use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
 use crate::recording::{Extent, Filters, Signal, Span};
 

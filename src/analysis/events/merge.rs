@@ -2,16 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::{AmbiguousPeak, ChannelDetections, DetectionRef, Event, Events, Origin, POOLED};
-use crate::detectors::Detection;
+use super::{AmbiguousPeak, DetectionRef, Event, Events, Origin};
+use crate::detectors::{ChannelDetections, Detection, POOLED};
 use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Span};
 use crate::review::annotations::Annotation;
-use crate::review::{Id, LABELS, Review};
+use crate::review::{Id, LABELS, Review, SameWave};
 use crate::text::Name;
-
-/// Two apexes on one channel are the same wave if they are closer than this, or than a fifth of
-/// the shorter wave.
-const SAME_WAVE_S: f64 = 0.02;
 
 /// A mark without an apex that is no longer than this stands for the wave inside it.
 const ONE_WAVE_S: f64 = 0.5;
@@ -35,6 +31,11 @@ impl Events {
         events.all.extend(episodes.into_iter().chain(file_events(notes)));
         events.put_in_order();
         events
+    }
+
+    /// The detections alone, with each wave that several detectors find as one event.
+    pub fn unreviewed(findings: &[ChannelDetections]) -> Self {
+        Self::merge(&Review::default(), findings.iter(), &EmbeddedEvents::default())
     }
 
     /// Adds the labels that are scored against, so that they can be seen and visited.
@@ -280,7 +281,7 @@ fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
 impl Claims {
     /// The nearest event that is this wave, and that `detector` has not found already.
     fn same_wave(&self, extent: Extent, events: &[Event], detector: &str) -> Option<usize> {
-        let tolerance_s = |duration_s: f64| SAME_WAVE_S.max(duration_s / 5.0);
+        let tolerance_s = |shorter_s: f64| SameWave::Detected { shorter_s }.limit_s();
         let (time_s, widest_s) = (extent.anchor_s(), tolerance_s(extent.duration_s));
         let first = self.waves.partition_point(|wave| wave.0 < time_s - widest_s);
         (self.waves[first..].iter().take_while(|wave| wave.0 <= time_s + widest_s))
@@ -293,10 +294,11 @@ impl Claims {
 
     /// An event without an apex that holds this one, and that `detector` has not found already.
     fn around(&self, apex_s: f64, events: &[Event], detector: &str) -> Option<usize> {
-        let first = self.spans.partition_point(|span| span.0 < apex_s - ONE_WAVE_S - SAME_WAVE_S);
-        let near = self.spans[first..].iter().take_while(|span| span.0 <= apex_s + SAME_WAVE_S);
+        let slack_s = SameWave::Detected { shorter_s: 0.0 }.limit_s();
+        let first = self.spans.partition_point(|span| span.0 < apex_s - ONE_WAVE_S - slack_s);
+        let near = self.spans[first..].iter().take_while(|span| span.0 <= apex_s + slack_s);
         near.map(|span| span.1).find(|&index| {
-            apex_s <= events[index].extent.span().end_s() + SAME_WAVE_S
+            apex_s <= events[index].extent.span().end_s() + slack_s
                 && !events[index].is_found_by(detector)
         })
     }

@@ -8,15 +8,12 @@ mod merge;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 pub use filter::{Column, Filter, StatusFilter};
 
-use crate::detectors::seizure::contributing;
 use crate::detectors::seizure::ridge::Class;
-use crate::detectors::{Ambiguity, Detection, Detector, Measurement, Settings};
+use crate::detectors::{Ambiguity, Detection};
 use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::annotations::Annotation;
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
@@ -24,56 +21,8 @@ use crate::review::exchange::{EventTable, Frame};
 use crate::review::{Id, Status, Verdict};
 use crate::text::Name;
 
-/// The channel of a seizure detector's findings, which come from all channels together.
-pub const POOLED: &str = "";
-
 /// What stands as the detector of a match to a marked wave.
 pub const SIMILAR: &str = "similar";
-
-/// What one detector found on one channel.
-pub struct ChannelDetections {
-    pub detector: Name,
-    pub channel: Name,
-    pub detections: Vec<Detection>,
-}
-
-/// What one detector makes of its measurements of all channels.
-#[derive(Default)]
-pub struct Results {
-    pub findings: Vec<ChannelDetections>,
-    /// What the findings of the channel [`POOLED`] came from.
-    pub pooled: Option<Measurement>,
-}
-
-impl Results {
-    pub fn decide(
-        detector: &dyn Detector,
-        channels: &[(Name, &Measurement)],
-        settings: &Settings,
-    ) -> Self {
-        let findings = |channel: &Name, measurement: &Measurement| ChannelDetections {
-            detector: detector.info().id.into(),
-            channel: channel.clone(),
-            detections: detector.decide(measurement, settings),
-        };
-        let measurements: Vec<&Measurement> = channels.iter().map(|channel| channel.1).collect();
-        let Some(pooled) = detector.pool(&measurements, settings) else {
-            return Self {
-                findings: channels
-                    .iter()
-                    .map(|(name, measured)| findings(name, measured))
-                    .collect(),
-                pooled: None,
-            };
-        };
-        let mut found = findings(&POOLED.into(), &pooled);
-        for detection in &mut found.detections {
-            detection.channels =
-                contributing(detector, channels, detection.extent.span(), settings);
-        }
-        Self { findings: vec![found], pooled: Some(pooled) }
-    }
-}
 
 /// A detector that finds an event at its present settings.
 #[derive(Debug, Clone, PartialEq)]
@@ -325,7 +274,7 @@ impl Event {
             .as_deref()
             .filter(|_| self.extent.peak_s.is_none())
             .and_then(crate::detectors::find);
-        detector.is_some_and(|detector| detector.info().finds_seizures())
+        detector.is_some_and(|detector| detector.finds_seizures())
             || self.channel.as_ref().is_some_and(|channels| channels.names().len() > 1)
     }
 

@@ -1,8 +1,6 @@
 //! Where each action is in the menus, and when it can be used.
 
-use super::Action::{
-    *, {self},
-};
+use super::Action::{self, *};
 use super::Direction::{Next, Previous};
 use crate::app::App;
 use crate::app::picker::Purpose;
@@ -207,7 +205,7 @@ pub const MENUS: [(&str, &[Group]); 9] = [
             ("", &[Present, LeaveClass]),
         ],
     ),
-    ("Help", &[("", &[ActionSearch, ShowKeys])]),
+    ("Help", &[("", &[FindAction, ShowKeys])]),
 ];
 
 impl Action {
@@ -253,7 +251,7 @@ impl Action {
                     | ChangeRater
                     | Quit
                     | ShowKeys
-                    | ActionSearch
+                    | FindAction
                     | Look(_)
                     | Calibrate
             );

@@ -9,9 +9,7 @@ pub use menus::MENUS;
 
 use super::picker::Purpose;
 use super::prefs::Theme;
-use super::session::{
-    BottomPanel, Tab, {self},
-};
+use super::session::{self, BottomPanel, Tab};
 use crate::lesson::BUILT_IN;
 use crate::lesson::practice::Difficulty;
 use crate::recording::Profile;
@@ -113,7 +111,7 @@ pub enum Action {
     Blind,
     Consensus,
     ChooseReport,
-    ActionSearch,
+    FindAction,
 
     /// By its place among the built-in ones.
     OpenLesson(usize),
@@ -304,7 +302,7 @@ impl Action {
             Toggle(BottomPanel::Raters) => ("Compare raters", vec![key(Key::H)]),
             Consensus => ("Build a consensus", vec![shift(Key::H)]),
             ChooseReport => ("Report…", vec![ctrl_shift(Key::R)]),
-            ActionSearch => ("Find an action…", vec![ctrl(Key::K)]),
+            FindAction => ("Find an action…", vec![ctrl(Key::K)]),
 
             OpenLesson(index) => {
                 return (format!("{}. {}", index + 1, BUILT_IN[index].title), vec![]);

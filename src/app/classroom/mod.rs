@@ -50,7 +50,7 @@ impl Action {
                     | Purpose::SaveSignal
             ),
             OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys
-            | ActionSearch | Look(_) | Calibrate => true,
+            | FindAction | Look(_) | Calibrate => true,
             Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
             | Deselect | Ruler => true,
             GainUp | GainDown | Invert | Pane(_) | TracesOnly | SidePanel | Present => true,

@@ -82,7 +82,7 @@ fn left_out(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 
 /// Whether the seizure detectors are listed. It follows the active one until the user chooses.
 fn family(ui: &mut Ui, session: &Session) -> bool {
-    let is_seizure = |index: usize| session.analyses[index].info().finds_seizures();
+    let is_seizure = |index: usize| session.analyses[index].detector().finds_seizures();
     let id = Id::unique("detector family");
     let chosen = ui
         .data(|data| data.get_temp::<(usize, bool)>(id))
@@ -106,7 +106,7 @@ fn list(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ui.spacing_mut().item_spacing.y = 0.0;
         let all = session.analyses.iter().enumerate();
         let mut listed: Vec<_> =
-            all.filter(|(_, a)| a.info().finds_seizures() == seizures).collect();
+            all.filter(|(_, a)| a.detector().finds_seizures() == seizures).collect();
         if seizures {
             listed.reverse();
         }
@@ -134,7 +134,7 @@ fn list(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 fn tally(ui: &mut Ui, session: &Session, index: usize) {
     let analysis = &session.analyses[index];
     let state = if session.is_running(index) {
-        Standby::Counted(analysis.count(), analysis.background)
+        Standby::Counted(analysis.count(), analysis.outcome.background)
     } else {
         analysis.standby()
     };
@@ -208,7 +208,7 @@ fn state(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (analysis, palette) = (session.analysis(), Palette::of(ui));
     ui.horizontal(|ui| {
         ui.heading(format::count(analysis.count(), "detection"));
-        ui.weak(format!("on {}", format::count(analysis.channels.len(), "channel")));
+        ui.weak(format!("on {}", format::count(analysis.outcome.channels.len(), "channel")));
     });
     if let Some(error) = &analysis.scan.failure {
         ui.colored_label(palette.error, error.to_string());
@@ -233,7 +233,7 @@ fn state(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         with_button(ui, "Resume", &|ui| _ = ui.label(format!("Stopped at {done} of {wanted}")));
     } else if analysis.lacks_model() {
         hint(ui, "It needs a model: train one, or open one.");
-    } else if analysis.findings.is_empty() {
+    } else if analysis.outcome.findings.is_empty() {
         let needed_hz = analysis.detector().min_rate_hz(&analysis.settings);
         hint(
             ui,
@@ -268,7 +268,7 @@ pub fn thresholds(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     if suggested.is_some() {
         keyed_button(ui, "Suggest from the background", Action::SuggestThreshold, commands);
     }
-    if let Some(warning) = analysis.background.warning() {
+    if let Some(warning) = analysis.outcome.background.warning() {
         let advice = suggested.filter(|&suggested| suggested > analysis.threshold()).map_or(
             String::new(),
             |suggested| {

@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         keyed_button(ui, "Export…", Action::Pick(Purpose::ExportAll), commands);
     });
     ui.horizontal(|ui| {
-        let coverage = session.coverage();
+        let coverage = session.review.coverage(&session.recording);
         ui.add(
             ProgressBar::new(coverage as f32)
                 .desired_width(70.0)

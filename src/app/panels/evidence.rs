@@ -1,34 +1,47 @@
 //! Why this one? The selected event close up, its measurements, and what let it through.
 
-use eframe::egui::{Align2, Rect, RichText, Stroke, Ui, pos2, vec2};
+use eframe::egui::{Align2, Rect, RichText, Ui, UiBuilder, vec2};
 
 use crate::analysis::display::evidence::Evidence;
 use crate::analysis::events::{Event, Origin};
+use crate::app::charts::{self, Titles};
 use crate::app::format;
-use crate::app::panes::axes::Plot;
-use crate::app::panes::draw_line;
 use crate::app::session::Session;
-use crate::app::theme::{Palette, label_colour, small};
+use crate::app::theme::{Palette, small};
 use crate::app::widgets::hint;
+use crate::chart::{Axis, Chart, Colour, Guide, Shape};
 use crate::detectors::MORPHOLOGY;
 use crate::dsp::wave::Wave;
 use crate::recording::Span;
 
-const HEIGHT: f32 = 74.0;
+/// Of the two charts, with their captions.
+const HEIGHT: f32 = 104.0;
 /// For a longer event, it goes without saying that it is no single wave.
 const LONG_EVENT_S: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, session: &Session, event: &Event) {
     let detection_refs: Vec<_> =
         event.found_by.iter().filter_map(|detection_ref| session.behind(detection_ref)).collect();
-    let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT + 16.0));
-    let (left, right) =
-        room.with_max_y(room.top() + HEIGHT).shrink(1.0).split_left_right_at_fraction(0.54);
+    let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
+    let (left, right) = room.split_left_right_at_fraction(0.54);
     match session.page.evidence(event.channel.as_ref()) {
         Some(Some(evidence)) => {
             let unit = &evidence.signal.unit;
-            waveform(ui, left.with_max_x(left.right() - 8.0), session, event, evidence);
-            spectrum(ui, right, evidence);
+            let caption = format!("{unit} over {}", format::duration(evidence.span.duration_s));
+            captioned(
+                ui,
+                left.with_max_x(left.right() - 6.0),
+                &waveform(session, event, evidence),
+                &caption,
+            );
+            if let Some((chart, peak_hz)) = spectrum(evidence) {
+                captioned(
+                    ui,
+                    right,
+                    &chart,
+                    &format!("Wavelet peak {} Hz", format::number(peak_hz)),
+                );
+            }
             // Where morphology found the wave, the figures are the very ones that it judged by.
             let judged = detection_refs
                 .iter()
@@ -75,64 +88,51 @@ fn measurements(wave: Option<&Wave>, unit: &str) -> String {
     )
 }
 
-fn caption(ui: &Ui, rect: Rect, text: String) {
+fn captioned(ui: &mut Ui, room: Rect, chart: &Chart, caption: &str) {
+    let size = room.size() - vec2(0.0, 14.0);
+    charts::show(
+        &mut ui.new_child(UiBuilder::new().max_rect(room)),
+        chart,
+        size,
+        Titles::OnHoverOnly,
+    );
     ui.painter().text(
-        rect.center_bottom() + vec2(0.0, 2.0),
-        Align2::CENTER_TOP,
-        text,
+        room.center_bottom(),
+        Align2::CENTER_BOTTOM,
+        caption,
         small(),
         Palette::of(ui).faint_text,
     );
 }
 
-fn waveform(ui: &Ui, rect: Rect, session: &Session, event: &Event, evidence: &Evidence) {
-    let (plot, palette, line) = (Plot::new(rect, evidence.span), Palette::of(ui), &evidence.line);
-    plot.frame(ui);
-    let band = Rect::from_x_y_ranges(plot.x_range(event.extent.span()), rect.y_range());
-    plot.painter(ui).rect_filled(
-        band,
-        0.0,
-        label_colour(ui.ctx(), event.label()).gamma_multiply(0.15),
-    );
+/// The trace against milliseconds from the event's apex or middle.
+fn waveform(session: &Session, event: &Event, evidence: &Evidence) -> Chart {
+    let ms = |time_s: f64| 1e3 * (time_s - event.extent.anchor_s());
+    let across = |span: Span| (ms(span.onset_s), ms(span.end_s()));
+    let (line, signal) = (&evidence.line, &evidence.signal);
     let (low, high) = line.range(1.0);
-    let range = (low - 0.08 * (high - low), high + 0.08 * (high - low));
-    let range = if session.view.polarity(evidence.signal.is_eeg) < 0.0 {
-        (range.1, range.0)
-    } else {
-        range
-    };
-    draw_line(
-        &plot.painter(ui),
-        plot,
-        line,
-        |value| plot.y(value - line.centre, range),
-        palette.trace,
-    );
-    caption(ui, rect, format!("{} of signal", format::duration(evidence.span.duration_s)));
+    let is_reversed = session.view.polarity(signal.is_eeg) < 0.0;
+    let y = Axis { is_reversed, ..Axis::covering(&signal.unit, [low, high], 0.08) };
+    let mut chart = Chart::new("Waveform", Axis::new("ms", across(evidence.span)), y);
+    for part in &line.parts {
+        let points = part.iter().map(|&(time_s, value)| (ms(time_s), value - line.centre));
+        chart.add("", Colour::Ink, Shape::Line(points.collect()));
+    }
+    let colour = Colour::OfLabel(event.label().into());
+    chart.guides.push(Guide::Shade { x: across(event.extent.span()), colour, name: "" });
+    chart
 }
 
-/// Energy against the logarithm of frequency, scaled to its peak.
-fn spectrum(ui: &Ui, rect: Rect, evidence: &Evidence) {
-    let spectrum = &evidence.spectrum;
-    let Some((&(peak_hz, peak), (low, high))) = spectrum
-        .iter()
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .zip(spectrum.first().zip(spectrum.last()))
-    else {
-        return;
+/// Energy against frequency as a share of its peak, and the frequency of that peak.
+fn spectrum(evidence: &Evidence) -> Option<(Chart, f64)> {
+    let &(peak_hz, peak) = evidence.spectrum.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let place = |&(hz, energy): &(f64, f64)| (hz.log10(), energy / peak.max(1e-30));
+    let points: Vec<_> = evidence.spectrum.iter().map(place).collect();
+    let x = Axis {
+        is_logarithmic: true,
+        ..Axis::covering("Hz", points.iter().map(|point| point.0), 0.0)
     };
-    let (plot, palette) =
-        (Plot::new(rect, Span::between(low.0.ln(), high.0.ln())), Palette::of(ui));
-    plot.frame(ui);
-    let painter = plot.painter(ui);
-    for hz in [1.0, 10.0, 100.0f64].into_iter().filter(|hz| (low.0..high.0).contains(hz)) {
-        plot.rule(&painter, hz.ln(), Stroke::new(1.0, palette.grid));
-        let at = pos2(plot.x(hz.ln()).clamp(rect.left() + 20.0, rect.right() - 20.0), rect.top());
-        painter.text(at, Align2::CENTER_TOP, format!("{hz} Hz"), small(), palette.faint_text);
-    }
-    let point = |&(hz, energy): &(f64, f64)| {
-        pos2(plot.x(hz.ln()), plot.y(energy, (0.0, 1.3 * peak.max(1e-30))))
-    };
-    painter.line(spectrum.iter().map(point).collect(), Stroke::new(1.5, palette.accent));
-    caption(ui, rect, format!("Wavelet peak {} Hz", format::number(peak_hz)));
+    let mut chart = Chart::new("Wavelet spectrum", x, Axis::new("Share of the peak", (0.0, 1.15)));
+    chart.add("", Colour::Accent, Shape::Line(points));
+    Some((chart, peak_hz))
 }

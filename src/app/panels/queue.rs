@@ -9,9 +9,7 @@ use crate::analysis::events::{AmbiguousPeak, Origin};
 use crate::app::action::{Action, Direction};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{
-    Plot, {self},
-};
+use crate::app::panes::axes::{self, Plot};
 use crate::app::panes::{draw_line, draw_trace};
 use crate::app::picker::Purpose;
 use crate::app::session::{Session, excerpt_span};

@@ -125,13 +125,6 @@ impl Plot {
         }
     }
 
-    /// For a plot whose horizontal axis is not time.
-    pub fn numbers_below(&self, ui: &Ui) {
-        let ticks =
-            multiples(round_step(self.seconds(36.0)), (self.span.onset_s, self.span.end_s()));
-        self.ticks_below(ui, ticks, format::number);
-    }
-
     /// A label that would be cut off by the edge of the panel is moved in.
     fn ticks_below(&self, ui: &Ui, ticks: impl Iterator<Item = f64>, text: impl Fn(f64) -> String) {
         let (painter, colour, top) = (ui.painter(), Palette::of(ui).faint_text, self.rect.bottom());

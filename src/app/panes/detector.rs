@@ -2,9 +2,7 @@
 
 use eframe::egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
 
-use super::axes::{
-    Plot, fitted_text, {self},
-};
+use super::axes::{self, Plot, fitted_text};
 use super::line::draw_line;
 use super::{Pane, windows};
 use crate::analysis::display::lines::{Line, thinned};
@@ -12,7 +10,7 @@ use crate::app::command::Change;
 use crate::app::format;
 use crate::app::session::{Analysis, Pointer, Session};
 use crate::app::theme::{Palette, label_colour, small};
-use crate::detectors::{Detection, Measurement, Parameter};
+use crate::detectors::{Detection, DetectorKind, Measurement, Parameter};
 use crate::dsp::Series;
 use crate::recording::Spans;
 
@@ -54,13 +52,17 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
         plot.notice(ui, &why_empty(session, analysis));
         return Some(pane.pointer(pane.hover()?, row, signal.name.to_string()));
     };
-    let gain = analysis.detector().trace_gain(measurement, &analysis.settings);
+    let gain = analysis.trace_gain(measurement);
     let kept = held.take_if(|(holder, _)| *holder == index).map(|(_, range)| range);
     let range = kept.unwrap_or_else(|| value_range(analysis, measurement));
     peaks(ui, plot, detections);
-    match info.lanes {
-        Some(_) => windows::draw(ui, plot, analysis, measurement, &signal.name, range),
-        None => draw_trace(ui, plot, measurement, (range.0 / gain, range.1 / gain)),
+    match analysis.detector().kind() {
+        DetectorKind::Seizure(detector) => {
+            windows::draw(ui, plot, analysis, detector, measurement, &signal.name, range)
+        }
+        DetectorKind::Transient(_) => {
+            draw_trace(ui, plot, measurement, (range.0 / gain, range.1 / gain))
+        }
     }
     let plot = windows::above_lanes(plot, analysis);
     plot.linear_axis(ui, range);
@@ -75,9 +77,14 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     }
 
     let position = pane.hover()?;
-    if info.finds_seizures() {
-        let readout =
-            windows::readout(analysis, measurement, &signal.name, plot.time_s(position.x));
+    if let Some(detector) = analysis.detector().as_seizure() {
+        let readout = windows::readout(
+            analysis,
+            detector,
+            measurement,
+            &signal.name,
+            plot.time_s(position.x),
+        );
         return Some(pane.pointer(position, row, readout));
     }
     let value = measurement

@@ -2,9 +2,7 @@
 
 use eframe::egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
 
-use super::axes::{
-    Plot, {self},
-};
+use super::axes::{self, Plot};
 use super::layout::LEFT;
 use super::line::draw_line;
 use super::picture::Texture;

@@ -4,8 +4,8 @@ use std::mem::discriminant;
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
-    Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
-    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2, {self},
+    self, Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
+    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
 };
 
 use super::axes::{Plot, fitted_text};

@@ -4,15 +4,11 @@ use std::ops::Range;
 
 use eframe::egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, pos2};
 
-use super::axes::{
-    Plot, fitted_text, {self},
-};
+use super::axes::{self, Plot, fitted_text};
 use super::detector::Threshold;
 use super::layout::LEFT;
 use super::line::draw_line;
-use super::marking::{
-    Drag, {self},
-};
+use super::marking::{self, Drag};
 use super::{Pane, events, ruler};
 use crate::app::command::Change;
 use crate::app::format;

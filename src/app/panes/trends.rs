@@ -4,9 +4,7 @@ use eframe::egui::{Align2, Rect, Stroke, Ui, pos2};
 
 use super::axes::Plot;
 use super::layout::LEFT;
-use super::picture::{
-    Texture, {self},
-};
+use super::picture::{self, Texture};
 use crate::analysis::display::aeeg::height;
 use crate::app::session::Session;
 use crate::app::theme::{Palette, small};

@@ -7,7 +7,7 @@ use crate::app::format;
 use crate::app::session::Analysis;
 use crate::app::theme::{Palette, small};
 use crate::detectors::seizure::Window;
-use crate::detectors::{Candidate, Measurement};
+use crate::detectors::{Candidate, Measurement, SeizureDetector};
 use crate::recording::{Span, Spans};
 
 const LANE: f32 = 11.0;
@@ -16,7 +16,9 @@ const LONGEST_CELL_S: f64 = 10.0;
 
 /// The part of a plot that is left for the scores.
 pub fn above_lanes(plot: Plot, analysis: &Analysis) -> Plot {
-    let lanes = analysis.info().lanes.map_or(0, <[_]>::len) as f32;
+    let lanes =
+        analysis.detector().as_seizure().map_or(0, |detector| detector.sub_decisions().len())
+            as f32;
     let height = (lanes * LANE).min(plot.rect.height() * 0.55);
     Plot::new(plot.rect.with_max_y(plot.rect.bottom() - height), plot.span)
 }
@@ -30,6 +32,7 @@ pub fn draw(
     ui: &Ui,
     whole: Plot,
     analysis: &Analysis,
+    detector: &dyn SeizureDetector,
     pooled: &Measurement,
     channel: &str,
     range: (f64, f64),
@@ -46,8 +49,8 @@ pub fn draw(
         .collect();
     unjudged.iter().for_each(|span| whole.blank(ui, span, "Not evaluated"));
 
-    if let Some(own) = own.filter(|_| analysis.channels.len() > 1) {
-        let score = |window: &Candidate| analysis.detector().score(window, &analysis.settings);
+    if let Some(own) = own.filter(|_| analysis.outcome.channels.len() > 1) {
+        let score = |window: &Candidate| detector.score(window, &analysis.settings);
         steps(ui, plot, own, score, range, Stroke::new(1.0, palette.accent));
         let mut at = plot.rect.left_top() + vec2(4.0, 1.0);
         for (name, colour) in [("All channels", palette.trace), (channel, palette.accent)] {
@@ -59,6 +62,7 @@ pub fn draw(
         ui,
         Plot::new(whole.rect.with_min_y(plot.rect.bottom()), plot.span),
         analysis,
+        detector,
         own.unwrap_or(pooled),
     );
 }
@@ -95,14 +99,19 @@ fn steps(
     }
 }
 
-fn lanes(ui: &Ui, plot: Plot, analysis: &Analysis, measurement: &Measurement) {
-    let (names, palette) = (analysis.info().lanes.unwrap_or_default(), Palette::of(ui));
+fn lanes(
+    ui: &Ui,
+    plot: Plot,
+    analysis: &Analysis,
+    detector: &dyn SeizureDetector,
+    measurement: &Measurement,
+) {
+    let (names, palette) = (detector.sub_decisions(), Palette::of(ui));
     let (painter, height) = (plot.painter(ui), plot.rect.height() / names.len().max(1) as f32);
     for (lane, name) in names.iter().enumerate() {
         let top = plot.rect.top() + lane as f32 * height;
         painter.hline(plot.rect.x_range(), top, Stroke::new(1.0, palette.border));
-        let is_yes =
-            |window: &&Candidate| analysis.detector().is_positive(window, lane, &analysis.settings);
+        let is_yes = |window: &&Candidate| detector.is_positive(window, lane, &analysis.settings);
         let yes: Spans =
             near(measurement, plot.span).iter().filter(is_yes).map(Window::cell).collect();
         for span in yes.iter() {
@@ -127,14 +136,20 @@ fn lanes(ui: &Ui, plot: Plot, analysis: &Analysis, measurement: &Measurement) {
 }
 
 /// The scores at a time, and what decided the channel's own.
-pub fn readout(analysis: &Analysis, pooled: &Measurement, channel: &str, time_s: f64) -> String {
+pub fn readout(
+    analysis: &Analysis,
+    detector: &dyn SeizureDetector,
+    pooled: &Measurement,
+    channel: &str,
+    time_s: f64,
+) -> String {
     let at = |measurement| {
         near(measurement, Span::around(time_s, 0.0))
             .iter()
             .find(|w| Window::cell(w).contains(time_s))
     };
     let Some(together) = at(pooled) else { return String::new() };
-    let (detector, settings) = (analysis.detector(), &analysis.settings);
+    let settings = &analysis.settings;
     let number = |score: f64| {
         if score.is_nan() { String::new() } else { format!("{}. ", format::number(score)) }
     };

@@ -8,13 +8,11 @@ use crate::app::format;
 use crate::app::jobs::{Lane, Worker};
 use crate::app::labels::Label;
 use crate::recording::{ChannelSet, Extent, Signal, Span};
-use crate::review::{Answer, Edit, Id, Mark, Verdict};
+use crate::review::{Answer, Edit, Id, Mark, SameWave, Verdict};
 use crate::text::Name;
 
 /// A hand on the mouse moves it this many points without meaning to.
 const TREMOR: f32 = 6.0;
-/// Display filters move an apex by less than this.
-const SAME_APEX_S: f64 = 0.008;
 
 const NOT_OURS: &str = "That label belongs to another file, which is never changed";
 
@@ -216,7 +214,9 @@ impl Session {
         let is_twin = |event: &&Event| {
             let apart_s = event.extent.peak_s.zip(mark.extent.peak_s).map(|(a, b)| (a - b).abs());
             let is_ruled = event.origin.is_confirmed() || event.origin.is_rejected();
-            is_ruled && event.channel == mark.channel && apart_s.is_some_and(|s| s < SAME_APEX_S)
+            is_ruled
+                && event.channel == mark.channel
+                && apart_s.is_some_and(|s| s < SameWave::Snapped.limit_s())
         };
         let twin = self.events.during(mark.extent.span()).find(is_twin).cloned();
         match twin {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{BottomPanel, Session};
-use crate::analysis::events::{ChannelDetections, Filter, SIMILAR};
+use crate::analysis::events::{Filter, SIMILAR};
 use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
 use crate::bulk_review::gallery::{Order, Request};
 use crate::bulk_review::learner::{FEWEST_TO_PROPOSE, Learned, learn};
 use crate::bulk_review::similar;
+use crate::detectors::ChannelDetections;
 use crate::text::count;
 
 #[derive(Default)]

@@ -346,7 +346,10 @@ impl Session {
         }
         self.tiles.start_at_the_top();
         let suits = |analysis: &Analysis| match self.sheet {
-            Some(BottomPanel::Rules) => analysis.detector().built_in_model().is_some(),
+            Some(BottomPanel::Rules) => analysis
+                .detector()
+                .trainer()
+                .is_some_and(|trainer| trainer.built_in_model().is_some()),
             Some(BottomPanel::Training) => {
                 self.training_sheet() != self.sheet && analysis.info().id == FRECHET.info().id
             }
@@ -360,7 +363,7 @@ impl Session {
 
     /// Derives the events again, and finds the selection and the question among them.
     fn merge(&mut self) {
-        let findings = self.analyses.iter().flat_map(|analysis| &analysis.findings);
+        let findings = self.analyses.iter().flat_map(|analysis| &analysis.outcome.findings);
         // The recording's own annotations are other people's labels.
         let notes = if self.setup().blind { &EmbeddedEvents::default() } else { &self.notes };
         self.events =

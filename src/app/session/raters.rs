@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::files;
 use crate::recording::{ChannelSet, Span, names_of};
 use crate::review::annotations::{Annotation, AnnotationSet};
-use crate::review::{CONSENSUS, Edit, Mark, Setup, Verdict};
+use crate::review::{CONSENSUS, Edit, Mark, SameWave, Setup, Verdict};
 use crate::score::agreement::{Agreement, Case, agree};
 use crate::text::{Name, count};
 
@@ -161,7 +161,7 @@ impl Session {
         let is_about = |event: &&Event| {
             let is_like = |item: &Annotation| {
                 let is_near = match event.extent.peak_s.zip(item.extent.peak_s) {
-                    Some((a, b)) => (a - b).abs() <= 0.03,
+                    Some((a, b)) => SameWave::Consensus.holds(a, b),
                     None => {
                         event.extent.span().shared_s(item.extent.span())
                             >= 0.5 * event.extent.duration_s.min(item.extent.duration_s)

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::app::action::{Action, Direction};
-use crate::recording::{Span, Spans};
+use crate::recording::Span;
 use crate::text::format;
 use crate::view::clock::Clock;
 
@@ -45,18 +45,8 @@ impl Session {
         self.move_page(Span::around(time_s, self.view.page.duration_s));
     }
 
-    fn unreviewed(&self) -> Spans {
-        self.recording.spans.iter().copied().collect::<Spans>().without(self.review.reviewed())
-    }
-
-    /// The share of what was recorded that the rater has reviewed.
-    pub fn coverage(&self) -> f64 {
-        1.0 - self.unreviewed().total_s()
-            / self.recording.spans.iter().map(|span| span.duration_s).sum::<f64>().max(1e-9)
-    }
-
     pub(super) fn resume(&mut self) {
-        match self.unreviewed().iter().next() {
+        match self.review.unreviewed(&self.recording).iter().next() {
             Some(first) => self.move_page(Span { onset_s: first.onset_s, ..self.view.page }),
             None => self.tell("Every page is reviewed"),
         }

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 
 use super::{BottomPanel, Session, Tab};
+use crate::analysis::ChosenBy;
 use crate::analysis::events::Event;
+use crate::analysis::pipeline::Job;
+use crate::analysis::reference::{self, Purpose};
 use crate::app::action::Direction;
 use crate::app::format;
 use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
@@ -14,10 +17,8 @@ use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
 use crate::review::store::reviews_of;
 use crate::review::{Answer, Edit};
 use crate::score::counts::{Counts, count};
-use crate::score::sweep::{Point, Sweep, usual_values};
-use crate::score::{
-    MatchOptions, Outcome, {self},
-};
+use crate::score::sweep::{Point, Sweep};
+use crate::score::{self, MatchOptions, Outcome};
 use crate::text::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,10 +90,7 @@ fn labels_beside(recording: &Recording, own_rater: &str) -> Vec<(String, PathBuf
 
 impl Session {
     pub fn reference_path(&self) -> Option<PathBuf> {
-        Some(
-            files::folder(&self.recording.path)
-                .join(self.setup().reference.as_ref().filter(|_| !self.setup().blind)?),
-        )
+        reference::chosen_file(&self.recording, self.setup())
     }
 
     pub fn set_reference(&mut self, path: Option<PathBuf>) {
@@ -158,17 +156,14 @@ impl Session {
     }
 
     pub fn answers(&self) -> impl Iterator<Item = &Answer> {
-        self.review
-            .answers()
-            .values()
-            .filter(|answer| &*answer.detector == self.analysis().info().id)
+        self.review.answers_to(self.analysis().info().id)
     }
 
     /// Brings the score up to date, if it is in view.
     pub(super) fn rescore(&mut self) {
         self.scoring.outcomes = None;
         if let Some(reference) = (self.tab == Tab::Score).then(|| self.reference()).flatten() {
-            let (terms, found) = (self.terms(), score::items(&self.analysis().findings));
+            let (terms, found) = (self.terms(), score::items(&self.analysis().outcome.findings));
             let answered = score::with_answers(found.clone(), self.answers());
             self.scoring.outcomes =
                 Some([found, answered].map(|found| score::compare(&reference, &found, &terms)));
@@ -193,7 +188,7 @@ impl Session {
                 .filter(|&index| self.is_running(index))
                 .map(|index| &self.analyses[index]);
             analyses
-                .filter(|a| a.detector().unsupported_reason(signal, &a.settings).is_none())
+                .filter(|a| a.detector().supports(signal, &a.settings))
                 .all(|a| a.has_measured(&signal.name))
         };
         let signals: Vec<&Signal> = self.analysed().into_iter().filter(is_done).collect();
@@ -211,7 +206,9 @@ impl Session {
             let recording = self.recording.clone();
             let was_loaded = self.scoring.loaded.get().is_some();
             self.scoring.loaded.want(path, |path| {
-                worker.spawn(Lane::Disk, move |_| AnnotationSet::read(&path, Some(&recording)))
+                worker.spawn(Lane::Disk, move |progress| {
+                    reference::annotations(&recording, Purpose::Named(&path), progress)
+                })
             });
             if self.scoring.loaded.get().is_some() != was_loaded {
                 self.scoring.note_change();
@@ -255,26 +252,17 @@ impl Session {
         terms: MatchOptions,
     ) -> Task<Vec<Point>> {
         let (analysis, parameter) = (self.analysis(), self.swept());
-        let with_measurement =
-            |signal: Signal| (analysis.scan.measurement(&signal.name).cloned(), signal);
-        let sweep = Sweep {
-            detector: analysis.detector(),
-            settings,
-            parameter,
-            values: usual_values(analysis.info(), parameter),
-            signals: self
-                .scored_signals()
-                .into_iter()
-                .map(with_measurement)
-                .map(|(m, signal)| (signal, m))
-                .collect(),
-            answers: self.answers().cloned().collect(),
-            reference: self.reference().unwrap_or(AnnotationSet {
-                reviewed: Some(Spans::default()),
-                ..AnnotationSet::default()
-            }),
-            terms,
-        };
+        let job = Job::new(
+            analysis.detector(),
+            &settings,
+            &Vec::from_iter(&self.scored_signals()),
+            ChosenBy::Review,
+        );
+        let nothing_reviewed =
+            AnnotationSet { reviewed: Some(Spans::default()), ..AnnotationSet::default() };
+        let reference = self.reference().unwrap_or(nothing_reviewed);
+        let measurement_of = |name: &Name| analysis.scan.measurement(name).cloned();
+        let sweep = Sweep::of_job(&job, parameter, measurement_of, &self.review, reference, terms);
         worker.spawn(Lane::Study, move |progress| sweep.run(progress))
     }
 

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::analysis::events::POOLED;
+use crate::detectors::POOLED;
 use crate::detectors::seizure::RIDGE;
 use crate::detectors::seizure::ridge::Pattern;
 
 impl Session {
     /// The patterns on this page that list a row's channel.
     pub fn patterns(&self, row: usize) -> impl Iterator<Item = &Arc<Pattern>> {
-        let findings = self.analyses.iter().flat_map(|analysis| &analysis.findings);
+        let findings = self.analyses.iter().flat_map(|analysis| &analysis.outcome.findings);
         let pooled = findings.filter(|findings| &*findings.channel == POOLED);
         (pooled.flat_map(|findings| &findings.detections))
             .filter(|detection| detection.extent.span().overlaps(self.view.page))
@@ -24,7 +24,9 @@ impl Session {
     pub(super) fn toggle_cleaned(&mut self) {
         self.view.cleaned = !self.view.cleaned;
         if self.view.cleaned
-            && self.analysis_of(RIDGE.info().id).is_some_and(|ridge| ridge.channels.is_empty())
+            && self
+                .analysis_of(RIDGE.info().id)
+                .is_some_and(|ridge| ridge.outcome.channels.is_empty())
         {
             self.activate(RIDGE);
         }

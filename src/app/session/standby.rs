@@ -4,9 +4,9 @@
 //! are the first to give up their memory.
 
 use super::Session;
-use crate::analysis::background::{
-    BackgroundCheck, {self},
-};
+use crate::analysis::ChosenBy;
+use crate::analysis::background::BackgroundCheck;
+use crate::analysis::pipeline::Job;
 use crate::app::jobs::{Lane, Latest, Worker};
 use crate::detectors::Settings;
 use crate::recording::Signal;
@@ -50,7 +50,7 @@ impl Session {
             let usable: Vec<&Signal> = signals
                 .iter()
                 .copied()
-                .filter(|signal| detector.unsupported_reason(signal, settings).is_none())
+                .filter(|signal| detector.supports(signal, settings))
                 .collect();
             let is_too_large = analysis.standby.state == Standby::TooLarge;
             if !is_wanted || is_too_large || usable.is_empty() || analysis.lacks_model() {
@@ -77,11 +77,11 @@ impl Session {
                     (settings.clone(), channels.iter().map(|(name, _)| name.clone()).collect());
                 let Counter { state, counted } = &mut analysis.standby;
                 counted.want(key.clone(), |(settings, _)| {
+                    let job = Job::new(detector, &settings, &usable, ChosenBy::Review);
                     worker.spawn(Lane::Study, move |_| {
-                        let channels: Vec<_> =
-                            channels.iter().map(|(name, own)| (name.clone(), &**own)).collect();
-                        let (results, check) = background::decide(detector, &channels, &settings);
-                        Ok((results.findings.iter().map(|own| own.detections.len()).sum(), check))
+                        let find = |name: &Name| channels.iter().find(|(own, _)| own == name);
+                        let outcome = job.decide(|name| Some(&*find(name)?.1));
+                        Ok((outcome.count(), outcome.background))
                     })
                 });
                 let current = counted.get().filter(|(own, _)| **own == key);

@@ -1,18 +1,18 @@
 //! Fitting the active detector to labels, in this recording and in others.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::{BottomPanel, Session};
+use crate::analysis::pipeline::Pipeline;
+use crate::analysis::reference::{self, Purpose};
+use crate::analysis::{ChosenBy, Configuration};
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::detectors::train::{Example, Trained};
 use crate::detectors::{Detector, Settings};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Montage, OpenOptions, Recording};
-use crate::review::Edit;
-use crate::review::annotations::AnnotationSet;
-use crate::review::store::review_of;
+use crate::review::{Edit, Setup};
 
 #[derive(Default)]
 pub struct Training {
@@ -55,31 +55,25 @@ struct Reading {
 }
 
 impl Reading {
-    /// With the rater's own review if it has the label, and otherwise what `train` would take.
     fn example(
         &self,
         (path, open_options): &(PathBuf, OpenOptions),
         label: &str,
         progress: &Progress,
     ) -> Result<Example> {
-        let recording = Arc::new(Recording::open(path, open_options, progress)?);
-        let mut signals = self.montage.derive(&recording)?.signals;
-        signals.retain(|signal| {
-            signal.is_eeg
-                && !signal.is_bad
-                && self.detector.unsupported_reason(signal, &self.settings).is_none()
-        });
+        let recording = Recording::open(path, open_options, progress)?;
+        let setup = Setup { montage: self.montage.clone(), ..Setup::default() };
+        let configuration = Configuration {
+            setup,
+            detectors: vec![(self.detector, self.settings.clone())],
+            chosen_by: ChosenBy::Review,
+        };
+        let signals = Pipeline::new(&recording, &configuration)?.jobs.remove(0).signals;
         if signals.is_empty() {
             return Err(Error::file(path, "has no EEG channel that this detector can use"));
         }
-        let review = Some(review_of(&recording, &self.rater)).filter(|review| review.exists());
-        let own =
-            review.map(|review| AnnotationSet::read(&review, Some(&recording))).transpose()?;
-        progress.advance(0)?;
-        let labels = match own.filter(|labels| labels.has(label)) {
-            Some(labels) => labels,
-            None => AnnotationSet::find(&recording, label, &Progress::default())?,
-        };
+        let purpose = Purpose::Training { label, rater: Some(&self.rater) };
+        let labels = reference::annotations(&recording, purpose, progress)?;
         if let Some(mismatch) = labels.mismatch {
             return Err(Error::file(path, format!("{mismatch}; open it to settle that")));
         }
@@ -96,7 +90,7 @@ impl Reading {
 impl Session {
     /// The sheet on which the active detector is fitted, if it can be.
     pub fn training_sheet(&self) -> Option<BottomPanel> {
-        let sheet = if self.analysis().info().finds_seizures() {
+        let sheet = if self.analysis().detector().finds_seizures() {
             BottomPanel::Training
         } else {
             BottomPanel::Rules
@@ -133,16 +127,16 @@ impl Session {
 
     pub(super) fn fit(&mut self, worker: &Worker) {
         let (detector, settings) = (self.analysis().detector(), self.analysis().settings.clone());
-        let (Some(mut labels), Some(sheet)) = (self.reference(), self.training_sheet()) else {
+        let (Some(mut labels), Some(sheet), Some(trainer)) =
+            (self.reference(), self.training_sheet(), detector.trainer())
+        else {
             return self.tell("This detector has nothing to fit");
         };
         if self.scoring.choices.any_channel {
             labels.items.iter_mut().for_each(|item| item.channel = None);
         }
-        let usable = self
-            .analysed()
-            .into_iter()
-            .filter(|signal| detector.unsupported_reason(signal, &settings).is_none());
+        let usable =
+            self.analysed().into_iter().filter(|signal| detector.supports(signal, &settings));
         let mut examples = vec![Example { signals: usable.cloned().collect(), labels }];
         let label = detector.labels(&settings).swap_remove(0);
         let others =
@@ -157,7 +151,7 @@ impl Session {
             for path in others {
                 examples.push(reading.example(&path, &label, progress)?);
             }
-            detector.train(&examples, &label, &reading.settings, progress)
+            trainer.train(&examples, &label, &reading.settings, progress)
         });
         self.training.running = Some((detector.info().id, task));
         self.sheet = Some(sheet);

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::Session;
 use super::standby::{Counter, Standby};
-use crate::analysis::background::{
-    BackgroundCheck, {self},
-};
-use crate::analysis::events::{ChannelDetections, DetectionRef, Results};
+use crate::analysis::ChosenBy;
+use crate::analysis::events::DetectionRef;
 use crate::analysis::left_out::{LeftOut, left_out};
+use crate::analysis::pipeline::{Job, Outcome};
 use crate::app::format;
 use crate::app::jobs::Worker;
 use crate::app::measurement_cache::MeasurementCache;
@@ -18,7 +17,6 @@ use crate::dsp::stats::median;
 use crate::ml::Model;
 use crate::recording::Signal;
 use crate::review::{Edit, Tuning, Value};
-use crate::text::Name;
 
 /// For all the detectors' measurements and events together.
 const MEMORY_BYTES: usize = 350 << 20;
@@ -28,13 +26,8 @@ const BYTES_PER_EVENT: usize = 450;
 pub struct Analysis {
     pub scan: MeasurementCache,
     pub settings: Settings,
-    /// For each channel in order, or for all together. None while it is turned off.
-    pub findings: Vec<ChannelDetections>,
-    /// For a seizure detector, the one measurement that its findings come from.
-    pub pooled: Option<Measurement>,
-    /// The channels that went into the findings.
-    pub channels: Vec<Name>,
-    pub background: BackgroundCheck,
+    /// Empty while the detector is turned off.
+    pub outcome: Outcome,
     pub(super) standby: Counter,
 }
 
@@ -43,10 +36,7 @@ impl Analysis {
         Self {
             scan: MeasurementCache::new(detector),
             settings: Settings::new(detector, tuning),
-            findings: Vec::new(),
-            pooled: None,
-            channels: Vec::new(),
-            background: BackgroundCheck::default(),
+            outcome: Outcome::default(),
             standby: Counter::default(),
         }
     }
@@ -63,8 +53,15 @@ impl Analysis {
         self.settings.number(self.info().threshold)
     }
 
+    /// What the measured trace is multiplied by before it is compared with the threshold.
+    pub fn trace_gain(&self, measurement: &Measurement) -> f64 {
+        self.detector()
+            .as_transient()
+            .map_or(1.0, |detector| detector.trace_gain(measurement, &self.settings))
+    }
+
     pub fn count(&self) -> usize {
-        self.findings.iter().map(|findings| findings.detections.len()).sum()
+        self.outcome.count()
     }
 
     /// How far it has come while it is off.
@@ -73,7 +70,7 @@ impl Analysis {
     }
 
     pub fn has_measured(&self, channel: &str) -> bool {
-        self.channels.iter().any(|name| &**name == channel)
+        self.outcome.channels.iter().any(|name| &**name == channel)
     }
 
     pub fn lacks_model(&self) -> bool {
@@ -82,18 +79,24 @@ impl Analysis {
 
     /// What it measured and found on a channel, or on all of them if it pools them.
     pub fn on(&self, channel: &str) -> Option<(&Measurement, &[Detection])> {
-        if let Some((pooled, findings)) = self.pooled.as_ref().zip(self.findings.first()) {
+        if let Some((pooled, findings)) =
+            self.outcome.pooled.as_ref().zip(self.outcome.findings.first())
+        {
             return Some((pooled, &findings.detections));
         }
-        let findings = self.findings.iter().find(|findings| &*findings.channel == channel)?;
+        let findings =
+            self.outcome.findings.iter().find(|findings| &*findings.channel == channel)?;
         Some((self.scan.measurement(channel)?, &findings.detections))
     }
 
     /// One threshold serves all channels, so this is the median of what each would suggest, as
     /// near as the parameter can be set to that.
     pub fn suggested_threshold(&self) -> Option<f64> {
-        let measurements =
-            self.findings.iter().filter_map(|findings| self.scan.measurement(&findings.channel));
+        let measurements = self
+            .outcome
+            .findings
+            .iter()
+            .filter_map(|findings| self.scan.measurement(&findings.channel));
         median(measurements.filter_map(|m| m.suggested_threshold()))
             .filter(|_| self.info().trace_range.is_none())
             .map(|suggested| self.info().threshold.nearest(suggested).number())
@@ -189,6 +192,11 @@ impl Session {
         MEMORY_BYTES.saturating_sub(measured + BYTES_PER_EVENT * self.events.all.len())
     }
 
+    pub(super) fn job(&self, index: usize) -> Job {
+        let analysis = &self.analyses[index];
+        Job::new(analysis.detector(), &analysis.settings, &self.analysed(), ChosenBy::Review)
+    }
+
     pub(super) fn decide_all(&mut self) {
         self.decide(0..self.analyses.len());
     }
@@ -196,19 +204,13 @@ impl Session {
     /// Applies these detectors' thresholds to what they have measured. It reads no signal.
     fn decide(&mut self, indices: impl IntoIterator<Item = usize>) {
         for index in indices {
-            let Analysis { scan, settings, .. } = &self.analyses[index];
-            let measured =
-                |signal: &Signal| Some((signal.name.clone(), &**scan.measurement(&signal.name)?));
-            let signals = self.analysed().into_iter().filter(|_| self.is_running(index));
-            let channels: Vec<_> = signals.filter_map(measured).collect();
-            let (Results { findings, pooled }, check) = match channels.is_empty() {
-                true => Default::default(),
-                false => background::decide(scan.detector, &channels, settings),
+            let outcome = match self.is_running(index) {
+                true => self
+                    .job(index)
+                    .decide(|name| Some(&**self.analyses[index].scan.measurement(name)?)),
+                false => Outcome::default(),
             };
-            let channels = channels.into_iter().map(|(name, _)| name).collect();
-            let analysis = &mut self.analyses[index];
-            (analysis.findings, analysis.pooled, analysis.channels) = (findings, pooled, channels);
-            analysis.background = check;
+            self.analyses[index].outcome = outcome;
         }
         self.merge();
     }

@@ -1,28 +1,23 @@
 //! Events over time since the insult, as a plot and a table.
 
-use eframe::egui::{
-    Align2, DragValue, Id, Rangef, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2,
-    vec2,
-};
+use eframe::egui::{DragValue, Id, RichText, Ui, UiBuilder, vec2};
 
-use super::{chart, header, legend};
+use super::header;
 use crate::app::action::Action;
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{
-    Plot, fitted_text, {self},
-};
 use crate::app::picker::Purpose;
 use crate::app::session::{BottomPanel, Session};
-use crate::app::theme::{Palette, label_colour, small};
 use crate::app::widgets::fields::{quiet, time_field};
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::widgets::{button, hint, show_warning};
+use crate::chart::counts::{Column, TimeChart};
 use crate::recording::{Profile, Span};
 use crate::review::Counting;
 use crate::score::counts::{Bin, Counts, PHASES};
 
 const HOUR_S: f64 = 3600.0;
-const ROW: f32 = 16.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Measure {
@@ -41,8 +36,11 @@ impl Measure {
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let (mut counting, choice) = (session.setup().counting, Id::unique("counted as"));
-    let usual =
-        if session.analysis().info().finds_seizures() { Measure::Burden } else { Measure::Events };
+    let usual = if session.analysis().detector().finds_seizures() {
+        Measure::Burden
+    } else {
+        Measure::Events
+    };
     let mut measure = ui.data(|data| data.get_temp(choice)).unwrap_or(usual);
     header(ui, session, BottomPanel::Counts, "Counts", commands, |ui, commands| {
         for option in [Measure::Events, Measure::PerHour, Measure::Burden] {
@@ -75,13 +73,29 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     );
     let has_phases = session.profile().has_latent_phases();
     let phase_ends_s = if has_phases { &counting.phase_ends_s[..] } else { &[] };
-    if let Some(bin) = bars(ui, left, counts, phase_ends_s, measure) {
+    let columns: Vec<Column> = counts
+        .bins
+        .iter()
+        .map(|bin| (bin.span, values(bin, measure).unwrap_or_default()))
+        .collect();
+    let mut bars =
+        TimeChart::stacked_bars("Counts plot".into(), &columns, &counts.labels, measure.names().1);
+    bars.mark_latent_phases(phase_ends_s);
+    let drawn = charts::show(
+        &mut ui.new_child(UiBuilder::new().max_rect(left)),
+        &bars.chart,
+        left.size() - vec2(8.0, 0.0),
+        Titles::OnTheAxes,
+    );
+    if let Some((x, _)) = drawn.clicked_point()
+        && let Some(bin) = counts.bins.iter().find(|bin| bin.span.contains(x * bars.unit_s))
+    {
         commands.change(Change::Page(Span {
             onset_s: bin.span.onset_s + counting.zero_s,
             ..session.view.page
         }));
     }
-    table(ui, right, counts, measure, has_phases);
+    bin_table(&mut ui.new_child(UiBuilder::new().max_rect(right)), counts, measure, has_phases);
 }
 
 fn controls(ui: &mut Ui, session: &Session, counting: &mut Counting) {
@@ -141,106 +155,28 @@ fn values(bin: &Bin, measure: Measure) -> Option<Vec<f64>> {
     }
 }
 
-/// Stacked by label. Returns the bin that was clicked.
-fn bars<'a>(
-    ui: &Ui,
-    room: Rect,
-    counts: &'a Counts,
-    phase_ends_s: &[f64],
-    measure: Measure,
-) -> Option<&'a Bin> {
-    let whole = Span::between(counts.bins.first()?.span.onset_s, counts.bins.last()?.span.end_s());
-    let (unit, unit_s) =
-        if whole.duration_s > 2.0 * HOUR_S { ("Hours", HOUR_S) } else { ("Minutes", 60.0) };
-    let totals =
-        counts.bins.iter().filter_map(|bin| Some(values(bin, measure)?.iter().sum::<f64>()));
-    let range = (0.0, 1.18 * totals.fold(1.0, f64::max));
-    let across = (whole.onset_s / unit_s, whole.end_s() / unit_s);
-    let drawn =
-        chart(ui, room, (&format!("{unit} since time zero"), across), (measure.names().1, range));
-    let (plot, palette) = (Plot::new(drawn.rect, whole), Palette::of(ui));
-    legend(ui, plot, counts.labels.iter().map(|label| (&**label, label_colour(ui.ctx(), label))));
-
-    let painter = plot.painter(ui);
-    for bin in &counts.bins {
-        let Some(values) = values(bin, measure) else {
-            plot.blank(ui, bin.span, "Not analysed");
-            continue;
-        };
-        let across = plot.x_range(bin.span);
-        let across = across.shrink((across.span() * 0.08).min(6.0));
-        let mut below = 0.0;
-        for (value, label) in values.iter().zip(&counts.labels) {
-            let down = Rangef::new(plot.y(below + value, range), plot.y(below, range));
-            painter.rect_filled(
-                Rect::from_x_y_ranges(across, down),
-                0.0,
-                label_colour(ui.ctx(), label),
-            );
-            below += value;
-        }
-    }
-    let starts_s = [0.0].into_iter().chain(phase_ends_s.iter().copied());
-    for ((from_s, &to_s), phase) in starts_s.zip(phase_ends_s).zip(PHASES) {
-        for edge_s in [from_s, to_s] {
-            plot.rule(&painter, edge_s, Stroke::new(1.0, palette.faint_text));
-        }
-        let across = plot.x_range(Span::between(from_s, to_s)).intersection(plot.rect.x_range());
-        if across.span() > 60.0 {
-            let at = pos2(across.center(), plot.rect.top() + 2.0);
-            painter.text(at, Align2::CENTER_TOP, format!("{phase} latent"), small(), palette.text);
-        }
-    }
-    let response = axes::named(
-        ui.interact(plot.rect, ui.scope_id().with("bars"), Sense::CLICK),
-        "Counts plot",
-    );
-    let time_s = plot.time_s(response.interact_pointer_pos().filter(|_| response.clicked())?.x);
-    counts.bins.iter().find(|bin| bin.span.contains(time_s))
-}
-
-fn table(ui: &mut Ui, room: Rect, counts: &Counts, measure: Measure, has_phases: bool) {
-    let ui = &mut ui.new_child(UiBuilder::new().max_rect(room));
-    ui.spacing_mut().item_spacing.y = 0.0;
-    let each = (room.width() - 170.0) / counts.labels.len() as f32;
-    let row = |ui: &mut Ui, cells: Vec<String>, is_head: bool| {
-        let (rect, response) =
-            ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::hover());
-        let colour = if is_head { Palette::of(ui).faint_text } else { Palette::of(ui).text };
-        let widths = [56.0, 40.0, 58.0].into_iter().chain(std::iter::repeat(each));
-        let mut right = rect.left();
-        for (cell, width) in cells.iter().zip(widths) {
-            right += width;
-            fitted_text(
-                ui.painter(),
-                pos2(right, rect.center().y),
-                Align2::RIGHT_CENTER,
-                cell,
-                width - 3.0,
-                colour,
-            );
-        }
-        axes::named(response, &cells.join(" "))
-            .on_hover_text(RichText::new(cells.join("   ")).small());
-    };
-    let titles = ["From", if has_phases { "Phase" } else { "" }, "Analysed"]
-        .into_iter()
-        .chain(counts.labels.iter().map(|label| &**label));
-    row(ui, titles.map(String::from).collect(), true);
-    ScrollArea::vertical().auto_shrink(false).show_rows(
-        ui,
-        ROW,
-        counts.bins.len(),
-        |ui, visible| {
-            for bin in &counts.bins[visible] {
-                let facts = [
-                    format::time(bin.span.onset_s, 0),
-                    bin.phase.unwrap_or("").into(),
-                    format::time(bin.analysed_s, 0),
-                ];
-                let values = values(bin, measure).into_iter().flatten().map(format::number);
-                row(ui, facts.into_iter().chain(values).collect(), false);
-            }
-        },
-    );
+fn bin_table(ui: &mut Ui, counts: &Counts, measure: Measure, has_phases: bool) {
+    let mut titles = vec!["From"];
+    titles.extend(has_phases.then_some("Phase"));
+    titles.push("Analysed");
+    titles.extend(counts.labels.iter().map(|label| &**label));
+    let columns = titles.len();
+    table::builder(ui, "counts", &vec![1.0; columns])
+        .header(ROW_HEIGHT, |mut row| table::titles(&mut row, titles))
+        .body(|body| {
+            body.rows(ROW_HEIGHT, counts.bins.len(), |mut row| {
+                let bin = &counts.bins[row.index()];
+                let mut cells = vec![format::time(bin.span.onset_s, 0)];
+                cells.extend(has_phases.then(|| bin.phase.unwrap_or("").to_owned()));
+                cells.push(format::time(bin.analysed_s, 0));
+                cells.extend(values(bin, measure).into_iter().flatten().map(format::number));
+                cells.resize(columns, "–".into());
+                table::cells(
+                    &mut row,
+                    &cells,
+                    |cell| RichText::new(cell).small(),
+                    &cells.join(" "),
+                );
+            });
+        });
 }

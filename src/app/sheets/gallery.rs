@@ -17,9 +17,7 @@ use crate::app::widgets::fields::choose;
 use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::bulk_review::gallery::{Gallery, Order, WIDTHS_S};
 use crate::bulk_review::learner::FEWEST_TO_PROPOSE;
-use crate::text::format::{
-    count, {self},
-};
+use crate::text::format::{self, count};
 
 const TILE: (f32, f32) = (92.0, 76.0);
 

@@ -11,15 +11,13 @@ mod sweep;
 mod table;
 mod training;
 
-use eframe::egui::{Align2, Frame, Margin, Panel, Rect, Sides, Ui, vec2};
+use eframe::egui::{Frame, Margin, Panel, Sides, Ui};
 pub use table::focus_search;
 
 use super::action::Action;
 use super::command::Commands;
-use super::panes::axes::Plot;
 use super::session::{BottomPanel, Session};
-use super::theme::{Palette, small, strong};
-use crate::recording::Span;
+use super::theme::{Palette, strong};
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let Some(sheet) = session.sheet else { return };
@@ -65,43 +63,5 @@ fn header(
     let close = |ui: &mut Ui| session.staging.is_none() && ui.button("Close").clicked();
     if Sides::new().show(ui, left, close).1 {
         commands.act(Action::Toggle(sheet));
-    }
-}
-
-/// An empty chart in `room`, with both axes. Its "time" is whatever runs along the bottom.
-fn chart(
-    ui: &Ui,
-    room: Rect,
-    (x_name, x): (&str, (f64, f64)),
-    (y_name, y): (&str, (f64, f64)),
-) -> Plot {
-    let plot = Plot::new(
-        room - Margin { left: 36, right: 10, top: 17, bottom: 32 },
-        Span::between(x.0, x.1),
-    );
-    plot.frame(ui);
-    plot.linear_axis(ui, y);
-    plot.numbers_below(ui);
-    let colour = Palette::of(ui).faint_text;
-    ui.painter().text(room.min, Align2::LEFT_TOP, y_name, small(), colour);
-    ui.painter().text(
-        plot.rect.center_bottom() + vec2(0.0, 18.0),
-        Align2::CENTER_TOP,
-        x_name,
-        small(),
-        colour,
-    );
-    plot
-}
-
-/// Names in their colours, along the top right of a chart.
-fn legend<'a>(
-    ui: &Ui,
-    plot: Plot,
-    entries: impl DoubleEndedIterator<Item = (&'a str, eframe::egui::Color32)>,
-) {
-    let mut at = plot.rect.right_top() - vec2(0.0, 3.0);
-    for (name, colour) in entries.rev() {
-        at.x = ui.painter().text(at, Align2::RIGHT_BOTTOM, name, small(), colour).left() - 9.0;
     }
 }

@@ -1,28 +1,28 @@
 //! The rule base of `sharp-fuzzy`: each membership function with its footprint of uncertainty.
 
 use eframe::egui::{
-    Align2, CursorIcon, DragValue, Id, Margin, Rangef, Rect, RichText, ScrollArea, Sense, Stroke,
-    Ui, UiBuilder, pos2, vec2,
+    CursorIcon, DragValue, Id, Rangef, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, vec2,
 };
 
 use super::header;
 use crate::app::action::Action;
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::format;
-use crate::app::panes::axes::{
-    Plot, round_step, {self},
-};
+use crate::app::panes::axes::{self, round_step};
 use crate::app::picker::Purpose;
 use crate::app::session::{BottomPanel, Session};
-use crate::app::theme::{Palette, label_colour, small};
+use crate::app::theme::Palette;
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint};
+use crate::chart::{Axis, Chart, Colour, Guide, Shape};
 use crate::detectors::SHARP_FUZZY;
 use crate::detectors::sharp_fuzzy::{INPUTS, inputs};
 use crate::dsp::fuzzy::{Input, System};
 use crate::ml::Model;
 use crate::recording::Span;
 
+const CURVE_STEPS: u32 = 200;
 const MEMBERSHIP: (f64, f64) = (-0.04, 1.08);
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
@@ -59,11 +59,11 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     }
 
     let room = ui.available_rect_before_wrap();
-    let (charts, list) = room.split_left_right_at_x(room.right() - 230.0);
-    let size = vec2(charts.width() / 4.0, charts.height() / 2.0);
+    let (plots, list) = room.split_left_right_at_x(room.right() - 230.0);
+    let size = vec2(plots.width() / 4.0, plots.height() / 2.0);
     for (index, input) in system.inputs.iter_mut().enumerate() {
         let cell = Rect::from_min_size(
-            charts.min + size * vec2((index % 4) as f32, (index / 4) as f32),
+            plots.min + size * vec2((index % 4) as f32, (index / 4) as f32),
             size,
         );
         if membership(
@@ -121,7 +121,7 @@ fn numbers(ui: &mut Ui, input: &mut Input, index: usize) {
 
 /// Returns whether it was clicked or dragged.
 fn membership(
-    ui: &Ui,
+    ui: &mut Ui,
     cell: Rect,
     index: usize,
     input: &mut Input,
@@ -143,55 +143,40 @@ fn membership(
     let reach = held.unwrap_or((reach / round_step(reach / 5.0)).ceil() * round_step(reach / 5.0));
     ui.data_mut(|data| data.insert_temp(kept, reach));
 
-    let plot = Plot::new(
-        cell - Margin { left: 14, right: 12, top: 15, bottom: 19 },
-        Span::between(0.0, reach),
+    let mut chart = Chart::new(
+        format!("Membership of {name}"),
+        Axis::new(format!("{name}, {unit}"), (0.0, reach)),
+        Axis::new("Membership", MEMBERSHIP),
     );
-    plot.frame(ui);
-    plot.numbers_below(ui);
-    plot.value_axis(ui, [0.0, 1.0].into_iter().map(|degree| (degree, plot.y(degree, MEMBERSHIP))));
+    let places = (0..=CURVE_STEPS).map(|step| reach * f64::from(step) / f64::from(CURVE_STEPS));
+    chart.add(
+        "",
+        Colour::OfLabel("sharp".into()),
+        Shape::Band(places.map(|x| (x, input.membership(x))).collect()),
+    );
+
+    if let Some(value) = value {
+        chart.guides.push(Guide::Rule { x: value.min(0.99 * reach), colour: Colour::Threshold });
+    }
+
+    let ui = &mut ui.new_child(UiBuilder::new().max_rect(cell).id_salt(name));
+    ui.spacing_mut().item_spacing.y = 0.0;
     let reading = value.map_or(",".into(), |value| format!(" {}", format::number(value)));
     let colour = if is_chosen { palette.accent } else { palette.text };
-    ui.painter().text(
-        plot.rect.left_top() - vec2(0.0, 1.0),
-        Align2::LEFT_BOTTOM,
-        format!("{name}{reading} {unit}"),
-        small(),
-        colour,
-    );
-
-    let painter = plot.painter(ui);
-    let at_each_point = (0..=plot.rect.width() as usize).map(|step| plot.rect.left() + step as f32);
-    let bounds: Vec<_> = at_each_point.map(|x| (x, input.membership(plot.time_s(x)))).collect();
-    for &(x, (lower, upper)) in &bounds {
-        let band = Rect::from_x_y_ranges(
-            x - 0.5..=x + 0.5,
-            plot.y(upper, MEMBERSHIP)..=plot.y(lower, MEMBERSHIP),
-        );
-        painter.rect_filled(
-            band,
-            0.0,
-            palette.paper.lerp_to_gamma(label_colour(ui.ctx(), "sharp"), 0.35),
-        );
-    }
-    for bound in [|b: (f64, f64)| b.0, |b: (f64, f64)| b.1] {
-        let points = bounds.iter().map(|&(x, both)| pos2(x, plot.y(bound(both), MEMBERSHIP)));
-        painter.line(points.collect(), Stroke::new(1.2, label_colour(ui.ctx(), "sharp")));
-    }
-    if let Some(value) = value {
-        plot.rule(&painter, value.min(0.99 * reach), Stroke::new(1.5, palette.threshold));
-    }
-
-    let whole = axes::named(
-        ui.interact(plot.rect, kept.with("plot"), Sense::CLICK),
-        &format!("Membership of {name}"),
-    );
-    let mut is_used = whole.on_hover_text(help).clicked();
+    ui.label(RichText::new(format!("{name}{reading} {unit}")).small().color(colour))
+        .on_hover_text(help);
+    let drawn =
+        charts::show(ui, &chart, ui.available_size() - vec2(10.0, 2.0), Titles::OnHoverOnly);
+    let mut is_used = drawn.response.clicked();
     for (side, edge) in [("Rising", &mut input.rise), ("Falling", &mut input.fall)] {
         let Some(edge) = edge else { continue };
-        let dot = pos2(plot.x(edge.at), plot.y(0.5, MEMBERSHIP));
-        painter.circle_filled(dot, 3.5, palette.text);
-        let grip = Rect::from_x_y_ranges(Rangef::point(dot.x).expand(7.0), plot.rect.y_range());
+        let dot = drawn.position((edge.at, 0.5));
+        if !drawn.response.rect.contains(dot) {
+            continue;
+        }
+        ui.painter().circle_filled(dot, 3.5, palette.text);
+        let grip =
+            Rect::from_x_y_ranges(Rangef::point(dot.x).expand(7.0), drawn.response.rect.y_range());
         let response = axes::named(
             ui.interact(grip, kept.with(side), Sense::DRAG),
             &format!("{side} edge of {name}"),
@@ -199,9 +184,8 @@ fn membership(
         let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
         is_used |= response.dragged();
         if response.drag_delta().x != 0.0 {
-            edge.at = ((edge.at + plot.seconds(response.drag_delta().x)).clamp(0.0, reach) * 1e3)
-                .round()
-                / 1e3;
+            let (moved, _) = drawn.point(dot + response.drag_delta());
+            edge.at = (moved.clamp(0.0, reach) * 1e3).round() / 1e3;
         }
     }
     is_used

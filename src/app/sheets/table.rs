@@ -1,24 +1,20 @@
 //! Every event as a row, to sort, filter and search. A click goes there.
 
-use eframe::egui::{
-    Align2, Button, Context, Id, Rangef, Rect, Role, ScrollArea, Sense, TextEdit, Ui, WidgetInfo,
-    pos2, vec2,
-};
+use eframe::egui::{Button, Context, Id, RichText, TextEdit, Ui, vec2};
+use egui_extras::TableRow;
 
 use super::filter;
 use crate::analysis::events::{Column, Event};
 use crate::app::command::{Change, Commands};
-use crate::app::panes::axes::fitted_text;
 use crate::app::panes::glyph;
 use crate::app::session::{BottomPanel, Listing, Session};
 use crate::app::theme::{Palette, strong};
+use crate::app::widgets::has_changed;
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::text::format;
 
-const ROW: f32 = 19.0;
 /// Each column's share of the width.
-const SHARES: [f32; Column::ALL.len()] = [0.11, 0.09, 0.13, 0.14, 0.16, 0.12, 0.07, 0.18];
-/// For the symbol before the first column.
-const MARGIN: f32 = 20.0;
+const SHARES: [f32; Column::ALL.len()] = [0.13, 0.09, 0.13, 0.14, 0.16, 0.12, 0.07, 0.18];
 
 fn search_id() -> Id {
     Id::unique("search")
@@ -26,13 +22,6 @@ fn search_id() -> Id {
 
 pub fn focus_search(context: &Context) {
     context.memory_mut(|memory| memory.request_focus(search_id()));
-}
-
-fn columns(row: Rect) -> impl Iterator<Item = Rangef> {
-    SHARES.into_iter().scan(row.left() + MARGIN, move |left, share| {
-        let right = *left + share * (row.width() - MARGIN);
-        Some(Rangef::new(std::mem::replace(left, right), right))
-    })
 }
 
 pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
@@ -52,73 +41,51 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
             format::count(session.events.all.len(), "event")
         ));
     });
-    let width = ui.available_width() - 14.0;
-    titles(ui, width, &mut listing);
-    let scrolling = ScrollArea::vertical().id_salt("table").auto_shrink(false).animated(false);
-    let is_another = listing != session.table.listing;
-    let scrolling = if is_another { scrolling.vertical_scroll_offset(0.0) } else { scrolling };
-    if is_another {
+    let selected =
+        rows.zip(session.selection.as_ref()).and_then(|(rows, event)| rows.position(event));
+    let has_moved = has_changed(ui, "table", selected);
+    let palette = Palette::of(ui);
+    let mut builder = table::builder(ui, "events", &SHARES);
+    if listing != session.table.listing {
+        builder = builder.vertical_scroll_offset(0.0);
+    } else if has_moved && let Some(row) = selected {
+        builder = builder.scroll_to_row(row, None);
+    }
+    builder
+        .header(ROW_HEIGHT + 3.0, |mut row| {
+            for column in Column::ALL {
+                row.col(|ui| sort_button(ui, column, &mut listing));
+            }
+        })
+        .body(|body| {
+            body.rows(ROW_HEIGHT, rows.map_or(0, |rows| rows.count()), |mut row| {
+                let Some(event) = rows.and_then(|rows| rows.get(row.index())) else { return };
+                row.set_selected(selected == Some(row.index()));
+                if event_row(&mut row, session, event, palette) {
+                    commands.change(Change::GoTo(event.clone()));
+                }
+            });
+        });
+    if listing != session.table.listing {
         commands.change(Change::Table(listing));
     }
-    let Some(rows) = rows else { return };
-    let selected = session.selection.as_ref().and_then(|event| rows.position(event));
-    ui.spacing_mut().item_spacing.y = 0.0;
-    scrolling.show_rows(ui, ROW, rows.count(), |ui, visible| {
-        crate::app::widgets::follow(ui, "table", selected, visible.start, ROW);
-        for (index, event) in visible.filter_map(|index| Some((index, rows.get(index)?))) {
-            if row(ui, session, event, width, index, selected == Some(index)) {
-                commands.change(Change::GoTo(event.clone()));
-            }
-        }
-    });
 }
 
-fn titles(ui: &mut Ui, width: f32, listing: &mut Listing) {
-    let (rect, _) = ui.allocate_exact_size(vec2(width, 21.0), Sense::hover());
-    for (column, across) in Column::ALL.into_iter().zip(columns(rect)) {
-        let arrow = if column != listing.column {
-            ""
-        } else if listing.descending {
-            " ↓"
-        } else {
-            " ↑"
-        };
-        let mut cell = ui.new_child(
-            eframe::egui::UiBuilder::new().max_rect(Rect::from_x_y_ranges(across, rect.y_range())),
-        );
-        if cell
-            .add(Button::new(strong(format!("{column:?}{arrow}"))).frame(false))
-            .accessible_name(format!("Sort by {column:?}"))
-            .clicked()
-        {
-            (listing.descending, listing.column) =
-                (column == listing.column && !listing.descending, column);
-        }
+fn sort_button(ui: &mut Ui, column: Column, listing: &mut Listing) {
+    let arrow = match (column == listing.column, listing.descending) {
+        (false, _) => "",
+        (true, true) => " ↓",
+        (true, false) => " ↑",
+    };
+    let button = Button::new(strong(format!("{column:?}{arrow}"))).frame(false);
+    if ui.add(button).accessible_name(format!("Sort by {column:?}")).clicked() {
+        listing.descending = column == listing.column && !listing.descending;
+        listing.column = column;
     }
 }
 
 /// Returns whether it was clicked.
-fn row(
-    ui: &mut Ui,
-    session: &Session,
-    event: &Event,
-    width: f32,
-    index: usize,
-    selected: bool,
-) -> bool {
-    let (rect, response) = ui.allocate_exact_size(vec2(width, ROW), Sense::CLICK);
-    let (painter, palette, visuals) = (ui.painter(), Palette::of(ui), ui.visuals());
-    let fill = if selected {
-        visuals.selection.bg_fill
-    } else if response.hovered() {
-        visuals.widgets.inactive.bg_fill
-    } else if index.is_multiple_of(2) {
-        palette.paper
-    } else {
-        palette.panel
-    };
-    painter.rect_filled(rect, 2.0, fill);
-    glyph(painter, palette, pos2(rect.left() + 9.0, rect.center().y), 4.0, event);
+fn event_row(row: &mut TableRow, session: &Session, event: &Event, palette: &Palette) -> bool {
     let cells = [
         session.clock().text(event.time_s(), 3),
         format::duration(event.extent.duration_s),
@@ -129,28 +96,14 @@ fn row(
         event.score_of(None).map_or(String::new(), format::number),
         event.note().into(),
     ];
-    let colour = if event.origin.is_rejected() || event.proposal() == Some(false) {
-        palette.faint_text
-    } else {
-        palette.text
-    };
-    for (cell, across) in cells.iter().zip(columns(rect)) {
-        fitted_text(
-            painter,
-            pos2(across.min, rect.center().y),
-            Align2::LEFT_CENTER,
-            cell,
-            across.span() - 6.0,
-            colour,
-        );
-    }
-    response.widget_info(|| {
-        WidgetInfo::selected(
-            Role::Row,
-            true,
-            selected,
-            format!("Row {}: {}", index + 1, cells.join(" | ")),
-        )
+    let is_left_out = event.origin.is_rejected() || event.proposal() == Some(false);
+    let colour = if is_left_out { palette.faint_text } else { palette.text };
+    let style = |cell: &str| RichText::new(cell).small().color(colour);
+    row.col(|ui| {
+        let (_, symbol) = ui.allocate_space(vec2(12.0, ROW_HEIGHT));
+        glyph(ui.painter(), palette, symbol.center(), 4.0, event);
+        table::text(ui, style(&cells[0]));
     });
-    response.clicked()
+    let name = format!("Row {}: {}", row.index() + 1, cells.join(" | "));
+    table::cells(row, &cells[1..], style, &name).clicked()
 }

@@ -1,15 +1,16 @@
 //! Training a seizure detector: what it learns from, how it did, and the Fréchet distances.
 
-use eframe::egui::{Id, Rect, RichText, ScrollArea, Sense, Ui, UiBuilder, pos2};
+use eframe::egui::{Rect, RichText, ScrollArea, Ui, UiBuilder};
 
-use super::{chart, header, legend};
+use super::header;
 use crate::app::action::Action;
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
-use crate::app::panes::axes;
 use crate::app::picker::Purpose;
 use crate::app::session::{BottomPanel, Session};
-use crate::app::theme::{Palette, label_colour};
+use crate::app::theme::Palette;
 use crate::app::widgets::{button, hint};
+use crate::chart::{Axis, Chart, Colour, Shape};
 use crate::detectors::Measurement;
 use crate::detectors::seizure::trained::frechet::{METRICS, distances};
 use crate::detectors::seizure::{FRECHET, Window};
@@ -29,7 +30,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         for (index, other) in session.analyses.iter().enumerate() {
             let (info, is_listed) = (other.info(), other.detector().is_trainable());
             if is_listed
-                && info.finds_seizures()
+                && other.detector().finds_seizures()
                 && ui.selectable_label(index == session.active, info.id).clicked()
             {
                 commands.change(Change::Activate(index));
@@ -46,7 +47,7 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     let own = session.signal().and_then(|signal| analysis.scan.measurement(&signal.name));
     let scattered = own
         .filter(|_| analysis.info().id == FRECHET.info().id && analysis.settings.model().is_some());
-    let (words, charts) =
+    let (words, plots) =
         room.split_left_right_at_fraction(if scattered.is_some() { 0.42 } else { 1.0 });
     ScrollArea::vertical().auto_shrink(false).show(&mut ui.new_child(UiBuilder::new().max_rect(words)), |ui| {
         if session.staging.is_none() { sources(ui, session, commands); }
@@ -58,9 +59,9 @@ match session.training.report(analysis.info().id) {
     });
     let Some(own) = scattered else { return };
     for metric in 0..METRICS.len() {
-        let width = charts.width() / METRICS.len() as f32;
-        let left = charts.left() + metric as f32 * width;
-        let room = Rect::from_x_y_ranges(left + 6.0..=left + width, charts.y_range());
+        let width = plots.width() / METRICS.len() as f32;
+        let left = plots.left() + metric as f32 * width;
+        let room = Rect::from_x_y_ranges(left + 6.0..=left + width, plots.y_range());
         if let Some(time_s) = scatter(ui, room, session, own, metric) {
             commands.change(Change::Page(Span::around(time_s, session.view.page.duration_s)));
         }
@@ -100,40 +101,35 @@ fn sources(ui: &mut Ui, session: &Session, commands: &mut Commands) {
 
 /// Each epoch of the selected channel, coloured by this metric's decision. Returns the time of a dot that was clicked.
 fn scatter(
-    ui: &Ui,
+    ui: &mut Ui,
     room: Rect,
     session: &Session,
     measurement: &Measurement,
     metric: usize,
 ) -> Option<f64> {
-    let (analysis, palette) = (session.analysis(), Palette::of(ui));
+    let analysis = session.analysis();
+    let detector = analysis.detector().as_seizure()?;
     let thinned =
         measurement.candidates.iter().step_by(measurement.candidates.len() / MOST_DOTS + 1);
     let dots: Vec<_> =
         thinned.filter_map(|epoch| Some((epoch, distances(Window::of(epoch)?, metric)))).collect();
     let range = (0.0, 1.06 * dots.iter().map(|(_, (x, y))| x.max(*y)).fold(1e-3, f64::max));
     let name = METRICS[metric];
-    let plot = chart(
-        ui,
-        room,
-        (&format!("{name} from background"), range),
-        (&format!("{name} from seizure"), range),
-    );
-    let colours = [palette.faint_text, label_colour(ui.ctx(), "seizure")];
-    legend(ui, plot, ["no", "yes"].into_iter().zip(colours));
-
-    let (painter, place) =
-        (plot.painter(ui), |(x, y): (f64, f64)| pos2(plot.x(x), plot.y(y, range)));
-    for &(epoch, at) in &dots {
-        let is_yes = analysis.detector().is_positive(epoch, metric, &analysis.settings);
-        painter.circle_filled(place(at), 1.5, colours[usize::from(is_yes)].gamma_multiply(0.7));
+    let axis = |class: &str| Axis::new(format!("{name} from {class}"), range);
+    let mut chart = Chart::new(format!("Distances by {name}"), axis("background"), axis("seizure"));
+    for (name, is_positive, colour) in
+        [("no", false, Colour::Faint), ("yes", true, Colour::OfLabel("seizure".into()))]
+    {
+        let own = dots.iter().filter(|(epoch, _)| {
+            detector.is_positive(epoch, metric, &analysis.settings) == is_positive
+        });
+        chart.add(name, colour, Shape::Dots(own.map(|&(_, place)| place).collect()));
     }
-    let response = ui.interact(plot.rect, Id::unique(("scatter", metric)), Sense::CLICK);
-    let response = axes::named(response, &format!("Distances by {name}"))
-        .on_hover_text("Click a dot to go to its epoch");
-    let pointer = response.interact_pointer_pos().filter(|_| response.clicked())?;
-    let nearest = dots
-        .iter()
-        .min_by(|a, b| place(a.1).distance(pointer).total_cmp(&place(b.1).distance(pointer)));
-    nearest.map(|(epoch, _)| epoch.time_s)
+    let drawn = charts::show(
+        &mut ui.new_child(UiBuilder::new().max_rect(room)),
+        &chart,
+        room.size(),
+        Titles::OnTheAxes,
+    );
+    drawn.clicked_among(dots.iter().map(|&(epoch, place)| (place, epoch.time_s)))
 }

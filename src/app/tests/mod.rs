@@ -23,9 +23,7 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{
-    Event, Key, Modifiers, PointerButton, Pos2, Role, vec2, {self},
-};
+use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use rand::{Rng, SeedableRng};

@@ -39,7 +39,7 @@ fn leaves_the_page(action: Action) -> bool {
             | GoToTime
             | Consensus
             | ChooseReport
-            | ActionSearch
+            | FindAction
             | OpenLesson(_)
             | Practise(_)
             | ToWorkbench

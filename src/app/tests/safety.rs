@@ -154,14 +154,20 @@ fn a_recording_that_vanishes_or_shrinks_gives_a_message_and_labels_are_still_sav
 fn a_key_on_an_event_that_went_in_the_same_frame_does_nothing_to_it() {
     let lab = Lab::new();
     let mut window = lab.open();
-    window.point(c3(2.0)).keys(&[Key::A]);
-    let session = window.0.state_mut().as_mut().unwrap().session.as_mut().unwrap();
-    let stale = session.selection.clone();
+    window.point(c3(6.0)).keys(&[Key::A]).point(c3(2.0)).keys(&[Key::A]);
+    let stale = window.session().selection.clone();
+    assert_eq!(lab.review().verdicts.len(), 2);
     window.keys(&[Key::Delete]);
     let app = window.0.state_mut().as_mut().unwrap();
     app.session.as_mut().unwrap().change(Change::Select(stale));
+    assert_eq!(window.session().selection, None);
+    // With nothing selected, the key means the detection under the pointer.
     window.keys(&[Key::R]);
-    assert!(lab.review().verdicts.iter().all(|verdict| !verdict.accepted));
+    let verdicts = lab.review().verdicts;
+    let mut states: Vec<_> =
+        verdicts.iter().map(|own| (own.extent.anchor_s().round() as i32, own.accepted)).collect();
+    states.sort();
+    assert_eq!(states, [(2, false), (6, true)]);
 }
 
 #[test]
@@ -174,14 +180,23 @@ fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
         use Action::*;
         !matches!(action, Quit | OpenDemo | OpenNewbornDemo | OpenLesson(_) | Practise(_))
     };
+    let mut tried = 0;
     for action in Action::all().filter(stays) {
         let context = window.0.ctx.clone();
         let app = window.0.state_mut().as_mut().unwrap();
         app.dialog = None;
         if action.is_available(app) {
             app.execute(&context, Command::Act(action));
+            tried += 1;
         }
         window.settle();
+        assert!(!window.shows("fault in Sharpwave"), "{action:?}");
     }
-    assert!(window.session().is_empty());
+    assert!(tried > 80, "{tried}");
+    let mut window = lab.start(Some("notes.edf"), Picker::new(|_, _| None));
+    if window.session().setup().blind {
+        window.click("Leave blind mode");
+    }
+    window.keys(&[Key::E]).assert_shows("eyes open");
+    assert_eq!(window.session().review.marks().len(), 0);
 }

@@ -80,12 +80,12 @@ fn the_two_forms_are_read_out_side_by_side_and_the_first_80_s_are_not_evaluated(
     let (_lab, mut window, _) = newborn();
     window
         .click("Spectral peak")
-        .point(Place::Pane("seizure-spectral pane", 30.0, 0.2))
+        .point(Place::Pane("seizure-spectral pane", 30.0, 0.85))
         .assert_shows("Not evaluated");
     window.keys(&[Key::PageDown, Key::PageDown]).point(Place::Pane(
         "seizure-spectral pane",
         150.0,
-        0.1,
+        0.85,
     ));
     window.assert_shows("Classic: ").assert_shows("Time-frequency: ").click("time-frequency");
     assert_eq!(

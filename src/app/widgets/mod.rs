@@ -1,6 +1,7 @@
 //! Small parts that panes, panels and sheets all use.
 
 pub mod fields;
+pub mod table;
 
 use eframe::egui::{Button, Id, Rect, Response, RichText, Ui};
 
@@ -45,11 +46,18 @@ pub fn show_warning(ui: &mut Ui, text: impl Into<String>) {
 
 /// Scrolls a list to the row at `position` when that changes, and otherwise leaves it free.
 pub fn follow(ui: &mut Ui, name: &str, position: Option<usize>, first_visible: usize, height: f32) {
-    let id = Id::unique(("followed", name));
-    let has_moved = ui.data(|data| data.get_temp(id)) != Some(position);
-    ui.data_mut(|data| data.insert_temp(id, position));
-    if let Some(position) = position.filter(|_| has_moved) {
+    if has_changed(ui, name, position)
+        && let Some(position) = position
+    {
         let top = ui.max_rect().top() + (position as f32 - first_visible as f32) * height;
         ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), top..=top + height), None);
     }
+}
+
+/// Whether a list's selected row is another than in the last frame.
+pub fn has_changed(ui: &Ui, list: &str, row: Option<usize>) -> bool {
+    let id = Id::unique(("selected row", list));
+    let before = ui.data(|data| data.get_temp(id));
+    ui.data_mut(|data| data.insert_temp(id, row));
+    before != Some(row)
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Args;
-use super::found::{Found, columns, signals_of};
+use super::found::{Found, columns};
 use crate::analysis::events::is_detectors_table;
 use crate::analysis::manifest::RunManifest;
+use crate::analysis::pipeline::signals_of;
 use crate::cli::plan::Plan;
 use crate::error::{Error, Result};
 use crate::files;

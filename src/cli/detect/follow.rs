@@ -7,14 +7,13 @@ use std::time::{Duration, Instant};
 
 use super::Args;
 use super::found::{Found, columns};
-use crate::analysis::events::{Event, Events, Results};
-use crate::cli::plan::{Job, Plan};
+use crate::analysis::events::{Event, Events};
+use crate::analysis::pipeline::{Job, Outcome};
+use crate::cli::plan::{Messages, Plan};
 use crate::cli::{output_error, say};
 use crate::detectors::{Measurement, extend};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::EmbeddedEvents;
-use crate::review::Review;
 use crate::review::bids::Table;
 use crate::text::Name;
 
@@ -30,22 +29,21 @@ struct Follower {
 
 impl Follower {
     /// The events that have become final. With `is_over`, all that are left.
-    fn advance(
-        &mut self,
-        Job { detector, settings, signals }: &Job,
-        is_over: bool,
-    ) -> Result<Vec<Event>> {
-        for signal in signals.iter().filter(|_| !is_over) {
-            let kept = self.measured.entry(signal.name.clone()).or_default();
-            *kept = extend(*detector, signal, &settings.made_final(), kept, &Progress::default())?;
+    fn advance(&mut self, job: &Job, is_over: bool) -> Result<Vec<Event>> {
+        let Job { detector, settings, signals, .. } = job;
+        if !is_over {
+            for signal in signals {
+                let kept = self.measured.entry(signal.name.clone()).or_default();
+                *kept =
+                    extend(*detector, signal, &settings.made_final(), kept, &Progress::default())?;
+            }
         }
-        let channels: Vec<_> = signals
-            .iter()
-            .map(|signal| (signal.name.clone(), &self.measured[&signal.name]))
-            .collect();
-        let Results { mut findings, pooled } = Results::decide(*detector, &channels, settings);
+        let Outcome { mut findings, pooled, .. } = job.decide(|name| self.measured.get(name));
         let usual_s = signals[0].recording().duration_s() - detector.delay_s(settings);
-        let final_s = pooled.map_or(usual_s, |pooled| detector.final_s(&pooled, settings, usual_s));
+        let final_s = match detector.as_seizure().zip(pooled) {
+            Some((detector, pooled)) => detector.final_s(&pooled, settings, usual_s),
+            None => usual_s,
+        };
         let written_s = self.written_s.unwrap_or(f64::MIN);
         let final_s =
             *self.written_s.insert(if is_over { f64::MAX } else { final_s.max(written_s) });
@@ -54,7 +52,7 @@ impl Follower {
                 written_s < found.extent.span().end_s() && found.extent.span().end_s() <= final_s
             });
         }
-        Ok(Events::merge(&Review::default(), findings.iter(), &EmbeddedEvents::default()).all)
+        Ok(Events::unreviewed(&findings).all)
     }
 }
 
@@ -64,8 +62,10 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
             "auto looks at the whole recording, so name a detector to follow".into(),
         ));
     }
-    if let Some(setting) =
-        plan.detectors.iter().find_map(|(detector, settings)| detector.needs_the_whole(settings))
+    if let Some(setting) = plan
+        .detectors
+        .iter()
+        .find_map(|(detector, settings)| detector.as_transient()?.whole_recording_setting(settings))
     {
         return Err(Error::Usage(format!(
             "{} needs the whole recording, so it cannot be followed",
@@ -84,7 +84,8 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
     loop {
         let is_over = !is_new && (failure.is_some() || grew.elapsed().as_secs_f64() >= args.idle);
         if is_new || is_over {
-            let jobs = plan.jobs_in(&recording, table.is_none())?;
+            let messages = if table.is_none() { Messages::Printed } else { Messages::Silent };
+            let jobs = plan.jobs_in(&recording, messages)?;
             let table = match &mut table {
                 Some(table) => table,
                 None => {

@@ -1,21 +1,18 @@
 //! Running the detectors on one recording, and writing what they found.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::Args;
-use crate::analysis::background::{
-    BackgroundCheck, {self},
-};
-use crate::analysis::events::{ChannelDetections, Event, Events, Results};
-use crate::cli::plan::{Job, Plan};
+use crate::analysis::events::{Event, Events};
+use crate::analysis::pipeline::{self, Job, Outcome};
+use crate::cli::detect::found::pipeline::{Finished, Keep};
+use crate::cli::plan::Plan;
+use crate::cli::warn;
+use crate::detectors::DetectorKind;
 use crate::detectors::seizure::{RIDGE, Window, contributing};
-use crate::detectors::{Candidate, Measurement, Settings, measure_together};
 use crate::dsp::Series;
 use crate::error::Result;
-use crate::recording::{ChannelSet, EmbeddedEvents, Signal};
-use crate::review::Review;
+use crate::recording::ChannelSet;
 use crate::review::bids::{Cell, Table};
 use crate::text::Name;
 
@@ -29,106 +26,54 @@ pub struct Found {
     windows: Vec<(f64, Option<ChannelSet>, f64)>,
 }
 
-/// Each signal that any job has, once.
-pub fn signals_of<'a>(jobs: &'a [Job]) -> Vec<&'a Signal> {
-    let mut names = std::collections::HashSet::new();
-    jobs.iter().flat_map(|job| &job.signals).filter(|signal| names.insert(&signal.name)).collect()
-}
-
-/// What a job has so far. Only a seizure detector needs all its channels' measurements at once.
-#[derive(Default)]
-struct Gathered {
-    findings: Vec<ChannelDetections>,
-    measured: Vec<(Name, Measurement)>,
-    background: BackgroundCheck,
-}
-
 impl Found {
     pub fn in_jobs(jobs: &[Job], args: &Args) -> Result<Self> {
-        let settings: Vec<Settings> = jobs
-            .iter()
-            .map(|job| if args.trace { job.settings.clone() } else { job.settings.made_final() })
-            .collect();
-        let (mut found, mut gathered): (Self, Vec<Gathered>) =
-            (Self::default(), jobs.iter().map(|_| Gathered::default()).collect());
-        for signal in signals_of(jobs) {
-            let own: Vec<usize> = (0..jobs.len())
-                .filter(|&job| jobs[job].signals.iter().any(|own| own.name == signal.name))
-                .collect();
-            let detectors: Vec<_> =
-                own.iter().map(|&job| (jobs[job].detector, &settings[job])).collect();
-            for (job, measurement) in own.into_iter().zip(measure_together(&detectors, signal)?) {
-                let (Job { detector, settings, .. }, name) = (&jobs[job], signal.name.clone());
-                if detector.info().finds_seizures() {
-                    gathered[job].measured.push((name, measurement));
-                } else if args.trace {
-                    let gain = detector.trace_gain(&measurement, settings) as f32;
-                    for mut trace in measurement.traces {
-                        trace.values.iter_mut().for_each(|value| *value *= gain);
-                        found.traces.push((trace, name.clone()));
-                    }
-                } else {
-                    gathered[job].background.add(*detector, &measurement, settings);
-                    let channels = [(name, &measurement)];
-                    let results = match args.plan.wants_auto() {
-                        true => background::decide(*detector, &channels, settings).0,
-                        false => Results::decide(*detector, &channels, settings),
-                    };
-                    gathered[job].findings.extend(results.findings);
-                }
+        let keep = if args.trace { Keep::Measurements } else { Keep::Events };
+        let (mut found, mut findings) = (Self::default(), Vec::new());
+        for (job, finished) in jobs.iter().zip(pipeline::run(jobs, keep, || Ok(()))?) {
+            warn_of_poor_results(job, &finished.outcome, args);
+            if args.trace {
+                found.add_trace(job, finished);
+            } else {
+                findings.extend(finished.outcome.findings);
             }
         }
-        let mut findings = Vec::new();
-        for (job, gathered) in jobs.iter().zip(gathered) {
-            if let Some(warning) = gathered.background.warning() {
-                let id = job.detector.info().id;
-                crate::cli::warn(&job.signals[0].recording().path, &format!("{id}: {warning}"));
-            }
-            findings.extend(gathered.findings);
-            findings.extend(found.pool(job, &gathered.measured, args.trace));
-        }
-        let merged = |group: &[ChannelDetections]| {
-            Events::merge(&Review::default(), group.iter(), &EmbeddedEvents::default()).all
-        };
-        match args.merge || args.plan.wants_auto() {
-            true => found.events = merged(&findings),
-            false => findings.into_iter().for_each(|own| found.events.extend(merged(&[own]))),
+        if args.merge || args.plan.wants_auto() {
+            found.events = Events::unreviewed(&findings).all;
+        } else {
+            let apart = findings.chunks(1).flat_map(|own| Events::unreviewed(own).all);
+            found.events = apart.collect();
         }
         found.events.sort_by(Event::by_onset);
         Ok(found)
     }
 
-    /// A seizure detector's findings or, for a trace, its windows.
-    fn pool(
-        &mut self,
-        &Job { detector, settings, ref signals }: &Job,
-        measured: &[(Name, Measurement)],
-        as_trace: bool,
-    ) -> Vec<ChannelDetections> {
-        let channels: Vec<_> =
-            measured.iter().map(|(name, measurement)| (name.clone(), measurement)).collect();
-        let Results { findings, pooled: Some(pooled) } =
-            Results::decide(detector, &channels, settings)
-        else {
-            return Vec::new();
-        };
-        let mut evaluated =
-            pooled.candidates.iter().filter(|window| Window::of(window).is_some()).peekable();
-        if evaluated.peek().is_none() {
-            let warning = format!(
-                "{}: nothing could be evaluated; it is too short, or holds no EEG",
-                detector.info().id
-            );
-            crate::cli::warn(&signals[0].recording().path, &warning);
+    fn add_trace(&mut self, job: &Job, Finished { outcome, measurements }: Finished) {
+        match job.detector.kind() {
+            DetectorKind::Transient(detector) => {
+                for (channel, measurement) in measurements {
+                    let gain = detector.trace_gain(&measurement, &job.settings) as f32;
+                    for mut trace in measurement.traces.iter().cloned() {
+                        for value in &mut trace.values {
+                            *value *= gain;
+                        }
+                        self.traces.push((trace, channel.clone()));
+                    }
+                }
+            }
+            DetectorKind::Seizure(detector) => {
+                let channels: Vec<_> = measurements
+                    .iter()
+                    .map(|(name, measurement)| (name.clone(), &**measurement))
+                    .collect();
+                let windows = outcome.pooled.iter().flat_map(|pooled| &pooled.candidates);
+                for window in windows.filter(|window| Window::of(window).is_some()) {
+                    let listed =
+                        contributing(detector, &channels, Window::cell(window), &job.settings);
+                    self.windows.push((window.time_s, listed, window.score.into()));
+                }
+            }
         }
-        if !as_trace {
-            return findings;
-        }
-        let row = |w: &Candidate| {
-            (w.time_s, contributing(detector, &channels, Window::cell(w), settings), w.score.into())
-        };
-        self.windows.extend(evaluated.map(row));
-        Vec::new()
     }
 
     pub fn write(
@@ -164,6 +109,20 @@ impl Found {
             }
         }
         Ok(())
+    }
+}
+
+fn warn_of_poor_results(job: &Job, outcome: &Outcome, args: &Args) {
+    let (path, id) = (&job.signals[0].recording().path, job.detector.info().id);
+    if !args.trace
+        && let Some(warning) = outcome.background.warning()
+    {
+        warn(path, &format!("{id}: {warning}"));
+    }
+    if let Some(pooled) = &outcome.pooled
+        && pooled.candidates.iter().all(|window| Window::of(window).is_none())
+    {
+        warn(path, &format!("{id}: nothing could be evaluated; it is too short, or holds no EEG"));
     }
 }
 

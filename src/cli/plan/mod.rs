@@ -5,10 +5,10 @@ mod jobs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use jobs::Job;
+pub use jobs::Messages;
 
 use super::reading::RecordingArgs;
-use crate::analysis::possible_detectors;
+use crate::analysis::{TunedDetector, possible_detectors};
 use crate::detectors;
 use crate::detectors::preset::Preset;
 use crate::detectors::seizure::REPEAT;
@@ -67,7 +67,7 @@ pub struct Plan<'a> {
     args: &'a Args,
     tuning: Tuning,
     /// With `auto`, each recording takes some of these.
-    pub detectors: Vec<(&'static dyn Detector, Settings)>,
+    pub detectors: Vec<TunedDetector>,
 }
 
 impl Args {

@@ -17,6 +17,8 @@ use super::{
     Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement, Parameter,
     Settings,
 };
+use crate::detectors::DetectorKind;
+use crate::detectors::traits::TransientDetector;
 use crate::dsp::bank::{band_pass, band_stop, correlate, make_analytic};
 use crate::dsp::envelope::Envelopes;
 use crate::dsp::fuzzy::ramp;
@@ -48,6 +50,10 @@ impl Detector for Gamma {
             Self::Fft => &FFT,
             Self::Wavelet => &WAVELET,
         }
+    }
+
+    fn kind(&self) -> DetectorKind<'_> {
+        DetectorKind::Transient(self)
     }
 
     fn min_rate_hz(&self, settings: &Settings) -> f64 {
@@ -109,24 +115,6 @@ impl Detector for Gamma {
         Ok(ChunkResult { trace, candidates })
     }
 
-    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
-        let lambda2 = settings.number(&LAMBDA2) / self.trace_gain(measurement, settings);
-        measurement.background_reaches(settings.number(&LAMBDA1))
-            && measurement.suggested_threshold().is_some_and(|suggested| lambda2 < suggested)
-    }
-
-    fn needs_the_whole(&self, settings: &Settings) -> Option<&'static Parameter> {
-        settings.flag(&NORMALISE_BY_PEAK).then_some(&NORMALISE_BY_PEAK)
-    }
-
-    fn decides_by_trace(&self, settings: &Settings) -> bool {
-        settings.flag(&NORMALISE_BY_PEAK)
-    }
-
-    fn trace_gain(&self, measurement: &Measurement, settings: &Settings) -> f64 {
-        if settings.flag(&NORMALISE_BY_PEAK) { 1.0 / measurement.highest.max(1e-9) } else { 1.0 }
-    }
-
     fn decide(&self, measurement: &Measurement, settings: &Settings) -> Vec<Detection> {
         let gain = self.trace_gain(measurement, settings);
         let (rule, certainty) = (Rule::new(settings, gain), settings.number(&CERTAINTY));
@@ -159,6 +147,26 @@ impl Detector for Gamma {
             "Raw {raw:.1} µV against λ1 = {}, and band {band:.2} against λ2 = {}: both are large to degree {truth:.2}.",
             rule.lambda1, rule.lambda2
         )
+    }
+}
+
+impl TransientDetector for Gamma {
+    fn whole_recording_setting(&self, settings: &Settings) -> Option<&'static Parameter> {
+        settings.flag(&NORMALISE_BY_PEAK).then_some(&NORMALISE_BY_PEAK)
+    }
+
+    fn decides_by_trace(&self, settings: &Settings) -> bool {
+        settings.flag(&NORMALISE_BY_PEAK)
+    }
+
+    fn trace_gain(&self, measurement: &Measurement, settings: &Settings) -> f64 {
+        if settings.flag(&NORMALISE_BY_PEAK) { 1.0 / measurement.highest.max(1e-9) } else { 1.0 }
+    }
+
+    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
+        let lambda2 = settings.number(&LAMBDA2) / self.trace_gain(measurement, settings);
+        measurement.background_reaches(settings.number(&LAMBDA1))
+            && measurement.suggested_threshold().is_some_and(|suggested| lambda2 < suggested)
     }
 }
 

@@ -20,7 +20,6 @@ pub const WAVELET: DetectorInfo = DetectorInfo {
               large (Abbasi et al.).",
     trace: "Band, rbio2.8",
     trace_range: Some((0.0, 0.6)),
-    lanes: None,
     labels: &["gamma-spike"],
     threshold: &LAMBDA2,
     sweep: (0.05, 0.95, 0.05),

@@ -6,9 +6,12 @@ mod search;
 use parameters::*;
 
 use super::chunk::paint;
+use super::features::{Features, features};
 use super::{
     Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement, Settings,
 };
+use crate::detectors::DetectorKind;
+use crate::detectors::traits::TransientDetector;
 use crate::dsp::wave::Wave;
 use crate::error::Result;
 use crate::recording::{Extent, Span};
@@ -22,9 +25,19 @@ const COMPLEX_GAP_S: f64 = 0.06;
 
 pub struct Morphology;
 
+features! {
+    struct Surroundings {
+        background_uv: f64,
+    }
+}
+
 impl Detector for Morphology {
     fn info(&self) -> &'static DetectorInfo {
         &INFO
+    }
+
+    fn kind(&self) -> DetectorKind<'_> {
+        DetectorKind::Transient(self)
     }
 
     fn min_rate_hz(&self, _: &Settings) -> f64 {
@@ -32,7 +45,7 @@ impl Detector for Morphology {
     }
 
     fn delay_s(&self, settings: &Settings) -> f64 {
-        (super::USUAL_DELAY_S + settings.number(&BACKGROUND)).ceil()
+        (super::traits::USUAL_DELAY_S + settings.number(&BACKGROUND)).ceil()
     }
 
     fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<ChunkResult> {
@@ -44,7 +57,7 @@ impl Detector for Morphology {
             if chunk.trusts(&clean, extent) && is_resolved(&found.wave, clean.trace.rate_hz) {
                 paint(&mut trace, extent.span(), score);
                 if chunk.owns(found.wave.peak_s) {
-                    let features = [found.background_uv as f32].into();
+                    let features = Surroundings { background_uv: found.background_uv }.packed();
                     candidates.push(Candidate {
                         time_s: found.wave.peak_s,
                         score,
@@ -114,6 +127,8 @@ impl Detector for Morphology {
     }
 }
 
+impl TransientDetector for Morphology {}
+
 /// In the order of the detector's labels.
 #[derive(Clone, Copy)]
 enum Class {
@@ -161,7 +176,8 @@ impl Definitions {
             _ => return None,
         };
         // The background adds to a wave or takes from it, so an amplitude is known only that well.
-        let allowance_uv = f64::from(candidate.features[0]).min(least_uv / 5.0);
+        let allowance_uv =
+            Surroundings::unpacked(&candidate.features).background_uv.min(least_uv / 5.0);
         let asymmetry = f64::from((wave.rise_s / wave.fall_s).max(wave.fall_s / wave.rise_s));
         (f64::from(wave.amplitude.abs()) + allowance_uv >= least_uv && asymmetry <= self.asymmetry)
             .then_some(class)

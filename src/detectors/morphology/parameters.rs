@@ -11,7 +11,6 @@ pub static INFO: DetectorInfo = DetectorInfo {
               It needs no tuning between quiet and active recordings.",
     trace: "Contrast",
     trace_range: Some((0.0, 20.0)),
-    lanes: None,
     labels: &["spike", "sharp", "slow-wave", "complex", "gamma-spike"],
     threshold: &CONTRAST,
     sweep: (3.0, 12.0, 0.5),

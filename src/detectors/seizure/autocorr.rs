@@ -2,7 +2,9 @@
 //! them in "Newborn EEG Seizure Pattern Characterisation Using Time-Frequency Analysis".
 
 use super::windows::{BIN_HZ, FRAME_S, FilteredSegment, Framing, RATE_HZ, TFD_REACH_S, Window};
-use super::{BEST_CHANNEL, COMMON, DOMAIN, FORM_LANES, MERGE_GAP, MIN_DURATION, Method, Values};
+use super::{BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use crate::detectors::features::features;
+use crate::detectors::seizure::FORM_DECISIONS;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
 use crate::dsp::dot;
 use crate::recording::Span;
@@ -38,7 +40,23 @@ static DOMINANCE: Parameter = Parameter::number(
 
 pub struct Autocorr;
 
+features! {
+    pub(super) struct Rhythm {
+        /// Of the classic form, and of the time-frequency form.
+        scores: [f64; 2],
+        /// How many periods the autocorrelation shows, and the length of the first.
+        periods: f64,
+        period_s: f64,
+        /// The longest ridge in the distribution.
+        ridge_s: f64,
+    }
+}
+
 impl Method for Autocorr {
+    type Features = Rhythm;
+
+    const SUB_DECISIONS: &'static [&'static str] = &FORM_DECISIONS;
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-autocorr",
         title: "Autocorrelation",
@@ -47,7 +65,6 @@ impl Method for Autocorr {
         trace_range: Some((0.0, 16.0)),
         threshold: &THRESHOLD,
         sweep: (1.0, 15.0, 1.0),
-        lanes: Some(&FORM_LANES),
         parameters: &[
             &THRESHOLD,
             &DOMAIN,
@@ -69,7 +86,7 @@ impl Method for Autocorr {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         let judge = |&window: &Span| {
             let centres = moment_centres(segment.samples(window));
             let classic = periodicity(&centres, settings.number(&TOLERANCE));
@@ -79,25 +96,23 @@ impl Method for Autocorr {
                 settings.number(&DOMINANCE),
             );
             let period_s = centres.first().map_or(0.0, |lag| lag / RATE_HZ);
-            Some(vec![
-                classic,
-                classic,
-                (POINTS_PER_S * ridge_s).min(FULL_SCORE),
-                centres.len() as f64,
-                period_s,
-                ridge_s,
-            ])
+            let scores = [classic, (POINTS_PER_S * ridge_s).min(FULL_SCORE)];
+            let features = Rhythm { scores, periods: centres.len() as f64, period_s, ridge_s };
+            Some(Judgement { score: classic, features })
         };
         windows.iter().map(judge).collect()
     }
 
     fn score(&self, window: Window, settings: &Settings) -> f64 {
-        window.value(settings.choice(&DOMAIN))
+        window.features::<Rhythm>().scores[settings.choice(&DOMAIN)]
+    }
+
+    fn is_positive(&self, rhythm: Rhythm, form: usize, settings: &Settings) -> bool {
+        rhythm.scores[form] >= settings.number(Self::INFO.threshold)
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        let [classic, _, periods, period_s, ridge_s] =
-            [0, 1, 2, 3, 4].map(|index| window.value(index));
+        let Rhythm { scores: [classic, _], periods, period_s, ridge_s } = window.features();
         format!(
             "Classic: {periods} of 4 periods, the first {period_s:.2} s, score {classic}. Time-frequency: a ridge of {ridge_s} s"
         )

@@ -1,7 +1,7 @@
 //! From each channel's windows to one trace, and from that to events.
 
 use super::{MERGE_GAP, MIN_DURATION, Window};
-use crate::detectors::{Candidate, Detection, Detector, Measurement, Settings};
+use crate::detectors::{Candidate, Detection, Measurement, SeizureDetector, Settings};
 use crate::recording::{ChannelSet, Span};
 use crate::text::Name;
 
@@ -73,7 +73,7 @@ pub fn join(
 /// The channels that are over the threshold in a third or more of the windows in `span`, or else
 /// the best one. The best comes first. `None` if no channel could be evaluated there.
 pub fn contributing(
-    detector: &dyn Detector,
+    detector: &dyn SeizureDetector,
     channels: &[(Name, &Measurement)],
     span: Span,
     settings: &Settings,

@@ -5,17 +5,14 @@ use super::repeat::Repeat;
 use super::ridge::Ridge;
 use super::spectral::Spectral;
 use super::windows::{FilteredSegment, Framing, Window};
-use super::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values, episodes};
+use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, episodes};
+use crate::detectors::features::features;
 use crate::detectors::{Candidate, DetectorInfo, Measurement, Parameter, ParameterStage, Settings};
 use crate::dsp::fusion::{Tally, Votes, majority};
 use crate::recording::Span;
 
 /// Overlapping windows are far from independent, so an estimate takes ten minutes of them.
 const FEWEST_WINDOWS: f64 = 300.0;
-/// In its lane, a member shows as this for yes and its negative for no.
-const VOTE: f64 = 10.0;
-/// Where the members' own scores start among a window's values.
-const SCORES: usize = 3;
 
 static THRESHOLD: Parameter =
     Parameter::number("log_odds", "Least log-odds", ParameterStage::Decide)
@@ -36,11 +33,28 @@ fn members() -> [(f64, usize); 3] {
     [usual(Spectral), usual(Ridge), usual(Repeat)]
 }
 
-fn lanes(votes: Votes) -> [f64; 3] {
-    votes.map(|yes| if yes { VOTE } else { -VOTE })
+features! {
+    /// How the spectral, ridge and repeat members voted on a window.
+    pub(super) struct Ballot {
+        /// 1 for a seizure, and 0 for none.
+        votes: [f64; 3],
+        scores: [f64; 3],
+        /// The estimated share of time in seizure. It is NaN where the majority decided.
+        prior: f64,
+    }
+}
+
+impl Ballot {
+    fn new(votes: Votes, scores: [f64; 3], prior: Option<f64>) -> Self {
+        Self { votes: votes.map(f64::from), scores, prior: prior.unwrap_or(f64::NAN) }
+    }
 }
 
 impl Method for Fused {
+    type Features = Ballot;
+
+    const SUB_DECISIONS: &'static [&'static str] = &["spectral", "ridge", "repeat"];
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-fused",
         title: "Blind fusion",
@@ -49,7 +63,6 @@ impl Method for Fused {
         trace_range: Some((-10.0, 10.0)),
         threshold: &THRESHOLD,
         sweep: (-6.0, 6.0, 0.5),
-        lanes: Some(&["spectral", "ridge", "repeat"]),
         parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &MEMORY],
         ..COMMON
     };
@@ -64,7 +77,7 @@ impl Method for Fused {
         segment: &FilteredSegment,
         windows: &[Span],
         _: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         fn scores(member: impl Method, segment: &FilteredSegment, windows: &[Span]) -> Vec<f64> {
             let usual = Settings::default();
             let own: Vec<Span> = windows
@@ -74,7 +87,7 @@ impl Method for Fused {
             member
                 .judge(segment, &own, &usual)
                 .into_iter()
-                .map(|values| values.map_or(f64::NAN, |values| values[0]))
+                .map(|judgement| judgement.map_or(f64::NAN, |judgement| judgement.score))
                 .collect()
         }
         let each = [
@@ -83,26 +96,20 @@ impl Method for Fused {
             scores(Repeat, segment, windows),
         ];
         let members = members();
-        let values = |index: usize| {
-            let votes = [0, 1, 2].map(|member| each[member][index] >= members[member].0);
-            Some(
-                [
-                    &[majority(votes)][..],
-                    &lanes(votes),
-                    &[0, 1, 2].map(|member| each[member][index]),
-                    &[f64::NAN],
-                ]
-                .concat(),
-            )
+        let judge = |index: usize| {
+            let scores = each.each_ref().map(|member| member[index]);
+            let votes = [0, 1, 2].map(|member| scores[member] >= members[member].0);
+            Some(Judgement { score: majority(votes), features: Ballot::new(votes, scores, None) })
         };
-        (0..windows.len()).map(values).collect()
+        (0..windows.len()).map(judge).collect()
     }
 
     fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Vec<Candidate> {
         let members = members();
         let pooled = [0, 1, 2].map(|member| {
             let score = |window: Window| {
-                Some(window.value(SCORES + member)).filter(|s| !s.is_nan()).unwrap_or(-1.0)
+                let score = window.features::<Ballot>().scores[member];
+                if score.is_nan() { -1.0 } else { score }
             };
             episodes::pool(channels, members[member].1, score)
         });
@@ -123,30 +130,23 @@ impl Method for Fused {
                 tally.blind().filter(|_| tally.count() >= FEWEST_WINDOWS && is_complete(index));
             let log_odds =
                 fusion.map_or(majority(votes(index)), |fusion| fusion.log_odds(votes(index)));
-            let values = [
-                &[log_odds][..],
-                &lanes(votes(index)),
-                &scores(index),
-                &[fusion.map_or(f64::NAN, |f| f.prior)],
-            ]
-            .concat();
-            Window::candidate(
-                Window::span(window),
-                Window::cell(window).duration_s,
-                Window::of(window).map(|_| values),
-            )
+            let features =
+                Ballot::new(votes(index), scores(index), fusion.map(|fusion| fusion.prior));
+            let judgement = Window::of(window).map(|_| Judgement { score: log_odds, features });
+            Window::candidate(Window::span(window), Window::cell(window).duration_s, judgement)
         };
         pooled[2].iter().enumerate().map(fuse).collect()
     }
 
-    fn lane_threshold(&self, _: &Settings) -> f64 {
-        0.0
+    fn is_positive(&self, ballot: Ballot, member: usize, _: &Settings) -> bool {
+        ballot.votes[member] > 0.0
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
+        let ballot: Ballot = window.features();
         let [spectral, ridge, repeat] =
-            [0, 1, 2].map(|member| if window.value(member) > 0.0 { "yes" } else { "no" });
-        let how = match window.value(SCORES + 3) {
+            ballot.votes.map(|vote| if vote > 0.0 { "yes" } else { "no" });
+        let how = match ballot.prior {
             prior if prior.is_nan() => "by majority".into(),
             prior => format!(
                 "weighed blindly, with seizures estimated at {:.0}% of the time",

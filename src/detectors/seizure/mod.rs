@@ -20,14 +20,13 @@ pub use episodes::{adjoin, contributing};
 pub use windows::Window;
 use windows::{FilteredSegment, Framing};
 
-use super::train::{Example, Trained};
+use super::features::Features;
 use super::{
     Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement, Parameter,
     ParameterStage, Settings,
 };
+use crate::detectors::{DetectorKind, SeizureDetector, Trainer};
 use crate::error::Result;
-use crate::ml::Model;
-use crate::progress::Progress;
 use crate::recording::{Signal, Span};
 use crate::text::Name;
 
@@ -55,7 +54,7 @@ static MERGE_GAP: Parameter =
 static DOMAIN: Parameter = Parameter::choice("domain", "Form", ParameterStage::Decide, &FORMS)
     .help("Whether the criteria are read as first published, or from the B-distribution.");
 const FORMS: [&str; 2] = ["classic", "time-frequency"];
-const FORM_LANES: [&str; 2] = ["classic", "time-freq."];
+const FORM_DECISIONS: [&str; 2] = ["classic", "time-freq."];
 
 const fn best_channels(default: f64) -> Parameter {
     Parameter::number("best_channels", "Channels averaged", ParameterStage::Decide)
@@ -76,15 +75,25 @@ const COMMON: DetectorInfo = DetectorInfo {
     threshold: &MIN_DURATION,
     sweep: (0.0, 1.0, 0.05),
     amplitude: None,
-    lanes: Some(&[]),
+
     parameters: &[],
 };
 
-/// A window's score, then its lanes, then whatever else its method keeps.
-type Values = Vec<f64>;
+/// What a method makes of one window.
+#[derive(Clone)]
+struct Judgement<F> {
+    score: f64,
+    features: F,
+}
 
+/// A way of scoring the windows of one channel.
 trait Method: Sync {
+    /// What it keeps about each window besides the score.
+    type Features: Features;
+
     const INFO: &'static DetectorInfo;
+    /// The names of the yes-or-no decisions that are shown beside the score.
+    const SUB_DECISIONS: &'static [&'static str] = &[];
 
     fn framing(&self, settings: &Settings) -> Framing;
 
@@ -94,7 +103,7 @@ trait Method: Sync {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>>;
+    ) -> Vec<Option<Judgement<Self::Features>>>;
 
     /// What decided a window, in words.
     fn reading(&self, window: Window, settings: &Settings) -> String;
@@ -104,9 +113,9 @@ trait Method: Sync {
         window.score()
     }
 
-    /// What a lane must reach to say yes.
-    fn lane_threshold(&self, settings: &Settings) -> f64 {
-        settings.number(Self::INFO.threshold)
+    /// Whether a window passes the one of [`Self::SUB_DECISIONS`] that has this index.
+    fn is_positive(&self, _: Self::Features, _sub_decision: usize, _: &Settings) -> bool {
+        false
     }
 
     fn channels_averaged(&self, settings: &Settings) -> usize {
@@ -133,8 +142,8 @@ trait Method: Sync {
         usual_s
     }
 
-    /// For one that is trained.
-    fn learner(&self) -> Option<&dyn trained::Learner> {
+    /// `None` unless the method is trained on labels.
+    fn trainer(&self) -> Option<&dyn Trainer> {
         None
     }
 }
@@ -150,6 +159,10 @@ impl<M: Method> Detector for Seizure<M> {
         M::INFO
     }
 
+    fn kind(&self) -> DetectorKind<'_> {
+        DetectorKind::Seizure(self)
+    }
+
     fn min_rate_hz(&self, _: &Settings) -> f64 {
         32.0
     }
@@ -158,10 +171,6 @@ impl<M: Method> Detector for Seizure<M> {
         (!signal.is_eeg).then(|| {
             format!("{} is not EEG, and a heartbeat or breathing passes for a seizure", signal.name)
         })
-    }
-
-    fn final_s(&self, pooled: &Measurement, settings: &Settings, usual_s: f64) -> f64 {
-        self.0.final_s(&pooled.candidates, settings, usual_s)
     }
 
     /// A window, what its method reads beyond that, and the gap that would still join another to it.
@@ -181,26 +190,8 @@ impl<M: Method> Detector for Seizure<M> {
         })
     }
 
-    fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Option<Measurement> {
-        Some(Measurement::of(self.0.pool(channels, settings)))
-    }
-
-    fn score(&self, candidate: &Candidate, settings: &Settings) -> f64 {
-        Window::of(candidate).map_or(f64::NAN, |window| self.0.score(window, settings))
-    }
-
-    fn is_positive(&self, candidate: &Candidate, lane: usize, settings: &Settings) -> bool {
-        Window::of(candidate)
-            .is_some_and(|window| window.value(lane) >= self.0.lane_threshold(settings))
-    }
-
     fn decide(&self, pooled: &Measurement, settings: &Settings) -> Vec<Detection> {
         self.0.decide(&pooled.candidates, settings)
-    }
-
-    fn reading(&self, candidate: &Candidate, settings: &Settings) -> String {
-        Window::of(candidate)
-            .map_or("Not evaluated".into(), |window| self.0.reading(window, settings))
     }
 
     fn explain(&self, pooled: &Measurement, detection: &Detection, settings: &Settings) -> String {
@@ -216,24 +207,35 @@ impl<M: Method> Detector for Seizure<M> {
         )
     }
 
-    fn is_trainable(&self) -> bool {
-        self.0.learner().is_some()
+    fn trainer(&self) -> Option<&dyn Trainer> {
+        self.0.trainer()
+    }
+}
+
+impl<M: Method> SeizureDetector for Seizure<M> {
+    fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Measurement {
+        Measurement::of(self.0.pool(channels, settings))
     }
 
-    fn model_fault(&self, model: &Model) -> Option<String> {
-        self.0
-            .learner()
-            .map_or(Some(format!("{} takes no model", M::INFO.id)), |learner| learner.fault(model))
+    fn score(&self, candidate: &Candidate, settings: &Settings) -> f64 {
+        Window::of(candidate).map_or(f64::NAN, |window| self.0.score(window, settings))
     }
 
-    fn train(
-        &self,
-        examples: &[Example],
-        label: &str,
-        _: &Settings,
-        progress: &Progress,
-    ) -> Result<Trained> {
-        let learner = self.0.learner().ok_or_else(|| super::train::not_trained(M::INFO.id))?;
-        trained::train(learner, examples, label, progress)
+    fn sub_decisions(&self) -> &'static [&'static str] {
+        M::SUB_DECISIONS
+    }
+
+    fn is_positive(&self, candidate: &Candidate, sub_decision: usize, settings: &Settings) -> bool {
+        Window::of(candidate)
+            .is_some_and(|window| self.0.is_positive(window.features(), sub_decision, settings))
+    }
+
+    fn reading(&self, candidate: &Candidate, settings: &Settings) -> String {
+        Window::of(candidate)
+            .map_or("Not evaluated".into(), |window| self.0.reading(window, settings))
+    }
+
+    fn final_s(&self, pooled: &Measurement, settings: &Settings, usual_s: f64) -> f64 {
+        self.0.final_s(&pooled.candidates, settings, usual_s)
     }
 }

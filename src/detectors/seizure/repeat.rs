@@ -2,7 +2,8 @@
 //! one waveform, although its rhythm may be far from regular.
 
 use super::windows::{FilteredSegment, Framing, RATE_HZ, Window};
-use super::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values, best_channels};
+use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, best_channels};
+use crate::detectors::features::features;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
 use crate::dsp::bank::moving_mean;
 use crate::dsp::stats::{median, quantile};
@@ -57,7 +58,18 @@ static REREFERENCE: Parameter = Parameter::flag("rereference", "Drop a shared re
 
 pub struct Repeat;
 
+features! {
+    /// The pieces of a window that were compared with their followers.
+    pub(super) struct Pieces {
+        count: f64,
+        /// Their median size from peak to peak.
+        size_uv: f64,
+    }
+}
+
 impl Method for Repeat {
+    type Features = Pieces;
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-repeat",
         title: "Repeating waveform",
@@ -93,7 +105,7 @@ impl Method for Repeat {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         windows.iter().map(|&window| Some(similarity(segment.samples(window), settings))).collect()
     }
 
@@ -102,12 +114,12 @@ impl Method for Repeat {
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        format!("{:.0} pieces of about {:.0} µV", window.value(0), window.value(1))
+        let Pieces { count, size_uv } = window.features();
+        format!("{count:.0} pieces of about {size_uv:.0} µV")
     }
 }
 
-/// The score, the number of pieces and their usual size.
-fn similarity(x: &[f64], settings: &Settings) -> Values {
+fn similarity(x: &[f64], settings: &Settings) -> Judgement<Pieces> {
     let samples = |seconds: f64| (seconds * RATE_HZ) as usize;
     let peaks = energy_peaks(
         x,
@@ -143,7 +155,7 @@ fn similarity(x: &[f64], settings: &Settings) -> Values {
     let size_uv = median(sizes.iter().copied()).unwrap_or(0.0);
     let score = sum / filled.max(FILLED * x.len() as f64)
         * (size_uv / settings.number(&AMPLITUDE)).min(1.0);
-    vec![score.max(0.0), sizes.len() as f64, size_uv]
+    Judgement { score: score.max(0.0), features: Pieces { count: sizes.len() as f64, size_uv } }
 }
 
 /// The peaks of the smoothed nonlinear energy, |x(n−1)·x(n−2) − x(n)·x(n−3)|, in order.

@@ -1,7 +1,9 @@
 //! Gotman's spectral method and its time-frequency form, as Boashash, Mesbah and Colditz give them.
 
 use super::windows::{BIN_HZ, FilteredSegment, Framing, RATE_HZ, TFD_REACH_S, Window};
-use super::{BEST_CHANNEL, COMMON, DOMAIN, FORM_LANES, MERGE_GAP, MIN_DURATION, Method, Values};
+use super::{BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use crate::detectors::features::features;
+use crate::detectors::seizure::FORM_DECISIONS;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
 use crate::dsp::stft::{Stft, hann};
 use crate::dsp::vectorised;
@@ -35,7 +37,32 @@ static OPEN_RATIO: Parameter = Parameter::flag("open_ratio", "No upper limit on 
 
 pub struct Spectral;
 
+features! {
+    /// The dominant peak of an epoch's spectrum.
+    pub(super) struct Peak {
+        dominant_hz: f64,
+        /// At half its height.
+        width_hz: f64,
+        /// Its power over that of the background in the same band.
+        power_ratio: f64,
+    }
+}
+
+features! {
+    /// What the classic form, or the time-frequency form, makes of an epoch.
+    pub(super) struct FormResult {
+        peak: Peak,
+        /// The criterion that the peak is furthest inside, from 0, and by what factor.
+        criterion: f64,
+        margin: f64,
+    }
+}
+
 impl Method for Spectral {
+    type Features = [FormResult; 2];
+
+    const SUB_DECISIONS: &'static [&'static str] = &FORM_DECISIONS;
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-spectral",
         title: "Spectral peak",
@@ -44,7 +71,6 @@ impl Method for Spectral {
         trace_range: Some((0.0, 2.5)),
         threshold: &THRESHOLD,
         sweep: (0.5, 2.0, 0.1),
-        lanes: Some(&FORM_LANES),
         parameters: &[&THRESHOLD, &DOMAIN, &MIN_DURATION, &MERGE_GAP, &BEST_CHANNEL, &OPEN_RATIO],
         ..COMMON
     };
@@ -61,39 +87,46 @@ impl Method for Spectral {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         let mut stft =
             Stft::new(hann((EPOCH_S * RATE_HZ) as usize - 1), (RATE_HZ / BIN_HZ) as usize, RATE_HZ);
         let judge = |&epoch: &Span| {
             let background =
                 Span { onset_s: epoch.onset_s - LOOK_BACK_S, duration_s: 2.0 * EPOCH_S };
-            segment.is_usable(background).then_some(())?;
+            if !segment.is_usable(background) {
+                return None;
+            }
             let classic = [epoch, background].map(|span| periodogram(&mut stft, segment, span));
             let forms = [classic, [epoch, background].map(|span| mean_frame(segment.frames(span)))];
-            let [classic, joint] = forms.map(|[epoch, background]| features(&epoch, &background));
-            let [(a, row_a), (b, row_b)] = [classic, joint]
-                .map(|features| best_criterion(features, settings.flag(&OPEN_RATIO)));
-            Some([&[a, a, b, row_a as f64][..], &classic, &[row_b as f64], &joint].concat())
+            let features = forms.map(|[epoch, background]| {
+                let peak = dominant_peak(&epoch, &background);
+                let (margin, criterion) = best_criterion(peak, settings.flag(&OPEN_RATIO));
+                FormResult { peak, criterion: criterion as f64, margin }
+            });
+            Some(Judgement { score: features[0].margin, features })
         };
         windows.iter().map(judge).collect()
     }
 
     fn score(&self, window: Window, settings: &Settings) -> f64 {
-        window.value(settings.choice(&DOMAIN))
+        window.features::<Self::Features>()[settings.choice(&DOMAIN)].margin
+    }
+
+    fn is_positive(&self, forms: Self::Features, form: usize, settings: &Settings) -> bool {
+        forms[form].margin >= settings.number(Self::INFO.threshold)
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        let form = |form: usize| {
-            let [row, hz, width_hz, ratio] =
-                [2, 3, 4, 5].map(|index| window.value(index + 4 * form));
-            let met = if window.value(form) >= 1.0 {
-                format!("criterion {}", row + 1.0)
+        let [classic, joint] = window.features::<Self::Features>().map(|form| {
+            let Peak { dominant_hz, width_hz, power_ratio } = form.peak;
+            let met = if form.margin >= 1.0 {
+                format!("criterion {}", form.criterion + 1.0)
             } else {
                 "no criterion".into()
             };
-            format!("{hz:.2} Hz, {width_hz:.2} Hz wide, ratio {ratio:.1}, {met}")
-        };
-        format!("Classic: {}. Time-frequency: {}", form(0), form(1))
+            format!("{dominant_hz:.2} Hz, {width_hz:.2} Hz wide, ratio {power_ratio:.1}, {met}")
+        });
+        format!("Classic: {classic}. Time-frequency: {joint}")
     }
 }
 
@@ -120,26 +153,27 @@ fn mean_frame(frames: &[Vec<f32>]) -> Vec<f64> {
     mean.iter().map(|sum| sum / frames.len() as f64).collect()
 }
 
-/// The dominant frequency, the peak's width at half its height, and its power over the background's.
-fn features(epoch: &[f64], background: &[f64]) -> [f64; 3] {
+fn dominant_peak(epoch: &[f64], background: &[f64]) -> Peak {
     let band = (BAND_HZ.0 / BIN_HZ) as usize..=(BAND_HZ.1 / BIN_HZ) as usize;
     let top = band.max_by(|&a, &b| epoch[a].total_cmp(&epoch[b])).unwrap_or(0);
     let is_high = |&bin: &usize| epoch[bin] > epoch[top] / 2.0;
     let peak = (0..top).rev().take_while(is_high).last().unwrap_or(top)
         ..=(top..epoch.len()).take_while(is_high).last().unwrap_or(top);
     let power = |spectrum: &[f64]| spectrum[peak.clone()].iter().sum::<f64>();
-    [
-        top as f64 * BIN_HZ,
-        peak.clone().count() as f64 * BIN_HZ,
-        power(epoch) / power(background).max(1e-12),
-    ]
+    Peak {
+        dominant_hz: top as f64 * BIN_HZ,
+        width_hz: peak.clone().count() as f64 * BIN_HZ,
+        power_ratio: power(epoch) / power(background).max(1e-12),
+    }
 }
 
-/// The least factor by which the features are inside a criterion, for the one where that is most.
-pub(super) fn best_criterion([hz, width_hz, ratio]: [f64; 3], open_ratio: bool) -> (f64, usize) {
+/// A peak's margin is the smallest factor by which it is inside a criterion's limits. Returns the
+/// largest margin, and the index of that criterion.
+pub(super) fn best_criterion(peak: Peak, open_ratio: bool) -> (f64, usize) {
+    let Peak { dominant_hz, width_hz, power_ratio: ratio } = peak;
     let margin = |&(band_hz, widest_hz, ratios): &Criterion| {
         let under_the_top = if open_ratio { f64::MAX } else { ratios.1 / ratio };
-        f64::from((band_hz.0..=band_hz.1).contains(&hz))
+        f64::from((band_hz.0..=band_hz.1).contains(&dominant_hz))
             * (widest_hz / width_hz).min(ratio / ratios.0).min(under_the_top)
     };
     CRITERIA

@@ -6,11 +6,12 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::autocorr::periodicity;
-use super::spectral::best_criterion;
+use super::spectral::{Peak, best_criterion};
 use super::*;
-use crate::analysis::events::{ChannelDetections, Results};
 use crate::detectors::measure::measure_in_chunks;
-use crate::detectors::{DETECTORS, find, measure};
+use crate::detectors::train::Example;
+use crate::detectors::{ChannelDetections, DETECTORS, Results, find, measure};
+use crate::progress::Progress;
 use crate::recording::{Montage, OpenOptions, Recording, Signal};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Tuning, Value};
@@ -25,7 +26,7 @@ fn untrained() -> impl Iterator<Item = &'static dyn Detector> {
     DETECTORS
         .iter()
         .copied()
-        .filter(|detector| detector.info().finds_seizures() && !detector.is_trainable())
+        .filter(|detector| detector.finds_seizures() && !detector.is_trainable())
 }
 
 fn run(detector: &dyn Detector, signals: &[Signal], settings: &Settings) -> Results {
@@ -89,8 +90,13 @@ fn liu_scores_a_window_by_how_evenly_its_centres_lie() {
 
 #[test]
 fn gotman_is_positive_on_each_row_of_the_table_and_nowhere_else() {
+    let peak = |[dominant_hz, width_hz, power_ratio]: [f64; 3]| Peak {
+        dominant_hz,
+        width_hz,
+        power_ratio,
+    };
     let row = |features| {
-        Some(best_criterion(features, false)).filter(|best| best.0 >= 1.0).map(|best| best.1)
+        Some(best_criterion(peak(features), false)).filter(|best| best.0 >= 1.0).map(|best| best.1)
     };
     assert_eq!(
         [[1.0, 0.5, 3.5], [2.0, 0.5, 2.5], [9.0, 0.9, 70.0]].map(row),
@@ -101,7 +107,7 @@ fn gotman_is_positive_on_each_row_of_the_table_and_nowhere_else() {
             .map(row),
         [None; 5]
     );
-    assert!(best_criterion([1.0, 0.5, 9.0], true).0 >= 1.0);
+    assert!(best_criterion(peak([1.0, 0.5, 9.0]), true).0 >= 1.0);
 }
 
 #[test]
@@ -322,7 +328,7 @@ fn a_model_trained_on_one_recording_finds_the_seizures_of_another() {
         (simulated(Seizures::EachClass, 1700, 3), simulated(Seizures::EachClass, 680, 4));
     for detector in [FRECHET, SVM] {
         let train = |labels| {
-            detector.train(
+            detector.trainer().unwrap().train(
                 &[Example { signals: signals[..1].to_vec(), labels }],
                 "seizure",
                 &Settings::default(),
@@ -339,7 +345,7 @@ fn a_model_trained_on_one_recording_finds_the_seizures_of_another() {
         let trained = train(truth(&newborn)).unwrap();
         assert!(
             trained.report.contains("by blocks of time in 5 folds")
-                && detector.model_fault(&trained.model).is_none()
+                && detector.rejects_model(&trained.model).is_none()
         );
         let tuning = Tuning {
             models: [(detector.info().id.into(), Arc::new(trained.model))].into(),

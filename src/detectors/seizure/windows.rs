@@ -4,15 +4,14 @@ use std::cell::OnceCell;
 
 use rustfft::num_complex::Complex64;
 
-use super::Values;
+use super::Judgement;
 use crate::detectors::chunk::breaks;
+use crate::detectors::features::{Features, features};
 use crate::detectors::{Candidate, Chunk, ChunkResult};
 use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::stats::Moments;
-use crate::dsp::tfd::{
-    Kernel, Tfd, {self},
-};
+use crate::dsp::tfd::{self, Kernel, Tfd};
 use crate::dsp::{Series, first_at_or_after};
 use crate::error::Result;
 use crate::recording::{Signal, Span, Spans};
@@ -76,6 +75,14 @@ impl Framing {
     }
 }
 
+features! {
+    /// The lengths that every window keeps, ahead of its method's features.
+    struct Timing {
+        cell_s: f64,
+        window_s: f64,
+    }
+}
+
 /// A candidate of a seizure detector that could be evaluated.
 #[derive(Clone, Copy)]
 pub struct Window<'a>(&'a Candidate);
@@ -89,28 +96,34 @@ impl<'a> Window<'a> {
         self.0.score.into()
     }
 
-    /// The values after the score: its lanes come first.
-    pub fn value(self, index: usize) -> f64 {
-        self.0.features[2 + index].into()
+    /// The features that its method kept.
+    pub(super) fn features<F: Features>(self) -> F {
+        <(Timing, F)>::unpacked(&self.0.features).1
     }
 
     /// The stretch that a window's score stands for, which does not overlap its neighbours'.
     pub fn cell(candidate: &Candidate) -> Span {
-        Span::around(candidate.time_s, candidate.features[0].into())
+        Span::around(candidate.time_s, Timing::unpacked(&candidate.features).cell_s)
     }
 
     pub fn span(candidate: &Candidate) -> Span {
-        Span::around(candidate.time_s, candidate.features[1].into())
+        Span::around(candidate.time_s, Timing::unpacked(&candidate.features).window_s)
     }
 
-    pub(super) fn candidate(span: Span, cell_s: f64, values: Option<Values>) -> Candidate {
-        let values = values.filter(|values| values[0].is_finite()).unwrap_or(vec![f64::NAN]);
-        let features = [cell_s, span.duration_s]
-            .iter()
-            .chain(&values[1..])
-            .map(|&value| value as f32)
-            .collect();
-        Candidate { time_s: span.centre_s(), score: values[0] as f32, waves: [].into(), features }
+    /// A window that was not judged, or whose score is not finite, gets a score of NaN.
+    pub(super) fn candidate<F: Features>(
+        span: Span,
+        cell_s: f64,
+        judgement: Option<Judgement<F>>,
+    ) -> Candidate {
+        let timing = Timing { cell_s, window_s: span.duration_s };
+        let (score, features) = match judgement {
+            Some(Judgement { score, features }) if score.is_finite() => {
+                (score, (timing, features).packed())
+            }
+            _ => (f64::NAN, timing.packed()),
+        };
+        Candidate { time_s: span.centre_s(), score: score as f32, waves: [].into(), features }
     }
 }
 
@@ -227,15 +240,15 @@ pub fn cut(chunk: &Chunk, framing: Framing) -> Result<Option<(FilteredSegment, V
     Ok(Some((segment, windows)))
 }
 
-pub fn measure(
+pub(super) fn measure<F: Features>(
     chunk: &Chunk,
     framing: Framing,
-    judge: impl Fn(&FilteredSegment, &[Span]) -> Vec<Option<Values>>,
+    judge: impl Fn(&FilteredSegment, &[Span]) -> Vec<Option<Judgement<F>>>,
 ) -> Result<ChunkResult> {
     let Some((segment, windows)) = cut(chunk, framing)? else { return Ok(ChunkResult::default()) };
-    let candidate = |(&span, values): (&Span, Option<Values>)| {
+    let candidate = |(&span, judgement): (&Span, Option<Judgement<F>>)| {
         let cell_s = if framing.epoch_s.is_some() { span.duration_s } else { framing.step_s };
-        Window::candidate(span, cell_s, values.filter(|_| segment.is_usable(span)))
+        Window::candidate(span, cell_s, if segment.is_usable(span) { judgement } else { None })
     };
     Ok(ChunkResult {
         candidates: windows.iter().zip(judge(&segment, &windows)).map(candidate).collect(),

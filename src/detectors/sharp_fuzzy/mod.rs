@@ -12,6 +12,8 @@ use super::{
     Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement, Parameter,
     ParameterStage, Settings, model,
 };
+use crate::detectors::traits::TransientDetector;
+use crate::detectors::{DetectorKind, Trainer};
 use crate::dsp::bank::correlate;
 use crate::dsp::fuzzy::System;
 use crate::dsp::wave;
@@ -49,7 +51,6 @@ static INFO: DetectorInfo = DetectorInfo {
               (Abbasi et al.).",
     trace: "Fuzzy score",
     trace_range: Some((0.0, 1.05)),
-    lanes: None,
     labels: &["sharp"],
     threshold: &THRESHOLD,
     sweep: (0.1, 0.9, 0.05),
@@ -92,19 +93,12 @@ impl Detector for SharpFuzzy {
         &INFO
     }
 
+    fn kind(&self) -> DetectorKind<'_> {
+        DetectorKind::Transient(self)
+    }
+
     fn min_rate_hz(&self, _: &Settings) -> f64 {
         64.0
-    }
-
-    fn built_in_model(&self) -> Option<Arc<Model>> {
-        Some(BUILT_IN.clone())
-    }
-
-    fn model_fault(&self, model: &Model) -> Option<String> {
-        let Model::Fuzzy { system, .. } = model else {
-            return Some("it is not a rule base".into());
-        };
-        system.fault(&INPUTS.map(|input| input.0))
     }
 
     fn labels(&self, settings: &Settings) -> Vec<Name> {
@@ -170,14 +164,29 @@ impl Detector for SharpFuzzy {
         )
     }
 
+    fn trainer(&self) -> Option<&dyn Trainer> {
+        Some(self)
+    }
+}
+
+impl TransientDetector for SharpFuzzy {
     fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
         let amplitude = rule_base(settings).1.inputs.iter().find(|input| input.name == "amplitude");
         let least = amplitude.and_then(|input| input.rise);
         least.is_some_and(|edge| measurement.background_reaches(edge.at))
     }
+}
 
-    fn is_trainable(&self) -> bool {
-        true
+impl Trainer for SharpFuzzy {
+    fn built_in_model(&self) -> Option<Arc<Model>> {
+        Some(BUILT_IN.clone())
+    }
+
+    fn model_fault(&self, model: &Model) -> Option<String> {
+        let Model::Fuzzy { system, .. } = model else {
+            return Some("it is not a rule base".into());
+        };
+        system.fault(&INPUTS.map(|input| input.0))
     }
 
     fn train(

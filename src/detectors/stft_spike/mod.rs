@@ -18,12 +18,12 @@ use super::{
     Ambiguity, Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, Measurement,
     Settings,
 };
+use crate::detectors::DetectorKind;
+use crate::detectors::traits::TransientDetector;
 use crate::dsp::Series;
 use crate::dsp::resample::Resampler;
 use crate::dsp::stft::{band_means, hamming};
-use crate::dsp::wave::{
-    Search, Wave, {self},
-};
+use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
 use crate::recording::{Extent, Span};
 use crate::text::Name;
@@ -43,6 +43,10 @@ pub struct StftSpike;
 impl Detector for StftSpike {
     fn info(&self) -> &'static DetectorInfo {
         &INFO
+    }
+
+    fn kind(&self) -> DetectorKind<'_> {
+        DetectorKind::Transient(self)
     }
 
     fn min_rate_hz(&self, settings: &Settings) -> f64 {
@@ -85,17 +89,6 @@ impl Detector for StftSpike {
         })
     }
 
-    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
-        let threshold = settings.number(&POWER_THRESHOLD);
-        measurement
-            .suggested_threshold()
-            .is_some_and(|suggested| threshold < suggested - INSIDE_BACKGROUND_DB)
-    }
-
-    fn decides_by_trace(&self, _: &Settings) -> bool {
-        true
-    }
-
     fn decide(&self, measurement: &Measurement, settings: &Settings) -> Vec<Detection> {
         let threshold = settings.number(&POWER_THRESHOLD);
         let spike_s = settings.number(&SPIKE_DURATION);
@@ -124,6 +117,19 @@ impl Detector for StftSpike {
             detection.score,
             settings.number(&POWER_THRESHOLD)
         )
+    }
+}
+
+impl TransientDetector for StftSpike {
+    fn decides_by_trace(&self, _: &Settings) -> bool {
+        true
+    }
+
+    fn is_inside_background(&self, measurement: &Measurement, settings: &Settings) -> bool {
+        let threshold = settings.number(&POWER_THRESHOLD);
+        measurement
+            .suggested_threshold()
+            .is_some_and(|suggested| threshold < suggested - INSIDE_BACKGROUND_DB)
     }
 }
 

@@ -9,7 +9,6 @@ pub static INFO: DetectorInfo = DetectorInfo {
               several (Walbran et al.).",
     trace: "Average power",
     trace_range: None,
-    lanes: None,
     labels: &["spike"],
     threshold: &POWER_THRESHOLD,
     sweep: (0.0, 35.0, 1.0),

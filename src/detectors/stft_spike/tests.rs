@@ -140,8 +140,9 @@ fn a_run_shorter_than_the_window_gives_nothing() {
 fn it_objects_to_a_low_rate_and_to_a_channel_that_is_no_voltage() {
     let edf =
         EdfBuilder::edf(1).signal("slow", "uV", vec![0; 32]).signal("SaO2", "%", vec![0; 256]);
-    let unsupported_reason =
-        |signal| StftSpike.unsupported_reason(signal, &with_threshold(7.0)).unwrap();
+    let unsupported_reason = |signal| {
+        crate::detectors::STFT_SPIKE.unsupported_reason(signal, &with_threshold(7.0)).unwrap()
+    };
     let signals = signals(edf.open().unwrap());
     assert!(unsupported_reason(&signals[0]).contains("needs 64 Hz"));
     assert!(unsupported_reason(&signals[1]).contains("not a calibrated voltage"));

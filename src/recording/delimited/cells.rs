@@ -1,8 +1,6 @@
 //! Dividing a line into cells, and telling what each holds.
 
-use crate::text::{
-    Stamp, number, {self},
-};
+use crate::text::{self, Stamp, number};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Delimiter {

@@ -10,9 +10,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
-use crate::recording::stamps::{
-    Stamps, Unit, {self},
-};
+use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{
     Bare, EmbeddedAnnotation, MissingMetadata, OpenOptions, Orientation, blocks,
 };

@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::header::{
-    Header, SignalHeader, {self},
-};
+use super::header::{self, Header, SignalHeader};
 use crate::dsp::vectorised;
 use crate::error::{Error, Result};
 use crate::recording::{Bytes, OpenOptions};

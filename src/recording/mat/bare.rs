@@ -6,9 +6,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Matrix, Shape};
-use crate::recording::stamps::{
-    Stamps, Unit, {self},
-};
+use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per};
 use crate::text::words;
 

@@ -1,8 +1,6 @@
 //! MATLAB's values, as far as recordings need them, and the limits on unpacking them.
 
-use std::io::{
-    Read, {self},
-};
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 

@@ -8,14 +8,12 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::{Options, Plan};
-use crate::recording::{
-    EmbeddedAnnotation, OpenOptions, Recording, is_text_recording, {self},
-};
+use crate::recording::{self, EmbeddedAnnotation, OpenOptions, Recording, is_text_recording};
 use crate::review::bids::EVENT_COLUMNS;
 use crate::review::file::is_review;
 use crate::text::{count, decode};
 
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Format {
     /// BIDS events TSV, with a JSON sidecar
     Bids,

@@ -3,7 +3,7 @@
 use super::Frame;
 use crate::text::{DAY_S, Stamp, Table, seconds_per, words};
 
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
     Onset,
     Duration,
@@ -80,13 +80,10 @@ impl Role {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum TimeUnit {
-    #[value(name = "s")]
     Seconds,
-    #[value(name = "ms")]
     Milliseconds,
-    #[value(name = "min")]
     Minutes,
     /// Of the recording's fastest channel, from 0
     Samples,

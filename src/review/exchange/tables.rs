@@ -1,8 +1,6 @@
 //! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 

@@ -40,7 +40,7 @@ pub enum Dialog {
     Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
     Scope(scope::Form),
     Preset(String),
-    OpenOptionsDialog(Box<OpenOptionsDialog>),
+    OpenOptions(Box<OpenOptionsDialog>),
     Import(Box<Proposal>),
     Export(Contents),
     Unsaved(Next),
@@ -104,7 +104,7 @@ pub fn show(
         ui.set_width(match dialog {
             Dialog::Keys(_) => 1120f32.min(context.content_rect().width() - 60.0),
             Dialog::Import(_) | Dialog::Calibrate(_) => 820.0,
-            Dialog::OpenOptionsDialog(_) | Dialog::Channels(_) => 700.0,
+            Dialog::OpenOptions(_) | Dialog::Channels(_) => 700.0,
             _ => 520.0,
         });
         ui.spacing_mut().item_spacing.y = 8.0;
@@ -145,7 +145,7 @@ pub fn show(
                     commands.push(Command::SavePreset(name));
                 }
             }
-            (Dialog::OpenOptionsDialog(asked), _) => inquiry::show(ui, asked, commands),
+            (Dialog::OpenOptions(asked), _) => inquiry::show(ui, asked, commands),
             (Dialog::Import(proposal), _) => import::show(ui, proposal, commands),
             (Dialog::Export(contents), Some(session)) => {
                 export::show(ui, contents, session, commands)

@@ -12,7 +12,8 @@ pub use law::{Class, Pattern};
 use super::windows::{
     AREA_PER_POWER, BIN_HZ, FRAME_S, FilteredSegment, Framing, TFD_REACH_S, Window,
 };
-use super::{BEST_CHANNEL, COMMON, MERGE_GAP, MIN_DURATION, Method, Values, episodes, label};
+use super::{BEST_CHANNEL, COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, episodes, label};
+use crate::detectors::features::features;
 use crate::detectors::{Candidate, Detection, DetectorInfo, Parameter, ParameterStage, Settings};
 use crate::dsp::{dot, vectorised};
 use crate::recording::Span;
@@ -70,7 +71,22 @@ static HIGHEST: Parameter =
 
 pub struct Ridge;
 
+features! {
+    /// The strongest line through a window of the distribution.
+    pub(super) struct Line {
+        /// At the centre of the window.
+        hz: f64,
+        slope_hz_per_s: f64,
+        /// Of the line and its second harmonic.
+        power: f64,
+        /// How far each of [`MULTIPLES`] of the line stands out.
+        prominences: [f64; MULTIPLES.len()],
+    }
+}
+
 impl Method for Ridge {
+    type Features = Line;
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-ridge",
         title: "Ridge and pattern class",
@@ -101,7 +117,7 @@ impl Method for Ridge {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         let (distribution, highest_hz) = (segment.distribution(), settings.number(&HIGHEST));
         let contrast: Vec<Strided> =
             distribution.values.iter().map(|frame| Strided::new(&contrast(frame))).collect();
@@ -126,7 +142,13 @@ impl Method for Ridge {
             let power = [1.0, 2.0].map(|multiple| {
                 height(&distribution.values[frames.clone()], multiple * hz, multiple * slope)
             });
-            Some([&[strength, hz, slope, power[0] + power[1]][..], &heights].concat())
+            let features = Line {
+                hz,
+                slope_hz_per_s: slope,
+                power: power[0] + power[1],
+                prominences: heights,
+            };
+            Some(Judgement { score: strength, features })
         };
         windows.iter().map(judge).collect()
     }
@@ -168,7 +190,8 @@ impl Method for Ridge {
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        format!("A line at {:.2} Hz, changing by {:+.2} Hz/s", window.value(0), window.value(1))
+        let Line { hz, slope_hz_per_s, .. } = window.features();
+        format!("A line at {hz:.2} Hz, changing by {slope_hz_per_s:+.2} Hz/s")
     }
 }
 
@@ -293,7 +316,7 @@ fn prominence(frames: &[Vec<f32>], hz: f64, slope: f64) -> f64 {
 }
 
 fn power(window: &Candidate) -> f64 {
-    Window::of(window).map_or(0.0, |window| window.value(2))
+    Window::of(window).map_or(0.0, |window| window.features::<Line>().power)
 }
 
 /// The window and the kernel smear a ridge for seconds beyond its end. This counts the windows, from
@@ -308,8 +331,9 @@ fn smeared<'a>(windows: impl Iterator<Item = &'a Candidate> + Clone, threshold: 
 /// Whether two windows' lines are one ridge, although either may have taken a harmonic for it.
 fn meet(first: &Candidate, second: &Candidate) -> bool {
     Window::of(first).zip(Window::of(second)).is_some_and(|(a, b)| {
-        let (from_hz, to_hz) =
-            (a.value(0) + a.value(1) * STEP_S / 2.0, b.value(0) - b.value(1) * STEP_S / 2.0);
+        let (a, b): (Line, Line) = (a.features(), b.features());
+        let from_hz = a.hz + a.slope_hz_per_s * STEP_S / 2.0;
+        let to_hz = b.hz - b.slope_hz_per_s * STEP_S / 2.0;
         (law::nearest_octave(to_hz, from_hz) - from_hz).abs() <= MEET_HZ
     })
 }
@@ -321,7 +345,7 @@ fn followed_pattern(span: Span, windows: &[&Candidate], settings: &Settings) -> 
     let is_followed = |candidate: &&&Candidate| {
         let law_hz = whole.frequency_hz(candidate.time_s);
         Window::of(candidate)
-            .is_some_and(|window| law::apart_hz(window.value(0), law_hz) <= MEET_HZ)
+            .is_some_and(|window| law::apart_hz(window.features::<Line>().hz, law_hz) <= MEET_HZ)
     };
     let strength = |ridge: &[&Candidate]| ridge.iter().map(|window| window.score).sum::<f32>();
     let ridges = windows.chunk_by(|a, b| episodes::adjoin(a, b) && meet(a, b));
@@ -339,11 +363,17 @@ fn pattern(span: Span, windows: &[&Candidate], settings: &Settings) -> Pattern {
     let lines =
         || windows.iter().filter_map(|&candidate| Some((candidate.time_s, Window::of(candidate)?)));
     let points: Vec<law::Point> = lines()
-        .map(|(time_s, w)| law::Point { time_s, hz: w.value(0), weight: w.score().powi(2) })
+        .map(|(time_s, w)| law::Point {
+            time_s,
+            hz: w.features::<Line>().hz,
+            weight: w.score().powi(2),
+        })
         .collect();
     let is_present = |&(index, _): &(usize, f64)| {
-        crate::dsp::stats::median(lines().map(|(_, window)| window.value(3 + index)))
-            .is_some_and(|height| height >= PRESENT)
+        crate::dsp::stats::median(
+            lines().map(|(_, window)| window.features::<Line>().prominences[index]),
+        )
+        .is_some_and(|height| height >= PRESENT)
     };
     let multiples = MULTIPLES
         .into_iter()

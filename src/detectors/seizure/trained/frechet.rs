@@ -4,9 +4,10 @@
 use rayon::prelude::*;
 
 use super::{BINS, CHANNELS, Epoch, FRAMING, Fold, Learner, Marks, matrix, rates};
+use crate::detectors::features::features;
 use crate::detectors::seizure::windows::{FilteredSegment, Framing, Window};
-use crate::detectors::seizure::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values};
-use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
+use crate::detectors::seizure::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings, Trainer};
 use crate::dsp::fusion::{Fusion, Tally, Votes, majority};
 use crate::dsp::spd::{Centre, Matrix, Metric, from_pairs, to_pairs};
 use crate::error::Result;
@@ -32,10 +33,23 @@ type Classes = [[ClassModel; 2]; 3];
 
 /// A window's distances from the background's mean and the seizure's, by one metric.
 pub fn distances(window: Window, metric: usize) -> (f64, f64) {
-    (window.value(3 + 2 * metric), window.value(4 + 2 * metric))
+    window.features::<LocalDecisions>().distances[metric].into()
+}
+
+features! {
+    /// What each metric makes of an epoch.
+    pub struct LocalDecisions {
+        log_odds: [f64; METRICS.len()],
+        /// From the background's mean, and from the seizure's.
+        distances: [[f64; 2]; METRICS.len()],
+    }
 }
 
 impl Method for Frechet {
+    type Features = LocalDecisions;
+
+    const SUB_DECISIONS: &'static [&'static str] = &METRICS;
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-frechet",
         title: "Fréchet distance, trained",
@@ -44,7 +58,6 @@ impl Method for Frechet {
         trace_range: Some((-12.0, 12.0)),
         threshold: &THRESHOLD,
         sweep: (-6.0, 6.0, 0.5),
-        lanes: Some(&METRICS),
         parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &CHANNELS, &DECISION],
         ..COMMON
     };
@@ -58,7 +71,7 @@ impl Method for Frechet {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         let Some(Model::Frechet { classes, fusions, .. }) = settings.model().map(AsRef::as_ref)
         else {
             return vec![None; windows.len()];
@@ -67,14 +80,8 @@ impl Method for Frechet {
         let judge = |&epoch: &Span| {
             let (ratios, distances) = locals.log_ratios(&matrix(segment, epoch));
             let odds = ratios.map(|ratio| ratio + log_odds(fusion.prior));
-            Some(
-                [
-                    &[fusion.log_odds(odds.map(|odds| odds >= 0.0))][..],
-                    &odds,
-                    distances.as_flattened(),
-                ]
-                .concat(),
-            )
+            let score = fusion.log_odds(odds.map(|odds| odds >= 0.0));
+            Some(Judgement { score, features: LocalDecisions { log_odds: odds, distances } })
         };
         windows.iter().map(judge).collect()
     }
@@ -83,22 +90,22 @@ impl Method for Frechet {
         super::channels_averaged(settings)
     }
 
-    fn lane_threshold(&self, _: &Settings) -> f64 {
-        0.0
+    fn is_positive(&self, local: LocalDecisions, metric: usize, _: &Settings) -> bool {
+        local.log_odds[metric] >= 0.0
     }
 
-    fn reading(&self, window: Window, _: &Settings) -> String {
+    fn reading(&self, window: Window, settings: &Settings) -> String {
         let vote = |metric: usize| {
             format!(
                 "{} {}",
                 METRICS[metric],
-                if window.value(metric) >= 0.0 { "yes" } else { "no" }
+                if self.is_positive(window.features(), metric, settings) { "yes" } else { "no" }
             )
         };
         format!("Local decisions: {}", [0, 1, 2].map(vote).join(", "))
     }
 
-    fn learner(&self) -> Option<&dyn Learner> {
+    fn trainer(&self) -> Option<&dyn Trainer> {
         Some(self)
     }
 }

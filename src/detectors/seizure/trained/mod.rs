@@ -9,12 +9,10 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::windows::{
-    FilteredSegment, Framing, TFD_HZ, {self},
-};
+use super::windows::{self, FilteredSegment, Framing, TFD_HZ};
 use crate::detectors::measure::chunks;
 use crate::detectors::train::{Example, Trained};
-use crate::detectors::{Parameter, ParameterStage, Settings};
+use crate::detectors::{Parameter, ParameterStage, Settings, Trainer};
 use crate::dsp::spd::Matrix;
 use crate::dsp::stats::median;
 use crate::dsp::stft::hamming;
@@ -84,7 +82,7 @@ pub struct Marks {
     pub prior: f64,
 }
 
-pub trait Learner {
+pub trait Learner: Sync {
     /// The model from all the epochs, and lines on its errors over the folds.
     fn learn(
         &self,
@@ -97,7 +95,24 @@ pub trait Learner {
     fn fault(&self, model: &Model) -> Option<String>;
 }
 
-pub fn train(
+impl<L: Learner> Trainer for L {
+    fn model_fault(&self, model: &Model) -> Option<String> {
+        self.fault(model)
+    }
+
+    fn train(
+        &self,
+        examples: &[Example],
+        label: &str,
+        _: &Settings,
+        progress: &Progress,
+    ) -> Result<Trained> {
+        cross_validate(self, examples, label, progress)
+    }
+}
+
+/// Fits a model to all the epochs, and reports its errors on those that were held out in turn.
+fn cross_validate(
     learner: &dyn Learner,
     examples: &[Example],
     label: &str,

@@ -2,8 +2,8 @@
 
 use super::{BINS, CHANNELS, Epoch, FRAMING, Fold, Learner, Marks, matrix, rates};
 use crate::detectors::seizure::windows::{FilteredSegment, Framing, Window};
-use crate::detectors::seizure::{COMMON, MERGE_GAP, MIN_DURATION, Method, Values};
-use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
+use crate::detectors::seizure::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings, Trainer};
 use crate::dsp::spd::Matrix;
 use crate::error::Result;
 use crate::ml::Model;
@@ -40,6 +40,8 @@ fn fit(epochs: &[&Epoch]) -> Hyperplane {
 }
 
 impl Method for Svm {
+    type Features = ();
+
     const INFO: &'static DetectorInfo = &DetectorInfo {
         id: "seizure-svm",
         title: "SVM, trained",
@@ -61,11 +63,12 @@ impl Method for Svm {
         segment: &FilteredSegment,
         windows: &[Span],
         settings: &Settings,
-    ) -> Vec<Option<Values>> {
+    ) -> Vec<Option<Judgement<Self::Features>>> {
         let Some(Model::Svm { plane, .. }) = settings.model().map(AsRef::as_ref) else {
             return vec![None; windows.len()];
         };
-        windows.iter().map(|&epoch| Some(vec![plane.at(&image(&matrix(segment, epoch)))])).collect()
+        let score = |epoch| plane.at(&image(&matrix(segment, epoch)));
+        windows.iter().map(|&epoch| Some(Judgement { score: score(epoch), features: () })).collect()
     }
 
     fn channels_averaged(&self, settings: &Settings) -> usize {
@@ -79,7 +82,7 @@ impl Method for Svm {
         )
     }
 
-    fn learner(&self) -> Option<&dyn Learner> {
+    fn trainer(&self) -> Option<&dyn Trainer> {
         Some(self)
     }
 }

@@ -13,9 +13,7 @@ mod simulated;
 #[cfg(test)]
 mod tests;
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 pub use fields::NO_DATE;
 use fields::{Fields, SignalFields, ascii};

@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use super::fields::SignalFields;
-use super::framing::{
-    Stretch, {self},
-};
+use super::framing::{self, Stretch};
 use super::label;
 use super::scale::{Scale, Survey};
 use crate::error::{Error, Result};

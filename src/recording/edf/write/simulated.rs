@@ -1,8 +1,6 @@
 //! Writing a simulated recording as plain EDF, one second to a record.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::fields::{Fields, SignalFields};
 use crate::recording::edf::header::SIMULATOR;

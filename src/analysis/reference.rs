@@ -1,0 +1,197 @@
+//! Choosing which labels count as the truth about a recording.
+//!
+//! A recording may have several sets of labels beside it. Each [`Purpose`] tries some of these
+//! [`Candidate`]s in its own documented order, and [`choose`] takes the first that suits.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+use crate::recording::Recording;
+use crate::review::annotations::{AnnotationSet, table_beside};
+use crate::review::store::{review_of, reviews_of};
+use crate::review::{CONSENSUS, Review, Setup};
+
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    /// The user has named the file.
+    Named(&'a Path),
+    /// The file that the review has chosen, else the rater's reviewed pages, else the table.
+    Report(&'a Review),
+    /// The first that has the label: the rater's own review, the table, the other reviews, the
+    /// recording's annotations, and last a table of detections. If none has the label, the first
+    /// that exists serves as an example with no such event.
+    Training { label: &'a str, rater: Option<&'a str> },
+    /// The consensus or the first review that has labels, else the table, else the annotations.
+    Practice,
+}
+
+pub struct Reference {
+    pub annotations: AnnotationSet,
+    pub origin: ReferenceOrigin,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum ReferenceOrigin {
+    /// The review that is open, or that is being reported on.
+    OwnReview,
+    /// A review that was found beside the recording.
+    ReviewFile(PathBuf),
+    /// A file that was named, or the events table beside the recording.
+    File(PathBuf),
+    Recording,
+}
+
+enum Candidate<'a> {
+    File(PathBuf),
+    FileIfItExists(PathBuf),
+    ReviewedPages(&'a Review),
+    ReviewWithLabel {
+        rater: &'a str,
+        label: &'a str,
+    },
+    /// The table beside the recording, if it holds only detections or else if it does not.
+    Table {
+        of_detections: bool,
+    },
+    /// The consensus or the only review with the label, else the first review.
+    AgreedReview {
+        label: &'a str,
+    },
+    FirstLabelledReview,
+    Embedded,
+}
+
+/// The file that a review has chosen to be scored against. A blind rater has none.
+pub fn chosen_file(recording: &Recording, setup: &Setup) -> Option<PathBuf> {
+    match &setup.reference {
+        Some(path) if !setup.blind => Some(files::folder(&recording.path).join(path)),
+        _ => None,
+    }
+}
+
+pub fn choose(
+    recording: &Recording,
+    purpose: Purpose,
+    progress: &Progress,
+) -> Result<Option<Reference>> {
+    let mut without_label = None;
+    for candidate in candidates(recording, purpose) {
+        let Some(reference) = candidate.read(recording, progress)? else { continue };
+        match purpose {
+            Purpose::Training { label, .. } if !reference.annotations.has(label) => {
+                without_label = without_label.or(Some(reference));
+            }
+            _ => return Ok(Some(reference)),
+        }
+    }
+    Ok(without_label)
+}
+
+/// As [`choose`], for a caller that needs only the labels. With no reference there are none.
+pub fn annotations(
+    recording: &Recording,
+    purpose: Purpose,
+    progress: &Progress,
+) -> Result<AnnotationSet> {
+    Ok(choose(recording, purpose, progress)?.map(|own| own.annotations).unwrap_or_default())
+}
+
+fn candidates<'a>(recording: &Recording, purpose: Purpose<'a>) -> Vec<Candidate<'a>> {
+    let table = Candidate::FileIfItExists(table_beside(&recording.path));
+    match purpose {
+        Purpose::Named(path) => vec![Candidate::File(path.into())],
+        Purpose::Report(review) if review.setup().reference.is_some() => {
+            Vec::from_iter(chosen_file(recording, review.setup()).map(Candidate::FileIfItExists))
+        }
+        Purpose::Report(review) if review.setup().blind => vec![Candidate::ReviewedPages(review)],
+        Purpose::Report(review) => vec![Candidate::ReviewedPages(review), table],
+        Purpose::Training { label, rater } => {
+            let own = rater.map(|rater| Candidate::ReviewWithLabel { rater, label });
+            let others = [
+                Candidate::Table { of_detections: false },
+                Candidate::AgreedReview { label },
+                Candidate::Embedded,
+                Candidate::Table { of_detections: true },
+            ];
+            own.into_iter().chain(others).collect()
+        }
+        Purpose::Practice => vec![Candidate::FirstLabelledReview, table, Candidate::Embedded],
+    }
+}
+
+impl Candidate<'_> {
+    fn read(self, recording: &Recording, progress: &Progress) -> Result<Option<Reference>> {
+        Ok(match self {
+            Self::File(path) => {
+                let annotations = AnnotationSet::read(&path, Some(recording))?;
+                Some(Reference { annotations, origin: ReferenceOrigin::File(path) })
+            }
+            Self::FileIfItExists(path) if path.exists() => {
+                Self::File(path).read(recording, progress)?
+            }
+            Self::FileIfItExists(_) => None,
+            Self::ReviewedPages(review) => (!review.reviewed().is_empty()).then(|| Reference {
+                annotations: AnnotationSet::of(review),
+                origin: ReferenceOrigin::OwnReview,
+            }),
+            Self::ReviewWithLabel { rater, label } => {
+                let path = review_of(recording, rater);
+                let review = path.exists().then(|| read_review(path, recording)).transpose()?;
+                review.filter(|review| review.annotations.has(label))
+            }
+            Self::Table { of_detections } => {
+                let table = Self::FileIfItExists(table_beside(&recording.path))
+                    .read(recording, progress)?;
+                table.filter(|table| table.annotations.are_detections() == of_detections)
+            }
+            Self::AgreedReview { label } => agreed_review(recording, label)?,
+            Self::FirstLabelledReview => first_labelled_review(recording)?,
+            Self::Embedded => Some(Reference {
+                annotations: AnnotationSet::embedded(&recording.notes(progress)?),
+                origin: ReferenceOrigin::Recording,
+            }),
+        })
+    }
+}
+
+fn read_review(path: PathBuf, recording: &Recording) -> Result<Reference> {
+    let annotations = AnnotationSet::read(&path, Some(recording))?;
+    Ok(Reference { annotations, origin: ReferenceOrigin::ReviewFile(path) })
+}
+
+fn agreed_review(recording: &Recording, label: &str) -> Result<Option<Reference>> {
+    let (mut raters, mut with_label, mut first) = (Vec::new(), None, None);
+    for (rater, path) in reviews_of(recording) {
+        let review = read_review(path, recording)?;
+        if !review.annotations.has(label) {
+            first = first.or(Some(review));
+        } else if rater == CONSENSUS {
+            return Ok(Some(review));
+        } else {
+            raters.push(rater);
+            with_label = Some(review);
+        }
+    }
+    if raters.len() > 1 {
+        let raters = raters.join(" and ");
+        let problem = format!(
+            "is labelled by {raters}; build their consensus, or give --rater on the command line"
+        );
+        return Err(Error::file(&recording.path, problem));
+    }
+    Ok(with_label.or(first))
+}
+
+fn first_labelled_review(recording: &Recording) -> Result<Option<Reference>> {
+    let mut reviews = reviews_of(recording);
+    reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
+    for (_, path) in reviews {
+        let review = read_review(path, recording)?;
+        if !review.annotations.items.is_empty() && review.annotations.mismatch.is_none() {
+            return Ok(Some(review));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,60 @@
+//! The words that flags take for the core's enums, with their help.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::recording::Orientation;
+use crate::review::exchange::{Format, Role, TimeUnit};
+use crate::score::Rule;
+
+macro_rules! choices {
+    ($type:ty { $($variant:ident: $word:literal $(=> $help:literal)?),* $(,)? }) => {
+        impl ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [Self] {
+                &[$(Self::$variant),*]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self {
+                    $(Self::$variant => PossibleValue::new($word)$(.help($help))?,)*
+                })
+            }
+        }
+    };
+}
+
+choices!(Orientation { Rows: "rows", Columns: "columns" });
+
+choices!(Format {
+    Bids: "bids" => "BIDS events TSV, with a JSON sidecar",
+    Csv: "csv",
+    Szcore: "szcore" => "Seizures alone, as the SzCORE benchmark takes them",
+    Mne: "mne" => "MNE's annotations in text",
+    Edf: "edf" => "EDF+",
+    Bdf: "bdf" => "BDF+, with 24 bits to a sample",
+});
+
+choices!(Role {
+    Onset: "onset",
+    Duration: "duration",
+    End: "end",
+    Peak: "peak",
+    Label: "label",
+    Channel: "channel",
+    Note: "note",
+    Date: "date" => "For onsets that are times of day",
+});
+
+choices!(TimeUnit {
+    Seconds: "s",
+    Milliseconds: "ms",
+    Minutes: "min",
+    Samples: "samples" => "Of the recording's fastest channel, from 0",
+    Clock: "clock" => "h:mm:ss is the time of day, not the time since the start",
+});
+
+choices!(Rule {
+    Peak: "peak" => "Apexes, or midpoints where there is none, within 50 ms, one to one",
+    Overlap: "overlap" => "Intervals that overlap, one to one",
+    Szcore: "szcore" => "The SzCORE event rule for seizures",
+});
