@@ -1,7 +1,11 @@
 //! Reading files, and writing them so that a crash leaves the old content or the new.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read, Write};
+use std::fs::{
+    File, {self},
+};
+use std::io::{
+    BufWriter, Read, Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};

@@ -32,6 +32,17 @@ impl Traces {
         Ok(Self { recording, montage: derived.signals, shown, scoped, warnings: derived.warnings })
     }
 
+    /// A recording with no traces yet.
+    pub fn none(recording: Arc<Recording>) -> Self {
+        Self {
+            recording,
+            montage: Vec::new(),
+            shown: Vec::new(),
+            scoped: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     pub fn recording(&self) -> &Arc<Recording> {
         &self.recording
     }

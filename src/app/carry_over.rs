@@ -4,6 +4,7 @@ use super::App;
 use super::action::Action;
 use super::command::{Change, Command};
 use super::profile_changes::{Gain, PageLength, ProfileChanges};
+use super::session::Session;
 use crate::review::Setup;
 use crate::view::View;
 
@@ -15,9 +16,13 @@ pub struct Before {
 }
 
 impl App {
+    fn session_outside_class(&self) -> Option<&Session> {
+        if self.classroom.is_some() { None } else { self.session.as_ref() }
+    }
+
     /// `None` if nothing that the command changes is to carry over.
     pub(super) fn state_before(&self, command: &Command) -> Option<Before> {
-        let session = self.session.as_ref().filter(|_| self.classroom.is_none())?;
+        let session = self.session_outside_class()?;
         let mut stated = ProfileChanges::default();
         match *command {
             // The first two turn on a detector that they need, which is not a choice of detectors.
@@ -26,27 +31,34 @@ impl App {
             }
             Command::Act(Action::FitGain) => stated.gain = Some(Gain::Fitted),
             Command::Session(Change::PageLength(PageLength::Seconds(length_s)))
-                if length_s >= session.recording.duration_s() => {}
+                if length_s >= session.workspace.recording().duration_s() => {}
             Command::Session(Change::PageLength(length)) => stated.page = Some(length),
             Command::Act(_) | Command::Session(_) => {}
             _ => return None,
         }
-        Some(Before { setup: session.setup().clone(), view: session.view.clone(), stated })
+        Some(Before {
+            setup: session.workspace.setup().clone(),
+            view: session.workspace.view().clone(),
+            stated,
+        })
     }
 
     pub(super) fn note_changes_since(&mut self, before: Before) {
-        let Some(session) = self.session.as_ref().filter(|_| self.classroom.is_none()) else {
+        let Some(session) = self.session_outside_class() else {
             return;
         };
-        let setup = session.setup();
-        if setup.blind != before.setup.blind {
-            self.blind = setup.blind;
-        }
-        let mut changes =
-            ProfileChanges::between((&before.setup, &before.view), (setup, &session.view));
+        let setup = session.workspace.setup();
+        let mut changes = ProfileChanges::between(
+            (&before.setup, &before.view),
+            (setup, session.workspace.view()),
+        );
         changes.extend(before.stated);
+        let (is_blind, profile) = (setup.blind, session.workspace.profile());
         if setup.profile == before.setup.profile && !changes.is_empty() {
-            self.prefs.note_profile_changes(session.profile(), changes);
+            self.prefs.note_profile_changes(profile, changes);
+        }
+        if is_blind != before.setup.blind {
+            self.blind = is_blind;
         }
     }
 }

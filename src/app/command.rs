@@ -7,7 +7,7 @@ use super::action::Action;
 use super::labels::LabelScheme;
 use super::picker::Purpose;
 use super::profile_changes::PageLength;
-use super::session::{Choices, ComparisonOptions, Listing, Pick, Ruler};
+use crate::analysis::display::lines::Point;
 use crate::analysis::events::Event;
 use crate::detectors::Parameter;
 use crate::ml::Model;
@@ -74,16 +74,13 @@ pub enum Change {
     Turn(usize, bool),
     Parameter(usize, &'static Parameter, Value),
     Model(&'static str, Option<Arc<Model>>),
-    StopTraining,
-    /// Takes a recording off the list to learn from.
-    LeaveOut(PathBuf),
+
     Scope {
         scope: AnalysisScope,
         selected_only: bool,
         channels: Vec<Name>,
     },
-    Reference(Option<PathBuf>),
-    Choices(Choices),
+
     Counting(Counting),
 
     /// The label of the next span to be dragged.
@@ -97,14 +94,19 @@ pub enum Change {
     Relabel(Name),
     Rechannel(Option<Name>),
     Note(String),
+}
 
-    Gallery(crate::bulk_review::gallery::Request),
-    PickTiles(Pick),
-    TileColumns(usize),
-    /// Whether they are accepted, and as what.
-    RuleOnTiles(bool, Option<Name>),
-    Table(Listing),
-    Comparison(ComparisonOptions),
+/// From one point of a trace's row to another.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Ruler {
+    pub channel: Name,
+    pub ends: [Point; 2],
+}
+
+impl Ruler {
+    pub fn span(&self) -> Span {
+        Span::between(self.ends[0].0, self.ends[1].0)
+    }
 }
 
 #[derive(Debug, Default)]

@@ -1,19 +1,28 @@
-//! Carrying out commands: those about files, dialogs and preferences here, and the rest in the session.
+//! Carrying out commands: each action has one arm of one `match`, so none can go unhandled.
 
 use eframe::egui::Context;
 
 use super::action::Action;
+use super::availability::Availability;
+use super::classroom::Supply;
 use super::command::Command;
 use super::documents::Next;
+use super::features::{Message, inspector, learning, scoring, table};
 use super::locating::Occasion;
 use super::opening::OpenTarget;
 use super::panels::dialogs::{Dialog, channels, labels, small};
 use super::picker::Purpose;
-use super::{App, panels, sheets, theme};
+use super::session::Session;
+use super::{App, theme};
+use crate::app::action::{BottomPanel, Direction, Tab};
+use crate::app::jobs::Worker;
+use crate::app::workspace::Workspace;
 use crate::detectors::preset;
+use crate::error::Result;
 use crate::recording::OpenOptions;
 use crate::review::CONSENSUS;
 use crate::simulate;
+use crate::view::View;
 
 const PRESENTATION_ZOOM: f32 = 1.35;
 
@@ -21,6 +30,9 @@ impl App {
     pub(super) fn execute(&mut self, context: &Context, command: Command) {
         let before = self.state_before(&command);
         self.carry_out(context, command);
+        if let Some(session) = &mut self.session {
+            session.refresh(&self.worker);
+        }
         if let Some(before) = before {
             self.note_changes_since(before);
         }
@@ -53,7 +65,7 @@ impl App {
                     (None, self.prefs.set_labels(&labels).err().map(|error| error.to_string()));
                 theme::set_label_colours(context, &labels);
                 if let Some(session) = &mut self.session {
-                    session.set_labels(labels);
+                    session.workspace.set_labels(labels);
                 }
             }
             Command::Calibrate(pixels_per_mm) => {
@@ -76,54 +88,237 @@ impl App {
     }
 
     fn act(&mut self, context: &Context, action: Action) {
-        if self.act_in_class(action) {
-            return;
+        if let Availability::Refused(reason) = action.availability(self) {
+            return self.in_workspace(|workspace| workspace.tell(reason));
         }
-        if let Some(dialog) = self.dialog_for(context, action) {
-            return self.dialog = Some(dialog);
+        if let Some(session) = &mut self.session {
+            session.workspace.prepare_for_action();
+            if !matches!(action, Action::AutoPage | Action::Pace(_)) {
+                session.workspace.stop_paging();
+            }
+            if let Some(message) = session.message_for(action) {
+                return session.send(message);
+            }
         }
-        match (action, &mut self.session) {
-            (_, Some(session)) if session.setup().blind && action.unblinds() => {
-                session.tell("That is hidden in blind mode")
-            }
-            (Action::Pick(purpose), _) => self.pick(purpose),
-            (Action::OpenByPath, _) => self.ask_for_path(Purpose::Open, false),
-            (Action::OpenDemo, _) => {
-                self.open(OpenTarget::Demo(simulate::demo), OpenOptions::default())
-            }
-            (Action::OpenNewbornDemo, _) => {
+        if let Err(error) = self.perform(context, action) {
+            self.error = Some(error.to_string());
+        }
+    }
+
+    fn perform(&mut self, context: &Context, action: Action) -> Result<()> {
+        use Action::*;
+        match action {
+            Pick(purpose) => self.pick(purpose),
+            OpenByPath => self.ask_for_path(Purpose::Open, false),
+            OpenDemo => self.open(OpenTarget::Demo(simulate::demo), OpenOptions::default()),
+            OpenNewbornDemo => {
                 self.open(OpenTarget::Demo(simulate::newborn_demo), OpenOptions::default())
             }
-            (Action::ReadAgain, Some(session)) if session.recording.missing_metadata.is_any() => {
-                let path = session.recording.path.clone();
-                self.open(OpenTarget::Again(path), OpenOptions::default());
+            ReadAgain => self.read_again(),
+            StopFileJobs => self.stop_file_jobs(),
+            Quit => self.leave(Next::Quit),
+
+            ShowKeys => self.dialog = Some(Dialog::Keys(self.named_actions())),
+            SearchMenus => self.find_action(),
+            ChangeRater => self.dialog = Some(Dialog::Rater(self.rater.clone())),
+            Calibrate => {
+                self.dialog =
+                    Some(Dialog::Calibrate(self.prefs.pixels_per_mm(context.pixels_per_point())))
             }
-            (Action::StopFileJobs, _) => self.stop_file_jobs(),
-            (Action::Quit, _) => self.leave(Next::Quit),
-            (Action::Consensus, Some(session)) if !session.is_consensus() => {
-                self.locate_rater(Occasion::Consensus, CONSENSUS.into())
+            ShowDetails => self.dialog = Some(Dialog::Details),
+            ChooseExport => self.dialog = Some(Dialog::Export(self.last_export)),
+            ChooseReport => self.dialog = Some(Dialog::Report(Default::default())),
+            NamePreset => self.dialog = Some(Dialog::Preset(String::new())),
+            GoToTime => self.dialog = Some(Dialog::GoToTime(String::new())),
+            EditMontage => self.dialog = self.workspace().map(Dialog::montage),
+            EditScope => self.dialog = self.workspace().map(Dialog::scope),
+            EditChannels => {
+                self.dialog = self.workspace().map(channels::Form::new).map(Dialog::Channels)
             }
-            (Action::ResetProfile, Some(session)) => {
-                self.prefs.forget_profile_changes(session.profile());
-                session.reset_profile();
+            EditLabels => self.dialog = self.workspace().map(labels::Form::new).map(Dialog::Labels),
+            EditNote => self.edit_note(context),
+
+            Undo => self.in_session(|session, _| session.undo_or_redo(Direction::Previous)),
+            Redo => self.in_session(|session, _| session.undo_or_redo(Direction::Next)),
+            Digit(digit) => {
+                self.on_traces(|workspace, worker| workspace.label(worker, digit, false))
             }
-            (Action::Present, _) => self.present(context, !self.presenting),
-            (Action::SidePanel, _) => self.side_panel ^= true,
-            (Action::EditNote, _) => panels::focus_note(context),
-            (Action::Look(theme), _) => {
+            DigitOnAllChannels(digit) => {
+                self.on_traces(|workspace, worker| workspace.label(worker, digit, true))
+            }
+            MarkMiddle => self.on_traces(Workspace::mark_middle),
+            Deselect => self.on_traces(|workspace, _| {
+                workspace.stop_measuring();
+                workspace.select(None);
+            }),
+            Accept => self.in_workspace(|workspace| workspace.rule(true)),
+            Reject => self.in_workspace(|workspace| workspace.rule(false)),
+            Delete => self.in_workspace(Workspace::delete),
+            Nudge(direction) => self.in_workspace(|workspace| workspace.nudge(direction)),
+
+            Turn(direction) => self.in_workspace(|workspace| workspace.turn_page(direction)),
+            Step(direction) => self.in_workspace(|workspace| workspace.step_page(direction)),
+            Jump(direction) => self.in_workspace(|workspace| workspace.jump(direction)),
+            Visit(direction) => self.in_workspace(|workspace| workspace.visit_event(direction)),
+            Row(direction) => self.in_workspace(|workspace| workspace.select_next_row(direction)),
+            Resume => self.in_workspace(Workspace::resume),
+            AutoPage => self.in_workspace(Workspace::toggle_paging),
+            Pace(direction) => self.in_workspace(|workspace| workspace.change_pace(direction)),
+            Track => self.in_workspace(Workspace::toggle_tracking),
+            Ruler => self.in_workspace(Workspace::take_ruler),
+
+            ZoomIn => self.in_workspace(|workspace| workspace.zoom(Direction::Previous)),
+            ZoomOut => self.in_workspace(|workspace| workspace.zoom(Direction::Next)),
+            ZoomAll => self.in_workspace(Workspace::show_whole_recording),
+            GainUp => {
+                self.in_workspace(|workspace| workspace.step_sensitivity(Direction::Previous))
+            }
+            GainDown => self.in_workspace(|workspace| workspace.step_sensitivity(Direction::Next)),
+            FitGain => self.in_workspace(Workspace::fit_gain),
+            Invert => self.flip(|view| &mut view.negative_up),
+            TracesOnly => self.flip(|view| &mut view.layout.traces_only),
+            Columns => self.flip(|view| &mut view.layout.columns),
+            Aeeg => self.flip(|view| &mut view.trends.aeeg),
+            Dsa => self.flip(|view| &mut view.trends.dsa),
+            Pane(slot) => self
+                .in_workspace(|workspace| workspace.change_view(|view| view.layout.toggle(slot))),
+            Tell(format) => self.in_workspace(|workspace| workspace.set_time_format(format)),
+            ToggleCleaned => self.in_workspace(Workspace::toggle_cleaned),
+            SidePanel => self.side_panel = !self.side_panel,
+            Present => self.present(context, !self.presenting),
+            Look(theme) => {
                 context.set_theme(theme);
                 self.prefs.set_theme(theme);
             }
-            (_, Some(session)) => {
-                session.act(&self.worker, action);
-                match action {
-                    Action::Show(_) => self.side_panel = true,
-                    Action::Search => sheets::focus_search(context),
 
-                    _ => {}
+            SetProfile(profile) => self.in_workspace(|workspace| workspace.set_profile(profile)),
+            ToggleNewborn => self.in_workspace(Workspace::toggle_newborn),
+            ResetProfile => self.reset_profile(),
+            ToggleBad => self.in_workspace(Workspace::toggle_bad),
+            SuggestThreshold => self.in_workspace(Workspace::suggest_threshold),
+            ResetParameters => self.in_workspace(Workspace::reset_parameters),
+            RunOrCancel => self.in_workspace(Workspace::run_or_cancel),
+            Blind => self.in_workspace(Workspace::toggle_blind),
+
+            Show(tab) => {
+                self.side_panel = true;
+                self.in_session(|session, worker| session.show_tab(tab, worker));
+            }
+            Toggle(panel) => self.in_session(|session, _| session.toggle(panel)),
+            Search => {
+                self.in_session(|session, _| session.open(BottomPanel::Table));
+                table::focus_search(context);
+            }
+            Fit => self.in_session(|session, worker| {
+                let labels = session.scoring.training_labels(&session.workspace);
+                session.training.fit(&mut session.workspace, worker, labels);
+            }),
+            Fault(fault, direction) => self.in_session(|session, worker| {
+                if session.workspace.tab() != Tab::Score {
+                    session.show_tab(Tab::Score, worker);
+                    session.refresh(worker);
+                }
+                session.send(Message::Scoring(scoring::Message::VisitFault(fault, direction)));
+            }),
+            ToggleReviewed => self.in_workspace(|workspace| {
+                workspace.set_reviewed(!workspace.review().reviewed().covers(workspace.view().page))
+            }),
+            ReviewedAndOn => match self.go_on_practising() {
+                Some(outcome) => outcome?,
+                None => self.in_workspace(|workspace| {
+                    workspace.set_reviewed(true);
+                    workspace.turn_page(Direction::Next);
+                }),
+            },
+            Propose => self.in_workspace(learning::toggle_proposing),
+            FindSimilar => self.in_session(|session, worker| {
+                session.similar.start(&mut session.workspace, worker)
+            }),
+            ClearSimilar => self.in_session(|session, _| {
+                session.similar.clear(&mut session.workspace);
+                session.gallery.stop_listing_matches();
+            }),
+            Consensus if self.workspace().is_some_and(Workspace::is_consensus) => self
+                .in_session(|session, _| session.raters.resume_consensus(&mut session.workspace)),
+            Consensus => self.locate_rater(Occasion::Consensus, CONSENSUS.into()),
+            // These mean something only to the queue or the gallery, which did not take them.
+            TakeSuggestion | NextOrder | ToggleGroups | SelectAll | SelectGroup | Extend(_) => {}
+
+            OpenLesson(index) => self.open_built_in_lesson(index)?,
+            TurnLesson(direction) => {
+                if let Some(index) = self.lesson_beside(direction) {
+                    self.open_built_in_lesson(index)?;
                 }
             }
-            (_, None) => {}
+            Practise(difficulty) => self.practise(Supply::Simulated(difficulty)),
+            ToWorkbench => self.take_to_workbench()?,
+            LeaveClass => self.leave_class(),
+        }
+        Ok(())
+    }
+
+    fn in_session(&mut self, work: impl FnOnce(&mut Session, &Worker)) {
+        if let Some(session) = &mut self.session {
+            work(session, &self.worker);
+        }
+    }
+
+    fn in_workspace(&mut self, work: impl FnOnce(&mut Workspace)) {
+        self.in_session(|session, _| work(&mut session.workspace));
+    }
+
+    /// For work that turns the rater's attention from the gallery to the traces.
+    fn on_traces(&mut self, work: impl FnOnce(&mut Workspace, &Worker)) {
+        self.in_session(|session, worker| {
+            session.gallery.deselect();
+            work(&mut session.workspace, worker);
+        });
+    }
+
+    /// Turns one of the view's switches on or off.
+    fn flip(&mut self, switch: fn(&mut View) -> &mut bool) {
+        self.in_workspace(|workspace| {
+            workspace.change_view(|view| {
+                let is_on = switch(view);
+                *is_on = !*is_on;
+            })
+        });
+    }
+
+    fn named_actions(&self) -> Vec<(Action, String)> {
+        Action::all().filter_map(|action| Some((action, action.text_in(self)?))).collect()
+    }
+
+    fn find_action(&mut self) {
+        let mut actions = self.named_actions();
+        actions.retain(|(action, _)| action.is_available(self));
+        self.dialog =
+            Some(Dialog::ActionSearch(small::ActionSearch { actions, text: String::new(), at: 0 }));
+    }
+
+    /// In the side panel if the note's field is shown there, and otherwise in a dialog.
+    fn edit_note(&mut self, context: &Context) {
+        let Some(workspace) = self.workspace() else { return };
+        if self.side_panel && !self.presenting && workspace.has_note_field() {
+            inspector::focus_note(context);
+        } else {
+            self.dialog =
+                Some(Dialog::Note(workspace.selection().map_or("", |event| event.note()).into()));
+        }
+    }
+
+    fn read_again(&mut self) {
+        if let Some(recording) = self.workspace().map(Workspace::recording)
+            && recording.missing_metadata.is_any()
+        {
+            self.open(OpenTarget::Again(recording.path.clone()), OpenOptions::default());
+        }
+    }
+
+    fn reset_profile(&mut self) {
+        if let Some(Session { workspace, .. }) = &mut self.session {
+            self.prefs.forget_profile_changes(workspace.profile());
+            workspace.reset_profile();
         }
     }
 
@@ -131,36 +326,5 @@ impl App {
     pub(super) fn present(&mut self, context: &Context, presenting: bool) {
         self.presenting = presenting;
         context.set_zoom_factor(if presenting { PRESENTATION_ZOOM } else { 1.0 });
-    }
-
-    /// For an action that does nothing but open one.
-    fn dialog_for(&self, context: &Context, action: Action) -> Option<Dialog> {
-        let named = || Action::all().filter_map(|action| Some((action, action.text_in(self)?)));
-        Some(match (action, &self.session) {
-            (Action::ShowKeys, _) => Dialog::Keys(named().collect()),
-            (Action::FindAction, _) => {
-                let actions = named().filter(|(action, _)| action.is_available(self)).collect();
-                Dialog::ActionSearch(small::ActionSearch { actions, text: String::new(), at: 0 })
-            }
-            (Action::ChangeRater, _) => Dialog::Rater(self.rater.clone()),
-            (Action::Calibrate, _) => {
-                Dialog::Calibrate(self.prefs.pixels_per_mm(context.pixels_per_point()))
-            }
-            (Action::ShowDetails, Some(_)) => Dialog::Details,
-            (Action::ChooseExport, Some(_)) => Dialog::Export(self.last_export),
-            (Action::ChooseReport, Some(_)) => Dialog::Report(Default::default()),
-            (Action::NamePreset, Some(_)) => Dialog::Preset(String::new()),
-            (Action::EditNote, Some(session))
-                if !(self.side_panel && !self.presenting && session.has_note_field()) =>
-            {
-                Dialog::Note(session.selection.as_ref().map_or("", |event| event.note()).into())
-            }
-            (Action::GoToTime, Some(_)) => Dialog::GoToTime(String::new()),
-            (Action::EditMontage, Some(session)) => Dialog::montage(session),
-            (Action::EditScope, Some(session)) => Dialog::scope(session),
-            (Action::EditChannels, Some(session)) => Dialog::Channels(channels::Form::new(session)),
-            (Action::EditLabels, Some(session)) => Dialog::Labels(labels::Form::new(session)),
-            _ => return None,
-        })
     }
 }

@@ -5,7 +5,9 @@ use super::locating::{Located, Occasion};
 use super::opening::OpenTarget;
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
-use super::session::{Session, Topic};
+use super::session::Session;
+use super::workspace::Topic;
+use crate::app::workspace::Workspace;
 use crate::files;
 
 /// What follows once the open review is safe.
@@ -51,7 +53,7 @@ impl App {
         match (&mut self.dialog, &self.session) {
             (Some(Dialog::OpenOptions(inquiry)), _) => inquiry.update(&self.worker),
             (Some(Dialog::Import(proposal)), Some(session)) => {
-                proposal.update(&self.worker, session)
+                proposal.update(&self.worker, &session.workspace)
             }
             _ => {}
         }
@@ -69,7 +71,7 @@ impl App {
     pub(super) fn leave(&mut self, next: Next) {
         self.leave_class();
         self.prefs.save_profile_changes();
-        if self.session.as_mut().is_none_or(Session::save_now) {
+        if self.session.as_mut().is_none_or(|session| session.workspace.save_now()) {
             self.proceed(next);
         } else {
             self.dialog = Some(Dialog::Unsaved(next));
@@ -92,8 +94,8 @@ impl App {
         (self.rater, self.rater_before) = (rater, None);
     }
 
-    fn start_session(&mut self, mut located: Located) {
-        let (occasion, rater) = (located.occasion, located.rater.clone());
+    fn start_session(&mut self, Located { occasion, source, notice }: Located) {
+        let rater = source.rater.clone();
         match occasion {
             Occasion::Recording if rater == self.rater => {}
             Occasion::Recording => (self.rater, self.rater_before) = (rater, None),
@@ -103,38 +105,43 @@ impl App {
                 self.blind = false;
             }
         }
-        if let Some(notice) = located.notice.take() {
+        if let Some(notice) = notice {
             self.error = Some(notice.to_string());
         }
-        let mut session = Session::new(&self.worker, located, self.prefs.labels().clone());
+        let mut session =
+            Session::new(Workspace::open(&self.worker, source, self.prefs.labels().clone()));
         if self.blind {
-            session.start_blind();
+            session.workspace.start_blind();
         }
         if occasion == Occasion::Consensus
             && let Some(before) = self.session.take()
         {
-            session.start_consensus(before);
+            session.raters.start_consensus(
+                &mut session.workspace,
+                before.raters,
+                &before.workspace,
+            );
         }
-        self.dialog = session.saver.trouble().map(|_| Dialog::Trouble);
+        self.dialog = session.workspace.trouble().map(|_| Dialog::Trouble);
         (self.session, self.importing) = (Some(session), None);
         self.panes = super::Panes::default();
     }
 
     /// Reads the open review from its file again.
     fn reopen(&mut self) {
-        if let Some(located) = self.session.as_ref().map(Session::located) {
-            self.start_session(located);
+        if let Some(source) = self.workspace().map(Workspace::source) {
+            self.start_session(Located { occasion: Occasion::Recording, source, notice: None });
         }
     }
 
     pub(super) fn recover(&mut self, takes_offer: bool) {
         self.dialog = None;
-        match self.session.as_mut().map(|session| session.recover(takes_offer)) {
+        match self.session.as_mut().map(|session| session.workspace.recover(takes_offer)) {
             Some(Ok(aside)) => {
                 self.reopen();
                 let message = format!("The file that was there is kept as {}", files::name(&aside));
                 if let Some(session) = &mut self.session {
-                    session.warnings.replace(Topic::Review, [message]);
+                    session.workspace.warnings_mut().replace(Topic::Review, [message]);
                 }
             }
             Some(Err(error)) => self.error = Some(error.to_string()),
@@ -143,7 +150,7 @@ impl App {
     }
 
     pub(super) fn combine(&mut self) {
-        match self.session.as_mut().map(Session::combine) {
+        match self.session.as_mut().map(|session| session.workspace.combine()) {
             Some(Ok(())) => self.reopen(),
             Some(Err(error)) => self.error = Some(error.to_string()),
             None => {}

@@ -1,44 +1,25 @@
 //! Exporting, in the background.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::PathBuf;
 
 use super::App;
+use super::export_options::Contents;
 use super::picker::Purpose;
-use super::session::{Session, Topic};
-use crate::analysis::events::{self, Event};
+use super::workspace::Topic;
+use crate::analysis::events::{
+    Event, {self},
+};
 use crate::app::jobs::{Lane, finished};
+use crate::app::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::edf::write::Options;
 use crate::review::exchange::{EventTable, Export, Format, Frame, Written, check_replaceable};
 use crate::score::{counts, sweep};
 use crate::text::count;
-
-/// What goes into an export of events.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Contents {
-    pub format: Format,
-    pub confirmed_only: bool,
-    /// The annotations that are in the recording already.
-    pub with_own: bool,
-    /// For a format that can hold them.
-    pub with_samples: bool,
-    pub options: Options,
-}
-
-impl Default for Contents {
-    fn default() -> Self {
-        Self {
-            format: Format::Bids,
-            confirmed_only: false,
-            with_own: false,
-            with_samples: true,
-            options: Options::default(),
-        }
-    }
-}
 
 /// What was exported, in words, and what the user should know of it.
 pub type Report = (String, Vec<String>);
@@ -68,35 +49,40 @@ impl App {
         if self.exporting.is_some() {
             return wait("An export");
         }
-        if needs_detection && session.progress().is_some() {
+        if needs_detection && session.workspace.progress().is_some() {
             return wait("Detection");
         }
-        if needs_detection && session.setup().proposing && session.is_learning() {
+        if needs_detection
+            && session.workspace.setup().proposing
+            && session.learning.is_behind(&session.workspace)
+        {
             return wait("Learning");
         }
         let job = match contents {
             None if matches!(purpose, Purpose::Svg | Purpose::Png) => {
-                super::reports::figure(session, purpose == Purpose::Png)?
+                super::reports::figure(&session.workspace, purpose == Purpose::Png)?
             }
             None if let Purpose::Report(scope) = purpose => {
-                super::reports::report(session, scope, &self.prefs)
+                super::reports::report(&session.workspace, scope, &self.prefs)
             }
             None if purpose == Purpose::SaveSignal => self.signal_export()?,
-            Some(contents) => events(session, contents),
-            None if purpose == Purpose::ExportSweep => match session.sweep_points().to_vec() {
-                points if points.is_empty() => {
-                    return Err(Error::Failed(
-                        "There is no sweep to export. Open one under Score.".into(),
-                    ));
+            Some(contents) => events(&session.workspace, contents),
+            None if purpose == Purpose::ExportSweep => {
+                match session.scoring.sweep_points(&session.workspace).to_vec() {
+                    points if points.is_empty() => {
+                        return Err(Error::Failed(
+                            "There is no sweep to export. Open one under Score.".into(),
+                        ));
+                    }
+                    points => table("the sweep", move |out| sweep::write(out, &points)),
                 }
-                points => table("the sweep", move |out| sweep::write(out, &points)),
-            },
+            }
             None => {
-                let counts = session.counts();
+                let counts = super::features::counts::count_events(&session.workspace);
                 table("the counts", move |out| counts::write(out, &counts))
             }
         };
-        let caveat = if needs_detection && session.is_unfinished() {
+        let caveat = if needs_detection && session.workspace.is_unfinished() {
             " (detection was not finished)"
         } else {
             ""
@@ -111,9 +97,9 @@ impl App {
     pub(super) fn collect_export(&mut self) {
         match (finished(&mut self.exporting), &mut self.session) {
             (Some(Ok((message, warnings))), Some(session)) => {
-                session.tell(&message);
+                session.workspace.tell(&message);
                 let warnings = warnings.iter().map(|warning| format!("Export: {warning}"));
-                session.warnings.replace(Topic::Export, warnings);
+                session.workspace.warnings_mut().replace(Topic::Export, warnings);
             }
             (Some(Err(error)), _) => self.error = Some(error.to_string()),
             _ => {}
@@ -131,20 +117,23 @@ fn table(
     })
 }
 
-fn events(session: &Session, contents: Contents) -> Job {
+fn events(workspace: &Workspace, contents: Contents) -> Job {
     let Contents { format, confirmed_only, with_own, with_samples, options } = contents;
     let is_wanted = |event: &&Event| {
         if confirmed_only { event.origin.is_confirmed() } else { event.is_included() }
     };
-    let (recording, frame) = (session.recording.clone(), Frame::of(&session.recording));
-    let mut events =
-        events::table(session.events.all.iter().filter(is_wanted).collect(), &session.rater, frame)
-            .with_blindness(session.review.blindness());
+    let (recording, frame) = (workspace.recording().clone(), Frame::of(workspace.recording()));
+    let mut events = events::table(
+        workspace.events().all.iter().filter(is_wanted).collect(),
+        workspace.rater(),
+        frame,
+    )
+    .with_blindness(workspace.review().blindness());
     Box::new(move |path, progress| {
         if with_own {
             events.merge(&EventTable::embedded(&recording.notes(progress)?, frame));
         }
-        let recording = Some(&*recording).filter(|_| with_samples && format.holds_samples());
+        let recording = (with_samples && format.holds_samples()).then_some(&*recording);
         let Written { events, warnings } =
             Export { format, events, recording, options }.write(path, progress)?;
         Ok((

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::App;
 use super::panels::dialogs::Dialog;
-use super::session::Session;
+use super::workspace::Workspace;
 use crate::app::jobs::{Lane, Latest, Worker, finished};
+use crate::app::session::Session;
 use crate::review::exchange::{EventFile, Frame, ImportPlan, Mapping};
 
 /// An import that waits for the user's word.
@@ -25,11 +26,14 @@ impl Proposal {
         Some((import_plan, *choices == (self.mapping, self.with_unreviewed)))
     }
 
-    pub(super) fn update(&mut self, worker: &Worker, session: &Session) {
+    pub(super) fn update(&mut self, worker: &Worker, workspace: &Workspace) {
         let (source, frame) = (self.source.clone(), self.frame);
         self.preview.want((self.mapping, self.with_unreviewed), |(mapping, with_unreviewed)| {
-            let (review, signals, rater) =
-                (session.review.clone(), session.all_signals.clone(), session.rater.clone());
+            let (review, signals, rater) = (
+                workspace.review().clone(),
+                workspace.all_signals().to_vec(),
+                workspace.rater().to_owned(),
+            );
             worker.spawn(Lane::Open, move |_| {
                 Ok(ImportPlan::new(
                     source.import(&mapping, &frame)?,
@@ -50,14 +54,13 @@ impl App {
     }
 
     pub(super) fn collect_import(&mut self) {
-        let Some(session) =
-            self.session.as_ref().filter(|_| self.dialog.is_none() && self.classroom.is_none())
-        else {
+        if self.dialog.is_some() || self.classroom.is_some() {
             return;
-        };
+        }
+        let Some(Session { workspace, .. }) = &self.session else { return };
         match finished(&mut self.importing) {
             Some(Ok(source)) => {
-                let frame = Frame::of(&session.recording);
+                let frame = Frame::of(workspace.recording());
                 let (mapping, preview) = (source.guess(&frame), Latest::default());
                 let proposal = Proposal {
                     source: source.into(),
@@ -75,10 +78,10 @@ impl App {
 
     pub(super) fn accept_import(&mut self) {
         if let Some(Dialog::Import(proposal)) = self.dialog.take()
-            && let Some(((import_plan, true), session)) =
-                proposal.preview().zip(self.session.as_mut())
+            && let Some(((import_plan, true), workspace)) =
+                proposal.preview().zip(self.session.as_mut().map(|session| &mut session.workspace))
         {
-            session.adopt(import_plan);
+            workspace.import(import_plan);
         }
     }
 }

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::App;
 use super::documents::Next;
-use super::session::Survey;
+use super::workspace::{Given, Source, Survey};
 use crate::app::jobs::{Lane, finished};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::{ChannelCorrections, Montage, Profile, Recording};
+use crate::recording::{Montage, Recording};
 use crate::review::file::ReviewFile;
 use crate::review::store::review_of;
 use crate::text::count;
@@ -23,23 +23,12 @@ pub enum Occasion {
     Consensus,
 }
 
-/// What the command line says about the first recording.
-#[derive(Debug, Clone, Default)]
-pub struct Given {
-    pub corrections: ChannelCorrections,
-    pub profile: Option<Profile>,
-}
-
-/// All that a session starts from.
+/// A review that has been found, and is ready to be shown.
 pub struct Located {
     pub occasion: Occasion,
-    pub recording: Arc<Recording>,
-    pub rater: String,
-    pub review: PathBuf,
+    pub source: Source,
     /// What the user should know about where the review is.
     pub notice: Option<Error>,
-    pub survey: Arc<Survey>,
-    pub given: Given,
 }
 
 impl App {
@@ -59,7 +48,11 @@ impl App {
             let (review, notice) = review_path(&recording, &rater, moved, &strays);
             let survey = Survey::of(&recording, changes).into();
             let given = Given { corrections, ..given };
-            Ok(Located { occasion, recording, rater, review, notice, survey, given })
+            Ok(Located {
+                occasion,
+                source: Source { recording, rater, review, survey, given },
+                notice,
+            })
         };
         self.locating = Some(self.worker.spawn(Lane::Open, job));
     }
@@ -67,7 +60,7 @@ impl App {
     /// Opens another rater's review of the recording that is open.
     pub(super) fn locate_rater(&mut self, occasion: Occasion, rater: String) {
         self.dialog = None;
-        match self.own_session().map(|session| session.recording.clone()) {
+        match self.own_session().map(|session| session.workspace.recording().clone()) {
             Some(recording) => self.locate(occasion, recording, rater, Given::default()),
             None => self.set_rater(rater),
         }

@@ -1,8 +1,13 @@
 //! The window: the only place that names egui.
 //!
-//! Each frame, keys and the [`panels`], [`panes`] and [`sheets`] that draw the state give [`Command`]s. [`App`]
-//! carries out those about files and dialogs and hands the rest to the open [`Session`], which
-//! changes state and starts jobs. Nothing that draws reads a signal or touches a file.
+//! Each frame, keys and the views give [`Command`]s and messages, which are carried out after
+//! drawing. Nothing that draws reads a signal or touches a file. The modules build on each other:
+//!
+//! 1. [`action`], [`command`], [`jobs`], [`derived`], [`widgets`] and [`charts`] are the vocabulary.
+//! 2. The [`workspace`] is one open recording with its review.
+//! 3. The [`timeline`] and the [`features`] draw the workspace and work on it.
+//! 4. The [`session`] connects the features.
+//! 5. [`App`] opens and leaves sessions. It has the [`panels`], the dialogs and the [`classroom`].
 
 mod action;
 mod carry_over;
@@ -11,24 +16,29 @@ mod classroom;
 mod command;
 mod dispatch;
 mod documents;
+mod export_options;
 mod exports;
 mod imports;
 mod jobs;
 mod labels;
 mod locating;
-mod measurement_cache;
+
 mod opening;
 mod panels;
-mod panes;
+
+mod availability;
+mod derived;
+mod features;
 mod paths;
 mod picker;
 mod prefs;
 mod profile_changes;
 mod reports;
 mod session;
-mod sheets;
 mod theme;
+mod timeline;
 mod widgets;
+mod workspace;
 
 #[cfg(test)]
 mod tests;
@@ -39,15 +49,18 @@ use std::time::Duration;
 use classroom::{Classroom, Supply};
 use command::{Command, Commands};
 use documents::Next;
-use eframe::egui::{self, Context, Ui, ViewportCommand};
+use eframe::egui::{
+    Context, Ui, ViewportCommand, {self},
+};
 use opening::{OpenTarget, Opening};
 use panels::dialogs::Dialog;
-use panes::Panes;
 use picker::Picker;
 use prefs::Prefs;
 use session::Session;
+use timeline::Panes;
 
 use crate::app::jobs::{Task, Worker};
+use crate::app::workspace::Workspace;
 use crate::cli::{Class, WindowRequest};
 use crate::error::{Error, Result};
 use crate::lesson::practice::Difficulty;
@@ -107,7 +120,7 @@ struct App {
     importing: Option<Task<crate::review::exchange::EventFile>>,
     exporting: Option<Task<exports::Report>>,
     /// What the dialog for an export starts with.
-    last_export: exports::Contents,
+    last_export: export_options::Contents,
     dialog: Option<Dialog>,
     /// A failure that stays in view until it is dismissed.
     error: Option<String>,
@@ -142,7 +155,7 @@ impl App {
             locating: None,
             importing: None,
             exporting: None,
-            last_export: exports::Contents::default(),
+            last_export: export_options::Contents::default(),
             dialog: None,
             error: error.map(|error| error.to_string()),
             panes: Panes::default(),
@@ -159,7 +172,7 @@ impl App {
             (Some(Class::Practice), None) => app.practise(Supply::Simulated(Difficulty::Easy)),
             (None, file) => {
                 let given =
-                    locating::Given { corrections: request.corrections, profile: request.profile };
+                    workspace::Given { corrections: request.corrections, profile: request.profile };
                 app.open_with(
                     file.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::File),
                     request.open_options,
@@ -168,6 +181,10 @@ impl App {
             }
         }
         app
+    }
+
+    fn workspace(&self) -> Option<&Workspace> {
+        self.session.as_ref().map(|session| &session.workspace)
     }
 
     /// Collects finished jobs and starts the next. It runs even while the window is hidden.
@@ -180,7 +197,7 @@ impl App {
             if let Some(delay) = session.update(&self.worker) {
                 context.request_repaint_after(delay);
             }
-            self.error = session.take_error().or(self.error.take());
+            self.error = session.workspace.take_error().or(self.error.take());
         }
         if context.input(|input| input.viewport().close_requested()) && !self.quitting {
             self.leave(Next::Quit);
@@ -201,28 +218,42 @@ impl App {
         {
             commands.push(Command::Open(path));
         }
-        panels::show(ui, self, &mut commands);
-        self.session.iter().for_each(|session| sheets::show(ui, session, &mut commands));
+        let mut messages = Vec::new();
+        panels::show(ui, self, &mut commands, &mut messages);
         if let Some(stage) = self.teaching().and_then(|teaching| teaching.stage.as_ref()) {
-            sheets::exhibits::show(ui, &stage.exhibits);
+            panels::lesson_figures::show(ui, &stage.exhibits);
         }
         let points_per_mm =
             self.prefs.pixels_per_mm(ui.pixels_per_point()) / f64::from(ui.pixels_per_point());
         let pointer = egui::CentralPanel::no_frame().show(ui, |ui| match &self.session {
-            Some(session) if !session.is_empty() => {
-                self.panes.show(ui, session, points_per_mm, &mut commands)
-            }
+            Some(session) if !session.workspace.is_empty() => self.panes.show(
+                ui,
+                &session.workspace,
+                session.highlights(),
+                points_per_mm,
+                &mut commands,
+            ),
             _ => {
                 panels::placeholder(ui, self, &mut commands);
                 None
             }
         });
         if let Some(dialog) = &mut self.dialog {
-            panels::dialogs::show(&context, dialog, self.session.as_ref(), &mut commands);
+            panels::dialogs::show(
+                &context,
+                dialog,
+                self.session.as_ref().map(|session| &session.workspace),
+                &mut commands,
+            );
         }
 
         if let Some(session) = &mut self.session {
-            session.point(pointer.inner);
+            session.workspace.point(pointer.inner);
+            for message in messages {
+                session.send(message);
+                session.refresh(&self.worker);
+                context.request_repaint();
+            }
         }
         for command in commands {
             self.execute(&context, command);
@@ -230,10 +261,10 @@ impl App {
         }
         if let Some(session) = &mut self.session {
             if !context.input(|input| input.pointer.any_down()) && !context.text_edit_focused() {
-                session.end_gesture();
+                session.workspace.end_gesture();
                 self.prefs.save_profile_changes();
             }
-            session.request_page(&self.worker, self.panes.size());
+            session.workspace.request_page(&self.worker, self.panes.size());
         }
         self.update_window(&context);
     }
@@ -242,7 +273,7 @@ impl App {
         let title = self
             .session
             .as_ref()
-            .map_or("Sharpwave".into(), |s| format!("{} – Sharpwave", s.name()));
+            .map_or("Sharpwave".into(), |s| format!("{} – Sharpwave", s.workspace.name()));
         if title != self.title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
@@ -268,7 +299,7 @@ impl eframe::App for App {
     /// The system may end the program without asking the window to close.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         if let Some(session) = self.own_session() {
-            session.save_now();
+            session.workspace.save_now();
         }
     }
 }

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::App;
-use super::locating::{Given, Occasion};
+use super::locating::Occasion;
 use super::panels::dialogs::Dialog;
 use super::prefs::{FileKey, Readings};
+use super::workspace::Given;
 use crate::app::jobs::{Lane, Latest, Task, Worker};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -174,7 +175,7 @@ impl App {
 
     /// The result waits while a dialog is open, so that it cannot replace what is being typed.
     pub(super) fn collect_opening(&mut self) {
-        let opening = self.opening.as_ref().filter(|_| self.dialog.is_none());
+        let opening = if self.dialog.is_none() { self.opening.as_ref() } else { None };
         let Some(outcome) = opening.and_then(|opening| opening.task.poll()) else { return };
         let Some(Opening { source, given, .. }) = self.opening.take() else { return };
         match outcome {
@@ -203,9 +204,13 @@ impl App {
 
     /// A consensus is of one recording, so the rater before it returns for any other.
     fn show_recording(&mut self, recording: Arc<Recording>, given: Given) {
-        let is_another =
-            self.own_session().is_some_and(|open| open.recording.path != recording.path);
-        let rater = self.rater_before.as_ref().filter(|_| is_another).unwrap_or(&self.rater);
+        let is_another = self
+            .own_session()
+            .is_some_and(|open| open.workspace.recording().path != recording.path);
+        let rater = match &self.rater_before {
+            Some(before) if is_another => before,
+            _ => &self.rater,
+        };
         self.locate(Occasion::Recording, recording, rater.clone(), given);
     }
 }

@@ -3,12 +3,16 @@
 use std::path::PathBuf;
 
 use super::App;
+use super::features::{Message, scoring};
 use super::opening::OpenTarget;
 use super::panels::dialogs::Dialog;
 use super::picker::Purpose;
 use super::prefs::FileKey;
+use crate::app::action::BottomPanel;
 use crate::detectors::model;
-use crate::detectors::preset::{self, Preset};
+use crate::detectors::preset::{
+    Preset, {self},
+};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::OpenOptions;
@@ -35,8 +39,11 @@ impl App {
     fn suggestion(&self, purpose: Purpose) -> PathBuf {
         let here = std::env::current_dir().unwrap_or_default();
         let Some(session) = &self.session else { return here.join("") };
-        let recording = &session.recording.path;
-        let folder = recording.parent().filter(|_| recording.exists()).unwrap_or(&here);
+        let recording = &session.workspace.recording().path;
+        let folder = match recording.parent() {
+            Some(folder) if recording.exists() => folder,
+            _ => &here,
+        };
         let (stem, rater) = (files::stem(recording), &self.rater);
         match purpose {
             Purpose::Open
@@ -49,15 +56,15 @@ impl App {
             | Purpose::Exercise
             | Purpose::LoadModel => folder.join(""),
             Purpose::SaveSignal => folder.join(format!("simulated-{stem}.edf")),
-            Purpose::Svg | Purpose::Png => {
-                purpose.complete(&folder.join(format!("{stem}_{:.0}s", session.view.page.onset_s)))
-            }
+            Purpose::Svg | Purpose::Png => purpose.complete(
+                &folder.join(format!("{stem}_{:.0}s", session.workspace.view().page.onset_s)),
+            ),
             Purpose::Report(scope) => folder
                 .join(format!("{}_report.html", if scope.is_cohort { "cohort" } else { &stem })),
             Purpose::ExportSweep => folder.join(format!("{stem}_sweep.tsv")),
             Purpose::ExportCounts => folder.join(format!("{stem}_{rater}_counts.tsv")),
             Purpose::SavePreset | Purpose::SaveModel => {
-                purpose.complete(&folder.join(session.analysis().info().id))
+                purpose.complete(&folder.join(session.workspace.analysis().info().id))
             }
             Purpose::ExportAll => folder.join(format!("{stem}_{rater}_events.tsv")),
             Purpose::ExportConfirmed => folder.join(format!("{stem}_{rater}_confirmed_events.tsv")),
@@ -113,8 +120,8 @@ impl App {
 
     fn move_review(&mut self, path: PathBuf) -> Result<()> {
         let Some(session) = &mut self.session else { return Ok(()) };
-        session.save_to(path.clone())?;
-        self.prefs.move_review(&session.recording.path, &self.rater, &path)
+        session.workspace.save_to(path.clone())?;
+        self.prefs.move_review(&session.workspace.recording().path, &self.rater, &path)
     }
 
     /// Presets and models are a few kilobytes, so they are read and written on the spot.
@@ -122,34 +129,43 @@ impl App {
         let Some(session) = &mut self.session else { return Ok(()) };
         let name = files::name(&path);
         match purpose {
-            Purpose::LoadPreset => session.apply_preset(&Preset::read(&path)?),
+            Purpose::LoadPreset => session.workspace.apply_preset(&Preset::read(&path)?),
             Purpose::SavePreset => {
-                session.preset(name.trim_end_matches(preset::SUFFIX)).write(&path)?;
-                session.tell(&format!("Saved the preset as {}", path.display()));
+                session.workspace.preset(name.trim_end_matches(preset::SUFFIX)).write(&path)?;
+                session.workspace.tell(&format!("Saved the preset as {}", path.display()));
                 self.presets = preset::saved_in(&self.prefs.presets());
             }
             Purpose::LoadModel => {
                 let (detector, model) = model::read(&path)?;
-                session.set_model(detector.info().id, Some(model));
-                session.activate(detector);
-                session.tell(&format!("{} now uses {name}", detector.info().title));
+                session.workspace.set_model(detector.info().id, Some(model));
+                session.workspace.activate(detector);
+                session.workspace.tell(&format!("{} now uses {name}", detector.info().title));
             }
             Purpose::SaveModel => {
-                let (analysis, none) =
-                    (session.analysis(), || Error::Failed("This detector has no model".into()));
+                let (analysis, none) = (session.workspace.analysis(), || {
+                    Error::Failed("This detector has no model".into())
+                });
                 model::write(
                     &path,
                     analysis.detector(),
                     analysis.settings.model().ok_or_else(none)?.clone(),
                 )?;
-                session.tell(&format!("Saved the model as {name}"));
+                session.workspace.tell(&format!("Saved the model as {name}"));
             }
             Purpose::AlsoLearnFrom => {
                 let open_options = self.prefs.readings().get(FileKey::of(&path)?).cloned();
-                session.add_training_recording(path, open_options.unwrap_or_default())?
+                session.training.add_recording(
+                    &session.workspace,
+                    path,
+                    open_options.unwrap_or_default(),
+                )?;
+                session.open(BottomPanel::Training);
             }
-            Purpose::AddRater => session.add_rater(path),
-            _ => session.set_reference(Some(path)),
+            Purpose::AddRater => session.raters.add_file(&mut session.workspace, path),
+            Purpose::Reference => {
+                session.send(Message::Scoring(scoring::Message::SetReference(Some(path))))
+            }
+            _ => return Err(Error::file(&path, "is not a file of settings")),
         }
         Ok(())
     }

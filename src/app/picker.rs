@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::exports::Contents;
-use crate::app::reports::ReportScope;
+use super::export_options::Contents;
+use crate::app::export_options::ReportScope;
 use crate::detectors::preset;
 use crate::files;
 use crate::review::exchange::Format;

@@ -2,30 +2,27 @@
 
 use std::path::{Path, PathBuf};
 
+use super::export_options::ReportScope;
 use super::exports::Job;
-use super::panes::detector_range;
 use super::prefs::{FileKey, Prefs};
-use super::session::{Analysis, Session};
+use super::timeline::detector_range;
+use super::workspace::{DetectorState, Workspace};
 use crate::analysis::display::lines::thinned;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Recording, Span};
 use crate::report::figure::{Curve, Figure};
-use crate::report::{self, Options, Subject, raster, svg};
+use crate::report::{
+    Options, Subject, raster, svg, {self},
+};
 use crate::review::file::{ReviewFile, path_for};
 use crate::text::count;
 use crate::view::Slot;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct ReportScope {
-    pub is_cohort: bool,
-    pub patient_details: bool,
-}
-
-fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
-    let (info, page) = (analysis.info(), session.view.page);
-    let (measurement, _) = analysis.on(&session.signal()?.name)?;
+fn curve(workspace: &Workspace, analysis: &DetectorState) -> Option<Curve> {
+    let (info, page) = (analysis.info(), workspace.view().page);
+    let (measurement, _) = analysis.on(&workspace.signal()?.name)?;
     let gain = analysis.trace_gain(measurement);
     let parts = match analysis.detector().finds_seizures() {
         true => {
@@ -54,27 +51,29 @@ fn curve(session: &Session, analysis: &Analysis) -> Option<Curve> {
     })
 }
 
-pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
-    let selected = session
+pub fn figure(workspace: &Workspace, as_png: bool) -> Result<Job> {
+    let selected = workspace
         .signal()
-        .filter(|_| !session.is_empty())
+        .filter(|_| !workspace.is_empty())
         .ok_or_else(|| Error::Failed("There are no traces to draw".into()))?;
     let colour = |label: &str| {
-        let own = session.labels.named(label).and_then(|label| label.colour);
+        let own = workspace.labels().named(label).and_then(|label| label.colour);
         own.map_or(svg::label_colour(label), |[red, green, blue]| {
             u32::from_be_bytes([0, red, green, blue])
         })
     };
-    let events = session.events.during(session.view.page).filter(|event| session.is_shown(event));
-    let curves = session.turned_on().filter(|_| session.view.layout.shows(Slot::Detectors));
+    let events =
+        workspace.events().during(workspace.view().page).filter(|event| workspace.is_shown(event));
+    let curves = workspace.turned_on().filter(|_| workspace.view().layout.shows(Slot::Detectors));
     let figure = Figure {
-        view: session.view.clone(),
-        setup: session.setup().clone(),
-        signals: session.signals[session.visible_rows(session.page.size.rows.max(1))].to_vec(),
+        view: workspace.view().clone(),
+        setup: workspace.setup().clone(),
+        signals: workspace.signals()[workspace.visible_rows(workspace.page().size.rows.max(1))]
+            .to_vec(),
         selected: selected.clone(),
-        row_uv: session.uv_per_mm() * session.page.size.row_mm,
+        row_uv: workspace.uv_per_mm() * workspace.page().size.row_mm,
         events: events.map(|event| (event.clone(), colour(event.label()))).collect(),
-        curves: curves.filter_map(|index| curve(session, &session.analyses[index])).collect(),
+        curves: curves.filter_map(|index| curve(workspace, &workspace.analyses()[index])).collect(),
     };
     Ok(Box::new(move |path, progress| {
         let head = files::head(path, 5)?;
@@ -93,10 +92,10 @@ pub fn figure(session: &Session, as_png: bool) -> Result<Job> {
     }))
 }
 
-pub fn report(session: &Session, scope: ReportScope, prefs: &Prefs) -> Job {
+pub fn report(workspace: &Workspace, scope: ReportScope, prefs: &Prefs) -> Job {
     let (readings, moved) = (prefs.readings().clone(), prefs.moved_reviews());
     let (open, rater, own) =
-        (session.recording.clone(), session.rater.clone(), session.review_file());
+        (workspace.recording().clone(), workspace.rater().to_owned(), workspace.review_file());
     Box::new(move |path, progress| {
         let review_of = |recording: &Path| {
             let usual = path_for(recording, &rater);

@@ -136,7 +136,7 @@ fn best(values: &[f64]) -> (usize, f64) {
 /// To a mean of zero and a spread of one. The first is the score, whose scale is its detector's.
 fn standardise(events: &[&Event], features: &mut [Vec<f64>]) {
     for feature in 0..features.first().map_or(0, Vec::len) {
-        let kind = |index: usize| detector(events[index]).filter(|_| feature == 0);
+        let kind = |index: usize| if feature == 0 { detector(events[index]) } else { None };
         let mut moments: HashMap<_, Moments> = HashMap::new();
         for (index, own) in features.iter().enumerate().filter(|(_, own)| own[feature].is_finite())
         {

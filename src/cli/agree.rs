@@ -1,6 +1,8 @@
 //! `sharpwave agree`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use super::warn;

@@ -1,6 +1,8 @@
 //! `sharpwave convert`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -10,7 +12,9 @@ use super::{keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
-use crate::recording::{self, Recording, Span, is_text_recording};
+use crate::recording::{
+    Recording, Span, is_text_recording, {self},
+};
 use crate::review::exchange::{
     EventFile, EventTable, Export, Format, Frame, Replacing, Role, TimeUnit, check_replaceable,
 };

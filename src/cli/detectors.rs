@@ -1,6 +1,8 @@
 //! `sharpwave detectors`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use serde_json::json;
 

@@ -1,6 +1,8 @@
 //! `sharpwave info`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::PathBuf;
 
 use serde::Serialize;

@@ -16,7 +16,9 @@ mod simulate;
 mod sweep;
 mod train;
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::LazyLock;

@@ -3,11 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use super::inputs;
-use super::plan::{self, Plan};
+use super::plan::{
+    Plan, {self},
+};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Recording, is_text_recording};
-use crate::report::{self, Options, Subject};
+use crate::report::{
+    Options, Subject, {self},
+};
 use crate::review::CONSENSUS;
 use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::review::store::reviews_of;
@@ -68,7 +72,9 @@ fn review(recording: &Recording, rater: Option<&str>) -> Result<Option<ReviewFil
     let mut files: Vec<_> = reviews.iter().map(|(_, path)| ReviewFile::read(path)).collect();
     files.sort_by_key(|file| file.as_ref().is_ok_and(|file| !file.has_labels()));
     let file = files.into_iter().next().transpose()?;
-    if let Some(ReviewFile { rater, .. }) = file.as_ref().filter(|_| reviews.len() > 1) {
+    if reviews.len() > 1
+        && let Some(ReviewFile { rater, .. }) = file.as_ref()
+    {
         super::warn(
             &recording.path,
             &format!("the review of {rater} is taken; choose another with --rater"),

@@ -9,7 +9,9 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::Value;
 use crate::score::MatchOptions;
-use crate::score::sweep::{self, Sweep};
+use crate::score::sweep::{
+    Sweep, {self},
+};
 
 const MOST_VALUES: f64 = 10_000.0;
 

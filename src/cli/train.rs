@@ -2,8 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::plan::{self, Plan};
-use crate::analysis::reference::{self, Purpose};
+use super::plan::{
+    Plan, {self},
+};
+use crate::analysis::reference::{
+    Purpose, {self},
+};
 use crate::detectors::train::Example;
 use crate::detectors::{DETECTORS, model};
 use crate::error::{Error, Result};

@@ -6,7 +6,9 @@ use serde::Deserialize;
 
 use super::PreparedScene;
 use crate::analysis::ChosenBy;
-use crate::analysis::pipeline::{self, Job, Keep};
+use crate::analysis::pipeline::{
+    Job, Keep, {self},
+};
 use crate::chart::{Axis, Chart, Colour, Guide, Point, Shape};
 use crate::detectors;
 use crate::detectors::{ChannelDetections, Detection, Detector, Settings, preset};
@@ -18,7 +20,9 @@ use crate::review::annotations::AnnotationSet;
 use crate::review::{Tuning, Value};
 use crate::score::sweep::{Sweep, usual_values};
 use crate::score::{MatchOptions, Score, compare, items};
-use crate::text::format::{self, number, percent};
+use crate::text::format::{
+    number, percent, {self},
+};
 
 /// How far a wavelet is slid to each side.
 const SLIDE_S: f64 = 0.04;

@@ -7,7 +7,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::analysis::display::evidence::evidence;
-use crate::analysis::reference::{self, Purpose, ReferenceOrigin};
+use crate::analysis::reference::{
+    Purpose, ReferenceOrigin, {self},
+};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Filters, Profile, Recording, Signal, Span, Spans, find_signal, names_of};

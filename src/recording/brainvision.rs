@@ -12,7 +12,9 @@ use super::{EmbeddedAnnotation, OpenOptions};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::text::{self, Lines, number, quoted, words};
+use crate::text::{
+    Lines, number, quoted, words, {self},
+};
 
 /// A segment that is dated later than it lies by less than this follows without a gap.
 const CLOCK_NOISE_S: f64 = 0.002;
@@ -278,8 +280,9 @@ fn add_markers(
     markers.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (sample, entry) in markers {
         let kind = field(&entry, 0);
-        if let Some(date) = date(&field(&entry, 5))
-            .filter(|_| kind.eq_ignore_ascii_case("New Segment") && sample >= 0.0)
+        if kind.eq_ignore_ascii_case("New Segment")
+            && sample >= 0.0
+            && let Some(date) = date(&field(&entry, 5))
         {
             let time_s = stretches.time_s(sample);
             builder.start = builder.start.or(text::after(date, -time_s));

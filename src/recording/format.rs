@@ -7,8 +7,12 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::builder::RecordingBuilder;
-use super::delimited::{self, ParsedTable};
-use super::mat::{self, Mat};
+use super::delimited::{
+    ParsedTable, {self},
+};
+use super::mat::{
+    Mat, {self},
+};
 use super::{OpenOptions, Recording, brainvision, edf};
 use crate::error::{Error, Result};
 use crate::progress::Progress;

@@ -2,7 +2,9 @@
 //! and compressed formats are unpacked into.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{
+    BufWriter, Read, Seek, SeekFrom, Write, {self},
+};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};

@@ -93,15 +93,17 @@ impl MissingMetadata {
                 "could hold its recording in {names}; choose one with --variable"
             ));
         }
-        if let Some(Bare { rows, columns, is_clear: false, .. }) =
-            self.matrix.filter(|_| open_options.orientation.is_none())
+        if open_options.orientation.is_none()
+            && let Some(Bare { rows, columns, is_clear: false, .. }) = self.matrix
         {
             lacks.push(format!(
                 "has {rows} rows and {columns} columns, and either could be its channels; \
                  give --orientation rows or --orientation columns"
             ));
         }
-        if let Some(why) = self.rate.as_ref().filter(|_| open_options.rate_hz.is_none()) {
+        if open_options.rate_hz.is_none()
+            && let Some(why) = self.rate.as_ref()
+        {
             let unit = if self.unit && open_options.unit.is_none() {
                 ", and its unit with --unit"
             } else {

@@ -378,7 +378,9 @@ impl Signal {
     }
 
     fn read_stored(&self, run: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
-        if let Some((source, resampler)) = self.source.as_deref().filter(|_| !samples.is_empty()) {
+        if !samples.is_empty()
+            && let Some((source, resampler)) = self.source.as_deref()
+        {
             let run = &source.runs
                 [source.runs.partition_point(|own| own.first_stored < run.first_stored)];
             let inputs = resampler.inputs(samples.clone());

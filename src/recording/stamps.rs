@@ -21,7 +21,7 @@ const GAP_LIMIT: usize = 1_000_000;
 pub enum Unit {
     /// So many seconds.
     Stated(f64),
-    MissingMetadata,
+    Unstated,
     /// Seconds on a clock that starts again after so many.
     Clock(f64),
 }
@@ -47,7 +47,7 @@ pub fn unit_in(name: &str) -> Option<Unit> {
     } else {
         TIME.contains(&rest) || rest.contains("time")
     };
-    is_time.then_some(unit.map_or(Unit::MissingMetadata, Unit::Stated))
+    is_time.then_some(unit.map_or(Unit::Unstated, Unit::Stated))
 }
 
 pub fn names_a_rate(name: &str) -> bool {
@@ -178,8 +178,8 @@ impl Stamps<'_> {
             Unit::Stated(unit_s) => Some(unit_s),
             Unit::Clock(_) => Some(1.0),
             // MATLAB's day numbers and times since 1970 tell their unit by their size.
-            Unit::MissingMetadata if (7e5..8e5).contains(&zero) && usual < 1e-5 => Some(DAY_S),
-            Unit::MissingMetadata => [1.0, 1e-3, 1e-6, 1e-9]
+            Unit::Unstated if (7e5..8e5).contains(&zero) && usual < 1e-5 => Some(DAY_S),
+            Unit::Unstated => [1.0, 1e-3, 1e-6, 1e-9]
                 .into_iter()
                 .find(|unit_s| (6e8..4e9).contains(&(zero * unit_s))),
         };

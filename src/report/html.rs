@@ -15,7 +15,9 @@ use crate::review::{Blindness, Counting};
 use crate::score::counts::{Bin, Counts, count};
 use crate::stored;
 use crate::text::Name;
-use crate::text::format::{self, kappa, number, percent};
+use crate::text::format::{
+    kappa, number, percent, {self},
+};
 
 /// More labels than this are counted in the table but get no chart.
 const CHARTED: usize = 12;

@@ -7,8 +7,12 @@ use std::sync::Arc;
 use crate::analysis::events::{Event, Events};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::manifest::RunManifest;
-use crate::analysis::pipeline::{self, Job, Keep};
-use crate::analysis::reference::{self, Purpose, Reference, ReferenceOrigin};
+use crate::analysis::pipeline::{
+    Job, Keep, {self},
+};
+use crate::analysis::reference::{
+    Purpose, Reference, ReferenceOrigin, {self},
+};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start, TunedDetector};
 use crate::bulk_review::gallery::width_for_s;
 use crate::bulk_review::{Shape, Shapes};
@@ -228,8 +232,9 @@ impl Study {
         }
 
         let mut events = Events::merge(review, findings.iter(), &EmbeddedEvents::default());
-        if let Some(reference) =
-            reference.filter(|_| self.detectors.is_empty() && !review.has_labels())
+        if self.detectors.is_empty()
+            && !review.has_labels()
+            && let Some(reference) = reference
         {
             self.warnings
                 .push(format!("No detector ran, so the events are those of {}.", self.reference));

@@ -1,6 +1,8 @@
 //! Writing tab-separated tables, in the manner of BIDS events files.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 /// The columns that every events table starts with.
 pub const EVENT_COLUMNS: [&str; 5] = ["onset", "duration", "trial_type", "channel", "peak"];

@@ -104,7 +104,7 @@ impl LegacyView {
             hidden: self.traces.hidden.clone(),
             channels: self.channels.clone(),
             selected_only: self.detect_selected_only,
-            selected: self.channel.clone().filter(|_| self.detect_selected_only),
+            selected: if self.detect_selected_only { self.channel.clone() } else { None },
             detectors: self.detectors.clone(),
             scope: self.scope.clone(),
             reference: self.reference.clone(),

@@ -1,7 +1,9 @@
 //! Events per bin of time since the insult, and their rates over the time that could be analysed.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use crate::recording::{ChannelSet, Span, Spans};
 use crate::review::annotations::{Annotation, same_label};
@@ -142,7 +144,9 @@ pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counti
         };
         bin.counts[label] += 1;
         let seconds = usable_s(place_of(item).flatten(), bin.span);
-        if let Some(per_hour) = bin.per_hour.as_mut().filter(|_| seconds > 0.0) {
+        if seconds > 0.0
+            && let Some(per_hour) = bin.per_hour.as_mut()
+        {
             per_hour[label] += 3600.0 / seconds;
         }
     }

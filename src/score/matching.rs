@@ -48,7 +48,9 @@ fn maximum_matching(options: &[Vec<usize>], count: usize) -> Vec<Option<usize>> 
     for start in 0..options.len() {
         let (mut queue, mut reached_from) = (VecDeque::from([start]), HashMap::new());
         let mut free = None;
-        while let Some(label) = queue.pop_front().filter(|_| free.is_none()) {
+        while free.is_none()
+            && let Some(label) = queue.pop_front()
+        {
             for &option in &options[label] {
                 if *reached_from.entry(option).or_insert(label) == label {
                     match owners[option] {

@@ -1,6 +1,7 @@
 //! Scoring detections against labels, over a range of settings, and counting events over time.
 
 pub mod agreement;
+pub mod consensus;
 pub mod counts;
 mod matching;
 pub mod sweep;

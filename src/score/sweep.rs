@@ -1,6 +1,8 @@
 //! One detector's scores over a range of one parameter.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 use std::sync::Arc;
 
 use super::{MatchOptions, Score, compare, items, with_answers};
@@ -98,14 +100,11 @@ impl Sweep {
                 if !self.detector.supports(signal, &settings) {
                     continue;
                 }
-                let measurement = match kept
-                    .take()
-                    .filter(|_| self.parameter.stage == ParameterStage::Decide)
-                {
-                    Some(measurement) => measurement,
-                    None => {
-                        Arc::new(measure(self.detector, signal, &settings, &Progress::default())?)
+                let measurement = match kept.take() {
+                    Some(measurement) if self.parameter.stage == ParameterStage::Decide => {
+                        measurement
                     }
+                    _ => Arc::new(measure(self.detector, signal, &settings, &Progress::default())?),
                 };
                 channels.push((signal.name.clone(), &**kept.insert(measurement)));
                 progress.advance(0)?;

@@ -1,7 +1,9 @@
 //! Writing a simulation as a recorder would: a record each second, and their count at the end.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{
+    Seek, SeekFrom, Write, {self},
+};
 use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};

@@ -10,7 +10,9 @@ pub mod newborn;
 pub mod sheep;
 mod transients;
 
-use std::io::{self, Cursor, Write};
+use std::io::{
+    Cursor, Write, {self},
+};
 use std::path::Path;
 
 use rand::SeedableRng;

@@ -2,7 +2,9 @@
 //! EEG", with seizures in each of Boashash's pattern classes.
 
 use std::f64::consts::{PI, TAU};
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;

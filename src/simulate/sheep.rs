@@ -1,9 +1,13 @@
 //! Fetal-sheep ECoG in the latent phase: a suppressed background with every kind of transient.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::background::Background;
-use super::transients::{self, Transient};
+use super::transients::{
+    Transient, {self},
+};
 use super::{Simulation, stream};
 use crate::recording::edf;
 use crate::review::bids::{EVENT_COLUMNS, Table, event_cells};

@@ -61,7 +61,7 @@ impl Stamp {
 
     /// The date, if it is written in a form that never has two readings.
     pub fn sure_date(&self) -> Option<Date> {
-        self.dates[0].filter(|_| self.dates[0] == self.dates[1])
+        if self.dates[0] == self.dates[1] { self.dates[0] } else { None }
     }
 
     /// Whether its date can only have the day first, or only the month, as `13/01/2024` can.

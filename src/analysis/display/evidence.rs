@@ -4,7 +4,9 @@ use super::grid::Grid;
 use super::lines::{Line, lines};
 use crate::detectors::Chunk;
 use crate::dsp::Series;
-use crate::dsp::wave::{self, Wave};
+use crate::dsp::wave::{
+    Wave, {self},
+};
 use crate::dsp::wavelet::Wavelet;
 use crate::error::Result;
 use crate::progress::Progress;

@@ -1,6 +1,8 @@
 //! Finding the wave that a person is pointing at.
 
-use crate::dsp::wave::{self, Search, Wave};
+use crate::dsp::wave::{
+    Search, Wave, {self},
+};
 use crate::error::Result;
 use crate::recording::{Extent, Filters, Signal, Span};
 

@@ -95,9 +95,11 @@ impl Events {
         let ChannelDetections { detector, channel, detections } = findings;
         let mut added = Vec::new();
         for (index, detection) in detections.iter().enumerate() {
-            let answer = claims
-                .answer_at(detection.extent.anchor_s())
-                .filter(|_| &*detection.label == "spike");
+            let answer = if &*detection.label == "spike" {
+                claims.answer_at(detection.extent.anchor_s())
+            } else {
+                None
+            };
             let same = claims
                 .same_wave(detection.extent, &self.all, detector)
                 .or_else(|| claims.around(detection.extent.anchor_s(), &self.all, detector));

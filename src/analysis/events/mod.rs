@@ -5,10 +5,13 @@
 
 mod filter;
 mod merge;
+pub mod rulings;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 pub use filter::{Column, Filter, StatusFilter};
 
@@ -132,18 +135,16 @@ impl Event {
 
     /// Whether the model proposes to keep it, if its proposal stands.
     pub fn proposal(&self) -> Option<bool> {
-        self.prediction
-            .as_ref()
-            .filter(|_| self.is_proposed)
-            .map(|prediction| prediction.label.is_some())
+        self.proposed().map(|prediction| prediction.label.is_some())
+    }
+
+    /// The prediction, if it stands in for a verdict.
+    fn proposed(&self) -> Option<&Prediction> {
+        if self.is_proposed { self.prediction.as_ref() } else { None }
     }
 
     fn shown_label(&self) -> &Name {
-        self.prediction
-            .as_ref()
-            .filter(|_| self.is_proposed)
-            .and_then(|prediction| prediction.label.as_ref())
-            .unwrap_or(&self.label)
+        self.proposed().and_then(|prediction| prediction.label.as_ref()).unwrap_or(&self.label)
     }
 
     /// The one that is proposed, or else its own.
@@ -171,7 +172,8 @@ impl Event {
             Origin::Mark(_) => Some("by hand"),
             Origin::File(_) => Some("recording"),
             Origin::Reference(_) => Some("reference"),
-            _ => self.detector.as_deref().filter(|_| self.found_by.is_empty()),
+            _ if self.found_by.is_empty() => self.detector.as_deref(),
+            _ => None,
         };
         own.into_iter().chain(self.found_by.iter().map(|detection_ref| &*detection_ref.detector))
     }
@@ -269,12 +271,8 @@ impl Event {
 
     /// Whether it is a seizure detector's event, or lists several channels.
     pub fn is_episode(&self) -> bool {
-        let detector = self
-            .detector
-            .as_deref()
-            .filter(|_| self.extent.peak_s.is_none())
-            .and_then(crate::detectors::find);
-        detector.is_some_and(|detector| detector.finds_seizures())
+        let detector = self.detector.as_deref().and_then(crate::detectors::find);
+        (self.extent.peak_s.is_none() && detector.is_some_and(|detector| detector.finds_seizures()))
             || self.channel.as_ref().is_some_and(|channels| channels.names().len() > 1)
     }
 
@@ -328,6 +326,11 @@ impl Events {
         let brief = near.iter().filter(|event| event.extent.duration_s <= Self::BRIEF_S);
         let long = self.long.iter().map(|&index| &self.all[index]);
         long.chain(brief).filter(move |event| event.extent.span().overlaps(span))
+    }
+
+    /// The event at the time and on the channels of one from another list, whatever its verdict is now.
+    pub fn at_place_of(&self, event: &Event) -> Option<&Event> {
+        self.during(event.extent.span()).find(|own| own.key() == event.key())
     }
 
     /// Where an event from another list is in this one.

@@ -9,7 +9,6 @@ pub use menus::MENUS;
 
 use super::picker::Purpose;
 use super::prefs::Theme;
-use super::session::{self, BottomPanel, Tab};
 use crate::lesson::BUILT_IN;
 use crate::lesson::practice::Difficulty;
 use crate::recording::Profile;
@@ -77,7 +76,7 @@ pub enum Action {
 
     ReviewedAndOn,
     ToggleReviewed,
-    Fault(session::Fault, Direction),
+    Fault(self::Fault, Direction),
     SidePanel,
 
     MarkMiddle,
@@ -111,7 +110,7 @@ pub enum Action {
     Blind,
     Consensus,
     ChooseReport,
-    FindAction,
+    SearchMenus,
 
     /// By its place among the built-in ones.
     OpenLesson(usize),
@@ -128,6 +127,32 @@ pub enum Direction {
     Next,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Tab {
+    Detect,
+    Queue,
+    Events,
+    Score,
+}
+
+/// What is open under the panes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum BottomPanel {
+    Sweep,
+    Counts,
+    Rules,
+    Training,
+    Gallery,
+    Table,
+    Raters,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Fault {
+    FalseAlarm,
+    Miss,
+}
+
 impl Direction {
     pub fn sign(self) -> f64 {
         if self == Self::Next { 1.0 } else { -1.0 }
@@ -142,7 +167,7 @@ impl Direction {
 use Action::*;
 use Direction::{Next, Previous};
 
-use super::session::Fault::{FalseAlarm, Miss};
+use self::Fault::{FalseAlarm, Miss};
 
 const DIGITS: [Key; 10] = [
     Key::Num0,
@@ -302,7 +327,7 @@ impl Action {
             Toggle(BottomPanel::Raters) => ("Compare raters", vec![key(Key::H)]),
             Consensus => ("Build a consensus", vec![shift(Key::H)]),
             ChooseReport => ("Report…", vec![ctrl_shift(Key::R)]),
-            FindAction => ("Find an action…", vec![ctrl(Key::K)]),
+            SearchMenus => ("Find an action…", vec![ctrl(Key::K)]),
 
             OpenLesson(index) => {
                 return (format!("{}. {}", index + 1, BUILT_IN[index].title), vec![]);

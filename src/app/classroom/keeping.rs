@@ -27,12 +27,11 @@ fn write(
 ) -> Result<usize> {
     let recording = &*stage.composed.recording;
     let mut events = EventTable::new([], Frame::of(recording));
-    stage
-        .composed
-        .events()
-        .into_iter()
-        .filter(|_| with_events)
-        .for_each(|item| events.push(item, Vec::new()));
+    if with_events {
+        for item in stage.composed.events() {
+            events.push(item, Vec::new());
+        }
+    }
     let export = Export { format, events, recording: Some(recording), options: Default::default() };
     Ok(export.write(path, progress)?.events)
 }
@@ -54,9 +53,12 @@ impl App {
 
     /// It becomes a file in the user's data folder, named by its samples, so that labels on it are
     /// kept like any others. A first review starts as the lesson looks.
-    pub(super) fn take_to_workbench(&mut self) -> Result<()> {
+    pub(in crate::app) fn take_to_workbench(&mut self) -> Result<()> {
         let (stage, rater) = (self.stage()?, self.rater.clone());
-        let view = self.session.as_ref().map_or(stage.scene.view(), |session| session.view.clone());
+        let view = self
+            .session
+            .as_ref()
+            .map_or(stage.scene.view(), |session| session.workspace.view().clone());
         let folder = self.prefs.home().join("lessons");
         let keep = move |progress: &Progress| {
             let recording = &stage.composed.recording;

@@ -13,9 +13,8 @@ pub use practising::{Practising, Supply};
 pub use teaching::Teaching;
 
 use super::App;
-use super::action::{Action, Direction};
+use super::action::Direction;
 use super::command::Change;
-use super::picker::Purpose;
 use super::session::Session;
 use crate::error::Result;
 use crate::lesson::{BUILT_IN, Lesson};
@@ -31,40 +30,11 @@ pub enum Course {
     Practice(Box<Practising>),
 }
 
-impl Action {
-    /// Whether it has a use in a lesson, or in practice where marks can still be made.
-    pub(super) fn suits_class(self, may_mark: bool) -> bool {
-        use Action::*;
-        match self {
-            Undo | Redo | Digit(_) | DigitOnAllChannels(_) | Delete | Nudge(_) | MarkMiddle => {
-                may_mark
-            }
-            Pick(purpose) => matches!(
-                purpose,
-                Purpose::Open
-                    | Purpose::Svg
-                    | Purpose::Png
-                    | Purpose::ExportCounts
-                    | Purpose::OpenLesson
-                    | Purpose::Exercise
-                    | Purpose::SaveSignal
-            ),
-            OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys
-            | FindAction | Look(_) | Calibrate => true,
-            Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
-            | Deselect | Ruler => true,
-            GainUp | GainDown | Invert | Pane(_) | TracesOnly | SidePanel | Present => true,
-            OpenLesson(_) | TurnLesson(_) | Practise(_) | ToWorkbench | LeaveClass => true,
-            _ => false,
-        }
-    }
-}
-
 impl App {
     /// Whether the user's own review is blind, on show or not.
     pub(super) fn is_blind(&self) -> bool {
         let own = self.classroom.as_ref().map_or(&self.session, |classroom| &classroom.waiting);
-        own.as_ref().map_or(self.blind, |session| session.setup().blind)
+        own.as_ref().map_or(self.blind, |session| session.workspace.setup().blind)
     }
 
     pub(super) fn teaching(&self) -> Option<&Teaching> {
@@ -85,7 +55,7 @@ impl App {
 
     pub(super) fn may_mark(&self) -> bool {
         self.teaching().is_none()
-            && self.session.as_ref().is_some_and(|session| session.judged().is_none())
+            && self.session.as_ref().is_some_and(|session| session.workspace.judged().is_none())
     }
 
     /// The user's own, whether or not it is on show.
@@ -129,7 +99,7 @@ impl App {
 
     pub(super) fn update_classroom(&mut self) -> Option<std::time::Duration> {
         let Classroom { course, waiting } = self.classroom.as_mut()?;
-        let due = waiting.as_mut().and_then(|session| session.autosave(&self.worker));
+        let due = waiting.as_mut().and_then(|session| session.workspace.autosave(&self.worker));
         let outcome = match course {
             Course::Lesson(teaching) => {
                 Ok(teaching.update(&self.worker, &mut self.session, self.panes.size()))
@@ -147,38 +117,16 @@ impl App {
         due
     }
 
-    /// Returns whether the action is dealt with.
-    pub(super) fn act_in_class(&mut self, action: Action) -> bool {
-        let is_suited = action.suits_class(self.may_mark());
-        let outcome = match (action, self.classroom.as_mut().map(|classroom| &mut classroom.course))
-        {
-            (Action::OpenLesson(index), _) => self.open_lesson(BUILT_IN[index].name.as_ref()),
-            (Action::TurnLesson(direction), _) => self
-                .lesson_beside(direction)
-                .map_or(Ok(()), |index| self.open_lesson(BUILT_IN[index].name.as_ref())),
-            (Action::Practise(difficulty), _) => {
-                self.practise(Supply::Simulated(difficulty));
-                Ok(())
-            }
-            (Action::LeaveClass, _) => {
-                self.leave_class();
-                Ok(())
-            }
-            (Action::ToWorkbench, _) => self.take_to_workbench(),
-            (Action::ReviewedAndOn, Some(Course::Practice(practising))) => {
-                practising.go_on(&mut self.session)
-            }
-            (_, None) => return false,
-            _ if is_suited => return false,
-            _ => {
-                self.session.iter_mut().for_each(|session| {
-                    session.tell("That is for the workbench. Ctrl+W goes back to it.")
-                });
-                Ok(())
-            }
-        };
-        self.error = outcome.err().map(|error| error.to_string());
-        true
+    pub(super) fn open_built_in_lesson(&mut self, index: usize) -> Result<()> {
+        self.open_lesson(BUILT_IN[index].name.as_ref())
+    }
+
+    /// Checks a page of practice, or deals the next. `None` if the user is not practising.
+    pub(super) fn go_on_practising(&mut self) -> Option<Result<()>> {
+        match &mut self.classroom.as_mut()?.course {
+            Course::Practice(practising) => Some(practising.go_on(&mut self.session)),
+            Course::Lesson(_) => None,
+        }
     }
 
     /// Among the built-in ones.

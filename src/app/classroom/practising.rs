@@ -7,6 +7,7 @@ use crate::app::jobs::{Lane, Task, Worker};
 use crate::app::labels::{Label, LabelScheme};
 use crate::app::prefs::{FileKey, Readings};
 use crate::app::session::Session;
+use crate::app::workspace::Workspace;
 use crate::error::Result;
 use crate::lesson::practice::{Difficulty, Exercise, Finding, PracticePage};
 use crate::recording::{OpenOptions, Recording};
@@ -63,17 +64,21 @@ impl Practising {
             Supply::Teachers(exercise) if self.page.is_none() => exercise.deal(self.dealt),
             _ => return Ok(false),
         };
-        *shown = Some(Session::for_practice(&page, keyed(&page)));
+        *shown = Some(Session::new(Workspace::for_practice(&page, keyed(&page))));
         (self.page, self.dealt) = (Some(page), self.dealt + 1);
         Ok(true)
     }
 
     /// Checks the page or, if that is done, asks for the next.
     pub(super) fn go_on(&mut self, shown: &mut Option<Session>) -> Result<()> {
-        match shown.as_mut().filter(|session| session.judged().is_none()).zip(self.page.as_ref()) {
-            Some((session, page)) => {
-                self.findings.extend(session.check(page)?.iter().map(|judged| judged.finding))
-            }
+        match shown
+            .as_mut()
+            .filter(|session| session.workspace.judged().is_none())
+            .zip(self.page.as_ref())
+        {
+            Some((session, page)) => self
+                .findings
+                .extend(session.workspace.check(page)?.iter().map(|judged| judged.finding)),
             None => self.page = None,
         }
         Ok(())

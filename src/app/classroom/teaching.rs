@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::app::jobs::{Lane, Task, Worker, finished};
-use crate::app::session::{PageSize, Session};
+use crate::app::session::Session;
+use crate::app::workspace::{PageSize, Workspace};
 use crate::error::Error;
 use crate::lesson::{Lesson, PreparedScene};
 
@@ -55,12 +56,15 @@ impl Teaching {
         match finished(&mut self.playing).map(|outcome| outcome.map(Arc::new)) {
             Some(Ok(stage)) => match shown.as_mut().zip(self.stage.as_deref()) {
                 Some((session, before)) if Arc::ptr_eq(&before.composed, &stage.composed) => {
-                    session.restage(&stage, Some(before));
+                    session.workspace.restage(&stage, Some(before));
+                    session.take_report_of(&stage);
                     self.stage = Some(stage);
                 }
                 before => {
-                    let before = before.map(|(session, stage)| (&*session, stage));
-                    self.next = Some((Session::for_lesson(&stage, before), stage));
+                    let before = before.map(|(session, stage)| (&session.workspace, stage));
+                    let mut session = Session::new(Workspace::for_lesson(&stage, before));
+                    session.take_report_of(&stage);
+                    self.next = Some((session, stage));
                 }
             },
             Some(Err(error)) => self.error = Some(error),
@@ -68,15 +72,14 @@ impl Teaching {
         }
         if let Some((session, _)) = &mut self.next {
             session.update(worker);
-            session.request_page(worker, size);
+            session.workspace.request_page(worker, size);
         }
-        let ready = self.next.take_if(|(session, _)| shown.is_none() || session.is_complete());
+        let ready =
+            self.next.take_if(|(session, _)| shown.is_none() || session.workspace.is_complete());
         let is_another = ready.is_some();
         if let Some((session, stage)) = ready {
             (*shown, self.stage) = (Some(session), Some(stage));
         }
-        // Nothing is marked in a lesson, so a drag measures.
-        shown.iter_mut().for_each(|session| session.is_measuring = true);
 
         if !self.is_working() && self.played.as_ref() != Some(&self.values) {
             let (scene, name, before) =

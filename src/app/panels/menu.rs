@@ -55,9 +55,9 @@ fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
 fn identity(ui: &mut Ui, session: &Session) {
     let palette = Palette::of(ui);
     let badges = [
-        (session.recording.simulated, "Simulated, not a real recording"),
-        (session.setup().blind, "Blind"),
-        (session.setup().proposing && !session.setup().blind, "With proposals"),
+        (session.workspace.recording().simulated, "Simulated, not a real recording"),
+        (session.workspace.setup().blind, "Blind"),
+        (session.workspace.setup().proposing && !session.workspace.setup().blind, "With proposals"),
     ];
     for (_, text) in badges.into_iter().filter(|(is_shown, _)| *is_shown) {
         let badge = Frame::new()
@@ -66,5 +66,5 @@ fn identity(ui: &mut Ui, session: &Session) {
             .inner_margin(Margin::symmetric(7, 0));
         badge.show(ui, |ui| ui.label(strong(text).small().color(palette.attention)));
     }
-    ui.add(Label::new(strong(session.name())).truncate());
+    ui.add(Label::new(strong(session.workspace.name())).truncate());
 }

@@ -2,22 +2,22 @@
 
 use eframe::egui::{Button, Frame, Margin, Panel, RichText, ScrollArea, Sides, Ui, vec2};
 
-use super::detect;
 use crate::app::action::Action;
 use crate::app::classroom::{Practising, Supply};
 use crate::app::command::{Change, Commands};
-use crate::app::panes::verdict_on;
+use crate::app::features::detect_tab;
 use crate::app::picker::Purpose;
-use crate::app::session::Session;
 use crate::app::theme::{Palette, strong};
+use crate::app::timeline::verdict_on;
 use crate::app::widgets::{hint, keyed_button, trigger};
+use crate::app::workspace::Workspace;
 use crate::lesson::practice::{Difficulty, Finding, Judged, score};
 use crate::text::format::{count, percent};
 
 pub fn show(
     ui: &mut Ui,
     practising: &Practising,
-    session: Option<&Session>,
+    workspace: Option<&Workspace>,
     commands: &mut Commands,
 ) {
     let title = match &practising.supply {
@@ -51,13 +51,13 @@ pub fn show(
         );
     });
     ui.separator();
-    let Some(session) = session else { return };
+    let Some(workspace) = workspace else { return };
     let frame = Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO });
     Panel::bottom("practice").frame(frame).show(ui, |ui| {
         if !practising.findings.is_empty() {
             ui.label(rates("So far", &practising.findings));
         }
-        let text = if session.judged().is_some() { "Next page" } else { "Check my marks" };
+        let text = if workspace.judged().is_some() { "Next page" } else { "Check my marks" };
         let button = Button::new((strong(text), RichText::new("Space").weak().small()))
             .fill(ui.visuals().selection.bg_fill);
         trigger(
@@ -66,30 +66,30 @@ pub fn show(
             commands,
         );
     });
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| match session.judged() {
-        Some(judged) => results(ui, session, judged, commands),
-        None => task(ui, session, matches!(practising.supply, Supply::Simulated(_)), commands),
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| match workspace.judged() {
+        Some(judged) => results(ui, workspace, judged, commands),
+        None => task(ui, workspace, matches!(practising.supply, Supply::Simulated(_)), commands),
     });
 }
 
-fn task(ui: &mut Ui, session: &Session, is_simulated: bool, commands: &mut Commands) {
+fn task(ui: &mut Ui, workspace: &Workspace, is_simulated: bool, commands: &mut Commands) {
     ui.label(match is_simulated {
         true => {
             "Mark each wave that stands alone and reaches 20 µV, or 14 µV if it is a gamma spike."
         }
         false => "Mark each event that the teacher has labelled on this page.",
     });
-    for label in &session.labels.0 {
+    for label in &workspace.labels().0 {
         let definition = crate::lesson::practice::definition(&label.name);
         if !definition.is_empty() {
             hint(ui, definition.trim());
         }
     }
     ui.add_space(6.0);
-    detect::pens(ui, session, commands);
+    detect_tab::pens(ui, workspace, commands);
     hint(ui, "A drag with the right button measures. Del removes the selected mark.");
     ui.add_space(6.0);
-    ui.label(count(session.review.marks().len(), "mark"));
+    ui.label(count(workspace.review().marks().len(), "mark"));
 }
 
 fn rates(title: &str, findings: &[Finding]) -> String {
@@ -101,7 +101,7 @@ fn rates(title: &str, findings: &[Finding]) -> String {
     )
 }
 
-fn results(ui: &mut Ui, session: &Session, judged: &[Judged], commands: &mut Commands) {
+fn results(ui: &mut Ui, workspace: &Workspace, judged: &[Judged], commands: &mut Commands) {
     let findings: Vec<Finding> = judged.iter().map(|judged| judged.finding).collect();
     let tally = score(&findings);
     ui.label(strong(format!(
@@ -116,11 +116,10 @@ fn results(ui: &mut Ui, session: &Session, judged: &[Judged], commands: &mut Com
     }
     for Judged { finding, item, reason } in judged {
         let ((word, colour), event) =
-            (verdict_on(*finding, Palette::of(ui)), session.event_of(item));
-        let title = format!("{word} at {}", session.clock().text(item.extent.anchor_s(), 2));
-        let is_selected = event
-            .zip(session.selection.as_ref())
-            .is_some_and(|(own, selected)| own.is_same(selected));
+            (verdict_on(*finding, Palette::of(ui)), workspace.event_of(item));
+        let title = format!("{word} at {}", workspace.clock().text(item.extent.anchor_s(), 2));
+        let is_selected =
+            event.zip(workspace.selection()).is_some_and(|(own, selected)| own.is_same(selected));
         ui.add_space(2.0);
         if ui.selectable_label(is_selected, strong(title).color(colour)).clicked() {
             commands.change(Change::Select(event.cloned()));

@@ -3,21 +3,25 @@
 use eframe::egui::{Align, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sides, Ui};
 
 use crate::app::App;
-use crate::app::action::Action;
+use crate::app::action::{Action, Tab};
 use crate::app::command::{Change, Command, Commands};
 use crate::app::picker::Purpose;
-use crate::app::session::{SaveState, Session, Tab};
+use crate::app::session::Session;
 use crate::app::theme::Palette;
 use crate::app::widgets::keyed_button;
+use crate::app::workspace::SaveState;
 use crate::error::Error;
 
 pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
         let Some(session) = &app.session else { return };
-        if let Some(pointer) = &session.pointer {
-            let decimals = if session.view.page.duration_s < 0.5 { 4 } else { 3 };
-            let readout =
-                format!("{}   {}", session.clock().text(pointer.time_s, decimals), pointer.readout);
+        if let Some(pointer) = session.workspace.pointer() {
+            let decimals = if session.workspace.view().page.duration_s < 0.5 { 4 } else { 3 };
+            let readout = format!(
+                "{}   {}",
+                session.workspace.clock().text(pointer.time_s, decimals),
+                pointer.readout
+            );
             ui.allocate_ui_with_layout(
                 [ui.available_width(), 20.0].into(),
                 Layout::left_to_right(Align::Center),
@@ -27,9 +31,13 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 },
             );
         }
-        let ruler = session.ruler_text().filter(|_| session.message.is_empty());
-        let text = match (session.message.as_str(), session.tab) {
-            ("", _) if session.is_empty() => RichText::new(""),
+        let ruler = if session.workspace.message().is_empty() {
+            session.workspace.ruler_text()
+        } else {
+            None
+        };
+        let text = match (session.workspace.message(), session.workspace.tab()) {
+            ("", _) if session.workspace.is_empty() => RichText::new(""),
             _ if let Some(ruler) = &ruler => RichText::new(ruler),
             ("", _) if app.classroom.is_some() => RichText::new(""),
             ("", Tab::Queue) => {
@@ -50,7 +58,7 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 _ if app.classroom.is_some() => _ = ui.weak("Nothing here is stored"),
                 _ => saved(ui, session),
             }
-            if let Some(delay_s) = session.live_delay_s() {
+            if let Some(delay_s) = session.workspace.live_delay_s() {
                 ui.separator();
                 let pending = if delay_s > 0.0 {
                     format!(": detections in the last {delay_s} s may change")
@@ -58,22 +66,25 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                     String::new()
                 };
                 crate::app::widgets::trigger(
-                    ui.checkbox(&mut session.is_tracking(), "Track the end"),
+                    ui.checkbox(&mut session.workspace.is_tracking(), "Track the end"),
                     Action::Track,
                     commands,
                 );
                 ui.colored_label(Palette::of(ui).reviewed, format!("Live{pending}"));
             }
-            for (verb, fraction) in
-                [("Detecting", session.progress()), ("Searching", session.similar.progress())]
-            {
+            for (verb, fraction) in [
+                ("Detecting", session.workspace.progress()),
+                ("Searching", session.similar.progress()),
+            ] {
                 if let Some(fraction) = fraction {
                     ui.separator();
                     ui.weak(format!("{verb}… {:.0}%", 100.0 * fraction));
                 }
             }
         }
-        if let Some((text, fraction)) = app.file_job().filter(|_| app.session.is_some()) {
+        if app.session.is_some()
+            && let Some((text, fraction)) = app.file_job()
+        {
             ui.separator();
             keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
             ui.label(format!("{text} {:.0}%", 100.0 * fraction));
@@ -83,15 +94,15 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
 }
 
 fn saved(ui: &mut Ui, session: &Session) {
-    let text = match session.save_state() {
+    let text = match session.workspace.save_state() {
         SaveState::NothingYet => RichText::new("No edits yet").weak(),
         SaveState::Saving => RichText::new("Saving…").weak(),
         SaveState::Saved => RichText::new("Saved").weak(),
         SaveState::Failed(_) => RichText::new("Not saved").color(Palette::of(ui).error),
     };
-    ui.label(text).on_hover_text(session.saver.path.to_string_lossy());
+    ui.label(text).on_hover_text(session.workspace.review_path().to_string_lossy());
     ui.separator();
-    ui.weak(format!("Rater: {}", session.rater));
+    ui.weak(format!("Rater: {}", session.workspace.rater()));
 }
 
 pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
@@ -104,7 +115,7 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
         });
     }
     let Some(session) = &app.session else { return };
-    if let SaveState::Failed(error) = session.save_state() {
+    if let SaveState::Failed(error) = session.workspace.save_state() {
         banner(
             ui,
             "unsaved",
@@ -117,13 +128,13 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 if matches!(error, Error::SaveConflict(_)) && ui.button("Combine both").clicked() {
                     commands.push(Command::Combine);
                 }
-                if session.saver.trouble().is_some() && ui.button("Resolve…").clicked() {
+                if session.workspace.trouble().is_some() && ui.button("Resolve…").clicked() {
                     commands.push(Command::ShowTrouble);
                 }
             },
         );
     }
-    let warnings: Vec<&str> = session.warnings.in_banner().collect();
+    let warnings: Vec<&str> = session.workspace.warnings().in_banner().collect();
     if let [first, rest @ ..] = &warnings[..] {
         let more =
             if rest.is_empty() { String::new() } else { format!(" (and {} more)", rest.len()) };

@@ -8,7 +8,7 @@ use eframe::egui::{Context, Event, Key, Modifiers, Pos2, RawInput, Rect, vec2};
 use crate::app::App;
 use crate::app::command::Change;
 use crate::app::picker::Picker;
-use crate::app::session::Session;
+use crate::app::workspace::Workspace;
 use crate::benchmark::{print, recording};
 use crate::cli::WindowRequest;
 use crate::detectors::seizure::REPEAT;
@@ -40,8 +40,8 @@ impl Bare {
         bare
     }
 
-    fn session(&mut self) -> &mut Session {
-        self.app.session.as_mut().unwrap()
+    fn workspace(&mut self) -> &mut Workspace {
+        &mut self.app.session.as_mut().unwrap().workspace
     }
 
     /// Returns its seconds of this thread's time.
@@ -76,9 +76,9 @@ impl Bare {
 #[ignore = "a benchmark"]
 fn paging_19_channels_with_a_detector_running_and_100_000_events() {
     let mut bare = Bare::open("newborn-19-86400.edf");
-    let session = bare.session();
+    let workspace = bare.workspace();
     let mark = |index: usize| {
-        let channel = Some(session.signals[index % 19].name.clone());
+        let channel = Some(workspace.signals()[index % 19].name.clone());
         let extent = Extent::centred(0.5 + 0.86 * index as f64, 0.05);
         Adopted {
             item: Annotation {
@@ -91,16 +91,16 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
             note: String::new(),
         }
     };
-    session
-        .adopt(&ImportPlan { events: (0..100_000).map(mark).collect(), ..ImportPlan::default() });
-    session.activate(REPEAT);
-    session.activate(crate::detectors::seizure::RIDGE);
+    workspace
+        .import(&ImportPlan { events: (0..100_000).map(mark).collect(), ..ImportPlan::default() });
+    workspace.activate(REPEAT);
+    workspace.activate(crate::detectors::seizure::RIDGE);
     bare.frame(None, |_| {});
     // A held key repeats about thirty times a second.
     let frames: Vec<f64> = (0..1200)
         .map(|index| bare.frame((index % 2 == 0).then_some(Key::PageDown), |_| {}))
         .collect();
-    assert!(bare.session().progress().is_some() && bare.session().view.page.onset_s > 5000.0);
+    assert!(bare.workspace().progress().is_some() && bare.workspace().view().page.onset_s > 5000.0);
     print("frame-median", median(frames.clone()));
     print("frame", quantile(frames, 0.99));
 }
@@ -109,7 +109,7 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
 #[ignore = "a benchmark"]
 fn a_threshold_change_on_8_hours() {
     let mut bare = Bare::open("sheep-8.edf");
-    let threshold = bare.session().analysis().info().threshold;
+    let threshold = bare.workspace().analysis().info().threshold;
     let change = |step: u8| {
         let change = Change::Parameter(0, threshold, Value::Number(6.0 + f64::from(step) / 10.0));
         bare.frame(None, |app| app.session.as_mut().unwrap().change(change))

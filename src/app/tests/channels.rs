@@ -62,7 +62,7 @@ fn an_impossible_amplitude_is_warned_of_until_its_unit_is_corrected() {
     assert!(!window.shows("too large for EEG"));
     let mut window = lab.open();
     window.click("Low-pass").click("Off");
-    assert_close(window.session().page.line(0).unwrap().farthest, 60.0, 5.0);
+    assert_close(window.workspace().page().line(0).unwrap().farthest, 60.0, 5.0);
 }
 
 #[test]
@@ -171,7 +171,7 @@ fn the_first_and_last_of_many_traces_have_room_beyond_their_rows() {
     let mut window = lab.open();
     window.click("Montage").click("Average").keys(&[Key::Plus]);
     let (pane, lines) = (window.widget("Traces pane").rect(), drawn_lines(&window, "Traces pane"));
-    let row = (window.session().page.size.row_mm * 96.0 / 25.4) as f32;
+    let row = (window.workspace().page().size.row_mm * 96.0 / 25.4) as f32;
     assert!(lines[0].1 - lines[0].0 > 1.5 * row, "the trace is higher than its row");
     assert!(lines.iter().all(|line| pane.top() <= line.0 && line.1 <= pane.bottom()));
 }

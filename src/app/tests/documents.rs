@@ -42,7 +42,7 @@ fn a_file_opens_from_the_dialog_the_path_field_a_drop_and_the_recent_list() {
 
     let mut window = lab.open();
     window.click("File").click("Open recent").click("c.edf");
-    assert_eq!(window.session().name(), "c.edf");
+    assert_eq!(window.workspace().name(), "c.edf");
     assert!(!lab.review_path().exists(), "looking at a file leaves nothing beside it");
 }
 

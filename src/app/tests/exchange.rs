@@ -35,16 +35,16 @@ fn the_window_asks_for_a_rate_and_unit_and_remembers_them_under_any_name() {
         .click_at(Place::Screen([5.0, 400.0].into()));
     window.click("mV").click("Open").keys(&[Key::Space]);
     assert_eq!(
-        (window.session().signals[0].is_eeg, window.session().signals[0].rate_hz),
+        (window.workspace().signals()[0].is_eeg, window.workspace().signals()[0].rate_hz),
         (true, 200.0)
     );
 
     fs::rename(lab.path("bare.txt"), lab.path("moved.txt")).unwrap();
     let mut window = open(&lab, "moved.txt");
-    assert_eq!(window.session().recording.channels[0].unit, "mV");
+    assert_eq!(window.workspace().recording().channels[0].unit, "mV");
     window.click("File").click("Rate, unit and variable…").enter("Sampling rate", "100");
     window.assert_shows("with the recording read at 200 Hz").keys(&[Key::Enter]);
-    assert_eq!(window.session().review.reviewed().total_s(), 20.0);
+    assert_eq!(window.workspace().review().reviewed().total_s(), 20.0);
     assert!(lab.path("bare.txt.first.review.ron.at-200-Hz-1").exists());
 }
 
@@ -59,7 +59,7 @@ fn the_window_asks_for_a_variable_and_an_orientation() {
         .click("s.clean")
         .click("The 9 columns");
     window.assert_shows("9 channels of 3 samples").click("Unknown").enter("Sampling rate", "1");
-    assert_eq!(&*window.session().signals[8].name, "s.clean 9");
+    assert_eq!(&*window.workspace().signals()[8].name, "s.clean 9");
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn lesson(lab: &Lab, name: &str) -> Window {
 }
 
 fn last_label(window: &mut Window) -> String {
-    window.session().events.all.last().unwrap().label().into()
+    window.workspace().events().all.last().unwrap().label().into()
 }
 
 #[test]
@@ -46,11 +46,11 @@ fn a_slider_changes_what_the_detector_says_and_the_open_review_is_not_touched() 
     assert_eq!(last_label(window.click("Learn").click("1. The transients")), "spike");
     assert_eq!(last_label(window.enter("Duration", "150")), "sharp");
     window.drag(c3(6.0), c3(7.0)).keys(&[Key::N, Key::R]).assert_shows("That is for the workbench");
-    assert!(!window.session().review.has_labels());
+    assert!(!window.workspace().review().has_labels());
 
     window.ctrl(Key::W).keys(&[Key::E]).assert_shows("1 confirmed");
     assert_eq!(fs::read(lab.review_path()).unwrap(), before);
-    assert_eq!(window.ctrl(Key::Z).session().review.verdicts().len(), 0, "undo has waited too");
+    assert_eq!(window.ctrl(Key::Z).workspace().review().verdicts().len(), 0, "undo has waited too");
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn a_student_marks_a_dealt_page_and_is_told_how_it_went() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.click("Learn").click("Practice").click("Easy practice");
-    assert!(window.session().events.all.is_empty(), "nothing gives the answer away");
+    assert!(window.workspace().events().all.is_empty(), "nothing gives the answer away");
     let events = window.app().practising().unwrap().page.as_ref().unwrap().events.clone();
     for event in &events[1..] {
         let key = if &*event.label == "spike" { Key::Num1 } else { Key::Num2 };
@@ -129,7 +129,11 @@ fn a_student_marks_a_dealt_page_and_is_told_how_it_went() {
     window.keys(&[Key::Space]).assert_shows(&format!("{hits} hits, 1 missed, 0 false marks"));
     window.assert_shows("Missed at").assert_shows("selectivity 100.0%");
     window.point(c3(0.1)).keys(&[Key::Num1]);
-    assert_eq!(window.session().review.marks().len(), hits, "a checked page takes no more marks");
+    assert_eq!(
+        window.workspace().review().marks().len(),
+        hits,
+        "a checked page takes no more marks"
+    );
     window.click("Next page").assert_shows("Page 2").assert_shows("0 marks").assert_shows("So far");
 }
 
@@ -154,5 +158,5 @@ fn a_teachers_review_is_the_exercise_and_is_left_as_it_is() {
         .keys(&[Key::Num1]);
     window.keys(&[Key::PageDown, Key::Space]).assert_shows("Not spike but sharp of 1");
     window.assert_shows("The teacher has no label on this wave of 4").keys(&[Key::Space]);
-    assert_eq!((window.session().view.page.onset_s, lab.review()), (20.0, before));
+    assert_eq!((window.workspace().view().page.onset_s, lab.review()), (20.0, before));
 }

@@ -14,7 +14,7 @@ const HEADER: usize = 3 * 256;
 const RECORD: usize = 2 * 2 * 1024;
 
 fn detections(window: &Window) -> Vec<Event> {
-    window.session().events.all.clone()
+    window.workspace().events().all.clone()
 }
 
 #[test]
@@ -31,12 +31,12 @@ fn the_page_tracks_the_end_while_detectors_counts_and_marking_go_on() {
     };
     record_until(8);
     let mut window = lab.open();
-    let end_s = |window: &mut Window| window.settle().session().view.page.end_s();
+    let end_s = |window: &mut Window| window.settle().workspace().view().page.end_s();
     record_until(270);
     assert_eq!(end_s(&mut window), 270.0);
     window.assert_shows("Live: detections in the last 12 s may change").drag(c3(262.0), c3(263.0));
 
-    let counted = |window: &Window| window.session().scoring.counts.bins[0].counts[0];
+    let counted = |window: &Window| window.counts().bins[0].counts[0];
     let before = counted(window.keys(&[Key::C, Key::PageUp]));
     record_until(330);
     assert!(
@@ -58,7 +58,7 @@ fn a_recording_that_is_replaced_by_a_longer_one_is_not_followed() {
         .unwrap();
     std::thread::sleep(Duration::from_millis(1100));
     assert_eq!(
-        window.settle().assert_shows("has been replaced").session().recording.duration_s(),
+        window.settle().assert_shows("has been replaced").workspace().recording().duration_s(),
         30.0
     );
 }

@@ -23,17 +23,23 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
+use eframe::egui::{
+    Event, Key, Modifiers, PointerButton, Pos2, Role, vec2, {self},
+};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::App;
+use super::features::counts::count_events;
 use super::picker::Picker;
-use super::session::{SaveState, Session};
+use super::session::Session;
+use super::workspace::SaveState;
+use crate::app::workspace::Workspace;
 use crate::cli::WindowRequest;
 use crate::review::file::{ReviewFile, path_for};
+use crate::score::counts::Counts;
 use crate::testing::{EdfBuilder, sampled, triangle};
 use crate::view::View;
 
@@ -195,6 +201,14 @@ impl Window {
         self.0.state().as_ref().unwrap()
     }
 
+    fn workspace(&self) -> &Workspace {
+        &self.session().workspace
+    }
+
+    fn counts(&self) -> Counts {
+        count_events(self.workspace())
+    }
+
     fn session(&self) -> &Session {
         self.app().session.as_ref().unwrap()
     }
@@ -205,7 +219,8 @@ impl Window {
         while quiet < 3 {
             self.0.step();
             let app = self.app();
-            let saving = app.session.as_ref().is_some_and(|s| s.save_state() == SaveState::Saving);
+            let saving =
+                app.session.as_ref().is_some_and(|s| s.workspace.save_state() == SaveState::Saving);
             let busy = app.worker.is_busy() || app.picker.is_open() || saving;
             quiet = if busy { 0 } else { quiet + 1 };
             std::thread::sleep(Duration::from_millis(if busy { 10 } else { 0 }));
@@ -233,10 +248,12 @@ impl Window {
 
     /// A time on the row of a trace, among many.
     fn on_row(&self, name: &str, time_s: f64) -> Place {
-        let (row, rows) =
-            (self.session().row_of(name).unwrap() as f32, self.session().signals.len() as f32);
+        let (row, rows) = (
+            self.workspace().row_of(name).unwrap() as f32,
+            self.workspace().signals().len() as f32,
+        );
         let pane = self.widget("Traces pane").rect();
-        let height = (self.session().page.size.row_mm * 96.0 / 25.4) as f32;
+        let height = (self.workspace().page().size.row_mm * 96.0 / 25.4) as f32;
         let top = 15.0 + (pane.height() - 15.0 - rows * height) / 2.0;
         Place::Pane("Traces pane", time_s, (top + (row + 0.5) * height) / pane.height())
     }
@@ -279,7 +296,7 @@ impl Window {
         match place.into() {
             Place::Screen(position) => position,
             Place::Pane(pane, time_s, down) => {
-                let (rect, page) = (self.widget(pane).rect(), self.session().view.page);
+                let (rect, page) = (self.widget(pane).rect(), self.workspace().view().page);
                 rect.lerp_inside(vec2(((time_s - page.onset_s) / page.duration_s) as f32, down))
             }
         }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use eframe::egui::Key;
 
 use super::{Lab, Picker, Window, text};
-use crate::app::session::Standby;
+use crate::app::workspace::Standby;
 use crate::recording::{Montage, Profile};
 use crate::testing::{EdfBuilder, sampled};
 
@@ -17,12 +17,12 @@ fn height(window: &Window, pane: &str) -> f32 {
 fn a_scalp_recording_opens_on_a_clinical_page_with_what_auto_detects() {
     let lab = Lab::scalp();
     let mut window = lab.open();
-    let session = window.session();
+    let workspace = window.workspace();
     assert_eq!(
-        (session.profile(), &session.setup().montage),
+        (workspace.profile(), &workspace.setup().montage),
         (Profile::Scalp, &Montage::DoubleBanana)
     );
-    assert!(session.view.negative_up && session.events.queue.is_empty());
+    assert!(workspace.view().negative_up && workspace.events().queue.is_empty());
 
     let (recording, out) = (lab.path("a.edf"), lab.path("out"));
     crate::cli::run_subcommand(&[
@@ -68,11 +68,12 @@ fn z_goes_to_the_newborn_profile_and_back_to_the_page_as_it_was() {
     let lab = Lab::scalp();
     let mut window = lab.open();
     window.click("Montage").click("Average").keys(&[Key::Plus, Key::I]);
-    let state = |window: &Window| (window.session().setup().clone(), window.session().view.clone());
+    let state =
+        |window: &Window| (window.workspace().setup().clone(), window.workspace().view().clone());
     let before = state(&window);
     window.keys(&[Key::Z]).assert_shows("seizure-repeat pane");
     assert_eq!(
-        (window.session().profile(), window.session().view.page.duration_s),
+        (window.workspace().profile(), window.workspace().view().page.duration_s),
         (Profile::Newborn, 20.0)
     );
     assert_eq!(state(window.keys(&[Key::Z])), before);
@@ -95,21 +96,21 @@ fn changes_carry_over_to_the_next_recording_of_that_kind_until_they_are_forgotte
     first.click("Sensitivity").click("15 µV/mm").keys(&[Key::I]).ctrl(Key::Num3).ctrl(Key::Plus);
 
     let mut next = open("c.edf");
-    let (setup, view) = (next.session().setup(), &next.session().view);
+    let (setup, view) = (next.workspace().setup(), &next.workspace().view());
     assert_eq!((&setup.montage, view.filters.notch_hz), (&Montage::Average, Some(60.0)));
     assert_eq!((view.uv_per_mm, view.page.duration_s), (Some(15.0), 15.0));
     assert!(!view.negative_up && !view.layout.pictures[2].shown);
     assert_eq!(
-        lab.open().session().view.filters.notch_hz,
+        lab.open().workspace().view().filters.notch_hz,
         None,
         "a fetal recording is another kind"
     );
 
     next.click("View").click("Profile").click("Forget my changes to this profile");
     for window in [next, open("d.edf")] {
-        let session = window.session();
+        let workspace = window.workspace();
         assert_eq!(
-            (&session.setup().montage, session.view.filters.notch_hz),
+            (&workspace.setup().montage, workspace.view().filters.notch_hz),
             (&Montage::DoubleBanana, None)
         );
     }
@@ -120,15 +121,17 @@ fn a_threshold_inside_the_background_is_not_on_by_default_asks_nothing_and_says_
     let lab = Lab::scalp();
     let mut window = lab.open();
     window.click("Fetal").assert_shows("stft-spike is not on, because its threshold lies inside");
-    assert_eq!(window.session().setup().detectors, ["morphology"]);
+    assert_eq!(window.workspace().setup().detectors, ["morphology"]);
     window.click("Run STFT spikes").assert_shows("inside the background on 19 of 19 channels");
-    assert!(window.session().analysis().count() > 500 && window.session().events.queue.is_empty());
+    assert!(
+        window.workspace().analysis().count() > 500 && window.workspace().events().queue.is_empty()
+    );
 
-    let suggested = window.session().analysis().suggested_threshold().unwrap();
+    let suggested = window.workspace().analysis().suggested_threshold().unwrap();
     let said = format!("The background suggests {} dB", crate::text::format::number(suggested));
     window.assert_shows(&said).keys(&[Key::T]).assert_shows(&said);
     assert!(
-        window.session().analysis().threshold() == suggested
+        window.workspace().analysis().threshold() == suggested
             && !window.shows("inside the background on")
     );
 }
@@ -137,7 +140,7 @@ fn a_threshold_inside_the_background_is_not_on_by_default_asks_nothing_and_says_
 fn every_detector_that_can_run_is_counted_so_that_ticking_it_reads_nothing() {
     let lab = Lab::new();
     let mut window = lab.open();
-    let of = |window: &Window, id| window.session().analysis_of(id).unwrap().standby();
+    let of = |window: &Window, id| window.workspace().analysis_of(id).unwrap().standby();
     for id in ["sharp-fuzzy", "gamma-fft", "gamma-wavelet", "seizure-repeat"] {
         assert!(matches!(of(&window, id), Standby::Counted(..)), "{id}");
     }
@@ -158,11 +161,11 @@ fn only_a_fetal_recording_has_latent_phases_and_an_insult() {
     let lab = Lab::scalp();
     let mut window = lab.open();
     let has_fetal_words = |window: &mut Window| {
-        let has_phases = window.session().counts().bins.iter().any(|bin| bin.phase.is_some());
+        let has_phases = window.counts().bins.iter().any(|bin| bin.phase.is_some());
         [
             has_phases,
             window.shows("End of the early phase"),
-            window.session().clock().title(0.0).contains("insult"),
+            window.workspace().clock().title(0.0).contains("insult"),
         ]
     };
     assert_eq!(has_fetal_words(window.keys(&[Key::C]).shift(Key::I)), [false; 3]);
@@ -173,12 +176,12 @@ fn only_a_fetal_recording_has_latent_phases_and_an_insult() {
 fn the_gain_changes_only_when_the_user_asks() {
     let lab = Lab::new();
     let mut window = lab.open();
-    let fitted = window.session().uv_per_mm();
+    let fitted = window.workspace().uv_per_mm();
     for key in [Key::C, Key::G, Key::G, Key::PageDown] {
-        assert_eq!(window.keys(&[key]).session().uv_per_mm(), fitted);
+        assert_eq!(window.keys(&[key]).workspace().uv_per_mm(), fitted);
     }
-    assert_eq!(window.shift(Key::T).session().uv_per_mm(), fitted);
-    assert!(window.keys(&[Key::F]).session().uv_per_mm() < fitted);
+    assert_eq!(window.shift(Key::T).workspace().uv_per_mm(), fitted);
+    assert!(window.keys(&[Key::F]).workspace().uv_per_mm() < fitted);
 }
 
 #[test]
@@ -191,7 +194,7 @@ fn a_clinical_page_gets_the_notch_that_its_hum_calls_for_until_the_user_chooses_
             .unwrap();
         lab.start(Some(name), Picker::new(|_, _| None))
     };
-    let notch_hz = |window: &Window| window.session().view.filters.notch_hz;
+    let notch_hz = |window: &Window| window.workspace().view().filters.notch_hz;
     assert_eq!(notch_hz(open("none.edf", 0.0).click("High-pass").click("1 Hz")), None);
     assert_eq!(notch_hz(&open("sixty.edf", 60.0)), Some(60.0));
     let mut window = open("fifty.edf", 50.0);

@@ -39,7 +39,7 @@ fn leaves_the_page(action: Action) -> bool {
             | GoToTime
             | Consensus
             | ChooseReport
-            | FindAction
+            | SearchMenus
             | OpenLesson(_)
             | Practise(_)
             | ToWorkbench
@@ -49,9 +49,9 @@ fn leaves_the_page(action: Action) -> bool {
 }
 
 fn random_change(window: &Window, random: &mut ChaCha8Rng) -> Change {
-    let session = window.session();
-    let channel = session.recording.channels.choose(random).unwrap().name.clone();
-    let mut corrections = session.setup().corrections.clone();
+    let workspace = window.workspace();
+    let channel = workspace.recording().channels.choose(random).unwrap().name.clone();
+    let mut corrections = workspace.setup().corrections.clone();
     match random.random_range(0..4) {
         0 => Change::Montage(
             [Montage::Custom(vec!["C3-C4".into()])]
@@ -61,13 +61,16 @@ fn random_change(window: &Window, random: &mut ChaCha8Rng) -> Change {
                 .unwrap()
                 .clone(),
         ),
-        1 => Change::Turn(random.random_range(0..session.analyses.len()), random.random_bool(0.6)),
+        1 => Change::Turn(
+            random.random_range(0..workspace.analyses().len()),
+            random.random_bool(0.6),
+        ),
         2 => {
             corrections.types.insert(channel, *ChannelType::ALL.choose(random).unwrap());
             Change::Channels { order: Vec::new(), hidden: Vec::new(), corrections }
         }
         _ => {
-            let hidden = session.all_signals.iter().filter(|_| random.random_bool(0.5));
+            let hidden = workspace.all_signals().iter().filter(|_| random.random_bool(0.5));
             Change::Channels {
                 order: vec![channel],
                 hidden: hidden.map(|signal| signal.name.clone()).collect(),
@@ -135,13 +138,13 @@ fn random_work_never_panics_and_can_all_be_undone() {
         let lab = if seed % 2 == 0 { Lab::scalp() } else { Lab::new() };
         let mut window = lab.open();
         let (before, events) =
-            (window.session().review_file(), window.session().events.all.clone());
+            (window.workspace().review_file(), window.workspace().events().all.clone());
         play(&mut window, seed);
         assert!(!window.shows("fault in Sharpwave"));
         assert!(lab.review().has_labels());
 
         execute(&mut window, Command::Act(Action::ClearSimilar));
-        while window.session().history.can_undo() {
+        while window.workspace().history().can_undo() {
             execute(&mut window, Command::Act(Action::Undo));
         }
         window.settle();
@@ -152,6 +155,6 @@ fn random_work_never_panics_and_can_all_be_undone() {
         let extents = |events: &[crate::analysis::events::Event]| {
             events.iter().map(|event| event.item()).collect::<Vec<_>>()
         };
-        assert_eq!(extents(&window.session().events.all), extents(&events));
+        assert_eq!(extents(&window.workspace().events().all), extents(&events));
     }
 }

@@ -22,7 +22,7 @@ fn blind_mode_hides_detections_and_other_raters_and_the_export_says_so() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.click("Review").click("Blind mode").keys(&[Key::H]).assert_shows("hidden in blind mode");
-    assert!(window.session().events.all.is_empty() && !window.shows("stft-spike pane"));
+    assert!(window.workspace().events().all.is_empty() && !window.shows("stft-spike pane"));
     assert!(!Action::Pick(Purpose::Exercise).is_available(window.app()));
     mark(&mut window, &[2.0]);
     let mut window = lab.open();

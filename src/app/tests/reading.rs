@@ -22,7 +22,7 @@ fn after_calibration_a_second_is_as_many_millimetres_as_the_paper_speed_says() {
 fn time_is_told_three_ways_and_gone_to_in_each() {
     let lab = Lab::new();
     let mut window = lab.open();
-    let centre_s = |window: &mut super::Window| window.session().view.page.centre_s();
+    let centre_s = |window: &mut super::Window| window.workspace().view().page.centre_s();
     window.ctrl(Key::G).enter("Time", "1:00").assert_shows("not a time in this recording");
     assert_eq!(centre_s(window.enter("Time", "0:20")), 20.0);
     window.shift(Key::D).ctrl(Key::G).enter("Time", "05:06:19");
@@ -37,9 +37,9 @@ fn the_ruler_measures_a_drag_or_the_selected_wave_and_marks_nothing() {
     let mut window = lab.open();
     window.keys(&[Key::B]).drag(c3(5.75), c3(6.25)).assert_shows("500 ms · 2 Hz");
     window.assert_shows("µV peak to peak").keys(&[Key::Escape]);
-    assert!(!window.session().review.has_labels() && !window.shows("peak to peak"));
+    assert!(!window.workspace().review().has_labels() && !window.shows("peak to peak"));
     window.keys(&[Key::N, Key::B]);
-    let ends = window.session().ruler.as_ref().unwrap().ends;
+    let ends = window.workspace().ruler().unwrap().ends;
     assert_close(ends[1].1 - ends[0].1, 40.0, 5.0);
 }
 
@@ -52,11 +52,11 @@ fn of_64_channels_some_are_chosen_reordered_and_marked_bad() {
     std::fs::write(lab.path("a.edf"), edf.bytes()).unwrap();
     let mut window = lab.open();
     window.assert_shows("on 64 channels").keys(&[Key::ArrowDown; 63]);
-    assert!(window.session().page.line(63).is_some(), "the rows scroll to the selected one");
+    assert!(window.workspace().page().line(63).is_some(), "the rows scroll to the selected one");
     window.shift(Key::B).assert_shows("E64 is bad").assert_shows("on 63 channels");
     window.ctrl(Key::H).click("Show E2").click("Move E1 down").click("Move E1 down").click("Apply");
     let window = lab.open();
-    let signals = &window.session().signals;
+    let signals = &window.workspace().signals();
     assert_eq!((&*signals[0].name, &*signals[1].name, signals.len()), ("E3", "E1", 63));
     assert!(signals[62].is_bad);
 }
@@ -70,10 +70,10 @@ fn pages_turn_by_themselves_to_the_end_or_until_a_key() {
     while !window.settle().shows("That was the last page") {
         assert!(started.elapsed() < Duration::from_secs(60));
     }
-    assert_eq!(window.session().view.page.onset_s, 20.0);
+    assert_eq!(window.workspace().view().page.onset_s, 20.0);
     window.ctrl(Key::P).keys(&[Key::Home]);
     std::thread::sleep(Duration::from_millis(300));
-    assert_eq!(window.settle().session().view.page.onset_s, 0.0);
+    assert_eq!(window.settle().workspace().view().page.onset_s, 0.0);
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn coverage_is_shown_and_work_resumes_at_the_first_unreviewed_page() {
     lab.open().keys(&[Key::Space, Key::End, Key::V]);
     let mut window = lab.open();
     window.keys(&[Key::E]).assert_shows("66% reviewed").click("Resume");
-    assert_eq!(window.session().view.page.onset_s, 10.0);
+    assert_eq!(window.workspace().view().page.onset_s, 10.0);
 }
 
 #[test]

@@ -155,12 +155,12 @@ fn a_key_on_an_event_that_went_in_the_same_frame_does_nothing_to_it() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.point(c3(6.0)).keys(&[Key::A]).point(c3(2.0)).keys(&[Key::A]);
-    let stale = window.session().selection.clone();
+    let stale = window.workspace().selection().cloned();
     assert_eq!(lab.review().verdicts.len(), 2);
     window.keys(&[Key::Delete]);
     let app = window.0.state_mut().as_mut().unwrap();
     app.session.as_mut().unwrap().change(Change::Select(stale));
-    assert_eq!(window.session().selection, None);
+    assert_eq!(window.workspace().selection(), None);
     // With nothing selected, the key means the detection under the pointer.
     window.keys(&[Key::R]);
     let verdicts = lab.review().verdicts;
@@ -194,9 +194,9 @@ fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
     }
     assert!(tried > 80, "{tried}");
     let mut window = lab.start(Some("notes.edf"), Picker::new(|_, _| None));
-    if window.session().setup().blind {
+    if window.workspace().setup().blind {
         window.click("Leave blind mode");
     }
     window.keys(&[Key::E]).assert_shows("eyes open");
-    assert_eq!(window.session().review.marks().len(), 0);
+    assert_eq!(window.workspace().review().marks().len(), 0);
 }

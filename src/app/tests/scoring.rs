@@ -111,7 +111,7 @@ fn clicking_fn_steps_through_the_missed_labels() {
     let mut window = scored(&lab);
     window.click("FN →").assert_shows("False negative 1 of 4").click("FN →").click("FN →");
     window.assert_shows("C3 at 0:20.000").assert_shows("in the reference");
-    assert!(window.session().view.page.contains(20.0));
+    assert!(window.workspace().view().page.contains(20.0));
     window.click("FP →").assert_shows("No false positive");
     assert_eq!(window.export(&lab.path("out.tsv")).len(), 7, "the reference is not exported");
 }
@@ -172,7 +172,7 @@ fn counts_start_at_time_zero_and_leave_out_an_artefact() {
 #[test]
 fn a_short_recording_is_counted_in_several_bins() {
     let lab = Lab::new();
-    assert_eq!(lab.open().keys(&[Key::C]).session().scoring.counts.bins.len(), 3);
+    assert_eq!(lab.open().keys(&[Key::C]).counts().bins.len(), 3);
 }
 
 #[test]
@@ -198,7 +198,7 @@ fn both_gamma_thresholds_are_dragged() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.click("Gamma spikes, FFT");
-    let found = |window: &Window| window.session().analysis().count();
+    let found = |window: &Window| window.workspace().analysis().count();
     let (before, knob) = (found(&window), window.widget("Upper λ1 line").rect().center());
     window.drag(knob, knob - vec2(0.0, 24.0));
     let (fewer, line) = (found(&window), window.widget("gamma-fft threshold line").rect().center());

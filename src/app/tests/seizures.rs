@@ -3,7 +3,7 @@
 use eframe::egui::Key;
 
 use super::{Lab, Picker, Place, Window};
-use crate::app::session::Session;
+use crate::app::workspace::Workspace;
 use crate::detectors::model;
 use crate::detectors::seizure::{REPEAT, RIDGE};
 use crate::simulate::Simulation;
@@ -23,9 +23,9 @@ fn newborn() -> (Lab, Window, Newborn) {
     (lab, window, own)
 }
 
-fn seizures(session: &Session) -> usize {
-    session
-        .events
+fn seizures(workspace: &Workspace) -> usize {
+    workspace
+        .events()
         .all
         .iter()
         .filter(|event| &*event.label == "seizure" && event.is_included())
@@ -36,14 +36,14 @@ fn seizures(session: &Session) -> usize {
 fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
     let (lab, mut window, truth) = newborn();
     window.click(&format!("Run {}", RIDGE.info().title)).click(REPEAT.info().title);
-    assert_eq!(seizures(window.session()), 4);
-    let page = &window.session().page;
+    assert_eq!(seizures(window.workspace()), 4);
+    let page = &window.workspace().page();
     assert!(matches!(page.picture(3, 0).unwrap().0.transform, Transform::Distribution { .. }));
     assert!(page.dsa(0).is_some() && !page.aeeg(0).is_empty());
 
     let class = format!("Class {}", truth.seizures[0].pattern.class.name());
     window.keys(&[Key::N]).assert_shows(&class).keys(&[Key::K]);
-    assert!(window.session().page.cleaned(window.session().row()).is_some());
+    assert!(window.workspace().page().cleaned(window.workspace().row()).is_some());
     window.keys(&[Key::A]).keys(&[Key::R]);
     // A verdict holds while its detection's ends move with the threshold.
     window.enter("Similarity threshold", "0.6");
@@ -54,7 +54,7 @@ fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
 
     window.keys(&[Key::C]).enter("Bin", "30").click("Burden");
     let true_s: f64 = [0, 2, 3].map(|index| truth.seizures[index].span().duration_s).iter().sum();
-    let burden = window.session().scoring.counts.bins[0].burden.as_ref().unwrap()[0];
+    let burden = window.counts().bins[0].burden.as_ref().unwrap()[0];
     assert!((burden / (60.0 * true_s / 680.0) - 1.0).abs() < 0.3, "{burden}");
 }
 
@@ -64,7 +64,7 @@ fn any_picture_shows_a_distribution_with_its_settings_live() {
     let mut window = lab.start(Some("a.edf"), Picker::new(|_, _| None));
     window.click("Second scalogram settings").click("Show a distribution").click("Modified B");
     window.enter("β", "0.2").enter("Lag window", "2");
-    let shown = window.session().page.picture(2, 0).unwrap().0.transform;
+    let shown = window.workspace().page().picture(2, 0).unwrap().0.transform;
     assert_eq!(
         shown,
         Transform::Distribution {
@@ -90,10 +90,10 @@ fn the_two_forms_are_read_out_side_by_side_and_the_first_80_s_are_not_evaluated(
     window.assert_shows("Classic: ").assert_shows("Time-frequency: ").click("time-frequency");
     assert_eq!(
         window
-            .session()
+            .workspace()
             .analysis()
             .settings
-            .choice(window.session().analysis().info().parameter("domain").unwrap()),
+            .choice(window.workspace().analysis().info().parameter("domain").unwrap()),
         1
     );
 }
@@ -103,12 +103,12 @@ fn a_few_accepted_seizures_teach_a_detector_to_find_the_rest() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.click("File").click("Open the simulated newborn");
-    let all = seizures(window.session());
+    let all = seizures(window.workspace());
     window
         .keys(&[Key::N, Key::A, Key::A, Key::A, Key::A, Key::J])
         .click("Fit to the labels")
         .assert_shows("the minute to each side");
-    let found = window.session().analysis().count();
+    let found = window.workspace().analysis().count();
     assert!(all > 8 && (all - 3..=all + 1).contains(&found), "{found} of {all}");
 }
 
@@ -127,7 +127,7 @@ fn a_detector_is_trained_on_the_marks_of_two_recordings_and_saved() {
         .click("Fit to the labels")
         .assert_shows("held out by recording")
         .assert_shows("Distances by d₃");
-    assert!(window.session().analysis().count() >= 3);
+    assert!(window.workspace().analysis().count() >= 3);
     window.click("Save the model…").enter("Path", &path("m.ron"));
     assert_eq!(model::read(&lab.path("m.ron")).unwrap().0.info().id, "seizure-frechet");
 }

@@ -17,8 +17,8 @@ fn turning_a_page_leaves_the_review_alone_and_is_remembered() {
     assert_eq!(fs::read(lab.review_path()).unwrap(), saved);
 
     let window = lab.open();
-    assert!(window.session().signals[0].is_bad);
-    assert_eq!(window.session().view.page.onset_s, 10.0);
+    assert!(window.workspace().signals()[0].is_bad);
+    assert_eq!(window.workspace().view().page.onset_s, 10.0);
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn undo_takes_back_the_last_change_of_any_kind() {
         .shift(Key::B)
         .ctrl(Key::Z)
         .assert_shows("the bad channels are changed");
-    assert!(!window.session().signals[0].is_bad && lab.review().verdicts.len() == 1);
+    assert!(!window.workspace().signals()[0].is_bad && lab.review().verdicts.len() == 1);
 
     let before = lab.review();
     window
@@ -61,7 +61,7 @@ fn undo_restores_blind_mode_but_not_the_claim_that_nothing_was_seen() {
     let mut window = lab.open();
     window.click("Review").click("Blind mode").point(c3(2.0)).keys(&[Key::Num1]);
     window.click("Review").click("Blind mode").ctrl(Key::Z);
-    assert!(lab.review().setup.blind && window.session().events.all.len() == 1);
+    assert!(lab.review().setup.blind && window.workspace().events().all.len() == 1);
     window.point(c3(6.0)).keys(&[Key::Num1]);
     assert_eq!(lab.review().blindness, Some(Blindness::Partly));
 }
@@ -89,11 +89,11 @@ fn a_review_of_format_4_opens_as_it_was_and_keeps_its_view_once_it_is_saved() {
     window.assert_shows("on 1 channel").keys(&[Key::V]);
 
     let (window, page) = (lab.open(), crate::recording::Span::between(10.0, 15.0));
-    let session = window.session();
+    let workspace = window.workspace();
     assert!(
-        session.view.negative_up
-            && session.signals[1].is_bad
-            && session.review.reviewed().covers(page)
+        workspace.view().negative_up
+            && workspace.signals()[1].is_bad
+            && workspace.review().reviewed().covers(page)
     );
-    assert_eq!(session.view.page, page);
+    assert_eq!(workspace.view().page, page);
 }

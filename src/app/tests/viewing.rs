@@ -10,7 +10,14 @@ use crate::testing::{EdfBuilder, assert_close, corpus};
 use crate::view::{TimeFrequencyView, Transform};
 
 fn largest_uv(window: &Window) -> f64 {
-    window.session().page.line(0).unwrap().points().map(|point| point.1.abs()).fold(0.0, f64::max)
+    window
+        .workspace()
+        .page()
+        .line(0)
+        .unwrap()
+        .points()
+        .map(|point| point.1.abs())
+        .fold(0.0, f64::max)
 }
 
 #[test]
@@ -45,16 +52,16 @@ fn zoom_runs_from_the_whole_recording_to_single_samples() {
     window.ctrl(Key::Num0);
     assert_close(largest_uv(&window), 90.0, 5.0);
     (0..14).for_each(|_| _ = window.ctrl(Key::Plus));
-    assert!((8..=11).contains(&window.session().page.line(0).unwrap().points().count()));
+    assert!((8..=11).contains(&window.workspace().page().line(0).unwrap().points().count()));
     (0..20).for_each(|_| _ = window.ctrl(Key::Minus));
-    assert_eq!(window.session().view.page.duration_s, 30.0);
+    assert_eq!(window.workspace().view().page.duration_s, 30.0);
 }
 
 #[test]
 fn the_overview_and_the_keys_move_the_page() {
     let lab = Lab::new();
     let mut window = lab.open();
-    let onset_s = |window: &mut Window| window.session().view.page.onset_s;
+    let onset_s = |window: &mut Window| window.workspace().view().page.onset_s;
     assert_close(onset_s(window.click("Overview")), 10.0, 0.05);
     assert_eq!(onset_s(window.keys(&[Key::End, Key::PageDown, Key::ArrowLeft])), 18.0);
     assert_eq!(onset_s(window.keys(&[Key::PageUp, Key::PageUp])), 0.0);
@@ -100,7 +107,7 @@ fn a_picture_takes_its_wavelet_range_and_colours_from_its_menu() {
         lab.view().pictures[1],
         TimeFrequencyView { transform, band_hz: (1.0, 120.0), colours: Some((0.0, 12.0)) }
     );
-    assert_eq!(window.session().page.picture(1, 0).unwrap().1.axis.high_hz, 120.0);
+    assert_eq!(window.workspace().page().picture(1, 0).unwrap().1.axis.high_hz, 120.0);
 }
 
 #[test]
@@ -116,7 +123,7 @@ fn paging_steps_over_a_gap_and_the_annotations_of_the_file_are_listed() {
     .unwrap();
     let mut window = lab.open();
     window.keys(&[Key::PageDown, Key::E]).assert_shows("8:25.00 eyes open");
-    assert_eq!(window.session().view.page.onset_s, 500.0);
+    assert_eq!(window.workspace().view().page.onset_s, 500.0);
     window
         .ctrl(Key::Num0)
         .point(c3(250.0))
@@ -194,9 +201,12 @@ fn corpus_every_recording_can_be_looked_through() {
                 Key::T,
             ]);
             window.keys(&[Key::S, Key::X, Key::W, Key::C, Key::U, Key::Space]);
-            let session = window.session();
+            let workspace = window.workspace();
             assert_eq!(window.app().error, None, "{name}");
-            assert!(session.is_empty() || session.page.line(session.row()).is_some(), "{name}");
+            assert!(
+                workspace.is_empty() || workspace.page().line(workspace.row()).is_some(),
+                "{name}"
+            );
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::app::picker::Picker;
 use crate::testing::EdfBuilder;
 
 fn tiles_s(window: &Window) -> Vec<f64> {
-    let gallery = window.session().tiles.shown().unwrap();
+    let gallery = window.session().gallery.shown().unwrap();
     (0..gallery.tiles.len()).map(|tile| gallery.event(tile).unwrap().time_s().round()).collect()
 }
 
@@ -19,7 +19,7 @@ fn tiles_are_sorted_shown_in_context_ruled_on_together_and_undone_together() {
     let mut window = lab.open();
     window.keys(&[Key::G]).click("Order").click("Time");
     assert_eq!(tiles_s(&window), [2.0, 4.0, 6.0, 12.0, 14.0, 24.0, 27.0]);
-    assert!(window.click("Tile 7").session().view.page.contains(27.0));
+    assert!(window.click("Tile 7").workspace().view().page.contains(27.0));
 
     window.shift(Key::ArrowLeft).shift(Key::ArrowLeft).keys(&[Key::R]);
     assert_eq!(tiles_s(window.assert_shows("3 events rejected")), [2.0, 4.0, 6.0, 12.0]);
@@ -44,7 +44,7 @@ fn a_click_on_its_average_selects_a_group() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.keys(&[Key::G]).click("Groups").click("2").click("Group 1");
-    let size = window.session().tiles.shown().unwrap().groups[0].tiles.len();
+    let size = window.session().gallery.shown().unwrap().groups[0].tiles.len();
     assert!((1..7).contains(&size));
     window.click(&format!("Accept {size}"));
     assert_eq!(lab.review().verdicts.len(), size);
@@ -65,7 +65,7 @@ fn verdicts_teach_a_model_whose_proposals_are_exported_as_such() {
         .shift(Key::P)
         .assert_shows("Proposing takes 10");
     for _ in 0..12 {
-        let is_downward = window.session().selection.as_ref().unwrap().time_s() as usize % 3 == 2;
+        let is_downward = window.workspace().selection().unwrap().time_s() as usize % 3 == 2;
         window.keys(&[if is_downward { Key::R } else { Key::A }]);
     }
     window.assert_shows("Learned from 12 verdicts").click("Propose the rest");
@@ -84,8 +84,9 @@ fn similar_waves_are_offered_and_only_accepted_ones_are_kept() {
     window.point(c3(2.0)).keys(&[Key::Num1, Key::Y]).assert_shows("Only those that you accept");
     assert_eq!(tiles_s(&window)[0], 14.0);
     window.keys(&[Key::A]).click("Clear matches");
-    let confirmed = window.session().events.all.iter().filter(|event| event.origin.is_confirmed());
-    assert_eq!((confirmed.count(), window.session().events.all.len()), (2, 7));
+    let confirmed =
+        window.workspace().events().all.iter().filter(|event| event.origin.is_confirmed());
+    assert_eq!((confirmed.count(), window.workspace().events().all.len()), (2, 7));
 }
 
 #[test]
@@ -95,12 +96,12 @@ fn the_table_sorts_filters_searches_notes_and_jumps() {
     window.keys(&[Key::N, Key::A, Key::R, Key::P, Key::F2]).enter("Note", "Électrode pop");
     window.keys(&[Key::L]).assert_shows("7 of 7 events").click("Sort by Time");
     window.assert_shows("Row 1: 0:2").keys(&[Key::Escape, Key::ArrowDown]);
-    assert!(window.session().view.page.contains(27.0));
+    assert!(window.workspace().view().page.contains(27.0));
     window.click("Filter by verdict").click("Rejected").assert_shows("1 of 7 events");
     window.click("Filter by verdict").click("Any verdict").enter("Search", "POP");
     let row = window.texts().into_iter().find(|text| text.starts_with("Row 1:")).unwrap();
     assert!(row.ends_with("Électrode pop") && !window.shows("Row 2:"), "{row}");
-    assert!(window.click(&row).session().view.page.onset_s < 6.0);
+    assert!(window.click(&row).workspace().view().page.onset_s < 6.0);
 }
 
 #[test]
@@ -130,5 +131,8 @@ fn a_label_is_added_with_a_key_and_hidden_and_is_there_next_time() {
     window.keys(&[Key::E]).assert_shows("7 events with hidden labels");
     window.point(super::c4(8.0)).keys(&[Key::Num1]);
     assert_eq!(&*lab.review().marks[0].label, "brush");
-    assert_eq!(window.session().labels.named("brush").unwrap().colour, Some([0xD9, 0x53, 0x6A]));
+    assert_eq!(
+        window.workspace().labels().named("brush").unwrap().colour,
+        Some([0xD9, 0x53, 0x6A])
+    );
 }

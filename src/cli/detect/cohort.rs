@@ -20,7 +20,8 @@ pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result
     let call = format!("{} {}", args.merge, plan.description());
     let settings =
         format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
-    match RunManifest::of(&target).filter(|_| !args.force) {
+    let earlier = if args.force { None } else { RunManifest::of(&target) };
+    match earlier {
         Some((_, false)) => {
             return Err(Error::file(
                 &target,

@@ -1,10 +1,14 @@
 //! Running the detectors on one recording, and writing what they found.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::Args;
 use crate::analysis::events::{Event, Events};
-use crate::analysis::pipeline::{self, Job, Outcome};
+use crate::analysis::pipeline::{
+    Job, Outcome, {self},
+};
 use crate::cli::detect::found::pipeline::{Finished, Keep};
 use crate::cli::plan::Plan;
 use crate::cli::warn;

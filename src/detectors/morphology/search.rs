@@ -4,7 +4,9 @@ use super::parameters::LOWEST_CONTRAST;
 use crate::dsp::Series;
 use crate::dsp::bank::moving_mean;
 use crate::dsp::stats::{MAD_TO_SD, median};
-use crate::dsp::wave::{self, Wave};
+use crate::dsp::wave::{
+    Wave, {self},
+};
 
 /// The durations that the search is matched to, an octave apart.
 const SCALES_S: [f64; 6] = [0.0125, 0.025, 0.05, 0.1, 0.2, 0.4];

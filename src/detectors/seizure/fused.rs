@@ -126,8 +126,11 @@ impl Method for Fused {
                 tally.add(votes(oldest), -f64::from(is_complete(oldest)));
                 oldest += 1;
             }
-            let fusion =
-                tally.blind().filter(|_| tally.count() >= FEWEST_WINDOWS && is_complete(index));
+            let fusion = if tally.count() >= FEWEST_WINDOWS && is_complete(index) {
+                tally.blind()
+            } else {
+                None
+            };
             let log_odds =
                 fusion.map_or(majority(votes(index)), |fusion| fusion.log_odds(votes(index)));
             let features =

@@ -11,7 +11,9 @@ use crate::detectors::{Candidate, Chunk, ChunkResult};
 use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::stats::Moments;
-use crate::dsp::tfd::{self, Kernel, Tfd};
+use crate::dsp::tfd::{
+    Kernel, Tfd, {self},
+};
 use crate::dsp::{Series, first_at_or_after};
 use crate::error::Result;
 use crate::recording::{Signal, Span, Spans};

@@ -23,7 +23,9 @@ use crate::detectors::traits::TransientDetector;
 use crate::dsp::Series;
 use crate::dsp::resample::Resampler;
 use crate::dsp::stft::{band_means, hamming};
-use crate::dsp::wave::{self, Search, Wave};
+use crate::dsp::wave::{
+    Search, Wave, {self},
+};
 use crate::error::Result;
 use crate::recording::{Extent, Span};
 use crate::text::Name;

@@ -1,6 +1,8 @@
 //! Dividing a line into cells, and telling what each holds.
 
-use crate::text::{self, Stamp, number};
+use crate::text::{
+    Stamp, number, {self},
+};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Delimiter {

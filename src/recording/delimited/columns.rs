@@ -10,7 +10,9 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
-use crate::recording::stamps::{self, Stamps, Unit};
+use crate::recording::stamps::{
+    Stamps, Unit, {self},
+};
 use crate::recording::{
     Bare, EmbeddedAnnotation, MissingMetadata, OpenOptions, Orientation, blocks,
 };
@@ -51,22 +53,24 @@ impl ParsedTable {
         let stated = all_times().find(|(_, unit)| matches!(unit, Unit::Stated(_)));
         let clock = all_times().find(|(_, unit)| matches!(unit, Unit::Clock(_)));
         builder.start = clock.and_then(|(index, _)| self.start(index));
-        let stretches =
-            match stated.or(clock).or(all_times().next()) {
-                Some((index, unit)) => Stamps { matrix: &matrix, channel: index as u64, unit }
-                    .place(self.layout.rate_hz, open_options, &mut builder, progress)?,
-                None => {
-                    builder.missing_metadata.rate =
-                        MissingMetadata::no_rate().filter(|_| self.layout.rate_hz.is_none());
-                    let mut stretches = Stretches::new(
-                        self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()),
-                    );
-                    if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
-                        follow_counter(&matrix, index as u64, &mut stretches, &mut builder)?;
-                    }
-                    stretches
+        let stretches = match stated.or(clock).or(all_times().next()) {
+            Some((index, unit)) => Stamps { matrix: &matrix, channel: index as u64, unit }.place(
+                self.layout.rate_hz,
+                open_options,
+                &mut builder,
+                progress,
+            )?,
+            None => {
+                builder.missing_metadata.rate =
+                    if self.layout.rate_hz.is_none() { MissingMetadata::no_rate() } else { None };
+                let mut stretches =
+                    Stretches::new(self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()));
+                if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
+                    follow_counter(&matrix, index as u64, &mut stretches, &mut builder)?;
                 }
-            };
+                stretches
+            }
+        };
         if series[0].name.is_none() && roles[0] != Role::Channel && series[0].kind == Kind::Number {
             let role = if roles[0] == Role::Counter { "a sample counter" } else { "time" };
             builder.warnings.push(format!(
@@ -171,7 +175,7 @@ impl ParsedTable {
         progress: &Progress,
     ) -> Result<Role> {
         let Series { name, kind } = &series[index];
-        let stamps = Stamps { matrix, channel: index as u64, unit: Unit::MissingMetadata };
+        let stamps = Stamps { matrix, channel: index as u64, unit: Unit::Unstated };
         let first = || matrix.read(index as u64, 0..matrix.shape.samples.min(2000));
         let has_company = series.iter().filter(|other| other.kind == Kind::Number).count() > 1;
         // This is how pandas and R head the index.
@@ -205,10 +209,10 @@ impl ParsedTable {
             }
             (_, None) if index == 0 && has_company && counts(&first()?, &[1.0]) => Role::Counter,
             (_, None) if index == 0 && has_company && stamps.are_even(progress)? => {
-                Role::Times(Unit::MissingMetadata)
+                Role::Times(Unit::Unstated)
             }
             (_, None) if has_company && is_unix()? && stamps.rise(progress)? => {
-                Role::Times(Unit::MissingMetadata)
+                Role::Times(Unit::Unstated)
             }
             _ => Role::Channel,
         })

@@ -33,8 +33,9 @@ type Head = Vec<(u64, String)>;
 fn head(path: &Path) -> Result<Head> {
     let unwatched = Progress::default();
     let (mut lines, mut head, mut bytes) = (Lines::open(path, &unwatched)?, Vec::new(), 0);
-    while let Some((number, line)) =
-        lines.next()?.filter(|_| head.len() < HEAD.0 && (bytes < HEAD.1 || head.len() < 2))
+    while let Some((number, line)) = lines.next()?
+        && head.len() < HEAD.0
+        && (bytes < HEAD.1 || head.len() < 2)
     {
         bytes += line.len();
         if line.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c)) {

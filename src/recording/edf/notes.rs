@@ -17,7 +17,8 @@ pub fn scan(records: &Records, timeline: &Timeline, progress: &Progress) -> Resu
     annotations(records, timeline, progress, &mut notes)?;
     let header = &records.header;
     let is_status = |signal: &&SignalHeader| signal.label.eq_ignore_ascii_case("status");
-    if let Some(status) = header.signals.iter().find(is_status).filter(|_| header.sample_bytes == 3)
+    if header.sample_bytes == 3
+        && let Some(status) = header.signals.iter().find(is_status)
     {
         triggers(records, status, timeline, progress, &mut notes)?;
     }

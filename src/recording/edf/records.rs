@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::header::{self, Header, SignalHeader};
+use super::header::{
+    Header, SignalHeader, {self},
+};
 use crate::dsp::vectorised;
 use crate::error::{Error, Result};
 use crate::recording::{Bytes, OpenOptions};

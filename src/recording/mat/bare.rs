@@ -6,7 +6,9 @@ use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
 use crate::recording::matrix::{Matrix, Shape};
-use crate::recording::stamps::{self, Stamps, Unit};
+use crate::recording::stamps::{
+    Stamps, Unit, {self},
+};
 use crate::recording::{Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per};
 use crate::text::words;
 
@@ -40,11 +42,10 @@ fn first_is_time(matrix: &Matrix, label: Option<&str>) -> Result<Option<Unit>> {
     let could_be =
         !matrix.shape.interleaved && first.iter().all(|value| (0.0..0.1).contains(value));
     let unit = label
-        .map_or(could_be.then_some(Unit::MissingMetadata), stamps::unit_in)
+        .map_or(could_be.then_some(Unit::Unstated), stamps::unit_in)
         .filter(|_| matrix.shape.channels > 1);
-    let is_even = || {
-        Stamps { matrix, channel: 0, unit: Unit::MissingMetadata }.are_even(&Progress::default())
-    };
+    let is_even =
+        || Stamps { matrix, channel: 0, unit: Unit::Unstated }.are_even(&Progress::default());
     Ok(if unit.is_some() && is_even()? { unit } else { None })
 }
 
@@ -101,7 +102,7 @@ pub fn read(
         Version::V73 => "MAT v7.3",
     };
     let mut builder = RecordingBuilder { format, ..RecordingBuilder::default() };
-    builder.missing_metadata.matrix = Some(bare).filter(|_| array.rows.min(array.columns) > 1);
+    builder.missing_metadata.matrix = (array.rows.min(array.columns) > 1).then_some(bare);
     let rates = beside
         .iter()
         .filter(|(name, _)| stamps::names_a_rate(name))
@@ -130,13 +131,13 @@ pub fn read(
         )?,
         None => {
             builder.missing_metadata.rate =
-                MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
+                if stated_hz.is_none() { MissingMetadata::no_rate() } else { None };
             Stretches::new(stated_hz.unwrap_or(open_options.rate_for_now_hz()))
         }
     };
     let units = named(&["unit", "units"]).map_or(Vec::new(), Value::texts);
     for index in usize::from(own_times.is_some())..shape.channels as usize {
-        let label = labels.get(index).filter(|_| labels.len() as u64 == shape.channels);
+        let label = if labels.len() as u64 == shape.channels { labels.get(index) } else { None };
         let numbered =
             if shape.channels == 1 { name.into() } else { format!("{name} {}", index + 1) };
         let unit = match units[..] {

@@ -22,7 +22,8 @@ pub fn is_set(fields: &Fields) -> bool {
 pub fn read(mat: &Mat, set: &Fields, open_options: &OpenOptions) -> Result<RecordingBuilder> {
     let mut builder = RecordingBuilder { format: "EEGLAB", ..RecordingBuilder::default() };
     let stated_hz = set.number("srate").filter(|&rate_hz| rate_hz > 0.0);
-    builder.missing_metadata.rate = MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
+    builder.missing_metadata.rate =
+        if stated_hz.is_none() { MissingMetadata::no_rate() } else { None };
     let rate_hz = stated_hz.unwrap_or(open_options.rate_for_now_hz());
     let matrix = match set.get("data") {
         Some(Value::Numbers(array)) => {

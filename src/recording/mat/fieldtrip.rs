@@ -33,7 +33,8 @@ pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<Reco
     let stated_hz = data.number("fsample").or(timed_hz.transpose()?);
     let rate_hz = stated_hz.unwrap_or(open_options.rate_for_now_hz());
     let mut builder = RecordingBuilder { format: "FieldTrip", ..RecordingBuilder::default() };
-    builder.missing_metadata.rate = MissingMetadata::no_rate().filter(|_| stated_hz.is_none());
+    builder.missing_metadata.rate =
+        if stated_hz.is_none() { MissingMetadata::no_rate() } else { None };
 
     // The header describes the channels as they were read, of which these may be some.
     let listed = |name: &str| {

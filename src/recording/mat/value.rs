@@ -1,6 +1,8 @@
 //! MATLAB's values, as far as recordings need them, and the limits on unpacking them.
 
-use std::io::{self, Read};
+use std::io::{
+    Read, {self},
+};
 use std::path::Path;
 use std::sync::Arc;
 

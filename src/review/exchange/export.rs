@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::{Options, Plan};
-use crate::recording::{self, EmbeddedAnnotation, OpenOptions, Recording, is_text_recording};
+use crate::recording::{
+    EmbeddedAnnotation, OpenOptions, Recording, is_text_recording, {self},
+};
 use crate::review::bids::EVENT_COLUMNS;
 use crate::review::file::is_review;
 use crate::text::{count, decode};
@@ -189,7 +191,7 @@ impl Export<'_> {
     /// What the format cannot carry.
     fn losses(&self) -> Vec<String> {
         let (events, format) = (&self.events, self.format);
-        let span = self.options.span.filter(|_| self.recording.is_some());
+        let span = if self.recording.is_some() { self.options.span } else { None };
         let written = || {
             events.standing().filter(|entry| {
                 (format != Format::Szcore || tables::is_seizure(entry))

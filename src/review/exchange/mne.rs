@@ -3,7 +3,9 @@
 //! MNE reads no quotes, nothing after a `#` and nothing beyond ASCII. It writes a colon in a
 //! channel's name as `{COLON}`, and whatever else it cannot read is written here as `{U+00E9}`.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use jiff::civil::{DateTime, datetime};
 

@@ -55,7 +55,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         numbers: Numbers::of(cells.clone().map(String::as_str)),
         is_mne: mne::is_text(table) || named("ch names").is_some(),
         detector: named("detector"),
-        origin: frame.dated_start().filter(|_| mapping.aligned),
+        origin: if mapping.aligned { frame.dated_start() } else { None },
         last_s: 0.0,
         warnings: table.warnings.clone(),
         is_unaligned: false,

@@ -64,7 +64,9 @@ impl EventFile {
     pub fn assign(&self, mapping: &mut Mapping, role: Role, column: Option<usize>, frame: &Frame) {
         mapping.columns.iter_mut().for_each(|own| *own = own.filter(|&own| Some(own) != column));
         mapping.columns[role as usize] = column;
-        if let Some(table) = self.table().filter(|_| role == Role::Onset) {
+        if role == Role::Onset
+            && let Some(table) = self.table()
+        {
             mapping.guess_unit(table, frame);
         }
     }
@@ -104,7 +106,7 @@ impl EventFile {
             Content::Table(table) => rows::read(table, mapping, frame),
             Content::Events(import) => import.clone(),
         };
-        let shift_s = self.lag_s(frame).filter(|_| mapping.aligned).unwrap_or(0.0);
+        let shift_s = if mapping.aligned { self.lag_s(frame).unwrap_or(0.0) } else { 0.0 };
         if shift_s.abs() > 1e-6 {
             let is_dated = self.start().and(frame.dated_start()).is_some();
             let by = if is_dated { "The" } else { "Going by the time of day alone, the" };

@@ -1,6 +1,8 @@
 //! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use serde_json::{Map, Value, json};
 

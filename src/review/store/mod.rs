@@ -3,7 +3,9 @@
 //! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
 //! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
 
-use std::fs::{self, File};
+use std::fs::{
+    File, {self},
+};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -11,7 +13,9 @@ use super::file::{
     RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for,
 };
 use crate::error::{Error, Result};
-use crate::files::{self, move_aside, unused, with_ending};
+use crate::files::{
+    move_aside, unused, with_ending, {self},
+};
 use crate::progress::Progress;
 use crate::recording::{Fingerprint, OpenOptions, Recording};
 use crate::review::view_file;

@@ -4,8 +4,8 @@ use eframe::egui::{Button, Checkbox, ComboBox, Label, RichText, ScrollArea, Side
 
 use super::footer;
 use crate::app::command::{Change, Command, Commands};
-use crate::app::session::Session;
 use crate::app::widgets::hint;
+use crate::app::workspace::Workspace;
 use crate::recording::{
     Channel, ChannelCorrections, ChannelType, OTHER_UNITS, Signal, VOLTAGE_UNITS, names_of,
 };
@@ -38,17 +38,17 @@ fn list(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
 }
 
 impl Form {
-    pub fn new(session: &Session) -> Self {
-        let setup = session.setup();
+    pub fn new(workspace: &Workspace) -> Self {
+        let setup = workspace.setup();
         Self {
             lists_types: false,
-            order: session.view.order.clone(),
+            order: workspace.view().order.clone(),
             hidden: setup.hidden.clone(),
             corrections: setup.corrections.clone(),
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         ui.heading("Channels");
         ui.horizontal(|ui| {
             ui.selectable_value(&mut self.lists_types, false, "Traces and their order");
@@ -59,17 +59,17 @@ impl Form {
             "Detectors run on the EEG traces that are shown and not bad. An average takes only EEG channels that are not bad.",
         );
         if self.lists_types {
-            let channels = session.recording.corrected(&self.corrections).channels;
+            let channels = workspace.recording().corrected(&self.corrections).channels;
             list(ui, |ui| {
                 for channel in &channels {
-                    ui.push_id(&channel.name, |ui| self.channel(ui, session, channel));
+                    ui.push_id(&channel.name, |ui| self.channel(ui, workspace, channel));
                 }
             });
         } else {
-            self.traces(ui, session);
+            self.traces(ui, workspace);
         }
         let shows_any =
-            session.all_signals.iter().any(|signal| !self.hidden.contains(&signal.name));
+            workspace.all_signals().iter().any(|signal| !self.hidden.contains(&signal.name));
         if footer(ui, Some(("Apply", shows_any)), commands) {
             commands.change(Change::Channels {
                 order: self.order.clone(),
@@ -80,9 +80,9 @@ impl Form {
         }
     }
 
-    fn channel(&mut self, ui: &mut Ui, session: &Session, channel: &Channel) {
+    fn channel(&mut self, ui: &mut Ui, workspace: &Workspace, channel: &Channel) {
         let name = &channel.name;
-        let Some(as_read) = session.recording.channel_as_read(name) else { return };
+        let Some(as_read) = workspace.recording().channel_as_read(name) else { return };
         ui.horizontal(|ui| {
             ui.allocate_ui(vec2(130.0, 20.0), |ui| {
                 ui.set_min_width(130.0);
@@ -129,7 +129,7 @@ impl Form {
             units.response.accessible_name(format!("Unit of {name}"));
             let mut is_bad = channel.is_bad;
             if ui.checkbox(&mut is_bad, "Bad").accessible_name(format!("{name} is bad")).changed() {
-                self.corrections.set_bad(&session.recording, name, is_bad);
+                self.corrections.set_bad(workspace.recording(), name, is_bad);
             }
             let reason = channel
                 .exclusion_reason()
@@ -138,8 +138,8 @@ impl Form {
         });
     }
 
-    fn traces(&mut self, ui: &mut Ui, session: &Session) {
-        let signals = in_order(session.all_signals.clone(), &self.order);
+    fn traces(&mut self, ui: &mut Ui, workspace: &Workspace) {
+        let signals = in_order(workspace.all_signals().to_vec(), &self.order);
         ui.horizontal(|ui| {
             for (text, is_hidden) in [("Show all", false), ("Show none", true)] {
                 if ui.button(text).clicked() {
@@ -154,7 +154,7 @@ impl Form {
         });
         list(ui, |ui| {
             for (index, signal) in signals.iter().enumerate() {
-                let row = ui.push_id(&signal.name, |ui| self.trace(ui, session, signal, index));
+                let row = ui.push_id(&signal.name, |ui| self.trace(ui, workspace, signal, index));
                 if let Some(to) = row.inner {
                     let mut order = names_of(&signals);
                     let moved = order.remove(index);
@@ -171,15 +171,15 @@ impl Form {
     fn trace(
         &mut self,
         ui: &mut Ui,
-        session: &Session,
+        workspace: &Workspace,
         signal: &Signal,
         index: usize,
     ) -> Option<usize> {
-        let (name, bad_name) = (&signal.name, session.bad_name(signal));
+        let (name, bad_name) = (&signal.name, workspace.bad_name(signal));
         let corrected =
             self.corrections.bad.get(name).or(self.corrections.bad.get(&bad_name)).copied();
         let was_bad = corrected.unwrap_or_else(|| {
-            session.recording.channel_as_read(&bad_name).is_some_and(|own| own.is_bad)
+            workspace.recording().channel_as_read(&bad_name).is_some_and(|own| own.is_bad)
         });
         let (mut is_shown, mut is_bad) = (!self.hidden.contains(name), was_bad);
         let left = |ui: &mut Ui| {
@@ -212,7 +212,7 @@ impl Form {
             set(&mut self.hidden, name, !is_shown);
         }
         if is_bad != was_bad {
-            session.set_bad(&mut self.corrections, signal, is_bad);
+            workspace.set_bad(&mut self.corrections, signal, is_bad);
         }
         moved
     }

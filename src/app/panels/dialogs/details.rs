@@ -5,25 +5,25 @@ use eframe::egui::{Grid, ScrollArea, Ui};
 use super::footer;
 use crate::app::command::Commands;
 use crate::app::format;
-use crate::app::session::Session;
 use crate::app::theme::Palette;
+use crate::app::workspace::Workspace;
 
-pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let recording = &session.recording;
-    ui.heading(session.name());
+pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
+    let recording = &workspace.recording();
+    ui.heading(workspace.name());
     ScrollArea::vertical()
         .max_height(420.0)
         .min_scrolled_height(420.0)
         .auto_shrink([false, true])
         .show(ui, |ui| {
-            for warning in session.warnings.all() {
+            for warning in workspace.warnings().all() {
                 ui.colored_label(Palette::of(ui).attention, warning);
             }
             let start = recording
                 .start
                 .map_or("unknown".into(), |start| start.to_string().replace('T', " "));
-            let guess = session.profile_guess();
-            let profile = match session.profile() {
+            let guess = workspace.profile_guess();
+            let profile = match workspace.profile() {
                 own if own == guess.profile => format!("{}, because {}", own.title(), guess.reason),
                 own => format!("{}, as you chose", own.title()),
             };
@@ -35,13 +35,13 @@ pub fn show(ui: &mut Ui, session: &Session, commands: &mut Commands) {
                 ("Gaps", recording.gaps().count().to_string()),
                 (
                     "Annotations",
-                    if session.setup().blind {
+                    if workspace.setup().blind {
                         "hidden".into()
                     } else {
-                        session.notes.annotations.len().to_string()
+                        workspace.embedded_events().annotations.len().to_string()
                     },
                 ),
-                ("Review file", session.saver.path.to_string_lossy().into()),
+                ("Review file", workspace.review_path().to_string_lossy().into()),
             ];
             let channels = recording.channels.iter().map(|channel| {
                 let reason = channel

@@ -5,12 +5,12 @@ use eframe::egui::Ui;
 use super::footer;
 use crate::app::action::Action;
 use crate::app::command::Commands;
-use crate::app::exports::Contents;
+use crate::app::export_options::Contents;
 use crate::app::picker::Purpose;
-use crate::app::session::Session;
 use crate::app::theme::strong;
 use crate::app::widgets::fields::time_field;
 use crate::app::widgets::hint;
+use crate::app::workspace::Workspace;
 use crate::recording::Span;
 use crate::review::exchange::Format;
 
@@ -27,7 +27,7 @@ fn describe(format: Format) -> (&'static str, &'static str) {
     }
 }
 
-pub fn show(ui: &mut Ui, contents: &mut Contents, session: &Session, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, contents: &mut Contents, workspace: &Workspace, commands: &mut Commands) {
     ui.heading("Export");
     ui.horizontal(|ui| {
         for format in Format::ALL {
@@ -54,7 +54,7 @@ pub fn show(ui: &mut Ui, contents: &mut Contents, session: &Session, commands: &
             ui.horizontal(|ui| {
                 let mut is_part = options.span.is_some();
                 ui.checkbox(&mut is_part, "Only from");
-                let span = options.span.unwrap_or(session.view.page);
+                let span = options.span.unwrap_or(workspace.view().page);
                 let (mut from_s, mut to_s) = (span.onset_s, span.end_s());
                 ui.add_enabled_ui(is_part, |ui| {
                     time_field(ui, "From", &mut from_s);

@@ -96,7 +96,9 @@ fn columns(ui: &mut Ui, proposal: &mut Proposal, table: &Table) {
                         }
                     });
                 combo.response.accessible_name(format!("Role of {title}"));
-                if let Some(role) = chosen.or(present).filter(|_| chosen != present) {
+                if chosen != present
+                    && let Some(role) = chosen.or(present)
+                {
                     proposal.source.assign(
                         &mut proposal.mapping,
                         role,

@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
         ui,
         format!(
             "{} finds any action by its name, with or without a key.",
-            Action::FindAction.key_text(&context)
+            Action::SearchMenus.key_text(&context)
         ),
     );
     let menu = |title: &'static str| {

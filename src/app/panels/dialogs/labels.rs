@@ -5,9 +5,9 @@ use eframe::egui::{Button, Color32, ComboBox, Grid, Key, Popup, ScrollArea, Text
 use super::footer;
 use crate::app::command::{Command, Commands};
 use crate::app::labels::{Label, LabelScheme};
-use crate::app::session::Session;
 use crate::app::theme::Palette;
 use crate::app::widgets::hint;
+use crate::app::workspace::Workspace;
 use crate::review::annotations::same_label;
 
 /// Colours for new labels, which can be told apart in both themes.
@@ -31,21 +31,21 @@ pub struct Form {
 
 impl Form {
     /// Labels that only this recording has are listed too, so that they can be hidden.
-    pub fn new(session: &Session) -> Self {
-        let mut labels = session.labels.clone();
+    pub fn new(workspace: &Workspace) -> Self {
+        let mut labels = workspace.labels().clone();
         let present: std::collections::BTreeSet<&str> =
-            session.events.all.iter().map(|event| event.label()).collect();
+            workspace.events().all.iter().map(|event| event.label()).collect();
         labels.0.extend(
             present
                 .into_iter()
-                .filter(|name| session.labels.named(name).is_none())
+                .filter(|name| workspace.labels().named(name).is_none())
                 .take(100)
                 .map(|name| Label::new(name, None)),
         );
         Self { labels, new: String::new() }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         ui.heading("Labels");
         hint(
             ui,
@@ -89,7 +89,7 @@ impl Form {
         });
         if footer(ui, Some(("Apply", true)), commands) {
             let is_kept = |label: &&Label| {
-                session.labels.named(&label.name).is_some()
+                workspace.labels().named(&label.name).is_some()
                     || **label != Label::new(&label.name, None)
             };
             commands.push(Command::SetLabels(LabelScheme(
@@ -138,10 +138,11 @@ impl Form {
         ui.checkbox(&mut label.hidden, "Hidden").accessible_name(format!("Hide {}", label.name));
         let is_removed = label.built_in().is_none() && ui.button("Remove").clicked();
         ui.end_row();
-        self.labels
-            .0
-            .iter_mut()
-            .for_each(|other| other.key = other.key.filter(|_| other.key != label.key));
+        for other in &mut self.labels.0 {
+            if other.key == label.key {
+                other.key = None;
+            }
+        }
         self.labels.0[index] = label;
         is_removed
     }

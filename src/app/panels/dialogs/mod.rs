@@ -22,13 +22,13 @@ use eframe::egui::{Button, Context, Frame, Id, Key, Modal, Order, Sides, TextEdi
 use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
 use crate::app::documents::Next;
-use crate::app::exports::Contents;
+use crate::app::export_options::Contents;
 use crate::app::imports::Proposal;
 use crate::app::opening::OpenOptionsDialog;
 use crate::app::picker::Purpose;
-use crate::app::session::Session;
 use crate::app::theme::strong;
 use crate::app::widgets::hint;
+use crate::app::workspace::Workspace;
 use crate::files;
 use crate::recording::Montage;
 use crate::text::Name;
@@ -50,7 +50,7 @@ pub enum Dialog {
     GoToTime(String),
     Note(String),
     Calibrate(f64),
-    Report(crate::app::reports::ReportScope),
+    Report(crate::app::export_options::ReportScope),
     ActionSearch(small::ActionSearch),
     Details,
     Keys(Vec<(Action, String)>),
@@ -61,21 +61,21 @@ impl Dialog {
         Self::Path(names::PathForm::new(purpose, suggestion, no_service))
     }
 
-    pub fn scope(session: &Session) -> Self {
-        Self::Scope(scope::Form::new(session))
+    pub fn scope(workspace: &Workspace) -> Self {
+        Self::Scope(scope::Form::new(workspace))
     }
 
-    pub fn montage(session: &Session) -> Self {
+    pub fn montage(workspace: &Workspace) -> Self {
         let recorded =
-            Montage::AsRecorded.derive(&session.recording).map(|derived| derived.signals);
+            Montage::AsRecorded.derive(workspace.recording()).map(|derived| derived.signals);
         let voltages = recorded.into_iter().flatten().filter(|signal| signal.is_voltage);
-        let is_bipolar = session.setup().montage.is_bipolar();
-        let shown = session
-            .signals
+        let is_bipolar = workspace.setup().montage.is_bipolar();
+        let shown = workspace
+            .signals()
             .iter()
             .filter(|signal| is_bipolar && signal.is_eeg)
             .map(|signal| signal.name.to_string());
-        let pairs = if let Montage::Custom(pairs) = &session.setup().montage {
+        let pairs = if let Montage::Custom(pairs) = &workspace.setup().montage {
             pairs.clone()
         } else {
             shown.collect()
@@ -91,7 +91,7 @@ impl Dialog {
 pub fn show(
     context: &Context,
     dialog: &mut Dialog,
-    session: Option<&Session>,
+    workspace: Option<&Workspace>,
     commands: &mut Commands,
 ) {
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
@@ -108,7 +108,7 @@ pub fn show(
             _ => 520.0,
         });
         ui.spacing_mut().item_spacing.y = 8.0;
-        match (dialog, session) {
+        match (dialog, workspace) {
             (Dialog::Path(form), _) => form.show(ui, commands),
             (Dialog::Replace(purpose, path), _) => {
                 ui.heading(format!("Replace {}?", files::name(path)));
@@ -136,7 +136,7 @@ pub fn show(
             (Dialog::Montage { channels, chosen, pairs }, _) => {
                 montage::show(ui, channels, chosen, pairs, commands)
             }
-            (Dialog::Scope(form), Some(session)) => form.show(ui, session, commands),
+            (Dialog::Scope(form), Some(workspace)) => form.show(ui, workspace, commands),
             (Dialog::Preset(name), _) => {
                 let info = "It keeps which detectors are on, with their settings and models.";
                 if let Some(name) =
@@ -147,18 +147,18 @@ pub fn show(
             }
             (Dialog::OpenOptions(asked), _) => inquiry::show(ui, asked, commands),
             (Dialog::Import(proposal), _) => import::show(ui, proposal, commands),
-            (Dialog::Export(contents), Some(session)) => {
-                export::show(ui, contents, session, commands)
+            (Dialog::Export(contents), Some(workspace)) => {
+                export::show(ui, contents, workspace, commands)
             }
-            (Dialog::Unsaved(_), Some(session)) => recovery::unsaved(ui, session, commands),
-            (Dialog::Trouble, Some(session)) => recovery::trouble(ui, session, commands),
-            (Dialog::Details, Some(session)) => details::show(ui, session, commands),
-            (Dialog::Channels(form), Some(session)) => form.show(ui, session, commands),
-            (Dialog::Labels(form), Some(session)) => form.show(ui, session, commands),
-            (Dialog::GoToTime(text), Some(session)) => {
-                small::go_to_time(ui, text, session, commands)
+            (Dialog::Unsaved(_), Some(workspace)) => recovery::unsaved(ui, workspace, commands),
+            (Dialog::Trouble, Some(workspace)) => recovery::trouble(ui, workspace, commands),
+            (Dialog::Details, Some(workspace)) => details::show(ui, workspace, commands),
+            (Dialog::Channels(form), Some(workspace)) => form.show(ui, workspace, commands),
+            (Dialog::Labels(form), Some(workspace)) => form.show(ui, workspace, commands),
+            (Dialog::GoToTime(text), Some(workspace)) => {
+                small::go_to_time(ui, text, workspace, commands)
             }
-            (Dialog::Note(text), Some(session)) => small::note(ui, text, session, commands),
+            (Dialog::Note(text), Some(workspace)) => small::note(ui, text, workspace, commands),
             (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
             (Dialog::Report(scope), _) => small::report(ui, scope, commands),
             (Dialog::ActionSearch(finder), _) => finder.show(ui, commands),

@@ -64,7 +64,9 @@ pub fn ask_name(
     ui.label(info);
     let entered = main_field(ui, field, name);
     let checked = check_name(name);
-    if let Some(rule) = checked.as_ref().err().filter(|_| !name.is_empty()) {
+    if !name.is_empty()
+        && let Some(rule) = checked.as_ref().err()
+    {
         ui.colored_label(Palette::of(ui).attention, format!("Not usable: {rule}."));
     }
     (footer(ui, Some((verb, checked.is_ok())), commands) || entered)

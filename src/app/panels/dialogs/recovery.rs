@@ -6,13 +6,13 @@ use super::footer;
 use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
 use crate::app::picker::Purpose;
-use crate::app::session::{SaveState, Session};
+use crate::app::workspace::{SaveState, Workspace};
 use crate::review::store::Trouble;
 use crate::text::{count, format};
 
-pub fn unsaved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
+pub fn unsaved(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     ui.heading("Your last edits are not saved");
-    if let SaveState::Failed(error) = session.save_state() {
+    if let SaveState::Failed(error) = workspace.save_state() {
         ui.label(error.to_string());
     }
     if ui.button("Discard these edits").clicked() {
@@ -23,10 +23,10 @@ pub fn unsaved(ui: &mut Ui, session: &Session, commands: &mut Commands) {
     }
 }
 
-pub fn trouble(ui: &mut Ui, session: &Session, commands: &mut Commands) {
-    let Some(trouble) = session.saver.trouble() else { return commands.push(Command::CloseDialog) };
+pub fn trouble(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
+    let Some(trouble) = workspace.trouble() else { return commands.push(Command::CloseDialog) };
     let labels = count(trouble.offer().map_or(0, |file| file.count()), "label");
-    let (anew, now_s) = (("Start a new review", false), session.recording.duration_s());
+    let (anew, now_s) = (("Start a new review", false), workspace.recording().duration_s());
     // The last choice is the safer one. Each says whether it takes what is on offer.
     let (title, info, choices) = match trouble {
         Trouble::OtherRate(..) => (
@@ -71,7 +71,7 @@ pub fn trouble(ui: &mut Ui, session: &Session, commands: &mut Commands) {
         ),
     };
     ui.heading(title);
-    ui.label(trouble.error(&session.saver.path).to_string());
+    ui.label(trouble.error(workspace.review_path()).to_string());
     ui.label(info);
     ui.label("Either way, the file is kept aside under another name.");
     let is_entered = ui.memory(|memory| memory.focused().is_none())

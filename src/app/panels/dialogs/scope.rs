@@ -4,10 +4,10 @@ use eframe::egui::{ScrollArea, Ui};
 
 use super::footer;
 use crate::app::command::{Change, Command, Commands};
-use crate::app::session::Session;
 use crate::app::theme::strong;
 use crate::app::widgets::fields::{choose, time_field};
 use crate::app::widgets::hint;
+use crate::app::workspace::Workspace;
 use crate::recording::{AnalysisScope, Span};
 use crate::text::Name;
 
@@ -23,14 +23,14 @@ pub struct Form {
 }
 
 impl Form {
-    pub fn new(session: &Session) -> Self {
-        let setup = session.setup();
+    pub fn new(workspace: &Workspace) -> Self {
+        let setup = workspace.setup();
         Self {
             selected_only: setup.selected_only,
             channels: setup
                 .channels
                 .iter()
-                .filter(|name| session.row_of(name).is_some())
+                .filter(|name| workspace.row_of(name).is_some())
                 .cloned()
                 .collect(),
             spans: setup.scope.spans.iter().map(|span| (span.onset_s, span.end_s())).collect(),
@@ -38,13 +38,13 @@ impl Form {
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, session: &Session, commands: &mut Commands) {
+    pub fn show(&mut self, ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         ui.heading("What to analyse");
-        self.channels(ui, session);
-        self.spans(ui, session);
+        self.channels(ui, workspace);
+        self.spans(ui, workspace);
         ui.horizontal(|ui| {
             let fastest_hz =
-                session.signals.iter().map(|signal| signal.rate_hz).fold(0.0, f64::max);
+                workspace.signals().iter().map(|signal| signal.rate_hz).fold(0.0, f64::max);
             let options = [None]
                 .into_iter()
                 .chain(RATES_HZ.into_iter().filter(|&hz| hz < fastest_hz).map(Some));
@@ -54,7 +54,7 @@ impl Form {
             hint(ui, "A lower rate shows what would be lost.");
         });
         let spans = self.spans.iter().map(|&(from_s, to_s)| {
-            Span::between(from_s, to_s).clipped(session.recording.duration_s())
+            Span::between(from_s, to_s).clipped(workspace.recording().duration_s())
         });
         let scope = AnalysisScope { spans: spans.collect(), rate_hz: self.rate_hz };
         let is_usable = self.spans.is_empty() || !scope.spans.is_empty();
@@ -71,7 +71,7 @@ impl Form {
         }
     }
 
-    fn channels(&mut self, ui: &mut Ui, session: &Session) {
+    fn channels(&mut self, ui: &mut Ui, workspace: &Workspace) {
         ui.horizontal(|ui| {
             ui.label(strong("Channels"));
             if ui.radio(!self.selected_only && self.channels.is_empty(), "All EEG").clicked() {
@@ -82,7 +82,7 @@ impl Form {
         });
         ScrollArea::vertical().id_salt("channels").max_height(120.0).show(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
-                for signal in session.signals.iter().filter(|signal| signal.is_voltage) {
+                for signal in workspace.signals().iter().filter(|signal| signal.is_voltage) {
                     let mut is_ticked = !self.selected_only && self.channels.contains(&signal.name);
                     if ui.checkbox(&mut is_ticked, &*signal.name).changed() {
                         self.selected_only = false;
@@ -94,13 +94,13 @@ impl Form {
         });
     }
 
-    fn spans(&mut self, ui: &mut Ui, session: &Session) {
+    fn spans(&mut self, ui: &mut Ui, workspace: &Workspace) {
         ui.horizontal(|ui| {
             ui.label(strong("Spans"));
             if ui.button("Add this page").clicked() {
-                self.spans.push((session.view.page.onset_s, session.view.page.end_s()));
+                self.spans.push((workspace.view().page.onset_s, workspace.view().page.end_s()));
             }
-            if !session.profile().has_latent_phases() {
+            if !workspace.profile().has_latent_phases() {
                 return;
             }
             let epochs = ui.button("The papers' three epochs");
@@ -111,7 +111,7 @@ impl Form {
                 .clicked()
             {
                 let starts_s =
-                    EPOCHS_H.map(|hours| session.setup().counting.zero_s + 3600.0 * hours);
+                    EPOCHS_H.map(|hours| workspace.setup().counting.zero_s + 3600.0 * hours);
                 self.spans = starts_s.map(|from_s| (from_s, from_s + 600.0)).into();
             }
         });

@@ -8,19 +8,19 @@ use super::{footer, main_field};
 use crate::analysis::events::Origin;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
+use crate::app::export_options::ReportScope;
 use crate::app::picker::Purpose;
 use crate::app::prefs::PIXELS_PER_MM_LIMITS;
-use crate::app::reports::ReportScope;
-use crate::app::session::Session;
 use crate::app::theme::Palette;
 use crate::app::widgets::{hint, show_warning};
+use crate::app::workspace::Workspace;
 use crate::text::folded;
 
 /// The long side of a bank card.
 const CARD_MM: f32 = 85.6;
 
-pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &mut Commands) {
-    let (clock, end_s) = (session.clock(), session.recording.duration_s());
+pub fn go_to_time(ui: &mut Ui, text: &mut String, workspace: &Workspace, commands: &mut Commands) {
+    let (clock, end_s) = (workspace.clock(), workspace.recording().duration_s());
     ui.heading("Go to a time");
     ui.label(format!(
         "{}: from {} to {}",
@@ -30,15 +30,14 @@ pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &
     ));
     let entered = main_field(ui, "Time", text);
     let time_s = clock
-        .parse(text, session.view.page.centre_s(), end_s)
+        .parse(text, workspace.view().page.centre_s(), end_s)
         .filter(|time_s| (-0.5..=end_s + 0.5).contains(time_s));
     if time_s.is_none() && !text.trim().is_empty() {
         show_warning(ui, "That is not a time in this recording.");
     }
-    if let Some(time_s) =
-        time_s
-            .filter(|_| entered)
-            .or(footer(ui, Some(("Go", time_s.is_some())), commands).then_some(time_s).flatten())
+    let is_confirmed = footer(ui, Some(("Go", time_s.is_some())), commands);
+    if (entered || is_confirmed)
+        && let Some(time_s) = time_s
     {
         commands.change(Change::GoToTime(time_s));
         commands.push(Command::CloseDialog);
@@ -46,9 +45,9 @@ pub fn go_to_time(ui: &mut Ui, text: &mut String, session: &Session, commands: &
 }
 
 /// For when the side panel has no field for it, so that what is typed is never taken for keys.
-pub fn note(ui: &mut Ui, text: &mut String, session: &Session, commands: &mut Commands) {
+pub fn note(ui: &mut Ui, text: &mut String, workspace: &Workspace, commands: &mut Commands) {
     ui.heading("Note");
-    let verb = match session.selection.as_ref().map(|event| event.origin) {
+    let verb = match workspace.selection().map(|event| event.origin) {
         Some(Origin::Detected) => "Accept with this note",
         Some(Origin::Mark(_) | Origin::Accepted(_) | Origin::Rejected(_)) => "Save",
         _ => {

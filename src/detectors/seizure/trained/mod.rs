@@ -9,7 +9,9 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::windows::{self, FilteredSegment, Framing, TFD_HZ};
+use super::windows::{
+    FilteredSegment, Framing, TFD_HZ, {self},
+};
 use crate::detectors::measure::chunks;
 use crate::detectors::train::{Example, Trained};
 use crate::detectors::{Parameter, ParameterStage, Settings, Trainer};

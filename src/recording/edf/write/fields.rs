@@ -1,6 +1,8 @@
 //! The header's text, in the strict form that EDFlib and its kin demand.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use jiff::civil::{Date, DateTime};
 use unicode_normalization::UnicodeNormalization;

@@ -13,7 +13,9 @@ mod simulated;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 pub use fields::NO_DATE;
 use fields::{Fields, SignalFields, ascii};
@@ -121,9 +123,10 @@ impl<'a> Plan<'a> {
         from_s: f64,
     ) -> Self {
         let start = if options.anonymous { NO_DATE.to_datetime(start.time()) } else { start };
-        let own = recording
-            .and_then(|recording| recording.identity.as_ref())
-            .filter(|_| !options.anonymous);
+        let own = match recording {
+            Some(recording) if !options.anonymous => recording.identity.as_ref(),
+            _ => None,
+        };
         let (identity, start_field) = fields::identity_and_start(
             own,
             start,

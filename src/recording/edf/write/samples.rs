@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::fields::SignalFields;
-use super::framing::{self, Stretch};
+use super::framing::{
+    Stretch, {self},
+};
 use super::label;
 use super::scale::{Scale, Survey};
 use crate::error::{Error, Result};
@@ -170,11 +172,11 @@ impl<'a> Samples<'a> {
             surveys.iter_mut().zip(channels).for_each(|(survey, values)| survey.add(&values));
         }
         let scale = |(channel, survey): (&Channel, Survey)| {
-            let own = channel
-                .origin
-                .as_ref()
-                .and_then(|origin| origin.ranges)
-                .filter(|_| unit_and_gain(channel).1 == 1.0);
+            let own = if unit_and_gain(channel).1 == 1.0 {
+                channel.origin.as_ref().and_then(|origin| origin.ranges)
+            } else {
+                None
+            };
             own.and_then(|ranges| Scale::kept(ranges, survey, most))
                 .unwrap_or(Scale::fitted(survey, most))
         };

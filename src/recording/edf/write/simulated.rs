@@ -1,6 +1,8 @@
 //! Writing a simulated recording as plain EDF, one second to a record.
 
-use std::io::{self, Write};
+use std::io::{
+    Write, {self},
+};
 
 use super::fields::{Fields, SignalFields};
 use crate::recording::edf::header::SIMULATOR;

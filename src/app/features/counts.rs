@@ -1,0 +1,249 @@
+//! Events over time since the insult, as a plot and a table.
+
+use eframe::egui::{DragValue, RichText, Ui, UiBuilder, vec2};
+
+use crate::analysis::events::Events;
+use crate::app::action::{Action, BottomPanel};
+use crate::app::charts::{
+    Titles, {self},
+};
+use crate::app::command::{Change, Commands};
+use crate::app::derived::{Derived, Identity};
+use crate::app::features::header::header;
+use crate::app::format;
+use crate::app::picker::Purpose;
+use crate::app::widgets::fields::{quiet, time_field};
+use crate::app::widgets::table::{
+    ROW_HEIGHT, {self},
+};
+use crate::app::widgets::{button, hint, show_warning};
+use crate::app::workspace::Workspace;
+use crate::chart::counts::{Column, TimeChart};
+use crate::recording::{Profile, Signal, Span, Spans};
+use crate::review::Counting;
+use crate::review::annotations::Annotation;
+use crate::score::counts::{Bin, Counts, PHASES, count};
+use crate::text::Name;
+
+const HOUR_S: f64 = 3600.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    Events,
+    PerHour,
+    Burden,
+}
+
+impl Measure {
+    /// Its button and its axis.
+    fn names(self) -> (&'static str, &'static str) {
+        [("Events", "Events"), ("Per hour", "Per hour"), ("Burden", "Minutes per hour")]
+            [self as usize]
+    }
+}
+
+#[derive(Default)]
+pub struct CountsPanel {
+    /// `None` until the user chooses.
+    measure: Option<Measure>,
+    counts: Derived<Identity<Events>, Counts>,
+}
+
+pub enum Message {
+    Show(Measure),
+}
+
+pub fn count_events(workspace: &Workspace) -> Counts {
+    let items: Vec<Annotation> =
+        workspace.events().all.iter().filter(|e| e.is_included()).map(|e| e.item()).collect();
+    // A channel that a detector has not reached yet would pass for one with no events.
+    let is_done = |signal: &&Signal| {
+        let analyses = workspace
+            .turned_on()
+            .filter(|&index| workspace.is_running(index))
+            .map(|index| &workspace.analyses()[index]);
+        analyses
+            .filter(|a| a.detector().supports(signal, &a.settings))
+            .all(|a| a.has_measured(&signal.name))
+    };
+    let signals: Vec<&Signal> = workspace.analysed().into_iter().filter(is_done).collect();
+    let channels: Vec<(Name, Spans)> =
+        signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
+    let counts = count(&items, &channels, workspace.setup().counting);
+    if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
+}
+
+impl CountsPanel {
+    pub fn update(&mut self, Message::Show(measure): Message) {
+        self.measure = Some(measure);
+    }
+
+    pub fn refresh(&mut self, workspace: &Workspace) {
+        if workspace.shows(BottomPanel::Counts) {
+            self.counts.follow(Identity::of(workspace.events()), || count_events(workspace));
+        } else {
+            self.counts = Derived::default();
+        }
+    }
+
+    pub fn view(
+        &self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        commands: &mut Commands,
+        messages: &mut Vec<Message>,
+    ) {
+        let mut counting = workspace.setup().counting;
+        let usual = if workspace.analysis().detector().finds_seizures() {
+            Measure::Burden
+        } else {
+            Measure::Events
+        };
+        let mut measure = self.measure.unwrap_or(usual);
+        header(ui, workspace, BottomPanel::Counts, "Counts", commands, |ui, commands| {
+            for option in [Measure::Events, Measure::PerHour, Measure::Burden] {
+                if ui.selectable_value(&mut measure, option, option.names().0).clicked() {
+                    messages.push(Message::Show(option));
+                }
+            }
+            button(ui, Action::Pick(Purpose::ExportCounts), commands);
+            hint(ui, "Confirmed and unreviewed events. Gaps and artefacts are left out.");
+        });
+
+        ui.horizontal(|ui| controls(ui, workspace, &mut counting));
+        if counting != workspace.setup().counting {
+            commands.change(Change::Counting(counting));
+        }
+
+        let Some(counts) = self.counts.get() else { return };
+        if workspace.progress().is_none()
+            && let Some(text) = counts.warning()
+        {
+            show_warning(ui, text);
+        }
+        if counts.labels.is_empty() {
+            ui.weak(if workspace.progress().is_some() {
+                "Detection is running…"
+            } else {
+                "There are no events to count."
+            });
+            return;
+        }
+        let room = ui.available_rect_before_wrap();
+        let (left, right) = room.split_left_right_at_x(
+            room.right() - (170.0 + 64.0 * counts.labels.len() as f32).min(room.width() / 2.0),
+        );
+        let has_phases = workspace.profile().has_latent_phases();
+        let phase_ends_s = if has_phases { &counting.phase_ends_s[..] } else { &[] };
+        let columns: Vec<Column> = counts
+            .bins
+            .iter()
+            .map(|bin| (bin.span, values(bin, measure).unwrap_or_default()))
+            .collect();
+        let mut bars = TimeChart::stacked_bars(
+            "Counts plot".into(),
+            &columns,
+            &counts.labels,
+            measure.names().1,
+        );
+        bars.mark_latent_phases(phase_ends_s);
+        let drawn = charts::show(
+            &mut ui.new_child(UiBuilder::new().max_rect(left)),
+            &bars.chart,
+            left.size() - vec2(8.0, 0.0),
+            Titles::OnTheAxes,
+        );
+        if let Some((x, _)) = drawn.clicked_point()
+            && let Some(bin) = counts.bins.iter().find(|bin| bin.span.contains(x * bars.unit_s))
+        {
+            commands.change(Change::Page(Span {
+                onset_s: bin.span.onset_s + counting.zero_s,
+                ..workspace.view().page
+            }));
+        }
+        bin_table(&mut ui.new_child(UiBuilder::new().max_rect(right)), counts, measure, has_phases);
+    }
+}
+
+fn controls(ui: &mut Ui, workspace: &Workspace, counting: &mut Counting) {
+    let meaning = match workspace.profile() {
+        Profile::Fetal => "The end of the insult",
+        Profile::Newborn => "The time of birth",
+        Profile::Scalp | Profile::Intracranial => "The time that the bins count from",
+    };
+    ui.weak("Time zero").on_hover_text(format!(
+        "{meaning}. It is negative if that was before the recording began."
+    ));
+    time_field(ui, "Time zero", &mut counting.zero_s);
+    let selected_s = workspace.selection().map(|event| event.extent.onset_s);
+    if ui.button(if selected_s.is_some() { "At the selection" } else { "At this page" }).clicked() {
+        counting.zero_s = selected_s.unwrap_or(workspace.view().page.onset_s);
+    }
+    let number =
+        |ui: &mut Ui, name: &str, seconds: &mut f64, unit: (&str, f64), range: (f64, f64)| {
+            let mut value = *seconds / unit.1;
+            let field = quiet(DragValue::new(&mut value))
+                .range(range.0 / unit.1..=range.1 / unit.1)
+                .speed(0.1)
+                .suffix(unit.0);
+            if ui.add(field).accessible_name(name).changed() {
+                *seconds = value * unit.1;
+            }
+        };
+    ui.weak("  Bins of");
+    number(ui, "Bin", &mut counting.bin_s, (" min", 60.0), (6.0, 1e6));
+    if !workspace.profile().has_latent_phases() {
+        return;
+    }
+    ui.weak("  Phases end at");
+    for (index, phase) in PHASES.into_iter().enumerate() {
+        let ends_s = counting.phase_ends_s;
+        let range = (
+            index.checked_sub(1).map_or(0.0, |before| ends_s[before]),
+            ends_s.get(index + 1).copied().unwrap_or(1e6),
+        );
+        number(
+            ui,
+            &format!("End of the {phase} phase"),
+            &mut counting.phase_ends_s[index],
+            (" h", HOUR_S),
+            range,
+        );
+    }
+}
+
+/// `None` where nothing was analysed.
+fn values(bin: &Bin, measure: Measure) -> Option<Vec<f64>> {
+    let rates = bin.per_hour.as_ref()?;
+    match measure {
+        Measure::Events => Some(bin.counts.iter().map(|&count| count as f64).collect()),
+        Measure::PerHour => Some(rates.clone()),
+        Measure::Burden => bin.burden.clone(),
+    }
+}
+
+fn bin_table(ui: &mut Ui, counts: &Counts, measure: Measure, has_phases: bool) {
+    let mut titles = vec!["From"];
+    titles.extend(has_phases.then_some("Phase"));
+    titles.push("Analysed");
+    titles.extend(counts.labels.iter().map(|label| &**label));
+    let columns = titles.len();
+    table::builder(ui, "counts", &vec![1.0; columns])
+        .header(ROW_HEIGHT, |mut row| table::titles(&mut row, titles))
+        .body(|body| {
+            body.rows(ROW_HEIGHT, counts.bins.len(), |mut row| {
+                let bin = &counts.bins[row.index()];
+                let mut cells = vec![format::time(bin.span.onset_s, 0)];
+                cells.extend(has_phases.then(|| bin.phase.unwrap_or("").to_owned()));
+                cells.push(format::time(bin.analysed_s, 0));
+                cells.extend(values(bin, measure).into_iter().flatten().map(format::number));
+                cells.resize(columns, "–".into());
+                table::cells(
+                    &mut row,
+                    &cells,
+                    |cell| RichText::new(cell).small(),
+                    &cells.join(" "),
+                );
+            });
+        });
+}

@@ -1,0 +1,198 @@
+//! The raters' marks in lanes under the page, how far they agree, and the way to a consensus.
+
+use eframe::egui::{
+    Align2, Grid, Rangef, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
+};
+
+use super::{Message, Raters, is_open};
+use crate::app::action::{Action, BottomPanel, Direction};
+use crate::app::command::Commands;
+use crate::app::features::filter::any_or;
+use crate::app::features::header::header;
+use crate::app::picker::Purpose;
+use crate::app::theme::{Palette, label_colour, strong};
+use crate::app::timeline::axes::{Plot, fitted_text, named};
+use crate::app::timeline::page_across;
+use crate::app::widgets::{hint, keyed_button, show_warning};
+use crate::app::workspace::Workspace;
+use crate::recording::Spans;
+use crate::score::agreement::{Agreement, Case};
+use crate::text::format::{count, kappa, percent};
+
+const LANE: f32 = 19.0;
+
+impl Raters {
+    pub fn view(
+        &self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        commands: &mut Commands,
+        messages: &mut Vec<Message>,
+    ) {
+        let (compared, mut options) = (self.compared(), self.options.clone());
+        header(ui, workspace, BottomPanel::Raters, "Raters", commands, |ui, commands| {
+            any_or(
+                ui,
+                "label",
+                &mut options.label,
+                || compared.map_or(Vec::new(), |compared| compared.labels.clone()),
+                |name| name,
+            );
+            ui.checkbox(&mut options.any_channel, "Ignore channels");
+            keyed_button(ui, "Add a file…", Action::Pick(Purpose::AddRater), commands);
+            if !options.others.is_empty() && ui.button("Remove the last file").clicked() {
+                options.others.pop();
+            }
+        });
+        if options != self.options {
+            messages.push(Message::SetOptions(options));
+        }
+        if let Some(error) = self.compared.error() {
+            ui.colored_label(Palette::of(ui).error, error.to_string());
+        }
+        let Some(agreement) = compared.map(|compared| &compared.agreement) else { return };
+        if agreement.raters.len() < 2 {
+            ui.label("It takes two raters with labels. Put each one's review file beside the recording, or add a file of events.");
+            return;
+        }
+        ScrollArea::vertical().id_salt("raters").auto_shrink(false).show(ui, |ui| {
+            lanes(ui, workspace, agreement, self.disagreement(workspace));
+            ui.columns(2, |halves| {
+                figures(&mut halves[0], agreement);
+                stepping(
+                    &mut halves[1],
+                    workspace,
+                    agreement,
+                    self.disagreement(workspace),
+                    commands,
+                );
+            });
+        });
+    }
+}
+
+fn lanes(ui: &mut Ui, workspace: &Workspace, agreement: &Agreement, shown: Option<&Case>) {
+    let (room, response) = ui.allocate_exact_size(
+        vec2(ui.available_width(), LANE * agreement.raters.len() as f32),
+        Sense::hover(),
+    );
+    named(response, "Raters' lanes");
+    let across = page_across(ui.ctx()).unwrap_or(room.x_range());
+    let (plot, palette) =
+        (Plot::on_page(Rect::from_x_y_ranges(across, room.y_range()), workspace), Palette::of(ui));
+    plot.paper(ui);
+    for span in Spans::from(vec![plot.span]).without(&agreement.common).iter() {
+        plot.blank(ui, span, "Not reviewed by all");
+    }
+    let (painter, lane) = (plot.painter(ui), |rater: usize| {
+        Rangef::new(room.top() + LANE * rater as f32, room.top() + LANE * (rater + 1) as f32)
+    });
+    for (rater, name) in agreement.raters.iter().enumerate() {
+        fitted_text(
+            ui.painter(),
+            pos2(across.min - 7.0, lane(rater).center()),
+            Align2::RIGHT_CENTER,
+            &format!("{} {name}", rater + 1),
+            across.min - room.left() - 8.0,
+            palette.text,
+        );
+    }
+    let widened = |range: Rangef| range.expand((3.0 - range.span()).max(0.0) / 2.0);
+    for case in agreement.cases.iter().filter(|case| case.span().overlaps(plot.span)).take(3000) {
+        let whole =
+            Rect::from_x_y_ranges(widened(plot.x_range(case.span())).expand(3.0), room.y_range());
+        if is_open(workspace, case) {
+            painter.rect_filled(whole, 0.0, palette.attention.gamma_multiply(0.16));
+        }
+        for (rater, item) in
+            case.0.iter().enumerate().filter_map(|(rater, item)| Some((rater, item.as_ref()?)))
+        {
+            let rect = Rect::from_x_y_ranges(
+                widened(plot.x_range(item.extent.span())),
+                lane(rater).shrink(3.0),
+            );
+            painter.rect_filled(rect, 1.5, label_colour(ui.ctx(), &item.label));
+        }
+        if shown == Some(case) {
+            painter.rect_stroke(
+                whole.expand2(vec2(2.0, 0.0)),
+                3.0,
+                Stroke::new(1.5, palette.text),
+                StrokeKind::Inside,
+            );
+        }
+    }
+}
+
+fn figures(ui: &mut Ui, agreement: &Agreement) {
+    ui.label(format!(
+        "Fleiss' kappa {} over {}",
+        kappa(agreement.fleiss_kappa),
+        count(agreement.seconds as usize, "second")
+    ));
+    Grid::new("pairs").striped(true).min_row_height(16.0).spacing([18.0, 3.0]).show(ui, |ui| {
+        ["Raters", "Cohen's kappa", "Both", "One alone", "F1"]
+            .into_iter()
+            .for_each(|title| _ = ui.weak(title));
+        ui.end_row();
+        for pair in &agreement.pairs {
+            let raters = pair
+                .raters
+                .each_ref()
+                .map(|name| crate::text::format::shortened(name, 12))
+                .join(", ");
+            let cells = [
+                raters,
+                kappa(pair.cohen_kappa),
+                pair.both.to_string(),
+                format!("{} and {}", pair.only_first, pair.only_second),
+                percent(pair.f1),
+            ];
+            cells.into_iter().for_each(|cell| _ = ui.label(cell));
+            ui.end_row();
+        }
+    });
+    agreement.warnings.iter().for_each(|warning| show_warning(ui, warning));
+}
+
+fn stepping(
+    ui: &mut Ui,
+    workspace: &Workspace,
+    agreement: &Agreement,
+    shown: Option<&Case>,
+    commands: &mut Commands,
+) {
+    let open = agreement.cases.iter().filter(|case| is_open(workspace, case)).count();
+    ui.label(strong(format!(
+        "{} of {} agreed; {} open",
+        agreement.unanimous,
+        count(agreement.events, "event"),
+        count(open, "disagreement")
+    )));
+    ui.horizontal_wrapped(|ui| {
+        keyed_button(ui, "Next", Action::Visit(Direction::Next), commands);
+        keyed_button(ui, "Previous", Action::Visit(Direction::Previous), commands);
+        if !workspace.is_consensus() {
+            keyed_button(ui, "Build a consensus", Action::Consensus, commands);
+        } else if shown.is_some() {
+            keyed_button(ui, "Keep", Action::Accept, commands);
+            keyed_button(ui, "Leave out", Action::Reject, commands);
+        }
+    });
+    let Some(case) = shown else { return };
+    let says = |(name, item): (&String, &Option<crate::review::annotations::Annotation>)| {
+        format!("{name}: {}", item.as_ref().map_or("nothing", |item| &item.label))
+    };
+    let channel = case.marks().find_map(|item| item.channel_text()).unwrap_or("All channels");
+    ui.label(format!(
+        "{channel} at {}. {}",
+        workspace.clock().text(case.span().centre_s(), 2),
+        agreement.raters.iter().zip(&case.0).map(says).collect::<Vec<_>>().join("; ")
+    ));
+    if workspace.is_consensus() {
+        hint(
+            ui,
+            "Keep takes the commonest label over the median extent. A rater's number takes their word.",
+        );
+    }
+}

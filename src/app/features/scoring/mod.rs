@@ -1,0 +1,335 @@
+//! Measuring the active detector against a reference: its score, and sweeps of its parameters.
+
+mod score_view;
+mod sweep_view;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::analysis::ChosenBy;
+use crate::analysis::events::{Event, Events};
+use crate::analysis::pipeline::Job;
+use crate::analysis::reference::{self, Purpose};
+use crate::app::action::{BottomPanel, Direction, Fault, Tab};
+use crate::app::derived::{Derived, Identity};
+use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
+use crate::app::workspace::Workspace;
+use crate::detectors::{Measurement, Parameter, Settings};
+use crate::files;
+use crate::recording::{Recording, Signal, Spans, names_of};
+use crate::review::Answer;
+use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
+use crate::review::store::reviews_of;
+use crate::score::sweep::{Point, Sweep};
+use crate::score::{self, MatchOptions, Outcome};
+use crate::text::Name;
+
+/// How the user wants the score taken.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Choices {
+    /// `None` is every label that the detector gives.
+    label: Option<Name>,
+    any_channel: bool,
+    /// The key of the parameter to sweep. If the detector has none such, its threshold.
+    swept: &'static str,
+}
+
+#[derive(Default)]
+pub struct Scoring {
+    choices: Choices,
+    /// Other labels that lie beside the recording, each with a name for it.
+    nearby: Vec<(String, PathBuf)>,
+    listing: Option<Task<Vec<(String, PathBuf)>>>,
+    /// The reference as it was read, unless that is the rater's own labels.
+    loaded: Latest<PathBuf, Arc<AnnotationSet>>,
+    /// `None` inside while the file is being read, or if it cannot be.
+    reference: Derived<ReferenceInputs, Option<Arc<AnnotationSet>>>,
+    scores: Derived<(ReferenceInputs, usize, MatchOptions), Option<Scores>>,
+    /// The false alarm or miss that was visited last.
+    visited: Option<(Fault, Annotation)>,
+    sweep: Latest<SweepInputs, Vec<Point>>,
+}
+
+pub enum Message {
+    Choose(Choices),
+    /// `None` is the rater's own labels.
+    SetReference(Option<PathBuf>),
+    VisitFault(Fault, Direction),
+}
+
+/// The events change with the review, the montage and every threshold.
+type ReferenceInputs = (Identity<Events>, Option<Identity<AnnotationSet>>);
+
+struct Scores {
+    alone: Outcome,
+    /// With the rater's answers in place of their peaks.
+    with_answers: Outcome,
+    /// How much of what was analysed the reference has reviewed.
+    reviewed_s: f64,
+}
+
+/// Everything that a sweep depends on. The present value of the swept parameter is not among it.
+#[derive(Clone, PartialEq)]
+struct SweepInputs {
+    detector: usize,
+    parameter: &'static str,
+    settings: Settings,
+    options: MatchOptions,
+    measurements: Vec<Identity<Measurement>>,
+    answers: Vec<Answer>,
+    reference: Option<Arc<AnnotationSet>>,
+}
+
+impl Scoring {
+    pub fn update(&mut self, workspace: &mut Workspace, message: Message) {
+        match message {
+            Message::Choose(choices) => self.choices = choices,
+            Message::SetReference(path) => self.set_reference(workspace, path),
+            Message::VisitFault(fault, direction) => self.visit_fault(workspace, fault, direction),
+        }
+    }
+
+    pub fn refresh(&mut self, workspace: &mut Workspace, worker: &Worker) {
+        if let Some(Ok(nearby)) = finished(&mut self.listing) {
+            self.nearby = nearby;
+        }
+        match reference_path(workspace) {
+            Some(path) => self.loaded.want(path, |path| {
+                let recording = workspace.recording().clone();
+                worker.spawn(Lane::Disk, move |progress| {
+                    reference::annotations(&recording, Purpose::Named(&path), progress)
+                        .map(Arc::new)
+                })
+            }),
+            None => self.loaded = Latest::default(),
+        }
+        let (shows_score, shows_sweep) =
+            (workspace.tab() == Tab::Score, workspace.shows(BottomPanel::Sweep));
+        let loaded = self.loaded(workspace).cloned();
+        let inputs = |workspace: &Workspace| {
+            (
+                Identity::of(workspace.events_without_predictions()),
+                loaded.as_ref().map(Identity::of),
+            )
+        };
+        if shows_score || shows_sweep {
+            self.reference.follow(inputs(workspace), || {
+                reference_in(workspace, loaded.as_deref()).map(Arc::new)
+            });
+        } else {
+            self.reference = Derived::default();
+        }
+        let reference = self.reference.get().cloned().flatten();
+        match &reference {
+            Some(reference) if shows_score && loaded.is_some() => {
+                workspace.show_reference(&reference.items)
+            }
+            _ => workspace.show_reference(&[]),
+        }
+        if shows_score {
+            let options = self.match_options(workspace);
+            self.scores.follow((inputs(workspace), workspace.active(), options.clone()), || {
+                Some(Scores::of(workspace, reference.as_deref()?, options))
+            });
+        } else {
+            self.scores = Derived::default();
+        }
+        if !shows_sweep {
+            self.sweep = Latest::default();
+        } else if workspace.analysis().cache.progress().is_none() {
+            self.refresh_sweep(workspace, worker, reference);
+        }
+    }
+
+    /// Looks for other labels beside the recording, to offer them as references.
+    pub fn look_for_labels(&mut self, workspace: &Workspace, worker: &Worker) {
+        let (recording, rater) = (workspace.recording().clone(), workspace.rater().to_owned());
+        self.listing =
+            Some(worker.spawn(Lane::Disk, move |_| Ok(labels_beside(&recording, &rater))));
+    }
+
+    /// The reference as a detector is trained on it. `None` while it is being read.
+    pub fn training_labels(&self, workspace: &Workspace) -> Option<AnnotationSet> {
+        let mut labels = reference_in(workspace, self.loaded(workspace).map(AsRef::as_ref))?;
+        if self.choices.any_channel {
+            for item in &mut labels.items {
+                item.channel = None;
+            }
+        }
+        Some(labels)
+    }
+
+    /// The last sweep, if it was of the parameter that is chosen now.
+    pub fn sweep_points(&self, workspace: &Workspace) -> &[Point] {
+        match self.sweep.get() {
+            Some((inputs, points))
+                if inputs.detector == workspace.active()
+                    && inputs.parameter == self.swept(workspace).key =>
+            {
+                points
+            }
+            _ => &[],
+        }
+    }
+
+    fn loaded(&self, workspace: &Workspace) -> Option<&Arc<AnnotationSet>> {
+        let (path, annotations) = self.loaded.get()?;
+        (*path == reference_path(workspace)?).then_some(annotations)
+    }
+
+    fn scores(&self) -> Option<&Scores> {
+        self.scores.get()?.as_ref()
+    }
+
+    fn swept(&self, workspace: &Workspace) -> &'static Parameter {
+        let info = workspace.analysis().info();
+        info.parameter(self.choices.swept).unwrap_or(info.threshold)
+    }
+
+    fn set_reference(&mut self, workspace: &mut Workspace, path: Option<PathBuf>) {
+        let folder = files::folder(&workspace.recording().path);
+        let reference = path.map(|path| path.strip_prefix(folder).unwrap_or(&path).to_owned());
+        workspace.change_setup(|setup| setup.reference = reference);
+        // The same file is read again, because it may have changed.
+        self.loaded = Latest::default();
+        workspace.show_tab(Tab::Score);
+    }
+
+    fn match_options(&self, workspace: &Workspace) -> MatchOptions {
+        let analysis = workspace.analysis();
+        let mut options = MatchOptions::usual(analysis.detector(), &analysis.settings);
+        if let Some(label) = &self.choices.label
+            && options.labels.contains(label)
+        {
+            options.labels = vec![label.clone()];
+        }
+        options.any_channel = self.choices.any_channel;
+        options.analysing(&scored_signals(workspace))
+    }
+
+    fn refresh_sweep(
+        &mut self,
+        workspace: &Workspace,
+        worker: &Worker,
+        reference: Option<Arc<AnnotationSet>>,
+    ) {
+        let (analysis, parameter, signals) =
+            (workspace.analysis(), self.swept(workspace), scored_signals(workspace));
+        let measurements =
+            signals.iter().filter_map(|signal| analysis.cache.measurement(&signal.name));
+        let inputs = SweepInputs {
+            detector: workspace.active(),
+            parameter: parameter.key,
+            settings: analysis.settings.with(parameter, parameter.default()),
+            options: self.match_options(workspace),
+            measurements: measurements.map(Identity::of).collect(),
+            answers: answers(workspace).cloned().collect(),
+            reference,
+        };
+        self.sweep.want(inputs, |SweepInputs { settings, options, reference, .. }| {
+            let job = Job::new(
+                analysis.detector(),
+                &settings,
+                &Vec::from_iter(&signals),
+                ChosenBy::Review,
+            );
+            let nothing_reviewed =
+                AnnotationSet { reviewed: Some(Spans::default()), ..AnnotationSet::default() };
+            let reference = reference.map_or(nothing_reviewed, Arc::unwrap_or_clone);
+            let measurement_of = |name: &Name| analysis.cache.measurement(name).cloned();
+            let sweep = Sweep::of_job(
+                &job,
+                parameter,
+                measurement_of,
+                workspace.review(),
+                reference,
+                options,
+            );
+            worker.spawn(Lane::Study, move |progress| sweep.run(progress))
+        });
+    }
+
+    /// Goes to the next false alarm or miss, and round to the first after the last.
+    fn visit_fault(&mut self, workspace: &mut Workspace, fault: Fault, direction: Direction) {
+        let Some(Scores { with_answers: outcome, .. }) = self.scores() else { return };
+        let (items, noun) = match fault {
+            Fault::FalseAlarm => (&outcome.false_alarms, "False positive"),
+            Fault::Miss => (&outcome.misses, "False negative"),
+        };
+        let last = self.visited.as_ref().filter(|(kind, _)| *kind == fault).map(|(_, item)| item);
+        let from_s = last.map_or(workspace.view().page.onset_s, |item| item.extent.anchor_s());
+        let after = items.partition_point(|item| item.extent.anchor_s() < from_s);
+        let index =
+            match (last.and_then(|last| items.iter().position(|item| item == last)), direction) {
+                (Some(at), Direction::Next) => at + 1,
+                (None, Direction::Next) => after,
+                (at, Direction::Previous) => at.unwrap_or(after) + items.len().saturating_sub(1),
+            };
+        let Some(index) = index.checked_rem(items.len()) else {
+            return workspace.tell(&format!("No {}", noun.to_lowercase()));
+        };
+        let (item, message) =
+            (items[index].clone(), format!("{noun} {} of {}", index + 1, items.len()));
+
+        let time_s = item.extent.anchor_s();
+        let distance = |event: &&Event| (event.extent.anchor_s() - time_s).abs();
+        let there = workspace
+            .events()
+            .during(item.extent.span())
+            .filter(|event| event.channel == item.channel);
+        let event = there.min_by(|a, b| distance(a).total_cmp(&distance(b))).cloned();
+        workspace.reveal(time_s, item.channel.as_ref());
+        workspace.select(event);
+        self.visited = Some((fault, item));
+        workspace.tell(&message);
+    }
+}
+
+impl Scores {
+    fn of(workspace: &Workspace, reference: &AnnotationSet, options: MatchOptions) -> Self {
+        let found = score::items(&workspace.analysis().outcome.findings);
+        let alone = score::compare(reference, &found, &options);
+        let with_answers =
+            score::compare(reference, &score::with_answers(found, answers(workspace)), &options);
+        let analysed = options.analysed.map(|(_, spans)| spans).unwrap_or_default();
+        let reviewed_s = match &reference.reviewed {
+            Some(reviewed) => reviewed.intersection(&analysed).total_s(),
+            None => analysed.total_s(),
+        };
+        Self { alone, with_answers, reviewed_s }
+    }
+}
+
+fn reference_path(workspace: &Workspace) -> Option<PathBuf> {
+    reference::chosen_file(workspace.recording(), workspace.setup())
+}
+
+/// The loaded file with its channels spelled as they are here, or else the rater's own labels.
+fn reference_in(workspace: &Workspace, loaded: Option<&AnnotationSet>) -> Option<AnnotationSet> {
+    if reference_path(workspace).is_none() {
+        return Some(AnnotationSet::of(workspace.review()));
+    }
+    let (mut labels, names) = (loaded?.clone(), names_of(workspace.signals()));
+    for channels in labels.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+        *channels = channels.respelled(&names);
+    }
+    Some(labels)
+}
+
+/// The signals that the active detector has results for.
+fn scored_signals(workspace: &Workspace) -> Vec<Signal> {
+    let is_measured = |signal: &&Signal| workspace.analysis().has_measured(&signal.name);
+    workspace.analysed().into_iter().filter(is_measured).cloned().collect()
+}
+
+fn answers(workspace: &Workspace) -> impl Iterator<Item = &Answer> {
+    workspace.review().answers_to(workspace.analysis().info().id)
+}
+
+fn labels_beside(recording: &Recording, own_rater: &str) -> Vec<(String, PathBuf)> {
+    let others = reviews_of(recording).into_iter().filter(|(rater, _)| rater != own_rater);
+    let table = Some(table_beside(&recording.path))
+        .filter(|table| table.exists())
+        .map(|table| (files::name(&table), table));
+    others.map(|(rater, path)| (format!("Rater {rater}"), path)).chain(table).collect()
+}

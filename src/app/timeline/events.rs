@@ -1,0 +1,367 @@
+//! Events on the traces. A person's mark is a box; a detection is a symbol above its apex.
+
+use std::collections::HashMap;
+
+use eframe::egui::{
+    Align2, Color32, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
+};
+
+use super::Highlights;
+use super::axes::{Plot, fitted_text};
+use super::traces::Rows;
+use crate::analysis::events::{Event, Origin};
+use crate::app::action::Tab;
+use crate::app::theme::{Palette, label_colour};
+use crate::app::workspace::Workspace;
+use crate::recording::ChannelSet;
+
+/// Narrower events are widened to this many points, so that a 5 ms mark can be seen and clicked.
+const LEAST_WIDTH: f32 = 3.0;
+/// A mark that is at least this many points wide has an outline.
+const OUTLINED_FROM: f32 = 24.0;
+const SLACK: f32 = 5.0;
+/// On a page with more events than this, the rest go without their labels.
+const MOST_CAPTIONS: usize = 80;
+
+/// On a lesson's page with no more events than this, detections have their labels too.
+const NAMED_IN_A_LESSON: usize = 10;
+
+/// An event and where it is drawn.
+pub struct Placed<'a> {
+    pub event: &'a Event,
+    pub rect: Rect,
+    pub selected: bool,
+    /// Its channel is not in this montage, so it is in the lane.
+    displaced: bool,
+    /// An episode is in the lane, and tints the rows of its channels.
+    tinted: Vec<Rangef>,
+}
+
+pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Placed<'a>> {
+    let row_of: HashMap<&str, usize> =
+        workspace.signals().iter().enumerate().map(|(row, s)| (&*s.name, row)).collect();
+    // On a long page, a row's detections are thinned to one every few points.
+    let mut last_symbol_x = vec![f32::NEG_INFINITY; workspace.signals().len()];
+    let place = |event: &'a Event| {
+        let selected = workspace.selection().is_some_and(|selected| selected.is_same(event));
+        let across = plot.x_range(event.extent.span());
+        let row = event.channel.as_ref().map(|own| row_of.get(&**own.only()?).copied());
+        let is_episode = event.is_episode() && (row == Some(None) || !event.is_movable());
+        let listed = event.channel.iter().filter(|_| is_episode).flat_map(ChannelSet::names);
+        let listed: Vec<usize> = listed.filter_map(|name| row_of.get(&**name).copied()).collect();
+        let down = match (row, event.origin) {
+            _ if is_episode => rows.lane,
+            (Some(Some(row)), _) if !rows.visible.contains(&row) => return None,
+            (Some(Some(row)), Origin::Detected)
+                if !selected && across.min - last_symbol_x[row] < 3.0 =>
+            {
+                return None;
+            }
+            (Some(Some(row)), origin) => {
+                if origin == Origin::Detected {
+                    last_symbol_x[row] = across.min;
+                }
+                rows.band(row)
+            }
+            (None, Origin::Mark(_)) => plot.rect.y_range(),
+            _ => rows.lane,
+        };
+        let across = across.expand((LEAST_WIDTH - across.span()).max(0.0) / 2.0);
+        Some(Placed {
+            event,
+            rect: Rect::from_x_y_ranges(across, down),
+            selected,
+            displaced: row == Some(None) && listed.is_empty(),
+            tinted: listed
+                .into_iter()
+                .filter(|row| rows.visible.contains(row))
+                .map(|row| rows.band(row))
+                .collect(),
+        })
+    };
+    let is_hidden = |event: &Event| {
+        event.channel.as_ref().and_then(ChannelSet::only).is_some_and(|name| {
+            workspace.setup().hidden.contains(name) && !row_of.contains_key(&**name)
+        })
+    };
+    workspace
+        .events()
+        .during(plot.span)
+        .filter(|event| workspace.is_shown(event) && !is_hidden(event))
+        .filter_map(place)
+        .collect()
+}
+
+/// The nearest of the narrow events at a position, or else the narrowest.
+pub fn under<'a, 'b>(placed: &'b [Placed<'a>], position: Pos2) -> Option<&'b Placed<'a>> {
+    let distance = |placed: &Placed| {
+        (placed.rect.center().x - position.x).abs().min(SLACK * 4.0) + placed.rect.width() / 4.0
+    };
+    let hits =
+        placed.iter().filter(|placed| placed.rect.expand2(vec2(SLACK, 0.0)).contains(position));
+    hits.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+}
+
+/// What goes behind the traces.
+pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
+    let (painter, palette) = (plot.painter(ui), Palette::of(ui));
+    for &Placed { event, rect, selected, ref tinted, .. } in placed {
+        let (colour, rect) =
+            (label_colour(ui.ctx(), event.label()), rect.intersect(plot.rect.expand(4.0)));
+
+        for &band in tinted.iter().filter(|_| event.is_included()) {
+            painter.rect_filled(
+                Rect::from_x_y_ranges(rect.x_range(), band),
+                0.0,
+                colour.gamma_multiply(0.08),
+            );
+        }
+        match event.origin {
+            Origin::Mark(_) => painter.extend(mark_box(rect, colour)),
+            Origin::File(_) => {
+                painter.rect_filled(rect.shrink2(vec2(0.0, 1.5)), 0.0, palette.grid);
+                let line = [
+                    rect.left_top(),
+                    pos2(
+                        rect.left(),
+                        if event.channel.is_none() { plot.rect.bottom() } else { rect.bottom() },
+                    ),
+                ];
+                painter.extend(Shape::dashed_line(
+                    &line,
+                    Stroke::new(1.0, palette.faint_text),
+                    3.0,
+                    4.0,
+                ));
+            }
+            Origin::Reference(_) => {
+                let foot = rect.bottom() - 1.5;
+                let bracket = [
+                    (rect.left(), foot - 4.0),
+                    (rect.left(), foot),
+                    (rect.right(), foot),
+                    (rect.right(), foot - 4.0),
+                ];
+                painter.line(bracket.map(Pos2::from).into(), Stroke::new(1.5, colour));
+            }
+            _ if selected => _ = painter.rect_filled(rect, 2.0, colour.gamma_multiply(0.16)),
+            _ => {}
+        }
+    }
+}
+
+/// The sides of a narrow box would lie on the flanks of its spike, so it has only a top and a bottom.
+fn mark_box(rect: Rect, colour: Color32) -> Vec<Shape> {
+    let fill = Shape::rect_filled(rect, 2.0, colour.gamma_multiply(0.16));
+    if rect.width() >= OUTLINED_FROM {
+        return vec![
+            fill,
+            Shape::rect_stroke(rect, 2.0, Stroke::new(1.0, colour), StrokeKind::Inside),
+        ];
+    }
+    let (across, stroke) = (rect.x_range().expand(2.0), Stroke::new(2.0, colour));
+    vec![
+        fill,
+        Shape::hline(across, rect.top() + 1.0, stroke),
+        Shape::hline(across, rect.bottom() - 1.0, stroke),
+    ]
+}
+
+/// What goes in front of them.
+pub fn draw_symbols(
+    ui: &Ui,
+    plot: Plot,
+    workspace: &Workspace,
+    highlights: Highlights,
+    placed: &[Placed],
+) {
+    let (painter, palette) = (plot.painter(ui), Palette::of(ui));
+    let mut captions: Vec<Rect> = Vec::new();
+    let all = placed;
+    for placed @ &Placed { event, rect, selected, .. } in all {
+        if matches!(event.origin, Origin::Mark(_) | Origin::File(_)) {
+            caption(ui, plot, placed, all, &mut captions);
+        } else if event.is_episode() && !matches!(event.origin, Origin::Reference(_)) {
+            episode(&painter, palette, placed, &mut captions);
+        } else if !matches!(event.origin, Origin::Reference(_)) {
+            let size = (rect.height() / 4.0).clamp(3.0, 4.5);
+            glyph(
+                &painter,
+                palette,
+                pos2(plot.x(event.extent.anchor_s()), rect.top() + size + 2.0),
+                size,
+                event,
+            );
+            if workspace.is_staged() && all.len() <= NAMED_IN_A_LESSON {
+                caption(ui, plot, placed, all, &mut captions);
+            }
+        }
+        if selected
+            && !(workspace.tab() == Tab::Queue && matches!(event.origin, Origin::Counted(..)))
+        {
+            // Clear of the wave itself, however narrow that is.
+            let clearance = (8.0 - rect.width() / 2.0).max(2.0);
+            let outline = rect.intersect(plot.rect.expand(8.0)).expand2(vec2(clearance, 0.0));
+            painter.rect_stroke(outline, 3.0, Stroke::new(1.0, palette.text), StrokeKind::Inside);
+            for x in [outline.left(), outline.right()].into_iter().filter(|_| event.is_movable()) {
+                let grip = Rect::from_center_size(pos2(x, outline.center().y), vec2(3.0, 12.0));
+                painter.rect_filled(grip, 2.0, palette.text);
+            }
+        }
+    }
+    if let Some(case) = highlights.disagreement {
+        let across = plot.x_range(case.span()).expand(6.0);
+        painter.rect_stroke(
+            Rect::from_x_y_ranges(across, plot.rect.y_range()),
+            3.0,
+            Stroke::new(1.5, palette.attention),
+            StrokeKind::Inside,
+        );
+    }
+    if let Some(question) = highlights.peak {
+        let is_asked = |placed: &&Placed| {
+            placed.event.channel.as_ref().is_some_and(|own| own.is_only(&question.channel))
+                && question.detection.peak.overlaps(placed.event.extent.span())
+        };
+        if let Some(placed) = placed.iter().find(is_asked) {
+            let across = plot.x_range(question.detection.peak).expand(3.0);
+            let frame = Rect::from_x_y_ranges(across, placed.rect.y_range());
+            painter.rect_stroke(
+                frame,
+                3.0,
+                Stroke::new(1.5, palette.attention),
+                StrokeKind::Inside,
+            );
+        }
+    }
+}
+
+/// A bar in the lane, with its symbol, label and class.
+fn episode(painter: &Painter, palette: &Palette, placed: &Placed, captions: &mut Vec<Rect>) {
+    let (event, seen) = (placed.event, placed.rect.intersect(painter.clip_rect()));
+    let colour = if event.is_included() {
+        label_colour(painter.ctx(), event.label())
+    } else {
+        palette.faint_text
+    };
+    painter.rect_filled(seen.shrink2(vec2(0.0, 1.0)), 2.0, colour.gamma_multiply(0.22));
+    let in_the_direction = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
+    let left = in_the_direction
+        .fold(seen.left(), |left, other| left.max(other.right() + 6.0))
+        .min(seen.right() - 16.0);
+    let at = pos2(seen.center().x.min(seen.left() + 8.0).max(left + 8.0), seen.center().y);
+    glyph(painter, palette, at, 4.0, event);
+    if seen.right() - at.x > 50.0 {
+        let text = event
+            .class()
+            .map_or(event.label.to_string(), |class| format!("{}, class {class}", event.label));
+        let words = fitted_text(
+            painter,
+            at + vec2(8.0, 0.0),
+            Align2::LEFT_CENTER,
+            &text,
+            seen.right() - at.x - 8.0,
+            palette.text,
+        );
+        captions.push(words.with_min_x(left));
+    }
+}
+
+/// A mark's label, inside it or beside it, moved along or left out where it would cover another.
+fn caption(ui: &Ui, plot: Plot, placed: &Placed, all: &[Placed], taken: &mut Vec<Rect>) {
+    if taken.len() > MOST_CAPTIONS {
+        return;
+    }
+    let (Placed { event, rect, displaced, .. }, palette) = (placed, Palette::of(ui));
+    let mut at = pos2(
+        if event.origin == Origin::Detected {
+            plot.x(event.extent.anchor_s()) + 9.0
+        } else if rect.width() < 40.0 {
+            rect.right() + 8.0
+        } else {
+            rect.left().max(plot.rect.left()) + 4.0
+        },
+        rect.top() + 1.0,
+    );
+    while let Some(other) =
+        taken.iter().find(|other| other.expand2(vec2(4.0, -1.0)).contains(at + vec2(0.0, 6.0)))
+    {
+        at.x = other.right() + 10.0;
+    }
+    if at.x > rect.right() + 12.0 || all.len() > 20 * MOST_CAPTIONS {
+        return;
+    }
+    let boxes = all
+        .iter()
+        .filter(|other| matches!(other.event.origin, Origin::Mark(_) | Origin::File(_)))
+        .map(|other| other.rect);
+    let next = taken
+        .iter()
+        .copied()
+        .chain(boxes)
+        .filter(|other| other.left() > at.x && other.y_range().contains(at.y + 6.0));
+    let room = next
+        .map(|other| other.left() - at.x - 4.0)
+        .fold((plot.rect.right() - at.x).min(260.0), f32::min);
+    if room < 24.0 {
+        return;
+    }
+    let mut text = event.label.to_string();
+    if *displaced && let Some(channel) = event.channel_text() {
+        text += &format!(" ({channel})");
+    }
+    let note = event.note();
+    if !note.is_empty() {
+        text += &format!(": {note}");
+    }
+    let colour = if matches!(event.origin, Origin::File(_)) {
+        palette.faint_text
+    } else {
+        label_colour(ui.ctx(), event.label())
+    };
+    taken.push(fitted_text(&plot.painter(ui), at, Align2::LEFT_TOP, &text, room, colour));
+}
+
+/// An event's symbol: a hollow triangle until it is accepted or counted, a diamond while it waits
+/// in the queue, a cross once rejected, and a square for a mark. A model's proposal is a dot, or
+/// a dash if it is to reject.
+pub fn glyph(painter: &Painter, palette: &Palette, centre: Pos2, size: f32, event: &Event) {
+    let colour = label_colour(painter.ctx(), event.label());
+    let corners = |corners: &[(f32, f32)]| {
+        corners.iter().map(|&(x, y)| centre + vec2(x, y) * size).collect::<Vec<_>>()
+    };
+    let triangle = || corners(&[(-1.0, -0.8), (1.0, -0.8), (0.0, 1.0)]);
+    let faint = Stroke::new(1.3, palette.faint_text);
+    match event.origin {
+        _ if event.proposal() == Some(true) => painter.circle_filled(centre, 0.75 * size, colour),
+        _ if event.proposal() == Some(false) => {
+            painter.line(corners(&[(-0.9, 0.0), (0.9, 0.0)]), faint)
+        }
+        Origin::Detected if event.ambiguous => {
+            let diamond = corners(&[(0.0, -1.2), (1.1, 0.0), (0.0, 1.2), (-1.1, 0.0)]);
+            painter.add(Shape::convex_polygon(
+                diamond,
+                palette.paper,
+                Stroke::new(1.6, palette.attention),
+            ))
+        }
+        Origin::Detected => {
+            painter.add(Shape::convex_polygon(triangle(), palette.paper, Stroke::new(1.2, colour)))
+        }
+        Origin::Accepted(_) | Origin::Counted(..) => {
+            painter.add(Shape::convex_polygon(triangle(), colour, Stroke::new(1.2, colour)))
+        }
+        Origin::Rejected(_) | Origin::Dismissed(_) => {
+            painter.line(corners(&[(-0.8, -0.8), (0.8, 0.8)]), faint);
+            painter.line(corners(&[(0.8, -0.8), (-0.8, 0.8)]), faint)
+        }
+        Origin::Mark(_) => {
+            painter.rect_filled(Rect::from_center_size(centre, vec2(1.8, 1.8) * size), 1.0, colour)
+        }
+        Origin::Reference(_) => painter.line(
+            corners(&[(-1.0, -0.5), (-1.0, 0.6), (1.0, 0.6), (1.0, -0.5)]),
+            Stroke::new(1.5, colour),
+        ),
+        Origin::File(_) => painter.line(corners(&[(0.0, -1.0), (0.0, 1.0)]), faint),
+    };
+}

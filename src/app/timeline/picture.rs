@@ -1,0 +1,286 @@
+//! A spectrogram, scalogram or distribution, with its frequency axis, colour bar and settings.
+
+use std::mem::discriminant;
+
+use eframe::egui::containers::menu::{MenuButton, MenuConfig};
+use eframe::egui::{
+    Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
+    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2, {self},
+};
+
+use super::axes::{Plot, fitted_text};
+use super::{Pane, ridges};
+use crate::analysis::display::time_frequency::{FrequencyAxis, Image, Request};
+use crate::app::command::Change;
+use crate::app::format;
+use crate::app::theme::{Palette, colour_map, small};
+use crate::app::widgets::fields::quiet;
+use crate::app::workspace::Pointer;
+use crate::dsp::tfd::Kernel;
+use crate::dsp::wavelet::Wavelet;
+use crate::recording::Signal;
+use crate::text::Name;
+use crate::view::{
+    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Slot, TimeFrequencyView, Transform, WINDOW_LIMITS_S,
+};
+
+/// An image on the graphics card, with all that it was made from.
+pub struct Texture {
+    key: (Name, Request, (f64, f64)),
+    handle: TextureHandle,
+}
+
+pub fn show(
+    ui: &mut Ui,
+    pane: &mut Pane,
+    index: usize,
+    texture: &mut Option<Texture>,
+) -> Option<Pointer> {
+    let (workspace, plot, row) = (pane.workspace, pane.plot, pane.workspace.row());
+    let (signal, settings) = (&workspace.signals()[row], workspace.view().pictures[index]);
+    let shown = workspace.page().picture(index, row);
+    let colours = settings.colours.or(shown.map(|(_, image)| image.fitted_colours));
+    let unit = settings.transform.unit(&signal.unit);
+
+    plot.paper(ui);
+    if let Some((shown @ (_, image), colours)) = shown.zip(colours) {
+        paint(ui, plot, signal, shown, colours, texture);
+        ridges::draw(ui, plot, workspace, image.axis);
+    }
+    plot.gaps(ui, workspace.recording());
+    plot.job_state(ui, workspace.page().picture_state(index));
+    title(ui, pane, index, colours, &unit);
+    pane.pan(pane.response.drag_delta().x);
+
+    let position = pane.hover()?;
+    let (time_s, height) = (plot.time_s(position.x), plot.height(position.y));
+    let readout = shown.map_or(String::new(), |(_, image)| {
+        let value = image
+            .at(time_s, height)
+            .map_or(String::new(), |v| format!("{} {unit}", format::number(v.into())));
+        format!("{} Hz   {value}", format::number(image.axis.frequency_hz(height)))
+    });
+    Some(pane.pointer(position, row, format!("{}   {readout}", signal.name)))
+}
+
+/// An image with its frequency axis and colour bar.
+pub fn paint(
+    ui: &Ui,
+    plot: Plot,
+    signal: &Signal,
+    (request, image): (&Request, &Image),
+    colours: (f64, f64),
+    texture: &mut Option<Texture>,
+) {
+    let key = (signal.name.clone(), *request, colours);
+    texture.take_if(|texture| texture.key != key);
+    let Texture { handle, .. } = texture.get_or_insert_with(|| {
+        let handle =
+            ui.ctx().load_texture("picture", colourise(image, colours), TextureOptions::LINEAR);
+        Texture { key, handle }
+    });
+    let rect = Rect::from_x_y_ranges(plot.x_range(image.grid.span), plot.rect.y_range());
+    // The image's first row is its lowest frequency.
+    let flipped = Rect::from_min_max(pos2(0.0, 1.0), pos2(1.0, 0.0));
+    plot.painter(ui).image(handle.id(), rect, flipped, Color32::WHITE);
+    frequency_axis(ui, plot, image.axis);
+    colour_bar(ui, plot, image.axis.logarithmic, colours, &request.transform.unit(&signal.unit));
+}
+
+fn colourise(image: &Image, (low, high): (f64, f64)) -> ColorImage {
+    let map = colour_map(image.axis.logarithmic);
+    let (low, scale) = (low as f32, 255.0 / (high - low) as f32);
+    let colour = |&value: &f32| match value.is_nan() {
+        true => Color32::TRANSPARENT,
+        false => map[usize::from(((value - low) * scale) as u8)],
+    };
+    ColorImage::new([image.grid.columns, image.rows], image.values.iter().map(colour).collect())
+}
+
+fn frequency_axis(ui: &Ui, plot: Plot, axis: FrequencyAxis) {
+    if axis.logarithmic {
+        let per_decade = f64::from(plot.rect.height()) / (axis.high_hz / axis.low_hz).log10();
+        let steps: &[f64] = match per_decade {
+            ..42.0 => &[1.0, 3.0],
+            ..200.0 => &[1.0, 2.0, 5.0],
+            _ => &[1.0, 1.2, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0],
+        };
+        let ticks = crate::dsp::ticks::decades(steps);
+        plot.value_axis(ui, ticks.map(|hz| (hz, plot.y(axis.height(hz), (0.0, 1.0)))));
+    } else {
+        plot.linear_axis(ui, (axis.low_hz, axis.high_hz));
+    }
+}
+
+fn colour_bar(ui: &Ui, plot: Plot, wavelet: bool, (low, high): (f64, f64), unit: &str) {
+    let bar = Rect::from_x_y_ranges(
+        plot.rect.right() + 5.0..=plot.rect.right() + 12.0,
+        plot.rect.y_range(),
+    );
+    let mut mesh = Mesh::default();
+    for (step, colour) in colour_map(wavelet).into_iter().step_by(5).enumerate() {
+        let y = bar.bottom() - bar.height() * step as f32 / 51.0;
+        mesh.colored_vertex(pos2(bar.left(), y), colour);
+        mesh.colored_vertex(pos2(bar.right(), y), colour);
+        if let Some(below) = (2 * step as u32).checked_sub(2) {
+            mesh.add_triangle(below, below + 1, below + 2);
+            mesh.add_triangle(below + 1, below + 2, below + 3);
+        }
+    }
+    let (painter, colour) = (ui.painter(), Palette::of(ui).faint_text);
+    painter.add(mesh);
+    painter.text(
+        bar.right_top() + vec2(4.0, -2.0),
+        Align2::LEFT_TOP,
+        format::number(high),
+        small(),
+        colour,
+    );
+    painter.text(
+        bar.right_bottom() + vec2(4.0, 2.0),
+        Align2::LEFT_BOTTOM,
+        format::number(low),
+        small(),
+        colour,
+    );
+    fitted_text(
+        painter,
+        bar.right_center() + vec2(3.0, 0.0),
+        Align2::LEFT_CENTER,
+        unit,
+        60.0,
+        colour,
+    );
+}
+
+/// The pane's name, which opens its settings, over the name of its axis.
+fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>, unit: &str) {
+    let before = pane.workspace.view().pictures[index];
+    let (name, axis) = match before.transform {
+        Transform::Spectrogram { .. } => ("Spectrogram", "Frequency, Hz"),
+        Transform::Scalogram(wavelet) => (wavelet.name(), "Pseudo-freq., Hz"),
+        Transform::Distribution { kernel, .. } => (kernel.name(), "Frequency, Hz"),
+    };
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(pane.title_rect()));
+    ui.spacing_mut().button_padding.x = 4.0;
+    let mut picture = before;
+    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    let button = Button::new(RichText::new(name).font(small()))
+        .right_text(RichText::new("▼").size(7.0))
+        .wrap_mode(egui::TextWrapMode::Extend);
+    let menu = MenuButton::from_button(button).config(config);
+    let (response, _) =
+        menu.ui(&mut ui, |ui| settings(ui, &mut picture, colours.unwrap_or((0.0, 1.0)), unit));
+    let response = response.accessible_name(format!("{} settings", Slot::Picture(index).name()));
+    ui.painter().text(
+        response.rect.left_bottom() + vec2(3.0, 3.0),
+        Align2::LEFT_TOP,
+        axis,
+        small(),
+        Palette::of(&ui).faint_text,
+    );
+    if picture != before {
+        pane.commands.change(Change::Picture(index, picture));
+    }
+}
+
+fn settings(ui: &mut Ui, picture: &mut TimeFrequencyView, shown_colours: (f64, f64), unit: &str) {
+    ui.reset_style();
+    egui::Grid::new("picture settings").num_columns(2).spacing([12.0, 8.0]).show(ui, |ui| {
+        ui.label("Show");
+        ui.horizontal(|ui| {
+            for (name, usual) in [
+                ("Spectrogram", TimeFrequencyView::SPECTROGRAM),
+                ("Scalogram", TimeFrequencyView::SCALOGRAM),
+                ("Distribution", TimeFrequencyView::B_DISTRIBUTION),
+            ] {
+                let is_shown = discriminant(&picture.transform) == discriminant(&usual.transform);
+                if ui
+                    .selectable_label(is_shown, name)
+                    .accessible_name(format!("Show a {}", name.to_lowercase()))
+                    .clicked()
+                    && !is_shown
+                {
+                    *picture = usual;
+                }
+            }
+        });
+        ui.end_row();
+
+        match &mut picture.transform {
+            Transform::Spectrogram { window_s } => {
+                slider(ui, "Window", window_s, WINDOW_LIMITS_S, " s")
+            }
+            Transform::Distribution { kernel: chosen, beta, lag_s } => {
+                ui.label("Kernel");
+                ui.horizontal(|ui| {
+                    Kernel::ALL.map(|kernel| ui.selectable_value(chosen, kernel, kernel.name()))
+                });
+                ui.end_row();
+                if *chosen != Kernel::WignerVille {
+                    slider(ui, "β", beta, BETA_LIMITS, "");
+                    ui.end_row();
+                }
+                slider(ui, "Lag window", lag_s, LAG_LIMITS_S, " s");
+            }
+            Transform::Scalogram(chosen) => {
+                ui.label("Wavelet");
+                ui.horizontal(|ui| {
+                    Wavelet::ALL.map(|wavelet| ui.selectable_value(chosen, wavelet, wavelet.name()))
+                });
+            }
+        }
+        ui.end_row();
+
+        ui.label("Frequency");
+        ui.horizontal(|ui| {
+            range_fields(ui, &mut picture.band_hz, (0.0, BAND_LIMITS_HZ.1), 0.5, "frequency", "Hz")
+        });
+        ui.end_row();
+
+        ui.label("Colours");
+        ui.horizontal(|ui| {
+            let mut colours = shown_colours;
+            let (least, step) = if matches!(picture.transform, Transform::Spectrogram { .. }) {
+                (-200.0, 1.0)
+            } else {
+                (0.0, 0.1)
+            };
+            range_fields(ui, &mut colours, (least, 1e9), step, "colour", unit);
+            if colours != shown_colours {
+                picture.colours = Some(colours);
+            }
+        });
+        ui.end_row();
+
+        ui.label("");
+        let mut fitted = picture.colours.is_none();
+        if ui.checkbox(&mut fitted, "Fit the colours to each page").changed() {
+            picture.colours = (!fitted).then_some(shown_colours);
+        }
+        ui.end_row();
+    });
+}
+
+fn slider(ui: &mut Ui, name: &str, value: &mut f64, (least, most): (f64, f64), suffix: &str) {
+    let label = ui.label(name);
+    let slider = Slider::new(value, least..=most).clamping(SliderClamping::Edits);
+    ui.add(slider.logarithmic(true).suffix(suffix)).labelled_by(label.id);
+}
+
+/// Two numbers that stay at least `step` apart and in order.
+fn range_fields(
+    ui: &mut Ui,
+    (low, high): &mut (f64, f64),
+    limits: (f64, f64),
+    step: f64,
+    what: &str,
+    unit: &str,
+) {
+    let field = |value, range| quiet(DragValue::new(value)).range(range).speed(step / 2.0);
+    let (highest_low, lowest_high) = ((*high - step).max(limits.0), *low + step);
+    ui.add(field(low, limits.0..=highest_low)).accessible_name(format!("Lowest {what}"));
+    ui.label("to");
+    ui.add(field(high, lowest_high..=limits.1)).accessible_name(format!("Highest {what}"));
+    ui.label(unit);
+}

@@ -1,0 +1,189 @@
+//! A session that shows a lesson or a page of practice. Nothing in it is stored.
+
+use std::sync::Arc;
+
+use super::Workspace;
+use super::document::{Document, Saver};
+use crate::analysis::events::{Event, Origin};
+use crate::app::action::BottomPanel;
+use crate::app::labels::LabelScheme;
+use crate::lesson::practice::{Judged, PracticePage};
+use crate::lesson::{PreparedScene, ScenePanel};
+use crate::recording::{Recording, Span};
+use crate::review::annotations::Annotation;
+use crate::review::{Review, Setup, Tuning};
+use crate::view::View;
+
+/// A shorter lesson does without the overview.
+const OVERVIEW_FROM_S: f64 = 900.0;
+
+#[derive(Default)]
+pub(super) struct LessonMode {
+    /// Practice is not a lesson.
+    is_lesson: bool,
+    /// What the page is kept within.
+    bounds: Option<Span>,
+    /// Sets the sensitivity until the user chooses one.
+    reach_uv: Option<f64>,
+    /// The true events, where they are to be seen.
+    truth: Vec<Annotation>,
+    /// Once a page of practice has been checked.
+    judged: Option<Vec<Judged>>,
+}
+
+impl Workspace {
+    fn staged(
+        recording: Arc<Recording>,
+        (setup, view): (Setup, View),
+        lesson_mode: LessonMode,
+        labels: LabelScheme,
+    ) -> Self {
+        let document =
+            Document::new(String::new(), Review::new(Tuning::default(), setup), Saver::nowhere());
+        let mut workspace = Self::new(recording, document, view, labels);
+        *workspace.warnings_mut() = Default::default();
+        workspace.lesson_mode = Some(lesson_mode);
+        workspace
+    }
+
+    /// It keeps the page and gain of the session `before`, which showed the same lesson.
+    pub fn for_lesson(stage: &PreparedScene, before: Option<(&Self, &PreparedScene)>) -> Self {
+        let recording = stage.composed.recording.clone();
+        let mut workspace = Self::staged(
+            recording,
+            (stage.scene.setup(), stage.scene.view()),
+            LessonMode::default(),
+            LabelScheme::default(),
+        );
+        if let Some((before, _)) = before {
+            workspace.change_view(|view| *view = before.view().clone());
+        }
+        workspace.restage(stage, before.map(|(_, stage)| stage));
+        workspace
+    }
+
+    /// Whatever the scene has not changed since the one `before` stays as the user has set it.
+    pub fn restage(
+        &mut self,
+        PreparedScene { scene, composed, tuning, .. }: &PreparedScene,
+        before: Option<&PreparedScene>,
+    ) {
+        let (view, earlier) = (scene.view(), before.map_or(scene, |before| &before.scene).view());
+        self.change_view(|own| {
+            if view.page != earlier.page {
+                own.page = view.page;
+            }
+            if view.layout != earlier.layout {
+                own.layout = view.layout;
+            }
+            own.pictures = view.pictures;
+        });
+        self.replace_review(Review::new(tuning.clone(), scene.setup()));
+        self.activate_the_first();
+        let panel = scene.sheet.map(|sheet| match sheet {
+            ScenePanel::Rules => BottomPanel::Rules,
+            ScenePanel::Training => BottomPanel::Training,
+            ScenePanel::Counts => BottomPanel::Counts,
+        });
+        self.set_bottom_panel(panel);
+        let truth = if scene.show_truth || scene.select_s.is_some() {
+            composed.events()
+        } else {
+            Vec::new()
+        };
+        // A wave that is too small to count can still be followed through the rules.
+        let apart_s =
+            |item: &&Annotation| (item.extent.anchor_s() - scene.select_s.unwrap_or(0.0)).abs();
+        let waves =
+            composed.truth.iter().map(|truth| &truth.item).filter(|_| scene.select_s.is_some());
+        let selected = waves.min_by(|a, b| apart_s(a).total_cmp(&apart_s(b)));
+        let truth = selected
+            .into_iter()
+            .chain(truth.iter().filter(|item| Some(*item) != selected))
+            .cloned()
+            .collect();
+        self.lesson_mode = Some(LessonMode {
+            is_lesson: true,
+            reach_uv: Some(scene.reach_uv),
+            truth,
+            ..LessonMode::default()
+        });
+
+        self.decide_all();
+        if selected.is_some() {
+            self.select_origin(Origin::Reference(0));
+        }
+    }
+
+    pub fn for_practice(page: &PracticePage, labels: LabelScheme) -> Self {
+        let reach_uv =
+            (page.recording.simulated && page.recording.channels.len() == 1).then_some(90.0);
+        let lesson_mode =
+            LessonMode { bounds: Some(page.view.page), reach_uv, ..LessonMode::default() };
+        let mut workspace = Self::staged(
+            page.recording.clone(),
+            (page.setup.clone(), page.view.clone()),
+            lesson_mode,
+            labels,
+        );
+        if let Some(label) = page.labels.first() {
+            workspace.take_pen(label.clone());
+        }
+        workspace
+    }
+
+    /// Judges the marks so far, and shows the true events.
+    pub fn check(&mut self, page: &PracticePage) -> crate::error::Result<&[Judged]> {
+        self.collect_snaps(true);
+        let marks = crate::review::annotations::AnnotationSet::of(self.review()).items;
+        let judged = page.judge(&marks, self.signals())?;
+        self.lesson_mode
+            .iter_mut()
+            .for_each(|lesson_mode| lesson_mode.truth.clone_from(&page.events));
+        self.select(None);
+        self.merge();
+        self.set_page(page.view.page);
+        Ok(self.lesson_mode.get_or_insert_default().judged.insert(judged))
+    }
+
+    /// Whether it shows a lesson or a page of practice.
+    pub fn is_staged(&self) -> bool {
+        self.lesson_mode.is_some()
+    }
+
+    pub(super) fn is_lesson(&self) -> bool {
+        self.lesson_mode.as_ref().is_some_and(|mode| mode.is_lesson)
+    }
+
+    pub(super) fn page_bounds(&self) -> Option<Span> {
+        self.lesson_mode.as_ref()?.bounds
+    }
+
+    pub(super) fn lesson_reach_uv(&self) -> Option<f64> {
+        self.lesson_mode.as_ref()?.reach_uv
+    }
+
+    pub(super) fn true_events(&self) -> &[Annotation] {
+        self.lesson_mode.as_ref().map_or(&[], |mode| &mode.truth)
+    }
+
+    pub fn judged(&self) -> Option<&[Judged]> {
+        self.lesson_mode.as_ref()?.judged.as_deref()
+    }
+
+    /// The event that stands for an item on the traces.
+    pub fn event_of(&self, item: &Annotation) -> Option<&Event> {
+        self.events().during(item.extent.span()).find(|event| event.item() == *item)
+    }
+
+    pub fn has_overview(&self) -> bool {
+        self.lesson_mode.as_ref().is_none_or(|lesson_mode| {
+            lesson_mode.bounds.is_none() && self.recording().duration_s() >= OVERVIEW_FROM_S
+        })
+    }
+
+    /// Whether all that it shows has been computed.
+    pub fn is_complete(&self) -> bool {
+        self.progress().is_none() && !self.page.is_busy()
+    }
+}

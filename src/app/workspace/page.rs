@@ -1,0 +1,244 @@
+//! Keeping the traces and pictures of the visible page computed.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Workspace;
+use crate::analysis::display::aeeg::{Margins, aeeg};
+use crate::analysis::display::cleaned::cleaned;
+use crate::analysis::display::evidence::{Evidence, evidence};
+use crate::analysis::display::grid::Grid;
+use crate::analysis::display::lines::{Line, lines};
+use crate::analysis::display::time_frequency::{Image, Request, picture};
+use crate::app::jobs::{Lane, Latest, Worker};
+use crate::detectors::seizure::ridge::Pattern;
+use crate::error::Error;
+use crate::recording::{ChannelSet, Extent, Filters, Span};
+use crate::view::{PICTURES, Slot, Transform};
+
+const OVERVIEW_COLUMNS: usize = 1200;
+const DSA: Transform = Transform::Spectrogram { window_s: 4.0 };
+const DSA_BAND_HZ: (f64, f64) = (0.0, 16.0);
+
+/// The room that the panes have for the page.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct PageSize {
+    /// In pixels.
+    pub columns: usize,
+    /// How many traces fit.
+    pub rows: usize,
+    pub row_mm: f64,
+    pub width_mm: f64,
+}
+
+type LinesKey = (Range<usize>, Grid, Filters);
+/// Rows, each with its patterns.
+type CleanedKey = (Vec<(usize, Vec<Arc<Pattern>>)>, Grid);
+
+#[derive(Default)]
+pub struct PageJobs {
+    pub size: PageSize,
+    traces: Latest<LinesKey, Vec<Line>>,
+    overview: Latest<LinesKey, Vec<Line>>,
+
+    evidence: Latest<(ChannelSet, Extent, Filters), Option<Evidence>>,
+    pictures: [Latest<(usize, Request), Image>; PICTURES],
+    aeeg: Latest<(usize, Grid), Margins>,
+    /// What the overview and the trends cover. It trails a growing recording by up to a pixel or two.
+    surveyed_s: f64,
+    dsa: Latest<(usize, Request), Image>,
+    cleaned: Latest<CleanedKey, Vec<Line>>,
+}
+
+fn line_in(lines: &Latest<LinesKey, Vec<Line>>, row: usize) -> Option<&Line> {
+    let ((rows, ..), lines) = lines.get()?;
+    lines.get(row.checked_sub(rows.start)?)
+}
+
+fn image_in(images: &Latest<(usize, Request), Image>, row: usize) -> Option<(&Request, &Image)> {
+    let ((pictured, request), image) = images.get()?;
+    (*pictured == row).then_some((request, image))
+}
+
+/// A result may be for the page before. It carries its own times, so it is drawn in the right place.
+impl PageJobs {
+    pub fn line(&self, row: usize) -> Option<&Line> {
+        line_in(&self.traces, row)
+    }
+
+    pub fn has_drawn(&self, page: Span) -> bool {
+        self.traces.get().is_some_and(|((_, grid, _), _)| grid.span == page)
+    }
+
+    pub fn overview(&self, row: usize) -> Option<&Line> {
+        line_in(&self.overview, row)
+    }
+
+    /// About an event on these channels. The inner `None` says that it cannot be measured.
+    pub fn evidence(&self, channels: Option<&ChannelSet>) -> Option<Option<&Evidence>> {
+        let ((measured, ..), evidence) = self.evidence.get()?;
+        channels.is_none_or(|channels| channels == measured).then_some(evidence.as_ref())
+    }
+
+    pub fn picture(&self, index: usize, row: usize) -> Option<(&Request, &Image)> {
+        image_in(&self.pictures[index], row)
+    }
+
+    pub fn aeeg(&self, row: usize) -> &[(Span, f64, f64)] {
+        self.aeeg.get().filter(|((shown, _), _)| *shown == row).map_or(&[], |(_, margins)| margins)
+    }
+
+    pub fn dsa(&self, row: usize) -> Option<(&Request, &Image)> {
+        image_in(&self.dsa, row)
+    }
+
+    /// What the time-frequency filter leaves of a row.
+    pub fn cleaned(&self, row: usize) -> Option<&Line> {
+        let ((rows, _), lines) = self.cleaned.get()?;
+        lines.get(rows.iter().position(|(cleaned, _)| *cleaned == row)?)
+    }
+
+    pub fn aeeg_state(&self) -> (Option<f32>, Option<&Error>) {
+        (self.aeeg.slow_progress(), self.aeeg.error())
+    }
+
+    pub fn dsa_state(&self) -> (Option<f32>, Option<&Error>) {
+        (self.dsa.slow_progress(), self.dsa.error())
+    }
+
+    pub fn traces_state(&self) -> (Option<f32>, Option<&Error>) {
+        (self.traces.slow_progress(), self.traces.error())
+    }
+
+    pub fn picture_state(&self, index: usize) -> (Option<f32>, Option<&Error>) {
+        (self.pictures[index].slow_progress(), self.pictures[index].error())
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.traces.is_running()
+            || self.overview.is_running()
+            || self.pictures.iter().any(Latest::is_running)
+    }
+
+    pub(super) fn clear(&mut self) {
+        *self = Self { size: self.size, ..Self::default() };
+    }
+}
+
+impl Workspace {
+    pub fn page(&self) -> &PageJobs {
+        &self.page
+    }
+
+    pub fn request_page(&mut self, worker: &Worker, size: PageSize) {
+        if self.is_empty() || size.columns == 0 {
+            return self.page.clear();
+        }
+        let has_other_rows = self.page.size.rows != size.rows;
+        self.page.size = size;
+        self.unasked(Self::keep_paper_speed);
+        let (row, filters) = (self.row(), self.view().filters);
+        if has_other_rows {
+            self.select_row(row);
+        }
+        let rows = self.visible_rows(size.rows);
+        let (traces, view) = (self.traces().shown().to_vec(), self.view().clone());
+        let signals = &traces;
+        let spawn_lines = |lane: Lane| {
+            move |(rows, grid, filters): LinesKey| {
+                let signals = signals[rows].to_vec();
+                worker.spawn(lane, move |progress| lines(&signals, grid, filters, progress))
+            }
+        };
+
+        let grid = Grid { span: self.view().page, columns: size.columns };
+        self.page.traces.want((rows, grid, filters), spawn_lines(Lane::Traces));
+        for (index, job) in self.page.pictures.iter_mut().enumerate() {
+            if !view.layout.shows(Slot::Picture(index)) {
+                *job = Latest::default();
+                continue;
+            }
+            let settings = view.pictures[index];
+            let request =
+                Request { grid, filters, transform: settings.transform, band_hz: settings.band_hz };
+            job.want((row, request), |_| {
+                let signal = signals[row].clone();
+                worker.spawn(Lane::Pictures, move |progress| picture(&signal, request, progress))
+            });
+        }
+        if self.recording().duration_s()
+            > self.page.surveyed_s * (1.0 + 2.0 / OVERVIEW_COLUMNS as f64)
+        {
+            self.page.surveyed_s = self.recording().duration_s();
+        }
+        let whole =
+            Grid { span: Span::between(0.0, self.page.surveyed_s), columns: OVERVIEW_COLUMNS };
+        let without_drift = Filters { high_pass_hz: Some(1.0), ..Filters::default() };
+        if self.has_overview() {
+            self.page
+                .overview
+                .want((row..row + 1, whole, without_drift), spawn_lines(Lane::Survey));
+        }
+        self.request_evidence(worker);
+        self.request_trends(worker, whole);
+        self.request_cleaned(worker, grid);
+        self.unasked(Self::fit_first_page);
+    }
+
+    fn request_evidence(&mut self, worker: &Worker) {
+        let mut job = std::mem::take(&mut self.page.evidence);
+        let Some((event, selected)) = self.selection().zip(self.signal()) else { return };
+        let channels =
+            event.channel.clone().unwrap_or_else(|| ChannelSet::one(selected.name.clone()));
+        job.want((channels, event.extent, self.view().filters), |(channels, extent, filters)| {
+            let trace = self.trace_of(Some(&channels));
+            worker.spawn(Lane::Traces, move |_| {
+                trace.map_or(Ok(None), |trace| evidence(&trace, extent, filters))
+            })
+        });
+        self.page.evidence = job;
+    }
+
+    fn request_trends(&mut self, worker: &Worker, grid: Grid) {
+        let row = self.row();
+        let selected = self.signals()[row].clone();
+        let signal = || selected.clone();
+        match self.view().trends.aeeg {
+            true => self.page.aeeg.want((row, grid), |_| {
+                let signal = signal();
+                worker.spawn(Lane::Survey, move |progress| aeeg(&signal, grid, progress))
+            }),
+            false => self.page.aeeg = Latest::default(),
+        }
+        let filters = Filters { high_pass_hz: Some(0.5), ..Filters::default() };
+        let request = Request { grid, filters, transform: DSA, band_hz: DSA_BAND_HZ };
+        match self.view().trends.dsa {
+            true => self.page.dsa.want((row, request), |_| {
+                let slow = signal().no_faster_than(64.0);
+                worker.spawn(Lane::Survey, move |progress| picture(&slow, request, progress))
+            }),
+            false => self.page.dsa = Latest::default(),
+        }
+    }
+
+    fn request_cleaned(&mut self, worker: &Worker, grid: Grid) {
+        let rows = if self.view().cleaned { self.visible_rows(self.page.size.rows) } else { 0..0 };
+        let mut rows: Vec<_> =
+            rows.map(|row| (row, self.patterns(row).cloned().collect::<Vec<_>>())).collect();
+        rows.retain(|(_, patterns)| !patterns.is_empty());
+        if rows.is_empty() {
+            self.page.cleaned = Latest::default();
+            return;
+        }
+        let signals = self.signals().to_vec();
+        self.page.cleaned.want((rows, grid), |(rows, grid)| {
+            let rows: Vec<_> =
+                rows.into_iter().map(|(row, patterns)| (signals[row].clone(), patterns)).collect();
+            worker.spawn(Lane::Pictures, move |progress| {
+                rows.iter()
+                    .map(|(signal, patterns)| cleaned(signal, patterns, grid, progress))
+                    .collect()
+            })
+        });
+    }
+}

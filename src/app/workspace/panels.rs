@@ -1,0 +1,45 @@
+//! Which tab of the side panel is shown, and what is open under the panes.
+
+use super::Workspace;
+use crate::app::action::{BottomPanel, Tab};
+
+pub(super) struct Panels {
+    tab: Tab,
+    bottom: Option<BottomPanel>,
+}
+
+impl Default for Panels {
+    fn default() -> Self {
+        Self { tab: Tab::Detect, bottom: None }
+    }
+}
+
+impl Workspace {
+    pub fn tab(&self) -> Tab {
+        self.panels.tab
+    }
+
+    pub fn show_tab(&mut self, tab: Tab) {
+        self.panels.tab = tab;
+    }
+
+    pub fn bottom_panel(&self) -> Option<BottomPanel> {
+        self.panels.bottom
+    }
+
+    pub fn shows(&self, panel: BottomPanel) -> bool {
+        self.panels.bottom == Some(panel)
+    }
+
+    /// The panel on which the active detector is fitted, if it can be fitted.
+    pub fn training_panel(&self) -> Option<BottomPanel> {
+        let detector = self.analysis().detector();
+        let panel =
+            if detector.finds_seizures() { BottomPanel::Training } else { BottomPanel::Rules };
+        detector.is_trainable().then_some(panel)
+    }
+
+    pub fn set_bottom_panel(&mut self, panel: Option<BottomPanel>) {
+        self.panels.bottom = panel;
+    }
+}

@@ -1,0 +1,515 @@
+//! Selecting events, and making and changing marks and verdicts.
+
+use std::collections::VecDeque;
+
+use super::Workspace;
+use crate::analysis::display::snap::snap;
+use crate::analysis::events::{Event, Origin, rulings};
+use crate::app::action::{Direction, Tab};
+use crate::app::format;
+use crate::app::jobs::{Lane, Task, Worker};
+use crate::app::labels::Label;
+use crate::recording::{ChannelSet, Extent, Signal, Span};
+use crate::review::{Edit, Id, Mark, SameWave, Verdict};
+use crate::text::Name;
+
+/// A hand on the mouse moves it this many points without meaning to.
+const TREMOR: f32 = 6.0;
+
+const NOT_OURS: &str = "That label belongs to another file, which is never changed";
+
+/// The mouse pointer, while it is over a pane.
+#[derive(Debug, Clone)]
+pub struct Pointer {
+    pub position: [f32; 2],
+    pub time_s: f64,
+    /// How precisely it can be placed.
+    pub aim_s: f64,
+    /// The trace that it is over. The montage may have changed since.
+    pub channel: Name,
+    pub event: Option<Event>,
+    /// What is under it, in words.
+    pub readout: String,
+}
+
+/// Whether a key means the selected event or what is under the pointer: whichever the user dealt
+/// with last.
+#[derive(Debug, Default)]
+struct Focus {
+    on_selection: bool,
+    /// Where the pointer was when the selection was made.
+    pointer: Option<[f32; 2]>,
+    /// Whether the selection was reached by key, so that a verdict moves on to the next.
+    stepping: bool,
+}
+
+/// Where an edit took effect.
+pub struct Place {
+    pub span: Span,
+    pub channel: Option<ChannelSet>,
+}
+
+pub(super) struct Selection {
+    event: Option<Event>,
+    focus: Focus,
+    pointer: Option<Pointer>,
+    /// The label of the next span to be dragged.
+    pen: Name,
+    /// Marks whose waves are still being looked for, oldest first.
+    snaps: VecDeque<Task<Mark>>,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self {
+            event: None,
+            focus: Focus::default(),
+            pointer: None,
+            pen: "spike".into(),
+            snaps: VecDeque::new(),
+        }
+    }
+}
+
+impl Workspace {
+    pub fn selection(&self) -> Option<&Event> {
+        self.selection.event.as_ref()
+    }
+
+    pub fn pointer(&self) -> Option<&Pointer> {
+        self.selection.pointer.as_ref()
+    }
+
+    pub fn pen(&self) -> &Name {
+        &self.selection.pen
+    }
+
+    pub(super) fn take_pen(&mut self, label: Name) {
+        self.selection.pen = label;
+    }
+
+    /// From now on, a key means what is under the pointer.
+    pub(super) fn look_away(&mut self) {
+        self.selection.focus.on_selection = false;
+    }
+
+    /// A key must not change an event that is out of sight.
+    pub(super) fn deselect_if_out_of_sight(&mut self) {
+        let page = self.view().page;
+        self.selection.event.take_if(|event| !event.extent.span().overlaps(page));
+    }
+
+    /// For when the events have been derived again.
+    pub(super) fn find_selection_again(&mut self) {
+        self.selection.event = self.selection().and_then(|old| self.current(old));
+    }
+
+    pub fn point(&mut self, pointer: Option<Pointer>) {
+        if let Some([x, y]) = pointer.as_ref().map(|pointer| pointer.position)
+            && self.selection.focus.pointer.is_none_or(|[x0, y0]| (x - x0).hypot(y - y0) > TREMOR)
+        {
+            self.look_away();
+        }
+        self.selection.pointer = pointer;
+    }
+
+    /// Whether a key means the selected event, and not what is under the pointer.
+    pub fn is_on_selection(&self) -> bool {
+        self.selection.focus.on_selection || self.selection.pointer.is_none()
+    }
+
+    /// What was drawn a frame ago may have been changed or deleted since, so it is looked up again.
+    pub fn select(&mut self, event: Option<Event>) {
+        let event = event.and_then(|old| self.current(&old));
+        if let Some(row) =
+            event.as_ref().and_then(|event| self.first_row_of(event.channel.as_ref()?))
+        {
+            self.select_row(row);
+        }
+        let pointer = self.selection.pointer.as_ref().map(|pointer| pointer.position);
+        self.selection.focus = Focus { on_selection: event.is_some(), pointer, stepping: false };
+        self.selection.event = event;
+    }
+
+    pub(super) fn current(&self, old: &Event) -> Option<Event> {
+        Some(self.events().all[self.events().position(old)?].clone())
+    }
+
+    pub fn select_origin(&mut self, origin: Origin) {
+        self.select(self.events().all.iter().find(|event| event.origin == origin).cloned());
+    }
+
+    /// Its apex or, if it is longer than the page, its onset.
+    pub fn reveal_extent(&mut self, extent: Extent, channel: Option<&ChannelSet>) {
+        let fits = extent.duration_s < self.view().page.duration_s;
+        self.reveal(if fits { extent.anchor_s() } else { extent.onset_s }, channel);
+    }
+
+    pub fn go_to(&mut self, event: Event) {
+        self.reveal_extent(event.extent, None);
+        self.select(Some(event));
+    }
+
+    pub fn visit_event(&mut self, direction: Direction) {
+        self.visit_event_where(direction, |_| true);
+    }
+
+    fn visit_event_where(&mut self, direction: Direction, is_wanted: impl Fn(&Event) -> bool) {
+        let (all, page) = (&self.events().all, self.view().page);
+        let is_wanted = |event: &Event| is_wanted(event) && self.is_shown(event);
+        let at =
+            self.selection.event.as_ref().and_then(|selected| self.events().position(selected));
+        let before = |time_s: f64| all.partition_point(|event| event.time_s() < time_s);
+        let next = match direction {
+            Direction::Next => {
+                all[at.map_or(before(page.onset_s), |at| at + 1)..].iter().find(|e| is_wanted(e))
+            }
+            Direction::Previous => {
+                all[..at.unwrap_or(before(page.end_s()))].iter().rfind(|e| is_wanted(e))
+            }
+        };
+        match next.cloned() {
+            Some(event) => {
+                self.go_to(event);
+                self.selection.focus.stepping = true;
+            }
+            None => self.tell(if direction == Direction::Next {
+                "No later event"
+            } else {
+                "No earlier event"
+            }),
+        }
+    }
+
+    pub fn label(&mut self, worker: &Worker, digit: usize, on_all_channels: bool) {
+        let Some(label) = self.labels().of_key(digit).cloned() else { return };
+        self.selection.pen = label.name.clone();
+        let selection = self.selection.event.clone();
+        let means_the_selection = self.selection.focus.on_selection && selection.is_some();
+        let pointer = if means_the_selection { None } else { self.selection.pointer.clone() };
+        match (pointer, selection) {
+            (Some(Pointer { time_s, aim_s, channel, .. }), _) => match self.row_of(&channel) {
+                Some(row) => {
+                    let (signal, aim) =
+                        (self.signals()[row].clone(), Span::around(time_s, 2.0 * aim_s));
+                    self.mark_near(worker, signal, aim, label, on_all_channels)
+                }
+                None => self.tell("The traces have changed. Point at the wave again."),
+            },
+            (None, Some(Event { origin: Origin::Mark(id), .. })) if on_all_channels => {
+                self.change_mark(id, |mark| (mark.label, mark.channel) = (label.name, None));
+                self.end_gesture();
+            }
+            (None, Some(Event { extent, .. })) if on_all_channels => self.mark_wave(Mark {
+                extent,
+                label: label.name,
+                channel: None,
+                note: String::new(),
+            }),
+            (None, Some(_)) => {
+                self.relabel(label.name);
+                self.end_gesture();
+            }
+            (None, None) => self.tell("Point at a wave and press the digit, or drag over a span"),
+        }
+    }
+
+    /// For marking without a mouse.
+    pub fn mark_middle(&mut self, worker: &Worker) {
+        let (page, label) = (self.view().page, self.labels().named(&self.selection.pen).cloned());
+        if !self.is_empty()
+            && let Some(signal) = self.signal().cloned()
+        {
+            let aim = Span::around(page.centre_s(), page.duration_s / 5.0);
+            self.mark_near(
+                worker,
+                signal,
+                aim,
+                label.unwrap_or(Label::new(&self.selection.pen, None)),
+                false,
+            );
+        }
+    }
+
+    /// Marks the wave that has its apex in `aim`.
+    fn mark_near(
+        &mut self,
+        worker: &Worker,
+        signal: Signal,
+        aim: Span,
+        label: Label,
+        on_all_channels: bool,
+    ) {
+        let time_s = aim.centre_s();
+        if self.is_in_a_gap(Span::around(time_s, 0.0)) {
+            return;
+        }
+
+        let (filters, longest_s) = (self.view().filters, label.longest_s());
+        self.selection.snaps.push_back(worker.spawn(Lane::Edit, move |_| {
+            let wave = snap(&signal, filters, time_s, aim.duration_s / 2.0, longest_s)?;
+            let extent = wave.unwrap_or(Span::around(time_s, longest_s).into());
+            let channel = (!on_all_channels).then(|| ChannelSet::one(signal.name));
+            Ok(Mark { extent, label: label.name, channel, note: String::new() })
+        }));
+    }
+
+    pub(super) fn collect_snaps(&mut self, wait: bool) {
+        while let Some(task) = self.selection.snaps.pop_front() {
+            let outcome = match task.poll() {
+                Some(outcome) => outcome,
+                None if wait => task.wait(),
+                None => return self.selection.snaps.push_front(task),
+            };
+            match outcome {
+                Ok(mark) => self.mark_wave(mark),
+                Err(error) => self.report_error(error),
+            }
+        }
+    }
+
+    /// Marking a wave that the rater has already ruled on changes that ruling, and makes no twin.
+    fn mark_wave(&mut self, mark: Mark) {
+        let is_twin = |event: &&Event| {
+            let apart_s = event.extent.peak_s.zip(mark.extent.peak_s).map(|(a, b)| (a - b).abs());
+            let is_ruled = event.origin.is_confirmed() || event.origin.is_rejected();
+            is_ruled
+                && event.channel == mark.channel
+                && apart_s.is_some_and(|s| s < SameWave::Snapped.limit_s())
+        };
+        let twin = self.events().during(mark.extent.span()).find(is_twin).cloned();
+        match twin {
+            Some(twin) => {
+                self.select(Some(twin));
+                self.relabel(mark.label);
+                self.end_gesture();
+            }
+            None => self.add_mark(mark, Vec::new()),
+        }
+    }
+
+    /// Says so, if it is.
+    fn is_in_a_gap(&mut self, span: Span) -> bool {
+        let is_empty = !self.recording().spans.iter().any(|recorded| recorded.overlaps(span));
+        if is_empty {
+            self.tell("Nothing was recorded there to mark");
+        }
+        is_empty
+    }
+
+    pub(super) fn mark_span(&mut self, span: Span, channel: Option<Name>) {
+        if self.is_in_a_gap(span) {
+            return;
+        }
+        let (label, channel) = (self.selection.pen.clone(), channel.map(ChannelSet::one));
+        self.add_mark(
+            Mark { extent: span.into(), label, channel, note: String::new() },
+            Vec::new(),
+        );
+    }
+
+    /// `edits` are part of the same step.
+    fn add_mark(&mut self, mut mark: Mark, mut edits: Vec<Edit>) {
+        mark.extent = mark.extent.clipped(self.recording().duration_s());
+        let hidden = if self.labels().hidden().contains(&mark.label) {
+            ", but that label is hidden"
+        } else {
+            ""
+        };
+        self.tell(&format!(
+            "Marked {}, {}{hidden}",
+            mark.label,
+            format::duration(mark.extent.duration_s)
+        ));
+        let id = self.new_id();
+        edits.push(Edit::Mark(id, Some(mark)));
+        self.edit(edits, false);
+        self.select_origin(Origin::Mark(id));
+    }
+
+    pub fn rule(&mut self, accepted: bool) {
+        let pointed = self.selection.pointer.as_ref().and_then(|pointer| pointer.event.clone());
+        if let Some(event) =
+            pointed.filter(|event| !self.selection.focus.on_selection && event.detector.is_some())
+        {
+            self.select(Some(event));
+        }
+        let stepping = self.selection.focus.stepping;
+        match self.selection.event.clone().map(|event| event.origin) {
+            Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
+                self.change_verdict(false, |verdict| verdict.accepted = accepted);
+                if stepping {
+                    self.visit_event_where(Direction::Next, |event| {
+                        event.origin == Origin::Detected
+                    });
+                }
+            }
+            Some(Origin::Counted(id, index)) if !accepted => {
+                let (edits, verdict) =
+                    self.prepare_edits(|review| rulings::rejection_of_spike(review, id, index));
+                self.edit(edits, false);
+                self.select_origin(Origin::Rejected(verdict));
+            }
+            Some(_) => self.tell("Only a detection is accepted or rejected"),
+            None => self.tell("Point at a detection, or press N to go to the next one"),
+        }
+    }
+
+    /// Changes the verdict on the selected detection. One that has none is accepted first.
+    fn change_verdict(&mut self, gesture: bool, change: impl FnOnce(&mut Verdict)) {
+        let Some(event) = self.selection.event.clone() else { return };
+        let Some((id, verdict)) =
+            self.prepare_edits(|review| event.changed_verdict(review, change))
+        else {
+            return;
+        };
+        let origin = if verdict.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
+        self.tell(&if verdict.accepted {
+            format!("Accepted as {}", verdict.label)
+        } else {
+            "Rejected".into()
+        });
+        self.edit(vec![Edit::Verdict(id, Some(verdict))], gesture);
+        self.select_origin(origin);
+    }
+
+    fn change_mark(&mut self, id: Id, change: impl FnOnce(&mut Mark)) {
+        let mut mark = self.review().marks()[&id].clone();
+        change(&mut mark);
+        self.edit(vec![Edit::Mark(id, Some(mark))], true);
+    }
+
+    fn selected_origin(&self) -> Option<Origin> {
+        self.selection.event.as_ref().map(|event| event.origin)
+    }
+
+    pub(super) fn retime(&mut self, extent: Extent) {
+        let extent = extent.clipped(self.recording().duration_s());
+        if !extent.span().overlaps(self.view().page) {
+            self.reveal(extent.anchor_s(), None);
+        }
+        match self.selected_origin() {
+            Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.extent = extent),
+            Some(Origin::Counted(id, index)) => {
+                let mut answer = self.review().answers()[&id].clone();
+                answer.spikes[index] = extent;
+                self.edit(vec![Edit::Answer(id, Some(answer))], true);
+            }
+            _ => self.tell("Only a mark or a counted spike can be moved"),
+        }
+    }
+
+    /// By a sample, or by a pixel where that is more and the queue's close-up is not in view.
+    pub fn nudge(&mut self, direction: Direction) {
+        let Some(event) = self.selection.event.clone() else { return };
+        let trace = self.trace_of(event.channel.as_ref());
+        let Some(signal) = trace.as_ref().or(self.signal()) else { return };
+        let pixel_s = self.view().page.duration_s / self.page.size.columns.max(1) as f64;
+        let samples =
+            if self.tab() == Tab::Queue { 1.0 } else { (pixel_s * signal.rate_hz).ceil() };
+        self.retime(
+            event
+                .extent
+                .moved(direction.sign() * samples / signal.rate_hz, self.recording().duration_s()),
+        );
+    }
+
+    pub(super) fn relabel(&mut self, label: Name) {
+        let Some(event) = self.selection.event.clone() else { return };
+        match event.origin {
+            Origin::Mark(id) => self.change_mark(id, |mark| mark.label = label),
+            Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_) => {
+                self.change_verdict(true, |verdict| {
+                    (verdict.label, verdict.accepted) = (label, true)
+                });
+            }
+            // An answer holds only spikes, so anything else leaves it and becomes a mark.
+            Origin::Counted(id, index) if label != event.label => {
+                let without = rulings::without_spike(self.review(), id, index);
+                let mark = Mark {
+                    extent: event.extent,
+                    label,
+                    channel: event.channel,
+                    note: String::new(),
+                };
+                self.add_mark(mark, vec![without]);
+            }
+            Origin::File(_) | Origin::Reference(_) => self.tell(NOT_OURS),
+            Origin::Counted(..) | Origin::Dismissed(_) => {}
+        }
+    }
+
+    pub(super) fn rechannel(&mut self, channel: Option<Name>) {
+        if let Some(Origin::Mark(id)) = self.selected_origin() {
+            self.change_mark(id, |mark| mark.channel = channel.map(ChannelSet::one));
+        }
+    }
+
+    /// Whether the side panel has one for the selected event.
+    pub fn has_note_field(&self) -> bool {
+        self.tab() != Tab::Queue
+            && matches!(
+                self.selected_origin(),
+                Some(Origin::Mark(_) | Origin::Accepted(_) | Origin::Rejected(_))
+            )
+    }
+
+    pub(super) fn set_note(&mut self, note: String) {
+        match self.selected_origin() {
+            Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.note = note),
+            Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
+                self.change_verdict(true, |v| v.note = note)
+            }
+            _ => {}
+        }
+    }
+
+    /// Removes a mark or a counted spike, or takes back a verdict.
+    pub fn delete(&mut self) {
+        let Some(event) = self.selection() else { return };
+        match event.removal(self.review()) {
+            Some(edit) => {
+                self.select(None);
+                self.edit(vec![edit], false);
+            }
+            None if event.origin == Origin::Detected => {
+                self.tell("A detection is not deleted but rejected: press R")
+            }
+            None => self.tell(NOT_OURS),
+        }
+    }
+
+    /// Undoes a step, or redoes one, and goes to where that took effect.
+    pub fn undo_or_redo(&mut self, direction: Direction) -> Option<Place> {
+        let (verb, nothing) = match direction {
+            Direction::Previous => ("Undone", "Nothing to undo"),
+            Direction::Next => ("Redone", "Nothing to redo"),
+        };
+        let Some(edits) = self.step_through_history(direction) else {
+            self.tell(nothing);
+            return None;
+        };
+        self.tell(&format!("{verb}: {}", edits[0].effect(&edits[1])));
+        let place = edits.iter().find_map(|edit| match edit {
+            Edit::Mark(_, Some(mark)) => Some((mark.extent, mark.channel.clone())),
+            Edit::Verdict(_, Some(verdict)) => {
+                Some((verdict.extent, Some(verdict.channel.clone())))
+            }
+            Edit::Answer(_, Some(answer)) => {
+                Some((answer.span.into(), Some(ChannelSet::one(answer.channel.clone()))))
+            }
+            _ => None,
+        });
+        let (extent, channel) = place?;
+        let stepping = self.selection.focus.stepping;
+
+        self.reveal(extent.anchor_s(), channel.as_ref());
+        let restored = self
+            .events()
+            .during(extent.span())
+            .find(|e| e.extent == extent && e.channel == channel);
+        self.select(restored.cloned());
+        self.selection.focus.stepping = stepping;
+        Some(Place { span: extent.span(), channel })
+    }
+}

@@ -1,0 +1,161 @@
+//! Noticing what becomes of the recording's file: that it has gone, shrunk or grown.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use super::Workspace;
+use crate::app::jobs::{Lane, Task, Worker, finished};
+use crate::error::{Error, Result};
+use crate::recording::edf::is_about_length;
+use crate::recording::{Fingerprint, Recording, Span};
+use crate::view::View;
+
+/// The file is looked at this often at most. Unless it is live, only while the window is in use.
+const INTERVAL: Duration = Duration::from_secs(1);
+/// A file counts as live for this long after it has last grown, or been opened just after a write.
+const LIVE_FOR: Duration = Duration::from_secs(60);
+/// Annotations take a pass over the whole file, so they are read again less often.
+const NOTES_INTERVAL: Duration = Duration::from_secs(20);
+
+type Grown = (Recording, Option<Fingerprint>);
+
+pub struct Watch {
+    /// The file with the samples, and its last length. A demo has none.
+    file: Option<(PathBuf, u64)>,
+    looked: Instant,
+    looking: Option<Task<(u64, Option<Grown>)>>,
+    /// When the file was last known to be written to.
+    written: Option<Instant>,
+    has_grown: bool,
+    /// When annotations are next to be read, if the file has grown since they were.
+    notes_due: Option<Instant>,
+    is_tracking: bool,
+}
+
+impl Watch {
+    pub(super) fn new(recording: &Recording) -> Self {
+        let path = recording.data_file.as_ref().unwrap_or(&recording.path);
+        let metadata = path.metadata().ok();
+        let age = metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.elapsed().ok());
+        let may_be_live = recording.can_grow()
+            && recording.warnings.iter().any(|warning| is_about_length(warning));
+        Self {
+            file: metadata.map(|metadata| (path.clone(), metadata.len())),
+            looked: Instant::now(),
+            looking: None,
+            written: age.filter(|_| may_be_live).and_then(|age| Instant::now().checked_sub(age)),
+            has_grown: false,
+            notes_due: None,
+            is_tracking: false,
+        }
+    }
+
+    pub(super) fn is_awake(&self) -> bool {
+        self.is_tracking || self.written.is_some_and(|written| written.elapsed() < LIVE_FOR)
+    }
+}
+
+/// The file's length, and the recording if that has more samples now.
+fn look(path: PathBuf, length: u64, recording: &Recording) -> Result<(u64, Option<Grown>)> {
+    match path.metadata().map(|metadata| metadata.len()) {
+        Err(_) => Err(Error::file(&path, "has been moved or deleted, or its disk has gone")),
+        Ok(now) if now < length => {
+            Err(Error::file(&path, "has become shorter since it was opened"))
+        }
+        Ok(now) if now > length && recording.can_grow() => Ok((
+            now,
+            recording
+                .grown()?
+                .map(|grown| grown.fingerprint().map(|print| (grown, print)))
+                .transpose()?,
+        )),
+        Ok(now) => Ok((now, None)),
+    }
+}
+
+impl Workspace {
+    /// Returns how soon to look again, if the file is live.
+    pub(super) fn watch_file(&mut self, worker: &Worker) -> Option<Duration> {
+        match finished(&mut self.watch.looking) {
+            Some(Ok((length, grown))) => {
+                self.watch.file.iter_mut().for_each(|file| file.1 = length);
+                if let Some((recording, fingerprint)) = grown {
+                    // One of the first few seconds alone might fit any recording.
+                    self.set_fingerprint(fingerprint);
+                    self.grow(&recording);
+                }
+            }
+            Some(Err(error)) => {
+                self.watch.file = None;
+                self.report_error(format!(
+                    "{error}. Your labels are kept, but pages may no longer draw."
+                ));
+            }
+            None => {}
+        }
+        let (path, length) = self.watch.file.clone()?;
+        if !self.is_reading_embedded_events()
+            && self.watch.notes_due.take_if(|due| *due <= Instant::now()).is_some()
+        {
+            self.read_embedded_events(worker);
+        }
+        let (recording, watch) = (self.recording().clone(), &mut self.watch);
+        if watch.looking.is_none() && watch.looked.elapsed() >= INTERVAL {
+            watch.looked = Instant::now();
+            watch.looking = Some(worker.spawn(Lane::Disk, move |_| look(path, length, &recording)));
+        }
+        watch.is_awake().then(|| INTERVAL.saturating_sub(watch.looked.elapsed()))
+    }
+
+    fn grow(&mut self, grown: &Recording) {
+        let (page, before_s) = (self.view().page, self.recording().duration_s());
+        // A page that shows the end when the file first grows goes on showing it.
+        if !self.watch.has_grown && !self.is_staged() {
+            self.watch.is_tracking |= page.end_s() >= before_s - 1e-6;
+            self.warnings_mut().forget(is_about_length);
+        }
+        self.watch.has_grown = true;
+        self.watch.written = Some(Instant::now());
+        self.watch.notes_due.get_or_insert(Instant::now() + NOTES_INTERVAL);
+        self.lengthen_traces(grown);
+        let least_s =
+            if page.duration_s >= before_s { View::default().page.duration_s } else { 0.0 };
+        self.set_page(Span { duration_s: page.duration_s.max(least_s), ..page });
+    }
+
+    pub(super) fn stop_tracking(&mut self) {
+        self.watch.is_tracking = false;
+    }
+
+    pub fn is_tracking(&self) -> bool {
+        self.watch.is_tracking
+    }
+
+    pub fn toggle_tracking(&mut self) {
+        self.watch.is_tracking = !self.watch.is_tracking && self.recording().can_grow();
+        if !self.recording().can_grow() {
+            self.tell("Only an EDF or BDF file can be followed while it is written");
+        }
+    }
+
+    /// Keeps the page at the end. It waits while a drag or a typed edit is under way.
+    pub(super) fn track(&mut self) {
+        if self.watch.is_tracking {
+            self.set_page(Span { onset_s: self.recording().duration_s(), ..self.view().page });
+            self.deselect_if_out_of_sight();
+        }
+    }
+
+    /// While the file is growing, how far from its end detections may still change.
+    pub fn live_delay_s(&self) -> Option<f64> {
+        let running = self
+            .turned_on()
+            .filter(|&index| self.is_running(index))
+            .map(|index| &self.analyses()[index]);
+        let delay_s = running
+            .map(|analysis| analysis.detector().delay_s(&analysis.settings))
+            .fold(0.0, f64::max);
+        let is_recent = self.watch.written.is_some_and(|written| written.elapsed() < LIVE_FOR);
+        (self.watch.has_grown && is_recent).then_some(delay_s)
+    }
+}
