@@ -6,6 +6,7 @@
 
 mod detection;
 mod document;
+mod editing;
 mod event_list;
 mod lesson_mode;
 mod notices;
@@ -28,10 +29,11 @@ use std::time::Duration;
 
 pub use detection::{DetectorState, Standby};
 pub use document::SaveState;
+pub use editing::Place;
 pub use notices::Topic;
 pub use page::PageSize;
 pub use profiles::Survey;
-pub use selection::{Place, Pointer};
+pub use selection::Pointer;
 pub use viewport::{PAGE_STEPS_S, SENSITIVITY_STEPS};
 
 use super::command::Change;

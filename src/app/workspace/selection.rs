@@ -1,22 +1,20 @@
-//! Selecting events, and making and changing marks and verdicts.
+//! Selecting events, and making marks where the user points or drags.
 
 use std::collections::VecDeque;
 
 use super::Workspace;
 use crate::analysis::display::snap::snap;
-use crate::analysis::events::{Event, Origin, rulings};
-use crate::app::action::{Direction, Tab};
+use crate::analysis::events::{Event, Origin};
+use crate::app::action::Direction;
 use crate::app::format;
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::app::labels::Label;
 use crate::recording::{ChannelSet, Extent, Signal, Span};
-use crate::review::{Edit, Id, Mark, SameWave, Verdict};
+use crate::review::{Edit, Mark, SameWave};
 use crate::text::Name;
 
 /// A hand on the mouse moves it this many points without meaning to.
 const TREMOR: f32 = 6.0;
-
-const NOT_OURS: &str = "That label belongs to another file, which is never changed";
 
 /// The mouse pointer, while it is over a pane.
 #[derive(Debug, Clone)]
@@ -41,12 +39,6 @@ struct Focus {
     pointer: Option<[f32; 2]>,
     /// Whether the selection was reached by key, so that a verdict moves on to the next.
     stepping: bool,
-}
-
-/// Where an edit took effect.
-pub struct Place {
-    pub span: Span,
-    pub channel: Option<ChannelSet>,
 }
 
 pub(super) struct Selection {
@@ -86,6 +78,15 @@ impl Workspace {
 
     pub(super) fn take_pen(&mut self, label: Name) {
         self.selection.pen = label;
+    }
+
+    /// Whether the selection was reached by key, so that a verdict moves on to the next event.
+    pub(super) fn is_stepping(&self) -> bool {
+        self.selection.focus.stepping
+    }
+
+    pub(super) fn set_stepping(&mut self, is_stepping: bool) {
+        self.selection.focus.stepping = is_stepping;
     }
 
     /// From now on, a key means what is under the pointer.
@@ -154,7 +155,11 @@ impl Workspace {
         self.visit_event_where(direction, |_| true);
     }
 
-    fn visit_event_where(&mut self, direction: Direction, is_wanted: impl Fn(&Event) -> bool) {
+    pub(super) fn visit_event_where(
+        &mut self,
+        direction: Direction,
+        is_wanted: impl Fn(&Event) -> bool,
+    ) {
         let (all, page) = (&self.events().all, self.view().page);
         let is_wanted = |event: &Event| is_wanted(event) && self.is_shown(event);
         let at =
@@ -309,7 +314,7 @@ impl Workspace {
     }
 
     /// `edits` are part of the same step.
-    fn add_mark(&mut self, mut mark: Mark, mut edits: Vec<Edit>) {
+    pub(super) fn add_mark(&mut self, mut mark: Mark, mut edits: Vec<Edit>) {
         mark.extent = mark.extent.clipped(self.recording().duration_s());
         let hidden = if self.labels().hidden().contains(&mark.label) {
             ", but that label is hidden"
@@ -325,191 +330,5 @@ impl Workspace {
         edits.push(Edit::Mark(id, Some(mark)));
         self.edit(edits, false);
         self.select_origin(Origin::Mark(id));
-    }
-
-    pub fn rule(&mut self, accepted: bool) {
-        let pointed = self.selection.pointer.as_ref().and_then(|pointer| pointer.event.clone());
-        if let Some(event) =
-            pointed.filter(|event| !self.selection.focus.on_selection && event.detector.is_some())
-        {
-            self.select(Some(event));
-        }
-        let stepping = self.selection.focus.stepping;
-        match self.selection.event.clone().map(|event| event.origin) {
-            Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
-                self.change_verdict(false, |verdict| verdict.accepted = accepted);
-                if stepping {
-                    self.visit_event_where(Direction::Next, |event| {
-                        event.origin == Origin::Detected
-                    });
-                }
-            }
-            Some(Origin::Counted(id, index)) if !accepted => {
-                let (edits, verdict) =
-                    self.prepare_edits(|review| rulings::rejection_of_spike(review, id, index));
-                self.edit(edits, false);
-                self.select_origin(Origin::Rejected(verdict));
-            }
-            Some(_) => self.tell("Only a detection is accepted or rejected"),
-            None => self.tell("Point at a detection, or press N to go to the next one"),
-        }
-    }
-
-    /// Changes the verdict on the selected detection. One that has none is accepted first.
-    fn change_verdict(&mut self, gesture: bool, change: impl FnOnce(&mut Verdict)) {
-        let Some(event) = self.selection.event.clone() else { return };
-        let Some((id, verdict)) =
-            self.prepare_edits(|review| event.changed_verdict(review, change))
-        else {
-            return;
-        };
-        let origin = if verdict.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
-        self.tell(&if verdict.accepted {
-            format!("Accepted as {}", verdict.label)
-        } else {
-            "Rejected".into()
-        });
-        self.edit(vec![Edit::Verdict(id, Some(verdict))], gesture);
-        self.select_origin(origin);
-    }
-
-    fn change_mark(&mut self, id: Id, change: impl FnOnce(&mut Mark)) {
-        let mut mark = self.review().marks()[&id].clone();
-        change(&mut mark);
-        self.edit(vec![Edit::Mark(id, Some(mark))], true);
-    }
-
-    fn selected_origin(&self) -> Option<Origin> {
-        self.selection.event.as_ref().map(|event| event.origin)
-    }
-
-    pub(super) fn retime(&mut self, extent: Extent) {
-        let extent = extent.clipped(self.recording().duration_s());
-        if !extent.span().overlaps(self.view().page) {
-            self.reveal(extent.anchor_s(), None);
-        }
-        match self.selected_origin() {
-            Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.extent = extent),
-            Some(Origin::Counted(id, index)) => {
-                let mut answer = self.review().answers()[&id].clone();
-                answer.spikes[index] = extent;
-                self.edit(vec![Edit::Answer(id, Some(answer))], true);
-            }
-            _ => self.tell("Only a mark or a counted spike can be moved"),
-        }
-    }
-
-    /// By a sample, or by a pixel where that is more and the queue's close-up is not in view.
-    pub fn nudge(&mut self, direction: Direction) {
-        let Some(event) = self.selection.event.clone() else { return };
-        let trace = self.trace_of(event.channel.as_ref());
-        let Some(signal) = trace.as_ref().or(self.signal()) else { return };
-        let pixel_s = self.view().page.duration_s / self.page.size.columns.max(1) as f64;
-        let samples =
-            if self.tab() == Tab::Queue { 1.0 } else { (pixel_s * signal.rate_hz).ceil() };
-        self.retime(
-            event
-                .extent
-                .moved(direction.sign() * samples / signal.rate_hz, self.recording().duration_s()),
-        );
-    }
-
-    pub(super) fn relabel(&mut self, label: Name) {
-        let Some(event) = self.selection.event.clone() else { return };
-        match event.origin {
-            Origin::Mark(id) => self.change_mark(id, |mark| mark.label = label),
-            Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_) => {
-                self.change_verdict(true, |verdict| {
-                    (verdict.label, verdict.accepted) = (label, true)
-                });
-            }
-            // An answer holds only spikes, so anything else leaves it and becomes a mark.
-            Origin::Counted(id, index) if label != event.label => {
-                let without = rulings::without_spike(self.review(), id, index);
-                let mark = Mark {
-                    extent: event.extent,
-                    label,
-                    channel: event.channel,
-                    note: String::new(),
-                };
-                self.add_mark(mark, vec![without]);
-            }
-            Origin::File(_) | Origin::Reference(_) => self.tell(NOT_OURS),
-            Origin::Counted(..) | Origin::Dismissed(_) => {}
-        }
-    }
-
-    pub(super) fn rechannel(&mut self, channel: Option<Name>) {
-        if let Some(Origin::Mark(id)) = self.selected_origin() {
-            self.change_mark(id, |mark| mark.channel = channel.map(ChannelSet::one));
-        }
-    }
-
-    /// Whether the side panel has one for the selected event.
-    pub fn has_note_field(&self) -> bool {
-        self.tab() != Tab::Queue
-            && matches!(
-                self.selected_origin(),
-                Some(Origin::Mark(_) | Origin::Accepted(_) | Origin::Rejected(_))
-            )
-    }
-
-    pub(super) fn set_note(&mut self, note: String) {
-        match self.selected_origin() {
-            Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.note = note),
-            Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
-                self.change_verdict(true, |v| v.note = note)
-            }
-            _ => {}
-        }
-    }
-
-    /// Removes a mark or a counted spike, or takes back a verdict.
-    pub fn delete(&mut self) {
-        let Some(event) = self.selection() else { return };
-        match event.removal(self.review()) {
-            Some(edit) => {
-                self.select(None);
-                self.edit(vec![edit], false);
-            }
-            None if event.origin == Origin::Detected => {
-                self.tell("A detection is not deleted but rejected: press R")
-            }
-            None => self.tell(NOT_OURS),
-        }
-    }
-
-    /// Undoes a step, or redoes one, and goes to where that took effect.
-    pub fn undo_or_redo(&mut self, direction: Direction) -> Option<Place> {
-        let (verb, nothing) = match direction {
-            Direction::Previous => ("Undone", "Nothing to undo"),
-            Direction::Next => ("Redone", "Nothing to redo"),
-        };
-        let Some(edits) = self.step_through_history(direction) else {
-            self.tell(nothing);
-            return None;
-        };
-        self.tell(&format!("{verb}: {}", edits[0].effect(&edits[1])));
-        let place = edits.iter().find_map(|edit| match edit {
-            Edit::Mark(_, Some(mark)) => Some((mark.extent, mark.channel.clone())),
-            Edit::Verdict(_, Some(verdict)) => {
-                Some((verdict.extent, Some(verdict.channel.clone())))
-            }
-            Edit::Answer(_, Some(answer)) => {
-                Some((answer.span.into(), Some(ChannelSet::one(answer.channel.clone()))))
-            }
-            _ => None,
-        });
-        let (extent, channel) = place?;
-        let stepping = self.selection.focus.stepping;
-
-        self.reveal(extent.anchor_s(), channel.as_ref());
-        let restored = self
-            .events()
-            .during(extent.span())
-            .find(|e| e.extent == extent && e.channel == channel);
-        self.select(restored.cloned());
-        self.selection.focus.stepping = stepping;
-        Some(Place { span: extent.span(), channel })
     }
 }
