@@ -195,3 +195,56 @@ fn first_labelled_review(recording: &Recording) -> Result<Option<Reference>> {
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recording::{OpenOptions, Span};
+    use crate::review::file::{ReviewFile, path_for};
+    use crate::review::store::Store;
+    use crate::review::{Edit, History, Mark};
+    use crate::testing::{EdfBuilder, Folder};
+
+    /// A review with one mark, on a page that has been reviewed.
+    fn review_with(label: &str) -> Review {
+        let (mut review, page) = (Review::default(), Span::between(0.0, 1.0));
+        let mark =
+            Mark { extent: page.into(), label: label.into(), channel: None, note: String::new() };
+        let edits =
+            vec![Edit::Mark(review.new_id(), Some(mark)), Edit::Reviewed(vec![page].into())];
+        History::default().apply(&mut review, edits, false);
+        review
+    }
+
+    #[test]
+    fn each_purpose_tries_the_labels_in_its_own_order() {
+        let edf = EdfBuilder::edf(2).signal("C3", "uV", (0..200).collect()).bytes();
+        let table = b"onset\tduration\ttrial_type\n1\t0.1\tspike\n";
+        let folder = Folder::with(&[("a.edf", &edf), ("a_events.tsv", table)]);
+        let recording = folder.open("a.edf", &OpenOptions::default()).unwrap();
+        let review_path = |rater| path_for(&recording.path, rater);
+        for (rater, label) in [("first", "spike"), ("second", "sharp")] {
+            let file = ReviewFile::new(&recording, None, rater, &review_with(label));
+            Store::new(review_path(rater)).save(&file).unwrap();
+        }
+        let origin = |purpose: Purpose| {
+            choose(&recording, purpose, &Progress::default()).unwrap().unwrap().origin
+        };
+        let the_table = ReferenceOrigin::File(folder.path("a_events.tsv"));
+        let review_by = |rater| ReferenceOrigin::ReviewFile(review_path(rater));
+
+        assert_eq!(origin(Purpose::Training { label: "spike", rater: None }), the_table);
+        assert_eq!(
+            origin(Purpose::Training { label: "spike", rater: Some("first") }),
+            review_by("first")
+        );
+        assert_eq!(
+            origin(Purpose::Training { label: "sharp", rater: Some("first") }),
+            review_by("second")
+        );
+        assert_eq!(origin(Purpose::Training { label: "seizure", rater: None }), the_table);
+        assert_eq!(origin(Purpose::Practice), review_by("first"));
+        assert_eq!(origin(Purpose::Report(&Review::default())), the_table);
+        assert_eq!(origin(Purpose::Report(&review_with("spike"))), ReferenceOrigin::OwnReview);
+    }
+}

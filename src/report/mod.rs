@@ -10,7 +10,7 @@ pub mod figure;
 mod html;
 #[cfg(feature = "gui")]
 pub mod raster;
-mod study;
+pub mod study;
 pub mod svg;
 mod svg_chart;
 

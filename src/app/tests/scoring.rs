@@ -6,6 +6,8 @@ use eframe::egui::{Key, vec2};
 
 use super::{Lab, PAIR_S, PAIRS, SINGLES, Window, c3, c4};
 use crate::ml::Model;
+use crate::progress::Progress;
+use crate::report::study::{Subject, study};
 use crate::review::Value;
 
 /// Opens the lab's recording, scored against its true spikes and one that is not there, at 20 s.
@@ -257,4 +259,16 @@ fn presets_switch_detectors_and_a_saved_one_is_offered_next_time() {
         .click("Presets")
         .click("Strict")
         .assert_shows("5 detections");
+}
+
+#[test]
+fn a_report_sweeps_with_the_raters_answers_as_the_window_does() {
+    let lab = Lab::new();
+    let mut window = scored(&lab);
+    window.keys(&[Key::Q, Key::Num2, Key::S, Key::W]);
+    let recording = window.workspace().recording().clone();
+    let subject = Subject::new(&lab.path("a.edf"), Some(recording), Some(lab.review()));
+    let scored = study(subject, &Progress::default()).unwrap().scores.remove(0);
+    assert_eq!(scored.answered_score.tp, scored.score.tp + 1);
+    assert_eq!(scored.curve, window.session().scoring.sweep_points(window.workspace()));
 }
