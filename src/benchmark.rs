@@ -56,7 +56,7 @@ fn decoding() {
     time("edf-reader", 3, |_| {
         let file = crate::testing::InMemory(std::fs::read(recording("sheep-8.edf")).unwrap());
         let reader = edf_reader::sync_reader::SyncEDFReader::init_with_file_reader(file).unwrap();
-        // In blocks of the same size, so that neither pays for holding the whole.
+        // Both read blocks of the same size, so that neither pays for holding the whole file.
         let lengths = (0..8 * 3600).step_by(240).map(|second| {
             black_box(reader.read_data_window(1000 * second, 240_000).unwrap())[0].len()
         });

@@ -1,11 +1,7 @@
 //! Reading files, and writing them so that a crash leaves the old content or the new.
 
-use std::fs::{
-    File, {self},
-};
-use std::io::{
-    BufWriter, Read, Write, {self},
-};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -20,7 +16,7 @@ pub fn write_atomically(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let attempt = || -> io::Result<()> {
-        // Created as any other file is, so that colleagues who share the folder can read it.
+        // The file gets the usual permissions, so that colleagues who share the folder can read it.
         let mut file = tempfile::Builder::new()
             .prefix(&temporary_prefix(path))
             .make_in(folder(path), |path| File::create_new(path))?;
@@ -38,7 +34,8 @@ pub fn write_atomically(
         Ok(())
     };
     attempt().map_err(|error| {
-        // `write` may have failed on what it was reading, or been cancelled.
+        // The error may not be about this file: `write` may have failed to read its input, or been
+        // cancelled.
         error.downcast().unwrap_or_else(|error| {
             Error::file(path, format!("cannot be written: {}", cause(&error)))
         })
@@ -49,11 +46,12 @@ fn temporary_prefix(path: &Path) -> String {
     format!(".sharpwave-{:08x}-", crc32fast::hash(name(path).as_bytes()))
 }
 
-/// Removes what a killed process left of its writes to `path`. Nothing else may be writing it.
+/// Removes the temporary files that a killed process left while it wrote `path`. No other process
+/// may be writing `path`.
 pub fn remove_leftovers(path: &Path) {
     let prefix = temporary_prefix(path);
     for leftover in list(folder(path)).iter().filter(|other| name(other).starts_with(&prefix)) {
-        // One that stays does no harm.
+        // A leftover that cannot be removed does no harm.
         let _ = fs::remove_file(leftover);
     }
 }
@@ -72,7 +70,8 @@ pub fn move_aside(from: &Path, to: &Path) -> Result<()> {
         .map_err(|error| Error::file(from, format!("cannot be moved aside: {}", cause(&error))))
 }
 
-/// The first bytes of a file: none if it is missing or empty, so that nothing is lost by replacing it.
+/// The first bytes of a file. The result is empty if the file is missing or empty, which means that
+/// replacing the file loses nothing.
 pub fn head(path: &Path, length: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     match File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)) {

@@ -15,7 +15,7 @@ const SURVEYED_CHANNELS: usize = 8;
 const SURVEYED_SAMPLES: f64 = 131_072.0;
 const EXCERPTS: usize = 8;
 
-/// On how many of the measured channels a detector's threshold lies inside the background.
+/// Counts the measured channels on which a detector's threshold lies inside the background.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct BackgroundCheck {
     inside: usize,

@@ -33,7 +33,7 @@ impl Configuration {
         Self::new(review.setup().clone(), review.tuning(), ChosenBy::Review)
     }
 
-    /// With the detectors that the setup has on.
+    /// Makes a configuration of the detectors that the setup has turned on.
     pub fn new(setup: Setup, tuning: &Tuning, chosen_by: ChosenBy) -> Self {
         let on = DETECTORS.iter().filter(|detector| setup.runs(detector.info().id));
         let detectors = on.map(|&detector| (detector, Settings::new(detector, tuning))).collect();

@@ -13,7 +13,8 @@ use crate::text::Name;
 
 const FOLDER: &str = ".sharpwave";
 
-/// One that cannot be read only means that the table is made again. New fields need defaults.
+/// Records how a table was made. If a manifest cannot be read, the table is simply made again. New
+/// fields need defaults.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct RunManifest {
     /// The same for the same version, flags and settings.
@@ -53,7 +54,7 @@ impl std::io::Write for Hashing {
 }
 
 impl RunManifest {
-    /// With whether the table is just as it was written.
+    /// Reads a table's manifest. The flag says whether the table is unchanged since it was written.
     pub fn of(table: &Path) -> Option<(Self, bool)> {
         let manifest: Self = serde_json::from_slice(&files::read(&path_of(table)).ok()?).ok()?;
         let is_intact = checksum(table).ok()? == manifest.table;

@@ -48,7 +48,7 @@ pub struct Job {
 /// What a job has found.
 #[derive(Default)]
 pub struct Outcome {
-    /// For each channel in order, or one entry for all channels together.
+    /// One entry for each channel in order, or a single entry for all channels together.
     pub findings: Vec<ChannelDetections>,
     /// For a seizure detector, the one measurement that its findings come from.
     pub pooled: Option<Measurement>,
@@ -121,11 +121,11 @@ pub enum Keep {
 
 pub struct Finished {
     pub outcome: Outcome,
-    /// Empty unless they were to be kept.
+    /// The measurements, if the caller asked to keep them. Otherwise it is empty.
     pub measurements: Vec<(Name, Arc<Measurement>)>,
 }
 
-/// Each signal that any job has, once.
+/// The signals of all the jobs, each listed once.
 pub fn signals_of(jobs: &[Job]) -> Vec<&Signal> {
     let mut names = HashSet::new();
     jobs.iter().flat_map(|job| &job.signals).filter(|signal| names.insert(&signal.name)).collect()

@@ -149,7 +149,7 @@ impl Candidate<'_> {
             Self::AgreedReview { label } => agreed_review(recording, label)?,
             Self::FirstLabelledReview => first_labelled_review(recording)?,
             Self::Embedded => Some(Reference {
-                annotations: AnnotationSet::embedded(&recording.notes(progress)?),
+                annotations: AnnotationSet::embedded(&recording.embedded_events(progress)?),
                 origin: ReferenceOrigin::Recording,
             }),
         })
@@ -189,7 +189,7 @@ fn first_labelled_review(recording: &Recording) -> Result<Option<Reference>> {
     reviews.sort_by_key(|(rater, _)| rater != CONSENSUS);
     for (_, path) in reviews {
         let review = read_review(path, recording)?;
-        if !review.annotations.items.is_empty() && review.annotations.mismatch.is_none() {
+        if !review.annotations.annotations.is_empty() && review.annotations.mismatch.is_none() {
             return Ok(Some(review));
         }
     }

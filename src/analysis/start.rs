@@ -40,7 +40,7 @@ fn usual_detector(profile: Profile) -> &'static dyn Detector {
 }
 
 impl Start {
-    /// A preferred montage is taken if the recording has all of it.
+    /// The user's preferred montage is used if the recording has all its channels.
     pub fn of(
         recording: &Arc<Recording>,
         profile: Profile,
@@ -52,8 +52,8 @@ impl Start {
         Self::in_montage(recording, profile, montage, preference.detectors.as_deref(), tuning)
     }
 
-    /// It reads excerpts of the recording, to leave off any detector whose threshold lies inside
-    /// the background.
+    /// Reads excerpts of the recording, so that a detector whose threshold lies inside the
+    /// background can be left off.
     pub fn in_montage(
         recording: &Arc<Recording>,
         profile: Profile,
@@ -71,7 +71,8 @@ impl Start {
         let mut start = Self { montage, ..Self::default() };
         for detector in wanted {
             let (id, settings) = (detector.info().id, Settings::new(detector, tuning));
-            // This one judges each wave against its surroundings, so it needs no survey.
+            // The morphology detector judges each wave against its surroundings, so it needs no
+            // survey.
             let is_adaptive = id == MORPHOLOGY.info().id;
             if !is_adaptive
                 && BackgroundCheck::survey(detector, &eeg, &settings)?.is_mostly_inside()
@@ -97,8 +98,8 @@ fn is_whole(montage: &Montage, recording: &Arc<Recording>) -> bool {
         .is_ok_and(|derived| !montage.is_bipolar() || derived.warnings.is_empty())
 }
 
-/// On the scalp, the first standard bipolar montage that the recording has all of, unless that
-/// would leave out most of the electrodes.
+/// For scalp EEG, the first standard bipolar montage whose pairs are all in the recording, unless
+/// that montage would leave out most of the electrodes.
 fn usual_montage(recording: &Arc<Recording>, profile: Profile) -> Montage {
     if matches!(profile, Profile::Fetal | Profile::Intracranial) {
         return Montage::AsRecorded;

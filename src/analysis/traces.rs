@@ -13,7 +13,7 @@ use crate::view::in_order;
 /// The traces that a setup makes of a recording.
 #[derive(Clone)]
 pub struct Traces {
-    /// With the setup's corrections.
+    /// The recording, with the setup's corrections applied.
     recording: Arc<Recording>,
     montage: Vec<Signal>,
     shown: Vec<Signal>,

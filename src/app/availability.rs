@@ -1,168 +1,130 @@
 //! When an action can be used. The menus, the buttons and the keyboard all ask here.
 
-use super::App;
-use super::action::Action::{self, *};
-use super::action::{BottomPanel, Tab};
-use super::picker::Purpose;
+use super::action::{Action, BottomPanel, Condition, Description, InClass, Tab};
 use super::session::Session;
+use super::state::WindowState;
+use super::workspace::Workspace;
+use crate::view::View;
 use crate::view::clock::TimeFormat;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Availability {
     Ready,
-    /// Menus and buttons are greyed. Its key still works, because a key may mean what is under the
-    /// pointer, and otherwise the action says what it lacks.
+    /// Menus and buttons are greyed. The key still works, because it may apply to what is under
+    /// the pointer. If not, the action itself tells the user what is missing.
     NothingSelected,
-    /// It is not carried out. The user is told this text, which may be empty.
+    /// The action is not carried out. The user is told this text, which may be empty.
     Refused(&'static str),
 }
 
-const HIDDEN: Availability = Availability::Refused("That is hidden in blind mode");
-
-impl Action {
-    pub(super) fn is_available(self, app: &App) -> bool {
-        self.availability(app) == Availability::Ready
+impl WindowState<'_> {
+    pub fn is_available(&self, action: Action) -> bool {
+        self.availability(action) == Availability::Ready
     }
 
-    pub(super) fn availability(self, app: &App) -> Availability {
-        if let Some(is_possible) = self.is_possible_in_any_session(app) {
-            return if is_possible { Availability::Ready } else { Availability::Refused("") };
-        }
-        if self == Pick(Purpose::Exercise) {
-            // An exercise shows other people's labels.
-            return if app.is_blind() { HIDDEN } else { Availability::Ready };
-        }
-        if app.classroom.is_some() && !self.suits_class(app.may_mark()) {
-            return Availability::Refused("That is for the workbench. Ctrl+W goes back to it.");
-        }
-        match &app.session {
-            None if self.needs_a_recording() => Availability::Refused(""),
-            Some(session) if session.workspace.setup().blind && self.unblinds() => HIDDEN,
-            Some(session) if !self.has_something_to_act_on(session) => {
-                Availability::NothingSelected
-            }
-            _ => Availability::Ready,
+    pub fn availability(&self, action: Action) -> Availability {
+        let description = action.description();
+        let fails = |condition: Option<Condition>| condition.is_some_and(|c| !self.holds(c));
+        if !self.suits_class(description.in_class) {
+            Availability::Refused("That is for the workbench. Ctrl+W goes back to it.")
+        } else if fails(description.requirement)
+            || (description.needs_recording && self.sessions.shown().is_none())
+        {
+            Availability::Refused("")
+        } else if description.unblinds && self.is_blind_for(action) {
+            Availability::Refused("That is hidden in blind mode")
+        } else if fails(description.subject) {
+            Availability::NothingSelected
+        } else {
+            Availability::Ready
         }
     }
 
-    /// `None` if that depends on the session.
-    fn is_possible_in_any_session(self, app: &App) -> Option<bool> {
-        match self {
-            StopFileJobs => Some(app.file_job().is_some()),
-            OpenLesson(_) | Practise(_) | Present | Pick(Purpose::OpenLesson) => Some(true),
-            TurnLesson(direction) => Some(app.lesson_beside(direction).is_some()),
-            ToWorkbench | Pick(Purpose::SaveSignal) => Some(app.teaching().is_some()),
-            LeaveClass => Some(app.classroom.is_some()),
-            ReviewedAndOn if app.practising().is_some() => Some(true),
-            _ => None,
+    pub fn is_ticked(&self, description: &Description) -> bool {
+        description.tick.is_some_and(|condition| self.holds(condition))
+    }
+
+    /// An action's text, in the user's labels and the profile's words. A digit that has no label
+    /// has no text.
+    pub fn text_of(&self, action: Action) -> Option<String> {
+        if let Action::Digit(digit) = action {
+            let label = self.prefs.labels().of_key(digit)?;
+            return Some(format!("Label as {}", label.name));
+        }
+        if action == Action::SetTimeFormat(TimeFormat::SinceInsult)
+            && let Some(workspace) = self.sessions.workspace()
+        {
+            return Some(format!("Time since {}", workspace.profile().time_zero()));
+        }
+        Some(action.text())
+    }
+
+    fn is_blind_for(&self, action: Action) -> bool {
+        match self.sessions.own_workspace() {
+            Some(workspace) => workspace.setup().blind,
+            // Until a recording is open, a blind rater may still say who they are.
+            None => self.opens_blind && action != Action::ChangeRater,
         }
     }
 
-    fn needs_a_recording(self) -> bool {
-        !matches!(
-            self,
-            Pick(Purpose::Open)
-                | OpenByPath
-                | OpenDemo
-                | OpenNewbornDemo
-                | ChangeRater
-                | Quit
-                | ShowKeys
-                | SearchMenus
-                | Look(_)
-                | Calibrate
-        )
-    }
-
-    fn has_something_to_act_on(self, session: &Session) -> bool {
-        let workspace = &session.workspace;
-        let selection = workspace.selection();
-        match self {
-            ReadAgain => workspace.recording().missing_metadata.is_any(),
-            Undo => workspace.history().can_undo(),
-            Redo => workspace.history().can_redo(),
-            Digit(_) => selection.is_some() && workspace.tab() != Tab::Queue,
-            Accept | Reject => {
-                selection.is_some_and(|event| event.detector.is_some())
-                    || session.raters.disagreement(workspace).is_some()
-            }
-            Nudge(_) => selection.is_some_and(|event| event.is_movable()),
-            Delete | EditNote | Deselect | FindSimilar => selection.is_some(),
-            SelectAll | SelectGroup | Extend(_) | NextOrder | ToggleGroups => {
-                workspace.shows(BottomPanel::Gallery)
-            }
-            ClearSimilar => workspace.has_matches() || session.similar.progress().is_some(),
-            Tell(TimeFormat::TimeOfDay) => workspace.recording().start.is_some(),
-            Fit => workspace.analysis().detector().is_trainable(),
-            Pick(Purpose::SaveModel) => workspace.analysis().settings.model().is_some(),
-            Pick(Purpose::ExportSweep) => !session.scoring.sweep_points(workspace).is_empty(),
-            Pick(Purpose::Svg | Purpose::Png) => !workspace.is_empty(),
-            TakeSuggestion => session.queue.peak(workspace).is_some(),
-            _ => true,
-        }
-    }
-
-    /// Whether it has a use in a lesson, or in practice where marks can still be made.
-    fn suits_class(self, may_mark: bool) -> bool {
-        match self {
-            Undo | Redo | Digit(_) | DigitOnAllChannels(_) | Delete | Nudge(_) | MarkMiddle => {
-                may_mark
-            }
-            Pick(purpose) => matches!(
-                purpose,
-                Purpose::Open
-                    | Purpose::Svg
-                    | Purpose::Png
-                    | Purpose::ExportCounts
-                    | Purpose::OpenLesson
-                    | Purpose::Exercise
-                    | Purpose::SaveSignal
-            ),
-            OpenByPath | OpenDemo | OpenNewbornDemo | StopFileJobs | Quit | ShowKeys
-            | SearchMenus | Look(_) | Calibrate => true,
-            Turn(_) | Step(_) | Jump(_) | Visit(_) | Row(_) | ZoomIn | ZoomOut | ZoomAll
-            | Deselect | Ruler => true,
-            GainUp | GainDown | Invert | Pane(_) | TracesOnly | SidePanel | Present => true,
-            OpenLesson(_) | TurnLesson(_) | Practise(_) | ToWorkbench | LeaveClass => true,
-            _ => false,
-        }
-    }
-
-    /// For one that turns something on, whether that is.
-    pub(super) fn is_checked(self, app: &App) -> Option<bool> {
-        if let Look(theme) = self {
-            return Some(app.prefs.theme() == theme);
-        }
-        if self == Present {
-            return Some(app.presenting);
-        }
-        let session = app.session.as_ref()?;
-        let view = &session.workspace.view();
-        Some(match self {
-            Pane(slot) => view.layout.shows(slot),
-            TracesOnly => view.layout.traces_only,
-            SetProfile(profile) => session.workspace.profile() == profile,
-            Columns => view.layout.columns,
-            Aeeg => view.trends.aeeg,
-            Dsa => view.trends.dsa,
-            Tell(time_format) => view.time_format == time_format,
-            Blind => session.workspace.setup().blind,
-            Track => session.workspace.is_tracking(),
-            Propose => session.workspace.setup().proposing,
-            _ => return None,
+    fn suits_class(&self, in_class: InClass) -> bool {
+        self.sessions.classroom().is_none_or(|classroom| match in_class {
+            InClass::Never => false,
+            InClass::Always => true,
+            InClass::InPractice => classroom.practising().is_some(),
+            InClass::WhileMarking => classroom.may_mark(),
         })
     }
 
-    /// As [`Self::text`], with the user's own labels. `None` for a digit that has none.
-    pub(super) fn text_in(self, app: &App) -> Option<String> {
-        match self {
-            Digit(digit) => {
-                app.prefs.labels().of_key(digit).map(|label| format!("Label as {}", label.name))
+    fn holds(&self, condition: Condition) -> bool {
+        let session = |test: &dyn Fn(&Session) -> bool| self.sessions.shown().is_some_and(test);
+        let workspace = |test: &dyn Fn(&Workspace) -> bool| session(&|s| test(&s.workspace));
+        let view = |test: &dyn Fn(&View) -> bool| workspace(&|w| test(w.view()));
+        let selection = self.sessions.workspace().and_then(Workspace::selection);
+        let classroom = self.sessions.classroom();
+        match condition {
+            Condition::HasFileJob => self.file_job.is_some(),
+            Condition::IsInClass => classroom.is_some(),
+            Condition::IsInLesson => self.sessions.teaching().is_some(),
+            Condition::HasLesson(direction) => {
+                classroom.is_some_and(|classroom| classroom.lesson_beside(direction).is_some())
             }
-            Tell(TimeFormat::SinceInsult) if let Some(session) = &app.session => {
-                Some(format!("Time since {}", session.workspace.profile().time_zero()))
+            Condition::IsPresenting => self.surroundings.is_presenting,
+            Condition::ThemeIs(theme) => self.prefs.theme() == theme,
+
+            Condition::HasTraces => workspace(&|w| !w.is_empty()),
+            Condition::HasStartTime => workspace(&|w| w.recording().start.is_some()),
+            Condition::LacksMetadata => workspace(&|w| w.recording().missing_metadata.is_any()),
+            Condition::ProfileIs(profile) => workspace(&|w| w.profile() == profile),
+            Condition::IsBlind => workspace(&|w| w.setup().blind),
+            Condition::IsProposing => workspace(&|w| w.setup().proposing),
+            Condition::IsTracking => workspace(&Workspace::is_tracking),
+
+            Condition::CanUndo => workspace(&|w| w.history().can_undo()),
+            Condition::CanRedo => workspace(&|w| w.history().can_redo()),
+            Condition::HasSelection => selection.is_some(),
+            Condition::CanRelabel => selection.is_some() && workspace(&|w| w.tab() != Tab::Queue),
+            Condition::CanRule => {
+                selection.is_some_and(|event| event.detector.is_some())
+                    || session(&|s| s.raters.disagreement(&s.workspace).is_some())
             }
-            _ => Some(self.text()),
+            Condition::CanNudge => selection.is_some_and(|event| event.is_movable()),
+
+            Condition::CanTrain => workspace(&|w| w.analysis().detector().is_trainable()),
+            Condition::HasModel => workspace(&|w| w.analysis().settings.model().is_some()),
+            Condition::HasSweep => session(&|s| !s.scoring.sweep_points(&s.workspace).is_empty()),
+            Condition::HasMatches => {
+                session(&|s| s.workspace.has_matches() || s.similar.progress().is_some())
+            }
+            Condition::HasQueuedPeak => session(&|s| s.queue.peak(&s.workspace).is_some()),
+
+            Condition::ShowsGallery => workspace(&|w| w.shows(BottomPanel::Gallery)),
+            Condition::ShowsPane(slot) => view(&|view| view.layout.shows(slot)),
+            Condition::ShowsAeeg => view(&|view| view.trends.aeeg),
+            Condition::ShowsDsa => view(&|view| view.trends.dsa),
+            Condition::TracesOnly => view(&|view| view.layout.traces_only),
+            Condition::HasColumns => view(&|view| view.layout.columns),
+            Condition::TimeFormatIs(format) => view(&|view| view.time_format == format),
         }
     }
 }

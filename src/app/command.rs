@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::action::Action;
+use super::file_purpose::{ExportKind, FilePurpose};
 use super::labels::LabelScheme;
-use super::picker::Purpose;
 use super::profile_changes::PageLength;
 use crate::analysis::display::lines::Point;
 use crate::analysis::events::Event;
@@ -22,8 +22,10 @@ pub enum Command {
     Act(Action),
     Session(Change),
     Open(PathBuf),
+    /// Asks for a file to export to, once a dialog has settled what goes into it.
+    Export(ExportKind),
     UsePath {
-        purpose: Purpose,
+        purpose: FilePurpose,
         path: PathBuf,
         may_replace: bool,
     },
@@ -32,16 +34,17 @@ pub enum Command {
     SetLabels(LabelScheme),
     /// The pixels to a millimetre.
     Calibrate(f64),
-    /// A lesson's, by its name.
+    /// Moves the lesson's control of this name.
     SetControl(String, f64),
     AcceptAnswers,
     AcceptImport,
-    /// Sets a damaged or foreign review aside, and goes on with or without what it offers.
+    /// Sets a damaged or foreign review aside. With `takes_offer`, the labels that could be read
+    /// from it are kept.
     Recover {
         takes_offer: bool,
     },
     ShowTrouble,
-    /// Joins this window's work to what another has saved.
+    /// Merges this window's work with the work that another window has saved.
     Combine,
     LeaveUnsaved,
     CloseDialog,
@@ -69,7 +72,7 @@ pub enum Change {
     ScrollRows(usize),
     DismissWarnings,
 
-    /// These name a detector by its place in the registry.
+    /// This and the next two name a detector by its index in the registry.
     Activate(usize),
     Turn(usize, bool),
     Parameter(usize, &'static Parameter, Value),
@@ -89,14 +92,14 @@ pub enum Change {
     Select(Option<Event>),
     /// Selects an event and brings it into view.
     GoTo(Event),
-    /// These act on the selected event.
+    /// This and the following changes act on the selected event.
     Retime(Extent),
     Relabel(Name),
     Rechannel(Option<Name>),
     Note(String),
 }
 
-/// From one point of a trace's row to another.
+/// A measurement between two points on one trace.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ruler {
     pub channel: Name,

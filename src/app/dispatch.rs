@@ -2,24 +2,23 @@
 
 use eframe::egui::Context;
 
-use super::action::Action;
+use super::action::{Action, BottomPanel, Direction, Tab};
 use super::availability::Availability;
-use super::classroom::Supply;
+use super::carry_over::Before;
+use super::classroom::{Course, Supply};
 use super::command::Command;
-use super::documents::Next;
 use super::features::{Message, inspector, learning, scoring, table};
-use super::locating::Occasion;
+use super::file_purpose::{ExportKind, FilePurpose};
+use super::jobs::Worker;
+use super::locating::{Next, Occasion};
 use super::opening::OpenTarget;
-use super::panels::dialogs::{Dialog, channels, labels, small};
-use super::picker::Purpose;
+use super::panels::dialogs::{Dialog, channels, key_sheet, labels, small};
 use super::session::Session;
+use super::workspace::Workspace;
 use super::{App, theme};
-use crate::app::action::{BottomPanel, Direction, Tab};
-use crate::app::jobs::Worker;
-use crate::app::workspace::Workspace;
 use crate::detectors::preset;
 use crate::error::Result;
-use crate::recording::OpenOptions;
+use crate::lesson::{BUILT_IN, Lesson};
 use crate::review::CONSENSUS;
 use crate::simulate;
 use crate::view::View;
@@ -28,114 +27,132 @@ const PRESENTATION_ZOOM: f32 = 1.35;
 
 impl App {
     pub(super) fn execute(&mut self, context: &Context, command: Command) {
-        let before = self.state_before(&command);
-        self.carry_out(context, command);
-        if let Some(session) = &mut self.session {
-            session.refresh(&self.worker);
-        }
-        if let Some(before) = before {
-            self.note_changes_since(before);
+        let own = self.sessions.own_workspace_if_shown();
+        let before = own.and_then(|workspace| Before::command(&command, workspace));
+        let outcome = self.carry_out(context, command);
+        self.report(outcome);
+        self.in_session(Session::refresh);
+        if let Some(before) = before
+            && let Some(workspace) = self.sessions.own_workspace_if_shown()
+        {
+            if let Some(is_blind) = before.new_blindness(workspace) {
+                self.reviewer.opens_blind = is_blind;
+            }
+            before.note_changes(workspace, &mut self.prefs);
         }
     }
 
-    fn carry_out(&mut self, context: &Context, command: Command) {
+    fn carry_out(&mut self, context: &Context, command: Command) -> Result<()> {
         match command {
-            Command::Act(action) => self.act(context, action),
-            Command::SetControl(name, value) => self.set_control(&name, value),
-            Command::Session(change) if self.change_in_class(&change) => {}
-            Command::Session(change) => {
-                self.session.as_mut().map_or((), |session| session.change(change))
+            Command::Act(action) => self.act(context, action)?,
+            Command::SetControl(name, value) => {
+                if let Some(classroom) = self.sessions.classroom_mut() {
+                    classroom.set_control(&name, value);
+                }
             }
-            Command::Open(path) => self.open(OpenTarget::File(path), OpenOptions::default()),
+            Command::Session(change) => {
+                let classroom = self.sessions.classroom_mut();
+                if !classroom.is_some_and(|classroom| classroom.intercept(&change)) {
+                    self.in_session(|session, _| session.change(change));
+                }
+            }
+            Command::Open(path) => self.open(OpenTarget::File(path)),
+            Command::Export(kind) => {
+                if let ExportKind::Events(choice) = kind {
+                    self.exporter.last_choice = choice;
+                }
+                self.pick(FilePurpose::Export(kind));
+            }
             Command::UsePath { purpose, path, may_replace } => {
-                self.use_path(purpose, path, may_replace)
+                self.use_path(purpose, path, may_replace)?
             }
             Command::SavePreset(name) => {
                 // If this fails, so does saving the preset, which reports it.
                 let _ = std::fs::create_dir_all(self.prefs.presets());
-                self.use_path(
-                    Purpose::SavePreset,
-                    self.prefs.presets().join(name + preset::SUFFIX),
-                    false,
-                );
+                let path = self.prefs.presets().join(name + preset::SUFFIX);
+                self.use_path(FilePurpose::SavePreset, path, false)?;
             }
-            Command::SetRater(rater) => self.locate_rater(Occasion::Rater, rater),
+            Command::SetRater(rater) => self.change_rater(Occasion::Rater, rater),
             Command::SetLabels(labels) => {
-                (self.dialog, self.error) =
-                    (None, self.prefs.set_labels(&labels).err().map(|error| error.to_string()));
+                self.dialog = None;
+                self.error = None;
                 theme::set_label_colours(context, &labels);
-                if let Some(session) = &mut self.session {
-                    session.workspace.set_labels(labels);
-                }
+                self.in_workspace(|workspace| workspace.set_labels(labels.clone()));
+                self.prefs.set_labels(&labels)?;
             }
             Command::Calibrate(pixels_per_mm) => {
-                (self.dialog, self.error) =
-                    (None, self.prefs.calibrate(pixels_per_mm).err().map(|error| error.to_string()))
+                self.dialog = None;
+                self.error = None;
+                self.prefs.calibrate(pixels_per_mm)?;
             }
             Command::AcceptAnswers => self.accept_answers(),
             Command::AcceptImport => self.accept_import(),
-            Command::Recover { takes_offer } => self.recover(takes_offer),
-            Command::Combine => self.combine(),
+            Command::Recover { takes_offer } => self.recover(takes_offer)?,
+            Command::Combine => self.combine()?,
             Command::ShowTrouble => self.dialog = Some(Dialog::Trouble),
             Command::LeaveUnsaved => {
                 if let Some(Dialog::Unsaved(next)) = self.dialog.take() {
-                    self.proceed(next);
+                    self.proceed(next)?;
                 }
             }
             Command::CloseDialog => self.dialog = None,
             Command::DismissError => self.error = None,
         }
+        Ok(())
     }
 
-    fn act(&mut self, context: &Context, action: Action) {
-        if let Availability::Refused(reason) = action.availability(self) {
-            return self.in_workspace(|workspace| workspace.tell(reason));
+    fn act(&mut self, context: &Context, action: Action) -> Result<()> {
+        if let Availability::Refused(reason) = self.state().availability(action) {
+            self.in_workspace(|workspace| workspace.tell(reason));
+            return Ok(());
         }
-        if let Some(session) = &mut self.session {
+        if let Some(session) = self.sessions.shown_mut() {
             session.workspace.prepare_for_action();
             if !matches!(action, Action::AutoPage | Action::Pace(_)) {
                 session.workspace.stop_paging();
             }
             if let Some(message) = session.message_for(action) {
-                return session.send(message);
+                session.send(message);
+                return Ok(());
             }
         }
-        if let Err(error) = self.perform(context, action) {
-            self.error = Some(error.to_string());
-        }
+        self.perform(context, action)
     }
 
     fn perform(&mut self, context: &Context, action: Action) -> Result<()> {
         use Action::*;
         match action {
             Pick(purpose) => self.pick(purpose),
-            OpenByPath => self.ask_for_path(Purpose::Open, false),
-            OpenDemo => self.open(OpenTarget::Demo(simulate::demo), OpenOptions::default()),
-            OpenNewbornDemo => {
-                self.open(OpenTarget::Demo(simulate::newborn_demo), OpenOptions::default())
-            }
+            OpenByPath => self.ask_for_path(FilePurpose::Open, false),
+            OpenDemo => self.open(OpenTarget::Demo(simulate::demo)),
+            OpenNewbornDemo => self.open(OpenTarget::Demo(simulate::newborn_demo)),
             ReadAgain => self.read_again(),
-            StopFileJobs => self.stop_file_jobs(),
-            Quit => self.leave(Next::Quit),
+            StopFileJobs => self.stop_file_job(),
+            Quit => self.leave(Next::Quit)?,
 
-            ShowKeys => self.dialog = Some(Dialog::Keys(self.named_actions())),
-            SearchMenus => self.find_action(),
-            ChangeRater => self.dialog = Some(Dialog::Rater(self.rater.clone())),
+            ShowKeys => self.dialog = Some(Dialog::Keys(key_sheet::list(&self.state()))),
+            SearchMenus => {
+                self.dialog = Some(Dialog::ActionSearch(small::ActionSearch::new(&self.state())))
+            }
+            ChangeRater => self.dialog = Some(Dialog::Rater(self.reviewer.name().into())),
             Calibrate => {
                 self.dialog =
                     Some(Dialog::Calibrate(self.prefs.pixels_per_mm(context.pixels_per_point())))
             }
             ShowDetails => self.dialog = Some(Dialog::Details),
-            ChooseExport => self.dialog = Some(Dialog::Export(self.last_export)),
+            ChooseExport => self.dialog = Some(Dialog::Export(self.exporter.last_choice)),
             ChooseReport => self.dialog = Some(Dialog::Report(Default::default())),
             NamePreset => self.dialog = Some(Dialog::Preset(String::new())),
             GoToTime => self.dialog = Some(Dialog::GoToTime(String::new())),
-            EditMontage => self.dialog = self.workspace().map(Dialog::montage),
-            EditScope => self.dialog = self.workspace().map(Dialog::scope),
+            EditMontage => self.dialog = self.sessions.workspace().map(Dialog::montage),
+            EditScope => self.dialog = self.sessions.workspace().map(Dialog::scope),
             EditChannels => {
-                self.dialog = self.workspace().map(channels::Form::new).map(Dialog::Channels)
+                self.dialog =
+                    self.sessions.workspace().map(channels::Form::new).map(Dialog::Channels)
             }
-            EditLabels => self.dialog = self.workspace().map(labels::Form::new).map(Dialog::Labels),
+            EditLabels => {
+                self.dialog = self.sessions.workspace().map(labels::Form::new).map(Dialog::Labels)
+            }
             EditNote => self.edit_note(context),
 
             Undo => self.in_session(|session, _| session.undo_or_redo(Direction::Previous)),
@@ -182,11 +199,13 @@ impl App {
             Dsa => self.flip(|view| &mut view.trends.dsa),
             Pane(slot) => self
                 .in_workspace(|workspace| workspace.change_view(|view| view.layout.toggle(slot))),
-            Tell(format) => self.in_workspace(|workspace| workspace.set_time_format(format)),
+            SetTimeFormat(format) => {
+                self.in_workspace(|workspace| workspace.set_time_format(format))
+            }
             ToggleCleaned => self.in_workspace(Workspace::toggle_cleaned),
-            SidePanel => self.side_panel = !self.side_panel,
-            Present => self.present(context, !self.presenting),
-            Look(theme) => {
+            SidePanel => self.surroundings.has_side_panel = !self.surroundings.has_side_panel,
+            Present => self.present(context, !self.surroundings.is_presenting),
+            SetTheme(theme) => {
                 context.set_theme(theme);
                 self.prefs.set_theme(theme);
             }
@@ -201,7 +220,7 @@ impl App {
             Blind => self.in_workspace(Workspace::toggle_blind),
 
             Show(tab) => {
-                self.side_panel = true;
+                self.surroundings.has_side_panel = true;
                 self.in_session(|session, worker| session.show_tab(tab, worker));
             }
             Toggle(panel) => self.in_session(|session, _| session.toggle(panel)),
@@ -213,7 +232,7 @@ impl App {
                 let labels = session.scoring.training_labels(&session.workspace);
                 session.training.fit(&mut session.workspace, worker, labels);
             }),
-            Fault(fault, direction) => self.in_session(|session, worker| {
+            VisitFault(fault, direction) => self.in_session(|session, worker| {
                 if session.workspace.tab() != Tab::Score {
                     session.show_tab(Tab::Score, worker);
                     session.refresh(worker);
@@ -223,8 +242,8 @@ impl App {
             ToggleReviewed => self.in_workspace(|workspace| {
                 workspace.set_reviewed(!workspace.review().reviewed().covers(workspace.view().page))
             }),
-            ReviewedAndOn => match self.go_on_practising() {
-                Some(outcome) => outcome?,
+            ReviewedAndOn => match self.sessions.classroom_mut() {
+                Some(classroom) => classroom.go_on()?,
                 None => self.in_workspace(|workspace| {
                     workspace.set_reviewed(true);
                     workspace.turn_page(Direction::Next);
@@ -238,27 +257,31 @@ impl App {
                 session.similar.clear(&mut session.workspace);
                 session.gallery.stop_listing_matches();
             }),
-            Consensus if self.workspace().is_some_and(Workspace::is_consensus) => self
+            Consensus if self.sessions.workspace().is_some_and(Workspace::is_consensus) => self
                 .in_session(|session, _| session.raters.resume_consensus(&mut session.workspace)),
-            Consensus => self.locate_rater(Occasion::Consensus, CONSENSUS.into()),
+            Consensus => self.change_rater(Occasion::Consensus, CONSENSUS.into()),
             // These mean something only to the queue or the gallery, which did not take them.
             TakeSuggestion | NextOrder | ToggleGroups | SelectAll | SelectGroup | Extend(_) => {}
 
             OpenLesson(index) => self.open_built_in_lesson(index)?,
             TurnLesson(direction) => {
-                if let Some(index) = self.lesson_beside(direction) {
+                if let Some(classroom) = self.sessions.classroom()
+                    && let Some(index) = classroom.lesson_beside(direction)
+                {
                     self.open_built_in_lesson(index)?;
                 }
             }
-            Practise(difficulty) => self.practise(Supply::Simulated(difficulty)),
-            ToWorkbench => self.take_to_workbench()?,
+            Practise(difficulty) => {
+                self.enter_class(Course::practice(Supply::Simulated(difficulty)))
+            }
+            ToWorkbench => self.take_lesson_to_workbench()?,
             LeaveClass => self.leave_class(),
         }
         Ok(())
     }
 
     fn in_session(&mut self, work: impl FnOnce(&mut Session, &Worker)) {
-        if let Some(session) = &mut self.session {
+        if let Some(session) = self.sessions.shown_mut() {
             work(session, &self.worker);
         }
     }
@@ -285,21 +308,19 @@ impl App {
         });
     }
 
-    fn named_actions(&self) -> Vec<(Action, String)> {
-        Action::all().filter_map(|action| Some((action, action.text_in(self)?))).collect()
+    fn open_built_in_lesson(&mut self, index: usize) -> Result<()> {
+        let lesson = Lesson::find(BUILT_IN[index].name.as_ref())?;
+        self.enter_class(Course::lesson(lesson));
+        Ok(())
     }
 
-    fn find_action(&mut self) {
-        let mut actions = self.named_actions();
-        actions.retain(|(action, _)| action.is_available(self));
-        self.dialog =
-            Some(Dialog::ActionSearch(small::ActionSearch { actions, text: String::new(), at: 0 }));
-    }
-
-    /// In the side panel if the note's field is shown there, and otherwise in a dialog.
+    /// The note is edited in the side panel if its field is shown there, and otherwise in a dialog.
     fn edit_note(&mut self, context: &Context) {
-        let Some(workspace) = self.workspace() else { return };
-        if self.side_panel && !self.presenting && workspace.has_note_field() {
+        let Some(workspace) = self.sessions.workspace() else { return };
+        if self.surroundings.has_side_panel
+            && !self.surroundings.is_presenting
+            && workspace.has_note_field()
+        {
             inspector::focus_note(context);
         } else {
             self.dialog =
@@ -308,23 +329,23 @@ impl App {
     }
 
     fn read_again(&mut self) {
-        if let Some(recording) = self.workspace().map(Workspace::recording)
+        if let Some(recording) = self.sessions.workspace().map(Workspace::recording)
             && recording.missing_metadata.is_any()
         {
-            self.open(OpenTarget::Again(recording.path.clone()), OpenOptions::default());
+            self.open(OpenTarget::Again(recording.path.clone()));
         }
     }
 
     fn reset_profile(&mut self) {
-        if let Some(Session { workspace, .. }) = &mut self.session {
+        if let Some(Session { workspace, .. }) = self.sessions.shown_mut() {
             self.prefs.forget_profile_changes(workspace.profile());
             workspace.reset_profile();
         }
     }
 
-    /// Everything is drawn larger, lines too.
+    /// In a presentation everything is drawn larger, lines too.
     pub(super) fn present(&mut self, context: &Context, presenting: bool) {
-        self.presenting = presenting;
+        self.surroundings.is_presenting = presenting;
         context.set_zoom_factor(if presenting { PRESENTATION_ZOOM } else { 1.0 });
     }
 }

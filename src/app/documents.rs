@@ -1,120 +1,284 @@
-//! Leaving one review for another, and the file jobs that lead to it.
+//! From a file that the user chooses to its use, and from one review to the next.
 
-use super::App;
-use super::locating::{Located, Occasion};
-use super::opening::OpenTarget;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::action::BottomPanel;
+use super::classroom::{Course, Supply, keeping};
+use super::features::{Message, scoring};
+use super::file_purpose::FilePurpose;
+use super::imports::Proposal;
+use super::jobs::{JobStatus, Lane, finished};
+use super::locating::{Located, Next, Occasion};
+use super::opening::{OpenTarget, Opened};
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
+use super::prefs::FileKey;
 use super::session::Session;
-use super::workspace::Topic;
-use crate::app::workspace::Workspace;
+use super::timeline::Timeline;
+use super::workspace::{Given, Topic, Workspace};
+use super::{App, paths, settings_files};
+use crate::detectors::preset;
+use crate::error::Result;
 use crate::files;
+use crate::lesson::Lesson;
+use crate::progress::Progress;
+use crate::recording::{OpenOptions, Recording};
+use crate::review::exchange::{EventFile, check_replaceable};
 
-/// What follows once the open review is safe.
-pub enum Next {
-    Quit,
-    Show(Box<Located>),
+/// Choosing a file.
+impl App {
+    fn suggestion(&self, purpose: FilePurpose) -> PathBuf {
+        paths::suggestion(purpose, self.sessions.workspace(), self.reviewer.name())
+    }
+
+    pub(super) fn pick(&mut self, purpose: FilePurpose) {
+        self.dialog = None;
+        self.picker.start(purpose, self.suggestion(purpose));
+    }
+
+    pub(super) fn ask_for_path(&mut self, purpose: FilePurpose, no_service: bool) {
+        self.dialog = Some(Dialog::path(purpose, &self.suggestion(purpose), no_service));
+    }
+
+    pub(super) fn use_path(
+        &mut self,
+        purpose: FilePurpose,
+        answer: PathBuf,
+        may_replace: bool,
+    ) -> Result<()> {
+        let path = paths::resolved(purpose, answer, &self.suggestion(purpose));
+        self.dialog = None;
+        self.error = None;
+        if matches!(purpose, FilePurpose::Export(kind) if !kind.is_for_display()) {
+            check_replaceable(&path)?;
+        }
+        // The store never writes a review over another file, so there is nothing to ask.
+        let would_replace = purpose.writes() && purpose != FilePurpose::SaveReview && path.exists();
+        if would_replace && !may_replace {
+            self.dialog = Some(Dialog::Replace(purpose, path));
+            return Ok(());
+        }
+        match (purpose, self.sessions.shown_mut()) {
+            (FilePurpose::Open, _) => self.open(OpenTarget::File(path)),
+            (FilePurpose::OpenLesson, _) => self.enter_class(Course::lesson(Lesson::find(&path)?)),
+            (FilePurpose::Exercise, _) => self.practise_on(path, OpenOptions::default()),
+            (_, None) => {}
+            (FilePurpose::Import, Some(_)) => {
+                let read = move |progress: &Progress| EventFile::read(&path, progress);
+                self.importing = Some(self.worker.spawn(Lane::Open, read));
+            }
+            (FilePurpose::Export(kind), Some(_)) => {
+                self.exporter.start(&self.worker, kind, path, &self.sessions, &self.prefs)?
+            }
+            (FilePurpose::SaveReview, Some(Session { workspace, .. })) => {
+                workspace.save_to(path.clone())?;
+                self.prefs.move_review(&workspace.recording().path, self.reviewer.name(), &path)?;
+            }
+            (FilePurpose::LoadPreset, Some(session)) => {
+                settings_files::load_preset(&mut session.workspace, &path)?
+            }
+            (FilePurpose::SavePreset, Some(session)) => {
+                settings_files::save_preset(&mut session.workspace, &path)?;
+                self.saved_presets = preset::saved_in(&self.prefs.presets());
+            }
+            (FilePurpose::LoadModel, Some(session)) => {
+                settings_files::load_model(&mut session.workspace, &path)?
+            }
+            (FilePurpose::SaveModel, Some(session)) => {
+                settings_files::save_model(&mut session.workspace, &path)?
+            }
+            (FilePurpose::AlsoLearnFrom, Some(session)) => {
+                let remembered = self.prefs.readings().get(FileKey::of(&path)?);
+                let open_options = remembered.cloned().unwrap_or_default();
+                session.training.add_recording(&session.workspace, path, open_options)?;
+                session.open(BottomPanel::Training);
+            }
+            (FilePurpose::AddRater, Some(session)) => {
+                session.raters.add_file(&mut session.workspace, path)
+            }
+            (FilePurpose::Reference, Some(session)) => {
+                session.send(Message::Scoring(scoring::Message::SetReference(Some(path))))
+            }
+        }
+        Ok(())
+    }
 }
 
+/// The jobs that read and write files.
 impl App {
-    /// What is being opened or exported, and how far that is.
-    pub(super) fn file_job(&self) -> Option<(String, f32)> {
-        let opening = self.opening.as_ref().map(|opening| match &opening.source {
-            OpenTarget::Made(_) => ("Keeping the signal…".into(), 0.0),
-            OpenTarget::Demo(_) => ("Simulating the demo…".into(), 0.0),
-            OpenTarget::File(path) | OpenTarget::Again(path) => {
-                (format!("Opening {}…", files::name(path)), opening.task.fraction())
-            }
-        });
-        let importing =
-            self.importing.as_ref().map(|task| ("Reading events…".into(), task.fraction()));
-        let locating = self.locating.as_ref().map(|_| ("Looking for the review…".into(), 0.0));
-        opening
-            .or(locating)
-            .or(importing)
-            .or(self.exporting.as_ref().map(|task| ("Exporting…".into(), task.fraction())))
+    pub(super) fn file_job(&self) -> Option<JobStatus> {
+        let importing = self.importing.as_ref().map(|task| task.status("Reading events…"));
+        self.opener.status().or(importing).or(self.exporter.status())
     }
 
-    /// Cancels the one that [`Self::file_job`] shows.
-    pub(super) fn stop_file_jobs(&mut self) {
-        if self.opening.take().is_none()
-            && self.locating.take().is_none()
-            && self.importing.take().is_none()
+    /// Cancels the job that [`Self::file_job`] shows.
+    pub(super) fn stop_file_job(&mut self) {
+        if self.opener.is_busy() {
+            self.opener.cancel();
+        } else if self.importing.take().is_none() {
+            self.exporter.cancel();
+        }
+    }
+
+    pub(super) fn collect_file_jobs(&mut self) {
+        let steps = [
+            Self::collect_opened,
+            Self::collect_located,
+            Self::collect_import,
+            Self::collect_export,
+            Self::collect_picked,
+        ];
+        for step in steps {
+            let outcome = step(self);
+            self.report(outcome);
+        }
+        if let Some(dialog) = &mut self.dialog {
+            dialog.update(&self.worker, self.sessions.workspace());
+        }
+    }
+
+    /// A result waits while a dialog is open, so that it cannot replace what is being typed.
+    fn collect_opened(&mut self) -> Result<()> {
+        if self.dialog.is_none()
+            && let Some(opened) = self.opener.take_opened(&mut self.prefs)
         {
-            self.exporting = None;
+            match opened? {
+                Opened::Ready(recording, given) => self.find_review_of(recording, given),
+                Opened::Unsure(questions) => self.dialog = Some(Dialog::OpenOptions(questions)),
+            }
         }
+        Ok(())
     }
 
-    pub(super) fn collect_documents(&mut self) {
-        self.collect_opening();
-        self.collect_located();
-        self.collect_import();
-        self.collect_export();
-        match (&mut self.dialog, &self.session) {
-            (Some(Dialog::OpenOptions(inquiry)), _) => inquiry.update(&self.worker),
-            (Some(Dialog::Import(proposal)), Some(session)) => {
-                proposal.update(&self.worker, &session.workspace)
-            }
-            _ => {}
+    fn collect_located(&mut self) -> Result<()> {
+        if self.dialog.is_none()
+            && let Some(located) = self.opener.take_located()
+        {
+            self.leave(Next::Show(located?.into()))?;
         }
+        Ok(())
+    }
+
+    fn collect_import(&mut self) -> Result<()> {
+        if self.dialog.is_none()
+            && let Some(workspace) = self.sessions.own_workspace_if_shown()
+            && let Some(file) = finished(&mut self.importing)
+        {
+            self.dialog = Some(Dialog::Import(Proposal::new(file?, workspace).into()));
+        }
+        Ok(())
+    }
+
+    fn collect_export(&mut self) -> Result<()> {
+        self.exporter.collect(self.sessions.workspace_mut())
+    }
+
+    fn collect_picked(&mut self) -> Result<()> {
         match self.picker.poll() {
-            // The system's dialog has asked about replacing only the very name that it returned.
             Some((purpose, Picked::Path(path))) => {
-                self.use_path(purpose, path.clone(), purpose.complete(&path) == path)
+                // The system's dialog has asked about replacing only the name that it returned.
+                let may_replace = purpose.complete(&path) == path;
+                self.use_path(purpose, path, may_replace)?;
             }
             Some((purpose, Picked::NoService)) => self.ask_for_path(purpose, true),
             Some((_, Picked::Cancelled)) | None => {}
         }
+        Ok(())
     }
 
-    /// Saves the open review and goes on; or, if labels would be lost, asks.
-    pub(super) fn leave(&mut self, next: Next) {
+    pub(super) fn accept_import(&mut self) {
+        if let Some(Dialog::Import(proposal)) = self.dialog.take()
+            && let Some((plan, true)) = proposal.preview()
+            && let Some(workspace) = self.sessions.workspace_mut()
+        {
+            workspace.import(plan);
+        }
+    }
+}
+
+/// Going from one review to the next.
+impl App {
+    /// The open recording stays until the new one has proved readable.
+    pub(super) fn open(&mut self, target: OpenTarget) {
+        let (open_options, given) = Default::default();
+        self.opener.open(&self.worker, &self.prefs, target, open_options, given);
+        self.error = None;
+    }
+
+    pub(super) fn accept_answers(&mut self) {
+        if let Some(Dialog::OpenOptions(questions)) = self.dialog.take()
+            && let Some((recording, given)) = questions.accept(&mut self.prefs)
+        {
+            self.find_review_of(recording, given);
+        }
+    }
+
+    fn find_review_of(&mut self, recording: Arc<Recording>, given: Given) {
+        let own = self.sessions.own_workspace();
+        let rater = if own.is_some_and(|own| own.recording().path != recording.path) {
+            self.reviewer.name_for_another_recording()
+        } else {
+            self.reviewer.name()
+        };
+        let occasion = Occasion::Recording;
+        self.opener.locate(&self.worker, &self.prefs, occasion, recording, rater.into(), given);
+    }
+
+    /// Opens another rater's review of the recording that is open.
+    pub(super) fn change_rater(&mut self, occasion: Occasion, rater: String) {
+        self.dialog = None;
+        match self.sessions.own_workspace() {
+            Some(own) => {
+                let (recording, given) = (own.recording().clone(), Given::default());
+                self.opener.locate(&self.worker, &self.prefs, occasion, recording, rater, given);
+            }
+            None => self.switch_reviewer(rater, Occasion::Rater),
+        }
+    }
+
+    fn switch_reviewer(&mut self, rater: String, occasion: Occasion) {
+        if occasion == Occasion::Rater {
+            self.prefs.set_rater(&rater);
+        }
+        self.reviewer.switch_to(rater, occasion);
+    }
+
+    /// Saves the open review and goes on. If labels would be lost, it asks the user first.
+    pub(super) fn leave(&mut self, next: Next) -> Result<()> {
         self.leave_class();
         self.prefs.save_profile_changes();
-        if self.session.as_mut().is_none_or(|session| session.workspace.save_now()) {
-            self.proceed(next);
-        } else {
-            self.dialog = Some(Dialog::Unsaved(next));
+        if self.sessions.save_own() {
+            return self.proceed(next);
         }
+        self.dialog = Some(Dialog::Unsaved(next));
+        Ok(())
     }
 
-    pub(super) fn proceed(&mut self, next: Next) {
+    pub(super) fn proceed(&mut self, next: Next) -> Result<()> {
         self.dialog = None;
         match next {
-            Next::Quit => match self.exporting.take().map(|task| task.wait()) {
-                Some(Err(error)) => self.error = Some(error.to_string()),
-                _ => self.quitting = true,
-            },
+            Next::Quit => {
+                self.exporter.wait()?;
+                self.quitting = true;
+            }
             Next::Show(located) => self.start_session(*located),
         }
-    }
-
-    pub(super) fn set_rater(&mut self, rater: String) {
-        self.prefs.set_rater(&rater);
-        (self.rater, self.rater_before) = (rater, None);
+        Ok(())
     }
 
     fn start_session(&mut self, Located { occasion, source, notice }: Located) {
-        let rater = source.rater.clone();
-        match occasion {
-            Occasion::Recording if rater == self.rater => {}
-            Occasion::Recording => (self.rater, self.rater_before) = (rater, None),
-            Occasion::Rater => self.set_rater(rater),
-            Occasion::Consensus => {
-                self.rater_before.get_or_insert(std::mem::replace(&mut self.rater, rater));
-                self.blind = false;
-            }
-        }
+        self.switch_reviewer(source.rater.clone(), occasion);
         if let Some(notice) = notice {
             self.error = Some(notice.to_string());
         }
         let mut session =
             Session::new(Workspace::open(&self.worker, source, self.prefs.labels().clone()));
-        if self.blind {
+        if self.reviewer.opens_blind {
             session.workspace.start_blind();
         }
         if occasion == Occasion::Consensus
-            && let Some(before) = self.session.take()
+            && let Some(before) = self.sessions.take_own()
         {
             session.raters.start_consensus(
                 &mut session.workspace,
@@ -123,37 +287,68 @@ impl App {
             );
         }
         self.dialog = session.workspace.trouble().map(|_| Dialog::Trouble);
-        (self.session, self.importing) = (Some(session), None);
-        self.panes = super::Panes::default();
+        self.sessions.set_own(session);
+        self.importing = None;
+        self.timeline = Timeline::default();
     }
 
     /// Reads the open review from its file again.
     fn reopen(&mut self) {
-        if let Some(source) = self.workspace().map(Workspace::source) {
+        if let Some(source) = self.sessions.workspace().map(Workspace::source) {
             self.start_session(Located { occasion: Occasion::Recording, source, notice: None });
         }
     }
 
-    pub(super) fn recover(&mut self, takes_offer: bool) {
+    pub(super) fn recover(&mut self, takes_offer: bool) -> Result<()> {
         self.dialog = None;
-        match self.session.as_mut().map(|session| session.workspace.recover(takes_offer)) {
-            Some(Ok(aside)) => {
-                self.reopen();
-                let message = format!("The file that was there is kept as {}", files::name(&aside));
-                if let Some(session) = &mut self.session {
-                    session.workspace.warnings_mut().replace(Topic::Review, [message]);
-                }
-            }
-            Some(Err(error)) => self.error = Some(error.to_string()),
-            None => {}
+        let Some(workspace) = self.sessions.workspace_mut() else { return Ok(()) };
+        let aside = workspace.recover(takes_offer)?;
+        self.reopen();
+        if let Some(workspace) = self.sessions.workspace_mut() {
+            let message = format!("The file that was there is kept as {}", files::name(&aside));
+            workspace.warnings_mut().replace(Topic::Review, [message]);
+        }
+        Ok(())
+    }
+
+    pub(super) fn combine(&mut self) -> Result<()> {
+        if let Some(workspace) = self.sessions.workspace_mut() {
+            workspace.combine()?;
+            self.reopen();
+        }
+        Ok(())
+    }
+}
+
+/// Going to a lesson or to practice, and back.
+impl App {
+    pub(super) fn enter_class(&mut self, course: Course) {
+        self.leave_class();
+        self.opener.cancel();
+        self.error = None;
+        self.surroundings.has_side_panel = true;
+        self.sessions.enter_class(course);
+    }
+
+    pub(super) fn leave_class(&mut self) {
+        if self.sessions.leave_class() {
+            self.timeline = Timeline::default();
         }
     }
 
-    pub(super) fn combine(&mut self) {
-        match self.session.as_mut().map(|session| session.workspace.combine()) {
-            Some(Ok(())) => self.reopen(),
-            Some(Err(error)) => self.error = Some(error.to_string()),
-            None => {}
-        }
+    pub(super) fn practise_on(&mut self, path: PathBuf, open_options: OpenOptions) {
+        let supply = Supply::read(&self.worker, path, open_options, self.prefs.readings().clone());
+        self.enter_class(Course::practice(supply));
+    }
+
+    pub(super) fn take_lesson_to_workbench(&mut self) -> Result<()> {
+        let scene = self.sessions.lesson_scene()?;
+        let view =
+            self.sessions.workspace().map_or(scene.scene.view(), |shown| shown.view().clone());
+        let (rater, folder) = (self.reviewer.name().to_owned(), self.prefs.home().join("lessons"));
+        self.open(OpenTarget::Made(Arc::new(move |progress| {
+            keeping::write_for_workbench(&scene, &view, &rater, &folder, progress)
+        })));
+        Ok(())
     }
 }

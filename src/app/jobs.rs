@@ -36,12 +36,12 @@ pub enum Lane {
     Save,
 }
 
-/// For each lane, in order.
+/// The number of threads for each lane, in the order of [`Lane`].
 const THREADS: [usize; 11] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1];
 
 type Job = Box<dyn FnOnce() + Send>;
 
-/// Its threads end when it is dropped.
+/// The worker's threads end when it is dropped.
 pub struct Worker {
     lanes: [Sender<Job>; THREADS.len()],
     wake: Arc<dyn Fn() + Send + Sync>,
@@ -116,6 +116,16 @@ impl<T> Task<T> {
     pub fn fraction(&self) -> f32 {
         self.progress.fraction()
     }
+
+    pub fn status(&self, text: impl Into<String>) -> JobStatus {
+        JobStatus { text: text.into(), fraction: self.fraction() }
+    }
+}
+
+/// What the user is shown of a running job.
+pub struct JobStatus {
+    pub text: String,
+    pub fraction: f32,
 }
 
 impl<T> Drop for Task<T> {

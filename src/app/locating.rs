@@ -4,11 +4,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::App;
-use super::documents::Next;
-use super::workspace::{Given, Source, Survey};
-use crate::app::jobs::{Lane, finished};
-use crate::error::{Error, Result};
+use super::prefs::Prefs;
+use super::workspace::{Given, ReviewSource, Survey};
+use crate::app::jobs::{Lane, Task, Worker};
+use crate::error::Error;
 use crate::files;
 use crate::recording::{Montage, Recording};
 use crate::review::file::ReviewFile;
@@ -26,60 +25,44 @@ pub enum Occasion {
 /// A review that has been found, and is ready to be shown.
 pub struct Located {
     pub occasion: Occasion,
-    pub source: Source,
+    pub source: ReviewSource,
     /// What the user should know about where the review is.
     pub notice: Option<Error>,
 }
 
-impl App {
-    pub(super) fn locate(
-        &mut self,
-        occasion: Occasion,
-        recording: Arc<Recording>,
-        rater: String,
-        given: Given,
-    ) {
-        let moved = self.prefs.moved_review(&recording.path, &rater).map(Path::to_owned);
-        let strays: Vec<PathBuf> = self.prefs.stray_reviews().map(Path::to_owned).collect();
-        let changes = self.prefs.profile_changes().clone();
-        let job = move |_: &_| {
-            let corrections = given.corrections.respelled(&recording, &Montage::AsRecorded)?;
-            let recording = Arc::new(recording.corrected(&corrections));
-            let (review, notice) = review_path(&recording, &rater, moved, &strays);
-            let survey = Survey::of(&recording, changes).into();
-            let given = Given { corrections, ..given };
-            Ok(Located {
-                occasion,
-                source: Source { recording, rater, review, survey, given },
-                notice,
-            })
-        };
-        self.locating = Some(self.worker.spawn(Lane::Open, job));
-    }
-
-    /// Opens another rater's review of the recording that is open.
-    pub(super) fn locate_rater(&mut self, occasion: Occasion, rater: String) {
-        self.dialog = None;
-        match self.own_session().map(|session| session.workspace.recording().clone()) {
-            Some(recording) => self.locate(occasion, recording, rater, Given::default()),
-            None => self.set_rater(rater),
-        }
-    }
-
-    /// The result waits while a dialog is open, so that it cannot replace what is being typed.
-    pub(super) fn collect_located(&mut self) {
-        let outcome: Option<Result<Located>> =
-            if self.dialog.is_none() { finished(&mut self.locating) } else { None };
-        match outcome {
-            Some(Ok(located)) => self.leave(Next::Show(located.into())),
-            Some(Err(error)) => self.error = Some(error.to_string()),
-            None => {}
-        }
-    }
+/// What follows once the open review is safe.
+pub enum Next {
+    Quit,
+    Show(Box<Located>),
 }
 
-/// Where the user put this rater's review, under any name that the recording had then; or else
-/// beside the recording.
+pub fn start(
+    worker: &Worker,
+    prefs: &Prefs,
+    occasion: Occasion,
+    recording: Arc<Recording>,
+    rater: String,
+    given: Given,
+) -> Task<Located> {
+    let moved = prefs.moved_review(&recording.path, &rater).map(Path::to_owned);
+    let strays: Vec<PathBuf> = prefs.stray_reviews().map(Path::to_owned).collect();
+    let changes = prefs.profile_changes().clone();
+    worker.spawn(Lane::Open, move |_| {
+        let corrections = given.corrections.respelled(&recording, &Montage::AsRecorded)?;
+        let recording = Arc::new(recording.corrected(&corrections));
+        let (review, notice) = review_path(&recording, &rater, moved, &strays);
+        let survey = Survey::of(&recording, changes).into();
+        let given = Given { corrections, ..given };
+        Ok(Located {
+            occasion,
+            source: ReviewSource { recording, rater, review, survey, given },
+            notice,
+        })
+    })
+}
+
+/// Finds a rater's review. If they saved it in another folder, it is found there even after the
+/// recording has been renamed. Otherwise it is beside the recording.
 fn review_path(
     recording: &Recording,
     rater: &str,
@@ -101,10 +84,12 @@ fn review_path(
         let notice = Error::file(&moved, problem);
         return (if moved.exists() || other.is_err() { moved } else { beside }, Some(notice));
     }
-    let is_its = |file: ReviewFile| {
+    if beside.exists() {
+        return (beside, None);
+    }
+    let belongs_here = |file: ReviewFile| {
         file.rater == rater && file.fingerprint.is_some() && file.fits(recording) == Ok(true)
     };
-    let mut strays = strays.iter().filter(|_| !beside.exists());
-    let stray = strays.find(|path| ReviewFile::read(path).is_ok_and(is_its)).cloned();
+    let stray = strays.iter().find(|path| ReviewFile::read(path).is_ok_and(belongs_here)).cloned();
     (stray.unwrap_or(beside), None)
 }

@@ -6,35 +6,38 @@
 //! 1. [`action`], [`command`], [`jobs`], [`derived`], [`widgets`] and [`charts`] are the vocabulary.
 //! 2. The [`workspace`] is one open recording with its review.
 //! 3. The [`timeline`] and the [`features`] draw the workspace and work on it.
-//! 4. The [`session`] connects the features.
-//! 5. [`App`] opens and leaves sessions. It has the [`panels`], the dialogs and the [`classroom`].
+//! 4. The [`session`] connects the features. A [`classroom`] has a session of its own.
+//! 5. [`opening`], [`imports`] and [`exports`] work on files, each with its own state.
+//! 6. The [`panels`] draw a read-only [`state`], and [`availability`] says what can be done in it.
+//! 7. [`App`] holds all these parts. In [`dispatch`] and [`documents`] it passes work between them.
 
 mod action;
+mod availability;
 mod carry_over;
 mod charts;
 mod classroom;
 mod command;
+mod derived;
 mod dispatch;
 mod documents;
-mod export_options;
 mod exports;
+mod features;
+mod file_purpose;
 mod imports;
 mod jobs;
 mod labels;
 mod locating;
-
 mod opening;
 mod panels;
-
-mod availability;
-mod derived;
-mod features;
 mod paths;
 mod picker;
 mod prefs;
 mod profile_changes;
-mod reports;
+mod reviewer;
 mod session;
+mod sessions;
+mod settings_files;
+mod state;
 mod theme;
 mod timeline;
 mod widgets;
@@ -46,26 +49,29 @@ mod tests;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use classroom::{Classroom, Supply};
-use command::{Command, Commands};
-use documents::Next;
-use eframe::egui::{
-    Context, Ui, ViewportCommand, {self},
-};
-use opening::{OpenTarget, Opening};
-use panels::dialogs::Dialog;
-use picker::Picker;
-use prefs::Prefs;
-use session::Session;
-use timeline::Panes;
+use eframe::egui::{self, Context, Ui, ViewportCommand};
 
-use crate::app::jobs::{Task, Worker};
-use crate::app::workspace::Workspace;
-use crate::cli::{Class, WindowRequest};
+use self::action::Menu;
+use self::classroom::{Course, Supply};
+use self::command::{Command, Commands};
+use self::exports::Exporter;
+use self::jobs::{Task, Worker};
+use self::locating::Next;
+use self::opening::{OpenTarget, Opener};
+use self::panels::dialogs::Dialog;
+use self::picker::Picker;
+use self::prefs::Prefs;
+use self::reviewer::Reviewer;
+use self::sessions::Sessions;
+use self::state::{Surroundings, WindowState};
+use self::timeline::Timeline;
+use self::workspace::Given;
+use crate::cli::{ClassRequest, WindowRequest};
+use crate::detectors::preset;
 use crate::error::{Error, Result};
 use crate::lesson::practice::Difficulty;
+use crate::review::exchange::EventFile;
 use crate::simulate;
-use crate::text::format;
 
 /// How often progress is redrawn while a job runs.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -102,29 +108,21 @@ fn icon() -> egui::IconData {
 struct App {
     worker: Worker,
     prefs: Prefs,
+    menus: Vec<Menu>,
+    saved_presets: Vec<PathBuf>,
+    reviewer: Reviewer,
+    sessions: Sessions,
+
     picker: Picker,
-    /// The presets that the user has saved.
-    presets: Vec<PathBuf>,
-    side_panel: bool,
-    rater: String,
-    /// Who was reviewing, while `rater` is the consensus of one recording.
-    rater_before: Option<String>,
-    /// Whether each recording opens blind.
-    blind: bool,
-    /// The user's own, unless there is a classroom.
-    session: Option<Session>,
-    classroom: Option<Classroom>,
-    presenting: bool,
-    opening: Option<Opening>,
-    locating: Option<Task<locating::Located>>,
-    importing: Option<Task<crate::review::exchange::EventFile>>,
-    exporting: Option<Task<exports::Report>>,
-    /// What the dialog for an export starts with.
-    last_export: export_options::Contents,
+    opener: Opener,
+    importing: Option<Task<EventFile>>,
+    exporter: Exporter,
+
+    timeline: Timeline,
+    surroundings: Surroundings,
     dialog: Option<Dialog>,
     /// A failure that stays in view until it is dismissed.
     error: Option<String>,
-    panes: Panes,
     title: String,
     /// Set once nothing more is to be saved, so that the window may close.
     quitting: bool,
@@ -133,121 +131,133 @@ struct App {
 impl App {
     /// `home` holds the preferences and the reviews of the demo.
     fn new(context: &Context, home: PathBuf, picker: Picker, request: WindowRequest) -> Self {
-        let (prefs, error) = Prefs::load(home);
+        let (mut prefs, error) = Prefs::load(home);
         theme::install(context, prefs.theme());
         theme::set_label_colours(context, prefs.labels());
         // Ctrl with + or − changes the page length here, not the size of the text.
         context.options_mut(|options| options.zoom_with_keyboard = false);
-        let (waker, is_named) = (context.clone(), request.rater.is_some());
+        if let Some(rater) = &request.rater {
+            prefs.set_rater(rater);
+        }
+        let waker = context.clone();
         let mut app = Self {
             worker: Worker::new(move || waker.request_repaint()),
-            rater: request.rater.unwrap_or_else(|| prefs.rater()),
-            rater_before: None,
-            presets: crate::detectors::preset::saved_in(&prefs.presets()),
-            side_panel: true,
-            blind: request.blind,
+            menus: action::menus(&timeline::optional_panes()),
+            saved_presets: preset::saved_in(&prefs.presets()),
+            reviewer: Reviewer::new(request.rater.unwrap_or_else(|| prefs.rater()), request.blind),
             prefs,
+            sessions: Sessions::default(),
             picker,
-            session: None,
-            classroom: None,
-            presenting: false,
-            opening: None,
-            locating: None,
+            opener: Opener::default(),
             importing: None,
-            exporting: None,
-            last_export: export_options::Contents::default(),
+            exporter: Exporter::default(),
+            timeline: Timeline::default(),
+            surroundings: Surroundings { has_side_panel: true, is_presenting: false },
             dialog: None,
-            error: error.map(|error| error.to_string()),
-            panes: Panes::default(),
+            error: None,
             title: String::new(),
             quitting: false,
         };
-        if is_named {
-            app.prefs.set_rater(&app.rater.clone());
-        }
         app.present(context, request.present);
         match (request.class, request.file) {
-            (Some(Class::Lesson(lesson)), _) => app.teach(*lesson),
-            (Some(Class::Practice), Some(file)) => app.practise_on(file, request.open_options),
-            (Some(Class::Practice), None) => app.practise(Supply::Simulated(Difficulty::Easy)),
+            (Some(ClassRequest::Lesson(lesson)), _) => app.enter_class(Course::lesson(*lesson)),
+            (Some(ClassRequest::Practice), Some(file)) => {
+                app.practise_on(file, request.open_options)
+            }
+            (Some(ClassRequest::Practice), None) => {
+                app.enter_class(Course::practice(Supply::Simulated(Difficulty::Easy)))
+            }
             (None, file) => {
-                let given =
-                    workspace::Given { corrections: request.corrections, profile: request.profile };
-                app.open_with(
-                    file.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::File),
-                    request.open_options,
-                    given,
-                )
+                let target = file.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::File);
+                let given = Given { corrections: request.corrections, profile: request.profile };
+                app.opener.open(&app.worker, &app.prefs, target, request.open_options, given);
             }
         }
+        app.error = error.map(|error| error.to_string());
         app
     }
 
-    fn workspace(&self) -> Option<&Workspace> {
-        self.session.as_ref().map(|session| &session.workspace)
+    fn state(&self) -> WindowState<'_> {
+        WindowState {
+            sessions: &self.sessions,
+            prefs: &self.prefs,
+            menus: &self.menus,
+            saved_presets: &self.saved_presets,
+            surroundings: self.surroundings,
+            opens_blind: self.reviewer.opens_blind,
+            is_opening: self.opener.is_busy(),
+            file_job: self.file_job(),
+            error: self.error.as_deref(),
+        }
+    }
+
+    /// Shows a failure in the banner.
+    fn report(&mut self, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.error = Some(error.to_string());
+        }
     }
 
     /// Collects finished jobs and starts the next. It runs even while the window is hidden.
     fn update(&mut self, context: &Context) {
-        self.collect_documents();
-        if let Some(delay) = self.update_classroom() {
+        self.collect_file_jobs();
+        self.update_classroom();
+        if let Some(delay) = self.sessions.update(&self.worker) {
             context.request_repaint_after(delay);
         }
-        if let Some(session) = &mut self.session {
-            if let Some(delay) = session.update(&self.worker) {
-                context.request_repaint_after(delay);
-            }
-            self.error = session.workspace.take_error().or(self.error.take());
+        if let Some(workspace) = self.sessions.workspace_mut()
+            && let Some(error) = workspace.take_error()
+        {
+            self.error = Some(error);
         }
         if context.input(|input| input.viewport().close_requested()) && !self.quitting {
-            self.leave(Next::Quit);
+            let outcome = self.leave(Next::Quit);
+            self.report(outcome);
             if !self.quitting {
                 context.send_viewport_cmd(ViewportCommand::CancelClose);
             }
         }
     }
 
+    fn update_classroom(&mut self) {
+        let Some(classroom) = self.sessions.classroom_mut() else { return };
+        match classroom.update(&self.worker, self.timeline.size()) {
+            Ok(true) => self.timeline.forget_signal(),
+            Ok(false) => {}
+            Err(error) => {
+                self.leave_class();
+                self.error = Some(error.to_string());
+            }
+        }
+    }
+
     fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
-        let mut commands = Commands::default();
-        if self.dialog.is_none() {
-            action::take_pressed(&context).into_iter().for_each(|action| commands.act(action));
-        }
-        if let Some(path) =
-            context.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()))
-        {
-            commands.push(Command::Open(path));
-        }
+        let mut commands = self.take_input(&context);
         let mut messages = Vec::new();
-        panels::show(ui, self, &mut commands, &mut messages);
-        if let Some(stage) = self.teaching().and_then(|teaching| teaching.stage.as_ref()) {
-            panels::lesson_figures::show(ui, &stage.exhibits);
+        panels::show(ui, &self.state(), &mut commands, &mut messages);
+        if let Some(scene) =
+            self.sessions.teaching().and_then(|teaching| teaching.prepared.as_ref())
+        {
+            panels::lesson_figures::show(ui, &scene.figures);
         }
         let points_per_mm =
             self.prefs.pixels_per_mm(ui.pixels_per_point()) / f64::from(ui.pixels_per_point());
-        let pointer = egui::CentralPanel::no_frame().show(ui, |ui| match &self.session {
-            Some(session) if !session.workspace.is_empty() => self.panes.show(
-                ui,
-                &session.workspace,
-                session.highlights(),
-                points_per_mm,
-                &mut commands,
-            ),
-            _ => {
-                panels::placeholder(ui, self, &mut commands);
-                None
+        let pointer = egui::CentralPanel::no_frame().show(ui, |ui| {
+            if let Some(session) = self.sessions.shown()
+                && !session.workspace.is_empty()
+            {
+                let (workspace, highlights) = (&session.workspace, session.highlights());
+                return self.timeline.show(ui, workspace, highlights, points_per_mm, &mut commands);
             }
+            panels::placeholder(ui, &self.state(), &mut commands);
+            None
         });
         if let Some(dialog) = &mut self.dialog {
-            panels::dialogs::show(
-                &context,
-                dialog,
-                self.session.as_ref().map(|session| &session.workspace),
-                &mut commands,
-            );
+            panels::dialogs::show(&context, dialog, self.sessions.workspace(), &mut commands);
         }
 
-        if let Some(session) = &mut self.session {
+        if let Some(session) = self.sessions.shown_mut() {
             session.workspace.point(pointer.inner);
             for message in messages {
                 session.send(message);
@@ -259,21 +269,38 @@ impl App {
             self.execute(&context, command);
             context.request_repaint();
         }
-        if let Some(session) = &mut self.session {
+        if let Some(workspace) = self.sessions.workspace_mut() {
             if !context.input(|input| input.pointer.any_down()) && !context.text_edit_focused() {
-                session.workspace.end_gesture();
+                workspace.end_gesture();
                 self.prefs.save_profile_changes();
             }
-            session.workspace.request_page(&self.worker, self.panes.size());
+            workspace.request_page(&self.worker, self.timeline.size());
         }
+        self.timeline.refresh(self.sessions.workspace(), &self.worker);
         self.update_window(&context);
     }
 
+    /// The commands that come from keys and from a dropped file.
+    fn take_input(&self, context: &Context) -> Commands {
+        let mut commands = Commands::default();
+        if self.dialog.is_none() {
+            for action in action::take_pressed(context, &self.menus) {
+                commands.act(action);
+            }
+        }
+        if let Some(path) =
+            context.input(|input| Some(input.raw.dropped_files.first()?.path().to_owned()))
+        {
+            commands.push(Command::Open(path));
+        }
+        commands
+    }
+
     fn update_window(&mut self, context: &Context) {
-        let title = self
-            .session
-            .as_ref()
-            .map_or("Sharpwave".into(), |s| format!("{} – Sharpwave", s.workspace.name()));
+        let title = match self.sessions.workspace() {
+            Some(workspace) => format!("{} – Sharpwave", workspace.name()),
+            None => "Sharpwave".into(),
+        };
         if title != self.title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
@@ -298,8 +325,6 @@ impl eframe::App for App {
 
     /// The system may end the program without asking the window to close.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        if let Some(session) = self.own_session() {
-            session.workspace.save_now();
-        }
+        self.sessions.save_own();
     }
 }

@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::App;
-use super::locating::Occasion;
-use super::panels::dialogs::Dialog;
-use super::prefs::{FileKey, Readings};
+use super::jobs::{JobStatus, Lane, Latest, Task, Worker, finished};
+use super::locating::{self, Located, Occasion};
+use super::prefs::{FileKey, Prefs, Readings};
 use super::workspace::Given;
-use crate::app::jobs::{Lane, Latest, Task, Worker};
 use crate::error::Result;
+use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Loaded, OpenOptions, Recording};
 
@@ -20,7 +19,7 @@ const PREVIEW_SAMPLES: u64 = 2500;
 pub enum OpenTarget {
     Demo(fn() -> Result<Recording>),
     File(PathBuf),
-    /// The same, with its questions put again.
+    /// A file whose rate, unit and variable are asked for again.
     Again(PathBuf),
     /// A file that is written first.
     Made(Arc<Maker>),
@@ -28,14 +27,8 @@ pub enum OpenTarget {
 
 type Maker = dyn Fn(&Progress) -> Result<PathBuf> + Send + Sync;
 
-pub struct Opening {
-    pub source: OpenTarget,
-    pub task: Task<Opened>,
-    given: Given,
-}
-
 pub enum Opened {
-    Ready(Box<Recording>),
+    Ready(Arc<Recording>, Given),
     Unsure(Box<OpenOptionsDialog>),
 }
 
@@ -51,14 +44,14 @@ pub struct OpenOptionsDialog {
     pub is_fresh: bool,
     /// Whether the user has chosen a unit, or chosen to give none.
     pub has_unit_answer: bool,
-    /// The hints that Enter was pressed on, which may be before their preview is ready.
+    /// The answers at the moment when Enter was pressed. Their preview may not be ready yet.
     pub entered: Option<OpenOptions>,
-    /// For the hints that the file was first read with.
+    /// The preview for the options that the file was first read with.
     first: Preview,
     preview: Latest<OpenOptions, Preview>,
 }
 
-/// The file as it reads under some hints.
+/// The file as it reads with one set of options.
 pub struct Preview {
     pub recording: Arc<Recording>,
     /// The first samples of the first channels.
@@ -79,7 +72,7 @@ impl OpenOptionsDialog {
         &self.loaded.path
     }
 
-    /// The newest that could be made, which may be for earlier answers.
+    /// The newest preview, which may be for earlier answers.
     pub fn preview(&self) -> &Preview {
         self.preview.get().map_or(&self.first, |(_, preview)| preview)
     }
@@ -97,6 +90,14 @@ impl OpenOptionsDialog {
         is_settled.then_some(recording)
     }
 
+    /// Remembers the answers, and returns the recording as they make it.
+    pub fn accept(&self, prefs: &mut Prefs) -> Option<(Arc<Recording>, Given)> {
+        let recording = self.settled()?;
+        prefs.remember_reading(self.key, &self.open_options);
+        prefs.add_recent(&recording.path);
+        Some((recording.clone(), self.given.clone()))
+    }
+
     pub(super) fn update(&mut self, worker: &Worker) {
         let loaded = self.loaded.clone();
         self.preview.want(self.open_options.clone(), |open_options| {
@@ -109,7 +110,8 @@ impl OpenOptionsDialog {
 
 fn load(
     path: &Path,
-    (open_options, given): (OpenOptions, Given),
+    open_options: OpenOptions,
+    given: Given,
     readings: &Readings,
     asks_again: bool,
     progress: &Progress,
@@ -122,9 +124,10 @@ fn load(
     let lacks_unit =
         recording.needs_unit() && remembered.is_none() && given.corrections.units.is_empty();
     if !(asks_again || lacks_unit || recording.missing_metadata.lacking(&open_options).is_some()) {
-        return Ok(Opened::Ready(recording.into()));
+        return Ok(Opened::Ready(recording.into(), given));
     }
-    // These two show in the preview, so what is likeliest can be offered. A rate or unit does not.
+    // A wrong variable or orientation is plain to see in the preview, so the likeliest is offered.
+    // A wrong rate or unit is not, so the user must give those.
     open_options.variable =
         open_options.variable.or(recording.missing_metadata.variables.first().cloned());
     open_options.orientation = open_options
@@ -144,73 +147,87 @@ fn load(
     })))
 }
 
-impl App {
-    /// The open recording stays until the new one has proved readable.
-    pub(super) fn open(&mut self, source: OpenTarget, open_options: OpenOptions) {
-        self.open_with(source, open_options, Given::default());
-    }
+/// Opening has two steps: the recording is read, and then the rater's review of it is found.
+#[derive(Default)]
+pub struct Opener {
+    reading: Option<(OpenTarget, Task<Opened>)>,
+    locating: Option<Task<Located>>,
+}
 
-    pub(super) fn open_with(
+impl Opener {
+    pub fn open(
         &mut self,
-        source: OpenTarget,
+        worker: &Worker,
+        prefs: &Prefs,
+        target: OpenTarget,
         open_options: OpenOptions,
         given: Given,
     ) {
-        let told = (open_options, given.clone());
-        let (wanted, home) = (source.clone(), self.prefs.home().to_owned());
-        let readings = self.prefs.readings().clone();
-        let task = self.worker.spawn(Lane::Open, move |progress| match wanted {
-            OpenTarget::File(path) => load(&path, told, &readings, false, progress),
-            OpenTarget::Again(path) => load(&path, told, &readings, true, progress),
-            OpenTarget::Made(make) => load(&make(progress)?, told, &readings, false, progress),
-            OpenTarget::Demo(simulate) => {
-                let mut demo = simulate()?;
-                demo.path = home.join(&demo.path);
-                Ok(Opened::Ready(demo.into()))
-            }
+        let (wanted, home) = (target.clone(), prefs.home().to_owned());
+        let readings = prefs.readings().clone();
+        let task = worker.spawn(Lane::Open, move |progress| {
+            let (path, asks_again) = match wanted {
+                OpenTarget::File(path) => (path, false),
+                OpenTarget::Again(path) => (path, true),
+                OpenTarget::Made(make) => (make(progress)?, false),
+                OpenTarget::Demo(simulate) => {
+                    let mut demo = simulate()?;
+                    demo.path = home.join(&demo.path);
+                    return Ok(Opened::Ready(demo.into(), given));
+                }
+            };
+            load(&path, open_options, given, &readings, asks_again, progress)
         });
-        (self.opening, self.locating) = (Some(Opening { source, task, given }), None);
-        self.error = None;
+        *self = Self { reading: Some((target, task)), locating: None };
     }
 
-    /// The result waits while a dialog is open, so that it cannot replace what is being typed.
-    pub(super) fn collect_opening(&mut self) {
-        let opening = if self.dialog.is_none() { self.opening.as_ref() } else { None };
-        let Some(outcome) = opening.and_then(|opening| opening.task.poll()) else { return };
-        let Some(Opening { source, given, .. }) = self.opening.take() else { return };
-        match outcome {
-            Ok(Opened::Ready(recording)) if matches!(source, OpenTarget::Demo(_)) => {
-                self.show_recording(recording.into(), given)
-            }
-            Ok(Opened::Ready(recording)) => self.show_file(recording.into(), given),
-            Ok(Opened::Unsure(inquiry)) => self.dialog = Some(Dialog::OpenOptions(inquiry)),
-            Err(error) => self.error = Some(error.to_string()),
-        }
+    pub fn locate(
+        &mut self,
+        worker: &Worker,
+        prefs: &Prefs,
+        occasion: Occasion,
+        recording: Arc<Recording>,
+        rater: String,
+        given: Given,
+    ) {
+        self.locating = Some(locating::start(worker, prefs, occasion, recording, rater, given));
     }
 
-    pub(super) fn accept_answers(&mut self) {
-        if let Some(Dialog::OpenOptions(inquiry)) = self.dialog.take()
-            && let Some(recording) = inquiry.settled()
+    /// The result of the first step, once it is there. A file that opens joins the recent ones.
+    pub fn take_opened(&mut self, prefs: &mut Prefs) -> Option<Result<Opened>> {
+        let outcome = self.reading.as_ref()?.1.poll()?;
+        let (target, _) = self.reading.take()?;
+        if let Ok(Opened::Ready(recording, _)) = &outcome
+            && !matches!(target, OpenTarget::Demo(_))
         {
-            self.prefs.remember_reading(inquiry.key, &inquiry.open_options);
-            self.show_file(recording.clone(), inquiry.given.clone());
+            prefs.add_recent(&recording.path);
         }
+        Some(outcome)
     }
 
-    fn show_file(&mut self, recording: Arc<Recording>, given: Given) {
-        self.prefs.add_recent(&recording.path);
-        self.show_recording(recording, given);
+    /// The result of the second step, once it is there.
+    pub fn take_located(&mut self) -> Option<Result<Located>> {
+        finished(&mut self.locating)
     }
 
-    /// A consensus is of one recording, so the rater before it returns for any other.
-    fn show_recording(&mut self, recording: Arc<Recording>, given: Given) {
-        let is_another = self
-            .own_session()
-            .is_some_and(|open| open.workspace.recording().path != recording.path);
-        let rater = match &self.rater_before {
-            Some(before) if is_another => before,
-            _ => &self.rater,
+    pub fn is_busy(&self) -> bool {
+        self.reading.is_some() || self.locating.is_some()
+    }
+
+    pub fn cancel(&mut self) {
+        *self = Self::default();
+    }
+
+    pub fn status(&self) -> Option<JobStatus> {
+        let Some((target, task)) = &self.reading else {
+            return Some(self.locating.as_ref()?.status("Looking for the review…"));
         };
-        self.locate(Occasion::Recording, recording, rater.clone(), given);
+        Some(match target {
+            OpenTarget::Made(_) => task.status("Keeping the signal…"),
+            OpenTarget::Demo(_) => task.status("Simulating the demo…"),
+            OpenTarget::File(path) | OpenTarget::Again(path) => {
+                task.status(format!("Opening {}…", files::name(path)))
+            }
+        })
     }
 }

@@ -98,7 +98,7 @@ impl Prefs {
         self.stored.pixels_per_mm.is_some()
     }
 
-    /// Until the screen is calibrated, a point is taken for a 96th of an inch.
+    /// Until the screen is calibrated, a point is assumed to be a 96th of an inch.
     pub fn pixels_per_mm(&self, pixels_per_point: f32) -> f64 {
         self.stored
             .pixels_per_mm
@@ -122,7 +122,7 @@ impl Prefs {
             .unwrap_or_else(|| "rater".into())
     }
 
-    /// The folder for the reviews of recordings that have none of their own.
+    /// The folder for the reviews of recordings that are in no folder, such as the demos.
     pub fn home(&self) -> &Path {
         // If this fails, so does the first save, which reports it.
         let _ = std::fs::create_dir_all(&self.home);
@@ -133,7 +133,7 @@ impl Prefs {
         self.home.join("presets")
     }
 
-    /// Where the user put the review of `recording`, if not beside it.
+    /// Where the user saved the review of `recording`, if that is not beside the recording.
     pub fn moved_review(&self, recording: &Path, rater: &str) -> Option<&Path> {
         let usual = path_for(recording, rater);
         self.stored
@@ -143,7 +143,7 @@ impl Prefs {
             .map(|(_, to)| to.as_path())
     }
 
-    /// From where each would be to where it is.
+    /// A map from each review's usual path to the path where the user saved it.
     pub fn moved_reviews(&self) -> HashMap<PathBuf, PathBuf> {
         self.stored.moved_reviews.iter().cloned().collect()
     }
@@ -191,7 +191,7 @@ impl Prefs {
         &self.stored.profiles
     }
 
-    /// They are written by [`Self::save_profile_changes`].
+    /// The changes are kept in memory until [`Self::save_profile_changes`] writes them.
     pub fn note_profile_changes(&mut self, profile: Profile, changes: ProfileChanges) {
         self.unsaved.entry(profile).or_default().extend(changes);
     }

@@ -12,7 +12,7 @@ use crate::view::{Layout, PICTURES, TimeFrequencyView, Trends, View};
 
 pub type ChangesByProfile = BTreeMap<Profile, ProfileChanges>;
 
-/// Whatever is `None` stays as the profile has it.
+/// A setting that is `None` keeps the profile's own value.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ProfileChanges {
@@ -21,7 +21,7 @@ pub struct ProfileChanges {
     negative_up: Option<bool>,
     pub gain: Option<Gain>,
     filters: Option<Filters>,
-    /// Until the user chooses a notch, each recording gets the one that its hum calls for.
+    /// Until the user chooses a notch, each recording gets the notch that suits its mains hum.
     is_notch_chosen: bool,
     pub page: Option<PageLength>,
     pictures: Option<[TimeFrequencyView; PICTURES]>,
@@ -31,7 +31,7 @@ pub struct ProfileChanges {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Gain {
-    /// To each recording's first page.
+    /// The gain is fitted to each recording's first page.
     Fitted,
     UvPerMm(f64),
 }
@@ -43,8 +43,8 @@ pub enum PageLength {
 }
 
 impl ProfileChanges {
-    /// What differs between two states. The page is not among it, since zooming in on a wave says
-    /// nothing about how the next recording should open.
+    /// The differences between two states. The page length is left out, because zooming in on a
+    /// wave says nothing about how the next recording should open.
     pub fn between(
         (setup_before, view_before): (&Setup, &View),
         (setup, view): (&Setup, &View),
@@ -81,7 +81,7 @@ impl ProfileChanges {
             is_notch_chosen: later.is_notch_chosen || self.is_notch_chosen,
             page: later.page.or(self.page),
             pictures: later.pictures.or(self.pictures),
-            layout: later.layout.or(self.layout),
+            layout: later.layout.or(self.layout.take()),
             trends: later.trends.or(self.trends),
         };
     }
@@ -98,7 +98,7 @@ impl ProfileChanges {
             view.filters = Filters { notch_hz, ..filters };
         }
         view.pictures = self.pictures.unwrap_or(view.pictures);
-        view.layout = self.layout.unwrap_or(view.layout);
+        view.layout = self.layout.clone().unwrap_or(view.layout);
         view.trends = self.trends.unwrap_or(view.trends);
         if let Some(Gain::UvPerMm(uv_per_mm)) = self.gain {
             view.uv_per_mm = Some(uv_per_mm);

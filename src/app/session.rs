@@ -69,7 +69,7 @@ impl Session {
     pub fn refresh(&mut self, worker: &Worker) {
         let workspace = &mut self.workspace;
         if workspace.setup().blind && !self.was_blind {
-            // Its tiles would go on showing detections until they were replaced.
+            // The gallery's tiles would go on showing detections until they were replaced.
             self.gallery = GalleryPanel::default();
         }
         self.was_blind = workspace.setup().blind;
@@ -169,7 +169,7 @@ impl Session {
         self.gallery.start_at_the_top();
     }
 
-    /// It turns on the detector that the panel is about.
+    /// Opens a panel, and turns on the detector that the panel is about.
     pub fn open(&mut self, panel: BottomPanel) {
         let workspace = &mut self.workspace;
         workspace.set_bottom_panel(Some(panel));

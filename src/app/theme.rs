@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use eframe::egui::{
-    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
-    Stroke, TextStyle, Ui, vec2, {self},
+    self, Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, RichText,
+    Stroke, TextStyle, Ui, vec2,
 };
 
 use super::labels::LabelScheme;
@@ -30,7 +30,7 @@ pub struct Palette {
     pub attention: Color32,
     pub error: Color32,
     pub reviewed: Color32,
-    /// Over a picture, in either theme.
+    /// The colour of lines and text over a time-frequency picture, in either theme.
     pub on_picture: Color32,
     control: Color32,
     /// The built-in labels, then all others.
@@ -82,7 +82,7 @@ impl Palette {
         if ui.visuals().dark_mode { &DARK } else { &LIGHT }
     }
 
-    /// Its own colour for a label; see [`label_colour`].
+    /// The theme's own colour for a label. [`label_colour`] also knows the user's choices.
     pub fn label(&self, label: &str) -> Color32 {
         rgb(self.labels[label_rank(label)])
     }
@@ -114,7 +114,7 @@ pub fn colour_map(wavelet: bool) -> [Color32; 256] {
     raster::colour_map(wavelet).map(|[red, green, blue]| Color32::from_rgb(red, green, blue))
 }
 
-/// For axes and other small print.
+/// The font for axes and other small print.
 pub fn small() -> FontId {
     FontId::proportional(11.0)
 }
@@ -184,7 +184,8 @@ fn restyle(style: &mut egui::Style, palette: &Palette) {
         (&mut widgets.active, palette.border),
         (&mut widgets.open, palette.border),
     ] {
-        (state.bg_fill, state.weak_bg_fill) = (fill, fill);
+        state.bg_fill = fill;
+        state.weak_bg_fill = fill;
         state.fg_stroke.color = palette.text;
         state.corner_radius = CornerRadius::same(4);
     }

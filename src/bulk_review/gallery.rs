@@ -30,9 +30,10 @@ impl Order {
 pub struct Request {
     pub filter: Filter,
     pub order: Order,
-    /// The wave that likeness is to. Without one, it is to the group's average.
+    /// The wave that tiles are compared with when they are sorted by likeness. If it is `None`,
+    /// they are compared with their group's average.
     pub model: Option<Key>,
-    /// One is no grouping.
+    /// The number of groups. With 1, the tiles are not grouped.
     pub groups: usize,
     /// `None` suits the events' own durations.
     pub width_s: Option<f64>,
@@ -48,7 +49,7 @@ pub struct Gallery {
 }
 
 pub struct Tile {
-    /// In [`Events::all`].
+    /// An index into [`Events::all`].
     pub event: usize,
     pub shape: Arc<Shape>,
     /// The number that it is in order of, where that is worth showing.
@@ -99,7 +100,9 @@ impl Gallery {
         let reach = quantile(tiles.iter().map(height), 0.98).unwrap_or(1.0).max(1e-9) as f32;
 
         let mut grouped: Vec<Vec<Tile>> = (0..request.groups.max(1)).map(|_| Vec::new()).collect();
-        tiles.into_iter().zip(clusters).for_each(|(tile, cluster)| grouped[cluster].push(tile));
+        for (tile, cluster) in tiles.into_iter().zip(clusters) {
+            grouped[cluster].push(tile);
+        }
         let size = |tiles: &[Tile]| {
             quantile(tiles.iter().map(|tile| tile.shape.amplitude.into()), 0.5).unwrap_or(0.0)
         };
@@ -167,8 +170,8 @@ fn sort(tiles: &mut Vec<Tile>, events: &[Event], request: &Request, model: &[f32
         tiles.sort_by(|a, b| b.value.max(f64::MIN).total_cmp(&a.value.max(f64::MIN)));
     }
     if request.order == Order::Uncertainty {
-        // Until there is a model, the strongest take turns with a spread of the rest, so that the
-        // first verdicts are of both kinds.
+        // Until there is a model, the strongest detections alternate with a spread of the others,
+        // so that the first verdicts include both accepts and rejects.
         let turn = |rank: usize| {
             (2 * rank)
                 .min(2 * (rank.reverse_bits() >> (tiles.len().max(2) - 1).leading_zeros()) + 1)

@@ -15,9 +15,9 @@ use crate::text::Name;
 
 /// The most verdicts that are learned from. More are thinned, each class to a like share.
 const MOST_TAUGHT: usize = 300;
-/// With fewer, the model ranks but does not propose.
+/// With fewer verdicts than this, the model ranks detections but proposes no labels.
 pub const FEWEST_TO_PROPOSE: usize = 10;
-/// Only so many of the narrowest margins get their exact spread, which is slow.
+/// The exact variance is slow to compute, so only this many of the most doubtful detections get it.
 const EXACT: usize = 2000;
 /// The measurements are those of a single wave.
 const LONGEST_S: f64 = 1.0;
@@ -25,8 +25,8 @@ const LONGEST_S: f64 = 1.0;
 #[derive(Debug, Default)]
 pub struct Learned {
     pub verdicts: usize,
-    /// Of the verdicts that were each left out in turn, how many the model foretold, and how many
-    /// there were. `None` until there are verdicts of two kinds.
+    /// Leave-one-out agreement: how many verdicts the model predicted correctly, and how many
+    /// verdicts there were. `None` until there are verdicts of two kinds.
     pub agreement: Option<(usize, usize)>,
     pub predictions: HashMap<Key, Prediction>,
 }
@@ -133,7 +133,8 @@ fn best(values: &[f64]) -> (usize, f64) {
     (ranked[0], (values[ranked[0]] - values[ranked[1]]) / 2.0)
 }
 
-/// To a mean of zero and a spread of one. The first is the score, whose scale is its detector's.
+/// Scales each feature to a mean of zero and a standard deviation of one. The first feature is the
+/// score, whose scale depends on the detector.
 fn standardise(events: &[&Event], features: &mut [Vec<f64>]) {
     for feature in 0..features.first().map_or(0, Vec::len) {
         let kind = |index: usize| if feature == 0 { detector(events[index]) } else { None };

@@ -24,11 +24,12 @@ const BLOCK_S: f64 = 16.0;
 #[derive(Debug)]
 pub struct Shape {
     pub is_eeg: bool,
-    /// In the signal's unit, from the median of the stretch.
+    /// The waveform in the signal's unit, relative to its median.
     pub points: [f32; POINTS],
     /// The most that the apex stands clear of both its sides, on average.
     pub amplitude: f32,
-    /// Its size, its size over the background's, its fall at each lag, and its lesser flank.
+    /// The wave's size, its size relative to the background, its fall at each lag, and its smaller
+    /// flank.
     pub features: [f32; 3 + LAGS_S.len()],
 }
 
@@ -63,9 +64,10 @@ impl Shapes {
             let Some((row, signal)) = row.and_then(|row| Some((row, signals.get(row)?))) else {
                 continue;
             };
-            let run = signal.runs().partition_point(|run| run.span.end_s() <= time_s);
-            if signal.runs().get(run).is_some_and(|run| run.span.contains(time_s)) {
-                blocks.entry(((time_s / BLOCK_S) as i64, row, run)).or_default().push(event);
+            let segment =
+                signal.segments().partition_point(|segment| segment.span.end_s() <= time_s);
+            if signal.segments().get(segment).is_some_and(|segment| segment.span.contains(time_s)) {
+                blocks.entry(((time_s / BLOCK_S) as i64, row, segment)).or_default().push(event);
             }
         }
         progress.expect(blocks.len());
@@ -74,7 +76,7 @@ impl Shapes {
         for batch in blocks.chunks(64) {
             let cut = batch
                 .par_iter()
-                .map(|((_, row, run), events)| cut(&signals[*row], *run, events, width_s));
+                .map(|((_, row, segment), events)| cut(&signals[*row], *segment, events, width_s));
             known.extend(cut.collect::<Result<Vec<_>>>()?.into_iter().flatten());
             progress.advance(batch.len())?;
         }
@@ -84,15 +86,15 @@ impl Shapes {
 
 fn cut(
     signal: &Signal,
-    run: usize,
+    segment: usize,
     events: &[&Event],
     width_s: f64,
 ) -> Result<Vec<(Key, Arc<Shape>)>> {
-    let run = &signal.runs()[run];
-    let offsets_s = events.iter().map(|event| event.extent.anchor_s() - run.span.onset_s);
+    let segment = &signal.segments()[segment];
+    let offsets_s = events.iter().map(|event| event.extent.anchor_s() - segment.span.onset_s);
     let offsets_s = offsets_s.clone().fold(f64::MAX, f64::min)..offsets_s.fold(0.0, f64::max);
     let margin_s = width_s.max(BACKGROUND_S) / 2.0 + 0.2 + 4.0 / signal.rate_hz;
-    let trace = Chunk::new(signal, run, offsets_s).clean(margin_s, None)?.trace;
+    let trace = Chunk::new(signal, segment, offsets_s).clean(margin_s, None)?.trace;
     Ok(events
         .iter()
         .map(|event| {

@@ -28,16 +28,20 @@ pub fn find(
     progress: &Progress,
 ) -> Result<Vec<ChannelDetections>> {
     let (apex_s, rate_hz) = (extent.anchor_s(), own.rate_hz);
-    let run = own.runs().iter().find(|run| run.span.contains(apex_s));
-    let run = run.filter(|_| extent.duration_s <= LONGEST_S).ok_or_else(|| {
+    let segment = own.segments().iter().find(|segment| segment.span.contains(apex_s));
+    let unsuitable = || {
         Error::Failed(format!("Similar waves are found for a recorded wave of up to {LONGEST_S} s"))
-    })?;
+    };
+    let segment = segment.ok_or_else(unsuitable)?;
+    if extent.duration_s > LONGEST_S {
+        return Err(unsuitable());
+    }
     // The wave with a little of the quiet to each side, which tells it from a run of such waves.
     let reach_s = 1.5 * (apex_s - extent.onset_s).max(extent.span().end_s() - apex_s);
     let half = ((if reach_s > 0.0 { reach_s } else { 0.05 } * rate_hz) as usize).max(3);
     let margin_s = (2 * half + 2) as f64 / rate_hz;
-    let offset_s = apex_s - run.span.onset_s;
-    let trace = Chunk::new(own, run, offset_s..offset_s).clean(margin_s, Some(DRIFT_HZ))?.trace;
+    let offset_s = apex_s - segment.span.onset_s;
+    let trace = Chunk::new(own, segment, offset_s..offset_s).clean(margin_s, Some(DRIFT_HZ))?.trace;
     let apex = ((apex_s - trace.start_s) * rate_hz).round() as usize;
     let wave = &trace.values[apex - half..=apex + half];
     let level = wave.iter().sum::<f64>() / wave.len() as f64;
@@ -82,7 +86,8 @@ pub fn find(
     Ok(signals.iter().enumerate().map(findings).collect())
 }
 
-/// For the stretch about each sample, and zero near the ends. `template` has no mean.
+/// The correlation of the template with the signal around each sample. It is zero near the ends.
+/// `template` must have a mean of zero.
 fn likeness(samples: &[f64], template: &[f64]) -> Vec<f64> {
     let (width, own) = (template.len(), template.iter().map(|x| x * x).sum::<f64>());
     let mut values =
@@ -90,7 +95,8 @@ fn likeness(samples: &[f64], template: &[f64]) -> Vec<f64> {
     let (mut sum, mut squares) = (0.0, 0.0);
     for (last, x) in samples.iter().enumerate() {
         let gone = last.checked_sub(width).map_or(0.0, |first| samples[first]);
-        (sum, squares) = (sum + x - gone, squares + x * x - gone * gone);
+        sum = sum + x - gone;
+        squares = squares + x * x - gone * gone;
         if last + 1 >= width {
             values[last - width / 2] *= 2.0 / (squares - sum * sum / width as f64 + own).max(1e-12);
         }

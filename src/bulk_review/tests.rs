@@ -49,7 +49,7 @@ fn curve(
     let signals = signals(recording);
     let (found, shapes, progress) =
         (detections(&signals, threshold_db), Shapes::default(), Progress::default());
-    let (mut review, terms) = (
+    let (mut review, match_options) = (
         Review::default(),
         MatchOptions { labels: vec!["spike".into()], ..MatchOptions::default() },
     );
@@ -58,16 +58,16 @@ fn curve(
         let learned = learner::learn(&events.all, &signals, &shapes, &progress).unwrap();
         events.set_predictions(&learned.predictions, learned.can_propose());
         let standing: Vec<Annotation> =
-            events.all.iter().filter(|event| event.is_included()).map(Event::item).collect();
+            events.all.iter().filter(|event| event.is_included()).map(Event::annotation).collect();
         let gallery =
             Gallery::arrange(events.into(), &request(order, 1), &signals, &shapes, &progress)
                 .unwrap();
         let asked = gallery.event(0).unwrap();
-        let accepted = compare(truth, &[asked.item()], &terms).hits > 0;
+        let accepted = compare(truth, &[asked.annotation()], &match_options).hits > 0;
         let edit =
             Edit::Verdict(review.new_id(), Some(Verdict { accepted, ..asked.verdict().unwrap() }));
         History::default().apply(&mut review, vec![edit], false);
-        compare(truth, &standing, &terms).score().f1.unwrap()
+        compare(truth, &standing, &match_options).score().f1.unwrap()
     };
     (0..=verdicts).map(step).collect()
 }

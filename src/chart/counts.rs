@@ -6,7 +6,7 @@ use crate::recording::Span;
 use crate::score::counts::PHASES;
 use crate::text::Name;
 
-/// A bin with its values. It has none if nothing was analysed in it.
+/// A bin with its values. A bin in which nothing was analysed has no values.
 pub type Column = (Span, Vec<f64>);
 
 pub struct TimeChart {

@@ -12,7 +12,7 @@ pub type Point = (f64, f64);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chart {
-    /// What a screen reader calls it.
+    /// The name that a screen reader gives the chart.
     pub name: String,
     pub x: Axis,
     pub y: Axis,
@@ -24,9 +24,9 @@ pub struct Chart {
 pub struct Axis {
     pub title: String,
     pub range: (f64, f64),
-    /// If so, the range and the points are given as logarithms to base ten.
+    /// If this is true, the range and the points are given as logarithms to base ten.
     pub is_logarithmic: bool,
-    /// If so, the values grow downwards or to the left.
+    /// If this is true, the values grow downwards or to the left.
     pub is_reversed: bool,
 }
 
@@ -73,7 +73,7 @@ pub enum Guide {
         x: f64,
         colour: Colour,
     },
-    /// Its name is written in it where there is room.
+    /// A shaded range. Its name is written inside it if there is room.
     Shade {
         x: (f64, f64),
         colour: Colour,
@@ -91,7 +91,7 @@ pub enum Colour {
     Ink,
     Faint,
     Accent,
-    /// It stands out against [`Self::Accent`].
+    /// A colour that stands out against [`Self::Accent`].
     Contrast,
     Threshold,
     OfLabel(Name),

@@ -1,8 +1,6 @@
 //! `sharpwave agree`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::warn;
@@ -41,13 +39,16 @@ fn read(path: &Path, label: Option<&str>) -> Result<(String, AnnotationSet, Opti
         review.map_or((files::name(path), None), |file| (file.rater, file.fingerprint));
     let grid = || EventFile::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
     let labels = AnnotationSet::read(path, None).or_else(|error| grid().ok_or(error))?;
-    if let Some(label) = label.filter(|label| !labels.items.is_empty() && !labels.has(label)) {
+    if let Some(label) = label.filter(|label| !labels.annotations.is_empty() && !labels.has(label))
+    {
         warn(
             path,
             &format!("no event is labelled {label}; its labels are {}", labels.names().join(", ")),
         );
     }
-    labels.warnings().for_each(|warning| warn(path, &warning));
+    for warning in labels.warnings() {
+        warn(path, &warning);
+    }
     Ok((name, labels, print))
 }
 
@@ -68,8 +69,8 @@ pub fn run(args: &Args) -> Result<()> {
         .or(raters.iter().filter_map(|(_, labels)| labels.duration_s).reduce(f64::max));
     let ends_s = raters
         .iter()
-        .flat_map(|(_, labels)| &labels.items)
-        .map(|item| item.extent.span().end_s().max(item.extent.onset_s + 1e-3));
+        .flat_map(|(_, labels)| &labels.annotations)
+        .map(|annotation| annotation.extent.span().end_s().max(annotation.extent.onset_s + 1e-3));
     let last_s = ends_s.reduce(f64::max);
     let duration_s = stated_s.or(last_s).ok_or_else(|| {
         Error::Failed(
@@ -82,7 +83,10 @@ pub fn run(args: &Args) -> Result<()> {
     } else if last_s.is_some_and(|last_s| last_s > duration_s + 1.0) {
         agreement.warnings.push(format!("events after {duration_s} s are left out"));
     }
-    agreement.warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    for warning in &agreement.warnings {
+        // A closed pipe is no reason to fail.
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
     if args.json {
         super::print_json(&agreement)
     } else {

@@ -25,14 +25,15 @@ macro_rules! choices {
 
 choices!(Orientation { Rows: "rows", Columns: "columns" });
 
-choices!(Format {
-    Bids: "bids" => "BIDS events TSV, with a JSON sidecar",
-    Csv: "csv",
-    Szcore: "szcore" => "Seizures alone, as the SzCORE benchmark takes them",
-    Mne: "mne" => "MNE's annotations in text",
-    Edf: "edf" => "EDF+",
-    Bdf: "bdf" => "BDF+, with 24 bits to a sample",
-});
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.info().id).help(self.info().summary))
+    }
+}
 
 choices!(Role {
     Onset: "onset",

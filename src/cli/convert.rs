@@ -1,8 +1,6 @@
 //! `sharpwave convert`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -12,9 +10,7 @@ use super::{keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
-use crate::recording::{
-    Recording, Span, is_text_recording, {self},
-};
+use crate::recording::{self, Recording, Span, is_text_recording};
 use crate::review::exchange::{
     EventFile, EventTable, Export, Format, Frame, Replacing, Role, TimeUnit, check_replaceable,
 };
@@ -75,7 +71,8 @@ pub fn run(args: &Args) -> Result<()> {
         )
     })?;
     let is_table = !args.column.is_empty() && args.annotations.is_none();
-    // Columns of numbers with no rate could be either, so what is asked of them decides.
+    // Columns of numbers with no rate could be a recording or a table of events, so the requested
+    // output decides.
     let open_options = args.reading.open_options()?;
     let is_wanted = || {
         format.holds_samples()
@@ -100,9 +97,11 @@ pub fn run(args: &Args) -> Result<()> {
     let recording = is_recording.then(|| args.reading.open(&args.input)).transpose()?;
     let mut events = match &recording {
         Some(recording) => {
-            let notes = recording.notes(&progress)?;
-            notes.warnings.iter().for_each(|warning| warn(&args.input, warning));
-            EventTable::embedded(&notes, Frame::of(recording))
+            let embedded = recording.embedded_events(&progress)?;
+            for warning in &embedded.warnings {
+                warn(&args.input, warning);
+            }
+            EventTable::embedded(&embedded, Frame::of(recording))
         }
         None => import(&args.input, None, args, format)?,
     };
@@ -130,7 +129,9 @@ pub fn run(args: &Args) -> Result<()> {
     let options = Options { span: args.span, anonymous: args.anonymise, ..Options::default() };
     let written = Export { format, events, recording: recording.as_deref(), options }
         .write(&args.output, &progress)?;
-    written.warnings.iter().for_each(|warning| warn(&args.output, warning));
+    for warning in &written.warnings {
+        warn(&args.output, warning);
+    }
     let samples = if has_samples { "the recording and " } else { "" };
     tell(&args.output, &format!("wrote {samples}{}", count(written.events, "event")));
     Ok(())
@@ -179,7 +180,9 @@ fn import(
     let import = source
         .import(&mapping, frame)
         .map_err(|error| Error::Failed(format!("{error}; name it with --column onset=NAME")))?;
-    import.warnings.iter().for_each(|warning| warn(path, warning));
+    for warning in &import.warnings {
+        warn(path, warning);
+    }
     if let Some((review, recording)) = import.review.as_ref().zip(recording)
         && let Some(mismatch) = review.mismatch(recording)?
     {
@@ -191,8 +194,10 @@ fn import(
             "no column holds labels, so each is \"event\"; name one with --column label=NAME",
         );
     }
-    import.skipped.iter().take(LISTED).for_each(|skip| warn(path, &format!("skipped {skip}")));
-    // In SzCORE, no seizure is a finding.
+    for skip in import.skipped.iter().take(LISTED) {
+        warn(path, &format!("skipped {skip}"));
+    }
+    // In SzCORE, a file with no seizures is a valid result.
     let is_finding = import.skipped.is_empty()
         && (format == Format::Szcore
             || (frame.duration_s.is_some()

@@ -1,8 +1,6 @@
 //! `sharpwave detectors`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use serde_json::json;
 

@@ -1,8 +1,6 @@
 //! `sharpwave info`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -68,10 +66,12 @@ struct Stats {
 
 pub fn run(args: &Args) -> Result<()> {
     let recording = args.recording.open(&args.file, &Montage::AsRecorded)?;
-    let notes = recording.notes(&Progress::default())?;
+    let embedded = recording.embedded_events(&Progress::default())?;
     let of_montage = Montage::AsRecorded.derive(&recording)?.warnings;
-    let further = [notes.warnings, of_montage, recording.amplitude_warnings()].concat();
-    further.iter().for_each(|warning| super::warn(&args.file, warning));
+    let further = [embedded.warnings, of_montage, recording.amplitude_warnings()].concat();
+    for warning in &further {
+        super::warn(&args.file, warning);
+    }
     let channel = |index: usize| {
         let channel = recording.channels[index].clone();
         Ok(ChannelInfo {
@@ -95,8 +95,8 @@ pub fn run(args: &Args) -> Result<()> {
         profile: args.recording.profile_of(&recording),
         channels: (0..recording.channels.len()).map(channel).collect::<Result<_>>()?,
         gaps: recording.gaps().collect(),
-        annotations: notes.annotations,
-        triggers: notes.triggers,
+        annotations: embedded.annotations,
+        triggers: embedded.triggers,
         warnings: [recording.warnings.clone(), further].concat(),
     };
     if args.json { super::print_json(&info) } else { super::print(|out| summarise(out, &info)) }
@@ -105,10 +105,12 @@ pub fn run(args: &Args) -> Result<()> {
 fn stats(recording: &Recording, index: usize) -> Result<Stats> {
     let channel = &recording.channels[index];
     let mut moments = Moments::default();
-    for block in blocks(channel.samples).filter(|_| channel.calibrated) {
-        let mut values = recording.read(index, block)?;
-        values.retain(|value| !value.is_nan());
-        moments.add(&values);
+    if channel.calibrated {
+        for block in blocks(channel.samples) {
+            let mut values = recording.read(index, block)?;
+            values.retain(|value| !value.is_nan());
+            moments.add(&values);
+        }
     }
     Ok(Stats { mean: moments.mean(), std: moments.std() })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::is_text_recording;
+use crate::recording::{TEXT_EXTENSIONS, is_text_recording, signed_extensions};
 
 /// The deepest that a cohort's folders go. It also ends a loop of links.
 const DEPTH: usize = 8;
@@ -15,14 +15,11 @@ const SIDE_TABLES: [&str; 7] =
 
 pub fn is_recording(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    match ending.as_str() {
-        "edf" | "bdf" | "rec" | "vhdr" | "set" | "mat" => true,
-        "txt" | "csv" | "tsv" => {
-            !SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name))
-                && is_text_recording(path)
-        }
-        _ => false,
+    if TEXT_EXTENSIONS.contains(&&*ending) {
+        let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
+        return !is_side_table && is_text_recording(path);
     }
+    signed_extensions().any(|extension| extension == ending)
 }
 
 pub fn is_table_of_events(path: &Path) -> bool {
@@ -40,7 +37,8 @@ fn gather(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
     }
 }
 
-/// Each folder gives way to its files and those of its folders, of the first of `kinds` that it has.
+/// Replaces each folder with the files in it and in its subfolders. Only files of one kind are
+/// taken: the first of `kinds` that the folder holds.
 pub fn expanded(paths: &[PathBuf], kinds: &[fn(&Path) -> bool]) -> Result<Vec<PathBuf>> {
     let mut all = Vec::new();
     for path in paths {

@@ -16,9 +16,7 @@ mod simulate;
 mod sweep;
 mod train;
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::LazyLock;
@@ -92,22 +90,22 @@ pub struct WindowRequest {
     pub open_options: OpenOptions,
     pub corrections: ChannelCorrections,
     pub profile: Option<Profile>,
-    pub class: Option<Class>,
+    pub class: Option<ClassRequest>,
     pub present: bool,
 }
 
-pub enum Class {
+pub enum ClassRequest {
     Lesson(Box<Lesson>),
     Practice,
 }
 
-fn class(name: &Path, has_file: bool) -> Result<Class> {
+fn class(name: &Path, has_file: bool) -> Result<ClassRequest> {
     match name.to_str() {
-        Some("practice") => Ok(Class::Practice),
+        Some("practice") => Ok(ClassRequest::Practice),
         _ if has_file => {
             Err(Error::Usage("a lesson has its own signal, so give no FILE with it".into()))
         }
-        _ => Ok(Class::Lesson(Lesson::find(name)?.into())),
+        _ => Ok(ClassRequest::Lesson(Lesson::find(name)?.into())),
     }
 }
 
@@ -190,7 +188,7 @@ fn check_not_a_typo(file: Option<&Path>) -> Result<()> {
     }
 }
 
-/// They are drawn only on a terminal.
+/// Progress bars are drawn only on a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 fn progress_bar(length: usize, is_wanted: bool) -> ProgressBar {
@@ -218,7 +216,7 @@ fn warn(path: &Path, warning: &str) {
     say(&format!("warning: {}: {warning}", path.display()));
 }
 
-/// For what is as it should be, but the user may want to know.
+/// Prints something that is not a fault, but that the user may want to know.
 fn note(path: &Path, text: &str) {
     say(&format!("note: {}: {text}", path.display()));
 }

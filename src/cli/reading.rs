@@ -108,7 +108,7 @@ impl FileArgs {
 }
 
 impl RecordingArgs {
-    /// With the names as they were typed.
+    /// The corrections, with the channels' names as the user typed them.
     pub fn corrections(&self) -> ChannelCorrections {
         ChannelCorrections {
             types: self.types.iter().cloned().collect(),
@@ -134,7 +134,9 @@ impl RecordingArgs {
 
 fn report_flaws(recording: &Arc<Recording>) {
     let path = &recording.path;
-    recording.warnings.iter().for_each(|warning| warn(path, warning));
+    for warning in &recording.warnings {
+        warn(path, warning);
+    }
     if recording.needs_unit() {
         warn(
             path,

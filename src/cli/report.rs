@@ -3,15 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::inputs;
-use super::plan::{
-    Plan, {self},
-};
+use super::plan::{self, DetectionPlan};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Format, Recording, is_text_recording};
-use crate::report::{
-    Options, Subject, {self},
-};
+use crate::report::{self, Options, Subject};
 use crate::review::CONSENSUS;
 use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::review::store::reviews_of;
@@ -83,8 +79,8 @@ fn review(recording: &Recording, rater: Option<&str>) -> Result<Option<ReviewFil
     Ok(file)
 }
 
-fn subject(path: &Path, args: &Args, plan: Option<&Plan>) -> Result<Subject> {
-    if Format::of(path)? == Format::Text && !is_text_recording(path) {
+fn subject(path: &Path, args: &Args, plan: Option<&DetectionPlan>) -> Result<Subject> {
+    if matches!(Format::of(path)?, Format::Text) && !is_text_recording(path) {
         return Ok(Subject::new(
             path,
             None,

@@ -53,12 +53,14 @@ impl ReferenceArgs {
         reference.resolve_channels(channels);
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
         let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
-        reference.warnings().for_each(|warning| warn(&warning));
+        for warning in reference.warnings() {
+            warn(&warning);
+        }
         if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
             warn("no span is marked as reviewed, so nothing counts");
         }
         if !labels.is_empty()
-            && !reference.items.is_empty()
+            && !reference.annotations.is_empty()
             && !labels.iter().any(|label| reference.has(label))
         {
             warn(&format!(
@@ -83,12 +85,15 @@ impl ReferenceArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut found = AnnotationSet::read(&args.detections, None)?;
-    let (reference, terms) =
+    let (reference, match_options) =
         args.reference.read(MatchOptions::default(), &found.channel_names(), None)?;
     found.resolve_channels(&reference.channel_names());
-    let score =
-        compare(&reference, &found.items, &MatchOptions { duration_s: args.duration, ..terms })
-            .score();
+    let score = compare(
+        &reference,
+        &found.annotations,
+        &MatchOptions { duration_s: args.duration, ..match_options },
+    )
+    .score();
     if args.json {
         return super::print_json(&score);
     }

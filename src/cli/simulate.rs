@@ -95,7 +95,8 @@ pub fn run(args: &Args) -> Result<()> {
     }
     files::write_atomically(&args.out, |out| simulation.write_edf(out))?;
     files::write_atomically(&truth, |out| simulation.write_truth(out))?;
-    // So a table that is newer than its recording has been edited. Failing here costs only a spare copy.
+    // A table that is newer than its recording must then have been edited. If this fails, the only
+    // cost is a spare copy.
     if let Some(time) = changed(&args.out) {
         let _ = File::options().write(true).open(&truth).and_then(|file| file.set_modified(time));
     }

@@ -9,9 +9,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::Value;
 use crate::score::MatchOptions;
-use crate::score::sweep::{
-    Sweep, {self},
-};
+use crate::score::sweep::{self, Sweep};
 
 const MOST_VALUES: f64 = 10_000.0;
 
@@ -47,12 +45,12 @@ pub fn run(args: &Args) -> Result<()> {
 
     let signals = plan.jobs(&args.file)?.swap_remove(0).signals;
     let channels: Vec<_> = signals.iter().map(|signal| signal.name.clone()).collect();
-    let (reference, terms) = args.reference.read(
+    let (reference, match_options) = args.reference.read(
         MatchOptions::usual(detector, settings),
         &channels,
         Some(signals[0].recording()),
     )?;
-    let terms = terms.analysing(&signals);
+    let match_options = match_options.analysing(&signals);
     let (settings, signals) =
         (settings.clone(), signals.into_iter().map(|signal| (signal, None)).collect());
     let sweep = Sweep {
@@ -63,7 +61,7 @@ pub fn run(args: &Args) -> Result<()> {
         signals,
         answers: Vec::new(),
         reference,
-        terms,
+        match_options,
     };
     let points = sweep.run(&Progress::default())?;
     super::print(|out| sweep::write(out, &points))

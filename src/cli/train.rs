@@ -2,12 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::plan::{
-    Plan, {self},
-};
-use crate::analysis::reference::{
-    Purpose, {self},
-};
+use super::plan::{self, DetectionPlan};
+use crate::analysis::reference::{self, Purpose};
 use crate::detectors::train::Example;
 use crate::detectors::{DETECTORS, model};
 use crate::error::{Error, Result};
@@ -51,7 +47,7 @@ pub fn run(args: &Args) -> Result<()> {
     super::print(|out| writeln!(out, "{}", trained.report))
 }
 
-fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
+fn example(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<Example> {
     let signals = plan.jobs(path)?.swap_remove(0).signals;
     let recording = signals[0].recording();
     let review = args.rater.as_ref().map(|rater| review_of(recording, rater));
@@ -60,7 +56,9 @@ fn example(args: &Args, plan: &Plan, path: &Path) -> Result<Example> {
         None => Purpose::Training { label: &args.label, rater: None },
     };
     let labels = reference::annotations(recording, purpose, &Progress::default())?;
-    labels.warnings().for_each(|warning| super::warn(path, &warning));
+    for warning in labels.warnings() {
+        super::warn(path, &warning);
+    }
     if !labels.has(&args.label) {
         let names = labels.names().join(", ");
         let known = if names.is_empty() { names } else { format!("; its labels are {names}") };

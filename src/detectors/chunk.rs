@@ -20,11 +20,11 @@ const BREAK_MARGIN_S: f64 = 0.3;
 /// A long chunk is read with at least this margin, which serves most detectors.
 const SHARED_MARGIN_S: f64 = 5.0;
 
-/// A part of one run. A detector reads as far beyond it as it needs, and reports only on the part.
+/// A part of one segment. A detector reads as far beyond it as it needs, and reports only on the part.
 pub struct Chunk<'a> {
     pub signal: &'a Signal,
-    pub run: &'a Segment,
-    /// Seconds from the start of the run.
+    pub segment: &'a Segment,
+    /// Seconds from the start of the segment.
     pub offsets_s: Range<f64>,
     /// The first that was read, for the next detector.
     humless: OnceCell<Humless>,
@@ -37,43 +37,45 @@ struct Humless {
 }
 
 pub struct Clean {
-    /// Without mains hum, which would give every wave false apexes.
+    /// The signal without mains hum, which would give every wave false apexes.
     pub trace: Series<f64>,
     /// Around clipping and dropouts. Nothing there is an event.
     pub broken: Spans,
 }
 
 impl<'a> Chunk<'a> {
-    pub fn new(signal: &'a Signal, run: &'a Segment, offsets_s: Range<f64>) -> Self {
-        Self { signal, run, offsets_s, humless: OnceCell::new() }
+    pub fn new(signal: &'a Signal, segment: &'a Segment, offsets_s: Range<f64>) -> Self {
+        Self { signal, segment, offsets_s, humless: OnceCell::new() }
     }
 
-    /// Which of `count` things, evenly spaced from the start of the run, belong to this chunk.
+    /// Which of `count` things, evenly spaced from the start of the segment, belong to this chunk.
     pub fn share(&self, count: i64, rate_hz: f64) -> Range<i64> {
         let index = |offset_s: f64| first_at_or_after(offset_s, rate_hz).clamp(0, count);
         index(self.offsets_s.start)..index(self.offsets_s.end)
     }
 
     pub fn samples(&self) -> Range<i64> {
-        self.share(self.run.length, self.signal.rate_hz)
+        self.share(self.segment.length, self.signal.rate_hz)
     }
 
     /// Whether the sample at this time belongs to the chunk.
     pub fn owns(&self, time_s: f64) -> bool {
-        self.samples()
-            .contains(&(((time_s - self.run.span.onset_s) * self.signal.rate_hz).round() as i64))
+        self.samples().contains(
+            &(((time_s - self.segment.span.onset_s) * self.signal.rate_hz).round() as i64),
+        )
     }
 
-    /// The chunk and `margin_s` around it, mirrored past the ends of the run.
+    /// The chunk and `margin_s` around it, mirrored past the ends of the segment.
     pub fn clean(&self, margin_s: f64, high_pass_hz: Option<f64>) -> Result<Clean> {
         let rate_hz = self.signal.rate_hz;
         let filter = ZeroPhase::new([high_pass_hz.and_then(|hz| Biquad::high_pass(hz, rate_hz))]);
         let wanted = widen(&self.samples(), (margin_s * rate_hz).ceil() as i64);
         let filtered = widen(&wanted, filter.margin() as i64);
-        let within_run = |range: Range<i64>| range.start.max(0)..range.end.min(self.run.length);
-        let read = within_run(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
+        let within_segment =
+            |range: Range<i64>| range.start.max(0)..range.end.min(self.segment.length);
+        let read = within_segment(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
         let is_long = self.offsets_s.end - self.offsets_s.start > 10.0 * SHARED_MARGIN_S;
-        let shared = within_run(widen(&self.samples(), (SHARED_MARGIN_S * rate_hz) as i64));
+        let shared = within_segment(widen(&self.samples(), (SHARED_MARGIN_S * rate_hz) as i64));
 
         // Hum goes before mirroring, which would break its phase.
         let own;
@@ -86,11 +88,10 @@ impl<'a> Chunk<'a> {
             None => self.humless(shared).map(|humless| self.humless.get_or_init(|| humless))?,
         };
         let place = |sample: i64| (sample - humless.samples.start) as usize;
-        let mut values = match within_run(filtered.clone()) == filtered {
-            true => humless.values[place(filtered.start)..place(filtered.end)].to_vec(),
-            false => {
-                filtered.map(|i| humless.values[place(mirrored(i, self.run.length))]).collect()
-            }
+        let mut values = if within_segment(filtered.clone()) == filtered {
+            humless.values[place(filtered.start)..place(filtered.end)].to_vec()
+        } else {
+            filtered.map(|i| humless.values[place(mirrored(i, self.segment.length))]).collect()
         };
         filter.apply(&mut values);
         values.truncate(values.len() - filter.margin());
@@ -100,11 +101,11 @@ impl<'a> Chunk<'a> {
 
     fn series(&self, first: i64, values: Vec<f64>) -> Series<f64> {
         let rate_hz = self.signal.rate_hz;
-        Series { start_s: self.run.span.onset_s + first as f64 / rate_hz, rate_hz, values }
+        Series { start_s: self.segment.span.onset_s + first as f64 / rate_hz, rate_hz, values }
     }
 
     fn humless(&self, samples: Range<i64>) -> Result<Humless> {
-        let mut raw = self.series(samples.start, self.signal.read(self.run, samples.clone())?);
+        let mut raw = self.series(samples.start, self.signal.read(self.segment, samples.clone())?);
         let broken = breaks(&raw);
         mains::remove_hum(&mut raw.values, samples.start as usize, raw.rate_hz);
         Ok(Humless { samples, values: raw.values, broken })
@@ -112,16 +113,16 @@ impl<'a> Chunk<'a> {
 
     /// Whether a wave can be believed: whole, and clear of any break.
     pub fn trusts(&self, clean: &Clean, extent: Extent) -> bool {
-        let run = self.run.span;
-        extent.onset_s > run.onset_s
-            && extent.span().end_s() < run.end_s()
+        let segment = self.segment.span;
+        extent.onset_s > segment.onset_s
+            && extent.span().end_s() < segment.end_s()
             && !clean.broken.contains(extent.anchor_s())
     }
 
     /// A trace of zeros for this chunk, at a rate of its own.
     pub fn blank_trace(&self, rate_hz: f64) -> Series<f32> {
-        let frames = self.share((self.run.span.duration_s * rate_hz + 1e-6) as i64, rate_hz);
-        let start_s = self.run.span.onset_s + (frames.start as f64 + 0.5) / rate_hz;
+        let frames = self.share((self.segment.span.duration_s * rate_hz + 1e-6) as i64, rate_hz);
+        let start_s = self.segment.span.onset_s + (frames.start as f64 + 0.5) / rate_hz;
         Series { start_s, rate_hz, values: vec![0.0; frames.count()] }
     }
 }
@@ -134,7 +135,9 @@ fn widen(range: &Range<i64>, by: i64) -> Range<i64> {
 pub fn paint(trace: &mut Series<f32>, span: Span, value: f32) {
     let half_frame_s = 0.5 / trace.rate_hz;
     let frames = trace.between(span.onset_s - half_frame_s, span.end_s() + half_frame_s);
-    trace.values[frames].iter_mut().for_each(|frame| *frame = frame.max(value));
+    for frame in &mut trace.values[frames] {
+        *frame = frame.max(value);
+    }
 }
 
 /// The stretches around the edges of clipping and dropouts.

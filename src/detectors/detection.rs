@@ -42,9 +42,9 @@ impl Detection {
 /// Why a peak is non-resolvable.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ambiguity {
-    /// Its duration over the mean peak duration, if that is too long.
+    /// The peak's duration divided by the mean peak duration, if the peak is too long.
     pub relative_width: Option<f64>,
-    /// The spike-like apexes in the raw trace under it.
+    /// How many spike-like apexes the raw trace has under the peak.
     pub apexes: usize,
 }
 

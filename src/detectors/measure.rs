@@ -12,7 +12,8 @@ use crate::recording::{Signal, Span};
 
 /// Long enough that the margins cost little, short enough to stay in the processor's cache.
 const CHUNK_SAMPLES: f64 = 131_072.0;
-/// Chunks are measured so many at a time, which bounds what waits to be joined.
+/// This many chunks are measured at a time, which limits the memory of results that wait to be
+/// joined.
 const BATCH: usize = 128;
 /// No detector reads further than this past a chunk.
 const SETTLING_S: f64 = 120.0;
@@ -29,7 +30,7 @@ const BACKGROUND_POINTS: usize = 50_000;
 pub struct Candidate {
     pub time_s: f64,
     pub score: f32,
-    /// The waves in the raw trace under it, most prominent first.
+    /// The waves in the raw trace under the candidate, with the most prominent first.
     pub waves: Box<[Wave]>,
     /// Whatever else its detector needs for deciding.
     pub features: Box<[f32]>,
@@ -44,9 +45,9 @@ pub struct ChunkResult {
 
 #[derive(Debug, Default)]
 pub struct Measurement {
-    /// The quantity that is thresholded, for each run that is long enough to have any.
+    /// The quantity that is thresholded, for each segment that is long enough to have any.
     pub traces: Vec<Series<f32>>,
-    /// In order of time.
+    /// The candidates in order of time.
     pub candidates: Vec<Candidate>,
     /// The median and spread of the trace where the signal is not flat.
     pub background: Option<(f64, f64)>,
@@ -65,12 +66,12 @@ struct Settled {
     chunks: usize,
     candidates: usize,
     traces: usize,
-    /// Of the last of those traces.
+    /// The number of values in the last of those traces.
     values: usize,
 }
 
 impl Measurement {
-    /// With no trace.
+    /// A measurement that has candidates and no trace.
     pub fn of(candidates: Vec<Candidate>) -> Self {
         Self { candidates, ..Self::default() }
     }
@@ -153,11 +154,11 @@ pub fn chunks(signal: &Signal) -> impl Iterator<Item = Chunk<'_>> {
 }
 
 fn chunks_of(signal: &Signal, chunk_s: f64) -> impl Iterator<Item = Chunk<'_>> {
-    signal.runs().iter().flat_map(move |run| {
+    signal.segments().iter().flat_map(move |segment| {
         let chunk = move |index: usize| {
-            Chunk::new(signal, run, index as f64 * chunk_s..(index + 1) as f64 * chunk_s)
+            Chunk::new(signal, segment, index as f64 * chunk_s..(index + 1) as f64 * chunk_s)
         };
-        (0..(run.span.duration_s / chunk_s).ceil() as usize).map(chunk)
+        (0..(segment.span.duration_s / chunk_s).ceil() as usize).map(chunk)
     })
 }
 
@@ -186,7 +187,7 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
     let Some(first) = passes.first() else { return Ok(()) };
     // Seizure detectors pool their channels window by window, so all must have the same windows.
     let signal = &if first.detector.finds_seizures() { signal.bridged() } else { signal.clone() };
-    let end_s = signal.runs().last().map_or(0.0, |run| run.span.end_s());
+    let end_s = signal.segments().last().map_or(0.0, |segment| segment.span.end_s());
     let mut left =
         chunks_of(signal, chunk_s).enumerate().skip(first.measurement.settled.chunks).peekable();
     while left.peek().is_some() {
@@ -194,17 +195,17 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
             let results =
                 passes.iter().map(|pass| pass.stretch(&chunk)).collect::<Result<Vec<_>>>()?;
             progress.advance(chunk.samples().count())?;
-            let run = chunk.run.span;
-            let is_settled =
-                run.end_s() < end_s || run.onset_s + chunk.offsets_s.end + SETTLING_S <= end_s;
-            Ok((index, run.onset_s, is_settled, results))
+            let segment = chunk.segment.span;
+            let is_settled = segment.end_s() < end_s
+                || segment.onset_s + chunk.offsets_s.end + SETTLING_S <= end_s;
+            Ok((index, segment.onset_s, is_settled, results))
         };
         let batch: Vec<_> = left.by_ref().take(BATCH).collect();
-        for (index, run_s, is_settled, results) in
+        for (index, segment_s, is_settled, results) in
             batch.into_par_iter().map(measured).collect::<Result<Vec<_>>>()?
         {
             for (Pass { measurement, .. }, result) in passes.iter_mut().zip(results) {
-                measurement.append(result, run_s);
+                measurement.append(result, segment_s);
                 if is_settled {
                     let values = measurement.traces.last().map_or(0, |trace| trace.values.len());
                     measurement.settled = Settled {
@@ -240,10 +241,10 @@ impl Pass<'_> {
 }
 
 impl Measurement {
-    /// `run_s` is when the run of the stretch begins.
-    fn append(&mut self, ChunkResult { trace, candidates }: ChunkResult, run_s: f64) {
+    /// `segment_s` is when the run of the stretch begins.
+    fn append(&mut self, ChunkResult { trace, candidates }: ChunkResult, segment_s: f64) {
         self.candidates.extend(candidates);
-        match self.traces.last_mut().filter(|last| last.start_s >= run_s) {
+        match self.traces.last_mut().filter(|last| last.start_s >= segment_s) {
             Some(last) => last.values.extend(trace.values),
             None => self.traces.extend((!trace.values.is_empty()).then_some(trace)),
         }
@@ -251,7 +252,9 @@ impl Measurement {
 
     fn finish(&mut self) {
         self.candidates.shrink_to_fit();
-        self.traces.iter_mut().for_each(|trace| trace.values.shrink_to_fit());
+        for trace in &mut self.traces {
+            trace.values.shrink_to_fit();
+        }
         self.background = background(&self.traces);
         self.highest =
             self.traces.iter().flat_map(|t| &t.values).fold(SILENCE, |a, &b| a.max(b)).into();
@@ -274,7 +277,9 @@ impl Measurement {
     fn settled_part(&self) -> Self {
         let Settled { candidates, traces, values, .. } = self.settled;
         let mut traces = self.traces[..traces].to_vec();
-        traces.last_mut().into_iter().for_each(|last| last.values.truncate(values));
+        if let Some(last) = traces.last_mut() {
+            last.values.truncate(values);
+        }
         Self {
             candidates: self.candidates[..candidates].to_vec(),
             traces,

@@ -8,11 +8,9 @@
 //! To add a detector, write one module that implements the traits, and list it in [`DETECTORS`].
 
 mod chunk;
-
 mod detection;
 mod features;
 mod gamma;
-
 mod measure;
 pub mod model;
 mod morphology;
@@ -39,7 +37,8 @@ pub const STFT_SPIKE: &dyn Detector = &stft_spike::StftSpike;
 pub const SHARP_FUZZY: &dyn Detector = &sharp_fuzzy::SharpFuzzy;
 pub const MORPHOLOGY: &dyn Detector = &morphology::Morphology;
 
-/// Every detector. Where several find one wave, the later one names it.
+/// Every detector. If several find the same wave, the one that is later in this list gives the
+/// label.
 pub const DETECTORS: &[&dyn Detector] = &[
     STFT_SPIKE,
     SHARP_FUZZY,

@@ -31,7 +31,7 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
-/// When a parameter is used, and so what a change of it costs.
+/// The stage at which a parameter is used. That decides how much work a change of its value causes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ParameterStage {
     /// The signal must be read again.
@@ -193,8 +193,8 @@ impl Settings {
         changed
     }
 
-    /// With the promise that a measurement is decided on with these alone, and never drawn. It
-    /// may then leave out what they would not let through.
+    /// Promises that a measurement will be decided with these settings only, and will never be
+    /// drawn. The detector may then leave out candidates that these settings would reject.
     pub fn made_final(&self) -> Self {
         Self { are_final: true, ..self.clone() }
     }
@@ -207,7 +207,8 @@ impl Settings {
         self.model.as_ref()
     }
 
-    /// Only the values that a measurement depends on: equal ones can share it.
+    /// Keeps only the values that a measurement depends on. Settings that are then equal can share
+    /// a measurement.
     pub fn for_measuring(&self, detector: &dyn Detector) -> Self {
         let measured =
             detector.info().parameters.iter().filter(|p| p.stage == ParameterStage::Measure);
@@ -222,7 +223,7 @@ impl Settings {
         self.get(parameter).number()
     }
 
-    /// Its place among the options.
+    /// The index of the chosen option.
     pub fn choice(&self, parameter: &Parameter) -> usize {
         let (Kind::Choice(options), Value::Choice(choice)) = (&parameter.kind, self.get(parameter))
         else {

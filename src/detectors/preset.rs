@@ -26,7 +26,7 @@ pub struct Preset {
     version: u32,
     #[serde(default)]
     pub name: String,
-    /// In the window, these are also the detectors that it turns on.
+    /// The settings of each detector. In the window, the preset also turns these detectors on.
     pub detectors: Overrides,
     #[serde(default)]
     pub models: Models,
@@ -56,7 +56,7 @@ impl Preset {
         preset
     }
 
-    /// A file or, if there is none of that name, a built-in preset.
+    /// Reads a preset file. If there is no file of that name, it looks for a built-in preset.
     pub fn read(path: &Path) -> Result<Self> {
         let built_in = BUILT_IN.iter().find(|(name, _)| Path::new(name) == path && !path.exists());
         let bytes =
@@ -82,7 +82,7 @@ pub fn saved_in(folder: &Path) -> Vec<PathBuf> {
     files::list(folder).into_iter().filter(|path| files::name(path).ends_with(SUFFIX)).collect()
 }
 
-/// Each stored setting that no detector would take.
+/// Describes each stored setting that no detector accepts.
 pub fn faults(tuning: &Tuning) -> Vec<String> {
     let mut faults = Vec::new();
     let unknown = |id| format!("there is no detector \"{id}\"");

@@ -11,7 +11,7 @@ use crate::progress::Progress;
 use crate::recording::{AnalysisScope, EmbeddedEvents, Span};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Review, Tuning, Value};
-use crate::score::{MatchOptions, compare, items};
+use crate::score::{MatchOptions, annotations, compare};
 use crate::simulate;
 use crate::testing::{assert_all_close, signal_of, signals, triangle};
 
@@ -48,11 +48,14 @@ fn findings(id: &str, signal: &Signal, settings: &Settings) -> ChannelDetections
 }
 
 fn found(id: &str, signal: &Signal) -> Vec<Annotation> {
-    items([&findings(id, signal, &settings(id, &[]))])
+    annotations([&findings(id, signal, &settings(id, &[]))])
 }
 
-fn described(items: &[Annotation]) -> Vec<String> {
-    items.iter().map(|item| format!("{} {:.2}", item.label, item.extent.anchor_s())).collect()
+fn described(annotations: &[Annotation]) -> Vec<String> {
+    annotations
+        .iter()
+        .map(|annotation| format!("{} {:.2}", annotation.label, annotation.extent.anchor_s()))
+        .collect()
 }
 
 fn ids() -> impl Iterator<Item = &'static str> {
@@ -68,7 +71,7 @@ fn demo(rate_hz: f64, change: impl Fn(f64, f64) -> f64) -> Signal {
     let (resampler, outputs) = (Resampler::new(1024.0, rate_hz), 0..(SECONDS * rate_hz) as i64);
     let inputs = resampler.inputs(outputs.clone());
     let samples = resampler.resample(
-        &original.read(&original.runs()[0], inputs.clone()).unwrap(),
+        &original.read(&original.segments()[0], inputs.clone()).unwrap(),
         inputs.start,
         outputs,
     );
@@ -129,13 +132,14 @@ fn rate_polarity_offset_and_hum_leave_the_events_much_the_same() {
         demo(1024.0, |t, x| x + 25.0 * (TAU * 50.0 * t + 1.0).sin()),
     ];
     for id in ids() {
-        let reference = AnnotationSet { items: found(id, &plain), ..AnnotationSet::default() };
-        let terms = MatchOptions {
+        let reference =
+            AnnotationSet { annotations: found(id, &plain), ..AnnotationSet::default() };
+        let match_options = MatchOptions {
             labels: detector(id).labels(&settings(id, &[])),
             ..MatchOptions::default()
         };
         for (index, variant) in variants.iter().enumerate() {
-            let score = compare(&reference, &found(id, variant), &terms).score();
+            let score = compare(&reference, &found(id, variant), &match_options).score();
             assert!(score.f1.unwrap() >= 92.0, "{id}, variant {index}: {score:?}");
         }
     }
@@ -150,12 +154,16 @@ fn flat_and_clipped_stretches_give_no_events() {
         _ => x,
     });
     for id in ids() {
-        let is_inside = |item: &Annotation| {
-            [19.9..40.1, 49.5..60.5, 69.8..80.2].iter().any(|r| r.contains(&item.extent.anchor_s()))
+        let is_inside = |annotation: &Annotation| {
+            [19.9..40.1, 49.5..60.5, 69.8..80.2]
+                .iter()
+                .any(|r| r.contains(&annotation.extent.anchor_s()))
         };
         let all = found(id, &broken);
         assert_eq!(
-            described(&all.iter().filter(|item| is_inside(item)).cloned().collect::<Vec<_>>()),
+            described(
+                &all.iter().filter(|annotation| is_inside(annotation)).cloned().collect::<Vec<_>>()
+            ),
             [""; 0],
             "{id}"
         );
@@ -189,7 +197,7 @@ fn morphology_gives_each_wave_its_label_on_any_background() {
     let expected =
         ["gamma-spike 4.00", "spike 8.00", "sharp 12.00", "slow-wave 16.00", "complex 20.00"];
     let quiet = over_background(one_of_each);
-    let samples = quiet.read(&quiet.runs()[0], 0..30 * 1024).unwrap();
+    let samples = quiet.read(&quiet.segments()[0], 0..30 * 1024).unwrap();
     let busy = signal_of(1024.0, 30.0, |t| 20.0 * samples[(t * 1024.0) as usize]);
     for signal in [quiet, busy] {
         let labels: Vec<_> = found("morphology", &signal)
@@ -284,8 +292,10 @@ fn training_moves_the_amplitude_edge_to_where_the_rater_draws_the_line() {
         channel: None,
     };
     let train = |count: i32| {
-        let labels =
-            AnnotationSet { items: (1..=count).map(large).collect(), ..AnnotationSet::default() };
+        let labels = AnnotationSet {
+            annotations: (1..=count).map(large).collect(),
+            ..AnnotationSet::default()
+        };
         let examples = [Example { signals: vec![signal.clone()], labels }];
         detector("sharp-fuzzy").trainer().unwrap().train(
             &examples,
@@ -301,7 +311,7 @@ fn training_moves_the_amplitude_edge_to_where_the_rater_draws_the_line() {
         models: [("sharp-fuzzy".into(), trained.model.into())].into(),
         ..Tuning::default()
     };
-    let after = items([&findings(
+    let after = annotations([&findings(
         "sharp-fuzzy",
         &signal,
         &Settings::new(detector("sharp-fuzzy"), &tuning),

@@ -14,13 +14,13 @@ pub struct Example {
 impl Example {
     /// The events with this label that concern a signal, each with its index among all the labels.
     pub fn events(&self, label: &str, signal: &Signal) -> impl Iterator<Item = (usize, Extent)> {
-        (self.labels.items.iter().enumerate())
-            .filter(move |(_, item)| same_label(&item.label, label))
-            .filter(|(_, item)| {
-                item.channel.as_ref().is_none_or(|channels| channels.includes(&signal.name))
+        (self.labels.annotations.iter().enumerate())
+            .filter(move |(_, annotation)| same_label(&annotation.label, label))
+            .filter(|(_, annotation)| {
+                annotation.channel.as_ref().is_none_or(|channels| channels.includes(&signal.name))
             })
-            .filter(|(_, item)| !signal.runs_in(item.extent.span()).is_empty())
-            .map(|(index, item)| (index, item.extent))
+            .filter(|(_, annotation)| !signal.segments_in(annotation.extent.span()).is_empty())
+            .map(|(index, annotation)| (index, annotation.extent))
     }
 }
 

@@ -28,7 +28,9 @@ impl Bank {
             padded[..kernel.len()].copy_from_slice(kernel);
             padded.rotate_left(kernel.len() / 2);
             forward.process(&mut padded);
-            padded.iter_mut().for_each(|bin| *bin = bin.conj() / size as f64);
+            for bin in &mut padded {
+                *bin = bin.conj() / size as f64;
+            }
             padded
         };
         Self { margin, responses: kernels.iter().map(response).collect(), forward, inverse }
@@ -52,7 +54,9 @@ impl Bank {
         for offset in (0..length).step_by(size - 2 * self.margin) {
             let block = &samples[offset..samples.len().min(offset + size)];
             spectrum.fill(Complex64::ZERO);
-            spectrum.iter_mut().zip(block).for_each(|(out, x)| out.re = *x);
+            for (out, x) in spectrum.iter_mut().zip(block) {
+                out.re = *x;
+            }
             self.forward.process_with_scratch(&mut spectrum, &mut scratch);
             for (kernel, response) in self.responses.iter().enumerate() {
                 for ((out, x), h) in product.iter_mut().zip(&spectrum).zip(response) {
@@ -65,8 +69,8 @@ impl Bank {
     }
 }
 
-/// One value for each sample: `part` of its correlation with `kernel`. Within half a kernel of
-/// either end it is zero.
+/// Correlates the signal with `kernel`, and takes `part` of each result. The output is zero within
+/// half a kernel of either end.
 pub fn correlate<T: Clone + Default>(
     samples: &[f64],
     kernel: Vec<Complex64>,
@@ -75,7 +79,9 @@ pub fn correlate<T: Clone + Default>(
     let bank = Bank::new(&[kernel], samples.len());
     let mut out = vec![T::default(); samples.len()];
     bank.transform(samples, |_, offset, piece| {
-        out[bank.margin() + offset..].iter_mut().zip(piece).for_each(|(out, c)| *out = part(*c));
+        for (out, c) in out[bank.margin() + offset..].iter_mut().zip(piece) {
+            *out = part(*c);
+        }
     });
     out
 }

@@ -21,7 +21,8 @@ pub struct Envelopes {
     margin: usize,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn Fft<f32>>,
-    /// Each kernel's frequency response or, if all are real, each pair's.
+    /// The frequency response of each kernel. If all the kernels are real, two of them share one
+    /// response.
     responses: Vec<Vec<Complex32>>,
     kernels: usize,
     is_paired: bool,
@@ -51,7 +52,9 @@ impl Envelopes {
                 }
             }
             of_kernel.process(&mut padded);
-            padded.iter_mut().for_each(|bin| *bin = bin.conj() / size as f32);
+            for bin in &mut padded {
+                *bin = bin.conj() / size as f32;
+            }
             padded
         };
         let responses = kernels.chunks(1 + usize::from(is_paired)).map(response).collect();
@@ -93,9 +96,10 @@ impl Envelopes {
                 self.inverse.process_with_scratch(&mut product, &mut scratch);
                 let piece = &product[self.margin..block.len() - self.margin];
                 let powers = &mut powers[..piece.len()];
-                let parts = match self.is_paired {
-                    true => &[(2 * index, [1.0, 0.0]), (2 * index + 1, [0.0, 1.0])][..],
-                    false => &[(index, [1.0, 1.0])],
+                let parts = if self.is_paired {
+                    &[(2 * index, [1.0, 0.0]), (2 * index + 1, [0.0, 1.0])][..]
+                } else {
+                    &[(index, [1.0, 1.0])]
                 };
                 for &(kernel, [real, imaginary]) in
                     parts.iter().filter(|part| part.0 < self.kernels)

@@ -8,7 +8,7 @@ use super::vectorised;
 
 /// The notch's centre frequency over its width.
 const NOTCH_Q: f64 = 30.0;
-/// As many as the widest vector holds.
+/// The number of values in the widest SIMD vector.
 const BLOCK: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
@@ -44,8 +44,9 @@ impl Biquad {
         Self { b: numerator.map(|b| b / a0), a }
     }
 
-    /// A block's outputs, if one of the values that they depend on is 1 and the rest are 0. Those are
-    /// the block's inputs, the two inputs before it, and the two outputs before it.
+    /// The outputs of a block when one of the values that they depend on is 1 and the others are 0.
+    /// Those values are the block's inputs, the two inputs before the block, and the two outputs
+    /// before the block.
     fn responses(self) -> [[f64; BLOCK]; BLOCK + 4] {
         let Self { b: [b0, b1, b2], a: [a1, a2] } = self;
         std::array::from_fn(|cause| {
@@ -73,14 +74,17 @@ struct Pass<'a>(Biquad, &'a mut [f64]);
 impl WithSimd for Pass<'_> {
     type Output = ();
 
-    /// Each output would wait for the one before, so a block of them is worked out at once.
+    /// Each output depends on the one before, which is slow one at a time. So a whole block of
+    /// outputs is computed at once.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(section @ Biquad { b, a }, samples) = self;
         let Some(&first) = samples.first() else { return };
         let resting = first * b.iter().sum::<f64>() / (1.0 + a[0] + a[1]);
         let responses = section.responses();
-        samples.iter_mut().for_each(|x| *x -= first);
+        for x in samples.iter_mut() {
+            *x -= first;
+        }
         let (blocks, rest) = samples.as_chunks_mut::<BLOCK>();
         let mut last = [0.0; BLOCK];
         last[..rest.len()].copy_from_slice(rest);
@@ -101,7 +105,9 @@ impl WithSimd for Pass<'_> {
             }
         }
         rest.copy_from_slice(&last[..rest.len()]);
-        samples.iter_mut().for_each(|x| *x += resting);
+        for x in samples.iter_mut() {
+            *x += resting;
+        }
     }
 }
 

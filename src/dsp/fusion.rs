@@ -29,7 +29,7 @@ impl Fusion {
         (bounded(self.prior) / (1.0 - bounded(self.prior))).ln() + (0..3).map(weight).sum::<f64>()
     }
 
-    /// From votes whose right answers are known.
+    /// Estimates the error rates from votes whose right answers are known.
     pub fn counted(cases: impl Iterator<Item = (Votes, bool)> + Clone) -> Self {
         let share = |of: bool, i: usize| {
             let wrong = cases.clone().filter(|case| case.1 == of).map(|(votes, _)| votes[i] != of);
@@ -89,7 +89,7 @@ impl Tally {
     }
 }
 
-/// On the scale of log-odds: above zero if two or more say yes.
+/// The majority vote as log-odds, which are above zero if two or more members are positive.
 pub fn majority(votes: Votes) -> f64 {
     votes.iter().map(|&yes| if yes { 1.0 } else { -1.0 }).sum()
 }
@@ -131,9 +131,9 @@ mod tests {
         let (yes, no): (f64, f64) = (0.2 * 0.9 * 0.2 * 0.6, 0.8 * 0.05 * 0.7 * 0.15);
         assert_close(TRUTH.log_odds([true, false, true]), (yes / no).ln(), 1e-12);
         let mut tally = Tally::default();
-        [[true, true, false], [false, false, false]]
-            .into_iter()
-            .for_each(|votes| tally.add(votes, 50.0));
+        for votes in [[true, true, false], [false, false, false]] {
+            tally.add(votes, 50.0);
+        }
         assert_eq!(tally.blind(), None);
     }
 }

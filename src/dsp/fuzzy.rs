@@ -20,7 +20,7 @@ pub struct System {
 #[serde(deny_unknown_fields)]
 pub struct Input {
     pub name: String,
-    /// Where membership begins. Without it, all low values belong.
+    /// The edge where membership begins. If it is `None`, all low values are members.
     pub rise: Option<Edge>,
     pub fall: Option<Edge>,
 }

@@ -41,7 +41,9 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
 
         // Between the centres of two blocks the hum goes from that of one to that of the other.
         let (head, rest) = samples.split_at_mut(skipped);
-        head.iter_mut().enumerate().for_each(|(i, x)| *x -= (steady[0] * phase(i)).re);
+        for (i, x) in head.iter_mut().enumerate() {
+            *x -= (steady[0] * phase(i)).re;
+        }
         vectorised!(for (step, part) in rest.chunks_mut(hop).enumerate() {
             let [from, to] =
                 [step.saturating_sub(1), step].map(|b| steady[b.min(last)] * starts[step]);
@@ -65,7 +67,9 @@ fn steady(measured: &[Complex64], block: usize) -> Complex64 {
     let around =
         &measured[block.saturating_sub(NEIGHBOURS)..measured.len().min(block + NEIGHBOURS + 1)];
     let mut sorted = [[f64::INFINITY; 2]; 2 * NEIGHBOURS + 1];
-    sorted.iter_mut().zip(around).for_each(|(parts, c)| *parts = [c.re, c.im]);
+    for (parts, c) in sorted.iter_mut().zip(around) {
+        *parts = [c.re, c.im];
+    }
     // Both parts are sorted at once, with no branch that could be mispredicted.
     for end in (1..sorted.len()).rev() {
         for index in 0..end {

@@ -35,7 +35,8 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-/// Its bound makes `work` a closure that is called once, which alone is compiled into each variant.
+/// The `FnOnce` bound matters: only a closure that is called once is inlined into the code for each
+/// instruction set.
 #[inline(always)]
 pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
@@ -66,7 +67,7 @@ impl<T> Series<T> {
 
 /// The index of the first sample at or after `offset_s`, forgiving rounding noise in the time.
 pub fn first_at_or_after(offset_s: f64, rate_hz: f64) -> i64 {
-    // Without the newer instructions, `ceil` is a call, and this is done for every frame.
+    // On older processors `ceil` is a function call, which is too slow to make for every frame.
     let place = offset_s * rate_hz - 1e-4;
     (place as i64).saturating_add((((place as i64) as f64) < place).into())
 }
@@ -90,7 +91,8 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
             sums[lane] += a[lane] * b[lane];
         }
     }
-    // Otherwise the order of what follows leads the compiler to shuffle the lanes in the loop.
+    // Without this barrier, the compiler shuffles the SIMD lanes inside the loop to suit the order
+    // of the final sum.
     let sums = std::hint::black_box(sums);
     let quarter = |lane: usize| (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12]);
     let mut sum = (quarter(0) + quarter(1)) + (quarter(2) + quarter(3));

@@ -33,7 +33,8 @@ impl Resampler {
             let taps: Vec<f64> = (-half_length..=half_length)
                 .map(|tap| windowed_sinc((tap as f64 - fraction) / stretch))
                 .collect();
-            // Each phase sums to one, or an offset would come out as a tone.
+            // The taps of each phase must sum to one. Otherwise a constant offset would come out as
+            // a tone.
             let sum: f64 = taps.iter().sum();
             taps.iter().map(|tap| tap / sum).collect()
         };

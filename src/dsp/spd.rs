@@ -39,7 +39,7 @@ fn average(matrices: impl ExactSizeIterator<Item = Matrix>) -> Option<Matrix> {
 pub struct Centre {
     metric: Metric,
     trace: f64,
-    /// Its square root, or for the Riemannian metric the inverse of that.
+    /// The matrix's square root or, for the Riemannian metric, the inverse of its square root.
     factor: Matrix,
 }
 
@@ -72,7 +72,10 @@ impl Metric {
     pub fn mean(self, matrices: &[&Matrix]) -> Option<Matrix> {
         let roots = average(matrices.iter().map(|matrix| map(matrix, root)))?;
         let mut mean = &roots * &roots;
-        for _ in (0..MOST_STEPS).filter(|_| self != Self::SquareRoot) {
+        if self == Self::SquareRoot {
+            return Some(mean);
+        }
+        for _ in 0..MOST_STEPS {
             let (half, inverse_half) = (map(&mean, root), map(&mean, |value| 1.0 / root(value)));
             let next = if self == Self::Wasserstein {
                 let middle =

@@ -11,9 +11,7 @@ use super::filter::{Biquad, ZeroPhase};
 use super::resample::Resampler;
 use super::stats::{Moments, robust_level_and_spread};
 use super::stft::{Stft, hamming};
-use super::wave::{
-    Search, {self},
-};
+use super::wave::{self, Search};
 use super::wavelet::Wavelet;
 use crate::testing::{
     assert_all_close, assert_close, reference, reference_signal, sampled, triangle,

@@ -41,7 +41,7 @@ impl Kernel {
     }
 }
 
-/// The analytic signal of what lies from 0.3 Hz to `top_hz`.
+/// The analytic signal of the band from 0.3 Hz to `top_hz`.
 pub fn analytic(samples: &[f64], rate_hz: f64, top_hz: f64) -> Vec<Complex64> {
     let half = (ANALYTIC_REACH_S * rate_hz) as usize;
     let padded = [&vec![0.0; half][..], samples, &vec![0.0; half]].concat();
@@ -52,7 +52,7 @@ pub fn analytic(samples: &[f64], rate_hz: f64, top_hz: f64) -> Vec<Complex64> {
 
 pub struct Tfd {
     beta: Option<f64>,
-    /// For each half-lag from 0, scaled so that a sine of amplitude A peaks at A².
+    /// The weight of each half-lag from 0, scaled so that a sine of amplitude A peaks at A².
     lag_weights: Vec<f64>,
     fft: Arc<dyn ComplexToReal<f64>>,
 }
@@ -89,7 +89,9 @@ impl Tfd {
             for (product, ends) in products.iter_mut().skip(m).zip(z.windows(2 * m + 1)) {
                 *product = ends[2 * m] * ends[0].conj();
             }
-            smoother.iter_mut().for_each(|smoother| smoother.load(&products));
+            if let Some(smoother) = &mut smoother {
+                smoother.load(&products);
+            }
             for (frame, &centre) in centres.iter().enumerate() {
                 let value = smoother
                     .as_ref()
@@ -118,7 +120,7 @@ struct Smoother {
     /// What the window lacks of the exponential, for n from 0.
     correction: [f64; CORE + 1],
     total: f64,
-    /// The signal under the exponential: up to each sample, and after it.
+    /// The exponentially weighted sums of the signal: up to each sample, and after each sample.
     earlier: Vec<Complex64>,
     later: Vec<Complex64>,
 }
@@ -138,11 +140,13 @@ impl Smoother {
         let (mut earlier, mut later) = (Complex64::ZERO, Complex64::ZERO);
         self.earlier.resize(x.len(), Complex64::ZERO);
         self.later.resize(x.len(), Complex64::ZERO);
-        // Each step waits for the one before, so the two directions go side by side.
+        // Each step depends on the one before, so the two directions are interleaved to keep the
+        // processor busy.
         let (forwards, decay) = (self.earlier.iter_mut().zip(x), self.decay);
         for ((up_to, x), (after, y)) in forwards.zip(self.later.iter_mut().zip(x).rev()) {
             earlier = earlier * decay + x;
-            (*up_to, *after) = (earlier, later);
+            *up_to = earlier;
+            *after = later;
             later = (later + y) * decay;
         }
     }

@@ -14,13 +14,13 @@ const FOOT: f64 = 0.1;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Wave {
     pub peak_s: f64,
-    /// From the first foot to the apex.
+    /// The time from the first foot to the apex.
     pub rise_s: f32,
-    /// From the apex to the second foot.
+    /// The time from the apex to the second foot.
     pub fall_s: f32,
     /// Width at half the amplitude.
     pub half_width_s: f32,
-    /// From the local baseline to the apex, with its sign.
+    /// The signed height of the apex above the local baseline.
     pub amplitude: f32,
     /// How far the apex stands clear of the baseline and of both its flanks, whichever is least.
     pub prominence: f32,
@@ -51,8 +51,8 @@ impl Wave {
         (-0.6 * self.rise_s..0.6 * self.fall_s).contains(&((time_s - self.peak_s) as f32))
     }
 
-    /// Whether this is just a phase of `greater`: too close to it, or its undershoot, which swings
-    /// the other way from its very foot.
+    /// Whether this wave is only a phase of `greater`. It is if it lies too close to `greater`, or
+    /// if it is an undershoot that starts at the foot of `greater` and swings the other way.
     fn is_phase_of(&self, greater: &Self, separation_s: f64) -> bool {
         let apart_s = (self.peak_s - greater.peak_s).abs();
         let adjoins = self.gap_s(greater) < separation_s / 5.0 && apart_s < 2.0 * separation_s;
@@ -68,7 +68,7 @@ pub struct Search {
     pub to_s: f64,
     /// The duration of the longest wave of interest. It sets the scale of everything measured.
     pub longest_s: f64,
-    /// Of two apexes closer than this, the lesser is a phase of the greater.
+    /// If two apexes are closer than this, the smaller is a phase of the larger.
     pub separation_s: f64,
     /// Waves less prominent than this are left out, unless they are the best there is.
     pub floor: f64,
@@ -197,7 +197,8 @@ struct Apex {
 }
 
 impl Apex {
-    /// With its feet at `foot` of its amplitude, and whether both flanks came down to a quarter.
+    /// Measures a wave whose feet lie at the share `foot` of its amplitude. Also returns whether
+    /// both flanks came down to a quarter of the amplitude.
     fn measure(&self, trace: &Series<f64>, reach: usize, foot: f64) -> (Wave, bool) {
         let x = &trace.values;
         let depth = |v: &f64| self.sign * (x[self.index] - v) / self.amplitude;
@@ -235,7 +236,8 @@ fn descend(depths: impl Iterator<Item = f64>) -> ([f64; 3], bool) {
             }
         }
         if depth > deepest {
-            (deepest, trough) = (depth, step as f64 + 1.0);
+            deepest = depth;
+            trough = step as f64 + 1.0;
         }
         if crossings[2].is_some() || depth < deepest - NEXT_WAVE {
             break;

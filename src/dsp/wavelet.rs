@@ -85,7 +85,8 @@ impl Wavelet {
     /// The wavelet's mean over `from..to`.
     fn mean(self, from: f64, to: f64) -> Complex64 {
         if self == Self::Haar {
-            // Its steps defeat quadrature, but its integral is a plain triangle.
+            // This wavelet's steps make numerical integration inexact, but its integral is simply a
+            // triangle.
             let integral = |t: f64| (0.5 - t.abs()).max(0.0);
             return ((integral(to) - integral(from)) / (to - from)).into();
         }
@@ -110,7 +111,9 @@ impl Wavelet {
             .collect();
         // What quadrature leaves of the mean would let a large offset into the picture.
         let mean = kernel.iter().sum::<Complex64>() / kernel.len() as f64;
-        kernel.iter_mut().for_each(|tap| *tap -= mean);
+        for tap in &mut kernel {
+            *tap -= mean;
+        }
         kernel
     }
 

@@ -6,9 +6,7 @@ use serde::Deserialize;
 
 use super::PreparedScene;
 use crate::analysis::ChosenBy;
-use crate::analysis::pipeline::{
-    Job, Keep, {self},
-};
+use crate::analysis::pipeline::{self, Job, Keep};
 use crate::chart::{Axis, Chart, Colour, Guide, Point, Shape};
 use crate::detectors;
 use crate::detectors::{ChannelDetections, Detection, Detector, Settings, preset};
@@ -19,10 +17,8 @@ use crate::recording::{Montage, Signal, Span};
 use crate::review::annotations::AnnotationSet;
 use crate::review::{Tuning, Value};
 use crate::score::sweep::{Sweep, usual_values};
-use crate::score::{MatchOptions, Score, compare, items};
-use crate::text::format::{
-    number, percent, {self},
-};
+use crate::score::{MatchOptions, Score, annotations, compare};
+use crate::text::format::{self, number, percent};
 
 /// How far a wavelet is slid to each side.
 const SLIDE_S: f64 = 0.04;
@@ -60,18 +56,19 @@ impl PreparedScene {
         Settings::new(detector, &self.tuning)
     }
 
-    /// Against what was simulated.
+    /// Scores a detector against the simulated events.
     pub(super) fn score(
         &self,
         detector: &dyn Detector,
         settings: &Settings,
         found: &[ChannelDetections],
     ) -> Score {
-        compare(&self.labels(), &items(found), &MatchOptions::usual(detector, settings)).score()
+        compare(&self.labels(), &annotations(found), &MatchOptions::usual(detector, settings))
+            .score()
     }
 
     fn labels(&self) -> AnnotationSet {
-        AnnotationSet { items: self.composed.events(), ..AnnotationSet::default() }
+        AnnotationSet { annotations: self.composed.events(), ..AnnotationSet::default() }
     }
 }
 
@@ -112,19 +109,19 @@ impl FigureKind {
         }
     }
 
-    pub(super) fn exhibits(
+    pub(super) fn figures(
         &self,
-        stage: &PreparedScene,
+        prepared: &PreparedScene,
         progress: &Progress,
     ) -> Result<Vec<LessonFigure>> {
-        let running = || stage.scene.detectors.keys().filter_map(|id| detectors::find(id));
+        let running = || prepared.scene.detectors.keys().filter_map(|id| detectors::find(id));
         match self {
             &Self::Wavelet { wavelet, scale, at_s, shift_ms } => {
-                slid(&stage.signal()?, wavelet, scale, at_s, shift_ms)
+                slid(&prepared.signal()?, wavelet, scale, at_s, shift_ms)
             }
             Self::Rates { rates_hz, rows } => {
                 let original =
-                    Montage::AsRecorded.derive(&stage.composed.original)?.signals.remove(0);
+                    Montage::AsRecorded.derive(&prepared.composed.original)?.signals.remove(0);
                 let rates = rates_hz.iter().map(|hz| format!("{hz} Hz"));
                 let mut table = vec![["Detector".into()].into_iter().chain(rates).collect()];
                 for (title, detector, tuning) in rows.iter().filter_map(|(title, id, values)| {
@@ -134,7 +131,7 @@ impl FigureKind {
                         (Settings::new(detector, &tuning), vec![title.clone()]);
                     for signal in rates_hz.iter().map(|&hz| original.no_faster_than(hz)) {
                         progress.advance(0)?;
-                        let score = stage.score(
+                        let score = prepared.score(
                             detector,
                             &settings,
                             &findings(detector, &signal, &settings)?,
@@ -155,9 +152,9 @@ impl FigureKind {
             }
             Self::Peaks => running()
                 .filter(|detector| detector.info().id == "stft-spike")
-                .map(|detector| peaks(stage, detector))
+                .map(|detector| peaks(prepared, detector))
                 .collect(),
-            Self::Sweeps => running().map(|detector| sweep(stage, detector, progress)).collect(),
+            Self::Sweeps => running().map(|detector| sweep(prepared, detector, progress)).collect(),
         }
     }
 }
@@ -172,7 +169,7 @@ fn slid(
     let (rate_hz, reach) = (signal.rate_hz, (SLIDE_S * signal.rate_hz).ceil() as i64);
     let (middle, ms) =
         ((at_s * rate_hz).round() as i64, |offset: i64| 1e3 * offset as f64 / rate_hz);
-    let read = |half: i64| signal.read(&signal.runs()[0], middle - half..middle + half + 1);
+    let read = |half: i64| signal.read(&signal.segments()[0], middle - half..middle + half + 1);
     let coefficients = |scale: f64| -> Result<Vec<f64>> {
         let kernel = wavelet.kernel(scale);
         let samples = read(reach + kernel.len() as i64 / 2)?;
@@ -227,16 +224,16 @@ fn slid(
     ])
 }
 
-fn peaks(stage: &PreparedScene, detector: &'static dyn Detector) -> Result<LessonFigure> {
-    let found = findings(detector, &stage.signal()?, &stage.settings(detector))?;
+fn peaks(prepared: &PreparedScene, detector: &'static dyn Detector) -> Result<LessonFigure> {
+    let found = findings(detector, &prepared.signal()?, &prepared.settings(detector))?;
     let all: Vec<&Detection> = found.iter().flat_map(|findings| &findings.detections).collect();
     let mean_s = all.iter().map(|found| found.peak.duration_s).sum::<f64>() / all.len() as f64;
-    let page = Span::between(stage.scene.page.0, stage.scene.page.1);
+    let page = Span::between(prepared.scene.page.0, prepared.scene.page.1);
     let shown: Vec<&Detection> =
         all.into_iter().filter(|found| page.contains(found.extent.anchor_s())).collect();
     // The frame at a minimum belongs to neither of its peaks.
     let hop_s =
-        detector.info().parameter("hop").map_or(0.0, |hop| stage.settings(detector).number(hop));
+        detector.info().parameter("hop").map_or(0.0, |hop| prepared.settings(detector).number(hop));
     let touch = |pair: &[&Detection]| pair[1].peak.onset_s - pair[0].peak.end_s() < 1.5 * hop_s;
     let title = match shown.len() {
         0 => "No peak reaches the threshold",
@@ -268,20 +265,20 @@ fn peaks(stage: &PreparedScene, detector: &'static dyn Detector) -> Result<Lesso
 }
 
 fn sweep(
-    stage: &PreparedScene,
+    prepared: &PreparedScene,
     detector: &'static dyn Detector,
     progress: &Progress,
 ) -> Result<LessonFigure> {
-    let (info, settings) = (detector.info(), stage.settings(detector));
+    let (info, settings) = (detector.info(), prepared.settings(detector));
     let marked_x = settings.number(info.threshold);
     let mut points = Sweep {
         detector,
         parameter: info.threshold,
         values: [usual_values(info, info.threshold), vec![Value::Number(marked_x)]].concat(),
-        signals: vec![(stage.signal()?, None)],
+        signals: vec![(prepared.signal()?, None)],
         answers: Vec::new(),
-        reference: stage.labels(),
-        terms: MatchOptions::usual(detector, &settings),
+        reference: prepared.labels(),
+        match_options: MatchOptions::usual(detector, &settings),
         settings,
     }
     .run(progress)?;

@@ -2,7 +2,7 @@
 //!
 //! A [`Lesson`] is a text file with [`Control`]s. Their values are written into it where it says
 //! `$name`, which gives a [`Scene`]: a signal, and how to look at it. Playing a scene gives a
-//! [`PreparedScene`] with the recording and any [`exhibit`]s. [`practice`] deals pages and judges marks.
+//! [`PreparedScene`] with the recording and any [`figure`]s. [`practice`] deals pages and judges marks.
 
 pub mod figure;
 pub mod practice;
@@ -34,12 +34,12 @@ macro_rules! built_in {
 
 pub struct BuiltIn {
     pub name: &'static str,
-    /// For the menu.
+    /// The title in the menu.
     pub title: &'static str,
     text: &'static str,
 }
 
-/// In the order of a course.
+/// The built-in lessons, in the order of a course.
 pub const BUILT_IN: [BuiltIn; 11] = built_in! {
     "transients": "The transients",
     "window": "The window trade-off",
@@ -83,7 +83,8 @@ pub enum Control {
         #[serde(default)]
         logarithmic: bool,
     },
-    /// Each option has its title, and what is written for it. Its value is an option's index.
+    /// Each option has a title, and the text that replaces the control's name in the scene. The
+    /// control's value is the index of the chosen option.
     Choice { name: String, title: String, options: Vec<(String, String)> },
 }
 
@@ -110,7 +111,7 @@ impl Control {
         if let Self::Slider { start, .. } = *self { self.nearest(start) } else { 0.0 }
     }
 
-    /// Its least and greatest value, or all where it has options.
+    /// A slider's lowest and highest value, or every value of a choice.
     fn ends(&self) -> Vec<f64> {
         match self {
             Self::Slider { range, .. } => vec![range.0, range.1],
@@ -135,7 +136,7 @@ impl Control {
     }
 }
 
-/// With each unit kept on the line of its number.
+/// Joins each unit to its number with a space that does not break.
 fn unbroken(text: &str) -> String {
     let mut words = text.split(' ');
     let mut joined = words.next().unwrap_or("").to_owned();
@@ -217,12 +218,12 @@ impl Lesson {
         Ok(lesson)
     }
 
-    /// Its index among the built-in ones.
+    /// The lesson's index among the built-in lessons.
     pub fn number(&self) -> Option<usize> {
         BUILT_IN.iter().position(|lesson| lesson.text == self.source)
     }
 
-    /// As files that are made from it are called.
+    /// The name for files that are made from this lesson.
     pub fn name(&self) -> String {
         files::name(&self.path).trim_end_matches(SUFFIX).trim_end_matches(".ron").into()
     }
@@ -231,7 +232,7 @@ impl Lesson {
         self.controls.iter().map(Control::start).collect()
     }
 
-    /// For one value of each control.
+    /// The scene for these values, one for each control.
     pub fn scene(&self, values: &[f64]) -> Result<Scene> {
         let mut parts = self.source.split('$');
         let mut written = parts.next().unwrap_or("").to_owned();

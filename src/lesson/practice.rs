@@ -7,9 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::analysis::display::evidence::evidence;
-use crate::analysis::reference::{
-    Purpose, ReferenceOrigin, {self},
-};
+use crate::analysis::reference::{self, Purpose, ReferenceOrigin};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{Filters, Profile, Recording, Signal, Span, Spans, find_signal, names_of};
@@ -106,7 +104,7 @@ impl Difficulty {
     }
 }
 
-/// With nothing on it that gives the answer away.
+/// A view with nothing in it that gives the answer away.
 fn plain(view: View, page: Span) -> View {
     let View { filters, order, uv_per_mm, negative_up, .. } = view;
     let mut view = View { page, filters, order, uv_per_mm, negative_up, ..View::default() };
@@ -130,7 +128,7 @@ pub struct Exercise {
     view: View,
     setup: Setup,
     labels: AnnotationSet,
-    /// Those that hold a label and are wholly reviewed.
+    /// The pages that hold a label and are wholly reviewed.
     pages: Vec<Span>,
 }
 
@@ -152,19 +150,24 @@ impl Exercise {
             View::of_profile(profile, signals.len(), recording.duration_s())
         });
         let names = names_of(&signals);
-        for item in &mut labels.items {
+        for annotation in &mut labels.annotations {
             // A student draws an event of several channels, or of another montage, on any row.
-            let own = item.channel.take().map(|channels| channels.respelled(&names));
-            item.channel = own.filter(|own| own.only().is_some_and(|name| names.contains(name)));
+            let own = annotation.channel.take().map(|channels| channels.respelled(&names));
+            annotation.channel =
+                own.filter(|own| own.only().is_some_and(|name| names.contains(name)));
         }
-        labels.items.retain(|item| {
-            item.channel.as_ref().is_none_or(|own| !setup.hidden.contains(own.first()))
+        labels.annotations.retain(|annotation| {
+            annotation.channel.as_ref().is_none_or(|own| !setup.hidden.contains(own.first()))
         });
-        let episodes = labels.items.iter().filter(|item| item.extent.duration_s > 1.0).count();
-        let page_s = if 2 * episodes > labels.items.len() { EPISODE_PAGE_S } else { 10.0 }
+        let episodes = labels
+            .annotations
+            .iter()
+            .filter(|annotation| annotation.extent.duration_s > 1.0)
+            .count();
+        let page_s = if 2 * episodes > labels.annotations.len() { EPISODE_PAGE_S } else { 10.0 }
             .min(recording.duration_s());
-        let page_of = |item: &Annotation| {
-            let time_s = item.extent.peak_s.unwrap_or(item.extent.onset_s);
+        let page_of = |annotation: &Annotation| {
+            let time_s = annotation.extent.peak_s.unwrap_or(annotation.extent.onset_s);
             Span {
                 onset_s: ((time_s / page_s).floor() * page_s)
                     .min(recording.duration_s() - page_s)
@@ -172,12 +175,10 @@ impl Exercise {
                 duration_s: page_s,
             }
         };
-        let mut pages: Vec<Span> = labels
-            .items
-            .iter()
-            .filter(|_| !signals.is_empty() && page_s > 0.0)
-            .map(page_of)
-            .collect();
+        let mut pages: Vec<Span> = Vec::new();
+        if !signals.is_empty() && page_s > 0.0 {
+            pages.extend(labels.annotations.iter().map(page_of));
+        }
         pages.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         pages.dedup();
         pages.retain(|&page| {
@@ -197,10 +198,11 @@ impl Exercise {
     /// Goes round to the first after the last.
     pub fn deal(&self, number: usize) -> PracticePage {
         let page = self.pages[number % self.pages.len()];
-        let is_on_page = |item: &&Annotation| {
-            item.extent
+        let is_on_page = |annotation: &&Annotation| {
+            annotation
+                .extent
                 .peak_s
-                .map_or(item.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
+                .map_or(annotation.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
         };
         let mut labels = self.labels.names();
         labels.sort_by_key(|name| label_rank(name));
@@ -209,7 +211,7 @@ impl Exercise {
             view: plain(self.view.clone(), page),
             setup: self.setup.clone(),
             labels,
-            events: self.labels.items.iter().filter(is_on_page).cloned().collect(),
+            events: self.labels.annotations.iter().filter(is_on_page).cloned().collect(),
             simulated: Vec::new(),
         }
     }
@@ -230,7 +232,7 @@ pub struct PracticePage {
 pub enum Finding {
     Hit,
     Miss,
-    /// It counts as a miss and as a false mark.
+    /// A wrong label counts both as a miss and as a false mark.
     WrongLabel,
     FalseMark,
 }
@@ -239,7 +241,7 @@ pub enum Finding {
 pub struct Judged {
     pub finding: Finding,
     /// The true event, or else the false mark.
-    pub item: Annotation,
+    pub annotation: Annotation,
     pub reason: String,
 }
 
@@ -261,7 +263,7 @@ pub fn definition(label: &str) -> &'static str {
 }
 
 impl PracticePage {
-    /// In order of time. A mark that is not on the page is passed over.
+    /// Judges the marks, in order of time. A mark that is not on the page is ignored.
     pub fn judge(&self, marks: &[Annotation], signals: &[Signal]) -> Result<Vec<Judged>> {
         let marks = marks
             .iter()
@@ -271,7 +273,7 @@ impl PracticePage {
         let everywhere: Spans = vec![Span::between(-1.0, self.recording.duration_s() + 1.0)].into();
         let mut judged = Vec::new();
         for case in cases(&[self.events.clone(), marks], &everywhere, false) {
-            let (finding, item) = match (&case.0[0], &case.0[1]) {
+            let (finding, annotation) = match (&case.0[0], &case.0[1]) {
                 (Some(event), Some(_)) if case.is_unanimous() => (Finding::Hit, event),
                 (Some(event), Some(_)) => (Finding::WrongLabel, event),
                 (Some(event), None) => (Finding::Miss, event),
@@ -279,61 +281,71 @@ impl PracticePage {
                 (None, None) => continue,
             };
             let what = match finding {
-                Finding::FalseMark => self.instead(item, signals)?,
+                Finding::FalseMark => self.instead(annotation, signals)?,
                 _ => format!(
                     "{}{}.{}",
-                    item.label,
-                    self.size(item, signals)?,
-                    definition(&item.label)
+                    annotation.label,
+                    self.size(annotation, signals)?,
+                    definition(&annotation.label)
                 ),
             };
-            let reason = match case.0[1].as_ref().filter(|_| finding == Finding::WrongLabel) {
-                Some(mark) => format!("Not {} but {what}", mark.label),
-                None if finding == Finding::FalseMark => what,
-                None => format!("True label: {what}"),
+            let reason = if finding == Finding::WrongLabel
+                && let Some(mark) = &case.0[1]
+            {
+                format!("Not {} but {what}", mark.label)
+            } else if finding == Finding::FalseMark {
+                what
+            } else {
+                format!("True label: {what}")
             };
-            judged.push(Judged { finding, item: item.clone(), reason });
+            judged.push(Judged { finding, annotation: annotation.clone(), reason });
         }
-        judged.sort_by(|a, b| a.item.extent.anchor_s().total_cmp(&b.item.extent.anchor_s()));
+        judged.sort_by(|a, b| {
+            a.annotation.extent.anchor_s().total_cmp(&b.annotation.extent.anchor_s())
+        });
         Ok(judged)
     }
 
-    /// As it was simulated, or else as it measures.
-    fn size(&self, item: &Annotation, signals: &[Signal]) -> Result<String> {
-        let known = self.simulated.iter().find(|truth| truth.item == *item);
-        let row = item.channel.as_ref().map_or(Some(0), |own| find_signal(signals, own.first()));
+    /// The wave's size as it was simulated or, on a real recording, as it is measured.
+    fn size(&self, annotation: &Annotation, signals: &[Signal]) -> Result<String> {
+        let known = self.simulated.iter().find(|truth| truth.annotation == *annotation);
+        let row =
+            annotation.channel.as_ref().map_or(Some(0), |own| find_signal(signals, own.first()));
         let size = match (
             known,
             row.and_then(|row| signals.get(row)).filter(|signal| signal.is_voltage),
         ) {
-            (Some(truth), _) => Some((item.extent.duration_s, truth.uv)),
-            (None, Some(signal)) => evidence(signal, item.extent, Filters::default())?
+            (Some(truth), _) => Some((annotation.extent.duration_s, truth.uv)),
+            (None, Some(signal)) => evidence(signal, annotation.extent, Filters::default())?
                 .and_then(|evidence| evidence.wave)
                 .map(|wave| (wave.duration_s(), wave.amplitude.into())),
             (None, None) => None,
         };
-        Ok(size.map_or(format!(" of {}", duration(item.extent.duration_s)), |(duration_s, uv)| {
-            format!(" of {} and {} µV", duration(duration_s), number(uv.abs().round()))
-        }))
+        Ok(size.map_or(
+            format!(" of {}", duration(annotation.extent.duration_s)),
+            |(duration_s, uv)| {
+                format!(" of {} and {} µV", duration(duration_s), number(uv.abs().round()))
+            },
+        ))
     }
 
     /// What lies under a false mark.
     fn instead(&self, mark: &Annotation, signals: &[Signal]) -> Result<String> {
-        let near = |item: &Annotation| {
-            item.extent.span().overlaps(Span::around(mark.extent.anchor_s(), 0.1))
+        let near = |annotation: &Annotation| {
+            annotation.extent.span().overlaps(Span::around(mark.extent.anchor_s(), 0.1))
         };
-        let under = self.simulated.iter().find(|truth| near(&truth.item));
+        let under = self.simulated.iter().find(|truth| near(&truth.annotation));
         Ok(match under {
             Some(truth) if truth.is_event => {
-                format!("Beside the apex of a {}, or a second mark on it.", truth.item.label)
+                format!("Beside the apex of a {}, or a second mark on it.", truth.annotation.label)
             }
-            Some(truth) if truth.item.extent.peak_s.is_none() => {
+            Some(truth) if truth.annotation.extent.peak_s.is_none() => {
                 "Part of a fast rhythm. A transient stands alone.".into()
             }
             Some(truth) => format!(
                 "Only {} µV. It takes {} µV to count.",
                 number(truth.uv.abs().round()),
-                least_uv(&truth.item.label)
+                least_uv(&truth.annotation.label)
             ),
             None if !self.simulated.is_empty() => "Background: no wave was put there.".into(),
             None => format!("The teacher has no label on this wave{}.", self.size(mark, signals)?),

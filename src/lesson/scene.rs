@@ -21,13 +21,13 @@ use crate::view::{PaneLayout, TimeFrequencyView, View};
 #[serde(deny_unknown_fields)]
 pub struct Scene {
     pub signal: Composition,
-    /// From and to, in seconds.
+    /// The start and the end of the page, in seconds.
     pub page: (f64, f64),
     /// How far the trace's pane reaches to each side of zero.
     pub reach_uv: f64,
     #[serde(default)]
     pub pictures: Vec<TimeFrequencyView>,
-    /// Those that run, with their parameters.
+    /// The detectors that run, with their parameters.
     #[serde(default)]
     pub detectors: Overrides,
     #[serde(default)]
@@ -58,11 +58,12 @@ pub enum ScenePanel {
 pub struct PreparedScene {
     pub scene: Scene,
     pub composed: Arc<Composed>,
-    /// With a model for each detector that needs one, trained on what was simulated.
+    /// The settings, with a model for each detector that needs one. The models are trained on the
+    /// simulated events.
     pub tuning: Tuning,
     /// The detector that was trained, and its errors on held-out data.
     pub report: Option<(&'static str, String)>,
-    pub exhibits: Vec<LessonFigure>,
+    pub figures: Vec<LessonFigure>,
 }
 
 impl Scene {
@@ -101,7 +102,9 @@ impl Scene {
             filters: Filters::default(),
             ..View::default()
         };
-        view.pictures.iter_mut().zip(&self.pictures).for_each(|(place, picture)| *place = *picture);
+        for (place, picture) in view.pictures.iter_mut().zip(&self.pictures) {
+            *place = *picture;
+        }
         view.layout.traces.weight = 1.3;
         for (index, pane) in view.layout.pictures.iter_mut().enumerate() {
             *pane = PaneLayout { shown: index < self.pictures.len(), weight: 1.2 };
@@ -141,7 +144,7 @@ impl Scene {
                         let example = Example {
                             signals: Montage::AsRecorded.derive(&composed.recording)?.signals,
                             labels: AnnotationSet {
-                                items: composed.events(),
+                                annotations: composed.events(),
                                 ..AnnotationSet::default()
                             },
                         };
@@ -158,13 +161,13 @@ impl Scene {
                 };
             tuning.models.extend(model.map(|model| (id.into(), model)));
         }
-        let mut stage =
-            PreparedScene { scene: self, composed, tuning, report, exhibits: Vec::new() };
-        for chart in stage.scene.charts.clone() {
-            let exhibits = chart.exhibits(&stage, progress)?;
-            stage.exhibits.extend(exhibits);
+        let mut prepared =
+            PreparedScene { scene: self, composed, tuning, report, figures: Vec::new() };
+        for chart in prepared.scene.charts.clone() {
+            let figures = chart.figures(&prepared, progress)?;
+            prepared.figures.extend(figures);
         }
-        Ok(stage)
+        Ok(prepared)
     }
 }
 
@@ -173,7 +176,9 @@ fn blurred(model: &Model, share: f64) -> Model {
     if let Model::Fuzzy { system, .. } = &mut model {
         let edges =
             system.inputs.iter_mut().flat_map(|input| input.rise.iter_mut().chain(&mut input.fall));
-        edges.for_each(|edge| edge.blur *= share);
+        for edge in edges {
+            edge.blur *= share;
+        }
         for rule in &mut system.rules {
             let (middle, half) =
                 ((rule.then.0 + rule.then.1) / 2.0, (rule.then.1 - rule.then.0) / 2.0);

@@ -60,14 +60,14 @@ impl PreparedScene {
     }
 
     fn table(&self) -> (&str, &[Vec<String>]) {
-        let Some(LessonFigure::Table { title, rows, .. }) = self.exhibits.last() else {
+        let Some(LessonFigure::Table { title, rows, .. }) = self.figures.last() else {
             panic!("no table")
         };
         (title, rows)
     }
 
-    fn curve(&self, exhibit: usize, curve: usize) -> &[(f64, f64)] {
-        let LessonFigure::Chart(chart) = &self.exhibits[exhibit] else { panic!("no chart") };
+    fn curve(&self, figure: usize, curve: usize) -> &[(f64, f64)] {
+        let LessonFigure::Chart(chart) = &self.figures[figure] else { panic!("no chart") };
         let crate::chart::Shape::Line(points) = &chart.series[curve].shape else {
             panic!("no line")
         };
@@ -77,7 +77,8 @@ impl PreparedScene {
     fn largest_uv(&self, time_s: f64) -> f64 {
         let signal = self.signal().unwrap();
         let filter = signal.display_filter(Filters::default());
-        let near = signal.excerpt(&signal.runs()[0], Span::around(time_s, 0.05), &filter).unwrap();
+        let near =
+            signal.excerpt(&signal.segments()[0], Span::around(time_s, 0.05), &filter).unwrap();
         near.values.iter().fold(0.0, |most, x| x.abs().max(most))
     }
 }
@@ -135,8 +136,8 @@ fn transients_are_named_by_duration_and_shorter_ones_reach_higher() {
     }
     assert_eq!(labels(&[("uv", 10.0)]).len(), 5);
 
-    let (stage, times_s) = (play("transients", &[]), [8.2, 7.2, 6.3, 5.4]);
-    let (spectrogram, scalogram) = (stage.image(0), stage.image(1));
+    let (prepared, times_s) = (play("transients", &[]), [8.2, 7.2, 6.3, 5.4]);
+    let (spectrogram, scalogram) = (prepared.image(0), prepared.image(1));
     let reach = |time_s| column(&spectrogram, time_s).filter(|row| row.1 > -8.0).last().unwrap().0;
     let spot = |time_s| highest(column(&scalogram, time_s)).0;
     for heights in [times_s.map(reach), times_s.map(spot)] {
@@ -176,7 +177,7 @@ fn a_coefficient_is_largest_on_the_spike_and_the_scales_are_the_papers() {
     assert_eq!([hz[0], hz[4], hz[5], hz[6]], ["602.5", "120.5", "100.4", "86.1"]);
     for scale in 5..=7 {
         let [spike, sharp] =
-            [&spike, &sharp].map(|stage| stage.table().1[scale][2].parse::<f64>().unwrap());
+            [&spike, &sharp].map(|prepared| prepared.table().1[scale][2].parse::<f64>().unwrap());
         assert!(spike > 20.0 * sharp, "{spike} {sharp}");
     }
 }
@@ -191,7 +192,7 @@ fn a_low_rate_loses_gamma_spikes_and_a_fixed_scale_loses_sharps() {
     assert_eq!(at_64, ["100.0% / 100.0%", "0.0% / –", "cannot run"]);
     let fixed = play("sampling", &[("rate", 2.0), ("fixed", 1.0)]);
     assert_eq!(
-        [&slow, &fixed].map(|stage| stage.scored("sharp-fuzzy").sensitivity),
+        [&slow, &fixed].map(|prepared| prepared.scored("sharp-fuzzy").sensitivity),
         [Some(100.0), Some(0.0)]
     );
     let hat = crate::dsp::wavelet::Wavelet::MexicanHat;
@@ -206,38 +207,38 @@ fn two_spikes_go_from_separate_to_split_to_non_resolvable() {
         (70.0, 0.0, "Non-resolvable"),
         (70.0, 1.0, "One peak, taken for one"),
     ] {
-        let stage = play("stft", &[("apart", apart_ms), ("cue", cue)]);
-        assert!(stage.table().0.starts_with(title), "{apart_ms}: {:?}", stage.table());
+        let prepared = play("stft", &[("apart", apart_ms), ("cue", cue)]);
+        assert!(prepared.table().0.starts_with(title), "{apart_ms}: {:?}", prepared.table());
     }
-    let (stage, detector) = (play("stft", &[]), detectors::find("stft-spike").unwrap());
-    let setting = |key| stage.settings(detector).number(detector.info().parameter(key).unwrap());
+    let (prepared, detector) = (play("stft", &[]), detectors::find("stft-spike").unwrap());
+    let setting = |key| prepared.settings(detector).number(detector.info().parameter(key).unwrap());
     assert_close(setting("window"), 0.28, 0.005);
     assert_close(1.0 / setting("spike_duration"), 14.3, 0.05);
 }
 
 #[test]
 fn a_threshold_trades_sensitivity_for_selectivity() {
-    let stage = play("thresholds", &[]);
-    for exhibit in 0..2 {
+    let prepared = play("thresholds", &[]);
+    for figure in 0..2 {
         let ends = |curve| {
-            [stage.curve(exhibit, curve)[0].1, stage.curve(exhibit, curve).last().unwrap().1]
+            [prepared.curve(figure, curve)[0].1, prepared.curve(figure, curve).last().unwrap().1]
         };
-        assert!(ends(0)[0] > ends(0)[1] + 50.0 && ends(1)[0] + 30.0 < ends(1)[1], "{exhibit}");
+        assert!(ends(0)[0] > ends(0)[1] + 50.0 && ends(1)[0] + 30.0 < ends(1)[1], "{figure}");
     }
-    let best = |stage: &PreparedScene| {
-        let both = stage.curve(1, 0).iter().zip(stage.curve(1, 1));
+    let best = |prepared: &PreparedScene| {
+        let both = prepared.curve(1, 0).iter().zip(prepared.curve(1, 1));
         highest(both.map(|(a, b)| (a.0, 2.0 * a.1 * b.1 / (a.1 + b.1))))
     };
-    let (quiet, noisy) = (best(&stage), best(&play("thresholds", &[("background", 6.0)])));
+    let (quiet, noisy) = (best(&prepared), best(&play("thresholds", &[("background", 6.0)])));
     assert!(noisy.0 > quiet.0 && noisy.1 < quiet.1, "{quiet:?} {noisy:?}");
 }
 
 #[test]
 fn uncertainty_makes_a_range_of_the_score_and_another_rule_takes_another_wave() {
     let follow = |set: &[(&str, f64)]| {
-        let stage = play("fuzzy", set);
-        let Model::Fuzzy { system, .. } = &*stage.tuning.models["sharp-fuzzy"] else { panic!() };
-        let measurement = stage.measured("sharp-fuzzy");
+        let prepared = play("fuzzy", set);
+        let Model::Fuzzy { system, .. } = &*prepared.tuning.models["sharp-fuzzy"] else { panic!() };
+        let measurement = prepared.measured("sharp-fuzzy");
         let inputs =
             detectors::sharp_fuzzy::inputs(&measurement.during(Span::around(3.0, 0.06))[0]);
         let firing = system
@@ -245,7 +246,7 @@ fn uncertainty_makes_a_range_of_the_score_and_another_rule_takes_another_wave() 
             .into_iter()
             .zip(0u8..)
             .map(|(firing, rule)| (rule.into(), firing.0 + firing.1));
-        (system.reduce(&inputs), highest(firing).0, stage.found("sharp-fuzzy").len())
+        (system.reduce(&inputs), highest(firing).0, prepared.found("sharp-fuzzy").len())
     };
     let ((low, high), rule, found) = follow(&[]);
     assert!(high - low > 0.05 && low + high > 1.0 && found == 1, "{low} {high}");
@@ -261,8 +262,8 @@ fn uncertainty_makes_a_range_of_the_score_and_another_rule_takes_another_wave() 
 fn a_cross_term_lies_midway_and_smoothing_removes_it() {
     // At 20 s the rhythms are at 2 and 5.92 Hz.
     let cross = |image: &Image| near(image, 20.0, 3.96) / near(image, 20.0, 2.0);
-    let stage = play("cross-terms", &[]);
-    let [spectrogram, wigner, b] = [0, 1, 2].map(|index| stage.image(index));
+    let prepared = play("cross-terms", &[]);
+    let [spectrogram, wigner, b] = [0, 1, 2].map(|index| prepared.image(index));
     assert!(near(&spectrogram, 20.0, 3.96) < near(&spectrogram, 20.0, 2.0) - 20.0);
     assert!(cross(&wigner) > 1.0 && cross(&b) < 0.3, "{} {}", cross(&wigner), cross(&b));
     let broad_hz = width_hz(&spectrogram, 20.0, 2.0, true);
@@ -296,11 +297,11 @@ fn each_seizure_pattern_gets_its_class_and_a_steep_fall_escapes_the_stationary_m
     assert!(steady(("burst", 150.0), 99.75, 1.0) > 2.0 * steady(("burst", 150.0), 115.0, 1.0));
 
     let [falling, steady, steep] = [0.0, 1.0, 5.0].map(|law| play("seizures", &[("law", law)]));
-    let margin = |stage: &PreparedScene| {
-        stage.measured("seizure-spectral").during(Span::around(98.0, 2.5))[0].score
+    let margin = |prepared: &PreparedScene| {
+        prepared.measured("seizure-spectral").during(Span::around(98.0, 2.5))[0].score
     };
     assert!(margin(&steady) > margin(&falling) && margin(&steep) < 1.0);
-    let onset_s = |stage: &PreparedScene| stage.found("seizure-spectral")[0].extent.onset_s;
+    let onset_s = |prepared: &PreparedScene| prepared.found("seizure-spectral")[0].extent.onset_s;
     assert!(
         onset_s(&steady) < 91.0
             && onset_s(&steep) > 100.0
@@ -318,10 +319,10 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
     use detectors::seizure::trained::frechet::distances;
     // The share of epochs that are nearer to their own mean, those on which the votes differ, and the fused miss rate.
     let outcome = |uv| {
-        let stage = play("distances", &[("uv", uv)]);
+        let prepared = play("distances", &[("uv", uv)]);
         let (measurement, detector) =
-            (stage.measured("seizure-frechet"), detectors::seizure::FRECHET);
-        let events = stage.composed.events();
+            (prepared.measured("seizure-frechet"), detectors::seizure::FRECHET);
+        let events = prepared.composed.events();
         let inside: Vec<_> = events
             .iter()
             .flat_map(|event| measurement.during(Span::around(event.extent.anchor_s(), 34.0)))
@@ -339,13 +340,13 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
                     detector.as_seizure().unwrap().is_positive(
                         epoch,
                         lane,
-                        &stage.settings(detector),
+                        &prepared.settings(detector),
                     )
                 })
                 .count()
         };
         let split = inside.iter().filter(|epoch| votes(epoch) % 3 != 0).count();
-        let report = stage.report.as_ref().unwrap().1.lines().nth(1).unwrap();
+        let report = prepared.report.as_ref().unwrap().1.lines().nth(1).unwrap();
         (nearer, split, report.rsplit(' ').next().unwrap().parse::<f64>().unwrap())
     };
     let (large, small) = (outcome(24.0), outcome(8.0));
@@ -359,21 +360,25 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
 fn the_counts_follow_the_simulated_course_unless_the_threshold_is_low() {
     let half_hours = |times_s: &mut dyn Iterator<Item = f64>| {
         let mut counts = [0f64; 16];
-        times_s.for_each(|time_s| counts[(time_s / 1800.0) as usize] += 1.0);
+        for time_s in times_s {
+            counts[(time_s / 1800.0) as usize] += 1.0;
+        }
         counts
     };
-    let found = |stage: &PreparedScene| {
-        half_hours(&mut stage.found("stft-spike").iter().map(|found| found.extent.anchor_s()))
+    let found = |prepared: &PreparedScene| {
+        half_hours(&mut prepared.found("stft-spike").iter().map(|found| found.extent.anchor_s()))
     };
-    let stage = play("latent-phase", &[]);
-    let (events, counts) = (stage.composed.events(), found(&stage));
+    let prepared = play("latent-phase", &[]);
+    let (events, counts) = (prepared.composed.events(), found(&prepared));
     let truth = half_hours(&mut events.iter().map(|event| event.extent.anchor_s()));
     assert!(
         counts.iter().zip(truth).all(|(found, truth)| (found - truth).abs() <= 2.0),
         "{counts:?}"
     );
     assert!(counts[4].min(counts[5]) > 4.0 * counts[0].max(counts[15]), "{counts:?}");
-    assert!(counts.iter().all(|count| count * stage.scene.view().page.duration_s / 1800.0 < 4.0));
+    assert!(
+        counts.iter().all(|count| count * prepared.scene.view().page.duration_s / 1800.0 < 4.0)
+    );
     let flooded = found(&play("latent-phase", &[("power_threshold", -2.0)]));
     assert!(flooded[5] < 1.5 * flooded[15], "{flooded:?}");
 }
@@ -385,11 +390,15 @@ fn version_1_opens_whole() {
         (lesson.name(), &*lesson.words.text[0], lesson.start()),
         ("own".into(), "It costs $5.", vec![40.0, 0.0])
     );
-    let stage =
+    let prepared =
         lesson.scene(&[55.0, 1.0]).unwrap().play("own", None, &Progress::default()).unwrap();
-    assert_eq!((stage.exhibits.len(), stage.signal().unwrap().rate_hz), (7, 128.0));
+    assert_eq!((prepared.figures.len(), prepared.signal().unwrap().rate_hz), (7, 128.0));
     assert!(
-        stage.composed.truth.iter().any(|truth| truth.uv == 55.0 && &*truth.item.label == "sharp")
+        prepared
+            .composed
+            .truth
+            .iter()
+            .any(|truth| truth.uv == 55.0 && &*truth.annotation.label == "sharp")
     );
 }
 
@@ -448,7 +457,7 @@ fn each_kind_of_error_is_given_its_reason() {
     };
     let distractors = page.simulated.iter().filter(|truth| !truth.is_event);
     let mut marks: Vec<Annotation> =
-        distractors.map(|truth| mark(truth.item.extent.anchor_s())).collect();
+        distractors.map(|truth| mark(truth.annotation.extent.anchor_s())).collect();
     marks.extend([mark(0.05), mark(page.events[0].extent.anchor_s()), page.events[1].clone()]);
     let judged = page.judge(&marks, &[]).unwrap();
     for (finding, reason) in [

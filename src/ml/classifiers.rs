@@ -35,9 +35,9 @@ impl Density {
         let (start, bin) =
             (low - 2.0 * spacing, (BASES + 3) as f64 * spacing / HISTOGRAM_BINS as f64);
         let mut residual = [0.0; HISTOGRAM_BINS];
-        values
-            .iter()
-            .for_each(|v| residual[(((v - start) / bin) as usize).min(HISTOGRAM_BINS - 1)] += 1.0);
+        for v in values {
+            residual[(((v - start) / bin) as usize).min(HISTOGRAM_BINS - 1)] += 1.0;
+        }
         let bases: [[f64; HISTOGRAM_BINS]; BASES] = std::array::from_fn(|b| {
             std::array::from_fn(|i| {
                 gaussian(start + (i as f64 + 0.5) * bin, low + b as f64 * spacing, spacing)
@@ -47,10 +47,9 @@ impl Density {
         for b in (0..BASES).cycle().take(200 * BASES) {
             let step = (dot(&residual, &bases[b]) / dot(&bases[b], &bases[b])).max(-weights[b]);
             weights[b] += step;
-            residual
-                .iter_mut()
-                .zip(&bases[b])
-                .for_each(|(residual, basis)| *residual -= step * basis);
+            for (residual, basis) in residual.iter_mut().zip(&bases[b]) {
+                *residual -= step * basis;
+            }
         }
         let total: f64 = weights.iter().sum();
         Self { first: low, spacing, weights: weights.map(|weight| weight / total) }
@@ -83,7 +82,9 @@ impl Hyperplane {
         let mut data =
             DMatrix::from_fn(cases[0].0.len(), cases.len(), |feature, case| cases[case].0[feature]);
         let mean = data.column_mean();
-        data.column_iter_mut().for_each(|mut case| case -= &mean);
+        for mut case in data.column_iter_mut() {
+            case -= &mean;
+        }
         let eigen = (&data * data.transpose()).symmetric_eigen();
         let mut order: Vec<usize> = (0..mean.len()).collect();
         order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));

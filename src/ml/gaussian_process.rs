@@ -7,7 +7,7 @@ use crate::dsp::dot;
 /// The variance of a target about the true function.
 const NOISE: f64 = 0.1;
 
-/// A smooth part and a linear one, for features with a spread of one.
+/// The sum of a smooth kernel and a linear one. The features must have a standard deviation of one.
 fn kernel(a: &[f64], b: &[f64]) -> f64 {
     let (count, product) = (a.len() as f64, dot(a, b));
     (-(dot(a, a) + dot(b, b) - 2.0 * product) / (2.0 * count)).exp() + product / count
@@ -47,7 +47,7 @@ impl<'a> GaussianProcess<'a> {
         self.cases.iter().map(|case| kernel(case, features)).collect()
     }
 
-    /// Each class's value.
+    /// The value of each class's function at these features.
     pub fn at(&self, features: &[f64]) -> Vec<f64> {
         let likeness = self.likeness(features);
         self.weights

@@ -17,18 +17,21 @@ pub fn mean<'a>(points: impl IntoIterator<Item = &'a [f32]>) -> Option<Vec<f32>>
     let (mut points, mut count) = (points.into_iter(), 1.0);
     let mut sums: Vec<f64> = points.next()?.iter().map(|&x| x.into()).collect();
     for point in points {
-        sums.iter_mut().zip(point).for_each(|(sum, &x)| *sum += f64::from(x));
+        for (sum, &x) in sums.iter_mut().zip(point) {
+            *sum += f64::from(x);
+        }
         count += 1.0;
     }
     Some(sums.into_iter().map(|sum| (sum / count) as f32).collect())
 }
 
-/// Each point's cluster, among `count` at most.
+/// Gives the cluster of each point. There are at most `count` clusters.
 pub fn k_means(points: &[Vec<f32>], count: usize) -> Vec<usize> {
     let fitted: Vec<&[f32]> =
         points.iter().step_by(points.len() / FITTED + 1).map(Vec::as_slice).collect();
     let mut centres: Vec<Vec<f32>> = mean(fitted.iter().copied()).into_iter().collect();
-    // Of some evenly spaced points, each new centre is the one that helps most.
+    // Each new centre is the candidate that lowers the error most. The candidates are evenly spaced
+    // among the points.
     while (1..count).contains(&centres.len()) {
         let distances: Vec<f32> = fitted.iter().map(|point| nearest(&centres, point).1).collect();
         let gain = |centre: &[f32]| {

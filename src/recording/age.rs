@@ -13,7 +13,7 @@ const YEAR_DAYS: f64 = 365.25;
 const OLDEST_DAYS: f64 = 110.0 * YEAR_DAYS;
 
 impl Recording {
-    /// From the EDF patient field, or else from the `participants.tsv` of a BIDS data set.
+    /// The age from the EDF patient field, or else from the `participants.tsv` of a BIDS data set.
     pub fn age_days(&self) -> Option<f64> {
         let patient = self.identity.as_ref().map(|[patient, _]| patient.as_str());
         let in_header = patient.and_then(|patient| {

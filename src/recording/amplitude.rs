@@ -106,18 +106,18 @@ impl Recording {
 }
 
 impl Signal {
-    /// Excerpts of `samples` each, evenly spread over the runs. None crosses a gap.
+    /// Excerpts of `samples` each, evenly spread over the segments. None crosses a gap.
     pub fn excerpts(&self, samples: u64, count: u64) -> impl Iterator<Item = Vec<f64>> {
         let places = spread_over(self.length() as u64, samples, count);
         places.into_iter().filter_map(move |place| {
             let mut first = place.start as i64;
-            let run = self.runs().iter().find(|run| {
-                first -= run.length;
+            let segment = self.segments().iter().find(|segment| {
+                first -= segment.length;
                 first < 0
             })?;
-            let length = (samples as i64).min(run.length);
-            let first = (first + run.length).min(run.length - length);
-            self.read(run, first..first + length).ok()
+            let length = (samples as i64).min(segment.length);
+            let first = (first + segment.length).min(segment.length - length);
+            self.read(segment, first..first + length).ok()
         })
     }
 

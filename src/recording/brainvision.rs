@@ -6,20 +6,45 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 
-use super::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use super::builder::{Column, RecordingBuilder, Segments, check_channels};
 use super::matrix::{Bytes, Encoding, Matrix, Number, Scratch, Shape};
-use super::{EmbeddedAnnotation, OpenOptions};
+use super::reader::{Contents, FormatReader};
+use super::{EmbeddedAnnotation, OpenOptions, Recording};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::text::{
-    Lines, number, quoted, words, {self},
-};
+use crate::text::{self, Lines, number, quoted, words};
 
 /// A segment that is dated later than it lies by less than this follows without a gap.
 const CLOCK_NOISE_S: f64 = 0.002;
 
-pub fn is_header(text: &str) -> bool {
+pub const READER: FormatReader = FormatReader {
+    name: "BrainVision",
+    extensions: &["vhdr"],
+    recognises: |head| is_header(&text::decode(head)),
+    load: |path, progress| {
+        let builder = read(path, &OpenOptions::default(), progress)?;
+        let lacks_rate = builder.missing_metadata.rate.is_some();
+        Ok(if lacks_rate { Box::new(WithoutRate) } else { Box::new(builder) })
+    },
+};
+
+/// A header that states no rate. Its markers cannot be placed until one is given, so it is read
+/// again for each answer.
+struct WithoutRate;
+
+impl Contents for WithoutRate {
+    fn interpret(
+        &self,
+        path: &Path,
+        options: &OpenOptions,
+        progress: &Progress,
+    ) -> Result<Recording> {
+        read(path, options, progress)?.finish(path, options, progress)
+    }
+}
+
+fn is_header(text: &str) -> bool {
     let text = text.to_lowercase();
     !is_markers(&text) && (first_line_has(&text, "header file") || text.contains("[common infos]"))
 }
@@ -244,14 +269,15 @@ pub fn read(
                 ),
             )
         })?;
-    let matrix = match header.is("DataFormat", "ASCII") {
-        true => header.ascii(&data, channels, progress)?,
-        false => header.binary(&data, channels, &mut builder.warnings)?,
+    let matrix = if header.is("DataFormat", "ASCII") {
+        header.ascii(&data, channels, progress)?
+    } else {
+        header.binary(&data, channels, &mut builder.warnings)?
     };
     for index in 0..channels {
         builder.columns.push(header.column(index, rate_hz)?.with(&matrix, index));
     }
-    let mut stretches = Stretches::new(rate_hz);
+    let mut stretches = Segments::new(rate_hz);
     match header.companion("MarkerFile", &["vmrk"], &mut builder.warnings) {
         Some(markers) => add_markers(&markers, &mut builder, &mut stretches)?,
         None if header.is("MarkerFile", "") => {}
@@ -269,7 +295,7 @@ pub fn read(
 fn add_markers(
     path: &Path,
     builder: &mut RecordingBuilder,
-    stretches: &mut Stretches,
+    stretches: &mut Segments,
 ) -> Result<()> {
     let is_marker =
         |key: &str| key.strip_prefix("mk").is_some_and(|rest| rest.parse::<u64>().is_ok());

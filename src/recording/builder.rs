@@ -1,7 +1,7 @@
 //! What the readers of text, MATLAB and BrainVision files make, and the checks that they share.
 //!
 //! A [`RecordingBuilder`] is a list of [`Column`]s, each a chain of [`Part`]s of matrices. Finishing it applies
-//! the limits and the user's hints, and finds the samples that are missing.
+//! the limits and the user's options, and finds the samples that are missing.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -43,10 +43,10 @@ pub struct Column {
     pub unit: String,
     pub stated_type: Option<StatedType>,
     pub rate_hz: f64,
-    /// From stored numbers to `unit`.
+    /// The factor that turns stored numbers into `unit`.
     pub gain: f64,
     pub offset: f64,
-    /// In order. What no part covers is missing.
+    /// The parts in order. Samples that no part covers are missing.
     parts: Vec<Part>,
 }
 
@@ -81,7 +81,8 @@ impl Column {
         self
     }
 
-    /// Adds samples at `onset_s`, or right after those that it has if that is later.
+    /// Adds samples at `onset_s`. If the column already reaches past that time, they are added at
+    /// its end.
     pub fn append(&mut self, matrix: &Arc<Matrix>, channel: u64, onset_s: f64) {
         let first = (onset_s * self.rate_hz + 1e-3).clamp(0.0, 1e15) as u64;
         self.parts.push(Part { first: first.max(self.length()), matrix: matrix.clone(), channel });
@@ -116,13 +117,13 @@ impl Column {
 
 /// Where the samples of channels with one rate lie in time.
 #[derive(Debug, Clone)]
-pub struct Stretches {
+pub struct Segments {
     pub rate_hz: f64,
     /// The first sample and the onset of each.
     starts: Vec<(u64, f64)>,
 }
 
-impl Stretches {
+impl Segments {
     pub fn new(rate_hz: f64) -> Self {
         Self { rate_hz, starts: vec![(0, 0.0)] }
     }
@@ -152,7 +153,7 @@ impl Stretches {
     }
 }
 
-/// For a reader to call before it makes anything for each channel.
+/// A reader calls this to check the number of channels before it allocates anything for them.
 pub fn check_channels(path: &Path, channels: u64) -> Result<()> {
     match channels {
         0..=MAX_CHANNELS => Ok(()),
@@ -164,7 +165,7 @@ pub fn check_channels(path: &Path, channels: u64) -> Result<()> {
 }
 
 impl RecordingBuilder {
-    /// For channels that each have their own rate, start and length.
+    /// Lays out a recording whose channels each have their own rate, start and length.
     pub fn span_all_columns(&mut self) {
         let ends = self.columns.iter().map(|column| column.length() as f64 / column.rate_hz);
         self.spans =
@@ -286,7 +287,7 @@ impl RecordingBuilder {
                 );
             }
         }
-        // All channels take a block in turn, so that the file is read once.
+        // All channels read the same block before any goes on, so that the file is read once.
         wanted.sort_unstable();
         for (first, index, end) in wanted {
             progress.advance(0)?;
@@ -348,7 +349,7 @@ impl SampleSource for Columns {
         self.columns[channel].read(samples)
     }
 
-    fn notes(&self, _: &Progress) -> Result<EmbeddedEvents> {
+    fn embedded_events(&self, _: &Progress) -> Result<EmbeddedEvents> {
         Ok(EmbeddedEvents { annotations: self.annotations.clone(), ..EmbeddedEvents::default() })
     }
 }

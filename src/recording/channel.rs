@@ -8,7 +8,7 @@ use super::unit::{is_garbled, is_unstated, microvolts_per};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Channel {
-    /// As the file has it. Two channels may share one.
+    /// The label as it is in the file. Two channels may have the same label.
     pub label: String,
     /// The label, made unique within the recording.
     pub name: Arc<str>,
@@ -119,7 +119,7 @@ impl Channel {
         }
     }
 
-    /// Its type and how that is known, such as "ECG by its label".
+    /// The channel's type and how it is known, such as "ECG by its label".
     pub fn type_reason(&self) -> String {
         let kind = match self.channel_type {
             ChannelType::Resp => "respiration",
@@ -141,7 +141,7 @@ impl Channel {
     }
 }
 
-/// In order, with those that touch made one.
+/// Sorts the ranges, and joins those that touch.
 pub(super) fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
     ranges.sort_unstable_by_key(|range| range.start);
     ranges.dedup_by(|next, kept| {

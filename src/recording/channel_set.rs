@@ -26,7 +26,7 @@ struct Members {
 }
 
 impl ChannelSet {
-    /// One channel, whatever its name holds.
+    /// A set of one channel, even if its name contains a comma.
     pub fn one(name: impl Into<Arc<str>>) -> Self {
         let name = name.into();
         Self(Arc::new(Members { names: vec![name.clone()], text: name }))
@@ -56,7 +56,7 @@ impl ChannelSet {
         Self(Arc::new(Members { names, text: cell.into() }))
     }
 
-    /// Divides the text again into the names of real channels, if it is made of those.
+    /// Splits the text again into the names of the `known` channels, if it consists of such names.
     pub fn resolved(&self, known: &[Arc<str>]) -> Self {
         if !self.text().contains(',') || self.names().iter().all(|name| known.contains(name)) {
             return self.clone();
@@ -104,7 +104,7 @@ impl ChannelSet {
         self.only().is_some_and(|own| &**own == name)
     }
 
-    /// As a table writes it.
+    /// The set as it is written in a table.
     pub fn text(&self) -> &str {
         &self.0.text
     }

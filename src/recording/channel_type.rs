@@ -9,7 +9,7 @@ use crate::text::words;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ChannelType {
-    /// From the scalp, the cortex or a depth electrode.
+    /// EEG from the scalp, the cortex or a depth electrode.
     Eeg,
     Ecg,
     Eog,
@@ -48,7 +48,7 @@ impl ChannelType {
     pub const ALL: [Self; 7] =
         [Self::Eeg, Self::Ecg, Self::Eog, Self::Emg, Self::Resp, Self::Trigger, Self::Other];
 
-    /// As `--type` takes it and `info` prints it.
+    /// The word that `--type` takes and `info` prints.
     pub fn id(self) -> &'static str {
         match self {
             Self::Eeg => "eeg",

@@ -10,7 +10,7 @@ use super::electrodes::find_name;
 use super::{Channel, Montage, Recording, microvolts_per, names_of};
 use crate::error::{Error, Result};
 
-/// Each map is by the channel's unique name.
+/// The user's corrections to channels. Each map's key is the channel's unique name.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ChannelCorrections {
@@ -21,8 +21,8 @@ pub struct ChannelCorrections {
 }
 
 impl ChannelCorrections {
-    /// The same with each name spelled as the recording spells it. A bad channel may also be a pair
-    /// of `montage` or of a standard one. Fails if a name means no channel.
+    /// These corrections with each name spelled as the recording spells it. A bad channel may also
+    /// be a pair of `montage` or of a standard montage. Fails if a name matches no channel.
     pub fn respelled(&self, recording: &Arc<Recording>, montage: &Montage) -> Result<Self> {
         let recorded: Vec<_> =
             recording.channels.iter().map(|channel| channel.name.clone()).collect();
@@ -37,7 +37,7 @@ impl ChannelCorrections {
         })
     }
 
-    /// Adds the other's corrections, which win where both have one.
+    /// Adds the other corrections. Where both correct the same thing, the other one wins.
     pub fn extend(&mut self, other: Self) {
         self.types.extend(other.types);
         self.units.extend(other.units);
@@ -60,16 +60,18 @@ impl ChannelCorrections {
     fn apply(&self, channel: &mut Channel) {
         if let Some(unit) = self.units.get(&channel.name) {
             channel.unit.clone_from(unit);
-            // These two sources of "not EEG" rested on the unit that is now corrected.
+            // In these two cases the channel was judged not to be EEG from its unit, which is now
+            // corrected.
             if matches!(channel.type_source, TypeSource::Unit | TypeSource::Amplitude)
                 && microvolts_per(unit).is_some()
             {
-                (channel.channel_type, channel.type_source) =
-                    (ChannelType::Eeg, TypeSource::Default);
+                channel.channel_type = ChannelType::Eeg;
+                channel.type_source = TypeSource::Default;
             }
         }
         if let Some(&channel_type) = self.types.get(&channel.name) {
-            (channel.channel_type, channel.type_source) = (channel_type, TypeSource::User);
+            channel.channel_type = channel_type;
+            channel.type_source = TypeSource::User;
         }
         if let Some(&is_bad) = self.bad.get(&channel.name) {
             channel.is_bad = is_bad;
@@ -102,7 +104,9 @@ impl Recording {
     /// The recording with these corrections in place of any earlier ones. It reads nothing.
     pub fn corrected(&self, corrections: &ChannelCorrections) -> Self {
         let mut channels = self.channels_as_read.to_vec();
-        channels.iter_mut().for_each(|channel| corrections.apply(channel));
+        for channel in &mut channels {
+            corrections.apply(channel);
+        }
         Self { channels, corrections: corrections.clone(), ..self.clone() }
     }
 

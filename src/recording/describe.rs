@@ -33,7 +33,8 @@ impl Recording {
         for index in 0..self.channels.len() {
             if let Some(source) = self.evidence_against_eeg(index, &context) {
                 let channel = &mut self.channels[index];
-                (channel.channel_type, channel.type_source) = (ChannelType::Other, source);
+                channel.channel_type = ChannelType::Other;
+                channel.type_source = source;
             }
         }
         self.open_options = open_options.clone();
@@ -114,7 +115,8 @@ fn take_type_from_transducer(channel: &mut Channel) {
         && let Some(transducer) = transducer.filter(|text| !text.contains("eeg"))
         && let Some(channel_type) = certain_type(&transducer)
     {
-        (channel.channel_type, channel.type_source) = (channel_type, TypeSource::File);
+        channel.channel_type = channel_type;
+        channel.type_source = TypeSource::File;
     }
 }
 

@@ -11,7 +11,7 @@ const PREFIXES: [&str; 2] = ["eeg", "pol"];
 /// The rows of the 10-10 system, from front to back.
 const SCALP_ROWS: [&str; 14] =
     ["n", "fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o", "i"];
-/// The 10-5 system adds rows between those.
+/// The 10-5 system adds these rows between the rows of the 10-10 system.
 const HALFWAY_ROWS: [&str; 11] =
     ["afp", "aff", "fft", "ffc", "ftt", "fcc", "ttp", "ccp", "tpp", "cpp", "ppo"];
 const EARS: [&str; 4] = ["a1", "a2", "m1", "m2"];

@@ -22,7 +22,8 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    /// Whether the start of a stored file may hold it, which spares reading the rest.
+    /// Whether the start of a stored file may hold this fingerprint. If not, the rest of the file
+    /// need not be read.
     pub fn is_stated_in(self, text: &str) -> bool {
         text.contains(&self.checksum.to_string())
     }

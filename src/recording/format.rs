@@ -1,28 +1,34 @@
 //! Telling a file's format from its content, and loading it.
 //!
-//! Loading is the slow part and needs no hints. A [`Loaded`] file can then be interpreted under
-//! any hints, which lets the window preview each answer to its questions.
+//! Each format is one module with a [`FormatReader`], and one line in [`READERS`]. Loading is the slow
+//! part. A [`Loaded`] file can then be interpreted with any options, which lets the window preview
+//! each answer to its questions.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::builder::RecordingBuilder;
-use super::delimited::{
-    ParsedTable, {self},
-};
-use super::mat::{
-    Mat, {self},
-};
-use super::{OpenOptions, Recording, brainvision, edf};
+use super::reader::{Contents, FormatReader};
+use super::{OpenOptions, Recording, brainvision, delimited, edf, mat};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::{files, text};
 
-#[derive(Debug, Clone, PartialEq)]
+/// The formats that have a signature, in the order in which they are tried. Any other text is left
+/// to the reader of delimited text.
+const READERS: &[&FormatReader] = &[&edf::READER, &mat::READER, &brainvision::READER];
+
+/// The extensions of the formats that have a signature.
+pub fn signed_extensions() -> impl Iterator<Item = &'static str> {
+    READERS.iter().flat_map(|reader| reader.extensions).copied()
+}
+
+/// The extensions of every file that may be a recording.
+pub fn extensions() -> impl Iterator<Item = &'static str> {
+    signed_extensions().chain(delimited::EXTENSIONS)
+}
+
 pub enum Format {
-    Edf,
-    Mat(mat::Version),
-    BrainVision,
+    Signed(&'static FormatReader),
     /// Samples or markers that are read through this other file.
     PartOf(PathBuf),
     Text,
@@ -39,101 +45,76 @@ impl Format {
         if head.is_empty() {
             return Err(Error::file(path, "is empty"));
         }
+        if let Some(reader) = READERS.iter().find(|reader| (reader.recognises)(&head)) {
+            return Ok(Self::Signed(reader));
+        }
         let text = text::decode(&head);
         let is_text = !text::is_binary(&text);
-        Ok(if edf::has_signature(&head) && !is_padded_numbers(&head) {
-            Self::Edf
-        } else if let Some(version) = mat::version(&head) {
-            Self::Mat(version)
-        } else if brainvision::is_header(&text) {
-            Self::BrainVision
-        } else if let Some(owner) = owner(path, is_text && !brainvision::is_markers(&text)) {
-            Self::PartOf(owner)
-        } else if is_text {
-            Self::Text
-        } else {
-            Self::Unknown
+        Ok(match owner(path, is_text && !brainvision::is_markers(&text)) {
+            Some(owner) => Self::PartOf(owner),
+            None if is_text => Self::Text,
+            None => Self::Unknown,
         })
+    }
+
+    /// Whether it is EDF or BDF.
+    pub fn is_edf(&self) -> bool {
+        matches!(self, Self::Signed(reader) if reader.name == edf::READER.name)
     }
 }
 
-/// Columns of fixed width that start with a zero open as an EDF header does.
-fn is_padded_numbers(head: &[u8]) -> bool {
-    let (first, rest) = head.split_at(head.len().min(88));
-    let is_numeric = |byte: &u8| byte.is_ascii_whitespace() || b"0123456789+-.,;eE".contains(byte);
-    let has_rows = head.iter().any(|byte| b"\r\n".contains(byte));
-    has_rows && !first[8..].trim_ascii().is_empty() && first.iter().chain(rest).all(is_numeric)
-}
-
-/// The BrainVision header or EEGLAB set with the same stem. A table may share that stem too.
+/// Finds the BrainVision header or EEGLAB set that a file of samples or markers belongs to. It has
+/// the same stem. A table of events may have that stem too, so the extension is checked as well.
 fn owner(path: &Path, is_other_text: bool) -> Option<PathBuf> {
-    let is_data = path
-        .extension()
-        .is_some_and(|ending| ["eeg", "dat", "fdt"].iter().any(|e| ending.eq_ignore_ascii_case(e)));
+    let has_extension =
+        |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+    let is_samples = ["eeg", "dat", "fdt"].into_iter().any(has_extension);
+    let is_markers = has_extension("vmrk") && !is_other_text;
+    if !is_samples && !is_markers {
+        return None;
+    }
     let is_owner = |other: &PathBuf| {
         let head = files::head(other, 256).unwrap_or_default();
-        brainvision::is_header(&text::decode(&head)) || mat::version(&head).is_some()
+        (brainvision::READER.recognises)(&head) || (mat::READER.recognises)(&head)
     };
-    let is_markers = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("vmrk"));
-    let owners = ["vhdr", "VHDR", "set"].map(|ending| path.with_extension(ending));
-    owners.into_iter().filter(|_| is_data || (is_markers && !is_other_text)).find(is_owner)
+    ["vhdr", "VHDR", "set"].into_iter().map(|ending| path.with_extension(ending)).find(is_owner)
 }
 
 pub struct Loaded {
     pub path: PathBuf,
-    contents: Contents,
-}
-
-pub(super) enum Contents {
-    Edf,
-    /// Nothing about it is open but perhaps a unit.
-    Settled(RecordingBuilder),
-    /// A BrainVision header whose markers cannot be placed until a rate is given.
-    Unrated,
-    ParsedTable(ParsedTable),
-    Mat(Mat),
+    contents: Box<dyn Contents>,
 }
 
 impl Loaded {
     pub fn load(path: &Path, progress: &Progress) -> Result<Self> {
         let contents = match Format::of(path)? {
+            Format::Signed(reader) => (reader.load)(path, progress)?,
             Format::PartOf(owner) => return Self::load(&owner, progress),
-            Format::Edf => Contents::Edf,
-            Format::Mat(version) => Contents::Mat(Mat::read(path, version, progress)?),
-            Format::BrainVision => {
-                match brainvision::read(path, &OpenOptions::default(), progress)? {
-                    builder if builder.missing_metadata.rate.is_some() => Contents::Unrated,
-                    builder => Contents::Settled(builder),
-                }
-            }
             Format::Text => delimited::read(path, progress)?,
-            Format::Unknown => return Err(Error::file(path, unknown(&files::head(path, 8)?))),
+            Format::Unknown => return Err(Error::file(path, why_unknown(&files::head(path, 8)?))),
         };
         Ok(Self { path: path.to_owned(), contents })
     }
 
     /// The result is provisional until [`Recording::settled`] passes it.
     pub fn interpret(&self, open_options: &OpenOptions, progress: &Progress) -> Result<Recording> {
-        let path = &self.path;
-        let builder = match &self.contents {
-            Contents::Edf => return edf::open(super::matrix::Bytes::open(path)?, open_options),
-            Contents::Settled(builder) => builder.clone(),
-            Contents::Unrated => brainvision::read(path, open_options, progress)?,
-            Contents::ParsedTable(parsed) => parsed.interpret(path, open_options, progress)?,
-            Contents::Mat(mat) => mat.interpret(open_options)?,
-        };
-        builder.finish(path, open_options, progress)
+        self.contents.interpret(&self.path, open_options, progress)
     }
 }
 
-fn unknown(head: &[u8]) -> &'static str {
+fn why_unknown(head: &[u8]) -> String {
     match head {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            "is a workbook or an archive; save the sheet as CSV, or unpack the archive"
+            "is a workbook or an archive; save the sheet as CSV, or unpack the archive".into()
         }
-        [0x1F, 0x8B, ..] => "is compressed; unpack it first",
+        [0x1F, 0x8B, ..] => "is compressed; unpack it first".into(),
         _ => {
-            "is not an EDF or BDF file, nor MATLAB, BrainVision or text, so it holds no recording that can be read"
+            let others: Vec<&str> = READERS[1..].iter().map(|reader| reader.name).collect();
+            format!(
+                "is not an {} file, nor {} or text, so it holds no recording that can be read",
+                READERS[0].name,
+                others.join(", ")
+            )
         }
     }
 }

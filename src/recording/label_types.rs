@@ -9,7 +9,7 @@ use super::channel_type::{ChannelType, TypeSource};
 use super::electrodes::{Contact, Electrodes, is_on_scalp};
 use crate::text::folded;
 
-/// These mean their type anywhere in a word, as in `ECGL`, `LEOG` and `EMGchin`.
+/// These words give their type wherever they are in a word, as in `ECGL`, `LEOG` and `EMGchin`.
 const INSIDE_WORDS: [(ChannelType, &[&str]); 4] = [
     (Ecg, &["ecg", "ekg", "экг", "cardio"]),
     (Eog, &["eog", "эог"]),
@@ -17,7 +17,7 @@ const INSIDE_WORDS: [(ChannelType, &[&str]); 4] = [
     (Trigger, &["trigger", "dtrig"]),
 ];
 
-/// These mean their type at the start of a word, also after a letter for the side.
+/// These give their type at the start of a word, or after a first letter for the side.
 #[rustfmt::skip]
 const WORD_STARTS: [(ChannelType, &[&str]); 5] = [
     (Trigger, &["status", "marker", "event", "stim", "annotation"]),
@@ -30,7 +30,7 @@ const WORD_STARTS: [(ChannelType, &[&str]); 5] = [
               "imped", "heart", "blood", "audio", "sound", "light", "oxy", "satur"]),
 ];
 
-/// These mean their type only as a whole word, also with a letter for the side.
+/// These give their type only as a whole word, with or without a letter for the side.
 #[rustfmt::skip]
 const WHOLE_WORDS: [(ChannelType, &[&str]); 6] = [
     (Trigger, &["trig", "trg", "sti", "mkr", "ttl", "sync"]),
@@ -49,11 +49,12 @@ const NUMBERING_WORDS: [&str; 17] = [
     "bip", "bio", "in", "input",
 ];
 const BRAIN_WORDS: [&str; 4] = ["eeg", "ecog", "lfp", "ээг"];
-/// Beside one of these, `temp` is the temporal lobe.
+/// Beside one of these words, `temp` means the temporal lobe and not a temperature.
 const PLACE_WORDS: [&str; 11] =
     ["left", "right", "l", "r", "lt", "rt", "ant", "anterior", "mid", "post", "posterior"];
 
-/// With this many scalp electrodes, a label that names none is taken for another sensor.
+/// If a recording has this many scalp electrodes, a label that names no electrode is taken for
+/// another kind of sensor.
 const FEWEST_FOR_A_CAP: usize = 6;
 /// This many contacts of one name are a shaft, even among scalp electrodes.
 const FEWEST_FOR_A_SHAFT: usize = 4;
@@ -69,7 +70,7 @@ pub enum Placement {
 }
 
 struct Label {
-    /// Its runs of letters, in lower case.
+    /// The label's runs of letters, in lower case.
     words: Vec<String>,
     /// The label without a vendor's prefix and a reference.
     active: String,
@@ -125,7 +126,7 @@ impl Label {
         let is_temporal_lobe = self.has_any(&["temp"]) && self.has_any(&PLACE_WORDS);
         let is_limb_lead = matches!(&*self.active, "ii" | "iii");
         self.find(&WORD_STARTS, starts)
-            .or_else(|| self.find(&WHOLE_WORDS, equals).filter(|_| !is_temporal_lobe))
+            .or_else(|| if is_temporal_lobe { None } else { self.find(&WHOLE_WORDS, equals) })
             .or(is_limb_lead.then_some(Ecg))
     }
 
@@ -211,7 +212,7 @@ impl LabelContext {
         self.labels[index].words.iter().all(|word| NUMBERING_WORDS.contains(&word.as_str()))
     }
 
-    /// For a label whose letters also name a sensor.
+    /// Whether a label is a depth contact, although its letters also name a sensor.
     fn is_contact(&self, label: &Label) -> bool {
         let has_no_other_eeg = !self.labels.iter().any(Label::names_no_sensor);
         let is_among_contacts = self.placement() == Placement::Contacts || has_no_other_eeg;

@@ -2,9 +2,7 @@
 //! and compressed formats are unpacked into.
 
 use std::fs::File;
-use std::io::{
-    BufWriter, Read, Seek, SeekFrom, Write, {self},
-};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -78,7 +76,7 @@ impl Bytes {
         })
     }
 
-    /// As much of `range` as there is.
+    /// Reads as much of `range` as the file holds.
     pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
         let mut bytes = vec![0; range.end.min(self.length).saturating_sub(range.start) as usize];
         self.read_at(range.start, &mut bytes)?;
@@ -225,7 +223,7 @@ impl Matrix {
         })
     }
 
-    /// Without some samples at each end of channels that are not interleaved.
+    /// Leaves out some samples at each end of every channel. The channels must not be interleaved.
     pub fn trimmed(&self, lead: u64, trail: u64) -> Arc<Self> {
         let shape = Shape { samples: self.shape.samples - lead - trail, ..self.shape };
         let offset = self.offset + lead * self.encoding.size();
@@ -234,9 +232,10 @@ impl Matrix {
 
     pub fn read(&self, channel: u64, samples: Range<u64>) -> Result<Vec<f64>> {
         let (size, Shape { channels, interleaved, .. }) = (self.encoding.size(), self.shape);
-        let (start, stride, skip) = match interleaved {
-            true => (self.offset, channels * size, channel * size),
-            false => (self.offset + channel * self.pitch * size, size, 0),
+        let (start, stride, skip) = if interleaved {
+            (self.offset, channels * size, channel * size)
+        } else {
+            (self.offset + channel * self.pitch * size, size, 0)
         };
         let mut values = Vec::with_capacity((samples.end - samples.start) as usize);
         let batch = (READ_BYTES / stride).max(1);

@@ -28,6 +28,7 @@ mod matrix;
 mod montage;
 mod open_options;
 mod profile;
+mod reader;
 mod sidecar;
 mod signal;
 mod spans;
@@ -47,10 +48,12 @@ pub use channel_set::ChannelSet;
 pub use channel_type::ChannelType;
 use channel_type::TypeSource;
 pub use corrections::{ChannelCorrections, no_such_channel};
-pub use delimited::{has_own_events, is_recording as is_text_recording};
+pub use delimited::{
+    EXTENSIONS as TEXT_EXTENSIONS, has_own_events, is_recording as is_text_recording,
+};
 pub use electrodes::{same_channel, short_name};
 pub use fingerprint::Fingerprint;
-pub use format::{Format, Loaded};
+pub use format::{Format, Loaded, extensions, signed_extensions};
 pub use matrix::Bytes;
 pub use montage::{Montage, find_signal, find_trace, likely_names, names_of};
 pub use open_options::{Bare, MissingMetadata, OpenOptions, Orientation};
@@ -101,7 +104,7 @@ trait SampleSource: Send + Sync {
     /// Stored samples in the channel's own unit.
     fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>>;
 
-    fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents>;
+    fn embedded_events(&self, progress: &Progress) -> Result<EmbeddedEvents>;
 }
 
 /// The events stored in a recording. Finding them takes a pass over the whole file.
@@ -145,7 +148,7 @@ impl Recording {
         Loaded::load(path, progress)?.interpret(open_options, progress)?.settled(open_options)
     }
 
-    /// Fails if `hints` leave open something that the file does not state and reading it needs.
+    /// Fails if `open_options` leave open something that the file does not state and reading it needs.
     pub fn settled(self, open_options: &OpenOptions) -> Result<Self> {
         match self.missing_metadata.lacking(open_options) {
             Some(problem) => Err(Error::file(&self.path, problem)),
@@ -215,8 +218,8 @@ impl Recording {
         self.source.read(channel, samples)
     }
 
-    pub fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents> {
-        self.source.notes(progress)
+    pub fn embedded_events(&self, progress: &Progress) -> Result<EmbeddedEvents> {
+        self.source.embedded_events(progress)
     }
 }
 

@@ -29,7 +29,7 @@ pub enum Montage {
 }
 
 /// A montage applied to a recording.
-pub struct Derived {
+pub struct DerivedTraces {
     pub signals: Vec<Signal>,
     pub warnings: Vec<String>,
 }
@@ -48,7 +48,7 @@ impl Montage {
         }
     }
 
-    /// As `--montage` takes it.
+    /// The montage as `--montage` takes it.
     pub fn argument(&self) -> String {
         if let Self::Custom(pairs) = self { pairs.join(",") } else { self.name().into() }
     }
@@ -59,7 +59,7 @@ impl Montage {
 
     /// Channels that are not EEG follow the derived traces unchanged, except in a custom montage.
     /// An average does without bad channels.
-    pub fn derive(&self, recording: &Arc<Recording>) -> Result<Derived> {
+    pub fn derive(&self, recording: &Arc<Recording>) -> Result<DerivedTraces> {
         let channels = 0..recording.channels.len();
         let recorded: Vec<Signal> =
             channels.map(|index| Signal::recorded(recording, index)).collect();
@@ -70,7 +70,7 @@ impl Montage {
         let derived = match self {
             Self::AsRecorded => {
                 let warnings = repeated_pairs_warning(&recorded).into_iter().collect();
-                return Ok(Derived { signals: recorded, warnings });
+                return Ok(DerivedTraces { signals: recorded, warnings });
             }
             Self::Average => average(&recorded),
             Self::DoubleBanana => bipolar(&electrodes(), &chain_pairs(DOUBLE_BANANA)),
@@ -127,7 +127,8 @@ pub fn names_of<'a>(signals: impl IntoIterator<Item = &'a Signal>) -> Vec<Arc<st
     signals.into_iter().map(|signal| signal.name.clone()).collect()
 }
 
-/// The names that a label's channel is likely to have: each channel's own, and that in an average.
+/// The names that a label's channel is likely to have: each channel's own name, and its name in the
+/// average montage.
 pub fn likely_names(recording: &Recording) -> Vec<Arc<str>> {
     let recorded = recording.channels.iter().map(|channel| channel.name.clone());
     let averaged = recorded.clone().map(|name| format!("{}-avg", short_name(&name)).into());
@@ -151,12 +152,12 @@ pub fn find_trace(recording: &Arc<Recording>, name: &str) -> Option<Signal> {
 
 /// The EEG channels with this one's rate and, by their labels, its reference.
 pub(super) fn sharing_a_reference(recording: &Recording, index: usize) -> Vec<usize> {
-    let terms =
+    let reference_and_rate =
         |channel: &super::Channel| (Electrodes::of(&channel.label).reference, channel.rate_hz);
-    let own = terms(&recording.channels[index]);
+    let own = reference_and_rate(&recording.channels[index]);
     let channels = recording.channels.iter().enumerate();
     channels
-        .filter(|(_, channel)| channel.is_eeg() && terms(channel) == own)
+        .filter(|(_, channel)| channel.is_eeg() && reference_and_rate(channel) == own)
         .map(|(index, _)| index)
         .collect()
 }
@@ -200,7 +201,7 @@ fn bipolar_average_warning<'a>(averaged: impl Iterator<Item = &'a Signal>) -> Op
     })
 }
 
-fn average(recorded: &[Signal]) -> Result<Derived, String> {
+fn average(recorded: &[Signal]) -> Result<DerivedTraces, String> {
     let eeg = || recorded.iter().enumerate().filter(|(_, signal)| signal.is_eeg);
     let sharing = |rate_hz: f64| eeg().filter(move |(_, signal)| signal.rate_hz == rate_hz);
     let rate_hz = eeg()
@@ -221,7 +222,7 @@ fn average(recorded: &[Signal]) -> Result<Derived, String> {
         .into_iter()
         .chain(repeated_pairs_warning(recorded))
         .chain(warnings);
-    Ok(Derived { signals: signals.collect(), warnings: warnings.collect() })
+    Ok(DerivedTraces { signals: signals.collect(), warnings: warnings.collect() })
 }
 
 fn chain_pairs(chains: &[&str]) -> Vec<String> {
@@ -232,7 +233,7 @@ fn chain_pairs(chains: &[&str]) -> Vec<String> {
     chains.iter().flat_map(pairs).collect()
 }
 
-fn bipolar(recorded: &[Signal], pairs: &[String]) -> Result<Derived, String> {
+fn bipolar(recorded: &[Signal], pairs: &[String]) -> Result<DerivedTraces, String> {
     let (mut signals, mut missing) = (Vec::new(), Vec::new());
     for pair in pairs {
         // A label may hold a hyphen itself, so each one is tried as the divide.
@@ -250,10 +251,11 @@ fn bipolar(recorded: &[Signal], pairs: &[String]) -> Result<Derived, String> {
     }
     let warning =
         (!missing.is_empty()).then(|| format!("The montage is partial: {}", lack(&missing)));
-    Ok(Derived { signals, warnings: warning.into_iter().collect() })
+    Ok(DerivedTraces { signals, warnings: warning.into_iter().collect() })
 }
 
-/// `a` minus `b`: from two channels with one reference, or from one that was recorded as this pair.
+/// The trace `a` minus `b`. It is made from two channels that share a reference, or it is a channel
+/// that was recorded as this pair.
 fn difference(recorded: &[Signal], a: &str, b: &str) -> Option<Signal> {
     let subtract = |(i, j): (usize, usize)| {
         let (plus, minus) = (&recorded[i], &recorded[j]);
@@ -294,7 +296,7 @@ mod tests {
             builder.signal(label, unit, vec![value; 4])
         });
         let derived = montage.parse::<Montage>().unwrap().derive(&Arc::new(builder.open()?))?;
-        let first = |s: &Signal| (s.name.to_string(), s.read(&s.runs()[0], 0..1).unwrap()[0]);
+        let first = |s: &Signal| (s.name.to_string(), s.read(&s.segments()[0], 0..1).unwrap()[0]);
         Ok(derived.signals.iter().map(first).collect())
     }
 

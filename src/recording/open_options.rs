@@ -23,7 +23,7 @@ pub enum Orientation {
     Columns,
 }
 
-/// The matters on which a file is silent, whether or not hints have settled them.
+/// The matters on which a file is silent, whether or not the user has settled them.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct MissingMetadata {
     /// Why the rate is not known, as a clause about the file.
@@ -31,7 +31,7 @@ pub struct MissingMetadata {
     pub unit: bool,
     /// The variables that could be the recording, if there are several.
     pub variables: Vec<String>,
-    /// The one that is read, if it is not the only one that could be.
+    /// The variable that is read, if the file has more than one that could be a recording.
     pub variable: Option<String>,
     pub matrix: Option<Bare>,
 }
@@ -57,7 +57,7 @@ impl Bare {
 }
 
 impl OpenOptions {
-    /// These, with any that are absent taken from `other`.
+    /// These options, with any that are absent taken from `other`.
     pub fn or(self, other: Self) -> Self {
         Self {
             rate_hz: self.rate_hz.or(other.rate_hz),
@@ -67,12 +67,12 @@ impl OpenOptions {
         }
     }
 
-    /// For a file without a rate.
+    /// The rate to use for a file that states none, until the user gives one.
     pub(super) fn rate_for_now_hz(&self) -> f64 {
         self.rate_hz.unwrap_or(PROVISIONAL_RATE_HZ)
     }
 
-    /// For a file that states its rate.
+    /// A warning if a rate was given for a file that states its own.
     pub(super) fn rate_warning(&self, stated_hz: f64) -> Option<String> {
         let differs = self.rate_hz.is_some_and(|hint_hz| (hint_hz - stated_hz).abs() > 1e-6);
         differs.then(|| format!("The rate given is ignored: the file states {stated_hz} Hz"))

@@ -22,9 +22,10 @@ const LABORATORY_RATE_HZ: f64 = 400.0;
 const NEWBORN_DAYS: f64 = 92.0;
 /// A newborn's background has at least this share of its power below 4 Hz.
 const NEWBORN_DELTA_SHARE: f64 = 0.6;
-/// It also has less than this RMS from 8 to 20 Hz. A child's slow background has more.
-/// An intracranial background is slow too, so channels that name no scalp electrode must be slower.
+/// An intracranial background is slow too, so channels that name no scalp electrode need this larger
+/// share of delta.
 const UNPLACED_NEWBORN_DELTA_SHARE: f64 = 0.85;
+/// A newborn's background has less than this RMS from 8 to 20 Hz. A child's slow background has more.
 const NEWBORN_FAST_UV: f64 = 12.0;
 /// A shorter recording shows too little background to tell a newborn by.
 const SHORTEST_NEWBORN_S: f64 = 15.0;
@@ -54,7 +55,7 @@ pub struct ProfileGuess {
 impl Profile {
     pub const ALL: [Self; 4] = [Self::Fetal, Self::Scalp, Self::Newborn, Self::Intracranial];
 
-    /// As `--profile` takes it and `info` prints it.
+    /// The word that `--profile` takes and `info` prints.
     pub fn id(self) -> &'static str {
         match self {
             Self::Fetal => "fetal",

@@ -69,7 +69,7 @@ pub(super) fn apply(path: &Path, channels: &mut [Channel]) -> Result<Vec<String>
                 None => unknown_types.push(text),
             }
         }
-        // The recording's own unit wins: it is the one that its samples are scaled to.
+        // The recording's own unit wins, because its samples are scaled to that unit.
         if let Some(unit) = cell(units)
             && is_open(&channel.unit)
             && microvolts_per(unit).is_some()

@@ -17,7 +17,7 @@ pub(super) const FRAGMENT_S: f64 = 1.0;
 
 #[derive(Clone)]
 pub struct Signal {
-    /// Unique in its montage. Marks and verdicts are tied to it.
+    /// The name is unique in its montage. Marks and verdicts refer to the trace by this name.
     pub name: Arc<str>,
     /// µV for any voltage; otherwise the channel's own unit.
     pub unit: String,
@@ -34,12 +34,12 @@ pub struct Signal {
     channel: usize,
     gain: f64,
     reference: Option<Arc<Reference>>,
-    runs: Arc<[Segment]>,
-    /// The runs as they would be if no sample were missing.
+    segments: Arc<[Segment]>,
+    /// The segments as they would be if no sample were missing.
     unbroken: Arc<[Segment]>,
     /// Where a signal from [`Self::bridged`] has no real samples.
     bridges: Arc<Spans>,
-    /// The faster signal, with the same runs, that this one is resampled from.
+    /// The faster signal, with the same segments, that this one is resampled from.
     source: Option<Arc<(Signal, Resampler)>>,
 }
 
@@ -47,7 +47,7 @@ pub struct Signal {
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AnalysisScope {
-    /// None is everything.
+    /// The spans to analyse. If there are none, the whole recording is analysed.
     pub spans: Spans,
     /// A signal that is already this slow is left as it is.
     pub rate_hz: Option<f64>,
@@ -73,21 +73,22 @@ impl Segment {
     }
 }
 
-/// The parts of `runs` outside `holes`, which are stored samples in order.
-fn broken_at(runs: &Arc<[Segment]>, holes: &[Range<u64>], rate_hz: f64) -> Arc<[Segment]> {
+/// The parts of `segments` outside `holes`, which are stored samples in order.
+fn broken_at(segments: &Arc<[Segment]>, holes: &[Range<u64>], rate_hz: f64) -> Arc<[Segment]> {
     if holes.is_empty() {
-        return runs.clone();
+        return segments.clone();
     }
     let mut parts = Vec::new();
-    for run in runs.iter() {
-        let own = |stored: u64| (stored as i64 - run.first_stored as i64).clamp(0, run.length);
+    for segment in segments.iter() {
+        let own =
+            |stored: u64| (stored as i64 - segment.first_stored as i64).clamp(0, segment.length);
         let holes = &holes[holes.partition_point(|hole| own(hole.end) == 0)..];
         let mut from = 0;
-        for hole in holes.iter().take_while(|hole| own(hole.start) < run.length) {
-            parts.push(run.part(from..own(hole.start), rate_hz));
+        for hole in holes.iter().take_while(|hole| own(hole.start) < segment.length) {
+            parts.push(segment.part(from..own(hole.start), rate_hz));
             from = own(hole.end);
         }
-        parts.push(run.part(from..run.length, rate_hz));
+        parts.push(segment.part(from..segment.length, rate_hz));
     }
     parts.into_iter().filter(|part| part.length > 0).collect()
 }
@@ -100,14 +101,14 @@ pub(super) fn bridge(values: &mut [f64]) {
         let (before, after) = (values[..start].last().copied(), values.get(from).copied());
         let (before, after) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
         let step = (after - before) / (from - start + 1) as f64;
-        values[start..from]
-            .iter_mut()
-            .zip(1..)
-            .for_each(|(x, i)| *x = before + step * f64::from(i));
+        for (x, i) in values[start..from].iter_mut().zip(1..) {
+            *x = before + step * f64::from(i);
+        }
     }
 }
 
-/// A channel's samples, with lines across the dropouts that do not break it.
+/// Reads a channel's samples. Dropouts that are too short to break the channel are bridged by
+/// straight lines.
 fn read_mended(recording: &Recording, index: usize, samples: Range<u64>) -> Result<Vec<f64>> {
     let channel = &recording.channels[index];
     if channel.holes.is_empty() {
@@ -184,9 +185,13 @@ impl Reference {
             }
         } else {
             for channel in &self.channels {
-                values.iter_mut().zip(read(channel)?).for_each(|(sum, x)| *sum += x);
+                for (sum, x) in values.iter_mut().zip(read(channel)?) {
+                    *sum += x;
+                }
             }
-            values.iter_mut().for_each(|sum| *sum /= self.channels.len() as f64);
+            for sum in &mut values {
+                *sum /= self.channels.len() as f64;
+            }
         }
         let values: Arc<[f64]> = values.into();
         *last() = (samples, values.clone());
@@ -198,12 +203,13 @@ impl Signal {
     pub(super) fn recorded(recording: &Arc<Recording>, index: usize) -> Self {
         let channel = &recording.channels[index];
         let mut stored = 0;
-        let run = |&span: &Span| {
+        let segment = |&span: &Span| {
             let length = (span.duration_s * channel.rate_hz).round() as u64;
             stored += length;
             Segment { span, length: length as i64, first_stored: stored - length }
         };
-        let unbroken = recording.spans.iter().map(run).filter(|run| run.length > 0).collect();
+        let unbroken =
+            recording.spans.iter().map(segment).filter(|segment| segment.length > 0).collect();
         let unit = match channel.to_microvolts() {
             Some(_) => "µV",
             None if !channel.calibrated
@@ -227,7 +233,7 @@ impl Signal {
             channel: index,
             gain: channel.to_microvolts().unwrap_or(1.0),
             reference: None,
-            runs: broken_at(&unbroken, &channel.breaks().collect::<Vec<_>>(), channel.rate_hz),
+            segments: broken_at(&unbroken, &channel.breaks().collect::<Vec<_>>(), channel.rate_hz),
             unbroken,
             bridges: Arc::default(),
             source: None,
@@ -236,23 +242,24 @@ impl Signal {
 
     /// A mean is missing wherever one of its channels is. A median does without that channel.
     pub(super) fn against(&self, reference: Arc<Reference>) -> Self {
-        let needed = reference.channels.iter().filter(|_| !reference.is_median);
+        let needed = if reference.is_median { &[] } else { &reference.channels[..] };
         let holes = super::channel::joined(
-            needed.flat_map(|&index| self.recording.channels[index].breaks()).collect(),
+            needed.iter().flat_map(|&index| self.recording.channels[index].breaks()).collect(),
         );
         Self {
-            runs: broken_at(&self.runs, &holes, self.rate_hz),
+            segments: broken_at(&self.segments, &holes, self.rate_hz),
             reference: Some(reference),
             ..self.clone()
         }
     }
 
-    /// With straight lines where samples are missing, so that all channels have the same runs.
+    /// The signal with straight lines where samples are missing, so that all channels have the same
+    /// segments.
     pub fn bridged(&self) -> Self {
         let Some((source, _)) = self.source.as_deref() else {
-            let whole: Spans = self.unbroken.iter().map(|run| run.span).collect();
+            let whole: Spans = self.unbroken.iter().map(|segment| segment.span).collect();
             return Self {
-                runs: self.unbroken.clone(),
+                segments: self.unbroken.clone(),
                 bridges: Arc::new(whole.without(&self.spans())),
                 ..self.clone()
             };
@@ -260,22 +267,25 @@ impl Signal {
         source.bridged().no_faster_than(self.rate_hz)
     }
 
-    /// Without the scraps between breaks, whose spectra would show only their own length.
+    /// The signal without very short segments between breaks. The spectrum of such a segment would
+    /// show only its length.
     pub fn without_fragments(&self) -> Self {
-        let is_kept =
-            |run: &&Segment| run.span.duration_s >= FRAGMENT_S || self.unbroken.contains(run);
-        if self.source.is_some() || Arc::ptr_eq(&self.runs, &self.unbroken) {
+        let is_kept = |segment: &&Segment| {
+            segment.span.duration_s >= FRAGMENT_S || self.unbroken.contains(segment)
+        };
+        if self.source.is_some() || Arc::ptr_eq(&self.segments, &self.unbroken) {
             return self.clone();
         }
-        Self { runs: self.runs.iter().filter(is_kept).copied().collect(), ..self.clone() }
+        Self { segments: self.segments.iter().filter(is_kept).copied().collect(), ..self.clone() }
     }
 
     pub fn bridges(&self) -> &Spans {
         &self.bridges
     }
 
-    /// For a channel as recorded, against a reference that many share: the same against their
-    /// median. That drops what the reference picks up, and a few large channels do not move it.
+    /// If this is a channel as recorded, against a reference that many channels share, returns the
+    /// channel against their median. That removes what the reference picks up, and a few large
+    /// channels do not move a median.
     pub fn without_shared_reference(&self) -> Option<Self> {
         if let Some((source, _)) = self.source.as_deref() {
             return Some(source.without_shared_reference()?.no_faster_than(self.rate_hz));
@@ -291,36 +301,46 @@ impl Signal {
         Self { gain: -self.gain, ..self.clone() }
     }
 
-    /// Each span becomes a run of its own, as if there were gaps between them.
+    /// Each span of the scope becomes a segment of its own, as if there were gaps between the
+    /// spans.
     pub fn limited_to(&self, scope: &AnalysisScope) -> Self {
-        let parts = |run: &Segment| {
+        let parts = |segment: &Segment| {
             let index = |time_s: f64| {
-                first_at_or_after(time_s - run.span.onset_s, self.rate_hz).clamp(0, run.length)
+                first_at_or_after(time_s - segment.span.onset_s, self.rate_hz)
+                    .clamp(0, segment.length)
             };
             let part =
-                |span: Span| run.part(index(span.onset_s)..index(span.end_s()), self.rate_hz);
-            scope.spans.within(run.span).map(part).filter(|run| run.length > 0).collect::<Vec<_>>()
+                |span: Span| segment.part(index(span.onset_s)..index(span.end_s()), self.rate_hz);
+            scope
+                .spans
+                .within(segment.span)
+                .map(part)
+                .filter(|segment| segment.length > 0)
+                .collect::<Vec<_>>()
         };
-        let limited = |runs: &Arc<[Segment]>| {
+        let limited = |segments: &Arc<[Segment]>| {
             if scope.spans.is_empty() {
-                runs.clone()
+                segments.clone()
             } else {
-                runs.iter().flat_map(parts).collect()
+                segments.iter().flat_map(parts).collect()
             }
         };
-        let cut =
-            Self { runs: limited(&self.runs), unbroken: limited(&self.unbroken), ..self.clone() };
+        let cut = Self {
+            segments: limited(&self.segments),
+            unbroken: limited(&self.unbroken),
+            ..self.clone()
+        };
         let Some(rate_hz) = scope.rate_hz.filter(|&rate_hz| rate_hz < self.rate_hz) else {
             return cut;
         };
-        let slower = |run: &Segment| Segment {
-            length: ((run.span.duration_s * rate_hz + 1e-6) as i64).max(1),
-            ..*run
+        let slower = |segment: &Segment| Segment {
+            length: ((segment.span.duration_s * rate_hz + 1e-6) as i64).max(1),
+            ..*segment
         };
-        let runs = cut.runs.iter().map(slower).collect();
+        let segments = cut.segments.iter().map(slower).collect();
         Self {
             rate_hz,
-            runs,
+            segments,
             source: Some(Arc::new((cut, Resampler::new(self.rate_hz, rate_hz)))),
             ..self.clone()
         }
@@ -345,59 +365,64 @@ impl Signal {
     }
 
     pub fn spans(&self) -> Spans {
-        self.runs.iter().map(|run| run.span).collect()
+        self.segments.iter().map(|segment| segment.span).collect()
     }
 
-    pub fn runs(&self) -> &[Segment] {
-        &self.runs
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
     }
 
     /// How many samples it has in all.
     pub fn length(&self) -> usize {
-        self.runs.iter().map(|run| run.length as usize).sum()
+        self.segments.iter().map(|segment| segment.length as usize).sum()
     }
 
-    pub fn runs_in(&self, span: Span) -> &[Segment] {
-        let first = self.runs.partition_point(|run| run.span.end_s() <= span.onset_s);
-        let rest = &self.runs[first..];
-        &rest[..rest.partition_point(|run| run.span.onset_s <= span.end_s())]
+    pub fn segments_in(&self, span: Span) -> &[Segment] {
+        let first = self.segments.partition_point(|segment| segment.span.end_s() <= span.onset_s);
+        let rest = &self.segments[first..];
+        &rest[..rest.partition_point(|segment| segment.span.onset_s <= span.end_s())]
     }
 
-    /// Samples counted from the run's first. Beyond its ends the run is mirrored, so a filter has
+    /// Samples counted from the segment's first. Beyond its ends the segment is mirrored, so a filter has
     /// something to settle on and nothing leaks across a gap.
-    pub fn read(&self, run: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
-        if samples.start >= 0 && samples.end <= run.length {
-            return self.read_stored(run, samples);
+    pub fn read(&self, segment: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
+        if samples.start >= 0 && samples.end <= segment.length {
+            return self.read_stored(segment, samples);
         }
-        let mirrored = samples.map(|index| mirrored(index, run.length));
+        let mirrored = samples.map(|index| mirrored(index, segment.length));
         let (Some(low), Some(high)) = (mirrored.clone().min(), mirrored.clone().max()) else {
             return Ok(Vec::new());
         };
-        let stored = self.read_stored(run, low..high + 1)?;
+        let stored = self.read_stored(segment, low..high + 1)?;
         Ok(mirrored.map(|i| stored[(i - low) as usize]).collect())
     }
 
-    fn read_stored(&self, run: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
+    fn read_stored(&self, segment: &Segment, samples: Range<i64>) -> Result<Vec<f64>> {
         if !samples.is_empty()
             && let Some((source, resampler)) = self.source.as_deref()
         {
-            let run = &source.runs
-                [source.runs.partition_point(|own| own.first_stored < run.first_stored)];
+            let segment = &source.segments
+                [source.segments.partition_point(|own| own.first_stored < segment.first_stored)];
             let inputs = resampler.inputs(samples.clone());
             return Ok(resampler.resample(
-                &source.read(run, inputs.clone())?,
+                &source.read(segment, inputs.clone())?,
                 inputs.start,
                 samples,
             ));
         }
-        let stored = run.first_stored + samples.start as u64..run.first_stored + samples.end as u64;
+        let stored =
+            segment.first_stored + samples.start as u64..segment.first_stored + samples.end as u64;
         let mut values = read_mended(&self.recording, self.channel, stored.clone())?;
         if self.gain != 1.0 {
-            values.iter_mut().for_each(|x| *x *= self.gain);
+            for x in &mut values {
+                *x *= self.gain;
+            }
         }
         if let Some(reference) = &self.reference {
             let reference = reference.read(&self.recording, stored)?;
-            values.iter_mut().zip(reference.iter()).for_each(|(x, r)| *x -= r);
+            for (x, r) in values.iter_mut().zip(reference.iter()) {
+                *x -= r;
+            }
         }
         if !self.bridges.is_empty() {
             bridge(&mut values);
@@ -415,31 +440,36 @@ impl Signal {
         ])
     }
 
-    /// As [`Self::read`], filtered as if the whole run had been.
+    /// Like [`Self::read`], but the result is the same as if the whole segment had been filtered.
     pub fn read_filtered(
         &self,
-        run: &Segment,
+        segment: &Segment,
         samples: Range<i64>,
         filter: &ZeroPhase,
     ) -> Result<Vec<f64>> {
         let margin = filter.margin();
         let mut values =
-            self.read(run, samples.start - margin as i64..samples.end + margin as i64)?;
+            self.read(segment, samples.start - margin as i64..samples.end + margin as i64)?;
         filter.apply(&mut values);
         values.truncate(values.len() - margin);
         values.drain(..margin);
         Ok(values)
     }
 
-    /// The samples of `run` in `span`, and one more on each side where there is one.
-    pub fn excerpt(&self, run: &Segment, span: Span, filter: &ZeroPhase) -> Result<Series<f64>> {
-        let index = |time_s: f64| first_at_or_after(time_s - run.span.onset_s, self.rate_hz);
-        let samples = (index(span.onset_s) - 1).clamp(0, run.length)
-            ..(index(span.end_s()) + 1).clamp(0, run.length);
+    /// The samples of `segment` in `span`, and one more on each side where there is one.
+    pub fn excerpt(
+        &self,
+        segment: &Segment,
+        span: Span,
+        filter: &ZeroPhase,
+    ) -> Result<Series<f64>> {
+        let index = |time_s: f64| first_at_or_after(time_s - segment.span.onset_s, self.rate_hz);
+        let samples = (index(span.onset_s) - 1).clamp(0, segment.length)
+            ..(index(span.end_s()) + 1).clamp(0, segment.length);
         Ok(Series {
-            start_s: run.span.onset_s + samples.start as f64 / self.rate_hz,
+            start_s: segment.span.onset_s + samples.start as f64 / self.rate_hz,
             rate_hz: self.rate_hz,
-            values: self.read_filtered(run, samples, filter)?,
+            values: self.read_filtered(segment, samples, filter)?,
         })
     }
 }
@@ -452,7 +482,7 @@ mod tests {
     #[test]
     fn a_run_is_mirrored_beyond_its_ends() {
         let signal = signal_of(4.0, 1.0, |t| 4.0 * t);
-        let values = signal.read(&signal.runs()[0], -5..8).unwrap();
+        let values = signal.read(&signal.segments()[0], -5..8).unwrap();
         let expected = [1, 2, 3, 2, 1, 0, 1, 2, 3, 2, 1, 0, 1].map(f64::from);
         assert_all_close(&values, &expected, 1e-3);
     }
@@ -463,8 +493,15 @@ mod tests {
             signal_of(1000.0, 30.0, |t| t + 20.0 * (std::f64::consts::TAU * 100.0 * t).sin());
         let spans = vec![Span::between(2.0, 4.0), Span::between(20.0, 99.0)].into();
         let limited = signal.limited_to(&AnalysisScope { spans, rate_hz: Some(64.0) });
-        assert_eq!(limited.runs().iter().map(|run| run.length).collect::<Vec<_>>(), [128, 640]);
-        assert_all_close(&limited.read(&limited.runs()[1], 64..66).unwrap(), &[21.0, 21.016], 0.02);
+        assert_eq!(
+            limited.segments().iter().map(|segment| segment.length).collect::<Vec<_>>(),
+            [128, 640]
+        );
+        assert_all_close(
+            &limited.read(&limited.segments()[1], 64..66).unwrap(),
+            &[21.0, 21.016],
+            0.02,
+        );
     }
 
     #[test]
@@ -472,9 +509,9 @@ mod tests {
         let signal = signal_of(256.0, 120.0, |t| reference_signal(t) + 3.0 * t);
         let filters =
             Filters { high_pass_hz: Some(0.3), low_pass_hz: Some(35.0), notch_hz: Some(50.0) };
-        let (run, filter) = (&signal.runs()[0], signal.display_filter(filters));
-        let whole = signal.read_filtered(run, 0..run.length, &filter).unwrap();
-        let page = signal.read_filtered(run, 15_000..16_000, &filter).unwrap();
+        let (segment, filter) = (&signal.segments()[0], signal.display_filter(filters));
+        let whole = signal.read_filtered(segment, 0..segment.length, &filter).unwrap();
+        let page = signal.read_filtered(segment, 15_000..16_000, &filter).unwrap();
         assert_all_close(&page, &whole[15_000..16_000], 1e-3);
     }
 }

@@ -7,7 +7,7 @@ use super::Span;
 /// Spans closer than this are one: pages meet only to within rounding.
 const SEAM_S: f64 = 1e-6;
 
-/// In order, apart, and none empty.
+/// Spans that are in order, do not touch, and are not empty.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Vec<Span>", into = "Vec<Span>")]
 pub struct Spans(Vec<Span>);

@@ -3,7 +3,7 @@
 //! Stamps are rounded, jitter as packets arrive, and start again at midnight. A gap is a step that
 //! rounding cannot explain. The rate is the roundest that fits the stamps as well as the exact slope.
 
-use super::builder::{RecordingBuilder, Stretches};
+use super::builder::{RecordingBuilder, Segments};
 use super::matrix::Matrix;
 use super::{OpenOptions, blocks};
 use crate::dsp::stats::median;
@@ -19,14 +19,14 @@ const GAP_LIMIT: usize = 1_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Unit {
-    /// So many seconds.
+    /// A unit of this many seconds.
     Stated(f64),
     Unstated,
-    /// Seconds on a clock that starts again after so many.
+    /// Seconds on a clock that starts again after this many seconds.
     Clock(f64),
 }
 
-/// If a column or variable of this name holds times, their unit.
+/// The unit of a column or variable with this name, if the name says that it holds times.
 pub fn unit_in(name: &str) -> Option<Unit> {
     const TIME: [&str; 12] = [
         "t", "clock", "elapsed", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "unix",
@@ -167,12 +167,12 @@ impl Stamps<'_> {
         open_options: &OpenOptions,
         builder: &mut RecordingBuilder,
         progress: &Progress,
-    ) -> Result<Stretches> {
+    ) -> Result<Segments> {
         let (zero, steps) = self.steps(progress)?;
         let Some(usual) = median(steps.iter().copied().filter(|&step| step > 0.0)) else {
             builder.missing_metadata.rate =
                 stated_hz.is_none().then(|| "has times that do not advance".into());
-            return Ok(Stretches::new(stated_hz.unwrap_or(open_options.rate_for_now_hz())));
+            return Ok(Segments::new(stated_hz.unwrap_or(open_options.rate_for_now_hz())));
         };
         let known_unit_s = match self.unit {
             Unit::Stated(unit_s) => Some(unit_s),
@@ -186,7 +186,7 @@ impl Stamps<'_> {
         let places = self.places(zero, progress)?;
         let surveyed: f64 = steps.iter().sum();
         let even_step = even_step(&steps, usual, places.at(0.9 * surveyed));
-        // Among times of arrival, a late packet is no gap.
+        // If the stamps are times of arrival, a late packet does not mean a gap.
         let late = (10.0 * usual)
             .max(0.5 / known_unit_s.unwrap_or(if usual < DOUBTFUL_STEP { 1.0 } else { 1e-3 }));
         let gap = |stamp: f64| {
@@ -214,9 +214,8 @@ impl Stamps<'_> {
         let is_doubtful = known_unit_s.is_none() && step >= DOUBTFUL_STEP;
         let slack = (2.0 * error * (segments.len() as f64).sqrt() / length).clamp(1e-9, 0.1);
         let own_hz = roundest(1.0 / (step * unit_s), slack);
-        let rate_hz = stated_hz
-            .or(open_options.rate_hz.filter(|_| is_doubtful || !is_even))
-            .unwrap_or(own_hz);
+        let given_hz = if is_doubtful || !is_even { open_options.rate_hz } else { None };
+        let rate_hz = stated_hz.or(given_hz).unwrap_or(own_hz);
         if stated_hz.is_none() && is_doubtful {
             builder.missing_metadata.rate = Some(format!(
                 "has times in steps of {} without a unit",
@@ -235,7 +234,7 @@ impl Stamps<'_> {
             ));
         }
 
-        let mut stretches = Stretches::new(rate_hz);
+        let mut stretches = Segments::new(rate_hz);
         let (lead_s, mut shift_s, mut restarts) = (segments[0].first.0 as f64 / rate_hz, 0.0, 0);
         for pair in segments.windows(2) {
             let (sample, stamp) = pair[1].first;
@@ -282,8 +281,8 @@ impl Stamps<'_> {
         Ok(segments)
     }
 
-    /// How far any stamp is from even steps through its segment, and how far beyond what
-    /// rounding explains. A repeated one says nothing new.
+    /// How far any stamp is from even steps through its segment, and how much of that rounding
+    /// cannot explain. Repeated stamps are ignored.
     fn largest_error(
         &self,
         segments: &[EvenStretch],
@@ -347,7 +346,7 @@ fn even_step(steps: &[f64], usual: f64, place: f64) -> Option<f64> {
     is_steady.then_some(step)
 }
 
-/// The roundest rate within `slack` of this one, as a share of it.
+/// The roundest rate that differs from `rate_hz` by no more than the share `slack`.
 fn roundest(rate_hz: f64, slack: f64) -> f64 {
     let to = |place: f64| (rate_hz / place).round() * place;
     let decimals = |scale: f64| (rate_hz * scale).round() / scale;

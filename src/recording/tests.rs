@@ -59,7 +59,7 @@ fn millivolts_are_not_taken_for_microvolts() {
     let recording =
         brainvision("a", HEADER, MARKERS, SAMPLES).open("a.vhdr", &OpenOptions::default()).unwrap();
     let first = |signal: &Signal| {
-        (signal.name.to_string(), signal.read(&signal.runs()[0], 0..1).unwrap()[0])
+        (signal.name.to_string(), signal.read(&signal.segments()[0], 0..1).unwrap()[0])
     };
     assert_eq!(
         signals(recording).iter().map(first).collect::<Vec<_>>(),
@@ -124,15 +124,21 @@ fn with_holes() -> Arc<Recording> {
 
 #[test]
 fn a_missing_sample_breaks_its_own_trace_and_those_derived_from_it() {
-    let runs = |montage: Montage| -> Vec<Vec<(f64, i64)>> {
+    let segments = |montage: Montage| -> Vec<Vec<(f64, i64)>> {
         let signals = montage.derive(&with_holes()).unwrap().signals;
         signals
             .iter()
-            .map(|signal| signal.runs().iter().map(|run| (run.span.onset_s, run.length)).collect())
+            .map(|signal| {
+                signal
+                    .segments()
+                    .iter()
+                    .map(|segment| (segment.span.onset_s, segment.length))
+                    .collect()
+            })
             .collect()
     };
-    assert_eq!(runs(Montage::AsRecorded), [[(0.0, 1), (2.0, 4)], [(0.0, 3), (5.0, 1)]]);
-    assert_eq!(runs("C3-C4".parse().unwrap()), [[(0.0, 1), (2.0, 1), (5.0, 1)]]);
+    assert_eq!(segments(Montage::AsRecorded), [[(0.0, 1), (2.0, 4)], [(0.0, 3), (5.0, 1)]]);
+    assert_eq!(segments("C3-C4".parse().unwrap()), [[(0.0, 1), (2.0, 1), (5.0, 1)]]);
 }
 
 #[test]
@@ -146,11 +152,14 @@ fn a_brief_dropout_is_bridged_wherever_reading_starts_and_scraps_between_long_on
     let recording: Arc<Recording> =
         Folder::with(&[("a", text.as_bytes())]).open("a", &OpenOptions::default()).unwrap().into();
     let signals = Montage::AsRecorded.derive(&recording).unwrap().signals;
-    assert_eq!(signals[0].runs().len(), 1);
-    assert_eq!(signals[0].read(&signals[0].runs()[0], 58..60).unwrap(), [58.0, 59.0]);
-    assert_eq!((signals[1].runs().len(), signals[1].without_fragments().runs().len()), (3, 1));
+    assert_eq!(signals[0].segments().len(), 1);
+    assert_eq!(signals[0].read(&signals[0].segments()[0], 58..60).unwrap(), [58.0, 59.0]);
+    assert_eq!(
+        (signals[1].segments().len(), signals[1].without_fragments().segments().len()),
+        (3, 1)
+    );
     let pair = "C4-C3".parse::<Montage>().unwrap().derive(&recording).unwrap().signals.remove(0);
-    assert_eq!(pair.read(&pair.runs()[2], 0..100).unwrap(), [0.0; 100]);
+    assert_eq!(pair.read(&pair.segments()[2], 0..100).unwrap(), [0.0; 100]);
     for (warning, start) in recording.warnings.iter().zip([
         "Breaks leave 194",
         "The traces are broken at 9",
@@ -186,7 +195,7 @@ fn a_bridged_signal_is_whole_and_says_where_it_is_made_up() {
     let bridged = c4
         .limited_to(&AnalysisScope { spans: vec![Span::between(1.0, 6.0)].into(), rate_hz: None })
         .bridged();
-    assert_eq!(bridged.read(&bridged.runs()[0], 0..5).unwrap(), [2.0, 3.0, 4.0, 5.0, 6.0]);
+    assert_eq!(bridged.read(&bridged.segments()[0], 0..5).unwrap(), [2.0, 3.0, 4.0, 5.0, 6.0]);
     assert_eq!(bridged.bridges().iter().collect::<Vec<_>>(), [Span::between(3.0, 5.0)]);
 }
 
@@ -212,7 +221,7 @@ fn check(folder: &Folder, name: &str) {
     let Ok(recording) = folder.open(name, &open_options) else { return };
     assert!(
         recording
-            .notes(&Default::default())
+            .embedded_events(&Default::default())
             .unwrap()
             .annotations
             .iter()
@@ -220,8 +229,8 @@ fn check(folder: &Folder, name: &str) {
     );
     assert!(recording.spans.windows(2).all(|pair| pair[0].end_s() <= pair[1].onset_s + 1e-6));
     for signal in signals(recording) {
-        for run in signal.runs() {
-            assert!(signal.read(run, 0..run.length).unwrap().iter().all(|x| x.is_finite()));
+        for segment in signal.segments() {
+            assert!(signal.read(segment, 0..segment.length).unwrap().iter().all(|x| x.is_finite()));
         }
     }
 }

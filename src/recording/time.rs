@@ -78,7 +78,7 @@ impl Extent {
         Self { onset_s: self.onset_s + by_s, peak_s: self.peak_s.map(|p| p + by_s), ..*self }
     }
 
-    /// With a new span, and the apex if it is still inside.
+    /// This extent with a new span. The apex is kept if it is still inside.
     pub fn resized(&self, span: Span) -> Self {
         Self { peak_s: self.peak_s.filter(|&peak_s| span.contains(peak_s)), ..span.into() }
     }

@@ -27,12 +27,12 @@ const COLUMNS: usize = 1600;
 pub struct Figure {
     pub view: View,
     pub setup: Setup,
-    /// The traces that are in view, and the one that the pictures are of.
+    /// The traces that are in view, and the trace that the time-frequency pictures show.
     pub signals: Vec<Signal>,
     pub selected: Signal,
     /// The µV that a row is high.
     pub row_uv: f64,
-    /// Each with its colour.
+    /// The events, each with its colour.
     pub events: Vec<(Event, u32)>,
     pub curves: Vec<Curve>,
 }
@@ -70,7 +70,7 @@ impl Figure {
             .pictures
             .iter()
             .zip(0..)
-            .filter(|&(_, index)| view.layout.shows(Slot::Picture(index)));
+            .filter(|&(_, index)| view.layout.shows(Slot::PICTURES[index]));
         for (settings, _) in shown.filter(|(own, _)| {
             FrequencyAxis::new(own.transform, own.band_hz, self.selected.rate_hz).is_some()
         }) {
@@ -81,9 +81,9 @@ impl Figure {
             last = next(last, *range);
             svg.text((LEFT, last.top - 6.0), Anchor::Start, title, INK);
             svg.clipped(&last, |svg| {
-                parts
-                    .iter()
-                    .for_each(|part| svg.line(part.iter().map(|&point| last.at(point)), INK, 0.5))
+                for part in parts {
+                    svg.line(part.iter().map(|&point| last.at(point)), INK, 0.5);
+                }
             });
             svg.line(
                 [last.at((across.0, *threshold)), last.at((across.1, *threshold))],
@@ -149,23 +149,26 @@ impl Figure {
                     1.0,
                 );
             }
-            self.events.iter().for_each(|(event, colour)| self.event(svg, chart, event, *colour));
+            for (event, colour) in &self.events {
+                self.event(svg, chart, event, *colour);
+            }
         });
         for (row, (signal, line)) in self.signals.iter().zip(lines).enumerate() {
             let middle = row as f64 + 0.5;
-            let (centre, per_row) = match signal.is_eeg {
-                true => (
+            let (centre, per_row) = if signal.is_eeg {
+                (
                     if self.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre },
                     self.view.polarity(true) * self.row_uv,
-                ),
-                false => (line.centre, 2.0 * line.half_row()),
+                )
+            } else {
+                (line.centre, 2.0 * line.half_row())
             };
             let at =
                 |&(time_s, value): &Point| chart.at((time_s, middle - (value - centre) / per_row));
             svg.clipped(&chart, |svg| {
-                line.parts.iter().for_each(|part| {
-                    svg.line(part.iter().map(at), if signal.is_bad { 0xB4BAC4 } else { INK }, 0.4)
-                })
+                for part in &line.parts {
+                    svg.line(part.iter().map(at), if signal.is_bad { 0xB4BAC4 } else { INK }, 0.4);
+                }
             });
             svg.text(
                 (LEFT - 4.0, chart.y(middle)),
@@ -207,8 +210,8 @@ impl Figure {
         let row = self
             .signals
             .iter()
-            .position(|signal| event.channel.as_ref().is_some_and(|own| own.is_only(&signal.name)))
-            .filter(|_| !event.is_episode());
+            .position(|signal| event.channel.as_ref().is_some_and(|own| own.is_only(&signal.name)));
+        let row = if event.is_episode() { None } else { row };
         let (left, right) = (chart.x(event.extent.onset_s), chart.x(event.extent.span().end_s()));
         match row.map(|row| (chart.y(row as f64), chart.y(row as f64 + 1.0))) {
             Some((top, bottom)) if matches!(event.origin, Origin::Mark(_)) => {
@@ -232,7 +235,7 @@ impl Figure {
         }
     }
 
-    /// Each label and status that is drawn, once, under the figure.
+    /// Lists each label and status that is drawn, once, under the figure.
     fn legend(&self, svg: &mut Svg) {
         let kinds: std::collections::BTreeSet<_> = self
             .events

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Options;
-use super::charts::{self};
+use super::charts;
 use super::study::Study;
 use super::svg::escaped;
 use crate::analysis::left_out::LeftOut;
@@ -15,9 +15,7 @@ use crate::review::{Blindness, Counting};
 use crate::score::counts::{Bin, Counts, count};
 use crate::stored;
 use crate::text::Name;
-use crate::text::format::{
-    kappa, number, percent, {self},
-};
+use crate::text::format::{self, kappa, number, percent};
 
 /// More labels than this are counted in the table but get no chart.
 const CHARTED: usize = 12;
@@ -36,10 +34,14 @@ impl HtmlPage {
 
     fn table(&mut self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
         self.0 += "<table><tr>";
-        header.iter().for_each(|title| self.add("th", title));
+        for title in header {
+            self.add("th", title);
+        }
         for row in rows {
             self.0 += "</tr><tr>";
-            row.iter().for_each(|cell| self.add("td", cell));
+            for cell in &row {
+                self.add("td", cell);
+            }
         }
         self.0 += "</tr></table>\n";
     }
@@ -75,7 +77,7 @@ pub fn page(studies: &[Study], options: Options) -> Result<String> {
     let counts: Vec<Counts> = studies
         .iter()
         .map(|study| {
-            count(&study.items, &study.looked_at, Counting { bin_s, ..study.setup.counting })
+            count(&study.annotations, &study.looked_at, Counting { bin_s, ..study.setup.counting })
         })
         .collect();
     recordings(&mut page, studies, &counts, options);
@@ -102,7 +104,7 @@ fn recordings(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], options
             format::time(study.duration_s, 0),
             study.looked_at.len().to_string(),
             study.rater.as_ref().map_or("–".into(), |rater| format!("{rater}{blind}")),
-            study.items.len().to_string(),
+            study.annotations.len().to_string(),
             study.confirmed.to_string(),
         ]
     };
@@ -112,9 +114,9 @@ fn recordings(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], options
     );
     page.note("Events are what a person marked, accepted or counted, which are confirmed, and detections that nobody has rejected.");
     for (study, counts) in studies.iter().zip(counts) {
-        study.warnings.iter().chain(&counts.warning()).for_each(|warning| {
-            page.add("p class=\"caution\"", &format!("{}: {warning}", study.name))
-        });
+        for warning in study.warnings.iter().chain(&counts.warning()) {
+            page.add("p class=\"caution\"", &format!("{}: {warning}", study.name));
+        }
     }
     if studies.iter().filter_map(|study| study.made_with.as_ref()).collect::<BTreeSet<_>>().len()
         > 1
@@ -140,7 +142,7 @@ fn recordings(page: &mut HtmlPage, studies: &[Study], counts: &[Counts], options
     }
 }
 
-/// Each recording's value in each bin. One that never has the label has zeros.
+/// Each recording's value in each bin. A recording that never has the label has zeros.
 fn columns(
     counts: &[Counts],
     label: &str,
@@ -316,7 +318,9 @@ fn agreement(page: &mut HtmlPage, studies: &[Study]) {
             &["Raters", "Cohen's kappa", "Both", "Only the first", "Only the second", "F1"],
             rows,
         );
-        agreement.warnings.iter().for_each(|warning| page.note(&format!("{warning}.")));
+        for warning in &agreement.warnings {
+            page.note(&format!("{warning}."));
+        }
     }
 }
 

@@ -59,7 +59,7 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
     let fonts = usvg::FontdbResolver::new(|| {
         let mut fonts = usvg::fontdb::Database::new();
         fonts.load_font_data(FONT.into());
-        // For labels in scripts that ours lacks.
+        // The system's fonts draw labels in scripts that the built-in font lacks.
         fonts.load_system_fonts();
         fonts
     });

@@ -7,12 +7,8 @@ use std::sync::Arc;
 use crate::analysis::events::{Event, Events};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::manifest::RunManifest;
-use crate::analysis::pipeline::{
-    Job, Keep, {self},
-};
-use crate::analysis::reference::{
-    Purpose, Reference, ReferenceOrigin, {self},
-};
+use crate::analysis::pipeline::{self, Job, Keep};
+use crate::analysis::reference::{self, Purpose, Reference, ReferenceOrigin};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start, TunedDetector};
 use crate::bulk_review::gallery::width_for_s;
 use crate::bulk_review::{Shape, Shapes};
@@ -29,7 +25,7 @@ use crate::review::file::{RecordingMismatch, ReviewFile};
 use crate::review::{Blindness, Review, Setup};
 use crate::score::agreement::{Agreement, agree};
 use crate::score::sweep::{Point, Sweep};
-use crate::score::{MatchOptions, Score, compare, items, with_answers};
+use crate::score::{MatchOptions, Score, annotations, compare, with_answers};
 use crate::text::Name;
 
 /// How much of a progress's work one subject is.
@@ -43,7 +39,7 @@ pub struct Subject {
     pub recording: Option<Arc<Recording>>,
     pub rater: Option<String>,
     pub review: Review,
-    /// The review's, unless flags overrule it.
+    /// The review's configuration, unless flags overrule it.
     pub configuration: Configuration,
     mismatch: Option<RecordingMismatch>,
 }
@@ -90,7 +86,7 @@ impl Subject {
     }
 }
 
-/// It holds no signal.
+/// The results for one recording. It holds no signal, so many can be kept.
 pub struct Study {
     pub name: String,
     pub rater: Option<String>,
@@ -100,7 +96,7 @@ pub struct Study {
     pub facts: Option<Facts>,
     pub duration_s: f64,
     /// The events that are counted, and how many of them a person has confirmed.
-    pub items: Vec<Annotation>,
+    pub annotations: Vec<Annotation>,
     pub confirmed: usize,
     pub looked_at: Vec<(Name, Spans)>,
     pub left_out: Vec<LeftOut>,
@@ -110,7 +106,7 @@ pub struct Study {
     pub agreement: Option<Agreement>,
     pub examples: Vec<Examples>,
     pub warnings: Vec<String>,
-    /// For a table from `detect`, what tells its settings from others.
+    /// For a table from `detect`, a text that identifies the settings that it was made with.
     pub made_with: Option<String>,
 }
 
@@ -127,7 +123,8 @@ pub struct Scored {
     pub detector: &'static dyn Detector,
     pub threshold: f64,
     pub score: Score,
-    /// These two have the rater's answers in place of their peaks, as the window's sweep has.
+    /// This score and the sweep replace each answered peak with the rater's answer, as the window's
+    /// sweep does.
     pub answered_score: Score,
     pub curve: Vec<Point>,
 }
@@ -149,7 +146,7 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
         detectors: Vec::new(),
         facts: None,
         duration_s: 0.0,
-        items: Vec::new(),
+        annotations: Vec::new(),
         confirmed: 0,
         looked_at: Vec::new(),
         left_out: Vec::new(),
@@ -180,8 +177,11 @@ pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
 
 impl Study {
     fn take_results(&mut self, labels: AnnotationSet) {
-        let last_s =
-            labels.items.iter().map(|item| item.extent.span().end_s() + 1e-3).fold(1.0, f64::max);
+        let last_s = labels
+            .annotations
+            .iter()
+            .map(|annotation| annotation.extent.span().end_s() + 1e-3)
+            .fold(1.0, f64::max);
         self.duration_s = labels.duration_s.unwrap_or(last_s);
         if labels.duration_s.is_none() {
             self.warnings.push("The recording's length is not known, so rates are over the time up to the last event.".into());
@@ -193,7 +193,7 @@ impl Study {
             .map(|channel| (channel, vec![Span::between(0.0, self.duration_s)].into()))
             .collect();
         self.confirmed = labels.confirmed;
-        self.items = labels.items;
+        self.annotations = labels.annotations;
     }
 
     fn analyse(
@@ -238,7 +238,7 @@ impl Study {
         {
             self.warnings
                 .push(format!("No detector ran, so the events are those of {}.", self.reference));
-            events.add_reference(&reference.items);
+            events.add_reference(&reference.annotations);
         }
         let standing: Vec<&Event> = events
             .all
@@ -248,7 +248,7 @@ impl Study {
                     || matches!(event.origin, crate::analysis::events::Origin::Reference(_))
             })
             .collect();
-        self.items = standing.iter().map(|event| event.item()).collect();
+        self.annotations = standing.iter().map(|event| event.annotation()).collect();
         self.confirmed = standing.iter().filter(|event| event.origin.is_confirmed()).count();
         self.looked_at =
             analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
@@ -307,7 +307,7 @@ impl Scored {
         if !options.labels.iter().any(|label| reference.has(label)) {
             return Ok(None);
         }
-        let (info, found) = (job.detector.info(), items(&finished.outcome.findings));
+        let (info, found) = (job.detector.info(), annotations(&finished.outcome.findings));
         let score = compare(reference, &found, &options).score();
         let answered = with_answers(found, review.answers_to(info.id));
         let answered_score = compare(reference, &answered, &options).score();
@@ -328,12 +328,13 @@ impl Facts {
         let fastest_hz =
             recording.channels.iter().map(|channel| channel.rate_hz).fold(0.0, f64::max);
         let rate = missing_metadata.rate.as_ref().map(|_| format!(" --rate {fastest_hz}"));
-        let unit = recording
-            .open_options
-            .unit
-            .as_ref()
-            .filter(|_| missing_metadata.unit)
-            .map(|unit| format!(" --unit {unit}"));
+        let unit = if missing_metadata.unit
+            && let Some(unit) = &recording.open_options.unit
+        {
+            Some(format!(" --unit {unit}"))
+        } else {
+            None
+        };
         let variable = missing_metadata.variable.as_ref().map(|name| format!(" --variable {name}"));
         let orientation = missing_metadata.matrix.map(|bare| match bare.orientation {
             Orientation::Rows => " --orientation rows".into(),
@@ -352,7 +353,7 @@ impl Facts {
 /// For each label, some events evenly spread in time, so that they are typical and not the best.
 fn examples(events: &[&Event], signals: &[Signal]) -> Result<Vec<Examples>> {
     let labels = AnnotationSet {
-        items: events.iter().map(|event| event.item()).collect(),
+        annotations: events.iter().map(|event| event.annotation()).collect(),
         ..AnnotationSet::default()
     }
     .names();

@@ -6,7 +6,7 @@ use crate::dsp::ticks::{multiples, round_step};
 use crate::review::{LABELS, label_rank};
 use crate::text::format;
 
-/// On white: the built-in labels, then all others.
+/// Colours for a white page: one for each built-in label, and then one for all other labels.
 pub const LABEL_COLOURS: [u32; LABELS.len() + 1] =
     [0xD1480F, 0x008768, 0x2F7FC1, 0x8A55C9, 0xC23B8E, 0x9A7B00, 0x7A6A5C, 0x0B8494];
 pub const INK: u32 = 0x1D232B;
@@ -61,7 +61,7 @@ impl Svg {
         );
     }
 
-    /// From one corner to the other.
+    /// A rectangle between two opposite corners.
     pub fn rect(&mut self, (x0, y0): (f64, f64), (x1, y1): (f64, f64), colour: u32, opacity: f64) {
         let (x, y, width, height) = (x0.min(x1), y0.min(y1), (x1 - x0).abs(), (y1 - y0).abs());
         let _ = writeln!(
@@ -178,7 +178,7 @@ impl PlotArea {
         );
     }
 
-    /// Each tick is where it goes, and the number to write there.
+    /// Each tick is a position and the number to write there.
     pub fn beside(&self, svg: &mut Svg, ticks: impl Iterator<Item = (f64, f64)>, title: &str) {
         for (place, number) in ticks {
             svg.line([(self.left - 3.0, self.y(place)), (self.left, self.y(place))], FAINT, 0.5);

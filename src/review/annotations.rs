@@ -17,12 +17,12 @@ pub struct Annotation {
 }
 
 impl Annotation {
-    /// As a table writes its channels. `None` for all channels.
+    /// The annotation's channels as they are written in a table. `None` means all channels.
     pub fn channel_text(&self) -> Option<&str> {
         self.channel.as_ref().map(ChannelSet::text)
     }
 
-    /// Equal for an event and for what comes back from an export of it.
+    /// A key that stays the same when the event is exported and imported again.
     pub fn key(&self) -> ([i64; 2], Name, Option<Name>) {
         let micros = |seconds: f64| format!("{seconds:.6}").replace('.', "").parse().unwrap_or(0);
         (
@@ -45,12 +45,12 @@ impl From<&EmbeddedAnnotation> for Annotation {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct AnnotationSet {
-    pub items: Vec<Annotation>,
+    pub annotations: Vec<Annotation>,
     /// Where no label means no event. `None` is everywhere.
     pub reviewed: Option<Spans>,
     /// The length of the recording, if the labels state it.
     pub duration_s: Option<f64>,
-    /// For a review that was read with a recording.
+    /// If the review was read together with a recording, the way in which the two do not match.
     pub mismatch: Option<RecordingMismatch>,
     /// How many are detections that nobody has ruled on.
     pub unreviewed: usize,
@@ -61,22 +61,25 @@ pub struct AnnotationSet {
 impl AnnotationSet {
     /// What the rater marked, accepted or counted.
     pub fn of(review: &Review) -> Self {
-        let marks = review.marks.values().map(Mark::item);
+        let marks = review.marks.values().map(Mark::annotation);
         let accepted =
-            review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::item);
-        let counted = review.answers.values().flat_map(super::Answer::items);
-        let items: Vec<Annotation> = marks.chain(accepted).chain(counted).collect();
+            review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::annotation);
+        let counted = review.answers.values().flat_map(super::Answer::annotations);
+        let annotations: Vec<Annotation> = marks.chain(accepted).chain(counted).collect();
         Self {
-            confirmed: items.len(),
-            items,
+            confirmed: annotations.len(),
+            annotations,
             reviewed: Some(review.reviewed.clone()),
             ..Self::default()
         }
     }
 
     /// The annotations stored in a recording.
-    pub fn embedded(notes: &EmbeddedEvents) -> Self {
-        Self { items: notes.annotations.iter().map(Annotation::from).collect(), ..Self::default() }
+    pub fn embedded(embedded: &EmbeddedEvents) -> Self {
+        Self {
+            annotations: embedded.annotations.iter().map(Annotation::from).collect(),
+            ..Self::default()
+        }
     }
 
     /// Why they may not be the truth about the recording.
@@ -92,35 +95,42 @@ impl AnnotationSet {
 
     /// Whether they are nothing but a detector's results.
     pub fn are_detections(&self) -> bool {
-        self.unreviewed > 0 && self.unreviewed == self.items.len()
+        self.unreviewed > 0 && self.unreviewed == self.annotations.len()
     }
 
     /// Whether the rater has done more than look.
     pub fn has_work(&self) -> bool {
-        !self.items.is_empty() || self.reviewed.as_ref().is_none_or(|reviewed| !reviewed.is_empty())
+        !self.annotations.is_empty()
+            || self.reviewed.as_ref().is_none_or(|reviewed| !reviewed.is_empty())
     }
 
     pub fn has(&self, label: &str) -> bool {
-        self.items.iter().any(|item| same_label(&item.label, label))
+        self.annotations.iter().any(|annotation| same_label(&annotation.label, label))
     }
 
-    /// Whether there are labels, and each names a channel that is none of these.
+    /// Whether there are labels and every one of them is on a channel that is not among `channels`.
     pub fn are_all_off<'a>(&self, channels: impl Iterator<Item = &'a Name> + Clone) -> bool {
         let is_off = |own: &ChannelSet| !channels.clone().any(|channel| own.includes(channel));
-        !self.items.is_empty()
-            && self.items.iter().all(|item| item.channel.as_ref().is_some_and(is_off))
+        !self.annotations.is_empty()
+            && self
+                .annotations
+                .iter()
+                .all(|annotation| annotation.channel.as_ref().is_some_and(is_off))
     }
 
     /// The name of each channel that a label is on, once and in order.
     pub fn channel_names(&self) -> Vec<Name> {
-        let sets = self.items.iter().filter_map(|item| item.channel.as_ref());
+        let sets = self.annotations.iter().filter_map(|annotation| annotation.channel.as_ref());
         let names: std::collections::BTreeSet<_> = sets.flat_map(ChannelSet::names).collect();
         names.into_iter().cloned().collect()
     }
 
-    /// Divides each list of channels by the names of real channels, where it is made of those.
+    /// Splits each list of channels into the names of the `known` channels, if it consists of such
+    /// names.
     pub fn resolve_channels(&mut self, known: &[Name]) {
-        for channels in self.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+        for channels in
+            self.annotations.iter_mut().filter_map(|annotation| annotation.channel.as_mut())
+        {
             *channels = channels.resolved(known);
         }
     }
@@ -128,7 +138,7 @@ impl AnnotationSet {
     /// Each label once, in order.
     pub fn names(&self) -> Vec<Name> {
         let names: std::collections::BTreeSet<_> =
-            self.items.iter().map(|item| item.label.clone()).collect();
+            self.annotations.iter().map(|annotation| annotation.label.clone()).collect();
         names.into_iter().collect()
     }
 

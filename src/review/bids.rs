@@ -1,8 +1,6 @@
 //! Writing tab-separated tables, in the manner of BIDS events files.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 /// The columns that every events table starts with.
 pub const EVENT_COLUMNS: [&str; 5] = ["onset", "duration", "trial_type", "channel", "peak"];
@@ -12,9 +10,9 @@ pub enum Cell<'a> {
     Missing,
     /// Written to the microsecond.
     Seconds(f64),
-    /// To four decimals.
+    /// A number that is written to four decimals.
     Number(f64),
-    /// With as many digits as it takes.
+    /// A number that is written with all its digits.
     Exact(f64),
     /// A number that is already written out.
     Digits(&'a str),
@@ -32,7 +30,7 @@ impl From<Option<f64>> for Cell<'_> {
 }
 
 impl Cell<'_> {
-    /// Empty if it is missing, and with text as it is.
+    /// The cell with no escaping. A missing value is empty.
     pub fn plain(self) -> String {
         match self {
             Self::Missing => String::new(),

@@ -191,7 +191,9 @@ mod tests {
     fn a_whole_drag_is_one_step_and_the_next_drag_another() {
         let (mut review, mut history) = (Review::default(), History::default());
         for drag in [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]] {
-            drag.into_iter().for_each(|x| history.apply(&mut review, threshold(x), true));
+            for x in drag {
+                history.apply(&mut review, threshold(x), true);
+            }
             history.end_gesture();
         }
         history.undo(&mut review);

@@ -35,7 +35,7 @@ pub use tuning::{Models, Overrides, Tuning, Value};
 use crate::recording::{ChannelSet, Extent, Montage, Recording, Span, Spans, likely_names};
 use crate::text::Name;
 
-/// The rater whose review holds what several have agreed on.
+/// The rater's name for the review that holds what several raters have agreed on.
 pub const CONSENSUS: &str = "consensus";
 
 /// A built-in label.
@@ -45,12 +45,12 @@ pub struct Label {
     pub longest_s: f64,
 }
 
-/// A label's place in [`LABELS`]. All others come just after those.
+/// A label's index in [`LABELS`]. All other labels have the index just after the last.
 pub fn label_rank(name: &str) -> usize {
     LABELS.iter().position(|label| label.name == name).unwrap_or(LABELS.len())
 }
 
-/// In the order of the digits that choose them.
+/// The built-in labels, in the order of the digits that choose them.
 pub const LABELS: [Label; 7] = [
     Label { name: "spike", longest_s: 0.07 },
     Label { name: "sharp", longest_s: 0.25 },
@@ -71,7 +71,8 @@ pub struct Mark {
     pub note: String,
 }
 
-/// It carries its own copy of the detection, so it outlives any change of settings.
+/// A rater's ruling on a detection. It holds its own copy of the detection, so it survives any
+/// change of settings.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Verdict {
@@ -95,7 +96,7 @@ pub struct Answer {
 }
 
 impl Mark {
-    pub fn item(&self) -> annotations::Annotation {
+    pub fn annotation(&self) -> annotations::Annotation {
         annotations::Annotation {
             extent: self.extent,
             label: self.label.clone(),
@@ -105,7 +106,7 @@ impl Mark {
 }
 
 impl Verdict {
-    pub fn item(&self) -> annotations::Annotation {
+    pub fn annotation(&self) -> annotations::Annotation {
         annotations::Annotation {
             extent: self.extent,
             label: self.label.clone(),
@@ -115,7 +116,7 @@ impl Verdict {
 }
 
 impl Answer {
-    pub fn items(&self) -> impl Iterator<Item = annotations::Annotation> {
+    pub fn annotations(&self) -> impl Iterator<Item = annotations::Annotation> {
         let (label, channel) = (Name::from("spike"), Some(ChannelSet::one(self.channel.clone())));
         self.spikes.iter().map(move |&extent| annotations::Annotation {
             extent,
@@ -176,7 +177,7 @@ impl Review {
         &self.reviewed
     }
 
-    /// With no labels.
+    /// A review with no labels.
     pub fn new(tuning: Tuning, setup: Setup) -> Self {
         Self { tuning, setup, ..Self::default() }
     }

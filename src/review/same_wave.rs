@@ -5,7 +5,8 @@
 
 #[derive(Debug, Clone, Copy)]
 pub enum SameWave {
-    /// Both were snapped to the trace. Display filters move an apex by less than this.
+    /// Both apexes were snapped to the trace. Display filters move an apex by less than this
+    /// tolerance.
     Snapped,
     /// A detection and another event. The limit grows with the shorter of the two waves.
     Detected { shorter_s: f64 },

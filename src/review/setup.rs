@@ -26,12 +26,14 @@ pub struct Setup {
     pub channels: Vec<Name>,
     /// Whether detectors run on the selected trace alone, in place of `channels`.
     pub selected_only: bool,
-    /// In that case, the trace that was selected when the review was saved.
+    /// If only the selected trace is analysed, the trace that was selected when the review was
+    /// saved.
     pub selected: Option<Name>,
     /// The detectors that are turned on.
     pub detectors: Vec<String>,
     pub scope: AnalysisScope,
-    /// The labels that are scored against, relative to the recording. `None` is the rater's own.
+    /// The file of labels to score against, as a path relative to the recording. `None` means the
+    /// rater's own labels.
     pub reference: Option<PathBuf>,
     pub counting: Counting,
     /// Whether a model's labels stand in for the verdicts that have not been given.
@@ -82,7 +84,8 @@ impl Default for Counting {
 }
 
 impl Counting {
-    /// Finer bins than `bin_s`, if a recording of this length would have under three of those.
+    /// Returns `bin_s`, or a shorter bin if a recording of this length would have fewer than three
+    /// bins.
     pub fn fitted_bin_s(bin_s: f64, duration_s: f64) -> f64 {
         if bin_s > duration_s / 3.0 { time_step((duration_s / 12.0).max(1.0)).0 } else { bin_s }
     }

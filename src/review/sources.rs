@@ -13,8 +13,8 @@ use crate::progress::Progress;
 use crate::recording::{Recording, likely_names};
 
 impl AnnotationSet {
-    /// A review file, or any file of events, which counts as wholly reviewed. With the recording
-    /// that they are for, dated onsets are aligned to it.
+    /// Reads a review file or any file of events. A file of events counts as wholly reviewed. If
+    /// `recording` is given, dated onsets are aligned to it.
     pub fn read(path: &Path, recording: Option<&Recording>) -> Result<Self> {
         let mut labels = Self::read_unresolved(path, recording)?;
         if let Some(recording) = recording {
@@ -35,15 +35,15 @@ impl AnnotationSet {
         }
         let frame = recording.map_or(Frame::default(), Frame::of);
         let events = EventFile::read(path, &Progress::default())?.all(&frame)?;
-        let items = events.standing().map(|entry| entry.item.clone()).collect();
+        let annotations = events.standing().map(|entry| entry.annotation.clone()).collect();
         let [unreviewed, confirmed] = [EventTable::is_unreviewed, EventTable::is_confirmed]
             .map(|is_it| events.standing().filter(|entry| is_it(&events, entry)).count());
         let duration_s = events.frame.duration_s;
-        Ok(Self { items, duration_s, unreviewed, confirmed, ..Self::default() })
+        Ok(Self { annotations, duration_s, unreviewed, confirmed, ..Self::default() })
     }
 
-    /// The work of each rater of a recording but `except` and the consensus, and cautions about it.
-    /// A review that cannot be read is left out.
+    /// The labels of each rater of a recording, except for `except` and the consensus, with
+    /// warnings about them. A review that cannot be read is left out.
     pub fn of_raters(
         recording: &Recording,
         except: Option<&str>,
@@ -75,7 +75,7 @@ mod tests {
     fn read(bytes: &[u8]) -> Result<Vec<Annotation>> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(file.path(), bytes).unwrap();
-        AnnotationSet::read(file.path(), None).map(|labels| labels.items)
+        AnnotationSet::read(file.path(), None).map(|labels| labels.annotations)
     }
 
     #[test]
@@ -111,8 +111,11 @@ mod tests {
 
     #[test]
     fn a_rejected_row_is_no_event_in_any_letter_case() {
-        let items = read(b"onset,status\n1,Rejected\n2,ACCEPTED\n3,rejected\n").unwrap();
-        assert_eq!(items.iter().map(|item| item.extent.onset_s).collect::<Vec<_>>(), [2.0]);
+        let annotations = read(b"onset,status\n1,Rejected\n2,ACCEPTED\n3,rejected\n").unwrap();
+        assert_eq!(
+            annotations.iter().map(|annotation| annotation.extent.onset_s).collect::<Vec<_>>(),
+            [2.0]
+        );
     }
 
     #[test]

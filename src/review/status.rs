@@ -28,7 +28,7 @@ impl Status {
         }
     }
 
-    /// From a table's cell, in any letter case.
+    /// Reads a table's cell, in any letter case.
     pub fn parse(cell: &str) -> Option<Self> {
         use Status::*;
         [Accepted, Counted, Marked, Proposed, Rejected, Unreviewed]

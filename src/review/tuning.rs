@@ -40,7 +40,7 @@ impl fmt::Display for Value {
 
 /// The parameters that have been set, by detector and key.
 pub type Overrides = BTreeMap<String, BTreeMap<String, Value>>;
-/// The models that stand in for the built-in ones, by detector.
+/// The models that replace the built-in ones, by detector.
 pub type Models = BTreeMap<String, Arc<Model>>;
 
 #[derive(Debug, Clone, Default, PartialEq)]

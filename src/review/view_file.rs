@@ -24,7 +24,8 @@ pub fn path_beside(review: &Path) -> PathBuf {
     review.with_file_name(format!("{}{SUFFIX}", name.strip_suffix(REVIEW_SUFFIX).unwrap_or(&name)))
 }
 
-/// `None` if there is none that can be read. The recording then opens as its profile has it.
+/// Returns `None` if there is no view that can be read. The recording then opens in its profile's
+/// view.
 pub fn read_beside(review: &Path) -> Option<View> {
     let path = path_beside(review);
     let file: ViewFile =

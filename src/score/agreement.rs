@@ -14,13 +14,15 @@ const EPISODE_S: f64 = 0.5;
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Agreement {
     pub raters: Vec<String>,
-    /// Those that every rater reviewed.
+    /// The number of seconds that every rater reviewed.
     pub seconds: u64,
-    /// For each pair in order: the first with the second, the first with the third, and so on.
+    /// Cohen's kappa for each pair of raters in order: the first with the second, the first with
+    /// the third, and so on.
     pub cohen_kappa: Vec<Option<f64>>,
     pub fleiss_kappa: Option<f64>,
     pub pairs: Vec<Pair>,
-    /// The events that anyone marked, and those that all did with one label.
+    /// The number of events that anyone marked, and the number that all raters marked with the same
+    /// label.
     pub events: usize,
     pub unanimous: usize,
     #[serde(skip)]
@@ -35,15 +37,16 @@ pub struct Agreement {
 pub struct Pair {
     pub raters: [String; 2],
     pub cohen_kappa: Option<f64>,
-    /// Events that both marked with one label, and those that only one did.
+    /// The number of events that both raters marked with the same label, and the numbers that only
+    /// one of them marked.
     pub both: usize,
     pub only_first: usize,
     pub only_second: usize,
-    /// In percent.
+    /// The F1 score in percent.
     pub f1: Option<f64>,
 }
 
-/// One event, as each rater marked it or did not.
+/// One event, with each rater's mark of it. A rater who did not mark it has `None`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Case(pub Vec<Option<Annotation>>);
 
@@ -62,35 +65,39 @@ impl Case {
 
     /// From the earliest start to the latest end.
     pub fn span(&self) -> Span {
-        let spans = self.marks().map(|item| item.extent.span());
+        let spans = self.marks().map(|annotation| annotation.extent.span());
         spans
             .reduce(|a, b| Span::between(a.onset_s.min(b.onset_s), a.end_s().max(b.end_s())))
             .unwrap_or(Span::around(0.0, 0.0))
     }
 
-    /// The commonest label, over the median extent of those who gave it.
+    /// A mark with the commonest label, and the median extent of the marks that have that label.
     pub fn middle(&self) -> Option<Annotation> {
-        let giving = |label: Name| self.marks().filter(move |item| same_label(&item.label, &label));
+        let giving = |label: Name| {
+            self.marks().filter(move |annotation| same_label(&annotation.label, &label))
+        };
         let first = self
             .marks()
-            .min_by_key(|item| std::cmp::Reverse(giving(item.label.clone()).count()))?;
+            .min_by_key(|annotation| std::cmp::Reverse(giving(annotation.label.clone()).count()))?;
         let median = |time_s: &dyn Fn(&Annotation) -> Option<f64>| {
             let mut times: Vec<f64> = giving(first.label.clone()).filter_map(time_s).collect();
             times.sort_by(f64::total_cmp);
             (!times.is_empty()).then(|| interpolated(&times, 0.5))
         };
         let span = Span::between(
-            median(&|item| Some(item.extent.onset_s))?,
-            median(&|item| Some(item.extent.span().end_s()))?,
+            median(&|annotation| Some(annotation.extent.onset_s))?,
+            median(&|annotation| Some(annotation.extent.span().end_s()))?,
         );
-        let extent =
-            crate::recording::Extent { peak_s: median(&|item| item.extent.peak_s), ..first.extent }
-                .resized(span);
+        let extent = crate::recording::Extent {
+            peak_s: median(&|annotation| annotation.extent.peak_s),
+            ..first.extent
+        }
+        .resized(span);
         Some(Annotation { extent, ..first.clone() })
     }
 }
 
-/// With no `label`, any label makes a second positive.
+/// If no `label` is given, a second counts as positive when it has any label.
 pub fn agree(
     raters: &[(String, AnnotationSet)],
     label: Option<&str>,
@@ -113,20 +120,23 @@ pub fn agree(
     }
     let wanted = |labels: &AnnotationSet| -> Vec<Annotation> {
         labels
-            .items
+            .annotations
             .iter()
-            .filter(|item| label.is_none_or(|label| same_label(label, &item.label)))
+            .filter(|annotation| label.is_none_or(|label| same_label(label, &annotation.label)))
             .cloned()
             .collect()
     };
-    let items: Vec<Vec<Annotation>> = raters.iter().map(|(_, labels)| wanted(labels)).collect();
-    let positive: Vec<Spans> = items
+    let annotations: Vec<Vec<Annotation>> =
+        raters.iter().map(|(_, labels)| wanted(labels)).collect();
+    let positive: Vec<Spans> = annotations
         .iter()
-        .map(|items| items.iter().map(touched_seconds).collect::<Spans>().intersection(&common))
+        .map(|annotations| {
+            annotations.iter().map(touched_seconds).collect::<Spans>().intersection(&common)
+        })
         .collect();
-    let outside = items.iter().flatten().filter(|item| {
-        (0.0..=duration_s).contains(&item.extent.span().centre_s())
-            && !common.contains(item.extent.span().centre_s())
+    let outside = annotations.iter().flatten().filter(|annotation| {
+        (0.0..=duration_s).contains(&annotation.extent.span().centre_s())
+            && !common.contains(annotation.extent.span().centre_s())
     });
     if let outside @ 1.. = outside.count() {
         agreement.warnings.push(format!(
@@ -146,7 +156,7 @@ pub fn agree(
         observed_sum += observed;
         let cohen_kappa =
             kappa(observed, shares[a] * shares[b] + (1.0 - shares[a]) * (1.0 - shares[b]));
-        let cases = cases(&[items[a].clone(), items[b].clone()], &common, any_channel);
+        let cases = cases(&[annotations[a].clone(), annotations[b].clone()], &common, any_channel);
         let both = cases.iter().filter(|case| case.is_unanimous()).count();
         let [only_first, only_second] =
             [0, 1].map(|own| cases.iter().filter(|case| case.0[own].is_some()).count() - both);
@@ -168,13 +178,13 @@ pub fn agree(
         share * share + (1.0 - share) * (1.0 - share),
     );
     agreement.seconds = total.round() as u64;
-    agreement.cases = cases(&items, &common, any_channel);
+    agreement.cases = cases(&annotations, &common, any_channel);
     agreement.events = agreement.cases.len();
     agreement.unanimous = agreement.cases.iter().filter(|case| case.is_unanimous()).count();
     Agreement { common, ..agreement }
 }
 
-/// A last part of a second counts as one.
+/// A part of a second at the end counts as a whole second.
 fn whole_seconds(spans: &Spans, duration_s: f64) -> Spans {
     let inside = |span: Span| {
         let (from_s, to_s) = (
@@ -190,26 +200,27 @@ fn whole_seconds(spans: &Spans, duration_s: f64) -> Spans {
     spans.iter().map(inside).collect()
 }
 
-fn touched_seconds(item: &Annotation) -> Span {
-    let from_s = (item.extent.onset_s + 1e-6).floor();
-    Span::between(from_s, (item.extent.span().end_s() - 1e-6).ceil().max(from_s + 1.0))
+fn touched_seconds(annotation: &Annotation) -> Span {
+    let from_s = (annotation.extent.onset_s + 1e-6).floor();
+    Span::between(from_s, (annotation.extent.span().end_s() - 1e-6).ceil().max(from_s + 1.0))
 }
 
-/// Each rater's events in turn join the cases so far, one to one, and a like label is preferred.
+/// Each rater's events in turn are matched one to one with the cases so far. A match with the same
+/// label is preferred.
 pub fn cases(raters: &[Vec<Annotation>], within: &Spans, any_channel: bool) -> Vec<Case> {
     let mut cases: Vec<Case> = Vec::new();
-    for (rater, items) in raters.iter().enumerate() {
-        let mut left: Vec<Annotation> = items.clone();
+    for (rater, annotations) in raters.iter().enumerate() {
+        let mut left: Vec<Annotation> = annotations.clone();
         left.sort_by(|a, b| a.extent.anchor_s().total_cmp(&b.extent.anchor_s()));
-        let names = AnnotationSet { items: left.clone(), ..AnnotationSet::default() }.names();
+        let names = AnnotationSet { annotations: left.clone(), ..AnnotationSet::default() }.names();
         for (labels, rule) in [&names[..], &[]]
             .into_iter()
             .flat_map(|labels| [(labels, Rule::Peak), (labels, Rule::Overlap)])
         {
-            let may_match = |item: &Annotation| {
+            let may_match = |annotation: &Annotation| {
                 rule == Rule::Peak
-                    || item.extent.peak_s.is_none()
-                    || item.extent.duration_s >= EPISODE_S
+                    || annotation.extent.peak_s.is_none()
+                    || annotation.extent.duration_s >= EPISODE_S
             };
             let open = cases.iter_mut().filter(|case| case.0[rater].is_none());
             let (mut open, own): (Vec<&mut Case>, Vec<Annotation>) = open
@@ -234,14 +245,15 @@ pub fn cases(raters: &[Vec<Annotation>], within: &Spans, any_channel: bool) -> V
                 if let Some(index) =
                     partner.filter(|&index| may_match(&left[index]) || case.marks().any(may_match))
                 {
-                    (case.0[rater], taken[index]) = (Some(left[index].clone()), true);
+                    case.0[rater] = Some(left[index].clone());
+                    taken[index] = true;
                 }
             }
             let mut taken = taken.into_iter();
             left.retain(|_| taken.next() == Some(false));
         }
-        cases.extend(left.into_iter().map(|item| {
-            Case((0..raters.len()).map(|own| (own == rater).then(|| item.clone())).collect())
+        cases.extend(left.into_iter().map(|annotation| {
+            Case((0..raters.len()).map(|own| (own == rater).then(|| annotation.clone())).collect())
         }));
     }
     cases.retain(|case| within.contains(case.span().centre_s()));
@@ -256,7 +268,7 @@ mod tests {
     use crate::testing::assert_close;
 
     fn rater(events: &[(f64, f64, &str)]) -> (String, AnnotationSet) {
-        let item = |&(from_s, to_s, label): &(f64, f64, &str)| {
+        let annotation = |&(from_s, to_s, label): &(f64, f64, &str)| {
             let extent = if to_s - from_s < 0.5 {
                 Extent::centred((from_s + to_s) / 2.0, to_s - from_s)
             } else {
@@ -266,7 +278,10 @@ mod tests {
         };
         (
             String::new(),
-            AnnotationSet { items: events.iter().map(item).collect(), ..AnnotationSet::default() },
+            AnnotationSet {
+                annotations: events.iter().map(annotation).collect(),
+                ..AnnotationSet::default()
+            },
         )
     }
 

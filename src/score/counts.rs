@@ -1,9 +1,7 @@
 //! Events per bin of time since the insult, and their rates over the time that could be analysed.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use crate::recording::{ChannelSet, Span, Spans};
 use crate::review::annotations::{Annotation, same_label};
@@ -25,7 +23,7 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// For a kind of recording that has no latent phases.
+    /// Leaves out the latent phases, for a kind of recording that has none.
     pub fn without_phases(mut self) -> Self {
         for bin in &mut self.bins {
             bin.phase = None;
@@ -42,33 +40,40 @@ impl Counts {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Bin {
-    /// From time zero.
+    /// The bin's span, counted from time zero.
     pub span: Span,
     /// The latent phase that its middle lies in.
     pub phase: Option<&'static str>,
     /// The mean over the channels of the time that is neither gap nor artefact.
     pub analysed_s: f64,
-    /// For each label.
+    /// The count of each label.
     pub counts: Vec<usize>,
-    /// Each channel's own rate, summed. `None` if nothing in the bin was analysed.
+    /// For each label, the sum of the channels' own rates. `None` if nothing in the bin was
+    /// analysed.
     pub per_hour: Option<Vec<f64>>,
-    /// For each label, the minutes in an hour that it fills on any channel: a seizure's burden.
+    /// For each label, the minutes per hour that it fills on any channel. For seizures, this is the
+    /// seizure burden.
     pub burden: Option<Vec<f64>>,
 }
 
 /// `looked_at` has each channel with where events were looked for. Those elsewhere, and those inside
 /// an artefact, are not counted.
-pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counting) -> Counts {
+pub fn count(
+    annotations: &[Annotation],
+    looked_at: &[(Name, Spans)],
+    counting: Counting,
+) -> Counts {
     let channels: Vec<Name> = looked_at.iter().map(|(channel, _)| channel.clone()).collect();
     let analysed: Spans = looked_at.iter().flat_map(|(_, spans)| spans.iter()).collect();
     let (artefacts, events): (Vec<&Annotation>, Vec<&Annotation>) =
-        items.iter().partition(|item| same_label(&item.label, ARTEFACT));
+        annotations.iter().partition(|annotation| same_label(&annotation.label, ARTEFACT));
     let usable_on = |channel: Option<&Name>| {
         let is_on_it = |own: &ChannelSet| channel.is_some_and(|channel| own.includes(channel));
-        let spoiling = artefacts.iter().filter(|item| item.channel.as_ref().is_none_or(is_on_it));
+        let spoiling =
+            artefacts.iter().filter(|annotation| annotation.channel.as_ref().is_none_or(is_on_it));
         let own = looked_at.iter().find(|(own, _)| Some(own) == channel);
         own.map_or(&analysed, |(_, spans)| spans)
-            .without(&spoiling.map(|item| item.extent.span()).collect())
+            .without(&spoiling.map(|annotation| annotation.extent.span()).collect())
     };
     let usable: HashMap<Option<&Name>, Spans> = channels
         .iter()
@@ -77,23 +82,23 @@ pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counti
         .map(|channel| (channel, usable_on(channel)))
         .collect();
     // An event that lists several channels is one event of the whole recording.
-    let place_of = |item: &Annotation| {
-        let Some(set) = &item.channel else { return Some(None) };
+    let place_of = |annotation: &Annotation| {
+        let Some(set) = &annotation.channel else { return Some(None) };
         if let Some(own) = channels.iter().find(|channel| set.is_only(channel)) {
             return Some(Some(own));
         }
         let alike = channels.iter().find(|channel| set.includes(channel))?;
         Some(set.only().map(|_| alike))
     };
-    let elsewhere = events.iter().filter(|item| place_of(item).is_none()).count();
-    let is_counted = |item: &&Annotation| {
-        place_of(item).is_some_and(|on| usable[&on].contains(item.extent.anchor_s()))
+    let elsewhere = events.iter().filter(|annotation| place_of(annotation).is_none()).count();
+    let is_counted = |annotation: &&Annotation| {
+        place_of(annotation).is_some_and(|on| usable[&on].contains(annotation.extent.anchor_s()))
     };
     let events: Vec<&Annotation> = events.into_iter().filter(is_counted).collect();
 
     let rank = |label: &Name| label_rank(label);
     let labels: BTreeSet<(usize, &Name)> =
-        events.iter().map(|item| (rank(&item.label), &item.label)).collect();
+        events.iter().map(|annotation| (rank(&annotation.label), &annotation.label)).collect();
     let labels: Vec<Name> = labels.into_iter().map(|(_, label)| label.clone()).collect();
     let Some((first, last)) = analysed.iter().next().zip(analysed.iter().last()) else {
         return Counts::default();
@@ -111,8 +116,8 @@ pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counti
     let filled_by = |label: &Name| {
         let spans: Spans = events
             .iter()
-            .filter(|item| item.label == *label)
-            .map(|item| item.extent.span())
+            .filter(|annotation| annotation.label == *label)
+            .map(|annotation| annotation.extent.span())
             .collect();
         spans.intersection(&usable[&None])
     };
@@ -135,15 +140,16 @@ pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counti
         }
     };
     let mut bins: Vec<Bin> = numbers.clone().map(empty_bin).collect();
-    for item in each_seizure_once(events) {
-        let number =
-            (place(item.extent.anchor_s()).floor() as i64).min(numbers.end - 1).max(numbers.start);
-        let label = labels.iter().position(|label| *label == item.label);
+    for annotation in each_seizure_once(events) {
+        let number = (place(annotation.extent.anchor_s()).floor() as i64)
+            .min(numbers.end - 1)
+            .max(numbers.start);
+        let label = labels.iter().position(|label| *label == annotation.label);
         let Some((bin, label)) = bins.get_mut((number - numbers.start) as usize).zip(label) else {
             continue;
         };
         bin.counts[label] += 1;
-        let seconds = usable_s(place_of(item).flatten(), bin.span);
+        let seconds = usable_s(place_of(annotation).flatten(), bin.span);
         if seconds > 0.0
             && let Some(per_hour) = bin.per_hour.as_mut()
         {
@@ -153,15 +159,15 @@ pub fn count(items: &[Annotation], looked_at: &[(Name, Spans)], counting: Counti
     Counts { labels, bins, elsewhere }
 }
 
-/// Seizures that overlap, such as a mark inside a detection, are one.
+/// Seizures that overlap, such as a mark inside a detection, count as one.
 fn each_seizure_once(mut events: Vec<&Annotation>) -> Vec<&Annotation> {
     events.sort_by(|a, b| a.extent.onset_s.total_cmp(&b.extent.onset_s));
     let mut end_s = f64::MIN;
-    events.retain(|item| {
+    events.retain(|annotation| {
         let (is_seizure, is_new) =
-            (same_label(&item.label, "seizure"), item.extent.onset_s >= end_s);
+            (same_label(&annotation.label, "seizure"), annotation.extent.onset_s >= end_s);
         if is_seizure {
-            end_s = end_s.max(item.extent.span().end_s());
+            end_s = end_s.max(annotation.extent.span().end_s());
         }
         is_new || !is_seizure
     });
@@ -209,19 +215,19 @@ mod tests {
 
     #[test]
     fn overlapping_seizures_count_once_and_their_burden_is_split_between_bins() {
-        let item = |label: &str, channel: Option<&str>, from_s, to_s| Annotation {
+        let annotation = |label: &str, channel: Option<&str>, from_s, to_s| Annotation {
             extent: Span::between(from_s, to_s).into(),
             label: label.into(),
             channel: channel.map(Into::into),
         };
-        let items = [
-            item("seizure", Some("C3,C4"), 1500.0, 1980.0),
-            item("seizure", Some("C3"), 1440.0, 1560.0),
-            item("artefact", None, 2700.0, 3600.0),
+        let annotations = [
+            annotation("seizure", Some("C3,C4"), 1500.0, 1980.0),
+            annotation("seizure", Some("C3"), 1440.0, 1560.0),
+            annotation("artefact", None, 2700.0, 3600.0),
         ];
         let whole: Spans = vec![Span::between(0.0, 3600.0)].into();
         let bins = count(
-            &items,
+            &annotations,
             &["C3", "C4"].map(|name| (name.into(), whole.clone())),
             Counting::default(),
         )

@@ -7,26 +7,28 @@ use crate::recording::Span;
 use crate::review::SameWave;
 use crate::review::annotations::Annotation;
 
-/// Each label's detection. Both lists are in order of their anchors.
+/// Finds the detection that matches each label. Both lists must be in order of their anchors.
 pub fn pair(
     truth: &[Annotation],
     found: &[Annotation],
-    terms: &MatchOptions,
+    match_options: &MatchOptions,
 ) -> Vec<Option<usize>> {
-    let longest_s = found.iter().map(|item| item.extent.duration_s).fold(0.0, f64::max);
+    let longest_s = found.iter().map(|annotation| annotation.extent.duration_s).fold(0.0, f64::max);
     let limit_s = SameWave::Scored.limit_s();
     let options = |label: &Annotation| {
         let (anchor_s, span) = (label.extent.anchor_s(), label.extent.span());
-        let (from_s, to_s) = match terms.rule {
+        let (from_s, to_s) = match match_options.rule {
             Rule::Peak => (anchor_s - limit_s, anchor_s + limit_s),
             _ => (span.onset_s - longest_s, span.end_s() + longest_s),
         };
         let anchor = |index: usize| found[index].extent.anchor_s();
-        let first = found.partition_point(|item| item.extent.anchor_s() < from_s);
+        let first = found.partition_point(|annotation| annotation.extent.anchor_s() < from_s);
         let mut options: Vec<usize> = ((first..found.len())
             .take_while(|&index| anchor(index) <= to_s))
-        .filter(|&index| terms.rule == Rule::Peak || overlap(span, found[index].extent.span()))
-        .filter(|&index| terms.allows_pair(label, &found[index]))
+        .filter(|&index| {
+            match_options.rule == Rule::Peak || overlap(span, found[index].extent.span())
+        })
+        .filter(|&index| match_options.allows_pair(label, &found[index]))
         .collect();
         options.sort_by(|&a, &b| {
             (anchor(a) - anchor_s).abs().total_cmp(&(anchor(b) - anchor_s).abs())

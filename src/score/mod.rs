@@ -19,7 +19,7 @@ use crate::text::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub enum Rule {
-    /// Apexes, or midpoints where there is none, within 50 ms, one to one
+    /// Matches apexes within 50 ms, one to one. An event with no apex is matched by its midpoint.
     #[default]
     Peak,
     /// Intervals that overlap, one to one
@@ -32,8 +32,8 @@ pub enum Rule {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct MatchOptions {
     pub rule: Rule,
-    /// Only events with these labels count, and only like matches like. If there are none, any event
-    /// matches any other.
+    /// Only events with these labels count, and an event matches only one with the same label. If
+    /// the list is empty, any event can match any other.
     pub labels: Vec<Name>,
     /// Whether events on different channels may match.
     pub any_channel: bool,
@@ -55,23 +55,24 @@ impl MatchOptions {
         Self {
             analysed: Some((
                 names,
-                signals.iter().flat_map(|signal| signal.runs()).map(|run| run.span).collect(),
+                signals.iter().flat_map(|signal| signal.segments()).map(|run| run.span).collect(),
             )),
             ..self
         }
     }
 
-    fn has_label(&self, item: &Annotation) -> bool {
-        self.labels.is_empty() || self.labels.iter().any(|label| same_label(label, &item.label))
+    fn has_label(&self, annotation: &Annotation) -> bool {
+        self.labels.is_empty()
+            || self.labels.iter().any(|label| same_label(label, &annotation.label))
     }
 
-    fn was_analysed(&self, item: &Annotation) -> bool {
+    fn was_analysed(&self, annotation: &Annotation) -> bool {
         self.analysed.as_ref().is_none_or(|(channels, spans)| {
             let on_one = |own: &ChannelSet| channels.iter().any(|channel| own.includes(channel));
-            spans.contains(item.extent.anchor_s())
+            spans.contains(annotation.extent.anchor_s())
                 && (self.any_channel
                     || self.rule == Rule::Szcore
-                    || item.channel.as_ref().is_none_or(on_one))
+                    || annotation.channel.as_ref().is_none_or(on_one))
         })
     }
 
@@ -85,7 +86,7 @@ impl MatchOptions {
 #[derive(Debug, Clone, Default)]
 pub struct Outcome {
     pub hits: usize,
-    /// Both in order of time.
+    /// The false alarms and the misses, each in order of time.
     pub false_alarms: Vec<Annotation>,
     pub misses: Vec<Annotation>,
 }
@@ -130,41 +131,51 @@ impl Outcome {
 pub fn compare(
     reference: &AnnotationSet,
     detections: &[Annotation],
-    terms: &MatchOptions,
+    match_options: &MatchOptions,
 ) -> Outcome {
-    let in_order = |items: &mut dyn Iterator<Item = &Annotation>| {
-        let mut items: Vec<Annotation> =
-            items.filter(|item| terms.has_label(item)).cloned().collect();
-        items.sort_by(|a, b| a.extent.anchor_s().total_cmp(&b.extent.anchor_s()));
-        items
+    let in_order = |annotations: &mut dyn Iterator<Item = &Annotation>| {
+        let mut annotations: Vec<Annotation> =
+            annotations.filter(|annotation| match_options.has_label(annotation)).cloned().collect();
+        annotations.sort_by(|a, b| a.extent.anchor_s().total_cmp(&b.extent.anchor_s()));
+        annotations
     };
-    let counts = |item: &&Annotation| reference.is_reviewed(item.extent.anchor_s());
-    let truth = in_order(&mut reference.items.iter().filter(|item| terms.was_analysed(item)));
+    let counts = |annotation: &&Annotation| reference.is_reviewed(annotation.extent.anchor_s());
+    let truth = in_order(
+        &mut reference
+            .annotations
+            .iter()
+            .filter(|annotation| match_options.was_analysed(annotation)),
+    );
     let found = in_order(&mut detections.iter());
-    if terms.rule == Rule::Szcore {
-        let [truth, found] =
-            [&truth, &found].map(|items| items.iter().filter(counts).cloned().collect::<Vec<_>>());
-        return szcore::compare(&truth, &found, terms.duration_s.or(reference.duration_s));
+    if match_options.rule == Rule::Szcore {
+        let [truth, found] = [&truth, &found]
+            .map(|annotations| annotations.iter().filter(counts).cloned().collect::<Vec<_>>());
+        return szcore::compare(&truth, &found, match_options.duration_s.or(reference.duration_s));
     }
     // Matching comes first, so that a pair astride the edge of a reviewed span is no error.
-    let partners = matching::pair(&truth, &found, terms);
+    let partners = matching::pair(&truth, &found, match_options);
     let mut is_paired = vec![false; found.len()];
-    partners.iter().flatten().for_each(|&index| is_paired[index] = true);
-    let unpaired = found.iter().zip(is_paired).filter(|(_, paired)| !paired).map(|(item, _)| item);
+    for &index in partners.iter().flatten() {
+        is_paired[index] = true;
+    }
+    let unpaired =
+        found.iter().zip(is_paired).filter(|(_, paired)| !paired).map(|(annotation, _)| annotation);
     let (hit, missed): (Vec<_>, Vec<_>) = truth
         .iter()
         .zip(partners)
-        .filter(|(item, _)| counts(item))
+        .filter(|(annotation, _)| counts(annotation))
         .partition(|(_, partner)| partner.is_some());
     Outcome {
         hits: hit.len(),
         false_alarms: unpaired.filter(counts).cloned().collect(),
-        misses: missed.into_iter().map(|(item, _)| item.clone()).collect(),
+        misses: missed.into_iter().map(|(annotation, _)| annotation.clone()).collect(),
     }
 }
 
-/// One detector's findings as items to score.
-pub fn items<'a>(findings: impl IntoIterator<Item = &'a ChannelDetections>) -> Vec<Annotation> {
+/// One detector's findings as annotations to score.
+pub fn annotations<'a>(
+    findings: impl IntoIterator<Item = &'a ChannelDetections>,
+) -> Vec<Annotation> {
     let of_channel = |findings: &'a ChannelDetections| {
         let channel = Some(ChannelSet::one(findings.channel.clone()));
         findings.detections.iter().map(move |d| Annotation {
@@ -176,31 +187,36 @@ pub fn items<'a>(findings: impl IntoIterator<Item = &'a ChannelDetections>) -> V
     findings.into_iter().flat_map(of_channel).collect()
 }
 
-/// With each peak that the rater answered replaced by the spikes that they counted in it.
+/// Replaces each peak that the rater answered with the spikes that they counted in it.
 pub fn with_answers<'a>(
-    mut items: Vec<Annotation>,
+    mut annotations: Vec<Annotation>,
     answers: impl Iterator<Item = &'a crate::review::Answer>,
 ) -> Vec<Annotation> {
-    let key = |item: &Annotation| item.extent.anchor_s();
-    items.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    let (mut replaced, mut counted) = (vec![false; items.len()], Vec::new());
+    let key = |annotation: &Annotation| annotation.extent.anchor_s();
+    annotations.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    let (mut replaced, mut counted) = (vec![false; annotations.len()], Vec::new());
     for answer in answers {
-        let first = items.partition_point(|item| key(item) < answer.span.onset_s);
-        let under = (first..items.len()).take_while(|&i| answer.span.contains(key(&items[i])));
+        let first = annotations.partition_point(|annotation| key(annotation) < answer.span.onset_s);
+        let under =
+            (first..annotations.len()).take_while(|&i| answer.span.contains(key(&annotations[i])));
         let under: Vec<usize> = under
-            .filter(|&i| items[i].channel.as_ref().is_some_and(|own| own.is_only(&answer.channel)))
+            .filter(|&i| {
+                annotations[i].channel.as_ref().is_some_and(|own| own.is_only(&answer.channel))
+            })
             .collect();
         // At a threshold where the peak is not found, the rater would not have been asked.
         if !under.is_empty() {
-            under.into_iter().for_each(|i| replaced[i] = true);
-            counted.extend(answer.items());
+            for i in under {
+                replaced[i] = true;
+            }
+            counted.extend(answer.annotations());
         }
     }
-    items
+    annotations
         .into_iter()
         .zip(replaced)
         .filter(|(_, replaced)| !replaced)
-        .map(|(item, _)| item)
+        .map(|(annotation, _)| annotation)
         .chain(counted)
         .collect()
 }

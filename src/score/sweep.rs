@@ -1,11 +1,9 @@
 //! One detector's scores over a range of one parameter.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::{MatchOptions, Score, compare, items, with_answers};
+use super::{MatchOptions, Score, annotations, compare, with_answers};
 use crate::analysis::pipeline::Job;
 use crate::detectors::{
     Detector, DetectorInfo, Kind, Measurement, Parameter, ParameterStage, Results, Settings,
@@ -26,11 +24,11 @@ pub struct Sweep {
     pub settings: Settings,
     pub parameter: &'static Parameter,
     pub values: Vec<Value>,
-    /// Each with its measurement at `settings`, if that is at hand.
+    /// The signals, each with its measurement at `settings` if that has already been made.
     pub signals: Vec<(Signal, Option<Arc<Measurement>>)>,
     pub answers: Vec<Answer>,
     pub reference: AnnotationSet,
-    pub terms: MatchOptions,
+    pub match_options: MatchOptions,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,7 +37,8 @@ pub struct Point {
     pub score: Score,
 }
 
-/// For the main threshold, the range of the paper's tables; otherwise from half to twice the default.
+/// The values to sweep. For the main threshold, they cover the range of the paper's tables. For
+/// other parameters, they run from half to twice the default.
 pub fn usual_values(info: &DetectorInfo, parameter: &Parameter) -> Vec<Value> {
     match parameter.kind {
         Kind::Flag { .. } | Kind::Choice(_) => parameter.ends(),
@@ -63,15 +62,15 @@ pub fn steps(from: f64, to: f64, step: f64) -> Vec<Value> {
 }
 
 impl Sweep {
-    /// Over the usual values of a parameter, with the rater's answers in place of their peaks.
-    /// `measurement_of` gives the measurements that are already at hand.
+    /// Sweeps the usual values of a parameter, with the rater's answers in place of their peaks.
+    /// `measurement_of` gives the measurements that have already been made.
     pub fn of_job(
         job: &Job,
         parameter: &'static Parameter,
         measurement_of: impl Fn(&Name) -> Option<Arc<Measurement>>,
         review: &Review,
         reference: AnnotationSet,
-        terms: MatchOptions,
+        match_options: MatchOptions,
     ) -> Self {
         let info = job.detector.info();
         Self {
@@ -86,7 +85,7 @@ impl Sweep {
                 .collect(),
             answers: review.answers_to(info.id).cloned().collect(),
             reference,
-            terms,
+            match_options,
         }
     }
 
@@ -110,12 +109,12 @@ impl Sweep {
                 progress.advance(0)?;
             }
             let found = with_answers(
-                items(&Results::decide(self.detector, &channels, &settings).findings),
+                annotations(&Results::decide(self.detector, &channels, &settings).findings),
                 self.answers.iter(),
             );
             points.push(Point {
                 value: value.clone(),
-                score: compare(&self.reference, &found, &self.terms).score(),
+                score: compare(&self.reference, &found, &self.match_options).score(),
             });
             progress.advance(1)?;
         }

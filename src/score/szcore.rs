@@ -18,25 +18,29 @@ pub fn compare(truth: &[Annotation], found: &[Annotation], duration_s: Option<f6
         (time_s.clamp(0.0, duration_s.unwrap_or(f64::MAX)) * GRID_HZ).round_ties_even()
     };
     let on_grid = |times_s: Range<f64>| Span::between(step(times_s.start), step(times_s.end));
-    let times = |item: &Annotation| item.extent.onset_s..item.extent.span().end_s();
+    let times =
+        |annotation: &Annotation| annotation.extent.onset_s..annotation.extent.span().end_s();
     let touches =
         |steps: &Spans, span: Span| steps.within(span).any(|shared| shared.duration_s > 0.0);
 
     let (truth, found) = (tidy(truth), tidy(found));
-    let detected: Spans = found.iter().map(|item| on_grid(times(item))).collect();
-    let widened =
-        |item: &Annotation| on_grid(times(item).start - BEFORE_S..times(item).end + AFTER_S);
+    let detected: Spans = found.iter().map(|annotation| on_grid(times(annotation))).collect();
+    let widened = |annotation: &Annotation| {
+        on_grid(times(annotation).start - BEFORE_S..times(annotation).end + AFTER_S)
+    };
     let (hit, misses): (Vec<Annotation>, Vec<Annotation>) =
-        truth.into_iter().partition(|item| touches(&detected, widened(item)));
+        truth.into_iter().partition(|annotation| touches(&detected, widened(annotation)));
     let excused: Spans = hit.iter().map(widened).collect();
-    let false_alarms =
-        found.into_iter().filter(|item| !touches(&excused, on_grid(times(item)))).collect();
+    let false_alarms = found
+        .into_iter()
+        .filter(|annotation| !touches(&excused, on_grid(times(annotation))))
+        .collect();
     Outcome { hits: hit.len(), false_alarms, misses }
 }
 
 /// Merges events that are close, then splits those that are long.
-fn tidy(items: &[Annotation]) -> Vec<Annotation> {
-    let mut merged = items.to_vec();
+fn tidy(annotations: &[Annotation]) -> Vec<Annotation> {
+    let mut merged = annotations.to_vec();
     merged.sort_by(|a, b| a.extent.onset_s.total_cmp(&b.extent.onset_s));
     merged.dedup_by(|next, kept| {
         let (end_s, next) = (kept.extent.span().end_s(), next.extent.span());
@@ -46,13 +50,13 @@ fn tidy(items: &[Annotation]) -> Vec<Annotation> {
         }
         joins
     });
-    let split = |item: Annotation| {
-        let span = item.extent.span();
+    let split = |annotation: Annotation| {
+        let span = annotation.extent.span();
         (0..((span.duration_s / LONGEST_S).ceil() as usize).max(1)).map(move |part| {
             let onset_s = span.onset_s + part as f64 * LONGEST_S;
             Annotation {
                 extent: Span::between(onset_s, span.end_s().min(onset_s + LONGEST_S)).into(),
-                ..item.clone()
+                ..annotation.clone()
             }
         })
     };

@@ -6,7 +6,7 @@ use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::{Answer, Counting};
 use crate::testing::assert_close;
 
-fn item(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Annotation {
+fn annotation(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Annotation {
     Annotation {
         extent: Span::between(from_s, to_s).into(),
         label: label.into(),
@@ -15,15 +15,19 @@ fn item(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Annotatio
 }
 
 fn spikes(times_s: &[f64]) -> Vec<Annotation> {
-    times_s.iter().map(|&time_s| item(time_s, time_s, "spike", Some("C3"))).collect()
+    times_s.iter().map(|&time_s| annotation(time_s, time_s, "spike", Some("C3"))).collect()
 }
 
-fn whole(items: Vec<Annotation>) -> AnnotationSet {
-    AnnotationSet { items, ..AnnotationSet::default() }
+fn whole(annotations: Vec<Annotation>) -> AnnotationSet {
+    AnnotationSet { annotations, ..AnnotationSet::default() }
 }
 
-fn tally(reference: &AnnotationSet, found: &[Annotation], terms: &MatchOptions) -> [usize; 3] {
-    let score = compare(reference, found, terms).score();
+fn tally(
+    reference: &AnnotationSet,
+    found: &[Annotation],
+    match_options: &MatchOptions,
+) -> [usize; 3] {
+    let score = compare(reference, found, match_options).score();
     [score.tp, score.fp, score.fn_]
 }
 
@@ -41,29 +45,41 @@ fn overall_performance_reproduces_the_gamma_paper() {
 
 #[test]
 fn matching_is_one_to_one_and_maximal_where_nearest_first_is_not() {
-    let terms = MatchOptions::default();
-    assert_eq!(tally(&whole(spikes(&[1.0, 1.06])), &spikes(&[0.95, 1.02]), &terms), [2, 0, 0]);
-    assert_eq!(tally(&whole(spikes(&[1.0])), &spikes(&[0.99, 1.01, 1.051]), &terms), [1, 2, 0]);
+    let match_options = MatchOptions::default();
+    assert_eq!(
+        tally(&whole(spikes(&[1.0, 1.06])), &spikes(&[0.95, 1.02]), &match_options),
+        [2, 0, 0]
+    );
+    assert_eq!(
+        tally(&whole(spikes(&[1.0])), &spikes(&[0.99, 1.01, 1.051]), &match_options),
+        [1, 2, 0]
+    );
 }
 
 #[test]
 fn matching_equals_an_exhaustive_search() {
-    fn most(truth: &[Annotation], found: &[Annotation], taken: u32, terms: &MatchOptions) -> usize {
+    fn most(
+        truth: &[Annotation],
+        found: &[Annotation],
+        taken: u32,
+        match_options: &MatchOptions,
+    ) -> usize {
         let Some((first, rest)) = truth.split_first() else { return 0 };
         let fits = |i: &usize| {
             taken >> i & 1 == 0
-                && tally(&whole(vec![first.clone()]), &found[*i..=*i], terms)[0] == 1
+                && tally(&whole(vec![first.clone()]), &found[*i..=*i], match_options)[0] == 1
         };
-        let paired =
-            (0..found.len()).filter(fits).map(|i| 1 + most(rest, found, taken | 1 << i, terms));
-        paired.fold(most(rest, found, taken, terms), usize::max)
+        let paired = (0..found.len())
+            .filter(fits)
+            .map(|i| 1 + most(rest, found, taken | 1 << i, match_options));
+        paired.fold(most(rest, found, taken, match_options), usize::max)
     }
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
     for rule in [Rule::Peak, Rule::Overlap].repeat(100) {
         let [truth, found] = [(); 2].map(|()| {
             [(); 5].map(|()| {
                 let (from_s, channel) = (random.random_range(0.0..0.3), random.random_range(0..3));
-                item(
+                annotation(
                     from_s,
                     from_s + random.random_range(0.0..0.1),
                     "a",
@@ -71,40 +87,43 @@ fn matching_equals_an_exhaustive_search() {
                 )
             })
         });
-        let terms = MatchOptions { rule, ..MatchOptions::default() };
+        let match_options = MatchOptions { rule, ..MatchOptions::default() };
         assert_eq!(
-            tally(&whole(truth.to_vec()), &found, &terms)[0],
-            most(&truth, &found, 0, &terms)
+            tally(&whole(truth.to_vec()), &found, &match_options)[0],
+            most(&truth, &found, 0, &match_options)
         );
     }
 }
 
 #[test]
 fn intervals_that_only_touch_do_not_overlap() {
-    let (terms, truth) = (
+    let (match_options, truth) = (
         MatchOptions { rule: Rule::Overlap, ..MatchOptions::default() },
-        whole(vec![item(0.0, 10.0, "a", None)]),
+        whole(vec![annotation(0.0, 10.0, "a", None)]),
     );
-    let hits = |from_s, to_s| tally(&truth, &[item(from_s, to_s, "a", None)], &terms)[0];
+    let hits =
+        |from_s, to_s| tally(&truth, &[annotation(from_s, to_s, "a", None)], &match_options)[0];
     assert_eq!([hits(10.0, 20.0), hits(9.9, 500.0), hits(5.0, 5.0)], [0, 1, 1]);
 }
 
 #[test]
 fn labels_and_channels_must_agree_when_asked_to() {
     let truth = whole(vec![
-        item(1.0, 1.0, "Gamma_Spike", Some("EEG C3-REF")),
-        item(2.0, 2.0, "sharp", Some("C4")),
+        annotation(1.0, 1.0, "Gamma_Spike", Some("EEG C3-REF")),
+        annotation(2.0, 2.0, "sharp", Some("C4")),
     ]);
-    let found =
-        [item(1.0, 1.0, "gamma-spike", Some("C3")), item(2.0, 2.0, "gamma-spike", Some("C3"))];
-    let terms = |labels: &[&str], any_channel| MatchOptions {
+    let found = [
+        annotation(1.0, 1.0, "gamma-spike", Some("C3")),
+        annotation(2.0, 2.0, "gamma-spike", Some("C3")),
+    ];
+    let match_options = |labels: &[&str], any_channel| MatchOptions {
         labels: labels.iter().map(|&l| l.into()).collect(),
         any_channel,
         ..MatchOptions::default()
     };
-    assert_eq!(tally(&truth, &found, &terms(&[], true)), [2, 0, 0]);
-    assert_eq!(tally(&truth, &found, &terms(&[], false)), [1, 1, 1]);
-    assert_eq!(tally(&truth, &found, &terms(&["gamma-spike"], true)), [1, 1, 0]);
+    assert_eq!(tally(&truth, &found, &match_options(&[], true)), [2, 0, 0]);
+    assert_eq!(tally(&truth, &found, &match_options(&[], false)), [1, 1, 1]);
+    assert_eq!(tally(&truth, &found, &match_options(&["gamma-spike"], true)), [1, 1, 0]);
 }
 
 #[test]
@@ -138,12 +157,13 @@ fn szcore_agrees_with_timescoring() {
     type Times = Vec<(f64, f64)>;
     let cases: Vec<(Times, Times, [usize; 3])> =
         serde_json::from_str(include_str!("../../tests/reference/szcore.json")).unwrap();
-    let terms =
+    let match_options =
         MatchOptions { rule: Rule::Szcore, duration_s: Some(4000.0), ..MatchOptions::default() };
     for (truth, found, expected) in cases {
-        let [truth, found] = [truth, found]
-            .map(|times| times.iter().map(|&(a, b)| item(a, b, "sz", None)).collect::<Vec<_>>());
-        assert_eq!(tally(&whole(truth), &found, &terms), expected);
+        let [truth, found] = [truth, found].map(|times| {
+            times.iter().map(|&(a, b)| annotation(a, b, "sz", None)).collect::<Vec<_>>()
+        });
+        assert_eq!(tally(&whole(truth), &found, &match_options), expected);
     }
 }
 
@@ -152,11 +172,12 @@ fn rates_leave_out_gaps_and_artefacts_and_bins_start_at_time_zero() {
     // The recording starts 30 min before time zero, and has a gap through its second and third bins.
     let analysed: crate::recording::Spans =
         vec![Span::between(0.0, 2700.0), Span::between(5400.0, 10_800.0)].into();
-    let mut items = spikes(&[100.0, 1800.0, 2000.0, 5500.0, 6500.0, 10_800.0]);
-    items.push(item(5400.0, 6300.0, "artefact", Some("C3")));
-    items.push(item(5500.0, 5500.0, "spike", Some("C4")));
+    let mut annotations = spikes(&[100.0, 1800.0, 2000.0, 5500.0, 6500.0, 10_800.0]);
+    annotations.push(annotation(5400.0, 6300.0, "artefact", Some("C3")));
+    annotations.push(annotation(5500.0, 5500.0, "spike", Some("C4")));
     let counting = Counting { zero_s: 1800.0, ..Counting::default() };
-    let counts = count(&items, &["C3", "C4"].map(|name| (name.into(), analysed.clone())), counting);
+    let counts =
+        count(&annotations, &["C3", "C4"].map(|name| (name.into(), analysed.clone())), counting);
     let rows: Vec<_> = (counts.bins.iter())
         .map(|bin| {
             (

@@ -40,7 +40,7 @@ pub struct Composition {
     pub parts: Vec<Part>,
 }
 
-/// Each with its RMS amplitude in µV.
+/// A kind of noise. Each kind holds its RMS amplitude in µV.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 pub enum Noise {
     Suppressed(f64),
@@ -85,7 +85,7 @@ pub enum Part {
 /// Something that was put into a signal.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Truth {
-    pub item: Annotation,
+    pub annotation: Annotation,
     pub uv: f64,
     /// False for a wave that is too small to count, and for a rhythm without a label.
     pub is_event: bool,
@@ -95,13 +95,17 @@ pub struct Composed {
     pub recording: Arc<Recording>,
     /// The same before any resampling.
     pub original: Arc<Recording>,
-    /// In order of time.
+    /// The simulated events, in order of time.
     pub truth: Vec<Truth>,
 }
 
 impl Composed {
     pub fn events(&self) -> Vec<Annotation> {
-        self.truth.iter().filter(|truth| truth.is_event).map(|truth| truth.item.clone()).collect()
+        self.truth
+            .iter()
+            .filter(|truth| truth.is_event)
+            .map(|truth| truth.annotation.clone())
+            .collect()
     }
 }
 
@@ -168,13 +172,19 @@ impl Composition {
             progress.advance(0)?;
             canvas.add(part, &mut stream(self.seed, index));
         }
-        canvas.truth.sort_by(|a, b| a.item.extent.anchor_s().total_cmp(&b.item.extent.anchor_s()));
+        canvas.truth.sort_by(|a, b| {
+            a.annotation.extent.anchor_s().total_cmp(&b.annotation.extent.anchor_s())
+        });
         let original = held(name, &canvas.values, self.rate_hz)?;
         let recording = match self.resampled_hz.filter(|&hz| hz < self.rate_hz) {
             Some(rate_hz) => {
                 let signal = Montage::AsRecorded.derive(&original)?.signals[0]
                     .no_faster_than(rate_hz.into());
-                held(name, &signal.read(&signal.runs()[0], 0..signal.length() as i64)?, rate_hz)?
+                held(
+                    name,
+                    &signal.read(&signal.segments()[0], 0..signal.length() as i64)?,
+                    rate_hz,
+                )?
             }
             None => original.clone(),
         };
@@ -194,7 +204,7 @@ impl Composition {
     }
 }
 
-/// As EDF in memory, which marks it as simulated wherever it goes.
+/// Holds the signal as EDF in memory. The EDF header marks it as simulated wherever it is copied.
 fn held(name: &str, values: &[f64], rate_hz: u32) -> Result<Arc<Recording>> {
     let mut bytes = Vec::new();
     edf::write::header(&mut bytes, &[CHANNEL], rate_hz, values.len() as u32 / rate_hz)
@@ -246,12 +256,12 @@ impl Canvas {
                         harmonics.iter().map(|(multiple, size)| size * (multiple * phase).cos());
                     uv * (FRAC_PI_2 * edge).sin().powi(2) * (phase.cos() + overtones.sum::<f64>())
                 });
-                let item = Annotation {
+                let annotation = Annotation {
                     extent: span.into(),
                     label: label.clone().unwrap_or("rhythm".into()),
                     channel: Some(ChannelSet::one(CHANNEL)),
                 };
-                self.note(Truth { item, uv, is_event: label.is_some() });
+                self.note(Truth { annotation, uv, is_event: label.is_some() });
             }
         }
     }
@@ -259,17 +269,17 @@ impl Canvas {
     fn wave(&mut self, apex_s: f64, ms: f64, uv: f64) {
         let wave = Transient::lasting(apex_s, ms / 1e3, uv);
         self.paint(Span::between(wave.onset_s(), wave.end_s()), |time_s| wave.at(time_s));
-        let item = Annotation {
+        let annotation = Annotation {
             extent: wave.extent(),
             label: wave.label.into(),
             channel: Some(ChannelSet::one(CHANNEL)),
         };
-        self.note(Truth { item, uv, is_event: uv.abs() >= least_uv(wave.label) });
+        self.note(Truth { annotation, uv, is_event: uv.abs() >= least_uv(wave.label) });
     }
 
     fn note(&mut self, truth: Truth) {
-        if truth.uv != 0.0 && truth.item.extent.duration_s > 0.0 {
-            self.taken_ms.insert((truth.item.extent.anchor_s() * 1e3) as i64);
+        if truth.uv != 0.0 && truth.annotation.extent.duration_s > 0.0 {
+            self.taken_ms.insert((truth.annotation.extent.anchor_s() * 1e3) as i64);
             self.truth.push(truth);
         }
     }
@@ -293,7 +303,8 @@ fn cycles(mut hz: f64, pieces: &[(f64, f64)], mut time_s: f64) -> f64 {
     for &(length_s, slope) in pieces {
         let part_s = time_s.clamp(0.0, length_s);
         cycles += part_s * (hz + slope * part_s / 2.0);
-        (hz, time_s) = (hz + slope * length_s, time_s - length_s);
+        hz += slope * length_s;
+        time_s -= length_s;
     }
     cycles
 }

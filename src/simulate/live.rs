@@ -1,9 +1,7 @@
 //! Writing a simulation as a recorder would: a record each second, and their count at the end.
 
 use std::fs::File;
-use std::io::{
-    Seek, SeekFrom, Write, {self},
-};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -30,7 +28,7 @@ struct Begun {
     started: Instant,
     record_bytes: usize,
     written: u32,
-    /// As the header has it in the end.
+    /// The count of records that the header has once the file is complete.
     count: Vec<u8>,
 }
 
@@ -64,8 +62,10 @@ impl Recorder<'_> {
 impl Write for Recorder<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.pending.extend(bytes);
-        let length = self.pending.get(HEADER_BYTES).filter(|_| self.begun.is_none()).map(number);
-        if let Some(length) = length.filter(|&length| self.pending.len() >= length) {
+        if self.begun.is_none()
+            && let Some(length) = self.pending.get(HEADER_BYTES).map(number)
+            && self.pending.len() >= length
+        {
             self.begin(length)?;
         }
         while let Some(begun) =

@@ -10,9 +10,7 @@ pub mod newborn;
 pub mod sheep;
 mod transients;
 
-use std::io::{
-    Cursor, Write, {self},
-};
+use std::io::{self, Cursor, Write};
 use std::path::Path;
 
 use rand::SeedableRng;

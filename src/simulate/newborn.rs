@@ -2,9 +2,7 @@
 //! EEG", with seizures in each of Boashash's pattern classes.
 
 use std::f64::consts::{PI, TAU};
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -18,7 +16,7 @@ use crate::recording::{Span, edf};
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 
 pub const RATE_HZ: u32 = 256;
-/// Each with the seizure's size there. The last is far from the focus.
+/// The channels, each with the seizure's size on it. The last channel is far from the focus.
 const CHANNELS: [(&str, f64); 4] =
     [("C3-O1", 1.0), ("Fp1-C3", -0.9), ("C3-Cz", 0.8), ("C4-O2", 0.0)];
 const BACKGROUND_UV: f64 = 15.0;
@@ -31,7 +29,7 @@ const RAMP_S: f64 = 1.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Seizures {
     None,
-    /// Each class in turn, with slopes that leave no doubt about it.
+    /// Each class of seizure in turn, with slopes that make the class unmistakable.
     EachClass,
     /// Three pieces with the published distribution of slopes, most of which are slight.
     Rankine,
@@ -46,7 +44,8 @@ pub struct Newborn {
 
 pub struct Seizure {
     pub pattern: Pattern,
-    /// For each ridge: its multiple of the frequency, amplitude, phase, and the phase of its waxing.
+    /// For each ridge: its multiple of the frequency, its amplitude, its phase, and the phase of
+    /// its amplitude modulation.
     ridges: Vec<[f64; 4]>,
 }
 
@@ -87,7 +86,9 @@ impl Seizure {
         // However far it falls, it stays above the background's high-pass.
         let lift_hz =
             first_hz.clamp(0.6, 3.5).max(0.6 - knots.iter().map(|knot| knot.1).fold(0.0, f64::min));
-        knots.iter_mut().for_each(|knot| knot.1 += lift_hz);
+        for knot in &mut knots {
+            knot.1 += lift_hz;
+        }
 
         let sub_harmonic = random.random_bool(0.4).then_some((0.5, 0.35));
         let sizes = [(1.0, 1.0), (2.0, 0.65), (3.0, 0.4), (4.0, 0.25), (5.0, 0.15)]
@@ -104,7 +105,9 @@ impl Seizure {
             })
             .collect();
         let rms = ridges.iter().map(|ridge| ridge[1] * ridge[1] / 2.0).sum::<f64>().sqrt();
-        ridges.iter_mut().for_each(|ridge| ridge[1] *= rms_uv / rms);
+        for ridge in &mut ridges {
+            ridge[1] *= rms_uv / rms;
+        }
         let multiples = ridges.iter().skip(1).map(|ridge| ridge[0]).collect();
         Self {
             pattern: Pattern { class: class.unwrap_or(Class::Piecewise), knots, multiples },
@@ -191,7 +194,7 @@ fn noise(random: &mut ChaCha8Rng) -> Vec<f64> {
         .collect()
 }
 
-/// One channel's background with this RMS amplitude, without end.
+/// An endless background for one channel, with this RMS amplitude.
 pub fn background(mut random: ChaCha8Rng, uv: f64) -> impl Iterator<Item = f64> {
     let (mut fading, half) = (noise(&mut random), BLOCK_S * RATE_HZ as usize);
     let block = move || {

@@ -1,13 +1,9 @@
 //! Fetal-sheep ECoG in the latent phase: a suppressed background with every kind of transient.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::background::Background;
-use super::transients::{
-    Transient, {self},
-};
+use super::transients::{self, Transient};
 use super::{Simulation, stream};
 use crate::recording::edf;
 use crate::review::bids::{EVENT_COLUMNS, Table, event_cells};
@@ -18,7 +14,7 @@ const CHANNELS: [&str; 2] = ["ECoG left", "ECoG right"];
 pub struct FetalSheep {
     seconds: u32,
     seed: u64,
-    /// For each channel, in order of time.
+    /// The transients of each channel, in order of time.
     transients: [Vec<Transient>; 2],
 }
 

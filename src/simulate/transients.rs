@@ -39,7 +39,8 @@ const SHARP: Kind =
 const SLOW: Kind =
     Kind { label: "slow-wave", duration_s: 0.28..0.39, amplitude_uv: 28.0..55.0, pointed: false };
 
-/// One of each, so that the first page shows them all. A kind given twice is a close pair.
+/// The first transients are one of each kind, so that the first page shows them all. A kind that is
+/// given twice is a close pair.
 const OPENING: [&[Kind]; 6] = [&[SPIKE], &[SHARP], &[SPIKE, SPIKE], &[GAMMA], &[SLOW], &[SPIKE]];
 const PAIR_SPACING_S: Range<f64> = 0.07..0.16;
 /// A pair this close makes one peak of power, so the first page also has a question.
@@ -61,7 +62,7 @@ impl Transient {
         }
     }
 
-    /// Of the kind that its duration makes it.
+    /// A transient whose kind follows from its duration.
     pub fn lasting(peak_s: f64, duration_s: f64, amplitude_uv: f64) -> Self {
         let kind = match duration_s {
             ..0.02 => GAMMA,
@@ -112,7 +113,7 @@ impl Transient {
     }
 }
 
-/// One channel's transients, in order and none cut by the end.
+/// One channel's transients in order. None of them is cut by the end of the recording.
 pub fn plan(random: &mut ChaCha8Rng, duration_s: f64) -> Vec<Transient> {
     let mut transients = Vec::new();
     let mut time_s = 0.0;

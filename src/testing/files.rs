@@ -13,7 +13,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, &[u8])]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, bytes)| std::fs::write(folder.path(name), bytes).unwrap());
+        for (name, bytes) in files {
+            std::fs::write(folder.path(name), bytes).unwrap();
+        }
         folder
     }
 
@@ -58,7 +60,13 @@ pub fn events_of(recording: &Recording) -> Vec<String> {
             channel.map_or(String::new(), |channel| format!("@{channel}"))
         )
     };
-    recording.notes(&Progress::default()).unwrap().annotations.into_iter().map(show).collect()
+    recording
+        .embedded_events(&Progress::default())
+        .unwrap()
+        .annotations
+        .into_iter()
+        .map(show)
+        .collect()
 }
 
 pub fn seeded(cases: u32) -> ProptestConfig {
@@ -81,7 +89,9 @@ pub fn damage() -> impl Strategy<Value = Damage> {
 
 pub fn corrupted(bytes: &[u8], (changes, kept): &Damage) -> Vec<u8> {
     let (mut bytes, length) = (bytes.to_vec(), bytes.len() as f64);
-    changes.iter().for_each(|&(share, byte)| bytes[(share * length) as usize] = byte);
+    for &(share, byte) in changes {
+        bytes[(share * length) as usize] = byte;
+    }
     bytes.truncate((kept * length) as usize);
     bytes
 }

@@ -31,7 +31,7 @@ pub fn kappa(kappa: Option<f64>) -> String {
     kappa.map_or("–".into(), |kappa| format!("{kappa:.4}"))
 }
 
-/// With its start left out, if it is longer than `most` characters.
+/// Leaves out the start of a text that is longer than `most` characters.
 pub fn shortened(text: &str, most: usize) -> String {
     match text.chars().count().saturating_sub(most) {
         0 => text.into(),
@@ -39,7 +39,7 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
 }
 
-/// In the unit that suits its size.
+/// Writes a duration in the unit that suits its size.
 pub fn duration(seconds: f64) -> String {
     match seconds {
         0.0 => "0 s".into(),

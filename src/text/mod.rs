@@ -31,7 +31,7 @@ fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// In the encoding that is marked, or else as [`push_unmarked`] reads it.
+/// Decodes text in the encoding of its byte-order mark, or else as [`push_unmarked`] does.
 pub fn decode(bytes: &[u8]) -> String {
     let mut text = String::new();
     match marked_encoding(bytes) {
@@ -65,7 +65,7 @@ pub fn is_binary(head: &str) -> bool {
     head.is_empty() || head.chars().filter(|&c| is_odd(c)).count() * 50 > head.chars().count()
 }
 
-/// In lower case, with full-width and other variant letters as their plain ones.
+/// The text in lower case, with full-width and other variant letters replaced by plain ones.
 pub fn folded(text: &str) -> String {
     if text.is_ascii() {
         text.to_ascii_lowercase()

@@ -7,7 +7,7 @@ pub const DAY_S: f64 = 86_400.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stamp {
-    /// Its readings: `01/02/2024` has two, and a time alone has none.
+    /// The dates that the stamp can mean. `01/02/2024` can mean two, and a time alone has none.
     dates: [Option<Date>; 2],
     /// Since midnight, or since whatever a time alone counts from.
     pub seconds: f64,
@@ -45,12 +45,12 @@ impl Stamp {
         })
     }
 
-    /// As [`Self::seconds`], but with two parts read as hours and minutes.
+    /// Like [`Self::seconds`], but a time of two parts is read as hours and minutes.
     pub fn time_of_day_s(&self) -> f64 {
         if self.is_short && self.seconds < 24.0 * 60.0 { self.seconds * 60.0 } else { self.seconds }
     }
 
-    /// For one of two parts that are hours and minutes.
+    /// Reads a time of two parts as hours and minutes, and not as minutes and seconds.
     pub fn in_hours(self) -> Self {
         Self { seconds: 60.0 * self.seconds, is_short: false, ..self }
     }
@@ -74,13 +74,13 @@ impl Stamp {
         }
     }
 
-    /// With one reading, if it had two.
+    /// If the date could be read in two ways, keeps one of them.
     pub fn with_day_first(self, day_first: bool) -> Self {
         let date = self.dates[usize::from(!day_first)].or(self.dates[usize::from(day_first)]);
         Self { dates: [date; 2], ..self }
     }
 
-    /// Each moment that it can mean.
+    /// Each moment that the stamp can mean.
     pub fn moments(&self) -> impl Iterator<Item = DateTime> {
         let dates = self.dates.into_iter().take(if self.sure_date().is_some() { 1 } else { 2 });
         dates.flatten().filter_map(|date| after(date.into(), self.seconds))
@@ -110,7 +110,10 @@ pub fn seconds_per(unit: &str) -> Option<f64> {
 
 fn clock(text: &str) -> Option<Stamp> {
     let (digits, suffix) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let part = |part: &str| super::number(part).filter(|_| !part.contains(['-', '+', '\u{2212}']));
+    let part = |part: &str| {
+        let is_signed = part.contains(['-', '+', '\u{2212}']);
+        if is_signed { None } else { super::number(part) }
+    };
     let parts: Vec<f64> = digits.split(':').map(part).collect::<Option<_>>()?;
     if parts[1..].iter().any(|&part| part > 60.0) {
         return None;
@@ -140,10 +143,10 @@ fn clock(text: &str) -> Option<Stamp> {
 fn dates(text: &str) -> Option<[Option<Date>; 2]> {
     let named = ["%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y"];
     if text.contains(char::is_alphabetic) {
-        let date = named
-            .iter()
-            .filter(|_| text.contains(|c: char| c.is_ascii_digit()))
-            .find_map(|format| Date::strptime(format, text).ok());
+        if !text.contains(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        let date = named.iter().find_map(|format| Date::strptime(format, text).ok());
         return date.filter(|date| date.year() > 1000).map(|date| [Some(date); 2]);
     }
     let separator = text.chars().find(|c| ['-', '/', '.'].contains(c))?;
@@ -157,7 +160,8 @@ fn dates(text: &str) -> Option<[Option<Date>; 2]> {
         _ if a > 31 => [date(a, b, c); 2],
         '.' if c > 1000 => [date(c, b, a); 2],
         '.' => return None,
-        _ => [date(c, b, a), date(c, a, b).filter(|_| a != b)],
+        _ if a == b => [date(c, b, a), None],
+        _ => [date(c, b, a), date(c, a, b)],
     };
     dates.iter().any(Option::is_some).then_some(dates)
 }

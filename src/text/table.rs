@@ -142,7 +142,7 @@ fn records(text: &str, delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
     builder.from_reader(text.as_bytes()).into_records()
 }
 
-/// One more than the limit at most. Spaces in a row are one delimiter.
+/// Returns at most one cell more than the limit. Several spaces together are one delimiter.
 fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<String> {
     let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
     cells.take(COLUMN_LIMIT + 1).map(|cell| cell.trim_matches(char::is_control).into()).collect()

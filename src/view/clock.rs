@@ -18,7 +18,7 @@ pub struct Clock {
     pub time_format: TimeFormat,
     /// What it reads at the first sample.
     pub offset_s: f64,
-    /// It decides what time zero is called.
+    /// The profile decides what time zero is called.
     profile: Option<Profile>,
 }
 
@@ -63,7 +63,7 @@ impl Clock {
         Some(first_s.max(0.0) + DAY_S * days.max(0.0))
     }
 
-    /// For an axis that ends at `end_s`.
+    /// The title of a time axis that ends at `end_s`.
     pub fn title(self, end_s: f64) -> String {
         let unit = if (end_s + self.offset_s).abs() < 3600.0 { "min:s" } else { "h:min:s" };
         match self.time_format {

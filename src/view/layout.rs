@@ -1,42 +1,48 @@
 //! Which panes are shown, and how they share the height.
 
+use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
 use super::PICTURES;
 
-/// A place in the layout. All the detectors' traces share one.
+/// What the layout and the View menu know about a pane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Slot {
-    Traces,
-    Picture(usize),
-    Detectors,
+pub struct Slot {
+    /// The pane's settings are stored under this, so it must never change.
+    pub id: &'static str,
+    pub name: &'static str,
+    /// Ctrl with this digit shows and hides the pane.
+    pub digit: Option<usize>,
 }
 
 impl Slot {
-    pub fn all() -> impl Iterator<Item = Self> {
-        [Self::Traces].into_iter().chain((0..PICTURES).map(Self::Picture)).chain([Self::Detectors])
-    }
+    pub const TRACES: Self = Self { id: "traces", name: "Traces", digit: None };
+    pub const PICTURES: [Self; PICTURES] = [
+        Self { id: "picture 1", name: "Spectrogram", digit: Some(1) },
+        Self { id: "picture 2", name: "First scalogram", digit: Some(2) },
+        Self { id: "picture 3", name: "Second scalogram", digit: Some(3) },
+        Self { id: "picture 4", name: "Distribution", digit: Some(8) },
+    ];
+    /// All the detectors' traces share this one.
+    pub const DETECTORS: Self = Self { id: "detectors", name: "Detector traces", digit: Some(4) };
 
-    pub fn name(self) -> &'static str {
-        const PICTURE_NAMES: [&str; PICTURES] =
-            ["Spectrogram", "First scalogram", "Second scalogram", "Distribution"];
-        match self {
-            Self::Traces => "Traces",
-            Self::Picture(index) => PICTURE_NAMES[index],
-            Self::Detectors => "Detector traces",
-        }
+    fn picture_index(self) -> Option<usize> {
+        Self::PICTURES.iter().position(|&picture| picture == self)
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Layout {
     pub traces: PaneLayout,
     pub pictures: [PaneLayout; PICTURES],
     pub detectors: PaneLayout,
-    /// Pictures beside the traces, not under them.
+    /// Any further panes, by the `id` of their slot.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub others: BTreeMap<String, PaneLayout>,
+    /// Whether the pictures stand beside the traces, and not under them.
     pub columns: bool,
     /// Whether the traces have all the height for now. The other panes keep their settings.
     pub traces_only: bool,
@@ -46,8 +52,12 @@ pub struct Layout {
 #[serde(deny_unknown_fields)]
 pub struct PaneLayout {
     pub shown: bool,
-    /// Its height, relative to the others.
+    /// The pane's height, relative to the other panes.
     pub weight: f32,
+}
+
+impl PaneLayout {
+    const HIDDEN: Self = Self { shown: false, weight: 1.0 };
 }
 
 impl Default for Layout {
@@ -56,6 +66,7 @@ impl Default for Layout {
             traces: PaneLayout { shown: true, weight: 2.4 },
             pictures: [true, true, true, false].map(|shown| PaneLayout { shown, weight: 1.0 }),
             detectors: PaneLayout { shown: true, weight: 1.1 },
+            others: BTreeMap::new(),
             columns: false,
             traces_only: false,
         }
@@ -64,7 +75,12 @@ impl Default for Layout {
 
 impl Layout {
     pub fn shows(&self, slot: Slot) -> bool {
-        slot == Slot::Traces || (self[slot].shown && !self.traces_only)
+        slot == Slot::TRACES || (self[slot].shown && !self.traces_only)
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = f32> {
+        let panes = [&self.traces, &self.detectors].into_iter().chain(&self.pictures);
+        panes.chain(self.others.values()).map(|pane| pane.weight)
     }
 
     /// Asking for a pane also ends `traces_only`, or it would not appear.
@@ -78,20 +94,38 @@ impl Index<Slot> for Layout {
     type Output = PaneLayout;
 
     fn index(&self, slot: Slot) -> &PaneLayout {
-        match slot {
-            Slot::Traces => &self.traces,
-            Slot::Picture(index) => &self.pictures[index],
-            Slot::Detectors => &self.detectors,
+        match (slot, slot.picture_index()) {
+            (_, Some(index)) => &self.pictures[index],
+            (Slot::TRACES, None) => &self.traces,
+            (Slot::DETECTORS, None) => &self.detectors,
+            (other, None) => self.others.get(other.id).unwrap_or(&PaneLayout::HIDDEN),
         }
     }
 }
 
 impl IndexMut<Slot> for Layout {
     fn index_mut(&mut self, slot: Slot) -> &mut PaneLayout {
-        match slot {
-            Slot::Traces => &mut self.traces,
-            Slot::Picture(index) => &mut self.pictures[index],
-            Slot::Detectors => &mut self.detectors,
+        match (slot, slot.picture_index()) {
+            (_, Some(index)) => &mut self.pictures[index],
+            (Slot::TRACES, None) => &mut self.traces,
+            (Slot::DETECTORS, None) => &mut self.detectors,
+            (other, None) => self.others.entry(other.id.into()).or_insert(PaneLayout::HIDDEN),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pane_with_no_field_of_its_own_starts_hidden_and_is_stored_under_its_id() {
+        let slot = Slot { id: "envelope", name: "Envelope", digit: None };
+        let mut layout = Layout::default();
+        assert!(!layout.shows(slot) && !ron::to_string(&layout).unwrap().contains("others"));
+        layout.toggle(slot);
+        let stored = ron::to_string(&layout).unwrap();
+        assert!(stored.contains("envelope"), "{stored}");
+        assert!(ron::from_str::<Layout>(&stored).unwrap().shows(slot));
     }
 }

@@ -84,7 +84,7 @@ pub enum Transform {
 }
 
 impl Transform {
-    /// Of its values, for a signal in `unit`.
+    /// The unit of the transform's values, for a signal in `unit`.
     pub fn unit(self, unit: &str) -> String {
         match self {
             Self::Spectrogram { .. } if unit.is_empty() => "dB".into(),
@@ -101,7 +101,7 @@ impl TimeFrequencyView {
         Self::fitted(Transform::Scalogram(Wavelet::MexicanHat), (1.0, 64.0));
     pub const FAST_SCALOGRAM: Self =
         Self::fitted(Transform::Scalogram(Wavelet::Rbio28), (8.0, 200.0));
-    /// With the β and lag window of Boashash et al.
+    /// The B-distribution with the β and the lag window of Boashash et al.
     pub const B_DISTRIBUTION: Self = Self::fitted(
         Transform::Distribution { kernel: Kernel::B, beta: 0.01, lag_s: 4.0 },
         (0.0, 8.0),
@@ -182,7 +182,7 @@ impl View {
                 *picture = default;
             }
         }
-        if !Slot::all().all(|slot| within(self.layout[slot].weight.into(), (0.01, 100.0))) {
+        if !self.layout.weights().all(|weight| within(weight.into(), (0.01, 100.0))) {
             self.layout = default.layout;
         }
         self

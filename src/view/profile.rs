@@ -11,7 +11,7 @@ const MOST_TRACES_WEIGHT: f32 = 9.0;
 const TRENDS_FROM_S: f64 = 600.0;
 
 impl View {
-    /// For a recording of `duration_s` whose montage has so many traces.
+    /// The view for a recording of `duration_s` whose montage has this many traces.
     pub fn of_profile(profile: Profile, traces: usize, duration_s: f64) -> Self {
         let mut view = Self { negative_up: profile != Profile::Fetal, ..Self::default() };
         let clinical = Filters { high_pass_hz: Some(0.5), low_pass_hz: Some(70.0), notch_hz: None };

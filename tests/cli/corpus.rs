@@ -27,16 +27,12 @@ fn assert_channels_match(name: &str, info: &Value, expected: &Value) {
             [&theirs["label"], &theirs["unit"], &theirs["n"]]
         );
         assert_close(&ours["rate_hz"], theirs["rate"].as_f64().unwrap(), 1e-9, name);
-        match theirs["mean"]
-            .as_f64()
-            .zip(theirs["std"].as_f64())
-            .filter(|_| ours["calibrated"] == true)
-        {
-            Some((mean, std)) => {
+        match theirs["mean"].as_f64().zip(theirs["std"].as_f64()) {
+            Some((mean, std)) if ours["calibrated"] == true => {
                 assert_close(&ours["mean"], mean, 1e-9 * (mean.abs() + std), name);
                 assert_close(&ours["std"], std, 1e-9 * (mean.abs() + std), name);
             }
-            None => assert!(ours["mean"].is_null(), "{name}"),
+            Some(_) | None => assert!(ours["mean"].is_null(), "{name}"),
         }
         if let Some(changes) = theirs["trigger_low16_changes"].as_array() {
             assert_eq!(list(&info["triggers"]).len(), changes.len(), "{name}");

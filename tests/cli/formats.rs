@@ -71,9 +71,9 @@ fn every_brainvision_matlab_and_text_recording_matches_expected_json() {
             );
             assert_close(&ours["rate_hz"], theirs["rate"].as_f64().unwrap_or(100.0), 1e-9, &name);
             let tolerance = 1e-9 * (number(&theirs["mean"]).abs() + number(&theirs["std"]));
-            ["mean", "std"]
-                .iter()
-                .for_each(|key| assert_close(&ours[key], number(&theirs[key]), tolerance, &name));
+            for key in &["mean", "std"] {
+                assert_close(&ours[key], number(&theirs[key]), tolerance, &name);
+            }
         }
         assert_events_match(&name, list(&ours["annotations"]), list(&file["annotations"]), 0.0);
         assert_eq!(list(&ours["gaps"]).len(), 0, "{name}");

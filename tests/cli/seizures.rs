@@ -274,10 +274,9 @@ fn szcore_between_the_helsinki_experts_matches_timescoring() {
                 "score --reference r.tsv --detections d.tsv --rule szcore --duration {seconds} --json"
             );
             let score = run(folder.path(), &line).json();
-            totals
-                .iter_mut()
-                .zip(["tp", "fp", "fn"])
-                .for_each(|(total, key)| *total += score[key].as_u64().unwrap());
+            for (total, key) in totals.iter_mut().zip(["tp", "fp", "fn"]) {
+                *total += score[key].as_u64().unwrap();
+            }
         }
         assert_eq!(totals, expected);
     }

@@ -20,7 +20,7 @@ use crate::recording::{Signal, Span};
 /// Two means of this length make a mask about 0.2 Hz wide.
 const SMOOTHING_S: f64 = 3.0;
 
-/// One part for each pattern, over as much of it as is on the page.
+/// The line has one part for each pattern, which covers as much of the pattern as is on the page.
 pub fn cleaned(
     signal: &Signal,
     patterns: &[Arc<Pattern>],
@@ -35,8 +35,8 @@ pub fn cleaned(
         let (whole, reach_s) = (pattern.span(), grid.span.duration_s + 4.0 * SMOOTHING_S);
         let near = Span::around(grid.span.centre_s(), reach_s);
         let span = Span::between(whole.onset_s.max(near.onset_s), whole.end_s().min(near.end_s()));
-        for run in signal.runs_in(span) {
-            let filtered = along(&signal.excerpt(run, span, &without_drift)?, pattern);
+        for segment in signal.segments_in(span) {
+            let filtered = along(&signal.excerpt(segment, span, &without_drift)?, pattern);
             line.parts.push(thinned(&filtered, 0..filtered.values.len(), grid.column_s()));
         }
         progress.advance(1)?;

@@ -10,7 +10,7 @@ use crate::recording::Signal;
 const TOP: f64 = 0.485;
 /// The most samples between the frames that a wide column shows the mean of.
 const FRAME_STEP: usize = 16;
-/// This bounds the cost at high rates.
+/// A limit on the number of lags, which bounds the cost at high sampling rates.
 const MOST_LAGS: usize = 1023;
 
 /// The signal at 32 Hz, or the least doubling of that which holds `high_hz`.
@@ -19,7 +19,7 @@ pub fn slowed(signal: &Signal, high_hz: f64) -> Signal {
     signal.no_faster_than(rate_hz)
 }
 
-/// As an amplitude, with what is negative shown as zero.
+/// Draws the distribution as an amplitude. Negative values are shown as zero.
 pub(super) fn draw(
     page: &MapJob,
     kernel: Kernel,
@@ -35,11 +35,11 @@ pub(super) fn draw(
 
     for block in image.grid.blocks(8.0 * rate_hz) {
         for piece in image.grid.pieces(signal, block.clone()) {
-            // A mirror image beyond the run would interfere with the signal, so there it is zero.
+            // A mirror image beyond the segment would interfere with the signal, so there it is zero.
             let read = (piece.samples.start - margin).max(0)
-                ..(piece.samples.end + margin).min(piece.run.length);
+                ..(piece.samples.end + margin).min(piece.segment.length);
             let z = analytic(
-                &signal.read_filtered(piece.run, read.clone(), &page.filter)?,
+                &signal.read_filtered(piece.segment, read.clone(), &page.filter)?,
                 rate_hz,
                 TOP * rate_hz,
             );

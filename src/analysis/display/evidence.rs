@@ -4,15 +4,13 @@ use super::grid::Grid;
 use super::lines::{Line, lines};
 use crate::detectors::Chunk;
 use crate::dsp::Series;
-use crate::dsp::wave::{
-    Wave, {self},
-};
+use crate::dsp::wave::{self, Wave};
 use crate::dsp::wavelet::Wavelet;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{Extent, Filters, Signal, Span};
 
-/// Of a longer event, only this much about its middle is looked at.
+/// If an event is longer than this, only this much around its middle is measured.
 const LONGEST_S: f64 = 8.0;
 /// A longer event is not one wave.
 const LONGEST_WAVE_S: f64 = 1.0;
@@ -32,7 +30,7 @@ pub struct Evidence {
 
 /// `None` if the event lies in a gap.
 pub fn evidence(signal: &Signal, extent: Extent, filters: Filters) -> Result<Option<Evidence>> {
-    let Some(run) = signal.runs_in(Span::around(extent.anchor_s(), 0.0)).first() else {
+    let Some(segment) = signal.segments_in(Span::around(extent.anchor_s(), 0.0)).first() else {
         return Ok(None);
     };
     let duration_s = extent.duration_s.max(6.0 / signal.rate_hz).min(LONGEST_S);
@@ -48,8 +46,8 @@ pub fn evidence(signal: &Signal, extent: Extent, filters: Filters) -> Result<Opt
 
     let band_hz =
         ((0.2 / duration_s).max(0.3), (20.0 / duration_s).min(300.0).min(signal.rate_hz / 2.0));
-    let offsets_s = event.onset_s - run.span.onset_s..event.end_s() - run.span.onset_s;
-    let clean = Chunk::new(signal, run, offsets_s).clean(3.0 / band_hz.0 + duration_s, None)?;
+    let offsets_s = event.onset_s - segment.span.onset_s..event.end_s() - segment.span.onset_s;
+    let clean = Chunk::new(signal, segment, offsets_s).clean(3.0 / band_hz.0 + duration_s, None)?;
     let apex = clean.trace.between(extent.anchor_s(), f64::MAX).start;
 
     Ok(Some(Evidence {

@@ -14,12 +14,12 @@ pub struct Grid {
     pub columns: usize,
 }
 
-/// Some columns of a grid that lie in one run.
+/// Some columns of a grid that lie in one segment.
 pub struct Piece<'a> {
-    pub run: &'a Segment,
-    /// Each column with its samples, of which it has at least one.
+    pub segment: &'a Segment,
+    /// Each column, with the range of samples in it. A column has at least one sample.
     pub columns: Vec<(usize, Range<i64>)>,
-    /// All their samples.
+    /// The samples of all the columns together.
     pub samples: Range<i64>,
 }
 
@@ -34,7 +34,8 @@ impl Grid {
         if self.column_s() * rate_hz >= 1.0 {
             return self;
         }
-        let origin_s = signal.runs_in(self.span).first().map_or(0.0, |run| run.span.onset_s);
+        let origin_s =
+            signal.segments_in(self.span).first().map_or(0.0, |segment| segment.span.onset_s);
         let first = ((self.span.onset_s - origin_s) * rate_hz).floor() - 0.5;
         let columns = (self.span.duration_s * rate_hz).ceil() as usize + 2;
         let span =
@@ -57,24 +58,24 @@ impl Grid {
     ) -> impl Iterator<Item = Piece<'a>> + use<'a> {
         let grid = *self;
         let edge_s = move |column: usize| grid.span.onset_s + column as f64 * grid.column_s();
-        let runs = signal.runs_in(Span::between(edge_s(block.start), edge_s(block.end)));
-        runs.iter().filter_map(move |run| {
+        let segments = signal.segments_in(Span::between(edge_s(block.start), edge_s(block.end)));
+        segments.iter().filter_map(move |segment| {
             let edge = |column| {
-                first_at_or_after(edge_s(column) - run.span.onset_s, signal.rate_hz)
-                    .clamp(0, run.length)
+                first_at_or_after(edge_s(column) - segment.span.onset_s, signal.rate_hz)
+                    .clamp(0, segment.length)
             };
             let columns: Vec<_> =
                 (block.clone().map(|column| (column, edge(column)..edge(column + 1))))
                     .filter(|(_, samples)| !samples.is_empty())
                     .collect();
             let samples = columns.first()?.1.start..columns.last()?.1.end;
-            Some(Piece { run, columns, samples })
+            Some(Piece { segment, columns, samples })
         })
     }
 }
 
 impl Piece<'_> {
-    /// Each column with its samples counted from the piece's first.
+    /// Each column, with its samples counted from the first sample of this piece.
     pub fn local_columns(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let local = |sample: i64| (sample - self.samples.start) as usize;
         self.columns

@@ -15,8 +15,8 @@ pub type Point = (f64, f64);
 
 #[derive(Debug, Clone, Default)]
 pub struct Line {
-    /// One part for each run. They hold every sample or, where a column has more than two, its
-    /// lowest and its highest.
+    /// One part for each segment of the signal. A part holds every sample or, where a column has
+    /// more than two samples, the column's lowest and highest.
     pub parts: Vec<Vec<Point>>,
     /// The median value.
     pub centre: f64,
@@ -31,14 +31,15 @@ impl Line {
         self.parts.iter().flatten().copied()
     }
 
-    /// The lowest and highest value, from the centre, and at least `least` to each side of it.
+    /// The lowest and the highest value, measured from the centre. The range reaches at least
+    /// `least` to each side of the centre.
     pub fn range(&self, least: f64) -> (f64, f64) {
         let values = self.points().map(|(_, value)| value - self.centre);
         values.fold((-least, least), |(low, high), value| (low.min(value), high.max(value)))
     }
 
-    /// For a trace that is scaled to fit its row: a round value that half the row stands for. It
-    /// takes in every value, since a marker channel is flat but for its rare pulses.
+    /// A round value that half the row stands for, when a trace is scaled to fit its row. It covers
+    /// every value, because a marker channel is flat except for rare pulses.
     pub fn half_row(&self) -> f64 {
         let is_flat = self.farthest <= 1e-9 * self.centre.abs().max(1.0);
         if is_flat { 1.0 } else { round_step(self.farthest) }
@@ -65,24 +66,28 @@ pub fn lines(
     let fastest_hz = signals.iter().map(|signal| signal.rate_hz).fold(0.0, f64::max);
     let is_sparse = |signal: &Signal| grid.column_s() * signal.rate_hz < 0.5;
     progress.expect(grid.columns * signals.len());
-    // All signals take a block in turn, so the file is read once and in order.
+    // All signals read the same block before any goes on, so the file is read once and in order.
     for block in grid.blocks(fastest_hz) {
         let rows = signals.iter().zip(&mut lines).zip(&mut last_runs);
-        for ((signal, line), last_run) in rows.filter(|((signal, _), _)| !is_sparse(signal)) {
+        for ((signal, line), last_segment) in rows.filter(|((signal, _), _)| !is_sparse(signal)) {
             let filter = signal.display_filter(filters);
             for piece in grid.pieces(signal, block.clone()) {
-                let values = signal.read_filtered(piece.run, piece.samples.clone(), &filter)?;
-                let start_s = piece.run.span.onset_s + piece.samples.start as f64 / signal.rate_hz;
+                let values = signal.read_filtered(piece.segment, piece.samples.clone(), &filter)?;
+                let start_s =
+                    piece.segment.span.onset_s + piece.samples.start as f64 / signal.rate_hz;
                 let points = (piece.local_columns())
                     .flat_map(|(_, samples)| {
                         extremes(&values[samples.clone()]).map(move |i| samples.start + i)
                     })
                     .map(|i| (start_s + i as f64 / signal.rate_hz, values[i]));
-                match line.parts.last_mut().filter(|_| last_run.as_ref() == Some(piece.run)) {
-                    Some(part) => part.extend(points),
-                    None => line.parts.push(points.collect()),
+                if last_segment.as_ref() == Some(piece.segment)
+                    && let Some(part) = line.parts.last_mut()
+                {
+                    part.extend(points);
+                } else {
+                    line.parts.push(points.collect());
                 }
-                *last_run = Some(*piece.run);
+                *last_segment = Some(*piece.segment);
             }
             progress.advance(block.len())?;
         }
@@ -100,14 +105,14 @@ pub fn lines(
     Ok(lines)
 }
 
-/// With the sample beyond each edge of the page, so that the line reaches the edge.
+/// Includes one sample beyond each edge of the page, so that the line reaches the edge.
 fn every_sample(signal: &Signal, page: Span, filters: Filters) -> Result<Vec<Vec<Point>>> {
     let filter = signal.display_filter(filters);
-    let part = |run| {
-        let excerpt = signal.excerpt(run, page, &filter)?;
+    let part = |segment| {
+        let excerpt = signal.excerpt(segment, page, &filter)?;
         Ok(excerpt.values.iter().enumerate().map(|(i, &x)| (excerpt.time_s(i), x)).collect())
     };
-    signal.runs_in(page).iter().map(part).collect()
+    signal.segments_in(page).iter().map(part).collect()
 }
 
 /// The lowest and highest of `samples` in each `column_s`.

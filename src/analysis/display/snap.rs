@@ -1,8 +1,6 @@
 //! Finding the wave that a person is pointing at.
 
-use crate::dsp::wave::{
-    Search, Wave, {self},
-};
+use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
 use crate::recording::{Extent, Filters, Signal, Span};
 
@@ -18,10 +16,12 @@ pub fn snap(
     aim_s: f64,
     longest_s: f64,
 ) -> Result<Option<Extent>> {
-    let Some(run) = signal.runs_in(Span::around(time_s, 0.0)).first() else { return Ok(None) };
+    let Some(segment) = signal.segments_in(Span::around(time_s, 0.0)).first() else {
+        return Ok(None);
+    };
     let radius_s = aim_s.min(MAX_AIM_S).max(0.6 * longest_s);
     let around = Span::around(time_s, 2.0 * radius_s + 4.0 * longest_s);
-    let trace = signal.excerpt(run, around, &signal.display_filter(filters))?;
+    let trace = signal.excerpt(segment, around, &signal.display_filter(filters))?;
     let (from_s, to_s) = (time_s - radius_s, time_s + radius_s);
     let waves =
         wave::find(&trace, Search { from_s, to_s, longest_s, separation_s: 0.0, floor: 0.0 });

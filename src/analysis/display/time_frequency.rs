@@ -22,7 +22,7 @@ const SPECTROGRAM_ROWS: usize = 128;
 const SCALOGRAM_ROWS: usize = 48;
 /// No scale is longer than this many samples a cycle, which bounds a scalogram's memory.
 const LONGEST_CYCLE: f64 = 8192.0;
-/// One for each picture.
+/// How many sets of kernels are cached: one for each time-frequency pane.
 const KERNEL_SETS: usize = 3;
 /// The decibels of a flat signal.
 const FLOOR_DB: f64 = -120.0;
@@ -54,7 +54,7 @@ pub struct FrequencyAxis {
 }
 
 impl FrequencyAxis {
-    /// As much of `band_hz` as the transform can show at this rate.
+    /// An axis over as much of `band_hz` as the transform can show at this sampling rate.
     pub fn new(transform: Transform, (low_hz, high_hz): (f64, f64), rate_hz: f64) -> Option<Self> {
         let logarithmic = matches!(transform, Transform::Scalogram(_));
         let least_hz =
@@ -97,7 +97,7 @@ impl Image {
         *cell = cell.max(value as f32);
     }
 
-    /// For each row, the bins of a spectrum that it shows the mean of.
+    /// For each row of the image, the bins of the spectrum that are averaged into it.
     pub(super) fn bins_of_rows(&self, bin_hz: f64, count: usize) -> Vec<Range<usize>> {
         let edge = |row: usize| {
             (self.axis.frequency_hz(row as f64 / self.rows as f64) / bin_hz).round() as usize
@@ -107,7 +107,7 @@ impl Image {
             .collect()
     }
 
-    /// From zero to a round value that little exceeds.
+    /// Fits the colours from zero to a round value that few amplitudes exceed.
     pub(super) fn fit_amplitudes(&mut self) {
         let top = self.quantile(0.998).max(1e-3);
         let decade = 10f64.powf(top.log10().floor());
@@ -168,7 +168,7 @@ impl MapJob<'_> {
             for piece in grid.pieces(self.signal, block.clone()) {
                 let samples =
                     piece.samples.start - margin as i64..piece.samples.end + margin as i64;
-                take(&piece, &self.signal.read_filtered(piece.run, samples, &self.filter)?);
+                take(&piece, &self.signal.read_filtered(piece.segment, samples, &self.filter)?);
             }
             self.progress.advance(block.len())?;
         }

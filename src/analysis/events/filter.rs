@@ -7,7 +7,7 @@ use crate::text::{Name, folded};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum StatusFilter {
-    /// No person has ruled on it, whatever the model proposes.
+    /// No person has ruled on the event, whatever the model predicts.
     Open,
     Proposed,
     ProposedOut,
@@ -43,7 +43,7 @@ impl Filter {
         })
     }
 
-    /// The indices of those that pass.
+    /// The indices of the events that pass the filter.
     pub fn apply(&self, events: &[Event]) -> impl Iterator<Item = usize> {
         let words: Vec<String> = self.search.split_whitespace().map(folded).collect();
         let is_found = move |event: &Event| {

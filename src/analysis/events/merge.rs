@@ -9,14 +9,14 @@ use crate::review::annotations::Annotation;
 use crate::review::{Id, LABELS, Review, SameWave};
 use crate::text::Name;
 
-/// A mark without an apex that is no longer than this stands for the wave inside it.
+/// If a mark has no apex and is no longer than this, it stands for the wave inside it.
 const ONE_WAVE_S: f64 = 0.5;
 
 impl Events {
     pub fn merge<'a>(
         review: &Review,
         findings: impl DoubleEndedIterator<Item = &'a ChannelDetections>,
-        notes: &EmbeddedEvents,
+        embedded: &EmbeddedEvents,
     ) -> Self {
         let mut events = Self { all: reviewed_events(review), ..Self::default() };
         let mut channels = claims(review, &events.all);
@@ -28,7 +28,7 @@ impl Events {
                 events.add(findings, channels.entry(findings.channel.clone()).or_default());
             }
         }
-        events.all.extend(episodes.into_iter().chain(file_events(notes)));
+        events.all.extend(episodes.into_iter().chain(file_events(embedded)));
         events.put_in_order();
         events
     }
@@ -39,16 +39,16 @@ impl Events {
     }
 
     /// Adds the labels that are scored against, so that they can be seen and visited.
-    pub fn add_reference(&mut self, items: &[Annotation]) {
-        let event = |(index, item): (usize, &Annotation)| {
+    pub fn add_reference(&mut self, annotations: &[Annotation]) {
+        let event = |(index, annotation): (usize, &Annotation)| {
             Event::new(
-                item.extent,
-                item.label.clone(),
-                item.channel.clone(),
+                annotation.extent,
+                annotation.label.clone(),
+                annotation.channel.clone(),
                 Origin::Reference(index),
             )
         };
-        self.all.extend(items.iter().enumerate().map(event));
+        self.all.extend(annotations.iter().enumerate().map(event));
         self.put_in_order();
     }
 
@@ -60,8 +60,8 @@ impl Events {
             .collect();
     }
 
-    /// Seizures are matched by time alone, as their lists of channels change with every setting.
-    /// Unreviewed ones that overlap become one, which covers them all.
+    /// Seizures are matched by time alone, because their lists of channels change with every
+    /// setting. Unreviewed seizures that overlap become one event that covers them all.
     fn add_episodes(&mut self, findings: &ChannelDetections, unreviewed: &mut Vec<Event>) {
         let ruled: Vec<usize> =
             (0..self.all.len()).filter(|&index| self.all[index].extent.peak_s.is_none()).collect();
@@ -166,7 +166,7 @@ impl Event {
         self.found_by.iter().any(|detection_ref| &*detection_ref.detector == detector)
     }
 
-    /// Each detector is named once.
+    /// Adds the detections that found this event. Each detector is listed only once.
     fn add_detection_refs(&mut self, detection_refs: impl IntoIterator<Item = DetectionRef>) {
         for detection_ref in detection_refs {
             if !self.is_found_by(&detection_ref.detector) {
@@ -227,16 +227,16 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
     events
 }
 
-fn file_events(notes: &EmbeddedEvents) -> impl Iterator<Item = Event> {
-    let triggers = notes.triggers.iter().filter_map(EmbeddedAnnotation::of_trigger);
-    let items = notes
+fn file_events(embedded: &EmbeddedEvents) -> impl Iterator<Item = Event> {
+    let triggers = embedded.triggers.iter().filter_map(EmbeddedAnnotation::of_trigger);
+    let annotations = embedded
         .annotations
         .iter()
         .map(Annotation::from)
         .chain(triggers.map(|trigger| Annotation::from(&trigger)));
-    items
-        .enumerate()
-        .map(|(index, item)| Event::new(item.extent, item.label, item.channel, Origin::File(index)))
+    annotations.enumerate().map(|(index, annotation)| {
+        Event::new(annotation.extent, annotation.label, annotation.channel, Origin::File(index))
+    })
 }
 
 /// What is already accounted for on one channel.
@@ -246,7 +246,7 @@ struct Claims {
     waves: Vec<(f64, usize)>,
     /// The same for the onsets of brief events that have no apex.
     spans: Vec<(f64, usize)>,
-    /// In order of onset, each with its detector.
+    /// The rater's answers in order of onset, each with its detector.
     answers: Vec<(Span, Id, Name)>,
 }
 
@@ -294,7 +294,8 @@ impl Claims {
             .map(|(_, index)| index)
     }
 
-    /// An event without an apex that holds this one, and that `detector` has not found already.
+    /// Finds an event that has no apex, contains `apex_s`, and has not yet been found by
+    /// `detector`.
     fn around(&self, apex_s: f64, events: &[Event], detector: &str) -> Option<usize> {
         let slack_s = SameWave::Detected { shorter_s: 0.0 }.limit_s();
         let first = self.spans.partition_point(|span| span.0 < apex_s - ONE_WAVE_S - slack_s);

@@ -9,9 +9,7 @@ pub mod rulings;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 pub use filter::{Column, Filter, StatusFilter};
 
@@ -51,20 +49,21 @@ pub struct Event {
     /// Whether it waits in the queue.
     pub ambiguous: bool,
     pub note: Option<Name>,
-    /// For an unreviewed detection, what a model of the rater's verdicts makes of it.
+    /// For an unreviewed detection, the prediction of the model that learned from the rater's
+    /// verdicts.
     pub prediction: Option<Prediction>,
     /// Whether that opinion stands in for a verdict.
     pub is_proposed: bool,
 }
 
-/// Knows an event by where it is, whatever has been said of it.
+/// Identifies an event by its channels and time. A verdict or a new label does not change the key.
 pub type Key = (Option<ChannelSet>, i64);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Prediction {
-    /// `None` to reject it.
+    /// The predicted label. `None` predicts that the rater would reject the detection.
     pub label: Option<Name>,
-    /// Its lead over the next opinion, in standard deviations.
+    /// How far this prediction leads the next likeliest one, in standard deviations.
     pub certainty: f64,
 }
 
@@ -75,7 +74,7 @@ pub enum Origin {
     Detected,
     Accepted(Id),
     Rejected(Id),
-    /// One spike of an answer.
+    /// One of the spikes that the rater counted in an answer, by its index.
     Counted(Id, usize),
     /// A peak that was answered with no spikes.
     Dismissed(Id),
@@ -124,7 +123,7 @@ impl Event {
         }
     }
 
-    /// As a table writes its channels. `None` for all channels.
+    /// The event's channels as they are written in a table. `None` means all channels.
     pub fn channel_text(&self) -> Option<&str> {
         self.channel.as_ref().map(ChannelSet::text)
     }
@@ -133,7 +132,7 @@ impl Event {
         (self.channel.clone(), (self.extent.anchor_s() * 1e6).round() as i64)
     }
 
-    /// Whether the model proposes to keep it, if its proposal stands.
+    /// Whether the model proposes to keep the event. `None` if no proposal is in force.
     pub fn proposal(&self) -> Option<bool> {
         self.proposed().map(|prediction| prediction.label.is_some())
     }
@@ -147,7 +146,7 @@ impl Event {
         self.proposed().and_then(|prediction| prediction.label.as_ref()).unwrap_or(&self.label)
     }
 
-    /// The one that is proposed, or else its own.
+    /// The label that the model proposes, or else the event's own label.
     pub fn label(&self) -> &str {
         self.shown_label()
     }
@@ -166,7 +165,7 @@ impl Event {
         self.origin.is_confirmed() || self.proposal().unwrap_or(is_found)
     }
 
-    /// Who or what it came from.
+    /// The names of the people or detectors that the event came from.
     pub fn sources(&self) -> impl Iterator<Item = &str> + Clone {
         let own = match self.origin {
             Origin::Mark(_) => Some("by hand"),
@@ -178,7 +177,8 @@ impl Event {
         own.into_iter().chain(self.found_by.iter().map(|detection_ref| &*detection_ref.detector))
     }
 
-    /// This detector's score, or else the first one's.
+    /// The score that `detector` gave the event, or else the score from the first detector that
+    /// found it.
     pub fn score_of(&self, detector: Option<&str>) -> Option<f64> {
         let own =
             self.found_by.iter().find(|detection_ref| Some(&*detection_ref.detector) == detector);
@@ -219,7 +219,7 @@ impl Event {
         self.found_by.iter().find_map(|detection_ref| detection_ref.class).map(Class::name)
     }
 
-    pub fn item(&self) -> Annotation {
+    pub fn annotation(&self) -> Annotation {
         Annotation {
             extent: self.extent,
             label: self.shown_label().clone(),
@@ -227,7 +227,7 @@ impl Event {
         }
     }
 
-    /// All that find it, with commas between.
+    /// The names of all the detectors that found the event, separated by commas.
     fn detectors(&self) -> String {
         let detection_refs: Vec<&str> =
             self.found_by.iter().map(|detection_ref| &*detection_ref.detector).collect();
@@ -251,11 +251,14 @@ impl Event {
             Cell::Text(&detectors),
             Cell::Flag(self.ambiguous),
         ]);
-        more.into_iter().for_each(|cell| cells.push(cell));
+        for cell in more {
+            cells.push(cell);
+        }
         table.row(cells)
     }
 
-    /// Whether two lists mean one event by these, although it may have been edited between them.
+    /// Whether the two are the same event in two versions of the event list. The event may have
+    /// been edited between the versions.
     pub fn is_same(&self, other: &Self) -> bool {
         let is_same_detection = match self.extent.peak_s {
             Some(_) => self.extent.peak_s == other.extent.peak_s && self.channel == other.channel,
@@ -307,9 +310,9 @@ impl AmbiguousPeak {
 
 #[derive(Debug, Clone, Default)]
 pub struct Events {
-    /// In order of [`Event::time_s`].
+    /// Every event, in order of [`Event::time_s`].
     pub all: Vec<Event>,
-    /// In order of time, answered ones too.
+    /// The ambiguous peaks in order of time, including those that have been answered.
     pub queue: Vec<AmbiguousPeak>,
     /// Events longer than [`Self::BRIEF_S`], which a search by time could miss.
     long: Vec<usize>,
@@ -333,10 +336,10 @@ impl Events {
         self.during(event.extent.span()).find(|own| own.key() == event.key())
     }
 
-    /// Where an event from another list is in this one.
+    /// Finds the index in this list of an event that was taken from another version of the list.
     pub fn position(&self, event: &Event) -> Option<usize> {
         let near = self.all.partition_point(|own| own.time_s() < event.time_s());
-        // It is where it was, unless it has been moved.
+        // The search starts at the event's old time, where it still is unless it has been moved.
         (near..self.all.len()).chain(0..near).find(|&index| self.all[index].is_same(event))
     }
 
@@ -372,7 +375,7 @@ pub fn table(mut events: Vec<&Event>, rater: &str, frame: Frame) -> EventTable {
             .into_iter()
             .chain(has_patterns.then(|| event.class().unwrap_or("")));
         let more = [score.plain(), event.detectors(), event.ambiguous.to_string()];
-        table.push(event.item(), more.into_iter().chain(texts.map(String::from)).collect());
+        table.push(event.annotation(), more.into_iter().chain(texts.map(String::from)).collect());
     }
     table
 }

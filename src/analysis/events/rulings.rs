@@ -27,7 +27,7 @@ impl Event {
             | Origin::Reference(_) => return None,
         };
         change(&mut verdict);
-        // A label that a model has proposed is taken up only by accepting it.
+        // A label that a model proposed is kept only if the rater accepts the event.
         if !verdict.accepted {
             verdict.label = self.label.clone();
         }

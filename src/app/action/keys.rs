@@ -2,10 +2,11 @@
 
 use eframe::egui::{Context, Event, Key, KeyboardShortcut, Modifiers, Popup};
 
-use super::{Action, DIGITS};
+use super::catalogue::{Action, Menu, rows};
+use super::description::DIGITS;
 
 fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool {
-    // Which symbols and digits need Shift depends on the keyboard, so it means nothing with those.
+    // Keyboards differ in which symbols and digits need Shift, so Shift is ignored with those keys.
     let minds_shift = matches!(key.name().as_bytes(), [b'A'..=b'Z'])
         || matches!(key, Key::ArrowLeft | Key::ArrowRight);
     shortcut.logical_key == key
@@ -23,21 +24,26 @@ fn shifted_digit(physical_key: Option<Key>, modifiers: Modifiers, typed: &str) -
 }
 
 fn action_of(
+    menus: &[Menu],
     key: Key,
     physical_key: Option<Key>,
     modifiers: Modifiers,
     typed: &str,
 ) -> Option<Action> {
-    let by_name = Action::all()
-        .find(|action| action.keys().iter().any(|shortcut| matches(shortcut, key, modifiers)));
-    match (by_name, shifted_digit(physical_key.or(Some(key)), modifiers, typed)) {
-        (None | Some(Action::Digit(_)), Some(digit)) => Some(Action::DigitOnAllChannels(digit)),
-        _ => by_name,
+    let row = rows(menus).find(|(_, description)| {
+        description.keys.iter().any(|shortcut| matches(shortcut, key, modifiers))
+    });
+    let by_name = row.map(|(action, _)| *action);
+    if matches!(by_name, None | Some(Action::Digit(_)))
+        && let Some(digit) = shifted_digit(physical_key.or(Some(key)), modifiers, typed)
+    {
+        return Some(Action::DigitOnAllChannels(digit));
     }
+    by_name
 }
 
 /// Removes this frame's presses of action keys from the input, in order.
-pub fn take_pressed(context: &Context) -> Vec<Action> {
+pub fn take_pressed(context: &Context, menus: &[Menu]) -> Vec<Action> {
     if context.text_edit_focused() || Popup::is_any_open(context) {
         return Vec::new();
     }
@@ -55,10 +61,16 @@ pub fn take_pressed(context: &Context) -> Vec<Action> {
             let &Event::Key { key, physical_key, pressed: true, repeat, modifiers } = event else {
                 return true;
             };
-            let action = action_of(key, physical_key, modifiers, &typed)
-                .filter(|_| !(widget_has_focus && widget_keys.contains(&key)));
-            actions.extend(action.filter(|action| !repeat || action.repeats()));
-            action.is_none()
+            if widget_has_focus && widget_keys.contains(&key) {
+                return true;
+            }
+            let Some(action) = action_of(menus, key, physical_key, modifiers, &typed) else {
+                return true;
+            };
+            if !repeat || action.description().repeats {
+                actions.push(action);
+            }
+            false
         });
     });
     actions
@@ -67,22 +79,27 @@ pub fn take_pressed(context: &Context) -> Vec<Action> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::app::action::menus;
+    use crate::app::timeline::optional_panes;
 
     #[test]
     fn no_key_means_two_things() {
-        for action in Action::all() {
-            for KeyboardShortcut { modifiers, logical_key } in action.keys() {
-                let meant = |other: &Action| {
-                    other.keys().iter().any(|s| matches(s, logical_key, modifiers))
-                };
-                assert_eq!(Action::all().filter(meant).collect::<Vec<_>>(), [action]);
+        let menus = menus(&optional_panes());
+        for (action, description) in rows(&menus) {
+            for &KeyboardShortcut { modifiers, logical_key } in &description.keys {
+                let meant = rows(&menus).filter(|(_, other)| {
+                    other.keys.iter().any(|shortcut| matches(shortcut, logical_key, modifiers))
+                });
+                assert_eq!(meant.map(|(other, _)| other).collect::<Vec<_>>(), [action]);
             }
         }
     }
 
     #[test]
     fn shift_with_a_digit_key_means_all_channels_whatever_it_types() {
-        let shifted = |key, place, typed| action_of(key, Some(place), Modifiers::SHIFT, typed);
+        let menus = menus(&[]);
+        let shifted =
+            |key, place, typed| action_of(&menus, key, Some(place), Modifiers::SHIFT, typed);
         assert_eq!(
             shifted(Key::Exclamationmark, Key::Num1, "!"),
             Some(Action::DigitOnAllChannels(1))

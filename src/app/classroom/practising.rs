@@ -20,12 +20,7 @@ pub enum Supply {
 }
 
 impl Supply {
-    pub(super) fn read(
-        worker: &Worker,
-        path: PathBuf,
-        given: OpenOptions,
-        readings: Readings,
-    ) -> Self {
+    pub fn read(worker: &Worker, path: PathBuf, given: OpenOptions, readings: Readings) -> Self {
         Self::Reading(worker.spawn(Lane::Open, move |progress| {
             let open_options =
                 given.or(readings.get(FileKey::of(&path)?).cloned().unwrap_or_default());
@@ -36,12 +31,12 @@ impl Supply {
 
 pub struct Practising {
     pub supply: Supply,
-    /// Each round of practice has other pages.
+    /// Each round of practice gets different pages.
     seeds: RandomState,
     /// How many have been dealt.
     pub dealt: usize,
     pub page: Option<PracticePage>,
-    /// On all the pages that have been checked.
+    /// The findings on all the pages that have been checked.
     pub findings: Vec<Finding>,
 }
 
@@ -65,7 +60,8 @@ impl Practising {
             _ => return Ok(false),
         };
         *shown = Some(Session::new(Workspace::for_practice(&page, keyed(&page))));
-        (self.page, self.dealt) = (Some(page), self.dealt + 1);
+        self.page = Some(page);
+        self.dealt += 1;
         Ok(true)
     }
 
@@ -85,7 +81,8 @@ impl Practising {
     }
 }
 
-/// The page's labels. A built-in one keeps its usual digit, and the others take what is left.
+/// The page's labels with their keys. A built-in label keeps its usual digit, and the other labels
+/// take the digits that are left.
 fn keyed(page: &PracticePage) -> LabelScheme {
     let usual = LabelScheme::default();
     let mut labels: Vec<Label> =

@@ -10,7 +10,7 @@ use crate::lesson::{Lesson, PreparedScene};
 
 pub struct Teaching {
     pub lesson: Lesson,
-    /// One for each control.
+    /// The value of each control.
     pub values: Vec<f64>,
     /// The values that were last played.
     played: Option<Vec<f64>>,
@@ -18,7 +18,7 @@ pub struct Teaching {
     /// A session for a new signal, which is shown once it is complete so that nothing flickers.
     next: Option<(Session, Arc<PreparedScene>)>,
     /// The one on show.
-    pub stage: Option<Arc<PreparedScene>>,
+    pub prepared: Option<Arc<PreparedScene>>,
     pub error: Option<Error>,
 }
 
@@ -30,7 +30,7 @@ impl Teaching {
             played: None,
             playing: None,
             next: None,
-            stage: None,
+            prepared: None,
             error: None,
         }
     }
@@ -54,17 +54,17 @@ impl Teaching {
         size: PageSize,
     ) -> bool {
         match finished(&mut self.playing).map(|outcome| outcome.map(Arc::new)) {
-            Some(Ok(stage)) => match shown.as_mut().zip(self.stage.as_deref()) {
-                Some((session, before)) if Arc::ptr_eq(&before.composed, &stage.composed) => {
-                    session.workspace.restage(&stage, Some(before));
-                    session.take_report_of(&stage);
-                    self.stage = Some(stage);
+            Some(Ok(prepared)) => match shown.as_mut().zip(self.prepared.as_deref()) {
+                Some((session, before)) if Arc::ptr_eq(&before.composed, &prepared.composed) => {
+                    session.workspace.restage(&prepared, Some(before));
+                    session.take_report_of(&prepared);
+                    self.prepared = Some(prepared);
                 }
                 before => {
-                    let before = before.map(|(session, stage)| (&session.workspace, stage));
-                    let mut session = Session::new(Workspace::for_lesson(&stage, before));
-                    session.take_report_of(&stage);
-                    self.next = Some((session, stage));
+                    let before = before.map(|(session, prepared)| (&session.workspace, prepared));
+                    let mut session = Session::new(Workspace::for_lesson(&prepared, before));
+                    session.take_report_of(&prepared);
+                    self.next = Some((session, prepared));
                 }
             },
             Some(Err(error)) => self.error = Some(error),
@@ -77,17 +77,19 @@ impl Teaching {
         let ready =
             self.next.take_if(|(session, _)| shown.is_none() || session.workspace.is_complete());
         let is_another = ready.is_some();
-        if let Some((session, stage)) = ready {
-            (*shown, self.stage) = (Some(session), Some(stage));
+        if let Some((session, prepared)) = ready {
+            *shown = Some(session);
+            self.prepared = Some(prepared);
         }
 
         if !self.is_working() && self.played.as_ref() != Some(&self.values) {
             let (scene, name, before) =
-                (self.lesson.scene(&self.values), self.lesson.name(), self.stage.clone());
+                (self.lesson.scene(&self.values), self.lesson.name(), self.prepared.clone());
             self.playing = Some(worker.spawn(Lane::Study, move |progress| {
                 scene?.play(&name, before.as_deref(), progress)
             }));
-            (self.played, self.error) = (Some(self.values.clone()), None);
+            self.played = Some(self.values.clone());
+            self.error = None;
         }
         is_another
     }

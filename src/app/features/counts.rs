@@ -4,18 +4,13 @@ use eframe::egui::{DragValue, RichText, Ui, UiBuilder, vec2};
 
 use crate::analysis::events::Events;
 use crate::app::action::{Action, BottomPanel};
-use crate::app::charts::{
-    Titles, {self},
-};
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::derived::{Derived, Identity};
 use crate::app::features::header::header;
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::widgets::fields::{quiet, time_field};
-use crate::app::widgets::table::{
-    ROW_HEIGHT, {self},
-};
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::widgets::{button, hint, show_warning};
 use crate::app::workspace::Workspace;
 use crate::chart::counts::{Column, TimeChart};
@@ -23,7 +18,7 @@ use crate::recording::{Profile, Signal, Span, Spans};
 use crate::review::Counting;
 use crate::review::annotations::Annotation;
 use crate::score::counts::{Bin, Counts, PHASES, count};
-use crate::text::Name;
+use crate::text::{Name, format};
 
 const HOUR_S: f64 = 3600.0;
 
@@ -35,7 +30,7 @@ pub enum Measure {
 }
 
 impl Measure {
-    /// Its button and its axis.
+    /// The text of this measure's button, and the title of its axis.
     fn names(self) -> (&'static str, &'static str) {
         [("Events", "Events"), ("Per hour", "Per hour"), ("Burden", "Minutes per hour")]
             [self as usize]
@@ -54,8 +49,8 @@ pub enum Message {
 }
 
 pub fn count_events(workspace: &Workspace) -> Counts {
-    let items: Vec<Annotation> =
-        workspace.events().all.iter().filter(|e| e.is_included()).map(|e| e.item()).collect();
+    let annotations: Vec<Annotation> =
+        workspace.events().all.iter().filter(|e| e.is_included()).map(|e| e.annotation()).collect();
     // A channel that a detector has not reached yet would pass for one with no events.
     let is_done = |signal: &&Signal| {
         let analyses = workspace
@@ -69,7 +64,7 @@ pub fn count_events(workspace: &Workspace) -> Counts {
     let signals: Vec<&Signal> = workspace.analysed().into_iter().filter(is_done).collect();
     let channels: Vec<(Name, Spans)> =
         signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
-    let counts = count(&items, &channels, workspace.setup().counting);
+    let counts = count(&annotations, &channels, workspace.setup().counting);
     if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
 }
 
@@ -106,7 +101,7 @@ impl CountsPanel {
                     messages.push(Message::Show(option));
                 }
             }
-            button(ui, Action::Pick(Purpose::ExportCounts), commands);
+            button(ui, Action::Pick(FilePurpose::Export(ExportKind::Counts)), commands);
             hint(ui, "Confirmed and unreviewed events. Gaps and artefacts are left out.");
         });
 

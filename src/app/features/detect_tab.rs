@@ -7,8 +7,7 @@ use eframe::egui::{Button, Checkbox, CollapsingHeader, Id, ProgressBar, RichText
 use crate::analysis::left_out::LeftOut;
 use crate::app::action::{Action, Tab};
 use crate::app::command::{Change, Command, Commands};
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::widgets::fields::{parameter_field, parameter_slider};
 use crate::app::widgets::{button, hint, keyed_button, show_warning, trigger};
@@ -16,6 +15,7 @@ use crate::app::workspace::{Standby, Workspace};
 use crate::detectors::{Kind, Parameter, ParameterStage, preset};
 use crate::files;
 use crate::recording::Signal;
+use crate::text::format;
 
 pub fn show(
     ui: &mut Ui,
@@ -191,7 +191,7 @@ fn presets(ui: &mut Ui, saved_presets: &[PathBuf], commands: &mut Commands) {
         {
             if ui.button(files::name(&path).trim_end_matches(preset::SUFFIX)).clicked() {
                 commands.push(Command::UsePath {
-                    purpose: Purpose::LoadPreset,
+                    purpose: FilePurpose::LoadPreset,
                     path,
                     may_replace: false,
                 });
@@ -199,7 +199,7 @@ fn presets(ui: &mut Ui, saved_presets: &[PathBuf], commands: &mut Commands) {
         }
         ui.separator();
         button(ui, Action::NamePreset, commands);
-        button(ui, Action::Pick(Purpose::LoadPreset), commands);
+        button(ui, Action::Pick(FilePurpose::LoadPreset), commands);
     });
 }
 
@@ -228,7 +228,9 @@ fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         }
     };
     if let Some(fraction) = workspace.progress() {
-        with_button(ui, "Cancel", &|ui| _ = ui.add(ProgressBar::new(fraction).show_percentage()));
+        with_button(ui, "Cancel", &|ui| {
+            ui.add(ProgressBar::new(fraction).show_percentage());
+        });
     } else if analysis.cache.is_out_of_room
         && let Some((done, wanted)) = analysis.cache.unfinished()
     {
@@ -239,7 +241,9 @@ fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
             ),
         );
     } else if let Some((done, wanted)) = analysis.cache.unfinished() {
-        with_button(ui, "Resume", &|ui| _ = ui.label(format!("Stopped at {done} of {wanted}")));
+        with_button(ui, "Resume", &|ui| {
+            ui.label(format!("Stopped at {done} of {wanted}"));
+        });
     } else if analysis.lacks_model() {
         hint(ui, "It needs a model: train one, or open one.");
     } else if analysis.outcome.findings.is_empty() {
@@ -267,8 +271,8 @@ pub fn thresholds(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
             commands.change(Change::Parameter(workspace.active(), parameter, value));
         }
     }
-    if let Some(sheet) = workspace.training_panel() {
-        button(ui, Action::Toggle(sheet), commands);
+    if let Some(panel) = workspace.training_panel() {
+        button(ui, Action::Toggle(panel), commands);
     }
     if workspace.tab() != Tab::Detect {
         return;

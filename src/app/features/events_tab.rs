@@ -5,13 +5,13 @@ use eframe::egui::{Align2, ProgressBar, Role, ScrollArea, Sense, Ui, WidgetInfo,
 use crate::analysis::events::Event;
 use crate::app::action::{Action, BottomPanel};
 use crate::app::command::{Change, Commands};
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::theme::Palette;
 use crate::app::timeline::axes::fitted_text;
 use crate::app::timeline::glyph;
 use crate::app::widgets::{follow, hint, keyed_button, show_warning};
 use crate::app::workspace::Workspace;
+use crate::text::format;
 
 const ROW: f32 = 19.0;
 
@@ -40,7 +40,12 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     ui.horizontal(|ui| {
         keyed_button(ui, "Gallery", Action::Toggle(BottomPanel::Gallery), commands);
         keyed_button(ui, "Table", Action::Toggle(BottomPanel::Table), commands);
-        keyed_button(ui, "Export…", Action::Pick(Purpose::ExportAll), commands);
+        keyed_button(
+            ui,
+            "Export…",
+            Action::Pick(FilePurpose::Export(ExportKind::AllEvents)),
+            commands,
+        );
     });
     ui.horizontal(|ui| {
         let coverage = workspace.review().coverage(workspace.recording());

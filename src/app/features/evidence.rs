@@ -4,10 +4,7 @@ use eframe::egui::{Align2, Rect, RichText, Ui, UiBuilder, vec2};
 
 use crate::analysis::display::evidence::Evidence;
 use crate::analysis::events::{Event, Origin};
-use crate::app::charts::{
-    Titles, {self},
-};
-use crate::app::format;
+use crate::app::charts::{self, Titles};
 use crate::app::theme::{Palette, small};
 use crate::app::widgets::hint;
 use crate::app::workspace::Workspace;
@@ -15,10 +12,11 @@ use crate::chart::{Axis, Chart, Colour, Guide, Shape};
 use crate::detectors::MORPHOLOGY;
 use crate::dsp::wave::Wave;
 use crate::recording::Span;
+use crate::text::format;
 
-/// Of the two charts, with their captions.
+/// The height of the two charts, including their captions.
 const HEIGHT: f32 = 104.0;
-/// For a longer event, it goes without saying that it is no single wave.
+/// An event longer than this is plainly not a single wave, so no wave measurements are shown.
 const LONG_EVENT_S: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
@@ -50,10 +48,14 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
                 .find(|(analysis, ..)| analysis.info().id == MORPHOLOGY.info().id);
             let judged = judged
                 .and_then(|(_, m, detection)| m.candidates[detection.candidate].waves.first());
-            let text = match event.channel.as_ref().filter(|_| event.is_episode()) {
-                Some(channels) => format!("On {}", channels.names().join(", ")),
-                None if event.extent.duration_s > LONG_EVENT_S => String::new(),
-                None => measurements(judged.or(evidence.wave.as_ref()), unit),
+            let text = if event.is_episode()
+                && let Some(channels) = &event.channel
+            {
+                format!("On {}", channels.names().join(", "))
+            } else if event.extent.duration_s > LONG_EVENT_S {
+                String::new()
+            } else {
+                measurements(judged.or(evidence.wave.as_ref()), unit)
             };
             ui.label(RichText::new(text).small());
             let name = &evidence.signal.name;
@@ -70,7 +72,8 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
         let why = analysis.detector().explain(measurement, detection, &analysis.settings);
         hint(ui, format!("{}: {why}", analysis.info().title));
     }
-    // Labels from other files are never matched with detections, so nothing is known of those.
+    // Labels from other files are never matched with detections, so nothing can be said about which
+    // detectors found them.
     if event.found_by.is_empty() && !matches!(event.origin, Origin::File(_) | Origin::Reference(_))
     {
         hint(ui, "No detector that is on finds it at the present settings.");

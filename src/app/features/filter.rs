@@ -12,8 +12,8 @@ use crate::text::Name;
 fn status_name(status: StatusFilter) -> &'static str {
     match status {
         StatusFilter::Open => "Unreviewed",
-        StatusFilter::Proposed => "Proposed",
-        StatusFilter::ProposedOut => "Proposed out",
+        StatusFilter::Proposed => "Predicted: accept",
+        StatusFilter::ProposedOut => "Predicted: reject",
         StatusFilter::Confirmed => "Confirmed",
         StatusFilter::Rejected => "Rejected",
     }
@@ -37,9 +37,9 @@ pub fn any_or<T: PartialEq + Clone>(
             .selected_text(shown)
             .show_ui(ui, |ui| {
                 ui.selectable_value(value, None, &any);
-                options().into_iter().for_each(|option| {
-                    _ = ui.selectable_value(value, Some(option.clone()), text(&option))
-                });
+                for option in options() {
+                    ui.selectable_value(value, Some(option.clone()), text(&option));
+                }
             });
         combo.response.accessible_name(format!("Filter by {noun}"));
     });

@@ -8,12 +8,12 @@ use crate::analysis::events::{Event, Origin};
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
 use crate::app::features::evidence;
-use crate::app::format;
 use crate::app::theme::{label_colour, strong};
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint, keyed_button};
 use crate::app::workspace::Workspace;
 use crate::recording::{ChannelSet, Span};
+use crate::text::format;
 
 fn note_id() -> Id {
     Id::unique("note")

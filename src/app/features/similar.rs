@@ -10,7 +10,7 @@ use crate::text::count;
 
 #[derive(Default)]
 pub struct SimilarSearch {
-    /// With what tells whether the traces are still those that are being searched.
+    /// The search, with a token that tells whether the traces have changed since it began.
     running: Option<(Identity<Shapes>, Task<Vec<ChannelDetections>>)>,
 }
 
@@ -32,7 +32,7 @@ impl SimilarSearch {
         };
         let signals: Vec<_> = workspace.signals().iter().filter(is_searched).cloned().collect();
         let task = worker.spawn(Lane::Study, move |progress| {
-            similar::find(&own, event.extent, &event.item().label, &signals, progress)
+            similar::find(&own, event.extent, &event.annotation().label, &signals, progress)
         });
         self.running = Some((Identity::of(workspace.shapes()), task));
     }

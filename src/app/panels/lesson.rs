@@ -2,16 +2,16 @@
 
 use eframe::egui::{Button, Frame, Margin, Panel, ScrollArea, Sides, Slider, SliderClamping, Ui};
 
-use crate::app::App;
 use crate::app::action::{Action, Direction};
 use crate::app::classroom::Teaching;
 use crate::app::command::{Command, Commands};
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, FilePurpose};
+use crate::app::state::WindowState;
 use crate::app::theme::{Palette, strong};
 use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::lesson::{BUILT_IN, Control};
 
-pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, state: &WindowState, teaching: &Teaching, commands: &mut Commands) {
     let words = &teaching.lesson.words;
     let place = teaching
         .lesson
@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands
         |ui| ui.weak(place),
         |ui| {
             keyed_button(ui, "Leave", Action::LeaveClass, commands);
-            turning(ui, app, commands);
+            turning(ui, state, commands);
         },
     );
     ui.heading(&words.title);
@@ -36,7 +36,12 @@ pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands
         ui.horizontal(|ui| {
             keyed_button(ui, "Present", Action::Present, commands);
             keyed_button(ui, "Open in the workbench", Action::ToWorkbench, commands);
-            keyed_button(ui, "Save as EDF…", Action::Pick(Purpose::SaveSignal), commands);
+            keyed_button(
+                ui,
+                "Save as EDF…",
+                Action::Pick(FilePurpose::Export(ExportKind::LessonSignal)),
+                commands,
+            );
         });
     });
     ScrollArea::vertical().id_salt(&words.title).auto_shrink(false).show(ui, |ui| {
@@ -44,7 +49,9 @@ pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands
         if let Some(error) = &teaching.error {
             ui.colored_label(Palette::of(ui).error, error.to_string());
         }
-        words.text.iter().for_each(|paragraph| _ = ui.label(paragraph));
+        for paragraph in &words.text {
+            ui.label(paragraph);
+        }
         if !words.try_this.is_empty() {
             let palette = Palette::of(ui);
             Frame::new()
@@ -63,13 +70,13 @@ pub fn show(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands
 }
 
 /// The title and controls alone, for a presentation.
-pub fn strip(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Commands) {
+pub fn strip(ui: &mut Ui, state: &WindowState, teaching: &Teaching, commands: &mut Commands) {
     Sides::new().show(
         ui,
         |ui| ui.heading(&teaching.lesson.words.title),
         |ui| {
             keyed_button(ui, "End presentation", Action::Present, commands);
-            turning(ui, app, commands);
+            turning(ui, state, commands);
         },
     );
     let per_row = ((ui.available_width() / 300.0) as usize).max(1);
@@ -84,10 +91,11 @@ pub fn strip(ui: &mut Ui, app: &App, teaching: &Teaching, commands: &mut Command
     }
 }
 
-/// From the right.
-fn turning(ui: &mut Ui, app: &App, commands: &mut Commands) {
+/// The buttons for the next and the previous lesson, laid out from right to left.
+fn turning(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     for (direction, text) in [(Direction::Next, "Next"), (Direction::Previous, "Previous")] {
-        let button = ui.add_enabled(app.lesson_beside(direction).is_some(), Button::new(text));
+        let button =
+            ui.add_enabled(state.is_available(Action::TurnLesson(direction)), Button::new(text));
         trigger(button, Action::TurnLesson(direction), commands);
     }
 }
@@ -103,7 +111,9 @@ fn control(
     let (Control::Slider { title, .. } | Control::Choice { title, .. }) = control;
     let before = value;
     let titled = ui.scope(|ui| {
-        title_width.into_iter().for_each(|width| ui.set_width(width));
+        if let Some(width) = title_width {
+            ui.set_width(width);
+        }
         ui.add(eframe::egui::Label::new(title).wrap_mode(match title_width {
             Some(_) => eframe::egui::TextWrapMode::Wrap,
             None => eframe::egui::TextWrapMode::Extend,

@@ -2,40 +2,36 @@
 
 use eframe::egui::{Frame, Margin, Panel, Rect, RichText, Ui, UiBuilder};
 
-use crate::app::charts::{
-    Titles, {self},
-};
+use crate::app::charts::{self, Titles};
 use crate::app::theme::{Palette, strong};
-use crate::app::widgets::table::{
-    ROW_HEIGHT, {self},
-};
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::lesson::figure::LessonFigure;
 
-pub fn show(ui: &mut Ui, exhibits: &[LessonFigure]) {
-    let height = |exhibit: &LessonFigure| match exhibit {
+pub fn show(ui: &mut Ui, figures: &[LessonFigure]) {
+    let height = |figure: &LessonFigure| match figure {
         LessonFigure::Table { rows, .. } => 44.0 + 19.0 * rows.len().max(4) as f32,
         LessonFigure::Chart(_) => 220.0,
     };
-    let Some(height) = exhibits.iter().map(height).reduce(f32::max) else { return };
+    let Some(height) = figures.iter().map(height).reduce(f32::max) else { return };
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(14, 8));
     Panel::bottom("exhibits")
         .frame(frame)
         .exact_size(height.min(0.5 * ui.available_height()))
         .show(ui, |ui| {
-            let share = |exhibit: &LessonFigure| {
-                if matches!(exhibit, LessonFigure::Table { .. }) { 0.55 } else { 1.0 }
+            let share = |figure: &LessonFigure| {
+                if matches!(figure, LessonFigure::Table { .. }) { 0.55 } else { 1.0 }
             };
             let room = ui.available_rect_before_wrap();
             let (mut left, unit) =
-                (room.left(), room.width() / exhibits.iter().map(share).sum::<f32>());
-            for (index, exhibit) in exhibits.iter().enumerate() {
+                (room.left(), room.width() / figures.iter().map(share).sum::<f32>());
+            for (index, figure) in figures.iter().enumerate() {
                 let cell = Rect::from_x_y_ranges(
-                    left..=left + unit * share(exhibit) - 10.0,
+                    left..=left + unit * share(figure) - 10.0,
                     room.y_range(),
                 );
                 left = cell.right() + 14.0;
                 let ui = &mut ui.new_child(UiBuilder::new().max_rect(cell).id_salt(index));
-                match exhibit {
+                match figure {
                     LessonFigure::Table { title, rows, marked_row } => {
                         figure_table(ui, title, rows, *marked_row)
                     }

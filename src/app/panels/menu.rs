@@ -2,46 +2,61 @@
 
 use eframe::egui::{Align, Button, Frame, Label, Layout, Margin, MenuBar, Ui};
 
-use crate::app::App;
-use crate::app::action::{Action, MENUS};
+use crate::app::action::{Action, Description, Menu};
 use crate::app::command::{Command, Commands};
 use crate::app::session::Session;
+use crate::app::state::WindowState;
 use crate::app::theme::{Palette, strong};
 use crate::files;
 
-pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 6.0;
-        for (title, groups) in MENUS {
-            ui.menu_button(title, |ui| {
-                for (position, &(name, actions)) in groups.iter().enumerate() {
-                    let mut items = |ui: &mut Ui| {
-                        actions.iter().for_each(|&action| item(ui, app, action, commands))
-                    };
-                    if position > 0 && (name.is_empty() || groups[position - 1].0.is_empty()) {
-                        ui.separator();
-                    }
-                    if name.is_empty() { items(ui) } else { _ = ui.menu_button(name, items) }
-                }
-            });
+        for menu in state.menus {
+            ui.menu_button(menu.title, |ui| groups(ui, state, menu, commands));
         }
-        if let Some(session) = &app.session {
+        if let Some(session) = state.sessions.shown() {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| identity(ui, session));
         }
     });
 }
 
-fn item(ui: &mut Ui, app: &App, action: Action, commands: &mut Commands) {
-    let Some(text) = action.text_in(app) else { return };
-    let tick = if action.is_checked(app) == Some(true) { "✓ " } else { "" };
-    let button = Button::new(format!("{tick}{text}")).shortcut_text(action.key_text(ui.ctx()));
-    if ui.add_enabled(action.is_available(app), button).accessible_name(text).clicked() {
+fn groups(ui: &mut Ui, state: &WindowState, menu: &Menu, commands: &mut Commands) {
+    for (position, group) in menu.groups.iter().enumerate() {
+        let mut items = |ui: &mut Ui| {
+            for (action, description) in &group.rows {
+                item(ui, state, *action, description, commands);
+            }
+        };
+        // Submenus that follow each other have no line between them.
+        if position > 0 && (group.title.is_none() || menu.groups[position - 1].title.is_none()) {
+            ui.separator();
+        }
+        if let Some(title) = group.title {
+            ui.menu_button(title, items);
+        } else {
+            items(ui);
+        }
+    }
+}
+
+fn item(
+    ui: &mut Ui,
+    state: &WindowState,
+    action: Action,
+    description: &Description,
+    commands: &mut Commands,
+) {
+    let Some(text) = state.text_of(action) else { return };
+    let tick = if state.is_ticked(description) { "✓ " } else { "" };
+    let button = Button::new(format!("{tick}{text}")).shortcut_text(description.key_text(ui.ctx()));
+    if ui.add_enabled(state.is_available(action), button).accessible_name(text).clicked() {
         commands.act(action);
     }
     if action == Action::OpenByPath {
-        ui.add_enabled_ui(!app.prefs.recent().is_empty(), |ui| {
+        ui.add_enabled_ui(!state.prefs.recent().is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
-                for path in app.prefs.recent() {
+                for path in state.prefs.recent() {
                     if ui.button(files::name(path)).on_hover_text(path.to_string_lossy()).clicked()
                     {
                         commands.push(Command::Open(path.clone()));

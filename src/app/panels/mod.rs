@@ -12,52 +12,59 @@ mod toolbar;
 
 use eframe::egui::{Button, CentralPanel, Frame, Margin, Panel, ProgressBar, ScrollArea, Ui};
 
-use crate::app::App;
 use crate::app::action::{Action, BottomPanel, Tab};
 use crate::app::command::Commands;
 use crate::app::features::{Message, detect_tab, inspector};
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
+use crate::app::jobs::JobStatus;
 use crate::app::session::Session;
+use crate::app::state::WindowState;
 use crate::app::theme::{Palette, strong};
 use crate::app::widgets::{button, keyed_button, trigger};
 
-pub fn show(ui: &mut Ui, app: &App, commands: &mut Commands, messages: &mut Vec<Message>) {
+pub fn show(
+    ui: &mut Ui,
+    state: &WindowState,
+    commands: &mut Commands,
+    messages: &mut Vec<Message>,
+) {
     let frame = Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(8, 3));
-    let session = app.session.as_ref();
+    let session = state.sessions.shown();
     Panel::top("menu").frame(frame).show(ui, |ui| {
-        menu::show(ui, app, commands);
+        menu::show(ui, state, commands);
         if let Some(session) = session.filter(|session| {
-            !session.workspace.is_empty() && app.classroom.is_none() && !app.presenting
+            !session.workspace.is_empty()
+                && state.sessions.classroom().is_none()
+                && !state.surroundings.is_presenting
         }) {
-            toolbar::show(ui, &session.workspace, app.prefs.is_calibrated(), commands);
+            toolbar::show(ui, &session.workspace, state.prefs.is_calibrated(), commands);
         }
     });
-    match app.teaching() {
-        Some(teaching) if app.presenting => Panel::bottom("strip")
+    match state.sessions.teaching() {
+        Some(teaching) if state.surroundings.is_presenting => Panel::bottom("strip")
             .frame(frame)
-            .show(ui, |ui| lesson::strip(ui, app, teaching, commands)),
-        _ => Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, app, commands)),
+            .show(ui, |ui| lesson::strip(ui, state, teaching, commands)),
+        _ => Panel::bottom("status").frame(frame).show(ui, |ui| status::bar(ui, state, commands)),
     };
-    let side = |id: &'static str, width: f32| {
-        Panel::right(id).frame(frame.inner_margin(10)).default_size(width).size_range(300.0..=560.0)
-    };
-    match (app.teaching(), app.practising(), session) {
-        _ if !app.side_panel => {}
-        (_, Some(practising), _) => {
-            _ = side("practice side", 306.0)
-                .show(ui, |ui| practice::show(ui, practising, app.workspace(), commands))
+    if state.surroundings.has_side_panel {
+        let side = |id: &'static str, width: f32| {
+            let panel = Panel::right(id).frame(frame.inner_margin(10));
+            panel.default_size(width).size_range(300.0..=560.0)
+        };
+        if let Some(practising) = state.sessions.practising() {
+            side("practice side", 306.0).show(ui, |ui| {
+                practice::show(ui, practising, state.sessions.workspace(), commands)
+            });
+        } else if state.surroundings.is_presenting {
+            // A presentation gives all the width to the panes.
+        } else if let Some(teaching) = state.sessions.teaching() {
+            side("lesson side", 380.0).show(ui, |ui| lesson::show(ui, state, teaching, commands));
+        } else if let Some(session) = session {
+            side("side", 306.0)
+                .show(ui, |ui| messages.extend(side_panel(ui, state, session, commands)));
         }
-        _ if app.presenting => {}
-        (Some(teaching), ..) => {
-            _ = side("lesson side", 380.0).show(ui, |ui| lesson::show(ui, app, teaching, commands))
-        }
-        (.., Some(session)) => {
-            _ = side("side", 306.0)
-                .show(ui, |ui| messages.extend(side_panel(ui, app, session, commands)))
-        }
-        _ => {}
     }
-    status::banners(ui, app, commands);
+    status::banners(ui, state, commands);
     if let Some(session) = session {
         messages.extend(bottom_panel(ui, session, commands));
     }
@@ -85,7 +92,12 @@ fn bottom_panel(ui: &mut Ui, session: &Session, commands: &mut Commands) -> Vec<
     .inner
 }
 
-fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands) -> Vec<Message> {
+fn side_panel(
+    ui: &mut Ui,
+    state: &WindowState,
+    session: &Session,
+    commands: &mut Commands,
+) -> Vec<Message> {
     let workspace = &session.workspace;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
@@ -101,7 +113,7 @@ fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands
             (Tab::Score, "Score"),
         ] {
             let response = ui.add_enabled(
-                Action::Show(tab).is_available(app),
+                state.is_available(Action::Show(tab)),
                 Button::selectable(workspace.tab() == tab, strong(name)),
             );
             trigger(response, Action::Show(tab), commands);
@@ -129,7 +141,7 @@ fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands
         );
     }
     let scrolling = ScrollArea::vertical().id_salt(workspace.tab() as usize).auto_shrink(false);
-    let mut view = |ui: &mut Ui| session.view_tab(ui, &app.presets, commands);
+    let mut view = |ui: &mut Ui| session.view_tab(ui, state.saved_presets, commands);
     // The list of events scrolls by itself.
     CentralPanel::no_frame()
         .show(ui, |ui| {
@@ -139,22 +151,22 @@ fn side_panel(ui: &mut Ui, app: &App, session: &Session, commands: &mut Commands
 }
 
 /// What stands in for the plots when there is no signal to draw.
-pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
+pub fn placeholder(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).paper);
     ui.vertical_centered(|ui| {
         ui.add_space(ui.available_height() / 3.0);
-        if (app.opening.is_some() || app.locating.is_some())
-            && let Some((text, fraction)) = app.file_job()
+        if state.is_opening
+            && let Some(JobStatus { text, fraction }) = &state.file_job
         {
             ui.label(text);
-            ui.add(ProgressBar::new(fraction).desired_width(280.0).desired_height(8.0));
+            ui.add(ProgressBar::new(*fraction).desired_width(280.0).desired_height(8.0));
             return keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
         }
-        if app.classroom.is_some() {
+        if state.sessions.classroom().is_some() {
             ui.spinner();
             return;
         }
-        match &app.session {
+        match state.sessions.shown() {
             Some(session) => {
                 ui.heading(format!("{} holds no samples", session.workspace.name()));
                 ui.weak("Any annotations in it are listed under Events.")
@@ -165,7 +177,7 @@ pub fn placeholder(ui: &mut Ui, app: &App, commands: &mut Commands) {
             }
         };
         ui.add_space(8.0);
-        button(ui, Action::Pick(Purpose::Open), commands);
+        button(ui, Action::Pick(FilePurpose::Open), commands);
         button(ui, Action::OpenDemo, commands);
     });
 }

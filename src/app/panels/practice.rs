@@ -6,7 +6,7 @@ use crate::app::action::Action;
 use crate::app::classroom::{Practising, Supply};
 use crate::app::command::{Change, Commands};
 use crate::app::features::detect_tab;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::{Palette, strong};
 use crate::app::timeline::verdict_on;
 use crate::app::widgets::{hint, keyed_button, trigger};
@@ -46,7 +46,7 @@ pub fn show(
         let is_teachers = !matches!(practising.supply, Supply::Simulated(_));
         trigger(
             ui.selectable_label(is_teachers, "A recording…"),
-            Action::Pick(Purpose::Exercise),
+            Action::Pick(FilePurpose::Exercise),
             commands,
         );
     });
@@ -73,11 +73,10 @@ pub fn show(
 }
 
 fn task(ui: &mut Ui, workspace: &Workspace, is_simulated: bool, commands: &mut Commands) {
-    ui.label(match is_simulated {
-        true => {
-            "Mark each wave that stands alone and reaches 20 µV, or 14 µV if it is a gamma spike."
-        }
-        false => "Mark each event that the teacher has labelled on this page.",
+    ui.label(if is_simulated {
+        "Mark each wave that stands alone and reaches 20 µV, or 14 µV if it is a gamma spike."
+    } else {
+        "Mark each event that the teacher has labelled on this page."
     });
     for label in &workspace.labels().0 {
         let definition = crate::lesson::practice::definition(&label.name);
@@ -114,16 +113,17 @@ fn results(ui: &mut Ui, workspace: &Workspace, judged: &[Judged], commands: &mut
     if findings.contains(&Finding::WrongLabel) {
         hint(ui, "A wrong label counts as a miss and as a false mark.");
     }
-    for Judged { finding, item, reason } in judged {
+    for Judged { finding, annotation, reason } in judged {
         let ((word, colour), event) =
-            (verdict_on(*finding, Palette::of(ui)), workspace.event_of(item));
-        let title = format!("{word} at {}", workspace.clock().text(item.extent.anchor_s(), 2));
+            (verdict_on(*finding, Palette::of(ui)), workspace.event_of(annotation));
+        let title =
+            format!("{word} at {}", workspace.clock().text(annotation.extent.anchor_s(), 2));
         let is_selected =
             event.zip(workspace.selection()).is_some_and(|(own, selected)| own.is_same(selected));
         ui.add_space(2.0);
         if ui.selectable_label(is_selected, strong(title).color(colour)).clicked() {
             commands.change(Change::Select(event.cloned()));
         }
-        ui.indent(item.key(), |ui| ui.label(reason));
+        ui.indent(annotation.key(), |ui| ui.label(reason));
     }
 }

@@ -2,19 +2,20 @@
 
 use eframe::egui::{Align, Color32, Frame, Label, Layout, Margin, Panel, RichText, Sides, Ui};
 
-use crate::app::App;
 use crate::app::action::{Action, Tab};
 use crate::app::command::{Change, Command, Commands};
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
+use crate::app::jobs::JobStatus;
 use crate::app::session::Session;
+use crate::app::state::WindowState;
 use crate::app::theme::Palette;
 use crate::app::widgets::keyed_button;
 use crate::app::workspace::SaveState;
 use crate::error::Error;
 
-pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
+pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
-        let Some(session) = &app.session else { return };
+        let Some(session) = state.sessions.shown() else { return };
         if let Some(pointer) = session.workspace.pointer() {
             let decimals = if session.workspace.view().page.duration_s < 0.5 { 4 } else { 3 };
             let readout = format!(
@@ -39,7 +40,7 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
         let text = match (session.workspace.message(), session.workspace.tab()) {
             ("", _) if session.workspace.is_empty() => RichText::new(""),
             _ if let Some(ruler) = &ruler => RichText::new(ruler),
-            ("", _) if app.classroom.is_some() => RichText::new(""),
+            ("", _) if state.sessions.classroom().is_some() => RichText::new(""),
             ("", Tab::Queue) => {
                 RichText::new("Press a digit to say how many spikes the peak holds").weak()
             }
@@ -52,10 +53,14 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
         ui.add(Label::new(text).truncate());
     };
     let right = |ui: &mut Ui| {
-        if let Some(session) = &app.session {
-            match app.teaching() {
-                Some(teaching) if teaching.is_working() => _ = ui.weak("Simulating…"),
-                _ if app.classroom.is_some() => _ = ui.weak("Nothing here is stored"),
+        if let Some(session) = state.sessions.shown() {
+            match state.sessions.teaching() {
+                Some(teaching) if teaching.is_working() => {
+                    ui.weak("Simulating…");
+                }
+                _ if state.sessions.classroom().is_some() => {
+                    ui.weak("Nothing here is stored");
+                }
                 _ => saved(ui, session),
             }
             if let Some(delay_s) = session.workspace.live_delay_s() {
@@ -82,8 +87,8 @@ pub fn bar(ui: &mut Ui, app: &App, commands: &mut Commands) {
                 }
             }
         }
-        if app.session.is_some()
-            && let Some((text, fraction)) = app.file_job()
+        if state.sessions.shown().is_some()
+            && let Some(JobStatus { text, fraction }) = &state.file_job
         {
             ui.separator();
             keyed_button(ui, "Cancel", Action::StopFileJobs, commands);
@@ -105,16 +110,16 @@ fn saved(ui: &mut Ui, session: &Session) {
     ui.weak(format!("Rater: {}", session.workspace.rater()));
 }
 
-pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
+pub fn banners(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     let palette = Palette::of(ui);
-    if let Some(error) = &app.error {
+    if let Some(error) = state.error {
         banner(ui, "error", palette.error, error, |ui| {
             if ui.button("Dismiss").clicked() {
                 commands.push(Command::DismissError);
             }
         });
     }
-    let Some(session) = &app.session else { return };
+    let Some(session) = state.sessions.shown() else { return };
     if let SaveState::Failed(error) = session.workspace.save_state() {
         banner(
             ui,
@@ -123,7 +128,7 @@ pub fn banners(ui: &mut Ui, app: &App, commands: &mut Commands) {
             &format!("The review is not being saved. {error}"),
             |ui| {
                 if ui.button("Save elsewhere…").clicked() {
-                    commands.act(Action::Pick(Purpose::SaveReview));
+                    commands.act(Action::Pick(FilePurpose::SaveReview));
                 }
                 if matches!(error, Error::SaveConflict(_)) && ui.button("Combine both").clicked() {
                     commands.push(Command::Combine);

@@ -4,12 +4,12 @@ use eframe::egui::Ui;
 
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
-use crate::app::format;
 use crate::app::profile_changes::PageLength;
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::trigger;
 use crate::app::workspace::{PAGE_STEPS_S, SENSITIVITY_STEPS, Workspace};
 use crate::recording::{Montage, Profile};
+use crate::text::format;
 
 const SPACING: f32 = 5.0;
 const PAPER_SPEEDS: [f64; 3] = [15.0, 30.0, 60.0];

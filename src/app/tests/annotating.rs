@@ -41,9 +41,13 @@ fn a_span_is_drawn_relabelled_moved_resized_deleted_and_all_undone() {
     window.keys(&[Key::Delete]);
     assert_eq!(lab.review().marks, []);
 
-    (0..5).for_each(|_| _ = window.ctrl(Key::Z));
+    for _ in 0..5 {
+        window.ctrl(Key::Z);
+    }
     assert_eq!(lab.review().marks, [drawn]);
-    (0..4).for_each(|_| _ = window.ctrl(Key::Y));
+    for _ in 0..4 {
+        window.ctrl(Key::Y);
+    }
     assert_eq!(lab.review().marks, last);
 }
 

@@ -34,14 +34,14 @@ impl Bare {
             WindowRequest { file: Some(folder.path().join(name)), ..WindowRequest::default() };
         let app = App::new(&context, folder.path().into(), Picker::new(|_, _| None), request);
         let mut bare = Self { context, app, _folder: folder };
-        while bare.app.session.is_none() || bare.app.worker.is_busy() {
+        while bare.app.sessions.shown().is_none() || bare.app.worker.is_busy() {
             bare.frame(None, |_| {});
         }
         bare
     }
 
     fn workspace(&mut self) -> &mut Workspace {
-        &mut self.app.session.as_mut().unwrap().workspace
+        &mut self.app.sessions.shown_mut().unwrap().workspace
     }
 
     /// Returns its seconds of this thread's time.
@@ -81,7 +81,7 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
         let channel = Some(workspace.signals()[index % 19].name.clone());
         let extent = Extent::centred(0.5 + 0.86 * index as f64, 0.05);
         Adopted {
-            item: Annotation {
+            annotation: Annotation {
                 extent,
                 label: "spike".into(),
                 channel: channel.map(ChannelSet::one),
@@ -112,7 +112,7 @@ fn a_threshold_change_on_8_hours() {
     let threshold = bare.workspace().analysis().info().threshold;
     let change = |step: u8| {
         let change = Change::Parameter(0, threshold, Value::Number(6.0 + f64::from(step) / 10.0));
-        bare.frame(None, |app| app.session.as_mut().unwrap().change(change))
+        bare.frame(None, |app| app.sessions.shown_mut().unwrap().change(change))
     };
     print("threshold", median((0..31).map(change)));
 }

@@ -27,9 +27,9 @@ impl DroppedFile for Dropped {
 #[test]
 fn a_file_opens_from_the_dialog_the_path_field_a_drop_and_the_recent_list() {
     let lab = Lab::new();
-    ["b.edf", "c.edf", "d.edf"]
-        .iter()
-        .for_each(|name| _ = fs::copy(lab.path("a.edf"), lab.path(name)).unwrap());
+    for name in &["b.edf", "c.edf", "d.edf"] {
+        fs::copy(lab.path("a.edf"), lab.path(name)).unwrap();
+    }
     let mut window = lab.start(Some("a.edf"), Picker::new(|_, folder| Some(folder.join("b.edf"))));
     window.click("File").click("Open…").assert_shows("b.edf");
     window
@@ -122,4 +122,12 @@ fn looking_for_a_review_among_other_recordings_is_left_to_the_worker() {
     window.assert_shows("Looking for the review").assert_shows("Rater: first");
     drop((release, blocker));
     window.settle().assert_shows("Rater: second");
+}
+
+#[test]
+fn damaged_preferences_are_reported_at_the_start() {
+    let lab = Lab::new();
+    fs::create_dir(lab.path("home")).unwrap();
+    fs::write(lab.path("home/preferences.ron"), "(version: 3, theme: ").unwrap();
+    lab.open().assert_shows("preferences.ron");
 }

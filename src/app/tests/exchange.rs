@@ -28,7 +28,7 @@ fn the_window_asks_for_a_rate_and_unit_and_remembers_them_under_any_name() {
         .enter("Sampling rate", "200")
         .assert_shows("10 s long")
         .click("Open");
-    assert!(window.app().session.is_none(), "it does not open without a word on the unit");
+    assert!(window.app().sessions.shown().is_none(), "it does not open without a word on the unit");
     window
         .click("µV")
         .assert_shows("too small for EEG")
@@ -67,12 +67,7 @@ fn a_long_load_shows_its_progress_and_can_be_cancelled() {
     let lab = Lab::new();
     fs::write(lab.path("long.txt"), "1.5\n".repeat(10_000_000)).unwrap();
     let mut window = lab.open();
-    window
-        .0
-        .state_mut()
-        .as_mut()
-        .unwrap()
-        .open(crate::app::OpenTarget::File(lab.path("long.txt")), OpenOptions::default());
+    window.0.state_mut().as_mut().unwrap().open(crate::app::OpenTarget::File(lab.path("long.txt")));
     window.0.step();
     window.assert_shows("Opening long.txt…").0.key_press_modifiers(Modifiers::COMMAND, Key::Period);
     window.settle().assert_shows("a.edf");

@@ -6,14 +6,14 @@ use eframe::egui::{Key, vec2};
 
 use super::{Lab, Place, Window, c3, c4, text};
 use crate::app::picker::Picker;
-use crate::cli::{Class, WindowRequest};
+use crate::cli::{ClassRequest, WindowRequest};
 use crate::lesson::{BUILT_IN, Lesson};
 use crate::recording::{OpenOptions, Recording};
 use crate::testing::events_of;
 use crate::view::Slot;
 
 fn lesson(lab: &Lab, name: &str) -> Window {
-    let class = Some(Class::Lesson(Lesson::find(name.as_ref()).unwrap().into()));
+    let class = Some(ClassRequest::Lesson(Lesson::find(name.as_ref()).unwrap().into()));
     let request = WindowRequest { class, rater: Some("first".into()), ..WindowRequest::default() };
     lab.start_with(request, Picker::new(|_, _| None))
 }
@@ -27,11 +27,11 @@ fn every_lesson_opens_in_turn_marked_as_simulated_with_all_its_panes() {
     let lab = Lab::new();
     let mut window = lesson(&lab, "1");
     for built_in in BUILT_IN {
-        let teaching = window.app().teaching().unwrap();
+        let teaching = window.app().sessions.teaching().unwrap();
         assert_eq!((&*teaching.lesson.words.title, &teaching.error), (built_in.title, &None));
-        let pictures = teaching.stage.as_ref().unwrap().scene.pictures.len();
-        for slot in Slot::all().take(1 + pictures) {
-            window.assert_shows(&format!("{} pane", slot.name()));
+        let pictures = teaching.prepared.as_ref().unwrap().scene.pictures.len();
+        for slot in [Slot::TRACES].into_iter().chain(Slot::PICTURES).take(1 + pictures) {
+            window.assert_shows(&format!("{} pane", slot.name));
         }
         window.assert_shows("Simulated, not a real recording").ctrl(Key::PageDown);
     }
@@ -69,7 +69,7 @@ fn a_threshold_line_moves_its_control_and_the_table_follows() {
     let line =
         window.assert_shows("Separate peaks").widget("stft-spike threshold line").rect().center();
     window.drag(line, line - vec2(0.0, 300.0)).assert_shows("No peak reaches the threshold");
-    assert_eq!(window.app().teaching().unwrap().values[1], 22.0);
+    assert_eq!(window.app().sessions.teaching().unwrap().values[1], 22.0);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn a_student_marks_a_dealt_page_and_is_told_how_it_went() {
     let mut window = lab.open();
     window.click("Learn").click("Practice").click("Easy practice");
     assert!(window.workspace().events().all.is_empty(), "nothing gives the answer away");
-    let events = window.app().practising().unwrap().page.as_ref().unwrap().events.clone();
+    let events = window.app().sessions.practising().unwrap().page.as_ref().unwrap().events.clone();
     for event in &events[1..] {
         let key = if &*event.label == "spike" { Key::Num1 } else { Key::Num2 };
         window.point(Place::Pane("Traces pane", event.extent.anchor_s(), 0.5)).keys(&[key]);

@@ -23,18 +23,18 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{
-    Event, Key, Modifiers, PointerButton, Pos2, Role, vec2, {self},
-};
+use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::App;
+use super::action::{self, Action};
 use super::features::counts::count_events;
 use super::picker::Picker;
 use super::session::Session;
+use super::timeline::optional_panes;
 use super::workspace::SaveState;
 use crate::app::workspace::Workspace;
 use crate::cli::WindowRequest;
@@ -182,6 +182,11 @@ impl From<Pos2> for Place {
     }
 }
 
+fn all_actions() -> impl Iterator<Item = Action> {
+    let menus = action::menus(&optional_panes());
+    action::rows(&menus).map(|(action, _)| *action).collect::<Vec<_>>().into_iter()
+}
+
 fn text(path: &Path) -> &str {
     path.to_str().unwrap()
 }
@@ -210,7 +215,7 @@ impl Window {
     }
 
     fn session(&self) -> &Session {
-        self.app().session.as_ref().unwrap()
+        self.app().sessions.shown().unwrap()
     }
 
     /// Runs frames until every job has ended and the review is saved or cannot be.
@@ -220,7 +225,7 @@ impl Window {
             self.0.step();
             let app = self.app();
             let saving =
-                app.session.as_ref().is_some_and(|s| s.workspace.save_state() == SaveState::Saving);
+                app.sessions.shown().is_some_and(|s| s.workspace.save_state() == SaveState::Saving);
             let busy = app.worker.is_busy() || app.picker.is_open() || saving;
             quiet = if busy { 0 } else { quiet + 1 };
             std::thread::sleep(Duration::from_millis(if busy { 10 } else { 0 }));
@@ -230,7 +235,9 @@ impl Window {
     }
 
     fn keys(&mut self, keys: &[Key]) -> &mut Self {
-        keys.iter().for_each(|&key| self.0.key_press(key));
+        for &key in keys {
+            self.0.key_press(key);
+        }
         self.settle()
     }
 
@@ -340,6 +347,12 @@ impl Window {
 
     fn click_at(&mut self, place: Place) -> &mut Self {
         self.drag(place, place)
+    }
+
+    /// How many traces, or parts of traces, are drawn in this colour.
+    fn lines_in(&self, colour: egui::Color32) -> usize {
+        let has_colour = |clipped: &&eframe::epaint::ClippedShape| matches!(&clipped.shape, egui::Shape::Mesh(mesh) if mesh.vertices.first().is_some_and(|vertex| vertex.color == colour));
+        self.0.output().shapes.iter().filter(has_colour).count()
     }
 
     fn texts(&self) -> Vec<String> {

@@ -83,7 +83,9 @@ fn z_goes_to_the_newborn_profile_and_back_to_the_page_as_it_was() {
 #[test]
 fn changes_carry_over_to_the_next_recording_of_that_kind_until_they_are_forgotten() {
     let lab = Lab::new();
-    ["b.edf", "c.edf", "d.edf"].into_iter().for_each(|name| lab.write_scalp(name));
+    for name in ["b.edf", "c.edf", "d.edf"] {
+        lab.write_scalp(name);
+    }
     let open = |name| lab.start(Some(name), Picker::new(|_, _| None));
     let mut first = open("b.edf");
     first

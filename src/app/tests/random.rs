@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Lab, Window};
+use super::{Lab, Window, all_actions};
 use crate::app::action::Action;
 use crate::app::command::{Change, Command};
 use crate::recording::{ChannelType, Montage};
@@ -88,7 +88,7 @@ fn execute(window: &mut Window, command: Command) {
 fn play(window: &mut Window, seed: u64) {
     let random = &mut ChaCha8Rng::seed_from_u64(seed);
     let mut actions: Vec<Action> =
-        Action::all().filter(|&action| !leaves_the_page(action)).collect();
+        all_actions().filter(|&action| !leaves_the_page(action)).collect();
     let frequent = [
         Action::Digit(1),
         Action::DigitOnAllChannels(2),
@@ -116,9 +116,10 @@ fn play(window: &mut Window, seed: u64) {
         }
         window.0.step();
         for _ in 0..random.random_range(1..=4) {
-            let command = match random.random_bool(0.1) {
-                true => Command::Session(random_change(window, random)),
-                false => Command::Act(*actions.choose(random).unwrap()),
+            let command = if random.random_bool(0.1) {
+                Command::Session(random_change(window, random))
+            } else {
+                Command::Act(*actions.choose(random).unwrap())
             };
             execute(window, command);
         }
@@ -153,7 +154,7 @@ fn random_work_never_panics_and_can_all_be_undone() {
         after.blindness = None;
         assert_eq!(after, before);
         let extents = |events: &[crate::analysis::events::Event]| {
-            events.iter().map(|event| event.item()).collect::<Vec<_>>()
+            events.iter().map(|event| event.annotation()).collect::<Vec<_>>()
         };
         assert_eq!(extents(&window.workspace().events().all), extents(&events));
     }

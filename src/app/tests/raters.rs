@@ -6,7 +6,7 @@ use eframe::egui::Key;
 
 use super::{Lab, Window, c3, c4, text};
 use crate::app::action::Action;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::review::file::{ReviewFile, path_for};
 
 fn become_rater<'a>(window: &'a mut Window, name: &str) -> &'a mut Window {
@@ -14,7 +14,9 @@ fn become_rater<'a>(window: &'a mut Window, name: &str) -> &'a mut Window {
 }
 
 fn mark(window: &mut Window, times_s: &[f64]) {
-    times_s.iter().for_each(|&time_s| _ = window.point(c3(time_s)).keys(&[Key::Num1]));
+    for &time_s in times_s {
+        window.point(c3(time_s)).keys(&[Key::Num1]);
+    }
 }
 
 #[test]
@@ -23,7 +25,7 @@ fn blind_mode_hides_detections_and_other_raters_and_the_export_says_so() {
     let mut window = lab.open();
     window.click("Review").click("Blind mode").keys(&[Key::H]).assert_shows("hidden in blind mode");
     assert!(window.workspace().events().all.is_empty() && !window.shows("stft-spike pane"));
-    assert!(!Action::Pick(Purpose::Exercise).is_available(window.app()));
+    assert!(!window.app().state().is_available(Action::Pick(FilePurpose::Exercise)));
     mark(&mut window, &[2.0]);
     let mut window = lab.open();
     let blindness = |window: &mut Window, name: &str| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use eframe::egui::{Key, Modifiers};
 
-use super::{Lab, c3, c4, text};
+use super::{Lab, all_actions, c3, c4, text};
 use crate::app::action::Action;
 use crate::app::command::{Change, Command};
 use crate::app::picker::Picker;
@@ -159,7 +159,7 @@ fn a_key_on_an_event_that_went_in_the_same_frame_does_nothing_to_it() {
     assert_eq!(lab.review().verdicts.len(), 2);
     window.keys(&[Key::Delete]);
     let app = window.0.state_mut().as_mut().unwrap();
-    app.session.as_mut().unwrap().change(Change::Select(stale));
+    app.sessions.shown_mut().unwrap().change(Change::Select(stale));
     assert_eq!(window.workspace().selection(), None);
     // With nothing selected, the key means the detection under the pointer.
     window.keys(&[Key::R]);
@@ -181,11 +181,11 @@ fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
         !matches!(action, Quit | OpenDemo | OpenNewbornDemo | OpenLesson(_) | Practise(_))
     };
     let mut tried = 0;
-    for action in Action::all().filter(stays) {
+    for action in all_actions().filter(stays) {
         let context = window.0.ctx.clone();
         let app = window.0.state_mut().as_mut().unwrap();
         app.dialog = None;
-        if action.is_available(app) {
+        if app.state().is_available(action) {
             app.execute(&context, Command::Act(action));
             tried += 1;
         }

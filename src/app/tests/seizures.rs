@@ -3,6 +3,7 @@
 use eframe::egui::Key;
 
 use super::{Lab, Picker, Place, Window};
+use crate::app::theme::label_colour;
 use crate::app::workspace::Workspace;
 use crate::detectors::model;
 use crate::detectors::seizure::{REPEAT, RIDGE};
@@ -42,8 +43,10 @@ fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
     assert!(page.dsa(0).is_some() && !page.aeeg(0).is_empty());
 
     let class = format!("Class {}", truth.seizures[0].pattern.class.name());
-    window.keys(&[Key::N]).assert_shows(&class).keys(&[Key::K]);
-    assert!(window.workspace().page().cleaned(window.workspace().row()).is_some());
+    window.keys(&[Key::N]).assert_shows(&class);
+    let colour = label_colour(&window.0.ctx, "seizure");
+    assert_eq!(window.lines_in(colour), 0);
+    assert!(window.keys(&[Key::K]).lines_in(colour) > 0, "the filtered pattern is drawn");
     window.keys(&[Key::A]).keys(&[Key::R]);
     // A verdict holds while its detection's ends move with the threshold.
     window.enter("Similarity threshold", "0.6");

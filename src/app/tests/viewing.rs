@@ -3,8 +3,9 @@
 use eframe::egui::{Key, vec2};
 
 use super::{Lab, Place, Window, c3, c4};
-use crate::app::action::MENUS;
+use crate::app::action::menus;
 use crate::app::picker::Picker;
+use crate::app::timeline::optional_panes;
 use crate::dsp::wavelet::Wavelet;
 use crate::testing::{EdfBuilder, assert_close, corpus};
 use crate::view::{TimeFrequencyView, Transform};
@@ -51,9 +52,13 @@ fn zoom_runs_from_the_whole_recording_to_single_samples() {
     let mut window = lab.open();
     window.ctrl(Key::Num0);
     assert_close(largest_uv(&window), 90.0, 5.0);
-    (0..14).for_each(|_| _ = window.ctrl(Key::Plus));
+    for _ in 0..14 {
+        window.ctrl(Key::Plus);
+    }
     assert!((8..=11).contains(&window.workspace().page().line(0).unwrap().points().count()));
-    (0..20).for_each(|_| _ = window.ctrl(Key::Minus));
+    for _ in 0..20 {
+        window.ctrl(Key::Minus);
+    }
     assert_eq!(window.workspace().view().page.duration_s, 30.0);
 }
 
@@ -138,13 +143,14 @@ fn every_action_is_in_its_menu_and_every_key_on_the_sheet() {
     window.keys(&[Key::Questionmark]);
     let sheet = window.texts();
     window.keys(&[Key::Escape]);
-    for (title, groups) in MENUS {
-        for (submenu, actions) in groups {
-            window.click(title);
-            if !submenu.is_empty() {
+    for menu in menus(&optional_panes()) {
+        for group in menu.groups {
+            window.click(menu.title);
+            if let Some(submenu) = group.title {
                 window.click(submenu);
             }
-            let texts = actions.iter().filter_map(|action| action.text_in(window.app()));
+            let state = window.app().state();
+            let texts = group.rows.iter().filter_map(|(action, _)| state.text_of(*action));
             for text in texts.collect::<Vec<_>>() {
                 window.assert_shows(&text);
                 assert!(sheet.contains(&text), "{text}");
@@ -175,9 +181,9 @@ fn corpus_every_recording_can_be_looked_through() {
     let lab = Lab { any_script: true, ..Lab::new() };
     for folder in ["edf", "bdf", "derived", "brainvision", "mat", "text"] {
         let paths = crate::files::list(&corpus().join("formats").join(folder));
-        paths
-            .iter()
-            .for_each(|path| _ = std::fs::copy(path, lab.path(&crate::files::name(path))).unwrap());
+        for path in &paths {
+            std::fs::copy(path, lab.path(&crate::files::name(path))).unwrap();
+        }
         let is_recording = |name: &String| {
             !["mne_", "all_types", ".vmrk", ".eeg", ".dat"].iter().any(|part| name.contains(part))
         };

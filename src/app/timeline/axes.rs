@@ -7,14 +7,19 @@ use eframe::egui::{
     WidgetInfo, pos2, vec2,
 };
 
-use crate::app::format;
 use crate::app::theme::{Palette, small};
 use crate::app::workspace::Workspace;
 pub use crate::dsp::ticks::round_step;
 use crate::dsp::ticks::{multiples, time_step};
 use crate::error::Error;
 use crate::recording::{Recording, Span, Spans};
+use crate::text::format;
 use crate::view::clock::Clock;
+
+/// The margins beside every plot. The left one has its title and axis, and the right one has its
+/// colour bar or scale bar.
+pub const LEFT: f32 = 128.0;
+pub const RIGHT: f32 = 74.0;
 
 /// A rectangle with time running across it.
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +34,7 @@ impl Plot {
         Self { rect, span, clock: Clock::default() }
     }
 
-    /// With the session's page across it, and its way of telling the time.
+    /// A plot that shows the workspace's page, with the workspace's time format.
     pub fn on_page(rect: Rect, workspace: &Workspace) -> Self {
         Self { rect, span: workspace.view().page, clock: workspace.clock() }
     }
@@ -38,7 +43,7 @@ impl Plot {
         Self { span, ..self }
     }
 
-    /// Far outside the plot, positions are held to what the renderer draws accurately.
+    /// Positions far outside the plot are clamped to a range that the renderer draws accurately.
     pub fn x(&self, time_s: f64) -> f32 {
         let fraction = ((time_s - self.span.onset_s) / self.span.duration_s).clamp(-100.0, 100.0);
         self.rect.left() + fraction as f32 * self.rect.width()
@@ -62,7 +67,7 @@ impl Plot {
             - ((value - low) / (high - low)).clamp(-10.0, 10.0) as f32 * self.rect.height()
     }
 
-    /// From 0 at the bottom to 1 at the top.
+    /// The height of `y` in the plot, from 0 at the bottom to 1 at the top.
     pub fn height(&self, y: f32) -> f64 {
         f64::from((self.rect.bottom() - y) / self.rect.height())
     }
@@ -94,7 +99,9 @@ impl Plot {
     pub fn paper(&self, ui: &Ui) {
         self.frame(ui);
         let (painter, stroke) = (self.painter(ui), Stroke::new(1.0, Palette::of(ui).grid));
-        self.time_ticks().0.for_each(|time_s| self.rule(&painter, time_s, stroke));
+        for time_s in self.time_ticks().0 {
+            self.rule(&painter, time_s, stroke);
+        }
     }
 
     pub fn gaps(&self, ui: &Ui, recording: &Recording) {
@@ -211,7 +218,7 @@ pub fn time_ticks_below(ui: &Ui, plot: Plot) {
 pub fn time_axis(ui: &Ui, plot: Plot) {
     time_ticks_below(ui, plot);
 
-    let position = plot.rect.left_bottom() + vec2(9.0 - super::layout::LEFT, 4.0);
+    let position = plot.rect.left_bottom() + vec2(9.0 - LEFT, 4.0);
     ui.painter().text(
         position,
         Align2::LEFT_TOP,

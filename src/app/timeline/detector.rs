@@ -1,26 +1,51 @@
 //! A detector's trace for the selected channel, with its threshold as a line to drag.
 
-use eframe::egui::{Align2, CursorIcon, Rangef, Rect, Sense, Stroke, Ui, pos2, vec2};
+use eframe::egui::{Align2, Rect, Ui, vec2};
 
-use super::axes::{
-    Plot, fitted_text, {self},
-};
+use super::axes::{Plot, fitted_text};
 use super::line::draw_line;
-use super::{Pane, windows};
+use super::pane::{Canvas, Pane, PaneKind, Part};
+use super::threshold::Threshold;
+use super::windows;
 use crate::analysis::display::lines::{Line, thinned};
 use crate::app::command::Change;
-use crate::app::format;
 use crate::app::theme::{Palette, label_colour, small};
 use crate::app::workspace::{DetectorState, Pointer, Workspace};
-use crate::detectors::{Detection, DetectorKind, Measurement, Parameter};
+use crate::detectors::{Detection, DetectorKind, Measurement};
 use crate::dsp::Series;
 use crate::recording::Spans;
+use crate::text::format;
+use crate::view::Slot;
 
-/// A pane's scale is held while its threshold is dragged.
-pub type HeldRange = Option<(usize, (f64, f64))>;
+pub const PANE: PaneKind =
+    PaneKind { slot: Slot::DETECTORS, is_picture: false, new: || Box::<DetectorPane>::default() };
 
-pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) -> Option<Pointer> {
-    let (workspace, plot, row) = (pane.workspace, pane.plot, pane.workspace.row());
+/// It has a plot for each detector that is on.
+#[derive(Default)]
+struct DetectorPane {
+    held: HeldRange,
+}
+
+/// A detector and its plot's scale, which stays fixed while its threshold is dragged.
+type HeldRange = Option<(usize, (f64, f64))>;
+
+impl Pane for DetectorPane {
+    fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas) -> Option<Pointer> {
+        show(ui, canvas, canvas.part.index, &mut self.held)
+    }
+
+    fn parts(&self, _: Slot, workspace: &Workspace) -> Vec<Part> {
+        let part = |index: usize| Part {
+            index,
+            name: workspace.analyses()[index].info().id,
+            is_essential: index == workspace.active(),
+        };
+        workspace.turned_on().map(part).collect()
+    }
+}
+
+fn show(ui: &mut Ui, canvas: &mut Canvas, index: usize, held: &mut HeldRange) -> Option<Pointer> {
+    let (workspace, plot, row) = (canvas.workspace, canvas.plot, canvas.workspace.row());
     let (analysis, signal, palette) =
         (&workspace.analyses()[index], &workspace.signals()[row], Palette::of(ui));
     let (info, unit) = (analysis.info(), analysis.info().threshold.unit());
@@ -28,7 +53,7 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
     plot.gaps(ui, workspace.recording());
     left_out(ui, plot, workspace);
     let (title, colour) = (
-        pane.title_rect(),
+        canvas.title_rect(),
         if index == workspace.active() { palette.accent } else { palette.text },
     );
     let name = fitted_text(
@@ -47,14 +72,14 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
         small(),
         palette.faint_text,
     );
-    pane.pan(pane.response.drag_delta().x);
-    if pane.response.clicked() {
-        pane.commands.change(Change::Activate(index));
+    canvas.pan(canvas.response.drag_delta().x);
+    if canvas.response.clicked() {
+        canvas.commands.change(Change::Activate(index));
     }
 
     let Some((measurement, detections)) = analysis.on(&signal.name) else {
         plot.notice(ui, &why_empty(workspace, analysis));
-        return Some(pane.pointer(pane.hover()?, row, signal.name.to_string()));
+        return Some(canvas.pointer(canvas.hover()?, row, signal.name.to_string()));
     };
     let gain = analysis.trace_gain(measurement);
     let kept = held.take_if(|(holder, _)| *holder == index).map(|(_, range)| range);
@@ -76,11 +101,11 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
         name: format!("{} threshold line", info.id),
     };
     let value_at = |y: f32| range.0 + plot.height(y) * (range.1 - range.0);
-    if line.show(ui, pane, plot.y(analysis.threshold(), range), Some(""), value_at) {
+    if line.show(ui, canvas, plot.y(analysis.threshold(), range), Some(""), value_at) {
         *held = Some((index, range));
     }
 
-    let position = pane.hover()?;
+    let position = canvas.hover()?;
     if let Some(detector) = analysis.detector().as_seizure() {
         let readout = windows::readout(
             analysis,
@@ -89,13 +114,13 @@ pub fn show(ui: &mut Ui, pane: &mut Pane, index: usize, held: &mut HeldRange) ->
             &signal.name,
             plot.time_s(position.x),
         );
-        return Some(pane.pointer(position, row, readout));
+        return Some(canvas.pointer(position, row, readout));
     }
     let value = measurement
         .locate(plot.time_s(position.x))
         .map(|(trace, i)| gain * f64::from(trace.values[i]));
     let value = value.map_or(String::new(), |value| format!("{} {unit}", format::number(value)));
-    Some(pane.pointer(position, row, format!("{}   {value}", signal.name)))
+    Some(canvas.pointer(position, row, format!("{}   {value}", signal.name)))
 }
 
 fn why_empty(workspace: &Workspace, analysis: &DetectorState) -> String {
@@ -133,7 +158,8 @@ fn left_out(ui: &Ui, plot: Plot, workspace: &Workspace) {
     }
 }
 
-/// From the background to well above the threshold, and the same on every page.
+/// The range of a detector's plot. It runs from the background to well above the threshold, and is
+/// the same on every page.
 pub fn value_range(analysis: &DetectorState, measurement: &Measurement) -> (f64, f64) {
     let threshold = analysis.threshold();
     if let Some((bottom, top)) = analysis.info().trace_range {
@@ -180,64 +206,4 @@ pub fn draw_trace(ui: &Ui, plot: Plot, measurement: &Measurement, range: (f64, f
     let parts = measurement.traces.iter().map(part).collect();
     let line = Line { parts, ..Line::default() };
     draw_line(&plot.painter(ui), plot, &line, |value| plot.y(value, range), Palette::of(ui).trace);
-}
-
-/// A parameter drawn across a plot.
-pub struct Threshold {
-    pub detector: usize,
-    pub parameter: &'static Parameter,
-    pub name: String,
-}
-
-impl Threshold {
-    /// With a `caption` it has a knob in the margin. Returns whether it is being dragged.
-    pub fn show(
-        &self,
-        ui: &Ui,
-        pane: &mut Pane,
-        y: f32,
-        caption: Option<&str>,
-        value_at: impl Fn(f32) -> f64,
-    ) -> bool {
-        let (rect, colour) = (pane.plot.rect, Palette::of(ui).threshold);
-        let y = rect.y_range().clamp(y);
-        let grip =
-            Rect::from_x_y_ranges(rect.left()..=rect.right() + 60.0, Rangef::point(y).expand(4.0));
-        // Across the traces a drag must still draw a mark, so there only the knob is taken hold of.
-        let is_over_traces = caption != Some("");
-        let grip = if is_over_traces {
-            grip.with_min_x(rect.right()).expand2(vec2(0.0, 3.0))
-        } else {
-            grip
-        };
-        let response =
-            axes::named(ui.interact(grip, ui.scope_id().with(&self.name), Sense::DRAG), &self.name);
-        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
-        let width = if response.hovered() || response.dragged() { 2.5 } else { 1.5 };
-        let stroke = if is_over_traces {
-            Stroke::new(width - 0.5, colour.gamma_multiply(0.7))
-        } else {
-            Stroke::new(width, colour)
-        };
-        ui.painter().hline(rect.left()..=rect.right() + 4.0, y, stroke);
-        ui.painter().circle_filled(pos2(rect.right() + 7.0, y), 4.0, colour);
-        if let Some(caption) = caption {
-            let value = pane.workspace.analyses()[self.detector].settings.number(self.parameter);
-            let text = format!("{caption}{} {}", format::number(value), self.parameter.unit());
-            ui.painter().text(
-                pos2(rect.right() + 14.0, y),
-                Align2::LEFT_CENTER,
-                text,
-                small(),
-                colour,
-            );
-        }
-        if response.drag_delta().y != 0.0
-            && let Some(position) = response.interact_pointer_pos()
-        {
-            let value = self.parameter.nearest(value_at(position.y));
-            pane.commands.change(Change::Parameter(self.detector, self.parameter, value));
-        }
-        response.dragged()
-    }
 }

@@ -6,9 +6,9 @@ use eframe::egui::{
     Align2, Color32, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
 };
 
-use super::Highlights;
 use super::axes::{Plot, fitted_text};
-use super::traces::Rows;
+use super::pane::Highlights;
+use super::rows::Rows;
 use crate::analysis::events::{Event, Origin};
 use crate::app::action::Tab;
 use crate::app::theme::{Palette, label_colour};
@@ -20,10 +20,10 @@ const LEAST_WIDTH: f32 = 3.0;
 /// A mark that is at least this many points wide has an outline.
 const OUTLINED_FROM: f32 = 24.0;
 const SLACK: f32 = 5.0;
-/// On a page with more events than this, the rest go without their labels.
+/// At most this many events on a page have their labels written beside them.
 const MOST_CAPTIONS: usize = 80;
 
-/// On a lesson's page with no more events than this, detections have their labels too.
+/// If a lesson's page has no more events than this, detections have their labels written too.
 const NAMED_IN_A_LESSON: usize = 10;
 
 /// An event and where it is drawn.
@@ -31,7 +31,7 @@ pub struct Placed<'a> {
     pub event: &'a Event,
     pub rect: Rect,
     pub selected: bool,
-    /// Its channel is not in this montage, so it is in the lane.
+    /// The event's channel is not in this montage, so it is drawn in the top lane.
     displaced: bool,
     /// An episode is in the lane, and tints the rows of its channels.
     tinted: Vec<Rangef>,
@@ -47,8 +47,10 @@ pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Place
         let across = plot.x_range(event.extent.span());
         let row = event.channel.as_ref().map(|own| row_of.get(&**own.only()?).copied());
         let is_episode = event.is_episode() && (row == Some(None) || !event.is_movable());
-        let listed = event.channel.iter().filter(|_| is_episode).flat_map(ChannelSet::names);
-        let listed: Vec<usize> = listed.filter_map(|name| row_of.get(&**name).copied()).collect();
+        let mut listed = Vec::new();
+        if is_episode && let Some(channels) = &event.channel {
+            listed.extend(channels.names().iter().filter_map(|name| row_of.get(&**name).copied()));
+        }
         let down = match (row, event.origin) {
             _ if is_episode => rows.lane,
             (Some(Some(row)), _) if !rows.visible.contains(&row) => return None,
@@ -109,12 +111,11 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
         let (colour, rect) =
             (label_colour(ui.ctx(), event.label()), rect.intersect(plot.rect.expand(4.0)));
 
-        for &band in tinted.iter().filter(|_| event.is_included()) {
-            painter.rect_filled(
-                Rect::from_x_y_ranges(rect.x_range(), band),
-                0.0,
-                colour.gamma_multiply(0.08),
-            );
+        if event.is_included() {
+            for &band in tinted {
+                let area = Rect::from_x_y_ranges(rect.x_range(), band);
+                painter.rect_filled(area, 0.0, colour.gamma_multiply(0.08));
+            }
         }
         match event.origin {
             Origin::Mark(_) => painter.extend(mark_box(rect, colour)),
@@ -144,7 +145,9 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
                 ];
                 painter.line(bracket.map(Pos2::from).into(), Stroke::new(1.5, colour));
             }
-            _ if selected => _ = painter.rect_filled(rect, 2.0, colour.gamma_multiply(0.16)),
+            _ if selected => {
+                painter.rect_filled(rect, 2.0, colour.gamma_multiply(0.16));
+            }
             _ => {}
         }
     }
@@ -203,9 +206,11 @@ pub fn draw_symbols(
             let clearance = (8.0 - rect.width() / 2.0).max(2.0);
             let outline = rect.intersect(plot.rect.expand(8.0)).expand2(vec2(clearance, 0.0));
             painter.rect_stroke(outline, 3.0, Stroke::new(1.0, palette.text), StrokeKind::Inside);
-            for x in [outline.left(), outline.right()].into_iter().filter(|_| event.is_movable()) {
-                let grip = Rect::from_center_size(pos2(x, outline.center().y), vec2(3.0, 12.0));
-                painter.rect_filled(grip, 2.0, palette.text);
+            if event.is_movable() {
+                for x in [outline.left(), outline.right()] {
+                    let grip = Rect::from_center_size(pos2(x, outline.center().y), vec2(3.0, 12.0));
+                    painter.rect_filled(grip, 2.0, palette.text);
+                }
             }
         }
     }

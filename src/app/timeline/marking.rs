@@ -2,9 +2,9 @@
 
 use eframe::egui::{CursorIcon, PointerButton, Pos2, Rect, Stroke, StrokeKind, Ui};
 
-use super::Pane;
 use super::events::{Placed, under};
-use super::traces::Rows;
+use super::pane::Canvas;
+use super::rows::Rows;
 use crate::app::command::Change;
 use crate::app::theme::label_colour;
 use crate::recording::{Extent, Span};
@@ -18,7 +18,7 @@ const EDGE_SPEED: f32 = 10.0;
 /// Drags hold times, not positions, so the page may move during one.
 #[derive(Debug, Clone)]
 pub enum Drag {
-    /// On one trace, or on all.
+    /// Drawing a new mark, on one trace or on all of them.
     Draw {
         from_s: f64,
         channel: Option<Name>,
@@ -34,12 +34,18 @@ pub enum Drag {
     },
 }
 
-pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: &mut Option<Drag>) {
-    let (response, plot) = (pane.response.clone(), pane.plot);
+pub fn interact(
+    ui: &Ui,
+    canvas: &mut Canvas,
+    rows: &Rows,
+    placed: &[Placed],
+    drag: &mut Option<Drag>,
+) {
+    let (response, plot) = (canvas.response.clone(), canvas.plot);
     if response.dragged_by(PointerButton::Middle) {
-        return pane.pan(response.drag_delta().x);
+        return canvas.pan(response.drag_delta().x);
     }
-    let workspace = pane.workspace;
+    let workspace = canvas.workspace;
     let channel_at =
         |position: Pos2| rows.at(position.y).map(|row| workspace.signals()[row].name.clone());
     let would_start = |position: Pos2| {
@@ -51,7 +57,7 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: 
     if response.drag_started_by(PointerButton::Primary) {
         *drag = ui.input(|input| input.pointer.press_origin()).map(would_start);
     }
-    match drag.clone().or(pane.hover().map(would_start)) {
+    match drag.clone().or(canvas.hover().map(would_start)) {
         Some(Drag::Move { .. }) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
         Some(Drag::Resize { .. }) => ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal),
         _ => {}
@@ -63,15 +69,16 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: 
     };
     if response.clicked() {
         if let Some(channel) = channel_at(position) {
-            pane.commands.change(Change::SelectChannel(channel));
+            canvas.commands.change(Change::SelectChannel(channel));
         }
-        pane.commands
+        canvas
+            .commands
             .change(Change::Select(under(placed, position).map(|placed| placed.event.clone())));
     }
     let Some(current) = drag.clone() else { return };
     let inside = plot.rect.x_range().clamp(position.x);
-    pane.pan((inside - position.x) * EDGE_SPEED * ui.input(|input| input.stable_dt.min(0.1)));
-    follow(ui, pane, rows, current, plot.time_s(inside));
+    canvas.pan((inside - position.x) * EDGE_SPEED * ui.input(|input| input.stable_dt.min(0.1)));
+    follow(ui, canvas, rows, current, plot.time_s(inside));
     if response.drag_stopped() {
         *drag = None;
     }
@@ -80,7 +87,7 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows, placed: &[Placed], drag: 
 /// What a press at `position` would do to the selected event, if it is on that.
 fn grab(placed: &[Placed], position: Pos2, from_s: f64) -> Option<Drag> {
     let Placed { event, rect, .. } = placed.iter().find(|p| p.selected && p.event.is_movable())?;
-    // The middle of even the narrowest mark moves it.
+    // Even the narrowest mark has a middle by which it can be moved.
     let body = rect.x_range().expand((4.0 - rect.width() / 2.0).max(-4.0));
     let original = event.extent;
     if !rect.y_range().contains(position.y) || !body.expand(GRIP + 2.0).contains(position.x) {
@@ -92,11 +99,11 @@ fn grab(placed: &[Placed], position: Pos2, from_s: f64) -> Option<Drag> {
     }
 }
 
-fn follow(ui: &Ui, pane: &mut Pane, rows: &Rows, drag: Drag, time_s: f64) {
-    let (workspace, plot) = (pane.workspace, pane.plot);
+fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64) {
+    let (workspace, plot) = (canvas.workspace, canvas.plot);
     let mut retime = |extent: Extent| {
         if workspace.selection().is_some_and(|event| event.extent != extent) {
-            pane.commands.change(Change::Retime(extent));
+            canvas.commands.change(Change::Retime(extent));
         }
     };
     match drag {
@@ -125,8 +132,8 @@ fn follow(ui: &Ui, pane: &mut Pane, rows: &Rows, drag: Drag, time_s: f64) {
                 StrokeKind::Inside,
             );
             // A slow click also counts as a drag, and must leave no mark.
-            if pane.response.drag_stopped() && plot.x_range(span).span() >= 2.0 {
-                pane.commands.change(Change::Mark(span, channel));
+            if canvas.response.drag_stopped() && plot.x_range(span).span() >= 2.0 {
+                canvas.commands.change(Change::Mark(span, channel));
             }
         }
     }

@@ -1,41 +1,59 @@
 //! The plots that share the page's time axis, and the overview above them.
 //!
-//! [`layout`] gives each pane a [`Plot`], which maps time to pixels in the same way for all. A pane
-//! draws the session and returns commands; [`Panes`] keeps only what drawing needs between frames.
+//! Each [`Pane`] is one module with one line in [`PANES`], and keeps its own state. The [`layout`]
+//! gives each of its plots a [`Plot`], which maps time to pixels in the same way for all.
 
 pub mod axes;
+mod cleaned;
 mod detector;
 mod events;
 mod layout;
 mod line;
 mod marking;
 mod overview;
+mod pane;
 mod picture;
 mod remarks;
 mod ridges;
+mod rows;
 mod ruler;
+mod threshold;
 mod traces;
 mod trends;
 mod windows;
 
+use std::collections::HashMap;
+
 use axes::Plot;
 pub use detector::{draw_trace, value_range as detector_range};
-use eframe::egui::{Context, Id, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui};
+use eframe::egui::{Context, Id, Rangef, Sense, Stroke, Ui};
 pub use events::glyph;
-use layout::PaneId;
+use layout::PanePlot;
 pub use line::draw_line;
+pub use pane::Highlights;
+use pane::{Canvas, Pane, PaneKind};
 pub use remarks::verdict_on;
 
-use super::command::{Change, Commands};
+use super::command::Commands;
+use super::jobs::Worker;
 use super::theme::Palette;
 use super::workspace::{PageSize, Pointer, Workspace};
-use crate::analysis::events::AmbiguousPeak;
-use crate::recording::Span;
-use crate::score::agreement::Case;
-use crate::view::PICTURES;
+use crate::view::Slot;
 
-/// How far from a wave the pointer may be, in points.
-const AIM: f32 = 7.0;
+/// Every pane, from top to bottom.
+const PANES: &[PaneKind] = &[
+    traces::PANE,
+    picture::pane::<0>(),
+    picture::pane::<1>(),
+    picture::pane::<2>(),
+    picture::pane::<3>(),
+    detector::PANE,
+];
+
+/// The panes that the user can show and hide.
+pub fn optional_panes() -> Vec<Slot> {
+    PANES.iter().map(|kind| kind.slot).filter(|&slot| slot != Slot::TRACES).collect()
+}
 
 const PAGE: &str = "page across";
 
@@ -44,39 +62,44 @@ pub fn page_across(context: &Context) -> Option<Rangef> {
     context.data(|data| data.get_temp(Id::unique(PAGE)))
 }
 
-/// What the features want marked on the traces.
-#[derive(Clone, Copy)]
-pub struct Highlights<'a> {
-    pub disagreement: Option<&'a Case>,
-    pub peak: Option<&'a AmbiguousPeak>,
-}
-
 #[derive(Default)]
-pub struct Panes {
+pub struct Timeline {
     size: PageSize,
-    drag: Option<marking::Drag>,
-    held_range: detector::HeldRange,
-    textures: [Option<picture::Texture>; PICTURES],
-    dsa: Option<picture::Texture>,
+    shown: HashMap<Slot, Box<dyn Pane>>,
+    overview_texture: Option<picture::Texture>,
 }
 
-/// What every pane is drawn with.
-struct Pane<'a> {
-    workspace: &'a Workspace,
-    highlights: Highlights<'a>,
-    plot: Plot,
-    response: Response,
-    commands: &'a mut Commands,
-}
-
-impl Panes {
+impl Timeline {
     pub fn size(&self) -> PageSize {
         self.size
     }
 
-    /// For when another signal is shown under the same name.
-    pub fn forget_pictures(&mut self) {
-        (self.textures, self.dsa) = Default::default();
+    /// Call this when another signal is shown under the same name.
+    pub fn forget_signal(&mut self) {
+        *self = Self { size: self.size, ..Self::default() };
+    }
+
+    /// Lets the panes on show start and collect their jobs, and drops the hidden ones.
+    pub fn refresh(&mut self, workspace: Option<&Workspace>, worker: &Worker) {
+        let Some(workspace) = workspace.filter(|workspace| workspace.has_page()) else {
+            return self.shown.clear();
+        };
+        self.shown.retain(|&slot, _| workspace.view().layout.shows(slot));
+        for pane in self.shown.values_mut() {
+            pane.refresh(workspace, worker);
+        }
+    }
+
+    /// The plots of the panes on show.
+    fn plots(&mut self, workspace: &Workspace) -> Vec<PanePlot> {
+        let mut plots = Vec::new();
+        for kind in PANES.iter().filter(|kind| workspace.view().layout.shows(kind.slot)) {
+            let pane = self.shown.entry(kind.slot).or_insert_with(kind.new);
+            plots.extend(
+                pane.parts(kind.slot, workspace).into_iter().map(|part| PanePlot { kind, part }),
+            );
+        }
+        plots
     }
 
     pub fn show(
@@ -88,45 +111,41 @@ impl Panes {
         commands: &mut Commands,
     ) -> Option<Pointer> {
         ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).panel);
-        let arrangement = layout::arrange(ui, workspace, commands);
+        let arrangement = layout::arrange(ui, workspace, self.plots(workspace), commands);
         if workspace.has_overview() {
-            overview::show(ui, arrangement.overview, workspace, &mut self.dsa, commands);
+            let texture = &mut self.overview_texture;
+            overview::show(ui, arrangement.overview, workspace, texture, commands);
         }
 
-        let plots: Vec<(PaneId, Plot)> = arrangement
-            .panes
+        let plots: Vec<(PanePlot, Plot)> = arrangement
+            .plots
             .iter()
-            .map(|&(index, rect)| (index, Plot::on_page(rect, workspace)))
+            .map(|&(entry, rect)| (entry, Plot::on_page(rect, workspace)))
             .collect();
-        self.size.columns = plots
-            .first()
-            .map_or(0, |(_, plot)| (plot.rect.width() * ui.pixels_per_point()) as usize);
-        plots.iter().take(1).for_each(|(_, plot)| {
-            _ = ui.data_mut(|data| data.insert_temp(Id::unique(PAGE), plot.rect.x_range()))
-        });
+        if let Some((_, plot)) = plots.first() {
+            self.size.columns = (plot.rect.width() * ui.pixels_per_point()) as usize;
+            ui.data_mut(|data| data.insert_temp(Id::unique(PAGE), plot.rect.x_range()));
+        }
         let mut pointer = None;
-        for &(index, plot) in &plots {
-            // Not focusable: the keys work wherever the focus is.
-            let response = ui.interact(
-                plot.rect,
-                ui.scope_id().with(("pane", index)),
-                Sense::CLICK | Sense::DRAG,
-            );
-            let response = axes::named(response, &format!("{} pane", index.name(workspace)));
-            let mut pane = Pane { workspace, highlights, plot, response, commands };
-            pane.wheel(ui);
-            let pointed = match index {
-                PaneId::Traces => {
-                    traces::show(ui, &mut pane, &mut self.drag, &mut self.size, points_per_mm)
-                }
-                PaneId::Picture(index) => {
-                    picture::show(ui, &mut pane, index, &mut self.textures[index])
-                }
-                PaneId::Detector(index) => {
-                    detector::show(ui, &mut pane, index, &mut self.held_range)
-                }
+        for &(PanePlot { kind, part }, plot) in &plots {
+            // A pane takes no focus, because the keys work wherever the focus is.
+            let id = ui.scope_id().with(("pane", kind.slot, part.index));
+            let response = ui.interact(plot.rect, id, Sense::CLICK | Sense::DRAG);
+            let response = axes::named(response, &format!("{} pane", part.name));
+            let size = &mut self.size;
+            let mut canvas = Canvas {
+                workspace,
+                highlights,
+                part,
+                plot,
+                points_per_mm,
+                size,
+                response,
+                commands,
             };
-            pointer = pointer.or(pointed);
+            canvas.wheel(ui);
+            let pane = self.shown.entry(kind.slot).or_insert_with(kind.new);
+            pointer = pointer.or(pane.show(ui, &mut canvas));
         }
         for rect in arrangement.columns {
             let plot = Plot::on_page(rect, workspace);
@@ -134,67 +153,17 @@ impl Panes {
             plot.underline(ui, workspace.review().reviewed());
         }
         if let Some(pointer) = &pointer {
-            let palette = Palette::of(ui);
-            for (index, plot) in plots {
-                let colour = if matches!(index, PaneId::Picture(_)) {
-                    palette.on_picture
-                } else {
-                    palette.faint_text
-                };
-                plot.rule(
-                    &plot.painter(ui),
-                    pointer.time_s,
-                    Stroke::new(1.0, colour.gamma_multiply(0.6)),
-                );
-            }
+            draw_cursor(ui, &plots, pointer.time_s);
         }
         pointer
     }
 }
 
-impl Pane<'_> {
-    /// The wheel moves through time; with Ctrl it zooms about the pointer.
-    fn wheel(&mut self, ui: &Ui) {
-        let Some(position) = self.response.hover_pos() else { return };
-        let (scroll, zoom) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
-        let page = self.plot.span;
-        if zoom != 1.0 {
-            let fixed_s = self.plot.time_s(position.x);
-            let duration_s =
-                (page.duration_s / f64::from(zoom)).max(self.workspace.shortest_page_s());
-            let onset_s = fixed_s - (fixed_s - page.onset_s) * duration_s / page.duration_s;
-            self.commands.change(Change::Page(Span { onset_s, duration_s }));
-        } else {
-            self.pan(scroll.x + scroll.y);
-        }
-    }
-
-    fn pan(&mut self, points: f32) {
-        if points != 0.0 {
-            let onset_s = self.plot.time_s(self.plot.rect.left() - points);
-            self.commands.change(Change::Page(Span { onset_s, ..self.plot.span }));
-        }
-    }
-
-    /// Where the pointer is, if it is over the plot.
-    fn hover(&self) -> Option<Pos2> {
-        self.response.hover_pos().filter(|&position| self.plot.rect.contains(position))
-    }
-
-    fn pointer(&self, position: Pos2, row: usize, readout: String) -> Pointer {
-        Pointer {
-            position: position.into(),
-            time_s: self.plot.time_s(position.x),
-            aim_s: self.plot.seconds(AIM),
-            channel: self.workspace.signals()[row].name.clone(),
-            event: None,
-            readout,
-        }
-    }
-
-    /// The part of the left margin that is free for a title.
-    fn title_rect(&self) -> Rect {
-        let rect = self.plot.rect;
-        Rect::from_x_y_ranges(rect.left() - layout::LEFT + 6.0..=rect.left() - 34.0, rect.y_range())
+/// A line through every plot at the pointer's time.
+fn draw_cursor(ui: &Ui, plots: &[(PanePlot, Plot)], time_s: f64) {
+    let palette = Palette::of(ui);
+    for (entry, plot) in plots {
+        let colour = if entry.kind.is_picture { palette.on_picture } else { palette.faint_text };
+        plot.rule(&plot.painter(ui), time_s, Stroke::new(1.0, colour.gamma_multiply(0.6)));
     }
 }

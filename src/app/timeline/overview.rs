@@ -2,18 +2,15 @@
 
 use eframe::egui::{Align2, CursorIcon, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
 
-use super::axes::{
-    Plot, {self},
-};
-use super::layout::LEFT;
+use super::axes::{self, LEFT, Plot};
 use super::line::draw_line;
 use super::picture::Texture;
 use super::trends;
 use crate::app::command::{Change, Commands};
-use crate::app::format;
 use crate::app::theme::{Palette, small};
 use crate::app::workspace::Workspace;
 use crate::recording::Span;
+use crate::text::format;
 use crate::view::Trends;
 
 const DENSITY_HEIGHT: f32 = 9.0;

@@ -4,22 +4,22 @@ use std::mem::discriminant;
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
-    Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
-    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2, {self},
+    self, Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
+    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
 };
 
 use super::axes::{Plot, fitted_text};
-use super::{Pane, ridges};
+use super::pane::{Canvas, Pane, PaneKind};
+use super::ridges;
 use crate::analysis::display::time_frequency::{FrequencyAxis, Image, Request};
 use crate::app::command::Change;
-use crate::app::format;
 use crate::app::theme::{Palette, colour_map, small};
 use crate::app::widgets::fields::quiet;
 use crate::app::workspace::Pointer;
 use crate::dsp::tfd::Kernel;
 use crate::dsp::wavelet::Wavelet;
 use crate::recording::Signal;
-use crate::text::Name;
+use crate::text::{Name, format};
 use crate::view::{
     BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Slot, TimeFrequencyView, Transform, WINDOW_LIMITS_S,
 };
@@ -30,13 +30,33 @@ pub struct Texture {
     handle: TextureHandle,
 }
 
-pub fn show(
+/// One of the time-frequency panes. They differ only in their settings, which are in the view.
+pub const fn pane<const INDEX: usize>() -> PaneKind {
+    PaneKind {
+        slot: Slot::PICTURES[INDEX],
+        is_picture: true,
+        new: || Box::new(PicturePane { index: INDEX, texture: None }),
+    }
+}
+
+struct PicturePane {
+    index: usize,
+    texture: Option<Texture>,
+}
+
+impl Pane for PicturePane {
+    fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas) -> Option<Pointer> {
+        show(ui, canvas, self.index, &mut self.texture)
+    }
+}
+
+fn show(
     ui: &mut Ui,
-    pane: &mut Pane,
+    canvas: &mut Canvas,
     index: usize,
     texture: &mut Option<Texture>,
 ) -> Option<Pointer> {
-    let (workspace, plot, row) = (pane.workspace, pane.plot, pane.workspace.row());
+    let (workspace, plot, row) = (canvas.workspace, canvas.plot, canvas.workspace.row());
     let (signal, settings) = (&workspace.signals()[row], workspace.view().pictures[index]);
     let shown = workspace.page().picture(index, row);
     let colours = settings.colours.or(shown.map(|(_, image)| image.fitted_colours));
@@ -49,10 +69,10 @@ pub fn show(
     }
     plot.gaps(ui, workspace.recording());
     plot.job_state(ui, workspace.page().picture_state(index));
-    title(ui, pane, index, colours, &unit);
-    pane.pan(pane.response.drag_delta().x);
+    title(ui, canvas, index, colours, &unit);
+    canvas.pan(canvas.response.drag_delta().x);
 
-    let position = pane.hover()?;
+    let position = canvas.hover()?;
     let (time_s, height) = (plot.time_s(position.x), plot.height(position.y));
     let readout = shown.map_or(String::new(), |(_, image)| {
         let value = image
@@ -60,7 +80,7 @@ pub fn show(
             .map_or(String::new(), |v| format!("{} {unit}", format::number(v.into())));
         format!("{} Hz   {value}", format::number(image.axis.frequency_hz(height)))
     });
-    Some(pane.pointer(position, row, format!("{}   {readout}", signal.name)))
+    Some(canvas.pointer(position, row, format!("{}   {readout}", signal.name)))
 }
 
 /// An image with its frequency axis and colour bar.
@@ -90,9 +110,12 @@ pub fn paint(
 fn colourise(image: &Image, (low, high): (f64, f64)) -> ColorImage {
     let map = colour_map(image.axis.logarithmic);
     let (low, scale) = (low as f32, 255.0 / (high - low) as f32);
-    let colour = |&value: &f32| match value.is_nan() {
-        true => Color32::TRANSPARENT,
-        false => map[usize::from(((value - low) * scale) as u8)],
+    let colour = |&value: &f32| {
+        if value.is_nan() {
+            Color32::TRANSPARENT
+        } else {
+            map[usize::from(((value - low) * scale) as u8)]
+        }
     };
     ColorImage::new([image.grid.columns, image.rows], image.values.iter().map(colour).collect())
 }
@@ -154,14 +177,14 @@ fn colour_bar(ui: &Ui, plot: Plot, wavelet: bool, (low, high): (f64, f64), unit:
 }
 
 /// The pane's name, which opens its settings, over the name of its axis.
-fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>, unit: &str) {
-    let before = pane.workspace.view().pictures[index];
+fn title(ui: &mut Ui, canvas: &mut Canvas, index: usize, colours: Option<(f64, f64)>, unit: &str) {
+    let before = canvas.workspace.view().pictures[index];
     let (name, axis) = match before.transform {
         Transform::Spectrogram { .. } => ("Spectrogram", "Frequency, Hz"),
         Transform::Scalogram(wavelet) => (wavelet.name(), "Pseudo-freq., Hz"),
         Transform::Distribution { kernel, .. } => (kernel.name(), "Frequency, Hz"),
     };
-    let mut ui = ui.new_child(UiBuilder::new().max_rect(pane.title_rect()));
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(canvas.title_rect()));
     ui.spacing_mut().button_padding.x = 4.0;
     let mut picture = before;
     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
@@ -171,7 +194,7 @@ fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>
     let menu = MenuButton::from_button(button).config(config);
     let (response, _) =
         menu.ui(&mut ui, |ui| settings(ui, &mut picture, colours.unwrap_or((0.0, 1.0)), unit));
-    let response = response.accessible_name(format!("{} settings", Slot::Picture(index).name()));
+    let response = response.accessible_name(format!("{} settings", Slot::PICTURES[index].name));
     ui.painter().text(
         response.rect.left_bottom() + vec2(3.0, 3.0),
         Align2::LEFT_TOP,
@@ -180,7 +203,7 @@ fn title(ui: &mut Ui, pane: &mut Pane, index: usize, colours: Option<(f64, f64)>
         Palette::of(&ui).faint_text,
     );
     if picture != before {
-        pane.commands.change(Change::Picture(index, picture));
+        canvas.commands.change(Change::Picture(index, picture));
     }
 }
 

@@ -3,7 +3,7 @@
 use eframe::egui::{Color32, Rect, Ui, pos2, vec2};
 
 use super::axes::Plot;
-use super::traces::Rows;
+use super::rows::Rows;
 use crate::app::theme::{Palette, small};
 use crate::app::workspace::Workspace;
 use crate::lesson::practice::{Finding, Judged};
@@ -19,13 +19,13 @@ pub fn verdict_on(finding: Finding, palette: &Palette) -> (&'static str, Color32
 
 pub fn draw(ui: &Ui, plot: Plot, workspace: &Workspace, rows: &Rows) {
     let mut taken: Vec<Rect> = Vec::new();
-    for Judged { finding, item, .. } in workspace.judged().unwrap_or_default() {
-        let row = item.channel.as_ref().and_then(|own| workspace.first_row_of(own));
+    for Judged { finding, annotation, .. } in workspace.judged().unwrap_or_default() {
+        let row = annotation.channel.as_ref().and_then(|own| workspace.first_row_of(own));
         let bottom = row
             .filter(|row| rows.visible.contains(row))
             .map_or(plot.rect.bottom(), |row| rows.band(row).max);
         let (word, colour) = verdict_on(*finding, Palette::of(ui));
-        let x = plot.rect.x_range().shrink(32.0).clamp(plot.x(item.extent.anchor_s()));
+        let x = plot.rect.x_range().shrink(32.0).clamp(plot.x(annotation.extent.anchor_s()));
         let mut place = Rect::from_center_size(pos2(x, bottom - 15.0), vec2(68.0, 13.0));
         while taken.iter().any(|other| other.intersects(place)) {
             place = place.translate(vec2(0.0, -14.0));

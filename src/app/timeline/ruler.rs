@@ -2,15 +2,15 @@
 
 use eframe::egui::{Align2, CursorIcon, PointerButton, Pos2, Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use super::Pane;
-use super::traces::{Rows, Vertical};
+use super::pane::Canvas;
+use super::rows::{Rows, Vertical};
 use crate::app::command::{Change, Ruler};
 use crate::app::theme::{Palette, small};
 
-/// A drag with the right button lays it, or with the left while the ruler is taken.
-/// Returns whether the ruler has the mouse.
-pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows) -> bool {
-    let (workspace, plot, response) = (pane.workspace, pane.plot, &pane.response);
+/// A drag with the right button lays the ruler. So does a drag with the left button while the ruler
+/// tool is on. Returns whether the ruler used the mouse.
+pub fn interact(ui: &Ui, canvas: &mut Canvas, rows: &Rows) -> bool {
+    let (workspace, plot, response) = (canvas.workspace, canvas.plot, &canvas.response);
     let is_dragged = response.dragged_by(PointerButton::Secondary)
         || (workspace.is_measuring() && response.dragged_by(PointerButton::Primary));
     if workspace.is_measuring() && response.hovered() {
@@ -25,14 +25,14 @@ pub fn interact(ui: &Ui, pane: &mut Pane, rows: &Rows) -> bool {
             let point =
                 |at: Pos2| (plot.time_s(plot.rect.x_range().clamp(at.x)), vertical.value(at.y));
             let channel = workspace.signals()[row].name.clone();
-            pane.commands.change(Change::Ruler(Ruler { channel, ends: [from, to].map(point) }));
+            canvas.commands.change(Change::Ruler(Ruler { channel, ends: [from, to].map(point) }));
         }
     }
     is_dragged || workspace.is_measuring()
 }
 
-pub fn draw(ui: &Ui, pane: &Pane, rows: &Rows) {
-    let (workspace, plot, palette) = (pane.workspace, pane.plot, Palette::of(ui));
+pub fn draw(ui: &Ui, canvas: &Canvas, rows: &Rows) {
+    let (workspace, plot, palette) = (canvas.workspace, canvas.plot, Palette::of(ui));
     let ruler = workspace.ruler().filter(|ruler| ruler.span().overlaps(plot.span));
     let Some((Ruler { channel, ends }, text)) = ruler.zip(workspace.ruler_text()) else { return };
     let Some(row) = workspace.row_of(channel).filter(|row| rows.visible.contains(row)) else {

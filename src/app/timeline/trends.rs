@@ -2,11 +2,8 @@
 
 use eframe::egui::{Align2, Rect, Stroke, Ui, pos2};
 
-use super::axes::Plot;
-use super::layout::LEFT;
-use super::picture::{
-    Texture, {self},
-};
+use super::axes::{LEFT, Plot};
+use super::picture::{self, Texture};
 use crate::analysis::display::aeeg::height;
 use crate::app::theme::{Palette, small};
 use crate::app::workspace::Workspace;

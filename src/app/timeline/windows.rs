@@ -3,12 +3,12 @@
 use eframe::egui::{Align2, Color32, Rangef, Rect, Stroke, Ui, pos2, vec2};
 
 use super::axes::Plot;
-use crate::app::format;
 use crate::app::theme::{Palette, small};
 use crate::app::workspace::DetectorState;
 use crate::detectors::seizure::Window;
 use crate::detectors::{Candidate, Measurement, SeizureDetector};
 use crate::recording::{Span, Spans};
+use crate::text::format;
 
 const LANE: f32 = 11.0;
 /// No window stands for longer than this.
@@ -27,7 +27,8 @@ fn near(measurement: &Measurement, span: Span) -> &[Candidate] {
     measurement.during(Span::around(span.centre_s(), span.duration_s + LONGEST_CELL_S))
 }
 
-/// All channels together in the trace's colour, and the selected one in the accent.
+/// Draws the score of all channels together in the trace colour, and the selected channel's score
+/// in the accent colour.
 pub fn draw(
     ui: &Ui,
     whole: Plot,
@@ -47,7 +48,9 @@ pub fn draw(
     let unjudged: Spans = unjudged
         .map(|window| Span::around(window.time_s, Window::cell(window).duration_s + 1e-3))
         .collect();
-    unjudged.iter().for_each(|span| whole.blank(ui, span, "Not evaluated"));
+    for span in unjudged.iter() {
+        whole.blank(ui, span, "Not evaluated");
+    }
 
     if analysis.outcome.channels.len() > 1
         && let Some(own) = own
@@ -137,7 +140,7 @@ fn lanes(
     }
 }
 
-/// The scores at a time, and what decided the channel's own.
+/// The scores at a time, with the measurements that decided the selected channel's score.
 pub fn readout(
     analysis: &DetectorState,
     detector: &dyn SeizureDetector,
@@ -155,18 +158,13 @@ pub fn readout(
     let number = |score: f64| {
         if score.is_nan() { String::new() } else { format!("{}. ", format::number(score)) }
     };
-    match analysis
-        .cache
-        .measurement(channel)
-        .and_then(|own| at(own))
-        .filter(|_| !together.score.is_nan())
-    {
-        Some(own) => format!(
+    match analysis.cache.measurement(channel).and_then(|own| at(own)) {
+        Some(own) if !together.score.is_nan() => format!(
             "All channels {}{channel} {}{}",
             number(together.score.into()),
             number(detector.score(own, settings)),
             detector.reading(own, settings)
         ),
-        None => number(together.score.into()) + &detector.reading(together, settings),
+        Some(_) | None => number(together.score.into()) + &detector.reading(together, settings),
     }
 }

@@ -2,9 +2,9 @@
 
 use eframe::egui::{ComboBox, DragValue, Sides, Slider, SliderClamping, Ui};
 
-use crate::app::format;
 use crate::detectors::{Kind, Parameter};
 use crate::review::Value;
+use crate::text::format;
 
 pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> Option<Value> {
     let Kind::Number { min, max, unit, .. } = parameter.kind else { return None };

@@ -24,7 +24,7 @@ const RETRY: Duration = Duration::from_secs(2);
 /// Enough to tell whether two states differ.
 #[derive(Clone, Default, PartialEq)]
 struct Stamp {
-    /// A count of edits, and the selected trace if that is the one that is analysed.
+    /// The number of edits so far, and the selected trace if only that trace is analysed.
     review: (u64, Option<Name>),
     view: View,
 }
@@ -81,7 +81,7 @@ impl Saver {
         (saver, file)
     }
 
-    /// For a session that stores nothing.
+    /// A saver that stores nothing, for lessons and practice.
     pub(super) fn nowhere() -> Self {
         Self {
             path: PathBuf::new(),
@@ -174,7 +174,8 @@ impl Workspace {
         self.review_changed();
     }
 
-    /// For making edits that need new ids. The review itself changes only through [`Self::edit`].
+    /// Lets `prepare` make edits that need new ids. The review itself changes only through
+    /// [`Self::edit`].
     pub fn prepare_edits<T>(&mut self, prepare: impl FnOnce(&mut Review) -> T) -> T {
         prepare(&mut self.document.review)
     }
@@ -204,13 +205,13 @@ impl Workspace {
         self.document.review.start_with(setup);
     }
 
-    /// For a lesson, whose controls make the whole review.
+    /// Replaces the whole review. This is for a lesson, whose controls decide everything in it.
     pub(super) fn replace_review(&mut self, review: Review) {
         self.document.review = review;
         self.review_changed();
     }
 
-    /// Has the present state saved, and makes it the earliest one that undoing returns to.
+    /// Saves the present state, and makes it the earliest state that undo can return to.
     pub(super) fn forget_history(&mut self) {
         self.document.history = History::default();
         self.document.saver.edits += 1;
@@ -263,7 +264,7 @@ impl Workspace {
             && self.document.saver.saved != self.stamp()
     }
 
-    /// Takes the present state as the one that there is no need to save.
+    /// Treats the present state as saved, so that it is not written until something changes.
     pub(super) fn assume_saved(&mut self) {
         (self.document.saver.saved, self.document.saver.start) =
             (self.stamp(), self.setup().clone());
@@ -356,8 +357,10 @@ impl Workspace {
         let mut store = Store::new(path.clone());
         store.save(&self.review_file())?;
         save_view(&path, self.view());
-        (self.document.saver.path, self.document.saver.store) = (path, Arc::new(Mutex::new(store)));
-        (self.document.saver.trouble, self.document.saver.exists) = (None, true);
+        self.document.saver.path = path;
+        self.document.saver.store = Arc::new(Mutex::new(store));
+        self.document.saver.trouble = None;
+        self.document.saver.exists = true;
         self.document.saver.record(self.stamp(), Ok(()));
         self.tell(&format!("The review is now kept in {}", self.document.saver.path.display()));
         Ok(())
@@ -371,8 +374,9 @@ impl Workspace {
         locked(&self.document.saver.store).save_combined(self.review_file())
     }
 
-    /// Moves the troubled file aside, and returns where to. In its place go the edits that were made
-    /// here, on top of what it offered if that is taken. The session must then be opened again.
+    /// Moves the troubled file aside, and returns its new path. The edits that were made in this
+    /// window are saved in its place. With `takes_offer`, they are added to the labels that could
+    /// be read from the troubled file. The workspace must then be opened again.
     pub fn recover(&mut self, takes_offer: bool) -> Result<PathBuf> {
         let trouble = self.document.saver.trouble().cloned().ok_or(Error::Cancelled)?;
         let file = self.review_file();

@@ -88,7 +88,8 @@ impl Workspace {
         }
     }
 
-    /// By a sample, or by a pixel where that is more and the queue's close-up is not in view.
+    /// Moves the selected event by one sample. If a pixel is longer than a sample, and the queue's
+    /// close-up is not in view, it moves by one pixel.
     pub fn nudge(&mut self, direction: Direction) {
         let Some(event) = self.selection().cloned() else { return };
         let trace = self.trace_of(event.channel.as_ref());

@@ -21,7 +21,8 @@ pub(super) struct EventList {
     /// Labels from elsewhere that are shown for comparison.
     reference: Vec<Annotation>,
     learned: Option<Arc<Learned>>,
-    /// Without a model's predictions, and with them. Each is replaced whenever it changes.
+    /// The events without a model's predictions, and with them. Each is replaced whenever it
+    /// changes.
     merged: Arc<Events>,
     predicted: Arc<Events>,
     summary: EventSummary,
@@ -110,7 +111,7 @@ impl Workspace {
     pub(super) fn read_embedded_events(&mut self, worker: &Worker) {
         let recording = self.recording().clone();
         self.event_list.reading_embedded =
-            Some(worker.spawn(Lane::Survey, move |progress| recording.notes(progress)));
+            Some(worker.spawn(Lane::Survey, move |progress| recording.embedded_events(progress)));
     }
 
     pub(super) fn collect_embedded_events(&mut self) {

@@ -23,7 +23,7 @@ pub(super) struct LessonMode {
     is_lesson: bool,
     /// What the page is kept within.
     bounds: Option<Span>,
-    /// Sets the sensitivity until the user chooses one.
+    /// The amplitude that the sensitivity is fitted to, until the user chooses a sensitivity.
     reach_uv: Option<f64>,
     /// The true events, where they are to be seen.
     truth: Vec<Annotation>,
@@ -46,23 +46,24 @@ impl Workspace {
         workspace
     }
 
-    /// It keeps the page and gain of the session `before`, which showed the same lesson.
-    pub fn for_lesson(stage: &PreparedScene, before: Option<(&Self, &PreparedScene)>) -> Self {
-        let recording = stage.composed.recording.clone();
+    /// The new workspace keeps the page and gain of the one `before`, which showed the same lesson.
+    pub fn for_lesson(prepared: &PreparedScene, before: Option<(&Self, &PreparedScene)>) -> Self {
+        let recording = prepared.composed.recording.clone();
         let mut workspace = Self::staged(
             recording,
-            (stage.scene.setup(), stage.scene.view()),
+            (prepared.scene.setup(), prepared.scene.view()),
             LessonMode::default(),
             LabelScheme::default(),
         );
         if let Some((before, _)) = before {
             workspace.change_view(|view| *view = before.view().clone());
         }
-        workspace.restage(stage, before.map(|(_, stage)| stage));
+        workspace.restage(prepared, before.map(|(_, prepared)| prepared));
         workspace
     }
 
-    /// Whatever the scene has not changed since the one `before` stays as the user has set it.
+    /// Shows a new scene. A setting that is the same in the scene `before` stays as the user has
+    /// set it.
     pub fn restage(
         &mut self,
         PreparedScene { scene, composed, tuning, .. }: &PreparedScene,
@@ -92,14 +93,14 @@ impl Workspace {
             Vec::new()
         };
         // A wave that is too small to count can still be followed through the rules.
-        let apart_s =
-            |item: &&Annotation| (item.extent.anchor_s() - scene.select_s.unwrap_or(0.0)).abs();
-        let waves =
-            composed.truth.iter().map(|truth| &truth.item).filter(|_| scene.select_s.is_some());
-        let selected = waves.min_by(|a, b| apart_s(a).total_cmp(&apart_s(b)));
+        let selected = scene.select_s.and_then(|select_s| {
+            let apart_s = |wave: &&Annotation| (wave.extent.anchor_s() - select_s).abs();
+            let waves = composed.truth.iter().map(|truth| &truth.annotation);
+            waves.min_by(|a, b| apart_s(a).total_cmp(&apart_s(b)))
+        });
         let truth = selected
             .into_iter()
-            .chain(truth.iter().filter(|item| Some(*item) != selected))
+            .chain(truth.iter().filter(|annotation| Some(*annotation) != selected))
             .cloned()
             .collect();
         self.lesson_mode = Some(LessonMode {
@@ -135,11 +136,11 @@ impl Workspace {
     /// Judges the marks so far, and shows the true events.
     pub fn check(&mut self, page: &PracticePage) -> crate::error::Result<&[Judged]> {
         self.collect_snaps(true);
-        let marks = crate::review::annotations::AnnotationSet::of(self.review()).items;
+        let marks = crate::review::annotations::AnnotationSet::of(self.review()).annotations;
         let judged = page.judge(&marks, self.signals())?;
-        self.lesson_mode
-            .iter_mut()
-            .for_each(|lesson_mode| lesson_mode.truth.clone_from(&page.events));
+        if let Some(lesson_mode) = &mut self.lesson_mode {
+            lesson_mode.truth.clone_from(&page.events);
+        }
         self.select(None);
         self.merge();
         self.set_page(page.view.page);
@@ -172,8 +173,10 @@ impl Workspace {
     }
 
     /// The event that stands for an item on the traces.
-    pub fn event_of(&self, item: &Annotation) -> Option<&Event> {
-        self.events().during(item.extent.span()).find(|event| event.item() == *item)
+    pub fn event_of(&self, annotation: &Annotation) -> Option<&Event> {
+        self.events()
+            .during(annotation.extent.span())
+            .find(|event| event.annotation() == *annotation)
     }
 
     pub fn has_overview(&self) -> bool {

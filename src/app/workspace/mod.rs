@@ -54,7 +54,7 @@ pub struct Given {
 }
 
 /// All that a workspace starts from.
-pub struct Source {
+pub struct ReviewSource {
     pub recording: Arc<Recording>,
     pub rater: String,
     /// Where the review is, or will be.
@@ -83,8 +83,8 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn open(worker: &Worker, source: Source, labels: LabelScheme) -> Self {
-        let Source { recording, rater, review: path, survey, given } = source;
+    pub fn open(worker: &Worker, source: ReviewSource, labels: LabelScheme) -> Self {
+        let ReviewSource { recording, rater, review: path, survey, given } = source;
         let (saver, stored) = document::Saver::open(path.clone(), &recording);
         let stored_view = match &stored {
             Some(file) => file.view(&path),
@@ -115,8 +115,8 @@ impl Workspace {
     }
 
     /// What opens this review again.
-    pub fn source(&self) -> Source {
-        Source {
+    pub fn source(&self) -> ReviewSource {
+        ReviewSource {
             recording: self.recording().clone(),
             rater: self.rater().into(),
             review: self.review_path().into(),
@@ -167,7 +167,7 @@ impl Workspace {
         [self.turn_when_due(), next_look, self.autosave(worker)].into_iter().flatten().min()
     }
 
-    /// For before the user's next action is carried out.
+    /// Call this before the user's next action is carried out.
     pub fn prepare_for_action(&mut self) {
         // Keys take effect in the order they were pressed, and a snap takes about a millisecond.
         self.collect_snaps(true);

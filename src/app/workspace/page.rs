@@ -1,17 +1,14 @@
 //! Keeping the traces and pictures of the visible page computed.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::Workspace;
 use crate::analysis::display::aeeg::{Margins, aeeg};
-use crate::analysis::display::cleaned::cleaned;
 use crate::analysis::display::evidence::{Evidence, evidence};
 use crate::analysis::display::grid::Grid;
 use crate::analysis::display::lines::{Line, lines};
 use crate::analysis::display::time_frequency::{Image, Request, picture};
 use crate::app::jobs::{Lane, Latest, Worker};
-use crate::detectors::seizure::ridge::Pattern;
 use crate::error::Error;
 use crate::recording::{ChannelSet, Extent, Filters, Span};
 use crate::view::{PICTURES, Slot, Transform};
@@ -23,7 +20,7 @@ const DSA_BAND_HZ: (f64, f64) = (0.0, 16.0);
 /// The room that the panes have for the page.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct PageSize {
-    /// In pixels.
+    /// The width in pixels.
     pub columns: usize,
     /// How many traces fit.
     pub rows: usize,
@@ -32,8 +29,6 @@ pub struct PageSize {
 }
 
 type LinesKey = (Range<usize>, Grid, Filters);
-/// Rows, each with its patterns.
-type CleanedKey = (Vec<(usize, Vec<Arc<Pattern>>)>, Grid);
 
 #[derive(Default)]
 pub struct PageJobs {
@@ -47,7 +42,6 @@ pub struct PageJobs {
     /// What the overview and the trends cover. It trails a growing recording by up to a pixel or two.
     surveyed_s: f64,
     dsa: Latest<(usize, Request), Image>,
-    cleaned: Latest<CleanedKey, Vec<Line>>,
 }
 
 fn line_in(lines: &Latest<LinesKey, Vec<Line>>, row: usize) -> Option<&Line> {
@@ -92,12 +86,6 @@ impl PageJobs {
         image_in(&self.dsa, row)
     }
 
-    /// What the time-frequency filter leaves of a row.
-    pub fn cleaned(&self, row: usize) -> Option<&Line> {
-        let ((rows, _), lines) = self.cleaned.get()?;
-        lines.get(rows.iter().position(|(cleaned, _)| *cleaned == row)?)
-    }
-
     pub fn aeeg_state(&self) -> (Option<f32>, Option<&Error>) {
         (self.aeeg.slow_progress(), self.aeeg.error())
     }
@@ -130,6 +118,16 @@ impl Workspace {
         &self.page
     }
 
+    /// Whether there is a signal to draw, and the panes have said how much room it has.
+    pub fn has_page(&self) -> bool {
+        !self.is_empty() && self.page.size.columns > 0
+    }
+
+    /// The page's span, cut into one column for each pixel.
+    pub fn page_grid(&self) -> Grid {
+        Grid { span: self.view().page, columns: self.page.size.columns }
+    }
+
     pub fn request_page(&mut self, worker: &Worker, size: PageSize) {
         if self.is_empty() || size.columns == 0 {
             return self.page.clear();
@@ -151,10 +149,10 @@ impl Workspace {
             }
         };
 
-        let grid = Grid { span: self.view().page, columns: size.columns };
+        let grid = self.page_grid();
         self.page.traces.want((rows, grid, filters), spawn_lines(Lane::Traces));
         for (index, job) in self.page.pictures.iter_mut().enumerate() {
-            if !view.layout.shows(Slot::Picture(index)) {
+            if !view.layout.shows(Slot::PICTURES[index]) {
                 *job = Latest::default();
                 continue;
             }
@@ -181,7 +179,6 @@ impl Workspace {
         }
         self.request_evidence(worker);
         self.request_trends(worker, whole);
-        self.request_cleaned(worker, grid);
         self.unasked(Self::fit_first_page);
     }
 
@@ -203,42 +200,23 @@ impl Workspace {
         let row = self.row();
         let selected = self.signals()[row].clone();
         let signal = || selected.clone();
-        match self.view().trends.aeeg {
-            true => self.page.aeeg.want((row, grid), |_| {
+        if self.view().trends.aeeg {
+            self.page.aeeg.want((row, grid), |_| {
                 let signal = signal();
                 worker.spawn(Lane::Survey, move |progress| aeeg(&signal, grid, progress))
-            }),
-            false => self.page.aeeg = Latest::default(),
+            })
+        } else {
+            self.page.aeeg = Latest::default()
         }
         let filters = Filters { high_pass_hz: Some(0.5), ..Filters::default() };
         let request = Request { grid, filters, transform: DSA, band_hz: DSA_BAND_HZ };
-        match self.view().trends.dsa {
-            true => self.page.dsa.want((row, request), |_| {
+        if self.view().trends.dsa {
+            self.page.dsa.want((row, request), |_| {
                 let slow = signal().no_faster_than(64.0);
                 worker.spawn(Lane::Survey, move |progress| picture(&slow, request, progress))
-            }),
-            false => self.page.dsa = Latest::default(),
-        }
-    }
-
-    fn request_cleaned(&mut self, worker: &Worker, grid: Grid) {
-        let rows = if self.view().cleaned { self.visible_rows(self.page.size.rows) } else { 0..0 };
-        let mut rows: Vec<_> =
-            rows.map(|row| (row, self.patterns(row).cloned().collect::<Vec<_>>())).collect();
-        rows.retain(|(_, patterns)| !patterns.is_empty());
-        if rows.is_empty() {
-            self.page.cleaned = Latest::default();
-            return;
-        }
-        let signals = self.signals().to_vec();
-        self.page.cleaned.want((rows, grid), |(rows, grid)| {
-            let rows: Vec<_> =
-                rows.into_iter().map(|(row, patterns)| (signals[row].clone(), patterns)).collect();
-            worker.spawn(Lane::Pictures, move |progress| {
-                rows.iter()
-                    .map(|(signal, patterns)| cleaned(signal, patterns, grid, progress))
-                    .collect()
             })
-        });
+        } else {
+            self.page.dsa = Latest::default()
+        }
     }
 }

@@ -13,12 +13,12 @@ use crate::recording::{Profile, ProfileGuess, Recording, Span};
 use crate::review::{Counting, Setup, Tuning};
 use crate::view::View;
 
-/// What each profile would make of a recording. Finding out reads parts of it.
+/// What each profile would start with on a recording. Making a survey reads parts of the recording.
 pub struct Survey {
     pub guess: ProfileGuess,
     hum_hz: Option<f64>,
     usual: BTreeMap<Profile, Start>,
-    /// For the profiles that the user has changed.
+    /// The same, with the user's changes, for the profiles that the user has changed.
     changed: BTreeMap<Profile, (Start, ProfileChanges)>,
 }
 
@@ -47,7 +47,7 @@ impl Survey {
         changed.or(self.usual.get(&profile)).cloned().unwrap_or_default()
     }
 
-    /// For a recording that has no review yet.
+    /// The setup for a recording that has no review yet.
     pub(super) fn first_setup(&self, recording: &Recording) -> Setup {
         let Start { montage, detectors, .. } = self.start(self.guess.profile);
         let mut counting = Counting::default();
@@ -67,12 +67,12 @@ impl Survey {
 
 pub struct Profiles {
     survey: Arc<Survey>,
-    /// Each profile that the user has left, as they left it.
+    /// Each profile that the user has switched away from, in the state in which they left it.
     left: BTreeMap<Profile, (Start, View)>,
     previous: Option<Profile>,
 }
 
-/// For a lesson, which has no choice of profile.
+/// The default is for a lesson, which has no choice of profile.
 impl Default for Profiles {
     fn default() -> Self {
         let guess = ProfileGuess { profile: Profile::Fetal, reason: "it is simulated" };
@@ -145,7 +145,8 @@ impl Workspace {
         self.take_pen(if self.profile() == Profile::Newborn { "seizure" } else { "spike" }.into());
     }
 
-    /// It keeps the place in the recording, and the choices that belong to no profile.
+    /// Takes the look of `view`. The place in the recording is kept, and so are the choices that
+    /// belong to no profile.
     fn look_as(&mut self, view: View) {
         let View { page, channel, order, time_format, .. } = self.view().clone();
         let page = Span { onset_s: page.onset_s, ..view.page };
@@ -180,7 +181,7 @@ impl Workspace {
         self.set_profile(others.find(|&other| other != Profile::Newborn).unwrap_or(Profile::Scalp));
     }
 
-    /// For when the setup's profile has changed from the one `before`.
+    /// Call this when the setup's profile differs from the one `before`.
     pub(super) fn follow_profile(&mut self, before: Setup) {
         if let Some(left) = before.profile {
             let start = Start {

@@ -13,7 +13,7 @@ const PAGE_TIMES_S: [f64; 9] = [0.1, 0.2, 0.35, 0.5, 0.75, 1.0, 1.5, 2.5, 5.0];
 pub struct Paging {
     /// When the page was last turned, while pages turn by themselves.
     turned: Option<Instant>,
-    /// In [`PAGE_TIMES_S`].
+    /// An index into [`PAGE_TIMES_S`].
     pace: usize,
 }
 

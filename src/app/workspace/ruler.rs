@@ -43,7 +43,7 @@ impl Workspace {
         ])
     }
 
-    /// Lays it on the selected event; with none, lets the next drags lay it.
+    /// Lays the ruler on the selected event. If no event is selected, the next drags lay the ruler.
     pub fn take_ruler(&mut self) {
         let mut ruler = None;
         if let Some(event) = self.selection() {
@@ -67,7 +67,8 @@ impl Workspace {
         }
     }
 
-    /// Its length, the frequency with that period, its height, and the range of the trace under it.
+    /// The ruler's length, the frequency that has that period, its height, and the range of the
+    /// trace under it.
     pub fn ruler_text(&self) -> Option<String> {
         let ruler @ Ruler { channel, ends } = self.measuring.ruler.as_ref()?;
         let row = self.row_of(channel)?;

@@ -6,12 +6,11 @@ use super::Workspace;
 use crate::analysis::display::snap::snap;
 use crate::analysis::events::{Event, Origin};
 use crate::app::action::Direction;
-use crate::app::format;
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::app::labels::Label;
 use crate::recording::{ChannelSet, Extent, Signal, Span};
 use crate::review::{Edit, Mark, SameWave};
-use crate::text::Name;
+use crate::text::{Name, format};
 
 /// A hand on the mouse moves it this many points without meaning to.
 const TREMOR: f32 = 6.0;
@@ -26,7 +25,7 @@ pub struct Pointer {
     /// The trace that it is over. The montage may have changed since.
     pub channel: Name,
     pub event: Option<Event>,
-    /// What is under it, in words.
+    /// A description of what is under the pointer.
     pub readout: String,
 }
 
@@ -100,7 +99,7 @@ impl Workspace {
         self.selection.event.take_if(|event| !event.extent.span().overlaps(page));
     }
 
-    /// For when the events have been derived again.
+    /// Call this when the event list has been made again.
     pub(super) fn find_selection_again(&mut self) {
         self.selection.event = self.selection().and_then(|old| self.current(old));
     }
@@ -140,7 +139,7 @@ impl Workspace {
         self.select(self.events().all.iter().find(|event| event.origin == origin).cloned());
     }
 
-    /// Its apex or, if it is longer than the page, its onset.
+    /// Brings an event's apex into view or, if the event is longer than the page, its onset.
     pub fn reveal_extent(&mut self, extent: Extent, channel: Option<&ChannelSet>) {
         let fits = extent.duration_s < self.view().page.duration_s;
         self.reveal(if fits { extent.anchor_s() } else { extent.onset_s }, channel);
@@ -219,7 +218,7 @@ impl Workspace {
         }
     }
 
-    /// For marking without a mouse.
+    /// Marks the middle of the page, which lets a user mark without a mouse.
     pub fn mark_middle(&mut self, worker: &Worker) {
         let (page, label) = (self.view().page, self.labels().named(&self.selection.pen).cloned());
         if !self.is_empty()

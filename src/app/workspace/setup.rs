@@ -24,7 +24,7 @@ impl Workspace {
         self.review().setup()
     }
 
-    /// One step to undo.
+    /// Changes the setup, as one step to undo.
     pub fn change_setup(&mut self, change: impl FnOnce(&mut Setup)) {
         if let Some(edit) = self.setup_edit(change) {
             self.edit(vec![edit], false);
@@ -58,7 +58,7 @@ impl Workspace {
         self.tell(if self.setup().blind { BLIND } else { "No longer blind" });
     }
 
-    /// For a review that is opened blind. Undoing does not take the rater out of that.
+    /// Makes a review blind from its start. Undo cannot take the rater out of that.
     pub fn start_blind(&mut self) {
         if !self.setup().blind {
             self.start_with(Setup { blind: true, ..self.setup().clone() });
@@ -91,7 +91,7 @@ impl Workspace {
         }
     }
 
-    /// For a setup that is no edit, but the state that the review is opened in.
+    /// Sets the setup that the review opens with. This is not an edit, so it cannot be undone.
     pub(super) fn start_with(&mut self, setup: Setup) {
         self.set_starting_setup(setup);
         self.follow_setup();
@@ -123,7 +123,8 @@ impl Workspace {
         let now = self.setup().clone();
         let before = std::mem::replace(&mut self.follower.followed, now.clone());
         if now.blind && !before.blind {
-            if self.bottom_panel().is_some_and(|panel| Action::Toggle(panel).unblinds()) {
+            if self.bottom_panel().is_some_and(|panel| Action::Toggle(panel).description().unblinds)
+            {
                 self.set_bottom_panel(None);
             }
             self.set_matches(Vec::new());

@@ -9,7 +9,7 @@ pub struct EventSummary {
     pub confirmed: usize,
     pub rejected: usize,
     pub unreviewed: usize,
-    /// Of those, how many a model would keep, and how many not.
+    /// How many of those events a model would keep, and how many it would reject.
     pub proposed: [usize; 2],
     /// The indices of the events whose labels are not hidden.
     pub listed: Vec<usize>,
@@ -26,10 +26,9 @@ impl EventSummary {
             summary.confirmed += usize::from(event.origin.is_confirmed());
             summary.rejected += usize::from(event.origin.is_rejected());
             summary.unreviewed += usize::from(event.origin == Origin::Detected);
-            event
-                .proposal()
-                .into_iter()
-                .for_each(|is_kept| summary.proposed[usize::from(!is_kept)] += 1);
+            if let Some(is_kept) = event.proposal() {
+                summary.proposed[usize::from(!is_kept)] += 1;
+            }
             if !is_shown(event) {
                 continue;
             }

@@ -73,7 +73,8 @@ impl Workspace {
         }
     }
 
-    /// For when the recording has grown. What is drawn and measured stays until it is replaced.
+    /// Call this when the recording has grown. What is drawn and measured stays until it is
+    /// replaced.
     pub(super) fn lengthen_traces(&mut self, grown: &Recording) {
         self.make_traces(grown);
         self.note_growth();

@@ -26,9 +26,8 @@ const FEWEST_SAMPLES: f64 = 8.0;
 /// The step after or before `value`. Beyond the last step, the value doubles or halves.
 fn step(steps: &[f64], value: f64, direction: Direction) -> f64 {
     let next = match direction {
-        Direction::Next => {
-            steps.iter().find(|&&step| step > value * 1.01).filter(|_| value >= steps[0] / 2.0)
-        }
+        Direction::Next if value < steps[0] / 2.0 => None,
+        Direction::Next => steps.iter().find(|&&step| step > value * 1.01),
         Direction::Previous => {
             steps.iter().rfind(|&&step| step < value * 0.99).filter(|&&step| step > value / 5.0)
         }
@@ -53,7 +52,8 @@ impl Workspace {
         &self.viewport.view
     }
 
-    /// For a change of how things look. The page has methods of its own, which keep it in range.
+    /// Changes how things look. The page has methods of its own, which keep it inside the
+    /// recording.
     pub fn change_view(&mut self, change: impl FnOnce(&mut View)) {
         change(&mut self.viewport.view);
     }
@@ -80,7 +80,7 @@ impl Workspace {
         self.move_page(self.shifted_page(direction.sign() / 5.0));
     }
 
-    /// To the start or the end of the recording.
+    /// Goes to the start or the end of the recording.
     pub fn jump(&mut self, direction: Direction) {
         self.move_page(Span {
             onset_s: direction.sign() * self.recording().duration_s(),
@@ -223,7 +223,7 @@ impl Workspace {
             Some(step(&SENSITIVITY_STEPS, self.uv_per_mm(), direction).clamp(least, most));
     }
 
-    /// This happens once. After it, the gain changes only when the user asks.
+    /// Fits the gain to the first page, once. After that, the gain changes only when the user asks.
     pub(super) fn fit_first_page(&mut self) {
         let is_staged = self.lesson_reach_uv().is_some();
         if self.viewport.view.uv_per_mm.is_none() && !is_staged {

@@ -43,7 +43,11 @@ impl Watch {
             file: metadata.map(|metadata| (path.clone(), metadata.len())),
             looked: Instant::now(),
             looking: None,
-            written: age.filter(|_| may_be_live).and_then(|age| Instant::now().checked_sub(age)),
+            written: if may_be_live {
+                age.and_then(|age| Instant::now().checked_sub(age))
+            } else {
+                None
+            },
             has_grown: false,
             notes_due: None,
             is_tracking: false,
@@ -78,9 +82,11 @@ impl Workspace {
     pub(super) fn watch_file(&mut self, worker: &Worker) -> Option<Duration> {
         match finished(&mut self.watch.looking) {
             Some(Ok((length, grown))) => {
-                self.watch.file.iter_mut().for_each(|file| file.1 = length);
+                if let Some(file) = &mut self.watch.file {
+                    file.1 = length;
+                }
                 if let Some((recording, fingerprint)) = grown {
-                    // One of the first few seconds alone might fit any recording.
+                    // A fingerprint of only the first few seconds might fit any recording.
                     self.set_fingerprint(fingerprint);
                     self.grow(&recording);
                 }

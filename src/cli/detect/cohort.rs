@@ -7,14 +7,14 @@ use super::found::{Found, columns};
 use crate::analysis::events::is_detectors_table;
 use crate::analysis::manifest::RunManifest;
 use crate::analysis::pipeline::signals_of;
-use crate::cli::plan::Plan;
+use crate::cli::plan::DetectionPlan;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::channels_table;
 use crate::review::bids::Table;
 
 /// Returns whether there was anything to do.
-pub fn to_folder(args: &Args, plan: &Plan, path: &Path, folder: &Path) -> Result<bool> {
+pub fn to_folder(args: &Args, plan: &DetectionPlan, path: &Path, folder: &Path) -> Result<bool> {
     let kind = if args.trace { "trace" } else { "events" };
     let target = folder.join(format!("{}_{kind}.tsv", files::stem(path)));
     let call = format!("{} {}", args.merge, plan.description());

@@ -9,7 +9,7 @@ use super::Args;
 use super::found::{Found, columns};
 use crate::analysis::events::{Event, Events};
 use crate::analysis::pipeline::{Job, Outcome};
-use crate::cli::plan::{Messages, Plan};
+use crate::cli::plan::{DetectionPlan, Messages};
 use crate::cli::{output_error, say};
 use crate::detectors::{Measurement, extend};
 use crate::error::{Error, Result};
@@ -56,7 +56,7 @@ impl Follower {
     }
 }
 
-pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
+pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
     if args.plan.wants_auto() {
         return Err(Error::Usage(
             "auto looks at the whole recording, so name a detector to follow".into(),
@@ -79,7 +79,7 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
     let (mut table, mut grew) = (None, Instant::now());
     let mut followers: HashMap<&str, Follower> = HashMap::new();
     let mut is_new = !recording.spans.is_empty();
-    // If the file goes, what has been read of it is still written.
+    // If the file disappears, the events found so far are still written.
     let mut failure = None;
     loop {
         let is_over = !is_new && (failure.is_some() || grew.elapsed().as_secs_f64() >= args.idle);
@@ -121,7 +121,8 @@ pub fn run(args: &Args, plan: &Plan, path: &Path) -> Result<()> {
         });
         is_new = grown.is_some();
         if let Some(grown) = grown {
-            (recording, grew) = (grown.into(), Instant::now());
+            recording = grown.into();
+            grew = Instant::now();
         }
     }
 }

@@ -1,16 +1,12 @@
 //! Running the detectors on one recording, and writing what they found.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::Args;
 use crate::analysis::events::{Event, Events};
-use crate::analysis::pipeline::{
-    Job, Outcome, {self},
-};
+use crate::analysis::pipeline::{self, Job, Outcome};
 use crate::cli::detect::found::pipeline::{Finished, Keep};
-use crate::cli::plan::Plan;
+use crate::cli::plan::DetectionPlan;
 use crate::cli::warn;
 use crate::detectors::DetectorKind;
 use crate::detectors::seizure::{RIDGE, Window, contributing};
@@ -83,7 +79,7 @@ impl Found {
     pub fn write(
         &self,
         table: &mut Table<impl Write>,
-        plan: &Plan,
+        plan: &DetectionPlan,
         file: Option<&str>,
     ) -> io::Result<()> {
         let file = file.map(Cell::Text);
@@ -131,11 +127,11 @@ fn warn_of_poor_results(job: &Job, outcome: &Outcome, args: &Args) {
 }
 
 /// Whether there is a column for the class of a seizure's pattern.
-fn has_patterns(plan: &Plan) -> bool {
+fn has_patterns(plan: &DetectionPlan) -> bool {
     plan.detectors.iter().any(|(detector, _)| detector.info().id == RIDGE.info().id)
 }
 
-pub fn columns(args: &Args, plan: &Plan) -> impl Iterator<Item = &'static str> + use<> {
+pub fn columns(args: &Args, plan: &DetectionPlan) -> impl Iterator<Item = &'static str> + use<> {
     let events = Event::COLUMNS.into_iter().chain(has_patterns(plan).then_some("pattern"));
     if args.trace { vec!["time", "channel", "value"] } else { events.collect() }.into_iter()
 }

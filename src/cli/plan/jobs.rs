@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Plan;
+use super::DetectionPlan;
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Pipeline};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start};
@@ -14,7 +14,7 @@ use crate::report::Subject;
 use crate::review::Setup;
 use crate::text::Name;
 
-impl Plan<'_> {
+impl DetectionPlan<'_> {
     /// Opens a recording. A channel that was asked for by name must be usable. Others are skipped
     /// with a warning.
     pub fn jobs(&self, path: &Path) -> Result<Vec<Job>> {
@@ -54,7 +54,7 @@ impl Plan<'_> {
         Ok(usable)
     }
 
-    /// Has a report analyse what the flags say, in place of what its review says.
+    /// Makes a report analyse what the flags say, and not what the review says.
     pub fn apply_to(&self, subject: &mut Subject, recording: &Arc<Recording>) -> Result<()> {
         let flags = self.configuration(recording)?;
         let analysed = self.pipeline(recording, &flags, Messages::Printed)?.analysed;
@@ -77,7 +77,8 @@ impl Plan<'_> {
             let start = self.start_of_profile(recording)?;
             detectors
                 .retain(|(detector, _)| start.detectors.iter().any(|id| id == detector.info().id));
-            (montage, chosen_by) = (start.montage, ChosenBy::Profile);
+            montage = start.montage;
+            chosen_by = ChosenBy::Profile;
         }
         if recording.spans.is_empty() {
             return Err(Error::file(&recording.path, "holds no samples to analyse"));
@@ -122,7 +123,7 @@ impl Plan<'_> {
         self.args.channel.iter().map(find).collect()
     }
 
-    /// It fails if there is nothing to analyse.
+    /// Fails if there is nothing to analyse.
     fn pipeline(
         &self,
         recording: &Arc<Recording>,
@@ -147,7 +148,7 @@ impl Plan<'_> {
                  or give a missing unit with --unit",
                 names_of(traces.all().iter().take(40)).join(", ")
             ),
-            Some(signal) if signal.runs().is_empty() => {
+            Some(signal) if signal.segments().is_empty() => {
                 format!("has no samples in any --span; it lasts {} s", recording.duration_s())
             }
             Some(_) => return Ok(pipeline),

@@ -63,7 +63,7 @@ pub fn parse_span(text: &str) -> Result<Span, String> {
 }
 
 /// The checked flags.
-pub struct Plan<'a> {
+pub struct DetectionPlan<'a> {
     args: &'a Args,
     tuning: Tuning,
     /// With `auto`, each recording takes some of these.
@@ -72,7 +72,7 @@ pub struct Plan<'a> {
 
 impl Args {
     /// `None` if no detector is named, in which case no other flag of the analysis may be given.
-    pub fn optional_plan(&self) -> Result<Option<Plan<'_>>> {
+    pub fn optional_plan(&self) -> Result<Option<DetectionPlan<'_>>> {
         let has_settings = !self.set.is_empty() || self.model.is_some();
         let has_scope = !self.channel.is_empty()
             || !self.span.is_empty()
@@ -95,13 +95,14 @@ impl Args {
         self.recording.open(path, &self.montage())
     }
 
-    /// Without a word on its flaws, as a file that is being written has some.
+    /// Opens a recording without printing its warnings, because a file that is still being written
+    /// always has some.
     pub fn open_quietly(&self, path: &Path) -> Result<Arc<Recording>> {
         self.recording.open_quietly(path, &self.montage())
     }
 
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
-    pub fn plan(&self) -> Result<Plan<'_>> {
+    pub fn plan(&self) -> Result<DetectionPlan<'_>> {
         let mut plan = self.plan_for_training()?;
         plan.detectors
             .retain(|(detector, settings)| !(self.wants_all() && detector.lacks_model(settings)));
@@ -114,7 +115,7 @@ impl Args {
         }
     }
 
-    pub fn plan_for_training(&self) -> Result<Plan<'_>> {
+    pub fn plan_for_training(&self) -> Result<DetectionPlan<'_>> {
         let preset = self.preset.as_deref().map(Preset::read).transpose()?;
         let detectors = self.detectors(preset.as_ref())?;
         if self.model.is_some() && !detectors.iter().any(|detector| detector.is_trainable()) {
@@ -137,7 +138,7 @@ impl Args {
         }
         let with_settings = |detector| (detector, Settings::new(detector, &tuning));
         let detectors = detectors.into_iter().map(with_settings).collect();
-        Ok(Plan { args: self, tuning, detectors })
+        Ok(DetectionPlan { args: self, tuning, detectors })
     }
 
     pub fn wants_auto(&self) -> bool {
@@ -204,8 +205,9 @@ fn assign(
     })
 }
 
-impl Plan<'_> {
-    /// The detector, for `what` takes only one.
+impl DetectionPlan<'_> {
+    /// The one chosen detector. Fails if there are several, because the subcommand `what` takes
+    /// only one.
     pub fn only(&self, what: &str) -> Result<(&'static dyn Detector, &Settings)> {
         match &self.detectors[..] {
             [(detector, settings)] => Ok((*detector, settings)),
@@ -213,7 +215,7 @@ impl Plan<'_> {
         }
     }
 
-    /// All that the results depend on, but for the recording.
+    /// Describes everything that the results depend on, except the recording.
     pub fn description(&self) -> String {
         let Args { channel, montage, span, downsample, recording, .. } = self.args;
         let detectors: Vec<_> = self

@@ -101,7 +101,7 @@ impl Detector for Gamma {
             LOWEST_LAMBDA2
         };
         let own = chunk.samples();
-        let first = ((raw.start_s - chunk.run.span.onset_s) * rate_hz).round() as i64;
+        let first = ((raw.start_s - chunk.segment.span.onset_s) * rate_hz).round() as i64;
         let candidates = hills(&band, least as f32)
             .filter(|(top, _)| own.contains(&(first + *top as i64)))
             .filter_map(|(top, hill)| Some((top, candidate(raw, &band, top, hill)?)))
@@ -185,10 +185,13 @@ impl Gamma {
         for scale in [5.0, 6.0, 7.0].map(|scale| middle * scale / 6.0) {
             let kernel = Wavelet::Rbio28.kernel(scale);
             let padding = (length - kernel.len()) / 2;
-            sum[padding..].iter_mut().zip(kernel).for_each(|(sum, tap)| *sum += tap / scale.sqrt());
+            for (sum, tap) in sum[padding..].iter_mut().zip(kernel) {
+                *sum += tap / scale.sqrt();
+            }
         }
         make_analytic(&mut sum);
-        // It passes as much noise as the FFT's band does, so that λ2 means the same for both.
+        // The kernel is scaled to pass as much noise as the FFT's band does, so that λ2 means the
+        // same for both detectors.
         let energy = |kernel: &[Complex64]| kernel.iter().map(Complex64::norm_sqr).sum::<f64>();
         let gain = (energy(&fft) / energy(&sum)).sqrt();
         sum.iter().map(|tap| tap * gain).collect()
@@ -213,7 +216,7 @@ fn hills(values: &[f32], least: f32) -> impl Iterator<Item = (usize, Range<usize
     })
 }
 
-/// As yet without its wave.
+/// The candidate's wave is measured later.
 fn candidate(raw: &Series<f64>, band: &[f32], top: usize, hill: Range<usize>) -> Option<Candidate> {
     let mut points: Vec<[f64; 2]> = (hill.map(|i| [raw.values[i].abs(), band[i].into()]))
         .filter(|&[raw, band]| raw >= LOWEST_LAMBDA1_UV && band >= LOWEST_LAMBDA2)

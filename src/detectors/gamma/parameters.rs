@@ -56,7 +56,7 @@ pub static FUZZINESS: Parameter = Parameter::number("fuzziness", "Fuzziness", Pa
     .help("The width of each membership function's ramp, which is centred on its λ. At 0 the rule is crisp.");
 
 pub static CERTAINTY: Parameter =
-    Parameter::number("certainty", "Least membership", ParameterStage::Decide)
+    Parameter::number("certainty", "Minimum membership", ParameterStage::Decide)
         .within(0.5, 0.05, 1.0, "")
         .help(
             "How true \"raw is large and band is large\" must be. At 0.5 that is the paper's rule.",

@@ -52,7 +52,7 @@ impl Detector for Morphology {
         let background_s = settings.number(&BACKGROUND);
         let clean = chunk.clean(background_s + 2.0 + search::REACH_S, None)?;
         let (mut trace, mut candidates) = (chunk.blank_trace(TRACE_HZ), Vec::new());
-        for found in search::search(&clean.trace, chunk.run.span.onset_s, background_s) {
+        for found in search::search(&clean.trace, chunk.segment.span.onset_s, background_s) {
             let (extent, score) = (Extent::from(&found.wave), found.contrast as f32);
             if chunk.trusts(&clean, extent) && is_resolved(&found.wave, clean.trace.rate_hz) {
                 paint(&mut trace, extent.span(), score);
@@ -129,7 +129,7 @@ impl Detector for Morphology {
 
 impl TransientDetector for Morphology {}
 
-/// In the order of the detector's labels.
+/// The classes of wave, in the order of the detector's labels.
 #[derive(Clone, Copy)]
 enum Class {
     Spike,
@@ -175,7 +175,8 @@ impl Definitions {
             s if s <= self.slow_s => (Class::SlowWave, self.amplitude_uv),
             _ => return None,
         };
-        // The background adds to a wave or takes from it, so an amplitude is known only that well.
+        // The background adds to a wave or takes from it, so the amplitude is uncertain by about
+        // the size of the background.
         let allowance_uv =
             Surroundings::unpacked(&candidate.features).background_uv.min(least_uv / 5.0);
         let asymmetry = f64::from((wave.rise_s / wave.fall_s).max(wave.fall_s / wave.rise_s));

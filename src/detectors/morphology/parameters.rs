@@ -38,12 +38,12 @@ pub static CONTRAST: Parameter = Parameter::number(
 .within(5.0, LOWEST_CONTRAST, 30.0, "SD")
 .help("How far a wave must stand out, in standard deviations of the background at its own scale.");
 
-pub static MIN_AMPLITUDE: Parameter = Parameter::number("min_amplitude", "Least amplitude", ParameterStage::Decide)
+pub static MIN_AMPLITUDE: Parameter = Parameter::number("min_amplitude", "Minimum amplitude", ParameterStage::Decide)
     .within(20.0, 5.0, 500.0, "µV")
     .help("Of a spike, sharp or slow wave. The background's own size, up to a fifth of this, is allowed for.");
 
 pub static GAMMA_AMPLITUDE: Parameter =
-    Parameter::number("gamma_amplitude", "Least gamma spike", ParameterStage::Decide)
+    Parameter::number("gamma_amplitude", "Minimum gamma amplitude", ParameterStage::Decide)
         .within(14.0, 5.0, 500.0, "µV")
         .help("The least amplitude of a gamma spike.");
 
@@ -72,7 +72,7 @@ pub static SHARP_WIDTH: Parameter = Parameter::number("sharp_width", "Widest sha
     .help("A wave wider than this at half its height is a slow wave. A pointed one of 250 ms is 125 ms wide.");
 
 pub static ASYMMETRY: Parameter =
-    Parameter::number("asymmetry", "Most asymmetry", ParameterStage::Decide)
+    Parameter::number("asymmetry", "Maximum asymmetry", ParameterStage::Decide)
         .within(6.0, 1.0, 50.0, "×")
         .help("A wave with one flank this many times as long as the other is an electrode pop.");
 

@@ -4,9 +4,7 @@ use super::parameters::LOWEST_CONTRAST;
 use crate::dsp::Series;
 use crate::dsp::bank::moving_mean;
 use crate::dsp::stats::{MAD_TO_SD, median};
-use crate::dsp::wave::{
-    Wave, {self},
-};
+use crate::dsp::wave::{self, Wave};
 
 /// The durations that the search is matched to, an octave apart.
 const SCALES_S: [f64; 6] = [0.0125, 0.025, 0.05, 0.1, 0.2, 0.4];
@@ -21,13 +19,14 @@ const QUIETEST_UV: f64 = 0.1;
 #[derive(Debug, Clone, Copy)]
 pub struct Found {
     pub wave: Wave,
-    /// Its bend over the background's, at the scale where that is most.
+    /// The wave's bend divided by the background's, at the scale where that ratio is largest.
     pub contrast: f64,
     pub background_uv: f64,
     bend_uv: f64,
 }
 
-/// In order of time. Backgrounds are gathered by the second, counted from `origin_s`.
+/// Finds the waves, in order of time. The background is estimated for each second, counted from
+/// `origin_s`.
 pub fn search(raw: &Series<f64>, origin_s: f64, background_s: f64) -> Vec<Found> {
     let usable = SCALES_S.into_iter().filter(|scale_s| scale_s * raw.rate_hz >= 3.0);
     let mut all: Vec<Found> =
@@ -132,7 +131,8 @@ fn near_background(bend: &Series<f64>, index: usize, scale_s: f64) -> f64 {
 }
 
 impl Found {
-    /// Whether `lesser` is this wave at another scale, a ripple on it, or its other phase.
+    /// Returns whether `lesser` is this wave at another scale, a ripple on this wave, or another
+    /// phase of it.
     fn absorb(&mut self, lesser: &Self) -> bool {
         let (own, other) = (self.wave, lesser.wave);
         let (longer, larger) = (

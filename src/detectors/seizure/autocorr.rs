@@ -18,7 +18,7 @@ const RIDGE_STEP_HZ: f64 = 0.1;
 
 static THRESHOLD: Parameter = Parameter::number(
     "window_score",
-    "Least window score",
+    "Minimum window score",
     ParameterStage::Decide,
 )
 .within(12.0, 1.0, FULL_SCORE, "")
@@ -42,7 +42,7 @@ pub struct Autocorr;
 
 features! {
     pub(super) struct Rhythm {
-        /// Of the classic form, and of the time-frequency form.
+        /// The score of the classic form, and the score of the time-frequency form.
         scores: [f64; 2],
         /// How many periods the autocorrelation shows, and the length of the first.
         periods: f64,

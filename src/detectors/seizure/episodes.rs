@@ -5,7 +5,8 @@ use crate::detectors::{Candidate, Detection, Measurement, SeizureDetector, Setti
 use crate::recording::{ChannelSet, Span};
 use crate::text::Name;
 
-/// Each window of the best channel, with the mean score of the `best` so many.
+/// Pools the channels. For each window it takes the best channel's measurements, with the mean
+/// score of the `best` highest-scoring channels.
 pub fn pool(
     channels: &[&Measurement],
     best: usize,
@@ -40,7 +41,7 @@ pub fn join(
     label: &Name,
     settings: &Settings,
 ) -> Vec<Detection> {
-    // A window next to what could not be judged also speaks for its own outer part.
+    // A window that borders time that could not be evaluated also covers its own outer part.
     let reach = |index: usize| {
         let (own, cell, whole) =
             (&pooled[index], Window::cell(&pooled[index]), Window::span(&pooled[index]));

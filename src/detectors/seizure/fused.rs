@@ -15,7 +15,7 @@ use crate::recording::Span;
 const FEWEST_WINDOWS: f64 = 300.0;
 
 static THRESHOLD: Parameter =
-    Parameter::number("log_odds", "Least log-odds", ParameterStage::Decide)
+    Parameter::number("log_odds", "Minimum log-odds", ParameterStage::Decide)
         .within(0.0, -8.0, 8.0, "")
         .help("At 0 a seizure is as likely as not.");
 
@@ -25,7 +25,7 @@ static MEMORY: Parameter = Parameter::number("memory", "Estimate over", Paramete
 
 pub struct Fused;
 
-/// Each member's threshold and the channels that it averages, at its defaults.
+/// For each member at its default settings: its threshold, and how many channels it averages.
 fn members() -> [(f64, usize); 3] {
     fn usual<M: Method>(member: M) -> (f64, usize) {
         (M::INFO.threshold.default().number(), member.channels_averaged(&Settings::default()))

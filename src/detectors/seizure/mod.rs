@@ -42,7 +42,7 @@ pub const FUSED: &dyn Detector = &Seizure(fused::Fused);
 const FILTERS_S: f64 = 10.0;
 
 static MIN_DURATION: Parameter =
-    Parameter::number("min_duration", "Least duration", ParameterStage::Decide)
+    Parameter::number("min_duration", "Minimum duration", ParameterStage::Decide)
         .within(10.0, 0.0, 300.0, "s")
         .help("A shorter event is dropped. Researchers ask for 10 s, 20 s or no minimum.");
 
@@ -59,7 +59,7 @@ const FORM_DECISIONS: [&str; 2] = ["classic", "time-freq."];
 const fn best_channels(default: f64) -> Parameter {
     Parameter::number("best_channels", "Channels averaged", ParameterStage::Decide)
         .within(default, 1.0, 64.0, "")
-        .help("Each window's score is the mean of its best so many channels.")
+        .help("A window's score is the mean over this many of its best channels.")
 }
 
 static BEST_CHANNEL: Parameter = best_channels(1.0);
@@ -173,7 +173,8 @@ impl<M: Method> Detector for Seizure<M> {
         })
     }
 
-    /// A window, what its method reads beyond that, and the gap that would still join another to it.
+    /// The sum of a window, the margin that its method reads, and the longest gap across which two
+    /// events are joined.
     fn delay_s(&self, settings: &Settings) -> f64 {
         let framing = self.0.framing(settings);
         let window_s = framing.epoch_s.unwrap_or(framing.window_s);

@@ -45,7 +45,7 @@ static SMOOTHING: Parameter =
         .help("The nonlinear energy is averaged over this long.");
 
 static SEPARATION: Parameter =
-    Parameter::number("separation", "Least peak spacing", ParameterStage::Measure)
+    Parameter::number("separation", "Minimum peak spacing", ParameterStage::Measure)
         .within(0.4, 0.1, 2.0, "s")
         .help("Of two peaks of energy closer than this, the lower is dropped.");
 
@@ -131,7 +131,8 @@ fn similarity(x: &[f64], settings: &Settings) -> Judgement<Pieces> {
     let shift = samples(settings.number(&SHIFT));
 
     let (mut sum, mut filled, mut sizes) = (0.0, 0.0, Vec::new());
-    for (i, pair) in peaks.windows(2).enumerate().filter(|_| peaks.len() >= FEWEST_PEAKS) {
+    let repeating = if peaks.len() >= FEWEST_PEAKS { &peaks[..] } else { &[] };
+    for (i, pair) in repeating.windows(2).enumerate() {
         let period = (pair[1] - pair[0]).min(samples(PIECE_S.1));
         let length = period.max(samples(PIECE_S.0));
         let piece = |peak: usize, slack: usize| {
@@ -145,7 +146,8 @@ fn similarity(x: &[f64], settings: &Settings) -> Judgement<Pieces> {
             .filter_map(|&peak| slope.get(piece(peak, shift)?));
         let fits = followers.map(|around| best_correlation(&slope[own.clone()], around));
         if let Some(best) = fits.reduce(f64::max) {
-            (sum, filled) = (sum + best * period as f64, filled + period as f64);
+            sum += best * period as f64;
+            filled += period as f64;
             let (low, high) = x[own]
                 .iter()
                 .fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
@@ -189,7 +191,7 @@ fn best_correlation(piece: &[f64], around: &[f64]) -> f64 {
     let (shifts, mut best) = (around.len() + 1 - piece.len(), f64::MIN);
     let padded = [around, &[0.0; LANES]].concat();
     for first in (0..shifts).step_by(LANES) {
-        // Several shifts at once, each a sum of its own.
+        // Several shifts are correlated at once, each in a sum of its own.
         let mut products = [0.0; LANES];
         for (x, others) in piece.iter().zip(padded[first..].array_windows::<LANES>()) {
             for lane in 0..LANES {
@@ -198,10 +200,12 @@ fn best_correlation(piece: &[f64], around: &[f64]) -> f64 {
         }
         for (shift, product) in (first..shifts).zip(products) {
             let (coming, going) = (around[shift + piece.len() - 1], around[shift]);
-            (sum, squares) = (sum + coming, squares + coming * coming);
+            sum += coming;
+            squares += coming * coming;
             let spreads = (own_squares - own_sum * own_sum / count) * (squares - sum * sum / count);
             best = best.max((product - own_sum * sum / count) / spreads.max(1e-12).sqrt());
-            (sum, squares) = (sum - going, squares - going * going);
+            sum -= going;
+            squares -= going * going;
         }
     }
     best

@@ -24,7 +24,7 @@ const CRITERIA: [Criterion; 3] = [
 
 pub static THRESHOLD: Parameter = Parameter::number(
     "margin",
-    "Least margin",
+    "Minimum margin",
     ParameterStage::Decide,
 )
 .within(1.0, 0.25, 4.0, "×")
@@ -41,9 +41,9 @@ features! {
     /// The dominant peak of an epoch's spectrum.
     pub(super) struct Peak {
         dominant_hz: f64,
-        /// At half its height.
+        /// The peak's width at half its height.
         width_hz: f64,
-        /// Its power over that of the background in the same band.
+        /// The peak's power divided by the background's power in the same band.
         power_ratio: f64,
     }
 }
@@ -52,7 +52,8 @@ features! {
     /// What the classic form, or the time-frequency form, makes of an epoch.
     pub(super) struct FormResult {
         peak: Peak,
-        /// The criterion that the peak is furthest inside, from 0, and by what factor.
+        /// The index of the criterion that the peak meets by the widest margin, and that margin as
+        /// a factor.
         criterion: f64,
         margin: f64,
     }
@@ -136,9 +137,9 @@ fn periodogram(stft: &mut Stft, segment: &FilteredSegment, span: Span) -> Vec<f6
     let epochs: Vec<&[f64]> = segment.samples(span).windows(length).step_by(length / 2).collect();
     let mut mean = vec![0.0; stft.bins()];
     for epoch in &epochs {
-        mean.iter_mut()
-            .zip(stft.density(epoch))
-            .for_each(|(sum, power)| *sum += power / epochs.len() as f64);
+        for (sum, power) in mean.iter_mut().zip(stft.density(epoch)) {
+            *sum += power / epochs.len() as f64;
+        }
     }
     mean
 }

@@ -15,7 +15,7 @@ use crate::progress::Progress;
 use crate::recording::{Montage, OpenOptions, Recording, Signal};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Tuning, Value};
-use crate::score::{MatchOptions, Rule, compare, items};
+use crate::score::{MatchOptions, Rule, annotations, compare};
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::simulate::recording;
 use crate::testing::{
@@ -55,18 +55,21 @@ fn simulated(kind: Seizures, seconds: u32, seed: u64) -> (Vec<Signal>, Newborn) 
 }
 
 fn truth(newborn: &Newborn) -> AnnotationSet {
-    let item = |seizure: &crate::simulate::newborn::Seizure| Annotation {
+    let annotation = |seizure: &crate::simulate::newborn::Seizure| Annotation {
         extent: seizure.span().into(),
         label: "seizure".into(),
         channel: Some("C3-O1".into()),
     };
-    AnnotationSet { items: newborn.seizures.iter().map(item).collect(), ..AnnotationSet::default() }
+    AnnotationSet {
+        annotations: newborn.seizures.iter().map(annotation).collect(),
+        ..AnnotationSet::default()
+    }
 }
 
 fn tally(newborn: &Newborn, findings: &[ChannelDetections]) -> [usize; 3] {
     let score = compare(
         &truth(newborn),
-        &items(findings),
+        &annotations(findings),
         &MatchOptions { rule: Rule::Overlap, ..MatchOptions::default() },
     )
     .score();
@@ -76,7 +79,7 @@ fn tally(newborn: &Newborn, findings: &[ChannelDetections]) -> [usize; 3] {
 /// One channel of simulated background with something done to it.
 fn background(seconds: u32, change: impl Fn(f64, f64) -> f64) -> Signal {
     let signal = simulated(Seizures::None, seconds, 9).0.remove(0);
-    let samples = signal.read(&signal.runs()[0], 0..i64::from(seconds) * 256).unwrap();
+    let samples = signal.read(&signal.segments()[0], 0..i64::from(seconds) * 256).unwrap();
     signal_of(256.0, seconds.into(), |t| change(t, samples[(t * 256.0) as usize]))
 }
 
@@ -222,7 +225,7 @@ fn every_untrained_detector_runs_at_both_ends_of_every_parameter() {
 #[test]
 fn what_repeats_on_a_shared_reference_is_no_seizure_and_what_repeats_on_three_channels_is() {
     let noise = simulated(Seizures::None, 400, 9).0.remove(0);
-    let noise = noise.read(&noise.runs()[0], 0..400 * 256).unwrap();
+    let noise = noise.read(&noise.segments()[0], 0..400 * 256).unwrap();
     let found = |affected: usize| {
         let channel = |edf: EdfBuilder, (index, noise): (usize, &[f64])| {
             let wave = |i: usize| {
@@ -273,7 +276,11 @@ fn simulated_seizures_are_found_once_each_on_their_own_channels() {
         let findings = run(detector, &signals, &Settings::default()).findings;
         assert_eq!(tally(&newborn, &findings), [4, 0, 0], "{}", detector.info().id);
         assert!(
-            items(&findings).iter().all(|item| !item.channel.as_ref().unwrap().includes("C4-O2"))
+            annotations(&findings).iter().all(|annotation| !annotation
+                .channel
+                .as_ref()
+                .unwrap()
+                .includes("C4-O2"))
         );
     }
 }
@@ -319,7 +326,9 @@ fn where_an_event_joins_unrelated_ridges_its_law_is_that_of_the_strongest() {
     let pattern = event.pattern.as_ref().unwrap();
     assert!(event.extent.duration_s > 65.0, "{:?}", event.extent);
     assert_eq!(pattern.class, ridge::Class::A, "{pattern}");
-    pattern.knots.iter().for_each(|knot| assert_close(knot.1, 1.6, 0.1));
+    for knot in &pattern.knots {
+        assert_close(knot.1, 1.6, 0.1);
+    }
 }
 
 #[test]
@@ -396,5 +405,7 @@ fn corpus_a_law_follows_the_pulse_of_a_preterm_recording_and_not_its_fractions()
     signals.retain(|signal| signal.is_eeg);
     let pattern = detections(RIDGE, &signals).remove(0).pattern.unwrap();
     // The peaks of NumPy's spectra of C4-P4 lie between 1.47 and 1.69 Hz throughout.
-    pattern.knots.iter().for_each(|knot| assert!((1.3..1.9).contains(&knot.1), "{pattern}"));
+    for knot in &pattern.knots {
+        assert!((1.3..1.9).contains(&knot.1), "{pattern}");
+    }
 }

@@ -11,9 +11,7 @@ use crate::detectors::{Candidate, Chunk, ChunkResult};
 use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::stats::Moments;
-use crate::dsp::tfd::{
-    Kernel, Tfd, {self},
-};
+use crate::dsp::tfd::{self, Kernel, Tfd};
 use crate::dsp::{Series, first_at_or_after};
 use crate::error::Result;
 use crate::recording::{Signal, Span, Spans};
@@ -29,7 +27,7 @@ const BINS: usize = 512;
 pub const AREA_PER_POWER: f64 = 2.0 * BINS as f64 / LAGS as f64;
 /// How far the B-distribution and the analytic signal reach.
 pub const TFD_REACH_S: f64 = 27.0;
-/// The time between the frames that are read from it.
+/// The time between two frames of the distribution.
 pub const FRAME_S: f64 = 0.5;
 
 /// A second is flat with less than this RMS, and disconnected with more than `WILD_UV`, or more
@@ -46,7 +44,8 @@ pub struct Framing {
     pub step_s: f64,
     /// How far before and after a window its method reads.
     pub reach_s: (f64, f64),
-    /// If set, windows do not overlap but fill epochs of this length, the last one shorter.
+    /// If this is set, windows do not overlap. They fill epochs of this length, and the last window
+    /// of an epoch is shorter.
     pub epoch_s: Option<f64>,
     /// Whether a reference that many channels share is taken out.
     pub rereference: bool,
@@ -63,7 +62,7 @@ impl Framing {
         (each as i64, self.epoch_s.map_or(self.step_s, |epoch_s| epoch_s / each))
     }
 
-    /// From the start of the run.
+    /// The span of a window, counted from the start of its segment.
     fn window(&self, index: i64) -> Span {
         let Some(epoch_s) = self.epoch_s else {
             return Span { onset_s: index as f64 * self.step_s, duration_s: self.window_s };
@@ -129,7 +128,7 @@ impl<'a> Window<'a> {
     }
 }
 
-/// A stretch of one run, from 0.5 to 16 Hz.
+/// A stretch of one segment, from 0.5 to 16 Hz.
 pub struct FilteredSegment {
     pub trace: Series<f64>,
     usable: Spans,
@@ -138,28 +137,29 @@ pub struct FilteredSegment {
 }
 
 impl FilteredSegment {
-    /// `offsets` is from the start of the run. It is widened to whole seconds and cut to the run.
+    /// `offsets` is from the start of the segment. It is widened to whole seconds, and cut to
+    /// the segment.
     pub fn read(chunk: &Chunk, offsets: Span, rereference: bool) -> Result<Self> {
-        let (signal, run) = (chunk.signal, chunk.run);
+        let (signal, segment) = (chunk.signal, chunk.segment);
         let (from_s, to_s) =
-            (offsets.onset_s.floor().max(0.0), offsets.end_s().ceil().min(run.span.duration_s));
+            (offsets.onset_s.floor().max(0.0), offsets.end_s().ceil().min(segment.span.duration_s));
         let filter =
             ZeroPhase::new([Biquad::high_pass(0.5, RATE_HZ), Biquad::low_pass(16.0, RATE_HZ)]);
         let (margin, resampler) = (filter.margin(), Resampler::new(signal.rate_hz, RATE_HZ));
         let outputs = (from_s * RATE_HZ) as i64 - margin as i64
             ..first_at_or_after(to_s, RATE_HZ) + margin as i64;
         let inputs = resampler.inputs(outputs.clone());
-        let start_s = run.span.onset_s + inputs.start as f64 / signal.rate_hz;
+        let start_s = segment.span.onset_s + inputs.start as f64 / signal.rate_hz;
         let read = |signal: &Signal| -> Result<_> {
             let raw = Series {
                 start_s,
                 rate_hz: signal.rate_hz,
-                values: signal.read(run, inputs.clone())?,
+                values: signal.read(segment, inputs.clone())?,
             };
             let mut values = resampler.resample(&raw.values, inputs.start, outputs.clone());
             filter.apply(&mut values);
             let values = values[margin..values.len() - margin].to_vec();
-            Ok((raw, Series { start_s: run.span.onset_s + from_s, rate_hz: RATE_HZ, values }))
+            Ok((raw, Series { start_s: segment.span.onset_s + from_s, rate_hz: RATE_HZ, values }))
         };
         let (raw, trace) = read(signal)?;
 
@@ -226,19 +226,21 @@ fn holds_eeg(raw: &Series<f64>, segment: &Series<f64>, second: Span) -> bool {
 
 /// The windows of a chunk, and the signal that they need.
 pub fn cut(chunk: &Chunk, framing: Framing) -> Result<Option<(FilteredSegment, Vec<Span>)>> {
-    let (run, pace_s) = (chunk.run.span, framing.pace().1);
+    let (whole, pace_s) = (chunk.segment.span, framing.pace().1);
     let own = chunk
-        .share((run.duration_s / pace_s) as i64 + 1, 1.0 / pace_s)
+        .share((whole.duration_s / pace_s) as i64 + 1, 1.0 / pace_s)
         .map(|index| framing.window(index));
     let mut windows: Vec<Span> =
-        own.filter(|window| window.end_s() <= run.duration_s + 1e-6).collect();
+        own.filter(|window| window.end_s() <= whole.duration_s + 1e-6).collect();
     let Some((first, last)) = windows.first().zip(windows.last()) else { return Ok(None) };
     let segment = FilteredSegment::read(
         chunk,
         Span::between(first.onset_s - framing.reach_s.0, last.end_s() + framing.reach_s.1),
         framing.rereference,
     )?;
-    windows.iter_mut().for_each(|window| window.onset_s += run.onset_s);
+    for window in &mut windows {
+        window.onset_s += whole.onset_s;
+    }
     Ok(Some((segment, windows)))
 }
 

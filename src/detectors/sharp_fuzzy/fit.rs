@@ -16,19 +16,21 @@ use crate::progress::Progress;
 const FEWEST: usize = 10;
 const FOLDS: usize = 4;
 const PASSES: usize = 2;
-/// Each edge is tried at this many positions to each side, each `STEP` times the last.
+/// Each edge is tried at this many positions on each side. Each position is `STEP` times the one
+/// before.
 const TRIALS: i32 = 12;
 const STEP: f64 = 1.06;
 /// The cost of moving an edge by one trial, in squared errors.
 const PULL: f64 = 0.04;
-/// Only the highest other extrema are kept: the rest are rejected wherever the edges lie.
+/// Only this many of the highest extrema that are not events are kept. The lower ones are rejected
+/// wherever the edges lie.
 const MOST_NEGATIVES: usize = 1500;
 const MATCH_S: f64 = 0.05;
 
 struct Case {
     values: Vec<f64>,
     is_event: bool,
-    /// Its place in all the examples, for holding out by time.
+    /// The case's position among all the examples, which is used to hold out a span of time.
     order: usize,
 }
 
@@ -82,22 +84,23 @@ fn cases(
     );
     let (mut cases, mut unmatched) = (Vec::new(), 0);
     for example in examples {
-        let mut matched = vec![false; example.labels.items.len()];
+        let mut matched = vec![false; example.labels.annotations.len()];
         for signal in &example.signals {
             let mut candidates = measure(&SharpFuzzy, signal, settings, progress)?.candidates;
             candidates.sort_by(|a, b| a.waves[0].peak_s.total_cmp(&b.waves[0].peak_s));
             let before = |time_s: f64| candidates.partition_point(|c| c.waves[0].peak_s < time_s);
             // `None` for an extremum that may be a labelled wave but is not its best match.
             let mut truths = vec![Some(false); candidates.len()];
-            for (item, extent) in example.events(label, signal) {
+            for (annotation, extent) in example.events(label, signal) {
                 let near = before(extent.anchor_s() - MATCH_S)..before(extent.anchor_s() + MATCH_S);
-                truths[near.clone()]
-                    .iter_mut()
-                    .for_each(|truth| *truth = truth.filter(|&is_event| is_event));
+                for truth in &mut truths[near.clone()] {
+                    *truth = truth.filter(|&is_event| is_event);
+                }
                 if let Some(best) = near.max_by(|&a, &b| {
                     candidates[a].features[HEIGHT].total_cmp(&candidates[b].features[HEIGHT])
                 }) {
-                    (truths[best], matched[item]) = (Some(true), true);
+                    truths[best] = Some(true);
+                    matched[annotation] = true;
                 }
             }
             for (candidate, truth) in candidates.iter().zip(truths) {
@@ -109,8 +112,9 @@ fn cases(
             }
         }
         let wanted = example.signals.iter().flat_map(|signal| example.events(label, signal));
-        unmatched +=
-            wanted.filter(|&(item, _)| !std::mem::replace(&mut matched[item], true)).count();
+        unmatched += wanted
+            .filter(|&(annotation, _)| !std::mem::replace(&mut matched[annotation], true))
+            .count();
     }
     cases.sort_by(|a, b| {
         b.is_event.cmp(&a.is_event).then(b.values[HEIGHT].total_cmp(&a.values[HEIGHT]))
@@ -129,7 +133,7 @@ fn squared_error(system: &System, cases: &[&Case]) -> f64 {
     cases.iter().map(|case| (system.score(&case.values) - f64::from(case.is_event)).powi(2)).sum()
 }
 
-/// With each edge a little outside nearly all the events.
+/// Places each edge a little outside nearly all the events.
 fn around_the_events(mut system: System, cases: &[&Case]) -> System {
     for (input, (rising, share, margin)) in
         (0..system.inputs.len()).flat_map(|i| [(i, (true, 0.05, 0.8)), (i, (false, 0.95, 1.2))])
@@ -158,7 +162,9 @@ fn adjust(mut system: System, cases: &[&Case], progress: &Progress) -> Result<Sy
         let Some(&mut first) = edge(&mut start, input, rising) else { continue };
         let placed = |trial: i32| scaled(first, STEP.powi(trial));
         let mut loss = |trial: i32| {
-            edge(&mut system, input, rising).into_iter().for_each(|edge| *edge = placed(trial));
+            if let Some(edge) = edge(&mut system, input, rising) {
+                *edge = placed(trial);
+            }
             (trial, squared_error(&system, cases) + PULL * f64::from(trial.abs()))
         };
         let losses: Vec<(i32, f64)> = (-TRIALS..=TRIALS).map(&mut loss).collect();
@@ -173,7 +179,9 @@ fn adjust(mut system: System, cases: &[&Case], progress: &Progress) -> Result<Sy
             width: tidy(fitted.width),
             blur: tidy(blur.abs().min(fitted.width)),
         };
-        edge(&mut system, input, rising).into_iter().for_each(|edge| *edge = fitted);
+        if let Some(edge) = edge(&mut system, input, rising) {
+            *edge = fitted;
+        }
         progress.advance(0)?;
     }
     Ok(system)

@@ -24,7 +24,7 @@ use crate::progress::Progress;
 use crate::recording::Extent;
 use crate::text::Name;
 
-/// The rule base's inputs: name, unit, and what each is.
+/// The name, the unit and the meaning of each input of the rule base.
 pub const INPUTS: [(&str, &str, &str); 8] = [
     ("amplitude", "µV", "Of the raw wave, from its baseline"),
     ("duration", "ms", "Of the raw wave, at a tenth of its amplitude"),

@@ -23,16 +23,14 @@ use crate::detectors::traits::TransientDetector;
 use crate::dsp::Series;
 use crate::dsp::resample::Resampler;
 use crate::dsp::stft::{band_means, hamming};
-use crate::dsp::wave::{
-    Search, Wave, {self},
-};
+use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
 use crate::recording::{Extent, Span};
 use crate::text::Name;
 
 /// The density that is 0 dB, in µV²/Hz.
 const REFERENCE_POWER: f64 = 0.1;
-/// How far from the top of a peak a wave can still shape it, in windows.
+/// How far a wave can lie from the top of a peak and still shape that peak, in window lengths.
 const REACH: f64 = 0.75;
 /// The width at half height of the longest spike, over its duration: that of half a sine.
 const HALF_WIDTH_SHARE: f64 = 2.0 / 3.0;
@@ -57,7 +55,7 @@ impl Detector for StftSpike {
 
     fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<ChunkResult> {
         let framing = Framing::new(settings);
-        let count = framing.frames_in(chunk.run.span.duration_s);
+        let count = framing.frames_in(chunk.segment.span.duration_s);
         let own = chunk.share(count, framing.frame_rate_hz());
         if own.is_empty() {
             return Ok(ChunkResult::default());
@@ -85,7 +83,9 @@ impl Detector for StftSpike {
         });
         Ok(ChunkResult {
             candidates: tops
-                .map(|top| candidate(&power, top, &clean.trace, chunk.run.span, &framing, settings))
+                .map(|top| {
+                    candidate(&power, top, &clean.trace, chunk.segment.span, &framing, settings)
+                })
                 .collect(),
             trace: framing.trace(chunk, own.start, power.values[inner].to_vec()),
         })
@@ -161,7 +161,7 @@ impl Framing {
         REACH * self.window_s()
     }
 
-    /// Only frames that lie wholly inside a run count.
+    /// Only frames that lie wholly inside a segment are counted.
     fn frames_in(&self, duration_s: f64) -> i64 {
         let samples = (duration_s * self.rate_hz + 1e-6) as i64;
         ((samples - self.window).div_euclid(self.hop) + 1).max(0)
@@ -170,7 +170,7 @@ impl Framing {
     /// Frames are stamped at their window's centre.
     fn trace(&self, chunk: &Chunk, first_frame: i64, values: Vec<f32>) -> Series<f32> {
         let centre = (first_frame * self.hop) as f64 + (self.window - 1) as f64 / 2.0;
-        let start_s = chunk.run.span.onset_s + centre / self.rate_hz;
+        let start_s = chunk.segment.span.onset_s + centre / self.rate_hz;
         Series { start_s, rate_hz: self.frame_rate_hz(), values }
     }
 }
@@ -180,7 +180,11 @@ fn resample(chunk: &Chunk, framing: &Framing, frames: &Range<i64>) -> Result<Vec
     let outputs = frames.start * framing.hop..(frames.end - 1) * framing.hop + framing.window;
     let resampler = Resampler::new(chunk.signal.rate_hz, framing.rate_hz);
     let inputs = resampler.inputs(outputs.clone());
-    Ok(resampler.resample(&chunk.signal.read(chunk.run, inputs.clone())?, inputs.start, outputs))
+    Ok(resampler.resample(
+        &chunk.signal.read(chunk.segment, inputs.clone())?,
+        inputs.start,
+        outputs,
+    ))
 }
 
 /// Step 2: each frame's mean power density above the lowest frequency of a spike, in dB.
@@ -279,15 +283,15 @@ fn candidate(
     power: &Series<f32>,
     top: usize,
     raw: &Series<f64>,
-    run: Span,
+    segment: Span,
     framing: &Framing,
     settings: &Settings,
 ) -> Candidate {
     let time_s = power.time_s(top);
     let (before, after) = split_points(&power.values, top);
-    // The mirror image beyond a run has apexes too, and one at the very edge.
-    let earliest_s = (time_s - framing.reach_s()).max(run.onset_s + 1.0 / raw.rate_hz);
-    let latest_s = (time_s + framing.reach_s()).min(run.end_s() - 1.0 / raw.rate_hz);
+    // The mirror image beyond a segment has apexes too, and one at the very edge.
+    let earliest_s = (time_s - framing.reach_s()).max(segment.onset_s + 1.0 / raw.rate_hz);
+    let latest_s = (time_s + framing.reach_s()).min(segment.end_s() - 1.0 / raw.rate_hz);
     let search = Search {
         from_s: before.map_or(earliest_s, |split| power.time_s(split).max(earliest_s)),
         to_s: after.map_or(latest_s, |split| power.time_s(split).min(latest_s)),

@@ -50,7 +50,7 @@ pub static APEX_CUE: Parameter =
     );
 
 pub static APEX_AMPLITUDE: Parameter =
-    Parameter::number("apex_amplitude", "Least apex amplitude", ParameterStage::Decide)
+    Parameter::number("apex_amplitude", "Minimum apex amplitude", ParameterStage::Decide)
         .within(15.0, LOWEST_APEX_UV, 500.0, "µV")
         .help(
             "A spike-like apex stands at least this clear of its baseline and both flanks. It is \
@@ -58,12 +58,12 @@ pub static APEX_AMPLITUDE: Parameter =
         );
 
 pub static APEX_RATIO: Parameter =
-    Parameter::number("apex_ratio", "Least apex share", ParameterStage::Decide)
+    Parameter::number("apex_ratio", "Minimum apex ratio", ParameterStage::Decide)
         .within(0.35, 0.0, 1.0, "")
         .help("A spike-like apex is at least this share of the largest under the same peak.");
 
 pub static APEX_SEPARATION: Parameter =
-    Parameter::number("apex_separation", "Least apex spacing", ParameterStage::Measure)
+    Parameter::number("apex_separation", "Minimum apex spacing", ParameterStage::Measure)
         .within(0.05, 0.005, 0.2, "s")
         .help("Apexes closer than this are phases of one spike.");
 

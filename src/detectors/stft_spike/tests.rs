@@ -64,9 +64,9 @@ fn peaks_by_the_book(power: &Series<f32>, threshold: f32) -> Vec<Span> {
     let kept = |i: usize| v[i.saturating_sub(1)..v.len().min(i + 2)].iter().any(|&x| x > threshold);
     let minimum = |i: usize| i > 0 && i + 1 < v.len() && v[i] < v[i - 1] && v[i] < v[i + 1];
     let frames: Vec<usize> = (0..v.len()).filter(|&i| kept(i) && !minimum(i)).collect();
-    let span = |run: &[usize]| Span {
-        onset_s: power.time_s(run[0]) - 1.0 / 64.0,
-        duration_s: run.len() as f64 / 32.0,
+    let span = |segment: &[usize]| Span {
+        onset_s: power.time_s(segment[0]) - 1.0 / 64.0,
+        duration_s: segment.len() as f64 / 32.0,
     };
     frames.chunk_by(|a, b| a + 1 == *b).map(span).collect()
 }
@@ -151,7 +151,7 @@ fn it_objects_to_a_low_rate_and_to_a_channel_that_is_no_voltage() {
 #[test]
 fn the_suggested_threshold_follows_the_background() {
     let quiet = demo();
-    let samples = quiet.read(&quiet.runs()[0], 0..60 * 1024).unwrap();
+    let samples = quiet.read(&quiet.segments()[0], 0..60 * 1024).unwrap();
     let suggested = |gain: f64| {
         let signal = signal_of(1024.0, 60.0, |t| gain * samples[(t * 1024.0) as usize]);
         measured(&signal, 100.0).suggested_threshold().unwrap()

@@ -1,8 +1,6 @@
 //! Dividing a line into cells, and telling what each holds.
 
-use crate::text::{
-    Stamp, number, {self},
-};
+use crate::text::{self, Stamp, number};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Delimiter {
@@ -25,7 +23,7 @@ impl Delimiter {
         cells.map(|cell| cell.trim().trim_matches('"').trim())
     }
 
-    /// The one that `lines` of samples are divided by.
+    /// Finds the delimiter that separates the samples in `lines`.
     pub fn of(lines: &[&str]) -> Self {
         let all =
             [Self::Mark('\t'), Self::Mark(';'), Self::Mark('|'), Self::Mark(','), Self::Spaces];
@@ -87,7 +85,8 @@ impl Kind {
     }
 }
 
-/// Also what an overflow or a spreadsheet's failed formula leaves.
+/// Whether a cell stands for a missing value. That includes the text that an overflow or a failed
+/// spreadsheet formula leaves.
 pub fn is_missing(cell: &str) -> bool {
     let marks = [
         "*", "inf", "infinity", "nan", "nan(ind)", "1.#qnan", "1.#ind", "#div/0!", "#value!",

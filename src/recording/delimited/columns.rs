@@ -8,11 +8,9 @@ use super::cells::Kind;
 use super::header::{label_and_unit, names_a_counter};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
-use crate::recording::stamps::{
-    Stamps, Unit, {self},
-};
+use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{
     Bare, EmbeddedAnnotation, MissingMetadata, OpenOptions, Orientation, blocks,
 };
@@ -28,7 +26,7 @@ struct Series {
 }
 
 impl ParsedTable {
-    pub(in crate::recording) fn interpret(
+    pub(in crate::recording) fn builder(
         &self,
         path: &Path,
         open_options: &OpenOptions,
@@ -64,7 +62,7 @@ impl ParsedTable {
                 builder.missing_metadata.rate =
                     if self.layout.rate_hz.is_none() { MissingMetadata::no_rate() } else { None };
                 let mut stretches =
-                    Stretches::new(self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()));
+                    Segments::new(self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()));
                 if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
                     follow_counter(&matrix, index as u64, &mut stretches, &mut builder)?;
                 }
@@ -104,11 +102,11 @@ impl ParsedTable {
     }
 
     /// Text that is new in nearly every row is not events, but numbers or times in a form that is not read.
-    fn add_texts(&self, series: &[Series], stretches: &Stretches, builder: &mut RecordingBuilder) {
+    fn add_texts(&self, series: &[Series], stretches: &Segments, builder: &mut RecordingBuilder) {
         let mut counts = std::collections::BTreeMap::new();
-        self.texts
-            .iter()
-            .for_each(|(_, column, text)| counts.entry(*column).or_insert((0, text)).0 += 1);
+        for (_, column, text) in &self.texts {
+            counts.entry(*column).or_insert((0, text)).0 += 1;
+        }
         counts.retain(|_, (count, text)| {
             *count > 3 && 10 * *count > 9 * self.rows && text.contains(char::is_numeric)
         });
@@ -139,12 +137,12 @@ impl ParsedTable {
         let (kinds, names) = (&self.layout.kinds, &self.layout.names);
         let shape = Shape { channels: kinds.len() as u64, samples: self.rows, interleaved: true };
         let mut bare = Bare::new(shape.samples, shape.channels, open_options);
-        // In text, samples down the rows are the custom.
+        // In text files, each row is usually one sample of every channel.
         bare.is_clear |= shape.samples >= shape.channels;
         let is_open = (names.is_empty() || shape.channels > WIDE) && !kinds.contains(&Kind::Clock);
-        builder.missing_metadata.matrix = Some(bare).filter(|_| {
-            is_open && shape.channels > 1 && shape.samples <= crate::recording::MAX_CHANNELS
-        });
+        let could_be_turned =
+            is_open && shape.channels > 1 && shape.samples <= crate::recording::MAX_CHANNELS;
+        builder.missing_metadata.matrix = could_be_turned.then_some(bare);
         if !is_open || bare.orientation == Orientation::Columns {
             check_channels(path, shape.channels)?;
             let series =
@@ -178,7 +176,7 @@ impl ParsedTable {
         let stamps = Stamps { matrix, channel: index as u64, unit: Unit::Unstated };
         let first = || matrix.read(index as u64, 0..matrix.shape.samples.min(2000));
         let has_company = series.iter().filter(|other| other.kind == Kind::Number).count() > 1;
-        // This is how pandas and R head the index.
+        // pandas and R give the index column one of these headers.
         let name = name.as_deref().filter(|name| !["", "Unnamed: 0"].contains(name));
         let is_unix = || Ok::<_, Error>(first()?.iter().all(|value| (1e12..4e12).contains(value)));
         Ok(match (kind, name) {
@@ -246,7 +244,7 @@ fn counts(values: &[f64], steps: &[f64]) -> bool {
 fn follow_counter(
     matrix: &Matrix,
     channel: u64,
-    stretches: &mut Stretches,
+    stretches: &mut Segments,
     builder: &mut RecordingBuilder,
 ) -> Result<()> {
     if !counts(&matrix.read(channel, 0..matrix.shape.samples.min(2000))?, &[1.0]) {

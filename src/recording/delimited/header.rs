@@ -48,7 +48,7 @@ pub fn label_and_unit(name: &str) -> (&str, &str) {
     }
 }
 
-/// Puts a row of units into the names above it, if that is what it is.
+/// If `units` is a row of units, returns the names with their units added.
 pub fn with_units(names: &[String], units: &[String]) -> Option<Vec<String>> {
     let is_units = names.len() == units.len()
         && units.iter().any(|unit| is_unit(unbracketed(unit)))
@@ -83,7 +83,7 @@ fn endings(key: &str) -> Vec<String> {
 
 pub fn stated_rate_hz(title: &str) -> Option<f64> {
     statements(title).find_map(|(key, value)| {
-        // `Heart rate` is not it.
+        // A header such as `Heart rate` is not the sampling rate.
         let is_rate = |ending: &String| {
             stamps::names_a_rate(ending) && (!ending.starts_with("rate") || words(key) == *ending)
         };

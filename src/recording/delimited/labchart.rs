@@ -9,7 +9,7 @@ use super::cells::{Delimiter, Kind, is_missing};
 use super::{Head, at_line};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
 use crate::recording::{EmbeddedAnnotation, microvolts_per, tidy_rate_hz};
 use crate::text::{DAY_S, Lines, Stamp, after, number, quoted, seconds_per, words};
@@ -109,12 +109,12 @@ impl Block {
 
 struct Reader {
     first: Block,
-    stretches: Stretches,
-    /// For the block that is being read.
+    stretches: Segments,
+    /// The gain of each channel in the block that is being read.
     gains: Vec<f64>,
     /// How many cells of date and time lead each of its rows.
     lead: usize,
-    /// The time in a row of it, with the number of that row.
+    /// The time in one row of this block, with the number of that row.
     last_time: Option<(f64, u64)>,
     jumps: u64,
     rows: u64,
@@ -181,7 +181,7 @@ impl Reader {
     fn new(first: Block) -> Self {
         let builder = RecordingBuilder { format: "LabChart text", ..RecordingBuilder::default() };
         Self {
-            stretches: Stretches::new(first.rate_hz),
+            stretches: Segments::new(first.rate_hz),
             first,
             gains: Vec::new(),
             lead: 0,
@@ -206,7 +206,7 @@ impl Reader {
             number(cell).or(Some(Stamp::parse(cell)).flatten().map(|stamp| stamp.seconds))
         });
         let start = block.start.and_then(|start| {
-            after(start, time_s.filter(|_| block.times_from_start).unwrap_or(0.0))
+            after(start, if block.times_from_start { time_s.unwrap_or(0.0) } else { 0.0 })
         });
         if self.rows == 0 {
             self.builder.start = start;
@@ -227,8 +227,10 @@ impl Reader {
 
     /// A time that jumps ahead within a block is a gap.
     fn follow_time(&mut self, cells: &[&str]) -> Result<(), String> {
-        let Some(time_s) = cells.first().filter(|_| self.lead == 1).and_then(|cell| number(cell))
-        else {
+        if self.lead != 1 {
+            return Ok(());
+        }
+        let Some(time_s) = cells.first().and_then(|cell| number(cell)) else {
             return Ok(());
         };
         let (from_s, row) = *self.last_time.get_or_insert((time_s, self.rows));
@@ -236,7 +238,8 @@ impl Reader {
         // Times have seven figures at most.
         if late_s > 1.5 / self.first.rate_hz + 1e-5 * time_s.abs() {
             self.stretches.begin(self.rows, self.stretches.time_s(self.rows as f64) + late_s);
-            (self.last_time, self.jumps) = (Some((time_s, self.rows)), self.jumps + 1);
+            self.last_time = Some((time_s, self.rows));
+            self.jumps += 1;
         }
         if self.jumps > 3 && self.jumps > self.rows / 10 {
             return Err("the times do not step by the Interval above them".into());
@@ -260,7 +263,8 @@ impl Reader {
         let values = self.gains.iter().enumerate().map(value).collect::<Result<_, _>>()?;
         let (onset_s, first) =
             (self.stretches.time_s(self.rows as f64), self.builder.annotations.len());
-        for piece in comments.split('#').filter(|_| !comments.is_empty()) {
+        let pieces = if comments.is_empty() { Vec::new() } else { comments.split('#').collect() };
+        for piece in pieces {
             let (owner, text) = piece.split_once(' ').unwrap_or((piece, ""));
             let channel = owner
                 .parse::<usize>()

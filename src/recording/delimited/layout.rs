@@ -14,9 +14,9 @@ pub struct Layout {
     pub is_grouped: bool,
     /// The number of the first line that may hold samples.
     pub first_line: u64,
-    /// One for each column.
+    /// The kind of each column.
     pub kinds: Vec<Kind>,
-    /// One for each column, or none if there is no header.
+    /// The name of each column. It is empty if there is no header.
     pub names: Vec<String>,
     pub rate_hz: Option<f64>,
     pub unit: String,
@@ -185,7 +185,9 @@ fn usual_kinds(sample: &[&str], delimiter: Delimiter) -> Vec<Kind> {
     for line in sample {
         for (count, cell) in counts.iter_mut().zip(delimiter.split(line)) {
             let kind = Kind::of(cell);
-            KINDS.iter().zip(count).for_each(|(&own, count)| *count += usize::from(own == kind));
+            for (&own, count) in KINDS.iter().zip(count) {
+                *count += usize::from(own == kind);
+            }
         }
     }
     let usual = |counts: &[usize; 4]| {
@@ -210,9 +212,10 @@ fn values(line: &str, delimiter: Delimiter, kinds: &[Kind]) -> Option<usize> {
     let cells =
         delimiter.split(line).map(Kind::of).zip(kinds).filter(|&(_, &usual)| is_value(usual));
     let mut cells = cells.filter(|&(kind, _)| kind != Kind::Missing);
-    cells
-        .try_fold(0, |count, (kind, &usual)| (kind == usual).then_some(count + 1))
-        .filter(|_| !is_comment(line))
+    if is_comment(line) {
+        return None;
+    }
+    cells.try_fold(0, |count, (kind, &usual)| (kind == usual).then_some(count + 1))
 }
 
 /// Samples start after the last line of text that comes before the first full row.

@@ -1,7 +1,7 @@
 //! Recordings in text.
 //!
 //! LabChart's export and Spike2's channel-by-channel one have readers of their own. Any other file
-//! is a table: [`layout`] works out its dialect and header from the first lines, [`parsed`] streams
+//! is a table: [`layout`] works out its dialect and header from the first lines, [`parsed_table`] streams
 //! its numbers to a scratch file, and [`columns`] decides which are times, counters and channels.
 
 mod cells;
@@ -17,12 +17,15 @@ pub mod tests;
 
 use std::path::Path;
 
-pub use parsed_table::ParsedTable;
+use parsed_table::ParsedTable;
 
-use super::format::Contents;
+use super::reader::Contents;
+use super::{OpenOptions, Recording};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::text::Lines;
+
+pub const EXTENSIONS: [&str; 3] = ["txt", "csv", "tsv"];
 
 /// The dialect is told from this many lines, or from this many bytes if the lines are long.
 const HEAD: (usize, usize) = (400, 4 << 20);
@@ -45,16 +48,27 @@ fn head(path: &Path) -> Result<Head> {
     Ok(head)
 }
 
-pub(super) fn read(path: &Path, progress: &Progress) -> Result<Contents> {
+pub(super) fn read(path: &Path, progress: &Progress) -> Result<Box<dyn Contents>> {
     let head = head(path)?;
     if labchart::is_export(&head) {
-        return labchart::read(path, &head, progress).map(Contents::Settled);
+        return Ok(Box::new(labchart::read(path, &head, progress)?));
     }
     if spike2::is_export(&head) {
-        return spike2::read(path, progress).map(Contents::Settled);
+        return Ok(Box::new(spike2::read(path, progress)?));
     }
     let layout = layout::Layout::of(&head).map_err(|problem| Error::file(path, problem))?;
-    ParsedTable::read(path, layout, progress).map(Contents::ParsedTable)
+    Ok(Box::new(ParsedTable::read(path, layout, progress)?))
+}
+
+impl Contents for ParsedTable {
+    fn interpret(
+        &self,
+        path: &Path,
+        options: &OpenOptions,
+        progress: &Progress,
+    ) -> Result<Recording> {
+        self.builder(path, options, progress)?.finish(path, options, progress)
+    }
 }
 
 /// Whether a text file starts as a recording does.

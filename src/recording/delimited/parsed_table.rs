@@ -104,7 +104,8 @@ impl ParsedTable {
             } else if hollow > 0 || (blanks > 0 && parser.rows > 0) {
                 empty.add(blanks, number - blanks as u64);
             }
-            (blanks, hollow) = (0, 0);
+            blanks = 0;
+            hollow = 0;
             if parser.texts.len() > TEXT_LIMIT {
                 return Err(Error::file(path, format!("has more than {TEXT_LIMIT} cells of text")));
             }
@@ -135,9 +136,11 @@ impl ParsedTable {
             layout.is_grouped.then(|| crate::text::GROUPED.into()),
             short.warning("Rows that are cut short have their last samples missing"),
             footer.warning("Text below the samples is left out"),
-            empty
-                .warning("Empty rows are passed over; to mark missing samples, write NaN")
-                .filter(|_| !has_times && (empty.0 as u64) + 1 < rows),
+            if !has_times && (empty.0 as u64) + 1 < rows {
+                empty.warning("Empty rows are passed over; to mark missing samples, write NaN")
+            } else {
+                None
+            },
         ];
         Ok(Self {
             layout,
@@ -149,7 +152,7 @@ impl ParsedTable {
         })
     }
 
-    /// From the column of times, with its own date or that of another column.
+    /// The start from the column of times. The date is in that column or in another one.
     pub(super) fn start(&self, times: usize) -> Option<DateTime> {
         let (_, own) = self.first_stamps.iter().find(|(column, _)| *column == times)?;
         let dated = [own]
@@ -208,7 +211,7 @@ impl Parser {
         Ok(cells)
     }
 
-    /// From midnight of the column's first date.
+    /// The seconds since midnight on the column's first date.
     fn seconds(&mut self, column: usize, stamp: Stamp) -> f64 {
         let first =
             self.first_stamps.iter().find(|(own, _)| *own == column).map(|&(_, first)| first);

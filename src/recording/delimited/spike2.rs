@@ -93,7 +93,9 @@ pub fn read(path: &Path, progress: &Progress) -> Result<RecordingBuilder> {
         }
         builder.columns.push(column);
     }
-    builder.annotations.iter_mut().for_each(|annotation| annotation.onset_s -= zero_s);
+    for annotation in &mut builder.annotations {
+        annotation.onset_s -= zero_s;
+    }
     builder.span_all_columns();
     Ok(builder)
 }

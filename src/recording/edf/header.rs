@@ -75,7 +75,7 @@ pub fn is_simulated(bytes: &[u8]) -> bool {
     bytes.get(88..168).is_some_and(|field| text(field).contains(SIMULATOR))
 }
 
-/// Whether it is one that any file gives while it is being written.
+/// Whether this is a warning that every file gives while it is still being written.
 pub fn is_about_length(warning: &str) -> bool {
     [MISCOUNTED, NO_RECORDS, INCOMPLETE].iter().any(|start| warning.starts_with(start))
 }

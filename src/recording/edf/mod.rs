@@ -5,8 +5,8 @@
 //! record or two, unless the file has gaps. The reader forgives any flaw that leaves the layout of
 //! the samples certain, and says what it forgave.
 
+mod embedded;
 mod header;
-mod notes;
 mod records;
 mod tal;
 mod timeline;
@@ -16,19 +16,37 @@ pub mod write;
 mod tests;
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use header::{Origin, is_about_length, is_simulated};
 use records::Records;
-use timeline::Timeline;
+use timeline::RecordTimes;
 
+use super::reader::{Contents, FormatReader};
 use super::{Bytes, Channel, EmbeddedEvents, OpenOptions, Recording, SampleSource};
 use crate::error::Result;
 use crate::progress::Progress;
 
 struct Edf {
     records: Records,
-    timeline: Timeline,
+    timeline: RecordTimes,
+}
+
+pub const READER: FormatReader = FormatReader {
+    name: "EDF or BDF",
+    extensions: &["edf", "bdf", "rec"],
+    recognises: |head| has_signature(head) && !is_padded_numbers(head),
+    load: |_, _| Ok(Box::new(ReadInPlace)),
+};
+
+/// The samples are read from the file when they are needed, so there is nothing to load.
+struct ReadInPlace;
+
+impl Contents for ReadInPlace {
+    fn interpret(&self, path: &Path, options: &OpenOptions, _: &Progress) -> Result<Recording> {
+        open(Bytes::open(path)?, options)
+    }
 }
 
 /// Whether these first bytes of a file open an EDF or BDF header.
@@ -36,10 +54,18 @@ pub fn has_signature(bytes: &[u8]) -> bool {
     header::sample_bytes(bytes).is_some()
 }
 
+/// A text file with columns of fixed width that starts with a zero looks like an EDF header.
+fn is_padded_numbers(head: &[u8]) -> bool {
+    let (first, rest) = head.split_at(head.len().min(88));
+    let is_numeric = |byte: &u8| byte.is_ascii_whitespace() || b"0123456789+-.,;eE".contains(byte);
+    let has_rows = head.iter().any(|byte| b"\r\n".contains(byte));
+    has_rows && !first[8..].trim_ascii().is_empty() && first.iter().chain(rest).all(is_numeric)
+}
+
 pub fn open(file: Arc<Bytes>, open_options: &OpenOptions) -> Result<Recording> {
     let (path, mut warnings) = (file.path.clone(), Vec::new());
     let records = Records::open(file, open_options, &mut warnings)?;
-    let timeline = Timeline::of(&records, &mut warnings)?;
+    let timeline = RecordTimes::of(&records, &mut warnings)?;
     let header = &records.header;
     let channel = |signal: &header::SignalHeader| {
         let rate_hz = signal.samples_per_record as f64 / header.record_s;
@@ -84,8 +110,8 @@ impl SampleSource for Edf {
         self.records.samples(signal, samples, move |digital| f64::from(digital) * gain + offset)
     }
 
-    fn notes(&self, progress: &Progress) -> Result<EmbeddedEvents> {
-        notes::scan(&self.records, &self.timeline, progress)
+    fn embedded_events(&self, progress: &Progress) -> Result<EmbeddedEvents> {
+        embedded::scan(&self.records, &self.timeline, progress)
     }
 }
 

@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::header::{
-    Header, SignalHeader, {self},
-};
+use super::header::{self, Header, SignalHeader};
 use crate::dsp::vectorised;
 use crate::error::{Error, Result};
 use crate::recording::{Bytes, OpenOptions};
@@ -101,7 +99,8 @@ impl Records {
     }
 }
 
-/// As arguments these cannot overlap, which lets the compiler decode many at once.
+/// Slices that are passed as arguments cannot overlap, which lets the compiler decode many words at
+/// once.
 #[inline(always)]
 fn decode_words<T>(bytes: &[u8], out: &mut [T], convert: impl Fn(i32) -> T) {
     for (out, &word) in out.iter_mut().zip(bytes.as_chunks().0) {

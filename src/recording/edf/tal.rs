@@ -4,7 +4,7 @@ use super::decode_text;
 use crate::recording::MAX_TIME_S;
 
 pub struct Tal<'a> {
-    /// From the start time in the header, which may be before the first sample.
+    /// The onset counts from the start time in the header, which may be before the first sample.
     pub onset_s: f64,
     pub duration_s: f64,
     texts: &'a [u8],

@@ -23,8 +23,8 @@ fn all_of(recording: &Recording, channel: usize) -> Vec<f64> {
     recording.read(channel, 0..recording.channels[channel].samples).unwrap()
 }
 
-fn notes(recording: &Recording) -> EmbeddedEvents {
-    recording.notes(&Progress::default()).unwrap()
+fn embedded_events(recording: &Recording) -> EmbeddedEvents {
+    recording.embedded_events(&Progress::default()).unwrap()
 }
 
 fn refusal(bytes: Vec<u8>) -> String {
@@ -87,7 +87,7 @@ fn gaps_stay_gaps() {
     assert_eq!(recording.gaps().collect::<Vec<_>>(), [Span::between(2.0, 10.5)]);
     assert_eq!(recording.duration_s(), 11.5);
     let signal = signals(recording).remove(0);
-    assert_eq!(signal.read(&signal.runs()[1], -1..2).unwrap(), [9.0, 8.0, 9.0]);
+    assert_eq!(signal.read(&signal.segments()[1], -1..2).unwrap(), [9.0, 8.0, 9.0]);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn gaps_in_a_file_marked_continuous_are_kept_with_a_warning() {
 fn rounding_noise_in_stamps_is_no_gap() {
     let recording = stamped("EDF+D", ["+0||", "+1.0009||", "+1.9999999||"]);
     assert_eq!(recording.gaps().count(), 0);
-    assert!(notes(&recording).warnings.is_empty());
+    assert!(embedded_events(&recording).warnings.is_empty());
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn one_damaged_stamp_moves_nothing_and_is_reported() {
     for second in ["+900||", "-3||", "junk"] {
         let recording = stamped("EDF+D", ["+0||", second, "+2||"]);
         assert_eq!(recording.duration_s(), 3.0);
-        assert_warns(&notes(&recording).warnings, "the first in record 2");
+        assert_warns(&embedded_events(&recording).warnings, "the first in record 2");
     }
 }
 
@@ -117,7 +117,7 @@ fn one_damaged_stamp_moves_nothing_and_is_reported() {
 fn a_sub_second_start_shifts_the_start_and_every_annotation() {
     let recording = stamped("EDF+C", ["+0.25||;+1.25~0.5|a|", "+1.25||", "+2.25||"]);
     assert_eq!(recording.start.unwrap().to_string(), "2004-03-02T05:06:07.25");
-    let annotation = &notes(&recording).annotations[0];
+    let annotation = &embedded_events(&recording).annotations[0];
     assert_eq!((annotation.onset_s, annotation.duration_s), (1.0, 0.5));
 }
 
@@ -126,7 +126,7 @@ fn every_text_of_every_list_of_every_annotation_signal_is_read() {
     let edf = plain()
         .annotations(&[&b"+0||first|;+2|a|b@@C4|"[..], b"+1||;+1|ferm\xE9|", b"+2||"])
         .annotations(&["-1|早|", "", ""]);
-    let found = notes(&edf.open().unwrap()).annotations;
+    let found = embedded_events(&edf.open().unwrap()).annotations;
     let labels: Vec<&str> = found.iter().map(|a| a.label.as_str()).collect();
     assert_eq!(labels, ["早", "first", "fermé", "a", "b"]);
     assert_eq!(found[4].channel.as_deref(), Some("C4"));
@@ -134,15 +134,17 @@ fn every_text_of_every_list_of_every_annotation_signal_is_read() {
 
 #[test]
 fn an_annotation_without_a_readable_time_is_left_out_with_a_warning() {
-    let notes = notes(&stamped("EDF+C", ["+0||;+NaN|a|;+1~-2|b|;+1|c|", "+1||", "+2||"]));
-    assert_eq!(notes.annotations.len(), 1);
-    assert_warns(&notes.warnings, "unreadable time are left out (2 in all");
+    let embedded =
+        embedded_events(&stamped("EDF+C", ["+0||;+NaN|a|;+1~-2|b|;+1|c|", "+1||", "+2||"]));
+    assert_eq!(embedded.annotations.len(), 1);
+    assert_warns(&embedded.warnings, "unreadable time are left out (2 in all");
 }
 
 #[test]
 fn biosemi_triggers_keep_16_bits_and_ignore_the_amplifier_bits() {
     let status = vec![0x10_0000, 0x20_0000, 0x10_1234, 0x10_1234];
-    let triggers = notes(&EdfBuilder::bdf(1).signal("Status", "", status).open().unwrap()).triggers;
+    let triggers =
+        embedded_events(&EdfBuilder::bdf(1).signal("Status", "", status).open().unwrap()).triggers;
     assert_eq!(triggers.iter().map(|t| (t.onset_s, t.code)).collect::<Vec<_>>(), [(0.5, 0x1234)]);
 }
 
@@ -229,14 +231,14 @@ proptest! {
     ) {
         let edf = plain().annotations(&["+0||;+1~2|a|", "+1||", "+7||"]);
         let mut bytes = edf.with(|edf| edf.reserved = "EDF+D").bytes();
-        damage.into_iter().for_each(|(at, byte)| bytes[at] = byte);
+        for (at, byte) in damage { bytes[at] = byte; }
         bytes.truncate(length);
         if let Ok(recording) = open_bytes(bytes) {
-            prop_assert!(notes(&recording).annotations.iter().all(|a| a.onset_s.is_finite()));
+            prop_assert!(embedded_events(&recording).annotations.iter().all(|a| a.onset_s.is_finite()));
             prop_assert!(recording.gaps().all(|gap| gap.duration_s > 0.0));
             for signal in signals(recording) {
-                for run in signal.runs() {
-                    prop_assert!(signal.read(run, 0..run.length).unwrap().iter().all(|x| x.is_finite()));
+                for segment in signal.segments() {
+                    prop_assert!(signal.read(segment, 0..segment.length).unwrap().iter().all(|x| x.is_finite()));
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::recording::Span;
 /// Stamps are rounded, some to the millisecond. A smaller jump than this is not a gap.
 const STAMP_NOISE_S: f64 = 0.002;
 
-pub struct Timeline {
+pub struct RecordTimes {
     /// The first record's stamp: how long after the header's start time the first sample came.
     pub first_stamp_s: f64,
     /// A stamp further than this from where its record lies is not rounding.
@@ -22,7 +22,7 @@ pub struct Timeline {
     stretches: Vec<(u64, f64)>,
 }
 
-impl Timeline {
+impl RecordTimes {
     pub fn of(records: &Records, warnings: &mut Vec<String>) -> Result<Self> {
         let header = &records.header;
         let may_have_gaps = header.marking == Marking::Discontinuous;
@@ -40,8 +40,11 @@ impl Timeline {
             records: header.records,
             stretches: if header.records > 0 { vec![(0, 0.0)] } else { Vec::new() },
         };
-        let Some(signal) = header.annotation_signals.first().filter(|_| header.records > 0) else {
-            if may_have_gaps && header.records > 0 {
+        if header.records == 0 {
+            return Ok(timeline);
+        }
+        let Some(signal) = header.annotation_signals.first() else {
+            if may_have_gaps {
                 warnings.push(
                     "The file is marked discontinuous but has no time stamps; \
                      its records are shown end to end, so times may be wrong"

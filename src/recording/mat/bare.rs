@@ -4,11 +4,9 @@ use super::value::{Array, Fields, Value};
 use super::{Mat, Version};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::matrix::{Matrix, Shape};
-use crate::recording::stamps::{
-    Stamps, Unit, {self},
-};
+use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per};
 use crate::text::words;
 
@@ -36,17 +34,16 @@ pub fn could_be_samples(name: &str, array: &Array) -> bool {
         && !(is_vector && stamps::unit_in(name).is_some())
 }
 
-/// If the first of several channels is called time, or is a column of fractions that rise evenly from zero.
+/// The unit of the first channel, if that channel holds times. It does if it is called time, or if
+/// it is a column of fractions that rise evenly from zero.
 fn first_is_time(matrix: &Matrix, label: Option<&str>) -> Result<Option<Unit>> {
     let first = matrix.read(0, 0..matrix.shape.samples.min(2))?;
     let could_be =
         !matrix.shape.interleaved && first.iter().all(|value| (0.0..0.1).contains(value));
-    let unit = label
-        .map_or(could_be.then_some(Unit::Unstated), stamps::unit_in)
-        .filter(|_| matrix.shape.channels > 1);
+    let unit = label.map_or(could_be.then_some(Unit::Unstated), stamps::unit_in);
     let is_even =
         || Stamps { matrix, channel: 0, unit: Unit::Unstated }.are_even(&Progress::default());
-    Ok(if unit.is_some() && is_even()? { unit } else { None })
+    Ok(if matrix.shape.channels > 1 && unit.is_some() && is_even()? { unit } else { None })
 }
 
 pub fn read(
@@ -112,7 +109,7 @@ pub fn read(
     let matrix = mat.matrix(array, shape);
     let own_times = first_is_time(
         &matrix,
-        labels.first().filter(|_| labels.len() as u64 == shape.channels).copied(),
+        if labels.len() as u64 == shape.channels { labels.first().copied() } else { None },
     )?;
     if own_times.is_some() && labels.is_empty() {
         builder
@@ -132,7 +129,7 @@ pub fn read(
         None => {
             builder.missing_metadata.rate =
                 if stated_hz.is_none() { MissingMetadata::no_rate() } else { None };
-            Stretches::new(stated_hz.unwrap_or(open_options.rate_for_now_hz()))
+            Segments::new(stated_hz.unwrap_or(open_options.rate_for_now_hz()))
         }
     };
     let units = named(&["unit", "units"]).map_or(Vec::new(), Value::texts);
@@ -142,7 +139,8 @@ pub fn read(
             if shape.channels == 1 { name.into() } else { format!("{name} {}", index + 1) };
         let unit = match units[..] {
             [unit] => Some(unit).filter(|unit| microvolts_per(unit).is_some()),
-            _ => units.get(index).copied().filter(|_| units.len() as u64 == shape.channels),
+            _ if units.len() as u64 == shape.channels => units.get(index).copied(),
+            _ => None,
         };
         let column = Column::new(
             label.map_or(numbered, |label| label.to_string()),

@@ -6,7 +6,7 @@ use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
 use crate::files;
-use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::channel_type::StatedType;
 use crate::recording::matrix::{Bytes, Encoding, Matrix, Shape};
 use crate::recording::{EmbeddedAnnotation, MissingMetadata, OpenOptions};
@@ -57,7 +57,7 @@ pub fn read(mat: &Mat, set: &Fields, open_options: &OpenOptions) -> Result<Recor
         builder.columns.push(column);
     }
 
-    let mut stretches = Stretches::new(rate_hz);
+    let mut stretches = Segments::new(rate_hz);
     let mut breaks: Vec<(f64, f64)> = Vec::new();
     let epochs = set.number("trials").map_or(1, |trials| trials as u64);
     if epochs > 1 && samples / epochs > 1 {

@@ -3,7 +3,7 @@
 use super::Mat;
 use super::value::{Array, Fields, Value};
 use crate::error::Result;
-use crate::recording::builder::{Column, RecordingBuilder, Stretches, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::channel_type::StatedType;
 use crate::recording::matrix::Shape;
 use crate::recording::{MissingMetadata, OpenOptions, tidy_rate_hz};
@@ -54,7 +54,7 @@ pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<Reco
 
     // The first column of `sampleinfo` has each trial's place in the recording.
     let firsts = mat.values(data.get("sampleinfo"))?;
-    let (mut stretches, mut samples, mut is_placed) = (Stretches::new(rate_hz), 0, true);
+    let (mut stretches, mut samples, mut is_placed) = (Segments::new(rate_hz), 0, true);
     for (index, trial) in trials.iter().enumerate() {
         let onset_s = firsts.get(index).map_or(f64::NAN, |first| (first - firsts[0]) / rate_hz);
         let late = (onset_s - stretches.time_s(samples as f64)) * rate_hz;
@@ -66,11 +66,9 @@ pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<Reco
             trial,
             Shape { channels: trial.rows, samples: trial.columns, interleaved: true },
         );
-        builder
-            .columns
-            .iter_mut()
-            .zip(0..)
-            .for_each(|(column, row)| column.append(&matrix, row, 0.0));
+        for (column, row) in builder.columns.iter_mut().zip(0..) {
+            column.append(&matrix, row, 0.0);
+        }
         samples += trial.columns;
     }
     if !is_placed {

@@ -20,10 +20,12 @@ use std::sync::Arc;
 
 use value::{Array, Fields, Unpacker, Value};
 
-use super::OpenOptions;
 use super::builder::RecordingBuilder;
 use super::matrix::{Bytes, Matrix, Shape};
+use super::reader::{Contents, FormatReader};
+use super::{OpenOptions, Recording};
 use crate::error::{Error, Result};
+use crate::files;
 use crate::progress::Progress;
 use crate::text::{quoted, some_of};
 
@@ -34,8 +36,30 @@ pub enum Version {
     V73,
 }
 
-/// From the first bytes of a file.
-pub fn version(head: &[u8]) -> Option<Version> {
+pub const READER: FormatReader = FormatReader {
+    name: "MATLAB",
+    extensions: &["mat", "set"],
+    recognises: |head| version(head).is_some(),
+    load: |path, progress| {
+        let version = version(&files::head(path, 2048)?);
+        let version = version.ok_or_else(|| Error::file(path, "is not a MATLAB file"))?;
+        Ok(Box::new(Mat::read(path, version, progress)?))
+    },
+};
+
+impl Contents for Mat {
+    fn interpret(
+        &self,
+        path: &Path,
+        options: &OpenOptions,
+        progress: &Progress,
+    ) -> Result<Recording> {
+        self.builder(options)?.finish(path, options, progress)
+    }
+}
+
+/// Tells the version from the first bytes of a file.
+fn version(head: &[u8]) -> Option<Version> {
     match head.get(124..128) {
         Some(b"\x00\x01IM" | b"\x01\x00MI") => Some(Version::V5),
         Some(b"\x00\x02IM" | b"\x02\x00MI") => Some(Version::V73),
@@ -56,7 +80,7 @@ enum Candidate<'a> {
     Eeglab(&'a Fields),
     FieldTrip(&'a Fields),
     Spike2(&'a Fields),
-    /// With the variables or fields beside it.
+    /// A bare array, with the variables or fields beside it.
     Bare(&'a Array, &'a Fields),
 }
 
@@ -71,7 +95,7 @@ impl Mat {
         Ok(Self { path: path.to_owned(), version, variables, numbers: unpacker.finish()? })
     }
 
-    pub fn interpret(&self, open_options: &OpenOptions) -> Result<RecordingBuilder> {
+    pub fn builder(&self, open_options: &OpenOptions) -> Result<RecordingBuilder> {
         if self.variables.get("datastart").is_some() && self.variables.get("dataend").is_some() {
             return Err(self.refuse(
                 "is LabChart's MATLAB export, which is not read; export it from LabChart as text",

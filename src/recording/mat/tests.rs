@@ -45,7 +45,8 @@ fn what_is_unknown_is_asked_for_by_its_flag() {
         lack(&open_options).contains("--orientation rows")
             && lack(&open_options).contains("--rate")
     );
-    (open_options.orientation, open_options.rate_hz) = (Some(Orientation::Columns), Some(5.0));
+    open_options.orientation = Some(Orientation::Columns);
+    open_options.rate_hz = Some(5.0);
     assert_eq!(channel_values(&open("two.mat", open_options).unwrap(), 8), [8.0, 108.0, 208.0]);
 }
 

@@ -104,7 +104,8 @@ impl Reader<'_, '_> {
         let tag = self.tag(&mut inflated)?;
         self.unpacker.claim_bytes(tag.length)?;
         let variable = self.element(&mut inflated, &tag, 0)?;
-        // Only reading past the end checks the sum, which shows damage to the samples.
+        // The checksum is verified only by reading past the end, and it reveals damage to the
+        // samples.
         inflated.fill_buf().map_err(|error| self.unpacker.failed(&error))?;
         Ok(variable)
     }

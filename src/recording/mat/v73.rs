@@ -96,10 +96,9 @@ impl Reader<'_, '_> {
             match self.value(&object, depth)? {
                 Value::Cells(values) if is_list => {
                     structs.resize_with(structs.len().max(values.len()), Fields::default);
-                    structs
-                        .iter_mut()
-                        .zip(values)
-                        .for_each(|(fields, value)| fields.push(name.clone(), value));
+                    for (fields, value) in structs.iter_mut().zip(values) {
+                        fields.push(name.clone(), value);
+                    }
                 }
                 value => structs[0].push(name, value),
             }
@@ -141,9 +140,10 @@ impl Reader<'_, '_> {
                 ))
             }
             DType::U8 | DType::U16 | DType::U32 if class(&attributes) == "char" => {
-                Ok(match self.unpacker.has_room_for_text(dims[0], product(&dims))? {
-                    true => Value::text(&self.check(dataset.read_f64())?, dims[0]),
-                    false => Value::Other,
+                Ok(if self.unpacker.has_room_for_text(dims[0], product(&dims))? {
+                    Value::text(&self.check(dataset.read_f64())?, dims[0])
+                } else {
+                    Value::Other
                 })
             }
             _ if !NUMERIC.contains(&class(&attributes)) => Ok(Value::Other),

@@ -1,8 +1,6 @@
 //! MATLAB's values, as far as recordings need them, and the limits on unpacking them.
 
-use std::io::{
-    Read, {self},
-};
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -16,7 +14,8 @@ const DEPTH_LIMIT: usize = 6;
 const VALUE_LIMIT: u64 = 5_000_000;
 /// The most characters in one array, and in all.
 const TEXT_LIMITS: (u64, u64) = (16 << 20, 256 << 20);
-/// A file may unpack to this many bytes, and so many more for each of its own.
+/// A file may unpack to the first number of bytes, plus the second number for each byte of the
+/// file.
 const UNPACKED_LIMIT: (u64, u64) = (256 << 20, 200);
 /// Large fields of EEGLAB and FieldTrip that say nothing about the samples.
 const UNUSED: [&str; 6] = ["cfg", "urevent", "etc", "icaact", "reject", "stats"];
@@ -42,7 +41,7 @@ pub struct Array {
     pub offset: u64,
     pub encoding: Encoding,
     pub first: f64,
-    /// Whether its class is an integer one, however its numbers are stored.
+    /// Whether the array has an integer class, however its numbers are stored.
     pub is_integer: bool,
 }
 
@@ -113,7 +112,7 @@ impl Value {
         }
     }
 
-    /// From UTF-16 code units, stored column by column.
+    /// Makes text from UTF-16 code units that are stored column by column.
     pub fn text(units: &[f64], rows: u64) -> Self {
         let row = |first: usize| {
             let units = units[first..].iter().step_by(rows as usize).map(|&unit| unit as u16);
@@ -207,7 +206,8 @@ impl<'a> Unpacker<'a> {
         Ok(fits)
     }
 
-    /// Grows with what is really there, whatever `length` claims.
+    /// The buffer grows with the bytes that are really there, because a damaged file may claim any
+    /// `length`.
     pub fn bytes(&self, from: &mut dyn Read, length: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let read =

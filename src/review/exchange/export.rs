@@ -8,26 +8,28 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::{Options, Plan};
-use crate::recording::{
-    EmbeddedAnnotation, OpenOptions, Recording, is_text_recording, {self},
-};
+use crate::recording::{self, EmbeddedAnnotation, OpenOptions, Recording, is_text_recording};
 use crate::review::bids::EVENT_COLUMNS;
 use crate::review::file::is_review;
 use crate::text::{count, decode};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Format {
-    /// BIDS events TSV, with a JSON sidecar
     Bids,
     Csv,
-    /// Seizures alone, as the SzCORE benchmark takes them
     Szcore,
-    /// MNE's annotations in text
     Mne,
-    /// EDF+
     Edf,
-    /// BDF+, with 24 bits to a sample
     Bdf,
+}
+
+/// What the window and the command line say about a format.
+pub struct FormatInfo {
+    /// The word that `--format` takes.
+    pub id: &'static str,
+    pub title: &'static str,
+    pub ending: &'static str,
+    pub summary: &'static str,
 }
 
 pub enum Replacing {
@@ -43,14 +45,28 @@ impl Format {
     pub const ALL: [Self; 6] =
         [Self::Bids, Self::Csv, Self::Szcore, Self::Mne, Self::Edf, Self::Bdf];
 
+    pub fn info(self) -> FormatInfo {
+        let (id, title, ending) = match self {
+            Self::Bids => ("bids", "BIDS TSV", ".tsv"),
+            Self::Csv => ("csv", "CSV", ".csv"),
+            Self::Szcore => ("szcore", "SzCORE", ".tsv"),
+            Self::Mne => ("mne", "MNE text", ".txt"),
+            Self::Edf => ("edf", "EDF+", ".edf"),
+            Self::Bdf => ("bdf", "BDF+", ".bdf"),
+        };
+        let summary = match self {
+            Self::Bids => "Every field, with a JSON sidecar that describes the columns.",
+            Self::Csv => "Every field, for a spreadsheet.",
+            Self::Szcore => "Seizures alone, for the SzCORE benchmark.",
+            Self::Mne => "Times, labels and channels, for mne.read_annotations.",
+            Self::Edf => "Times, labels and channels, for any EEG viewer.",
+            Self::Bdf => "Like EDF+, with 24 bits to a sample for a wide range of values.",
+        };
+        FormatInfo { id, title, ending, summary }
+    }
+
     pub fn ending(self) -> &'static str {
-        match self {
-            Self::Bids | Self::Szcore => ".tsv",
-            Self::Csv => ".csv",
-            Self::Mne => ".txt",
-            Self::Edf => ".edf",
-            Self::Bdf => ".bdf",
-        }
+        self.info().ending
     }
 
     pub fn by_ending(path: &Path) -> Option<Self> {
@@ -77,11 +93,11 @@ impl Format {
             table
                 .entries
                 .iter()
-                .map(|entry| (entry.item.key(), table.cell(entry, "note").to_owned()))
+                .map(|entry| (entry.annotation.key(), table.cell(entry, "note").to_owned()))
                 .collect()
         };
         let (bare, kept) =
-            (events.standing().map(|entry| (entry.item.key(), String::new())), keys(events));
+            (events.standing().map(|entry| (entry.annotation.key(), String::new())), keys(events));
         let kept: HashSet<_> = kept.into_iter().chain(bare).collect();
         let present = || EventFile::read(path, &Progress::default())?.all(&Frame::default());
         Ok(if !head.starts_with(&signature) {
@@ -111,14 +127,14 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
     };
     match recording::Format::of(path)? {
         recording::Format::Text if !holds_samples(path)? => Ok(()),
-        recording::Format::Edf if !has_signals() => Ok(()),
+        format if format.is_edf() && !has_signals() => Ok(()),
         recording::Format::Unknown => refuse("of an unknown kind"),
         _ => refuse("a recording"),
     }
 }
 
-/// Even if they cannot be read: any text with rows of numbers does, unless it is a table of
-/// events, a sweep or counts.
+/// Whether a text file holds samples, even if they cannot be read. Any text with rows of numbers
+/// does, unless it is a table of events, a sweep or counts.
 fn holds_samples(path: &Path) -> Result<bool> {
     let head = decode(&files::head(path, 1 << 16)?);
     if ["value\ttp\tfp", "from\tto\tphase"].iter().any(|columns| head.starts_with(columns)) {
@@ -149,7 +165,9 @@ pub struct Written {
 impl Export<'_> {
     pub fn write(mut self, path: &Path, progress: &Progress) -> Result<Written> {
         check_replaceable(path)?;
-        self.events.entries.sort_by(|a, b| a.item.extent.onset_s.total_cmp(&b.item.extent.onset_s));
+        self.events
+            .entries
+            .sort_by(|a, b| a.annotation.extent.onset_s.total_cmp(&b.annotation.extent.onset_s));
         let events = &self.events;
         let mut written = Written { events: events.standing().count(), warnings: self.losses() };
         match self.format {
@@ -182,7 +200,7 @@ impl Export<'_> {
         };
         // Sixteen bits have no room for a status channel's 24.
         if !options.is_bdf && recording.format.starts_with("BDF") {
-            let triggers = recording.notes(&Progress::default())?.triggers;
+            let triggers = recording.embedded_events(&Progress::default())?.triggers;
             annotations.extend(triggers.iter().filter_map(EmbeddedAnnotation::of_trigger));
         }
         Plan::of_recording(recording, &annotations, options, progress)
@@ -195,7 +213,7 @@ impl Export<'_> {
         let written = || {
             events.standing().filter(|entry| {
                 (format != Format::Szcore || tables::is_seizure(entry))
-                    && span.is_none_or(|span| span.overlaps(entry.item.extent.span()))
+                    && span.is_none_or(|span| span.overlaps(entry.annotation.extent.span()))
             })
         };
         let notes = written().filter(|entry| !events.cell(entry, "note").is_empty()).count();

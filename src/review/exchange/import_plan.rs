@@ -12,8 +12,8 @@ use crate::text::{Name, some_of};
 /// An event that is taken into the review.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Adopted {
-    pub item: Annotation,
-    /// Empty if none found it.
+    pub annotation: Annotation,
+    /// The detector that found the event. It is empty if no detector did.
     pub detector: Name,
     pub status: Status,
     pub note: String,
@@ -26,9 +26,9 @@ pub struct ImportPlan {
     pub warnings: Vec<String>,
     /// How many rows are detections that nobody has ruled on.
     pub unreviewed: usize,
-    /// From a review: its answers, whole. Their spikes are among `events`.
+    /// If the import is from a review, its answers. Their spikes are also among `events`.
     pub answers: Vec<Answer>,
-    /// From a review by the same rater.
+    /// If the import is from a review by the same rater, the spans that they reviewed.
     pub reviewed: Spans,
 }
 
@@ -44,39 +44,40 @@ impl ImportPlan {
     ) -> Self {
         let Import { events, skipped, warnings, review: source, .. } = import;
         let mut import_plan = Self { skipped, warnings, ..Self::default() };
-        let rejected = review.verdicts().values().map(Verdict::item);
+        let rejected = review.verdicts().values().map(Verdict::annotation);
         let present: HashSet<_> = AnnotationSet::of(review)
-            .items
+            .annotations
             .into_iter()
             .chain(rejected)
-            .map(|item| item.key())
+            .map(|annotation| annotation.key())
             .collect();
         let known = names_of(signals);
         let mut respelled: HashMap<ChannelSet, ChannelSet> = HashMap::new();
         let mut taken = HashSet::new();
         let mut raters = BTreeSet::new();
-        for entry @ Entry { item, line, .. } in &events.entries {
-            let label = LABELS.iter().find(|label| same_label(label.name, &item.label));
-            let channel = item.channel.as_ref().map(|given| {
+        for entry @ Entry { annotation, line, .. } in &events.entries {
+            let label = LABELS.iter().find(|label| same_label(label.name, &annotation.label));
+            let channel = annotation.channel.as_ref().map(|given| {
                 respelled.entry(given.clone()).or_insert_with(|| given.respelled(&known)).clone()
             });
-            let item = Annotation {
-                label: label.map_or(item.label.clone(), |label| label.name.into()),
+            let annotation = Annotation {
+                label: label.map_or(annotation.label.clone(), |label| label.name.into()),
                 channel,
-                extent: item.extent,
+                extent: annotation.extent,
             };
             let [detector, note] = ["detector", "note"].map(|column| events.cell(entry, column));
             let status = events.status(entry).unwrap_or(Status::Marked);
             let is_unreviewed = events.is_unreviewed(entry);
             import_plan.unreviewed += usize::from(is_unreviewed);
-            let reason = if present.contains(&item.key()) {
+            let reason = if present.contains(&annotation.key()) {
                 "it is in the review already"
             } else if is_unreviewed && !with_unreviewed {
                 "it is a detection that nobody has ruled on"
-            } else if status == Status::Rejected && (detector.is_empty() || item.channel.is_none())
+            } else if status == Status::Rejected
+                && (detector.is_empty() || annotation.channel.is_none())
             {
                 "it is rejected"
-            } else if !taken.insert(item.key()) {
+            } else if !taken.insert(annotation.key()) {
                 "it repeats an earlier row"
             } else {
                 raters.extend(
@@ -84,7 +85,7 @@ impl ImportPlan {
                         .filter(|own| !own.is_empty() && *own != rater),
                 );
                 import_plan.events.push(Adopted {
-                    item,
+                    annotation,
                     detector: detector.split(',').next().unwrap_or("").into(),
                     status: if is_unreviewed { Status::Accepted } else { status },
                     note: note.into(),
@@ -123,11 +124,11 @@ impl ImportPlan {
         let mismatch =
             signals.first().and_then(|signal| source.mismatch(signal.recording()).ok()?);
         self.warnings.splice(..0, mismatch.map(|mismatch| mismatch.to_string()));
-        let taken: HashSet<_> = self.events.iter().map(|event| event.item.key()).collect();
+        let taken: HashSet<_> = self.events.iter().map(|event| event.annotation.key()).collect();
         let is_new = |answer: &&Answer| {
             let is_twin =
                 |own: &Answer| own.channel == answer.channel && own.span.overlaps(answer.span);
-            answer.items().all(|item| taken.contains(&item.key()))
+            answer.annotations().all(|annotation| taken.contains(&annotation.key()))
                 && !review.answers().values().any(is_twin)
         };
         self.answers = source.answers.iter().filter(is_new).cloned().collect();
@@ -145,13 +146,18 @@ impl ImportPlan {
         self.events.is_empty() && self.answers.is_empty() && self.reviewed.is_empty()
     }
 
-    /// A ruling on a detection comes back as one, and anything else as a mark.
+    /// A ruling on a detection is imported as a verdict, and anything else as a mark.
     pub fn edits(&self, review: &mut Review) -> Vec<Edit> {
         let edit = |event: &Adopted| {
-            let Adopted { item: Annotation { extent, label, channel }, detector, status, note } =
-                event.clone();
+            let Adopted {
+                annotation: Annotation { extent, label, channel },
+                detector,
+                status,
+                note,
+            } = event.clone();
             let id = review.new_id();
-            match (status, channel.clone().filter(|_| !detector.is_empty())) {
+            let detected_on = if detector.is_empty() { None } else { channel.clone() };
+            match (status, detected_on) {
                 (Status::Accepted | Status::Rejected, Some(channel)) => Edit::Verdict(
                     id,
                     Some(Verdict {
@@ -181,12 +187,16 @@ impl ImportPlan {
                 _ => Edit::Mark(id, Some(Mark { extent, label, channel, note })),
             }
         };
-        let answered: HashSet<_> =
-            self.answers.iter().flat_map(Answer::items).map(|item| item.key()).collect();
+        let answered: HashSet<_> = self
+            .answers
+            .iter()
+            .flat_map(Answer::annotations)
+            .map(|annotation| annotation.key())
+            .collect();
         let mut edits: Vec<Edit> = self
             .events
             .iter()
-            .filter(|event| !answered.contains(&event.item.key()))
+            .filter(|event| !answered.contains(&event.annotation.key()))
             .map(edit)
             .collect();
         edits.extend(

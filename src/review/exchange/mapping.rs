@@ -12,11 +12,11 @@ pub enum Role {
     Label,
     Channel,
     Note,
-    /// For onsets that are times of day.
+    /// The date of onsets that are times of day.
     Date,
 }
 
-/// These name an onset only in a table that also has labels.
+/// These headers name an onset only in a table that also has labels.
 const WEAK_ONSETS: &[&str] = &[
     "time",
     "latency",
@@ -85,7 +85,7 @@ pub enum TimeUnit {
     Seconds,
     Milliseconds,
     Minutes,
-    /// Of the recording's fastest channel, from 0
+    /// Samples of the recording's fastest channel, counted from 0.
     Samples,
     /// h:mm:ss is the time of day, not the time since the start
     Clock,
@@ -93,9 +93,9 @@ pub enum TimeUnit {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mapping {
-    /// For each of [`Role::ALL`].
+    /// The column for each of [`Role::ALL`].
     pub columns: [Option<usize>; 8],
-    /// For times whose header gives no unit.
+    /// The unit of times whose header gives no unit.
     pub unit: TimeUnit,
     /// Whether a file's own start moves its times to the recording's.
     pub aligned: bool,
@@ -126,13 +126,17 @@ pub fn names_an_onset(column: &str) -> bool {
 /// What a plain number under this header counts, if the header says.
 pub fn unit_in(header: &str) -> Option<Counted> {
     let header = words(header);
-    let last = header.rsplit(' ').next().filter(|_| !header.contains(" mm"))?;
+    // A header such as "h:mm:ss" names a clock's format, and not a unit.
+    if header.contains(" mm") {
+        return None;
+    }
+    let last = header.rsplit(' ').next()?;
     if last == "samples" { Some(Counted::Samples) } else { seconds_per(last).map(Counted::Seconds) }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Counted {
-    /// So many.
+    /// A unit of this many seconds.
     Seconds(f64),
     Samples,
 }

@@ -3,9 +3,7 @@
 //! MNE reads no quotes, nothing after a `#` and nothing beyond ASCII. It writes a colon in a
 //! channel's name as `{COLON}`, and whatever else it cannot read is written here as `{U+00E9}`.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use jiff::civil::{DateTime, datetime};
 
@@ -15,7 +13,7 @@ use crate::review::bids::FORMULA_STARTS;
 use crate::text::{Stamp, Table};
 
 pub const SIGNATURE: &str = "# MNE-Annotations";
-/// In its CSV files, onsets count from here when the recording has no start.
+/// In MNE's CSV files, onsets count from this moment when the recording has no start.
 pub const EPOCH: DateTime = datetime(1970, 1, 1, 0, 0, 0, 0);
 
 pub fn is_text(table: &Table) -> bool {
@@ -55,7 +53,7 @@ pub fn unescaped(text: &str) -> String {
 
 /// Whether anything in it is written as a code.
 pub fn needs_escapes(events: &EventTable) -> bool {
-    events.standing().any(|entry| escaped(&entry.item.label) != *entry.item.label)
+    events.standing().any(|entry| escaped(&entry.annotation.label) != *entry.annotation.label)
 }
 
 pub fn write(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
@@ -63,22 +61,22 @@ pub fn write(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
     if let Some(start) = events.frame.dated_start() {
         writeln!(out, "# orig_time : {}", start.strftime("%Y-%m-%d %H:%M:%S.%6f"))?;
     }
-    let has_channels = events.standing().any(|entry| entry.item.channel.is_some());
+    let has_channels = events.standing().any(|entry| entry.annotation.channel.is_some());
     writeln!(
         out,
         "# onset, duration, description{}",
         if has_channels { ", ch_names" } else { "" }
     )?;
-    for super::Entry { item, .. } in events.standing() {
+    for super::Entry { annotation, .. } in events.standing() {
         write!(
             out,
             "{:.6},{:.6},{}",
-            item.extent.onset_s,
-            item.extent.duration_s,
-            escaped(&item.label)
+            annotation.extent.onset_s,
+            annotation.extent.duration_s,
+            escaped(&annotation.label)
         )?;
         if has_channels {
-            let names = item
+            let names = annotation
                 .channel
                 .iter()
                 .flat_map(ChannelSet::names)

@@ -35,10 +35,10 @@ use crate::text::count;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
-    pub item: Annotation,
-    /// One cell for each of the table's further columns. An empty one is missing.
+    pub annotation: Annotation,
+    /// One cell for each of the table's further columns. An empty cell is a missing value.
     pub more: Vec<String>,
-    /// Its line in the file that it came from, or else its number among the events.
+    /// The event's line in the file that it came from, or else its number among the events.
     pub line: u64,
 }
 
@@ -82,33 +82,36 @@ impl EventTable {
         }
     }
 
-    pub fn push(&mut self, item: Annotation, more: Vec<String>) {
-        self.entries.push(Entry { item, more, line: self.entries.len() as u64 + 1 });
+    pub fn push(&mut self, annotation: Annotation, more: Vec<String>) {
+        self.entries.push(Entry { annotation, more, line: self.entries.len() as u64 + 1 });
     }
 
     /// A recording's own annotations.
-    pub fn embedded(notes: &EmbeddedEvents, frame: Frame) -> Self {
+    pub fn embedded(embedded: &EmbeddedEvents, frame: Frame) -> Self {
         let mut table = Self::new([], frame);
-        AnnotationSet::embedded(notes)
-            .items
-            .into_iter()
-            .for_each(|item| table.push(item, Vec::new()));
+        for annotation in AnnotationSet::embedded(embedded).annotations {
+            table.push(annotation, Vec::new());
+        }
         table
     }
 
     /// What a rater marked, accepted, rejected or counted.
     pub fn of_review(review: &Review, rater: &str) -> Self {
         let mut table = Self::new(["detector", "status", "rater", "note"], Frame::default());
-        let mut push = |item, detector: &str, status: Status, note: &str| {
-            table.push(item, [detector, status.word(), rater, note].map(String::from).into())
+        let mut push = |annotation, detector: &str, status: Status, note: &str| {
+            table.push(annotation, [detector, status.word(), rater, note].map(String::from).into())
         };
-        review.marks().values().for_each(|mark| push(mark.item(), "", Status::Marked, &mark.note));
+        for mark in review.marks().values() {
+            push(mark.annotation(), "", Status::Marked, &mark.note);
+        }
         for verdict in review.verdicts().values() {
             let status = if verdict.accepted { Status::Accepted } else { Status::Rejected };
-            push(verdict.item(), &verdict.detector, status, &verdict.note);
+            push(verdict.annotation(), &verdict.detector, status, &verdict.note);
         }
         for answer in review.answers().values() {
-            answer.items().for_each(|item| push(item, &answer.detector, Status::Counted, ""));
+            for annotation in answer.annotations() {
+                push(annotation, &answer.detector, Status::Counted, "");
+            }
         }
         table
     }
@@ -118,18 +121,20 @@ impl EventTable {
         if let Some(blindness) = blindness {
             self.columns.push("blind".into());
             let word = if blindness == Blindness::Partly { "partly" } else { "true" };
-            self.entries.iter_mut().for_each(|entry| entry.more.push(word.into()));
+            for entry in &mut self.entries {
+                entry.more.push(word.into());
+            }
         }
         self
     }
 
-    /// Empty if there is no such column.
+    /// The entry's cell in a column. It is empty if there is no such column.
     pub fn cell<'a>(&self, entry: &'a Entry, column: &str) -> &'a str {
         let index = self.columns.iter().position(|name| name.eq_ignore_ascii_case(column));
         index.and_then(|index| entry.more.get(index)).map_or("", String::as_str)
     }
 
-    /// A row with a detector and no status is as `detect` wrote it.
+    /// A row with a detector and no status is unreviewed, because that is how `detect` writes it.
     pub fn status(&self, entry: &Entry) -> Option<Status> {
         match self.cell(entry, "status") {
             "" => (!self.cell(entry, "detector").is_empty()).then_some(Status::Unreviewed),
@@ -137,7 +142,7 @@ impl EventTable {
         }
     }
 
-    /// The entries that are events: a rejected detection is none.
+    /// The entries that count as events. Rejected detections do not.
     pub fn standing(&self) -> impl Iterator<Item = &Entry> {
         self.entries.iter().filter(|entry| self.status(entry) != Some(Status::Rejected))
     }
@@ -154,27 +159,27 @@ impl EventTable {
     /// Adds the other's entries, but not those that are here already.
     pub fn merge(&mut self, other: &Self) {
         let here: std::collections::HashSet<_> =
-            self.entries.iter().map(|entry| entry.item.key()).collect();
+            self.entries.iter().map(|entry| entry.annotation.key()).collect();
         for column in &other.columns {
             if !self.columns.contains(column) {
                 self.columns.push(column.clone());
             }
         }
-        self.entries
-            .iter_mut()
-            .for_each(|entry| entry.more.resize(self.columns.len(), String::new()));
-        for entry in other.entries.iter().filter(|entry| !here.contains(&entry.item.key())) {
+        for entry in &mut self.entries {
+            entry.more.resize(self.columns.len(), String::new());
+        }
+        for entry in other.entries.iter().filter(|entry| !here.contains(&entry.annotation.key())) {
             let more = self.columns.iter().map(|column| other.cell(entry, column).into()).collect();
             self.entries.push(Entry { more, ..entry.clone() });
         }
     }
 
     fn annotations(&self) -> Vec<EmbeddedAnnotation> {
-        let annotation = |Entry { item, .. }: &Entry| EmbeddedAnnotation {
-            onset_s: item.extent.onset_s,
-            duration_s: item.extent.duration_s,
-            label: item.label.to_string(),
-            channel: item.channel_text().map(String::from),
+        let annotation = |Entry { annotation, .. }: &Entry| EmbeddedAnnotation {
+            onset_s: annotation.extent.onset_s,
+            duration_s: annotation.extent.duration_s,
+            label: annotation.label.to_string(),
+            channel: annotation.channel_text().map(String::from),
         };
         self.standing().map(annotation).collect()
     }
@@ -199,7 +204,7 @@ impl Import {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Skip {
-    /// As in [`Entry`].
+    /// The line in the file, as in [`Entry`].
     pub line: u64,
     pub reason: String,
 }

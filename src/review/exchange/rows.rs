@@ -35,11 +35,13 @@ struct Reader<'a> {
     is_unaligned: bool,
 }
 
-/// The table's times are as it has them, and count from its own start if it has one.
+/// The times are left as the table has them. If the table has its own start, they count from that
+/// start.
 pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
     let header: Vec<String> = table.header.iter().map(|name| words(name)).collect();
     let named = |name: &str| header.iter().position(|column| column == name);
-    let (length, start) = (named(LENGTH), named(START).filter(|_| named(LENGTH).is_some()));
+    let length = named(LENGTH);
+    let start = if length.is_some() { named(START) } else { None };
     let times: Vec<usize> = Role::ALL
         .into_iter()
         .filter(|role| role.is_time())
@@ -98,22 +100,22 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         stated.start = stated
             .start
             .or(cell(start).and_then(Stamp::parse).and_then(|stamp| stamp.moments().next()));
-        match reader.item(row) {
-            Ok(item) if item.label.eq_ignore_ascii_case("bckg") => {}
-            Ok(item) => {
+        match reader.annotation(row) {
+            Ok(annotation) if annotation.label.eq_ignore_ascii_case("bckg") => {}
+            Ok(annotation) => {
                 let more = further
                     .iter()
                     .map(|&column| reader.text(row, Some(column)).unwrap_or_default())
                     .collect();
                 unlabelled += usize::from(reader.text(row, mapping.column(Role::Label)).is_none());
-                let label = canonical(&item.label).into();
-                kinds.push(if label == item.label || item.label.len() == 2 {
+                let label = canonical(&annotation.label).into();
+                kinds.push(if label == annotation.label || annotation.label.len() == 2 {
                     String::new()
                 } else {
-                    item.label.to_string()
+                    annotation.label.to_string()
                 });
                 import.events.entries.push(Entry {
-                    item: Annotation { label, ..item },
+                    annotation: Annotation { label, ..annotation },
                     more,
                     line,
                 });
@@ -123,7 +125,9 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
     }
     if kinds.iter().any(|kind| !kind.is_empty()) {
         import.events.columns.push(SEIZURE_TYPE.into());
-        import.events.entries.iter_mut().zip(kinds).for_each(|(entry, kind)| entry.more.push(kind));
+        for (entry, kind) in import.events.entries.iter_mut().zip(kinds) {
+            entry.more.push(kind);
+        }
     }
     if reader.origin != frame.dated_start() {
         import.events.frame.start =
@@ -190,7 +194,7 @@ impl Reader<'_> {
         Some(if self.is_mne { mne::unescaped(cell) } else { unguarded(cell).into() })
     }
 
-    fn item(&mut self, row: &[String]) -> Result<Annotation, String> {
+    fn annotation(&mut self, row: &[String]) -> Result<Annotation, String> {
         if row.iter().skip(self.table.header.len()).any(|cell| !cell.is_empty()) {
             return Err(
                 "it has more cells than the header; is a comma both delimiter and decimal mark?"
@@ -241,16 +245,13 @@ impl Reader<'_> {
         } else if let Some(time_s) = suffixed() {
             time_s
         } else {
-            let date =
-                self.mapping.column(Role::Date).and_then(|column| row.get(column)).filter(|_| {
-                    role != Role::Duration
-                        && (self.mapping.unit == TimeUnit::Clock || cell.ends_with(['m', 'M', '.']))
-                });
+            let is_time_of_day = role != Role::Duration
+                && (self.mapping.unit == TimeUnit::Clock || cell.ends_with(['m', 'M', '.']));
+            let date_column = if is_time_of_day { self.mapping.column(Role::Date) } else { None };
+            let date = date_column.and_then(|column| row.get(column));
             let dated = date.and_then(|date| Stamp::parse(&format!("{date} {cell}")));
-            let stamp = dated
-                .or(Stamp::parse(cell))
-                .filter(|_| cell.contains(':'))
-                .ok_or_else(|| wrong("is not a plain number or a time"))?;
+            let stamp = if cell.contains(':') { dated.or(Stamp::parse(cell)) } else { None };
+            let stamp = stamp.ok_or_else(|| wrong("is not a plain number or a time"))?;
             let is_in_hours = stamp.is_short && words(header).ends_with("h mm");
             let stamp = if is_in_hours { stamp.in_hours() } else { stamp };
             let time_s = self.stamped_s(stamp, role).map_err(wrong)?;
@@ -264,7 +265,8 @@ impl Reader<'_> {
         if time_s.abs() < MAX_TIME_S { Ok(Some(time_s)) } else { Err(wrong("is over 30 years")) }
     }
 
-    /// By the column's own header, or else by the onset's, or else by the mapping.
+    /// The unit from the column's own header, or else from the onset column's header, or else from
+    /// the mapping.
     fn unit_s(&self, header: &str) -> Result<f64, &'static str> {
         let onset =
             self.mapping.column(Role::Onset).and_then(|column| unit_in(&self.table.header[column]));
@@ -274,10 +276,9 @@ impl Reader<'_> {
             TimeUnit::Minutes => Counted::Seconds(60.0),
             TimeUnit::Samples => Counted::Samples,
         };
-        match unit_in(header)
-            .or(onset.filter(|_| self.mapping.unit == TimeUnit::Seconds))
-            .unwrap_or(chosen)
-        {
+        let fallback =
+            if self.mapping.unit == TimeUnit::Seconds { onset.unwrap_or(chosen) } else { chosen };
+        match unit_in(header).unwrap_or(fallback) {
             Counted::Seconds(unit_s) => Ok(unit_s),
             Counted::Samples => self
                 .frame
@@ -298,7 +299,8 @@ impl Reader<'_> {
                     .start
                     .ok_or("is a time of day, and the recording's start is not known")?;
                 let time_s = (stamp.time_of_day_s() - time_of_day_s(start)).rem_euclid(DAY_S);
-                // Of the days in the recording, the one that is nearest to the row before.
+                // A time of day could be on any day of the recording. The day nearest to the row
+                // before is taken.
                 let days = ((self.last_s - time_s) / DAY_S).round().max(0.0);
                 let fits = self.frame.duration_s.is_none_or(|end_s| time_s + days * DAY_S <= end_s);
                 Ok(if fits { time_s + days * DAY_S } else { time_s })

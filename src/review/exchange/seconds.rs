@@ -24,7 +24,7 @@ pub fn read(table: &Table, label: &str) -> Option<AnnotationSet> {
         );
         for run in cells.chunk_by(|a, b| a == b) {
             let span = Span { onset_s: time_s, duration_s: run.len() as f64 };
-            labels.items.extend((run[0] == "1").then(|| Annotation {
+            labels.annotations.extend((run[0] == "1").then(|| Annotation {
                 extent: span.into(),
                 label: label.into(),
                 channel: None,

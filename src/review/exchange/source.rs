@@ -18,7 +18,7 @@ pub struct EventFile {
 
 enum Content {
     Table(Table),
-    /// A review's, or a recording's own, which need no mapping.
+    /// The events of a review or of a recording, which need no mapping.
     Events(Import),
 }
 
@@ -39,9 +39,9 @@ impl EventFile {
             }
             _ => {
                 let recording = Recording::open(path, &OpenOptions::default(), progress)?;
-                let notes = recording.notes(progress)?;
-                let events = EventTable::embedded(&notes, Frame::of(&recording));
-                Content::Events(Import { events, warnings: notes.warnings, ..Import::default() })
+                let embedded = recording.embedded_events(progress)?;
+                let events = EventTable::embedded(&embedded, Frame::of(&recording));
+                Content::Events(Import { events, warnings: embedded.warnings, ..Import::default() })
             }
         };
         Ok(Self { path: path.to_owned(), content })
@@ -62,7 +62,9 @@ impl EventFile {
 
     /// Gives a column a role, and takes any other role from it.
     pub fn assign(&self, mapping: &mut Mapping, role: Role, column: Option<usize>, frame: &Frame) {
-        mapping.columns.iter_mut().for_each(|own| *own = own.filter(|&own| Some(own) != column));
+        for own in &mut mapping.columns {
+            *own = own.filter(|&own| Some(own) != column);
+        }
         mapping.columns[role as usize] = column;
         if role == Role::Onset
             && let Some(table) = self.table()
@@ -79,8 +81,8 @@ impl EventFile {
         }
     }
 
-    /// How long after the recording the file starts, if that can be told. Where either has no
-    /// date, as an anonymous excerpt has not, the time of day tells it.
+    /// How long after the recording's start this file starts, if that can be told. If either has no
+    /// date, as in an anonymous excerpt, the times of day are compared.
     pub fn lag_s(&self, frame: &Frame) -> Option<f64> {
         if let Some((own, recording)) = self.start().zip(frame.dated_start()) {
             return Some(own.duration_since(recording).as_secs_f64());
@@ -89,7 +91,7 @@ impl EventFile {
         let own_s = time_of_day_s(events.frame.start?);
         let lag_s = (own_s - frame.start.map_or(0.0, time_of_day_s)).rem_euclid(DAY_S);
         let fits = lag_s + events.frame.duration_s.unwrap_or(0.0) <= frame.duration_s? + 1.0;
-        // Midnight is what a file says when it does not know.
+        // Files that do not know their start time say midnight.
         (fits && own_s > 0.0).then_some(lag_s)
     }
 
@@ -116,7 +118,7 @@ impl EventFile {
         }
         let Import { events, skipped, .. } = &mut import;
         events.entries.retain_mut(|entry| {
-            let extent = &mut entry.item.extent;
+            let extent = &mut entry.annotation.extent;
             extent.onset_s += shift_s;
             extent.peak_s = extent.peak_s.map(|peak_s| peak_s + shift_s);
             let outside = frame
@@ -137,7 +139,8 @@ impl EventFile {
         Ok(import)
     }
 
-    /// For scoring and training, where a row that is passed over would change the result.
+    /// Reads every row, or fails. Scoring and training need this, because a skipped row would
+    /// change their result.
     pub fn all(&self, frame: &Frame) -> Result<EventTable> {
         let import = self.import(&self.guess(frame), &Frame { duration_s: None, ..*frame })?;
         if import.is_unaligned {

@@ -1,8 +1,6 @@
 //! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
@@ -13,10 +11,10 @@ use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 
 pub const SZCORE_COLUMNS: [&str; 7] =
     ["onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration"];
-/// Also tells a sidecar of ours from anyone else's JSON file.
+/// This text also tells a sidecar that Sharpwave wrote from any other JSON file.
 pub const ONSET_DESCRIPTION: &str = "Start of the event, from the first sample, gaps included";
 
-/// A number stays one, unless it is what someone typed.
+/// A cell that looks like a number is written as a number, unless it is text that a person typed.
 fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
     let is_number = column != "note" && cell.parse::<f64>().is_ok_and(f64::is_finite);
     if is_number { Cell::Digits(cell) } else { Cell::Text(cell) }
@@ -25,10 +23,12 @@ fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
 pub fn write(out: &mut dyn Write, events: &EventTable, delimiter: u8) -> io::Result<()> {
     let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
     let mut table = Table::delimited(out, delimiter, columns)?;
-    for Entry { item, more, .. } in events.standing() {
+    for Entry { annotation, more, .. } in events.standing() {
         let more = events.columns.iter().zip(more).map(|(column, cell)| further(column, cell));
         table.row(
-            event_cells(item.extent, &item.label, item.channel_text()).into_iter().chain(more),
+            event_cells(annotation.extent, &annotation.label, annotation.channel_text())
+                .into_iter()
+                .chain(more),
         )?;
     }
     table.finish()
@@ -83,7 +83,7 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
 }
 
 pub fn is_seizure(entry: &Entry) -> bool {
-    same_label(&entry.item.label, "seizure")
+    same_label(&entry.annotation.label, "seizure")
 }
 
 /// Seizures alone. A recording without any is one row of background.
@@ -108,7 +108,7 @@ pub fn write_szcore(out: &mut dyn Write, events: &EventTable) -> io::Result<()> 
     }
     for entry in seizures {
         let [onset, duration, _, channel, _] =
-            event_cells(entry.item.extent, "", entry.item.channel_text());
+            event_cells(entry.annotation.extent, "", entry.annotation.channel_text());
         let kind =
             Some(events.cell(entry, SEIZURE_TYPE)).filter(|kind| !kind.is_empty()).unwrap_or("sz");
         table.row([

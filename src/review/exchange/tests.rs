@@ -39,7 +39,7 @@ fn shown(import: &Import) -> Vec<String> {
             channel.as_ref().map_or("", |channels| channels.text())
         )
     };
-    import.events.entries.iter().map(|entry| show(&entry.item)).collect()
+    import.events.entries.iter().map(|entry| show(&entry.annotation)).collect()
 }
 
 fn export(events: &EventTable, format: Format) -> Vec<u8> {
@@ -214,17 +214,23 @@ fn export_then_import_restores_every_field_that_the_format_carries() {
         let kept = events
             .entries
             .iter()
-            .filter(|entry| format != Format::Szcore || &*entry.item.label == "seizure");
+            .filter(|entry| format != Format::Szcore || &*entry.annotation.label == "seizure");
         let is_full = matches!(format, Format::Bids | Format::Csv);
-        let expected = kept.map(|entry| match is_full {
-            true => (entry.item.clone(), entry.more.clone()),
-            false => (
-                Annotation { extent: entry.item.extent.span().into(), ..entry.item.clone() },
-                Vec::new(),
-            ),
+        let expected = kept.map(|entry| {
+            if is_full {
+                (entry.annotation.clone(), entry.more.clone())
+            } else {
+                (
+                    Annotation {
+                        extent: entry.annotation.extent.span().into(),
+                        ..entry.annotation.clone()
+                    },
+                    Vec::new(),
+                )
+            }
         });
         let read = back.events.entries.iter().map(|entry| {
-            (entry.item.clone(), if is_full { entry.more.clone() } else { Vec::new() })
+            (entry.annotation.clone(), if is_full { entry.more.clone() } else { Vec::new() })
         });
         assert_eq!(read.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{format:?}");
         assert_eq!((back.skipped.len(), back.warnings.len()), (0, 0), "{format:?}");
@@ -373,7 +379,7 @@ proptest! {
         for bytes in Format::ALL.map(|format| export(&awkward(), format)).into_iter().chain([dated, REVIEW.into()]) {
             let import = source(&corrupted(&bytes, &damage)).and_then(|source| source.import(&source.guess(&FRAME), &FRAME));
             for entry in import.iter().flat_map(|import| &import.events.entries) {
-                prop_assert!(entry.item.extent.span().end_s().is_finite() && entry.item.extent.duration_s >= 0.0);
+                prop_assert!(entry.annotation.extent.span().end_s().is_finite() && entry.annotation.extent.duration_s >= 0.0);
             }
         }
     }

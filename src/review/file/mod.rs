@@ -15,7 +15,8 @@ use crate::review::view_file;
 use crate::view::View;
 use crate::{files, stored};
 
-/// Any change to what is stored raises this, so that an earlier release leaves the file alone.
+/// Any change to the stored format raises this version, so that an earlier release leaves the file
+/// alone.
 const VERSION: u32 = 5;
 pub const SUFFIX: &str = ".review.ron";
 
@@ -26,7 +27,7 @@ pub struct ReviewFile {
     pub recording: String,
     #[serde(default)]
     pub fingerprint: Option<Fingerprint>,
-    /// The recording's length, for work that has the review without it.
+    /// The recording's length, for commands that read the review without the recording.
     #[serde(default)]
     pub duration_s: Option<f64>,
     pub rater: String,
@@ -97,7 +98,8 @@ impl ReviewFile {
     pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let mut file: Self = stored::parse_ron(path, bytes, "review file", VERSION)?;
         if let Some(legacy) = &file.legacy {
-            (file.setup, file.blindness) = (legacy.setup(), legacy.blindness);
+            file.setup = legacy.setup();
+            file.blindness = legacy.blindness;
         }
         let file = Self {
             version: VERSION,
@@ -124,15 +126,15 @@ impl ReviewFile {
         }
     }
 
-    /// The view that goes with the review at `path`, which is this one: that of the view file, or
-    /// else the one that an earlier format holds.
+    /// The view that goes with this review, which is stored at `path`. It comes from the view file
+    /// or, in earlier formats, from the review itself.
     pub fn view(&self, path: &Path) -> Option<View> {
         view_file::read_beside(path).or_else(|| self.legacy.as_deref().map(LegacyView::view))
     }
 
     pub fn into_review(self) -> Review {
-        fn identify<T>(review: &mut Review, items: Vec<T>) -> BTreeMap<Id, T> {
-            items.into_iter().map(|item| (review.new_id(), item)).collect()
+        fn identify<T>(review: &mut Review, annotations: Vec<T>) -> BTreeMap<Id, T> {
+            annotations.into_iter().map(|annotation| (review.new_id(), annotation)).collect()
         }
         let tuning = Tuning { overrides: self.detectors, models: self.models };
         let mut review = Review {
@@ -164,7 +166,7 @@ impl ReviewFile {
             .then_some(RecordingMismatch::OtherRate(then.rate_hz)))
     }
 
-    /// Its marks, verdicts and answers.
+    /// The number of its marks, verdicts and answers.
     pub fn count(&self) -> usize {
         self.marks.len() + self.verdicts.len() + self.answers.len()
     }
@@ -184,9 +186,11 @@ impl ReviewFile {
     pub(super) fn combined(self, theirs: Self, base: Option<Self>) -> Self {
         fn both<T: Serialize>(mut ours: Vec<T>, theirs: Vec<T>, base: Vec<T>) -> Vec<T> {
             let (before, now) = (keys(&base), keys(&theirs));
-            ours.retain(|item| !before.contains(&key(item)) || now.contains(&key(item)));
+            ours.retain(|annotation| {
+                !before.contains(&key(annotation)) || now.contains(&key(annotation))
+            });
             let known: HashSet<String> = before.into_iter().chain(keys(&ours)).collect();
-            ours.extend(theirs.into_iter().filter(|item| !known.contains(&key(item))));
+            ours.extend(theirs.into_iter().filter(|annotation| !known.contains(&key(annotation))));
             ours
         }
         let (marks, verdicts, answers, reviewed, detectors, models, setup) = base
@@ -211,7 +215,8 @@ impl ReviewFile {
         }
     }
 
-    /// With every label's times multiplied, as when the same samples are read at another rate.
+    /// This review with every label's times multiplied, as when the same samples are read at
+    /// another rate.
     pub fn stretched(mut self, by: f64) -> Self {
         let span =
             |span: Span| Span { onset_s: by * span.onset_s, duration_s: by * span.duration_s };
@@ -221,8 +226,12 @@ impl ReviewFile {
                 ..span(extent.span()).into()
             }
         };
-        self.marks.iter_mut().for_each(|mark| stretch(&mut mark.extent));
-        self.verdicts.iter_mut().for_each(|verdict| stretch(&mut verdict.extent));
+        for mark in &mut self.marks {
+            stretch(&mut mark.extent);
+        }
+        for verdict in &mut self.verdicts {
+            stretch(&mut verdict.extent);
+        }
         for answer in &mut self.answers {
             answer.span = span(answer.span);
             answer.spikes.iter_mut().for_each(stretch);
@@ -230,7 +239,7 @@ impl ReviewFile {
         Self { reviewed: self.reviewed.iter().map(span).collect(), ..self }
     }
 
-    /// Whether they differ in no more than what they say of the recording.
+    /// Whether the two reviews are the same, apart from how they describe the recording.
     pub(super) fn has_same_work(&self, other: &Self) -> bool {
         (&self.marks, &self.verdicts, &self.answers)
             == (&other.marks, &other.verdicts, &other.answers)
@@ -239,8 +248,8 @@ impl ReviewFile {
             && (&self.setup, self.blindness) == (&other.setup, other.blindness)
     }
 
-    /// This review with an earlier one under it. The setup is the earlier one's, with whatever has
-    /// been changed here since `start`.
+    /// This review laid over an earlier one. The setup is the earlier review's, with whatever has
+    /// been changed in this one since `start`.
     pub fn on_top_of(mut self, earlier: Self, start: &Setup) -> Self {
         let blindness = if self.count() == 0 {
             earlier.blindness
@@ -271,7 +280,7 @@ fn keys<T: Serialize>(labels: &[T]) -> HashSet<String> {
     labels.iter().map(key).collect()
 }
 
-/// By its name or, if it has been renamed, by how it starts.
+/// Tells a review file by its name or, if it has been renamed, by its first bytes.
 pub fn is_review(path: &Path) -> bool {
     let head = crate::text::decode(&files::head(path, 1024).unwrap_or_default());
     files::name(path).ends_with(SUFFIX)

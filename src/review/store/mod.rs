@@ -3,9 +3,7 @@
 //! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
 //! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
 
-use std::fs::{
-    File, {self},
-};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -13,16 +11,15 @@ use super::file::{
     RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for,
 };
 use crate::error::{Error, Result};
-use crate::files::{
-    move_aside, unused, with_ending, {self},
-};
+use crate::files::{self, move_aside, unused, with_ending};
 use crate::progress::Progress;
 use crate::recording::{Fingerprint, OpenOptions, Recording};
 use crate::review::view_file;
 use crate::stored;
 use crate::text::decode;
 
-/// One to a folder. It is empty, and held only while a review there is being replaced.
+/// Each folder has one lock file. It is empty, and it is locked only while a review in that folder
+/// is being replaced.
 const LOCK: &str = ".sharpwave.lock";
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
@@ -41,13 +38,13 @@ pub struct Store {
 /// Why a review file is not opened.
 #[derive(Debug, Clone)]
 pub enum Trouble {
-    /// With the last good copy, if there is one.
+    /// The file is damaged. The last good copy is included, if there is one.
     Damaged(Error, Option<Box<ReviewFile>>),
-    /// It was made on other samples.
+    /// The review was made on other samples.
     Foreign(Box<ReviewFile>),
-    /// It was made with the same samples read at this rate.
+    /// The review was made on the same samples, but they were read at this rate.
     OtherRate(f64, Box<ReviewFile>),
-    /// It is from a later release, or cannot be read. It is never moved or replaced.
+    /// The file is from a later release, or it cannot be read. It is never moved or replaced.
     Untouchable(Error),
 }
 
@@ -62,7 +59,7 @@ impl Trouble {
         }
     }
 
-    /// The labels that could be opened in spite of it.
+    /// The labels that could be opened in spite of the trouble.
     pub fn offer(&self) -> Option<&ReviewFile> {
         match self {
             Self::Damaged(_, copy) => copy.as_deref(),
@@ -77,7 +74,8 @@ impl Store {
         Self { path, known: Vec::new(), copied: None, start: None }
     }
 
-    /// Says what a new review began as, so that another window's changes to that are noticed.
+    /// Records the state that a new review began in, so that another window's changes to it are
+    /// noticed.
     pub fn start_from(&mut self, file: ReviewFile) {
         self.start = Some(file);
     }
@@ -98,11 +96,13 @@ impl Store {
         if bytes.is_empty() && !(self.path.exists() && copy().is_some()) {
             return Ok(None);
         }
-        let file =
-            ReviewFile::parse(&self.path, &bytes).map_err(|error| match is_newer(&bytes) {
-                true => Trouble::Untouchable(error),
-                false => Trouble::Damaged(error, copy()),
-            })?;
+        let file = ReviewFile::parse(&self.path, &bytes).map_err(|error| {
+            if is_newer(&bytes) {
+                Trouble::Untouchable(error)
+            } else {
+                Trouble::Damaged(error, copy())
+            }
+        })?;
         match file.mismatch(recording).map_err(Trouble::Untouchable)? {
             Some(RecordingMismatch::Foreign) => return Err(Trouble::Foreign(file.into())),
             Some(RecordingMismatch::OtherRate(rate_hz)) => {
@@ -131,9 +131,9 @@ impl Store {
             self.keep_orphaned_copy(present.is_empty())?;
             self.keep_legacy_view(file, &present)?;
             if lock.is_some() {
-                [&self.path, &self.copy_path()]
-                    .into_iter()
-                    .for_each(|path| files::remove_leftovers(path));
+                for path in [&self.path, &self.copy_path()] {
+                    files::remove_leftovers(path);
+                }
             }
         }
         write(&self.path)?;
@@ -167,7 +167,7 @@ impl Store {
         }
     }
 
-    /// A copy whose review has gone may be all that is left of it.
+    /// If the review itself has gone, its backup copy may be all that is left of the labels.
     fn keep_orphaned_copy(&self, is_orphaned: bool) -> Result<()> {
         let copy = self.copy_path();
         if is_orphaned && copy.exists() {
@@ -205,8 +205,9 @@ impl Store {
         }
     }
 
-    /// Saves `file` in place of the troubled one, and returns the new name of that. A foreign review
-    /// keeps a name by which its own recording can find it. If saving fails, it is put back.
+    /// Saves `file` in place of the troubled file, and returns the troubled file's new name. A
+    /// foreign review gets a name by which its own recording can find it. If saving fails, the
+    /// troubled file is put back.
     pub fn replace(&mut self, trouble: &Trouble, file: &ReviewFile) -> Result<PathBuf> {
         let aside = unused(|number| match trouble {
             Trouble::Foreign(_) => {

@@ -22,7 +22,8 @@ fn recording() -> Recording {
 
 fn sample() -> ReviewFile {
     let mut file = ReviewFile::parse(Path::new("sample"), VERSION_1.as_bytes()).unwrap();
-    (file.fingerprint, file.rater) = (recording().fingerprint().unwrap(), "first".into());
+    file.fingerprint = recording().fingerprint().unwrap();
+    file.rater = "first".into();
     file.legacy = None;
     file
 }

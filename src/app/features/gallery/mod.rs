@@ -40,7 +40,8 @@ pub enum Message {
     Arrange(Request),
     Pick(Pick),
     SetColumns(usize),
-    /// With a label, the selected tiles are accepted as that.
+    /// Accepts or rejects the selected tiles. If a label is given, they are accepted with that
+    /// label.
     Rule {
         accepted: bool,
         label: Option<Name>,
@@ -84,7 +85,7 @@ impl GalleryPanel {
                 .saturating_add_signed(direction.sign() as isize * by as isize)
                 .min(length.saturating_sub(1))
         };
-        // Once the rater has turned to the traces, keys are about what is there.
+        // Once the rater has turned to the traces, keys apply to the traces and not to the tiles.
         let has_tiles = self.pending == Some(Pending::SelectTheCursor) || !self.selected.is_empty();
         let is_meant = workspace.is_on_selection() && has_tiles;
         Some(match action {
@@ -171,10 +172,11 @@ impl GalleryPanel {
 
     pub fn start_at_the_top(&mut self) {
         self.selected.clear();
-        (self.cursor, self.pending) = (0, Some(Pending::SelectTheCursor));
+        self.cursor = 0;
+        self.pending = Some(Pending::SelectTheCursor);
     }
 
-    /// For when the rater picks something on the traces.
+    /// Call this when the rater picks something on the traces.
     pub fn deselect(&mut self) {
         self.selected.clear();
         self.pending = None;
@@ -215,7 +217,7 @@ impl GalleryPanel {
         self.pending = Some(Pending::MoveToTheSelection);
     }
 
-    /// It may be a moment out of date.
+    /// The gallery as it is drawn, which may be a moment out of date.
     pub fn shown(&self) -> Option<&Gallery> {
         self.arranged.get().map(|(_, gallery)| gallery)
     }
@@ -241,7 +243,7 @@ impl GalleryPanel {
         self.start_at_the_top();
     }
 
-    /// It also shows the tile at the cursor on the traces.
+    /// Selects tiles, and shows the event at the cursor on the traces.
     fn pick(&mut self, workspace: &mut Workspace, pick: Pick) {
         if self.shown().is_none() {
             return;
@@ -249,7 +251,8 @@ impl GalleryPanel {
         match pick {
             Pick::Only(tile) => {
                 self.selected = self.keys_of(tile..tile + 1);
-                (self.cursor, self.anchor) = (tile, tile);
+                self.cursor = tile;
+                self.anchor = tile;
             }
             Pick::UpTo(tile) => {
                 self.selected = self.keys_of(tile.min(self.anchor)..tile.max(self.anchor) + 1);
@@ -265,7 +268,8 @@ impl GalleryPanel {
                 {
                     self.selected.insert(key);
                 }
-                (self.cursor, self.anchor) = (tile, tile);
+                self.cursor = tile;
+                self.anchor = tile;
             }
         }
         self.pending = None;
@@ -277,7 +281,8 @@ impl GalleryPanel {
         }
     }
 
-    /// It is one step to undo. Nothing happens while the next tile is still being chosen.
+    /// Rules on the selected tiles, as one step to undo. Nothing happens while the next tile is
+    /// still being chosen.
     fn rule(&mut self, workspace: &mut Workspace, accepted: bool, label: Option<Name>) {
         let (events, selected) = (workspace.events().clone(), std::mem::take(&mut self.selected));
         if selected.is_empty() {
@@ -296,7 +301,8 @@ impl GalleryPanel {
             if edits.len() < selected.len() { "; the rest are not detections" } else { "" };
         let message = format!("{} {done}{others}", count(edits.len(), "event"));
 
-        // Ruled tiles leave the gallery if it shows only open ones, and the next takes their place.
+        // If the gallery shows only open events, tiles leave it when they are ruled on, and the
+        // next tile takes their place.
         let places = self.places_of(&selected);
         self.cursor = match (self.request.order, self.request.filter.status) {
             (_, None) => places.last().map_or(0, |last| last + 1),

@@ -19,9 +19,7 @@ use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::app::workspace::Workspace;
 use crate::bulk_review::gallery::{Gallery, Order, WIDTHS_S};
 use crate::bulk_review::learner::FEWEST_TO_PROPOSE;
-use crate::text::format::{
-    count, {self},
-};
+use crate::text::format::{self, count};
 
 const TILE: (f32, f32) = (92.0, 76.0);
 
@@ -76,14 +74,16 @@ impl GalleryPanel {
             messages.push(Message::Arrange(request));
         }
         match self.arranged.error() {
-            Some(error) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
+            Some(error) => {
+                ui.colored_label(Palette::of(ui).error, error.to_string());
+            }
             None if gallery.tiles.is_empty() => {
-                _ = ui.label(match self.request.filter.status {
+                ui.label(match self.request.filter.status {
                     Some(StatusFilter::Open) => {
                         "No event passes these filters, or all have a verdict."
                     }
                     _ => "No event passes these filters.",
-                })
+                });
             }
             None => grid(ui, self, workspace, gallery, room.width(), messages),
         }
@@ -103,7 +103,7 @@ fn learning(workspace: &Workspace) -> String {
     }
 }
 
-/// From the right.
+/// The buttons are laid out from right to left.
 fn ruling(
     ui: &mut Ui,
     panel: &GalleryPanel,
@@ -164,7 +164,7 @@ fn grid(
     if columns != panel.columns {
         messages.push(Message::SetColumns(columns));
     }
-    // With groups, the first rows have all their averages.
+    // When the tiles are grouped, the first rows show the average of every group.
     let summary = lead * gallery.groups.len().div_ceil(cells);
     let rows: Vec<(usize, usize)> = gallery
         .groups
@@ -201,9 +201,9 @@ fn grid(
                     }
                 };
                 let Some(&(index, first)) = place.checked_sub(summary).map(|row| &rows[row]) else {
-                    (place * cells..gallery.groups.len())
-                        .zip(0..cells)
-                        .for_each(|(index, column)| mean(index, column));
+                    for (index, column) in (place * cells..gallery.groups.len()).zip(0..cells) {
+                        mean(index, column);
+                    }
                     continue;
                 };
                 let group = &gallery.groups[index];
@@ -287,12 +287,10 @@ fn tile(
     let event: &Event = &gallery.events.all[tile.event];
     let response = ui.interact(rect, ui.scope_id().with(("tile", index)), Sense::CLICK);
     let is_selected = panel.selected.contains(&event.key());
-    let border = match is_selected {
-        true => Stroke::new(if index == panel.cursor { 2.5 } else { 1.5 }, palette.accent),
-        false => Stroke::new(
-            1.0,
-            if response.hovered() { palette.faint_text } else { Color32::TRANSPARENT },
-        ),
+    let border = if is_selected {
+        Stroke::new(if index == panel.cursor { 2.5 } else { 1.5 }, palette.accent)
+    } else {
+        Stroke::new(1.0, if response.hovered() { palette.faint_text } else { Color32::TRANSPARENT })
     };
     let fill =
         if is_selected { palette.paper.lerp_to_gamma(palette.accent, 0.12) } else { palette.paper };

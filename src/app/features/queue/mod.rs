@@ -21,7 +21,7 @@ const EXCERPT_COLUMNS: usize = 400;
 pub struct Queue {
     /// The time and channel of the peak on show.
     shown: Option<(f64, Name)>,
-    /// Its EEG close up.
+    /// A close-up of the EEG under the peak.
     excerpt: Latest<(Name, Grid, Filters, Identity<Shapes>), Line>,
 }
 
@@ -82,14 +82,14 @@ impl Queue {
         });
     }
 
-    /// For when its tab is opened.
+    /// Call this when the queue's tab is opened.
     pub fn open(&mut self, workspace: &mut Workspace) {
         let first = || unanswered_from(workspace, workspace.view().page.onset_s);
         let index = self.index(workspace).or_else(first);
         self.ask(workspace, index);
     }
 
-    /// After an undo or redo there.
+    /// Goes back to the peak where an undo or a redo took effect.
     pub fn return_to(&mut self, workspace: &mut Workspace, Place { span, channel }: &Place) {
         let is_there = |peak: &AmbiguousPeak| {
             span.contains(peak.time_s())

@@ -10,17 +10,15 @@ use crate::analysis::display::lines::Line;
 use crate::analysis::events::{AmbiguousPeak, Origin};
 use crate::app::action::{Action, Direction};
 use crate::app::command::{Change, Commands};
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::theme::{Palette, label_colour, small, strong};
-use crate::app::timeline::axes::{
-    Plot, {self},
-};
+use crate::app::timeline::axes::{self, Plot};
 use crate::app::timeline::{draw_line, draw_trace};
 use crate::app::widgets::{hint, keyed_button};
 use crate::app::workspace::Workspace;
 use crate::recording::Span;
 use crate::review::Answer;
+use crate::text::format;
 
 const AXIS_WIDTH: f32 = 32.0;
 
@@ -103,7 +101,11 @@ fn nothing_to_ask(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         ui.label(strong(format!("{} answered, none left", format::count(total, "peak"))));
         ui.horizontal(|ui| {
             keyed_button(ui, "Back", Action::Visit(Direction::Previous), commands);
-            crate::app::widgets::button(ui, Action::Pick(Purpose::ExportAll), commands);
+            crate::app::widgets::button(
+                ui,
+                Action::Pick(FilePurpose::Export(ExportKind::AllEvents)),
+                commands,
+            );
         });
     }
 }

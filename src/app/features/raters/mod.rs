@@ -118,7 +118,7 @@ impl Raters {
         workspace.show_tab(Tab::Events);
     }
 
-    /// For a consensus that is already open.
+    /// Goes on with a consensus that is already open.
     pub fn resume_consensus(&mut self, workspace: &mut Workspace) {
         workspace.set_bottom_panel(Some(BottomPanel::Raters));
         self.adds_agreed_events = true;
@@ -131,7 +131,7 @@ impl Raters {
             .then_some(case)
     }
 
-    /// After an undo or redo there.
+    /// Goes back to the disagreement where an undo or a redo took effect.
     pub fn return_to(&mut self, workspace: &mut Workspace, span: Span) {
         let is_there = |case: &&Case| case.span().overlaps(span) && is_open(workspace, case);
         if let Some(case) = self.cases().iter().find(is_there).cloned() {
@@ -148,7 +148,7 @@ impl Raters {
         self.compared().map_or(&[], |compared| &compared.agreement.cases)
     }
 
-    /// After the last, it goes round to the first.
+    /// After the last disagreement, this goes round to the first.
     fn visit_disagreement(&mut self, workspace: &mut Workspace, direction: Direction) {
         let cases = self.cases();
         let shown = self
@@ -245,6 +245,10 @@ fn compare(
     let mut agreement =
         agree(&raters, options.label.as_deref(), recording.duration_s(), options.any_channel);
     agreement.warnings.extend(warnings);
-    let items = raters.into_iter().flat_map(|(_, annotations)| annotations.items).collect();
-    Ok(Compared { labels: AnnotationSet { items, ..AnnotationSet::default() }.names(), agreement })
+    let annotations =
+        raters.into_iter().flat_map(|(_, annotations)| annotations.annotations).collect();
+    Ok(Compared {
+        labels: AnnotationSet { annotations, ..AnnotationSet::default() }.names(),
+        agreement,
+    })
 }

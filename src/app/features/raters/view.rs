@@ -9,7 +9,7 @@ use crate::app::action::{Action, BottomPanel, Direction};
 use crate::app::command::Commands;
 use crate::app::features::filter::any_or;
 use crate::app::features::header::header;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::timeline::axes::{Plot, fitted_text, named};
 use crate::app::timeline::page_across;
@@ -39,7 +39,7 @@ impl Raters {
                 |name| name,
             );
             ui.checkbox(&mut options.any_channel, "Ignore channels");
-            keyed_button(ui, "Add a file…", Action::Pick(Purpose::AddRater), commands);
+            keyed_button(ui, "Add a file…", Action::Pick(FilePurpose::AddRater), commands);
             if !options.others.is_empty() && ui.button("Remove the last file").clicked() {
                 options.others.pop();
             }
@@ -104,14 +104,17 @@ fn lanes(ui: &mut Ui, workspace: &Workspace, agreement: &Agreement, shown: Optio
         if is_open(workspace, case) {
             painter.rect_filled(whole, 0.0, palette.attention.gamma_multiply(0.16));
         }
-        for (rater, item) in
-            case.0.iter().enumerate().filter_map(|(rater, item)| Some((rater, item.as_ref()?)))
+        for (rater, annotation) in case
+            .0
+            .iter()
+            .enumerate()
+            .filter_map(|(rater, annotation)| Some((rater, annotation.as_ref()?)))
         {
             let rect = Rect::from_x_y_ranges(
-                widened(plot.x_range(item.extent.span())),
+                widened(plot.x_range(annotation.extent.span())),
                 lane(rater).shrink(3.0),
             );
-            painter.rect_filled(rect, 1.5, label_colour(ui.ctx(), &item.label));
+            painter.rect_filled(rect, 1.5, label_colour(ui.ctx(), &annotation.label));
         }
         if shown == Some(case) {
             painter.rect_stroke(
@@ -131,9 +134,9 @@ fn figures(ui: &mut Ui, agreement: &Agreement) {
         count(agreement.seconds as usize, "second")
     ));
     Grid::new("pairs").striped(true).min_row_height(16.0).spacing([18.0, 3.0]).show(ui, |ui| {
-        ["Raters", "Cohen's kappa", "Both", "One alone", "F1"]
-            .into_iter()
-            .for_each(|title| _ = ui.weak(title));
+        for title in ["Raters", "Cohen's kappa", "Both", "One alone", "F1"] {
+            ui.weak(title);
+        }
         ui.end_row();
         for pair in &agreement.pairs {
             let raters = pair
@@ -148,11 +151,15 @@ fn figures(ui: &mut Ui, agreement: &Agreement) {
                 format!("{} and {}", pair.only_first, pair.only_second),
                 percent(pair.f1),
             ];
-            cells.into_iter().for_each(|cell| _ = ui.label(cell));
+            for cell in cells {
+                ui.label(cell);
+            }
             ui.end_row();
         }
     });
-    agreement.warnings.iter().for_each(|warning| show_warning(ui, warning));
+    for warning in &agreement.warnings {
+        show_warning(ui, warning);
+    }
 }
 
 fn stepping(
@@ -180,10 +187,11 @@ fn stepping(
         }
     });
     let Some(case) = shown else { return };
-    let says = |(name, item): (&String, &Option<crate::review::annotations::Annotation>)| {
-        format!("{name}: {}", item.as_ref().map_or("nothing", |item| &item.label))
+    let says = |(name, annotation): (&String, &Option<crate::review::annotations::Annotation>)| {
+        format!("{name}: {}", annotation.as_ref().map_or("nothing", |annotation| &annotation.label))
     };
-    let channel = case.marks().find_map(|item| item.channel_text()).unwrap_or("All channels");
+    let channel =
+        case.marks().find_map(|annotation| annotation.channel_text()).unwrap_or("All channels");
     ui.label(format!(
         "{channel} at {}. {}",
         workspace.clock().text(case.span().centre_s(), 2),

@@ -37,7 +37,7 @@ pub struct Choices {
 #[derive(Default)]
 pub struct Scoring {
     choices: Choices,
-    /// Other labels that lie beside the recording, each with a name for it.
+    /// Other files of labels beside the recording, each with a name to show.
     nearby: Vec<(String, PathBuf)>,
     listing: Option<Task<Vec<(String, PathBuf)>>>,
     /// The reference as it was read, unless that is the rater's own labels.
@@ -62,13 +62,14 @@ type ReferenceInputs = (Identity<Events>, Option<Identity<AnnotationSet>>);
 
 struct Scores {
     alone: Outcome,
-    /// With the rater's answers in place of their peaks.
+    /// The outcome when each answered peak is replaced by the spikes that the rater counted.
     with_answers: Outcome,
-    /// How much of what was analysed the reference has reviewed.
+    /// How many of the analysed seconds the reference has reviewed.
     reviewed_s: f64,
 }
 
-/// Everything that a sweep depends on. The present value of the swept parameter is not among it.
+/// Everything that a sweep depends on. That does not include the present value of the swept
+/// parameter.
 #[derive(Clone, PartialEq)]
 struct SweepInputs {
     detector: usize,
@@ -122,7 +123,7 @@ impl Scoring {
         let reference = self.reference.get().cloned().flatten();
         match &reference {
             Some(reference) if shows_score && loaded.is_some() => {
-                workspace.show_reference(&reference.items)
+                workspace.show_reference(&reference.annotations)
             }
             _ => workspace.show_reference(&[]),
         }
@@ -148,12 +149,13 @@ impl Scoring {
             Some(worker.spawn(Lane::Disk, move |_| Ok(labels_beside(&recording, &rater))));
     }
 
-    /// The reference as a detector is trained on it. `None` while it is being read.
+    /// The reference labels in the form that a detector is trained on. `None` while they are being
+    /// read.
     pub fn training_labels(&self, workspace: &Workspace) -> Option<AnnotationSet> {
         let mut labels = reference_in(workspace, self.loaded(workspace).map(AsRef::as_ref))?;
         if self.choices.any_channel {
-            for item in &mut labels.items {
-                item.channel = None;
+            for annotation in &mut labels.annotations {
+                annotation.channel = None;
             }
         }
         Some(labels)
@@ -252,42 +254,49 @@ impl Scoring {
     /// Goes to the next false alarm or miss, and round to the first after the last.
     fn visit_fault(&mut self, workspace: &mut Workspace, fault: Fault, direction: Direction) {
         let Some(Scores { with_answers: outcome, .. }) = self.scores() else { return };
-        let (items, noun) = match fault {
+        let (annotations, noun) = match fault {
             Fault::FalseAlarm => (&outcome.false_alarms, "False positive"),
             Fault::Miss => (&outcome.misses, "False negative"),
         };
-        let last = self.visited.as_ref().filter(|(kind, _)| *kind == fault).map(|(_, item)| item);
-        let from_s = last.map_or(workspace.view().page.onset_s, |item| item.extent.anchor_s());
-        let after = items.partition_point(|item| item.extent.anchor_s() < from_s);
-        let index =
-            match (last.and_then(|last| items.iter().position(|item| item == last)), direction) {
-                (Some(at), Direction::Next) => at + 1,
-                (None, Direction::Next) => after,
-                (at, Direction::Previous) => at.unwrap_or(after) + items.len().saturating_sub(1),
-            };
-        let Some(index) = index.checked_rem(items.len()) else {
+        let last = self
+            .visited
+            .as_ref()
+            .filter(|(kind, _)| *kind == fault)
+            .map(|(_, annotation)| annotation);
+        let from_s =
+            last.map_or(workspace.view().page.onset_s, |annotation| annotation.extent.anchor_s());
+        let after = annotations.partition_point(|annotation| annotation.extent.anchor_s() < from_s);
+        let index = match (
+            last.and_then(|last| annotations.iter().position(|annotation| annotation == last)),
+            direction,
+        ) {
+            (Some(at), Direction::Next) => at + 1,
+            (None, Direction::Next) => after,
+            (at, Direction::Previous) => at.unwrap_or(after) + annotations.len().saturating_sub(1),
+        };
+        let Some(index) = index.checked_rem(annotations.len()) else {
             return workspace.tell(&format!("No {}", noun.to_lowercase()));
         };
-        let (item, message) =
-            (items[index].clone(), format!("{noun} {} of {}", index + 1, items.len()));
+        let (annotation, message) =
+            (annotations[index].clone(), format!("{noun} {} of {}", index + 1, annotations.len()));
 
-        let time_s = item.extent.anchor_s();
+        let time_s = annotation.extent.anchor_s();
         let distance = |event: &&Event| (event.extent.anchor_s() - time_s).abs();
         let there = workspace
             .events()
-            .during(item.extent.span())
-            .filter(|event| event.channel == item.channel);
+            .during(annotation.extent.span())
+            .filter(|event| event.channel == annotation.channel);
         let event = there.min_by(|a, b| distance(a).total_cmp(&distance(b))).cloned();
-        workspace.reveal(time_s, item.channel.as_ref());
+        workspace.reveal(time_s, annotation.channel.as_ref());
         workspace.select(event);
-        self.visited = Some((fault, item));
+        self.visited = Some((fault, annotation));
         workspace.tell(&message);
     }
 }
 
 impl Scores {
     fn of(workspace: &Workspace, reference: &AnnotationSet, options: MatchOptions) -> Self {
-        let found = score::items(&workspace.analysis().outcome.findings);
+        let found = score::annotations(&workspace.analysis().outcome.findings);
         let alone = score::compare(reference, &found, &options);
         let with_answers =
             score::compare(reference, &score::with_answers(found, answers(workspace)), &options);
@@ -310,7 +319,9 @@ fn reference_in(workspace: &Workspace, loaded: Option<&AnnotationSet>) -> Option
         return Some(AnnotationSet::of(workspace.review()));
     }
     let (mut labels, names) = (loaded?.clone(), names_of(workspace.signals()));
-    for channels in labels.items.iter_mut().filter_map(|item| item.channel.as_mut()) {
+    for channels in
+        labels.annotations.iter_mut().filter_map(|annotation| annotation.channel.as_mut())
+    {
         *channels = channels.respelled(&names);
     }
     Some(labels)

@@ -8,15 +8,14 @@ use super::{Message, Scoring, answers, reference_path};
 use crate::app::action::{Action, BottomPanel, Direction, Fault};
 use crate::app::command::{Change, Commands};
 use crate::app::features::detect_tab;
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::{Palette, strong};
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::{button, hint, keyed_button, show_warning, trigger};
 use crate::app::workspace::Workspace;
 use crate::files;
 use crate::score::Score;
-use crate::text::Name;
+use crate::text::{Name, format};
 
 impl Scoring {
     pub fn view_score(
@@ -130,7 +129,7 @@ fn choices(
     ) {
         Some(Reference::Own) => messages.push(Message::SetReference(None)),
         Some(Reference::File(path)) => messages.push(Message::SetReference(Some(path))),
-        Some(Reference::Import) => commands.act(Action::Pick(Purpose::Reference)),
+        Some(Reference::Import) => commands.act(Action::Pick(FilePurpose::Reference)),
         None => {}
     }
     ui.end_row();
@@ -149,7 +148,7 @@ fn choices(
     }
 }
 
-/// With two scores, the second has the rater's answers.
+/// If there are two scores, the second includes the rater's answers.
 fn table(ui: &mut Ui, scores: &[Score], commands: &mut Commands) {
     Grid::new("score").min_col_width(80.0).min_row_height(18.0).spacing([6.0, 2.0]).show(
         ui,
@@ -170,16 +169,17 @@ fn table(ui: &mut Ui, scores: &[Score], commands: &mut Commands) {
                 match fault {
                     Some(fault) => trigger(
                         ui.add(Button::new(format!("{name} →")).small()),
-                        Action::Fault(fault, Direction::Next),
+                        Action::VisitFault(fault, Direction::Next),
                         commands,
                     ),
-                    None => _ = ui.weak(name),
+                    None => {
+                        ui.weak(name);
+                    }
                 }
-                scores.iter().for_each(|score| {
-                    _ = ui
-                        .label(count(score).to_string())
-                        .accessible_name(format!("{name} {}", count(score)))
-                });
+                for score in scores {
+                    ui.label(count(score).to_string())
+                        .accessible_name(format!("{name} {}", count(score)));
+                }
                 ui.end_row();
             }
             type Rate = fn(&Score) -> Option<f64>;

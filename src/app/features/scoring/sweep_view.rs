@@ -5,24 +5,20 @@ use eframe::egui::{Rect, RichText, Ui, UiBuilder, vec2};
 
 use super::{Message, Scoring};
 use crate::app::action::{Action, BottomPanel};
-use crate::app::charts::{
-    Titles, {self},
-};
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::features::header::header;
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::theme::{Palette, strong};
 use crate::app::widgets::button;
 use crate::app::widgets::fields::choose;
-use crate::app::widgets::table::{
-    ROW_HEIGHT, {self},
-};
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::workspace::Workspace;
 use crate::chart::{Chart, scores};
 use crate::detectors::{Kind, Parameter};
 use crate::review::Value;
 use crate::score::sweep::Point;
+use crate::text::format;
 
 impl Scoring {
     pub fn view_sweep(
@@ -49,7 +45,7 @@ impl Scoring {
             ) {
                 messages.push(Message::Choose(super::Choices { swept, ..self.choices.clone() }));
             }
-            button(ui, Action::Pick(Purpose::ExportSweep), commands);
+            button(ui, Action::Pick(FilePurpose::Export(ExportKind::Sweep)), commands);
             if let Some(fraction) = self.sweep.slow_progress() {
                 ui.weak(format!("Sweeping… {:.0}%", 100.0 * fraction));
             }

@@ -59,7 +59,7 @@ pub struct Table {
 
 pub enum Message {
     List(Listing),
-    /// In the table's own order.
+    /// Goes to the next or the previous row, in the table's own order.
     VisitRow(Direction),
 }
 

@@ -12,9 +12,7 @@ use crate::app::features::header::header;
 use crate::app::theme::{Palette, strong};
 use crate::app::timeline::glyph;
 use crate::app::widgets::has_changed;
-use crate::app::widgets::table::{
-    ROW_HEIGHT, {self},
-};
+use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::workspace::Workspace;
 use crate::text::format;
 

@@ -7,9 +7,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::analysis::pipeline::Pipeline;
-use crate::analysis::reference::{
-    Purpose, {self},
-};
+use crate::analysis::reference::{self, Purpose};
 use crate::analysis::{ChosenBy, Configuration};
 use crate::app::action::BottomPanel;
 use crate::app::jobs::{Lane, Task, Worker};
@@ -122,7 +120,8 @@ impl Training {
         open_options: OpenOptions,
     ) -> Result<()> {
         // Other formats may take minutes to load, so their faults show when they are learned from.
-        if matches!(Format::of(&path)?, Format::Edf | Format::Unknown) {
+        let format = Format::of(&path)?;
+        if format.is_edf() || matches!(format, Format::Unknown) {
             Recording::open(&path, &open_options, &Progress::default())?;
         }
         let is_same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();

@@ -6,17 +6,12 @@ use eframe::egui::{
 
 use super::Training;
 use crate::app::action::{Action, BottomPanel};
-use crate::app::charts::{
-    Titles, {self},
-};
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::features::header::header;
-use crate::app::format;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::Palette;
-use crate::app::timeline::axes::{
-    round_step, {self},
-};
+use crate::app::timeline::axes::{self, round_step};
 use crate::app::widgets::fields::quiet;
 use crate::app::widgets::{button, hint};
 use crate::app::workspace::Workspace;
@@ -26,6 +21,7 @@ use crate::detectors::sharp_fuzzy::{INPUTS, inputs};
 use crate::dsp::fuzzy::{Input, System};
 use crate::ml::Model;
 use crate::recording::Span;
+use crate::text::format;
 
 const CURVE_STEPS: u32 = 200;
 const MEMBERSHIP: (f64, f64) = (-0.04, 1.08);
@@ -50,14 +46,16 @@ impl Training {
                     return;
                 }
                 match self.progress() {
-                    Some(fraction) => _ = ui.weak(format!("Fitting… {:.0}%", 100.0 * fraction)),
+                    Some(fraction) => {
+                        ui.weak(format!("Fitting… {:.0}%", 100.0 * fraction));
+                    }
                     None => button(ui, Action::Fit, commands),
                 }
                 if ui.button("Reset").clicked() {
                     commands.change(Change::Model(SHARP_FUZZY.info().id, None));
                 }
-                button(ui, Action::Pick(Purpose::LoadModel), commands);
-                button(ui, Action::Pick(Purpose::SaveModel), commands);
+                button(ui, Action::Pick(FilePurpose::LoadModel), commands);
+                button(ui, Action::Pick(FilePurpose::SaveModel), commands);
             },
         );
         let (mut system, values, choice) =

@@ -4,12 +4,10 @@ use eframe::egui::{Rect, RichText, ScrollArea, Ui, UiBuilder};
 
 use super::{Message, Training};
 use crate::app::action::{Action, BottomPanel};
-use crate::app::charts::{
-    Titles, {self},
-};
+use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::features::header::header;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::Palette;
 use crate::app::widgets::{button, hint};
 use crate::app::workspace::Workspace;
@@ -55,16 +53,16 @@ impl Training {
         }
         let room = ui.available_rect_before_wrap();
         let own = workspace.signal().and_then(|signal| analysis.cache.measurement(&signal.name));
-        let scattered = own.filter(|_| {
-            analysis.info().id == FRECHET.info().id && analysis.settings.model().is_some()
-        });
+        let has_scatter =
+            analysis.info().id == FRECHET.info().id && analysis.settings.model().is_some();
+        let scattered = if has_scatter { own } else { None };
         let (words, plots) =
             room.split_left_right_at_fraction(if scattered.is_some() { 0.42 } else { 1.0 });
         ScrollArea::vertical().auto_shrink(false).show(&mut ui.new_child(UiBuilder::new().max_rect(words)), |ui| {
         if !workspace.is_staged() { sources(ui, self, workspace, commands, messages); }
 match self.report(workspace, analysis.info().id) {
-            Some(Ok(report)) => _ = ui.label(RichText::new(report).small()),
-            Some(Err(error)) => _ = ui.colored_label(Palette::of(ui).error, error.to_string()),
+            Some(Ok(report)) => { ui.label(RichText::new(report).small()); }
+            Some(Err(error)) => { ui.colored_label(Palette::of(ui).error, error.to_string()); }
             None => hint(ui, "Mark or accept a few seizures, then fit. Pages that you mark as reviewed add to the background."),
         }
     });
@@ -97,9 +95,9 @@ fn controls(
     } else {
         button(ui, Action::Fit, commands);
     }
-    button(ui, Action::Pick(Purpose::LoadModel), commands);
+    button(ui, Action::Pick(FilePurpose::LoadModel), commands);
     if workspace.analysis().settings.model().is_some() {
-        button(ui, Action::Pick(Purpose::SaveModel), commands);
+        button(ui, Action::Pick(FilePurpose::SaveModel), commands);
     }
 }
 
@@ -122,7 +120,7 @@ fn sources(
             ui.label(RichText::new(name).small()).on_hover_text(path.to_string_lossy());
         });
     }
-    button(ui, Action::Pick(Purpose::AlsoLearnFrom), commands);
+    button(ui, Action::Pick(FilePurpose::AlsoLearnFrom), commands);
 }
 
 /// Each epoch of the selected channel, coloured by this metric's decision. Returns the time of a dot that was clicked.

@@ -143,9 +143,9 @@ impl Form {
         ui.horizontal(|ui| {
             for (text, is_hidden) in [("Show all", false), ("Show none", true)] {
                 if ui.button(text).clicked() {
-                    signals
-                        .iter()
-                        .for_each(|signal| set(&mut self.hidden, &signal.name, is_hidden));
+                    for signal in &signals {
+                        set(&mut self.hidden, &signal.name, is_hidden);
+                    }
                 }
             }
             if ui.button("The montage's order").clicked() {

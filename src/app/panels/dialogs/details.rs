@@ -4,9 +4,9 @@ use eframe::egui::{Grid, ScrollArea, Ui};
 
 use super::footer;
 use crate::app::command::Commands;
-use crate::app::format;
 use crate::app::theme::Palette;
 use crate::app::workspace::Workspace;
+use crate::text::format;
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     let recording = &workspace.recording();

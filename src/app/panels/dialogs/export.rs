@@ -3,10 +3,8 @@
 use eframe::egui::Ui;
 
 use super::footer;
-use crate::app::action::Action;
-use crate::app::command::Commands;
-use crate::app::export_options::Contents;
-use crate::app::picker::Purpose;
+use crate::app::command::{Command, Commands};
+use crate::app::file_purpose::{EventExport, ExportKind};
 use crate::app::theme::strong;
 use crate::app::widgets::fields::time_field;
 use crate::app::widgets::hint;
@@ -14,39 +12,32 @@ use crate::app::workspace::Workspace;
 use crate::recording::Span;
 use crate::review::exchange::Format;
 
-fn describe(format: Format) -> (&'static str, &'static str) {
-    match format {
-        Format::Bids => {
-            ("BIDS TSV", "Every field, with a JSON sidecar that describes the columns.")
-        }
-        Format::Csv => ("CSV", "Every field, for a spreadsheet."),
-        Format::Szcore => ("SzCORE", "Seizures alone, for the SzCORE benchmark."),
-        Format::Mne => ("MNE text", "Times, labels and channels, for mne.read_annotations."),
-        Format::Edf => ("EDF+", "Times, labels and channels, for any EEG viewer."),
-        Format::Bdf => ("BDF+", "The same with 24 bits to a sample, for a wide range of values."),
-    }
-}
-
-pub fn show(ui: &mut Ui, contents: &mut Contents, workspace: &Workspace, commands: &mut Commands) {
+pub fn show(
+    ui: &mut Ui,
+    contents: &mut EventExport,
+    workspace: &Workspace,
+    commands: &mut Commands,
+) {
     ui.heading("Export");
     ui.horizontal(|ui| {
         for format in Format::ALL {
             let held_samples = contents.format.holds_samples();
-            if ui.radio_value(&mut contents.format, format, describe(format).0).changed()
+            if ui.radio_value(&mut contents.format, format, format.info().title).changed()
                 && held_samples != format.holds_samples()
             {
-                // Such a file goes to other people, and it cannot tell a detector's word from a person's.
+                // A file with samples goes to other people, and its format cannot tell a detection
+                // from a person's mark.
                 (contents.with_own, contents.confirmed_only) = (!held_samples, !held_samples);
             }
         }
     });
-    hint(ui, describe(contents.format).1);
+    hint(ui, contents.format.info().summary);
     ui.label(strong("Events"));
     ui.radio_value(&mut contents.confirmed_only, true, "Those that I marked, accepted or counted");
     ui.radio_value(&mut contents.confirmed_only, false, "Those, and unreviewed detections");
     ui.checkbox(&mut contents.with_own, "Also the recording's own annotations");
 
-    let Contents { format, with_samples, options, .. } = contents;
+    let EventExport { format, with_samples, options, .. } = contents;
     if format.holds_samples() {
         ui.label(strong("Recording"));
         ui.checkbox(with_samples, "With its samples, as recorded");
@@ -70,6 +61,6 @@ pub fn show(ui: &mut Ui, contents: &mut Contents, workspace: &Workspace, command
         hint(ui, "Labels are written as they are, so check that none holds a name.");
     }
     if footer(ui, Some(("Choose a file…", true)), commands) {
-        commands.act(Action::Pick(Purpose::ExportAs(*contents)));
+        commands.push(Command::Export(ExportKind::Events(*contents)));
     }
 }

@@ -6,13 +6,12 @@ use eframe::egui::{ComboBox, Grid, Label, ScrollArea, Ui};
 
 use super::footer;
 use crate::app::command::{Command, Commands};
-use crate::app::format;
 use crate::app::imports::Proposal;
 use crate::app::theme::strong;
 use crate::app::widgets::{hint, show_warning};
 use crate::files;
 use crate::review::exchange::{Adopted, ImportPlan, Role, Skip, TimeUnit};
-use crate::text::{Table, count};
+use crate::text::{Table, count, format};
 
 const ROWS_SHOWN: usize = 4;
 const LABELS_SHOWN: usize = 20;
@@ -39,19 +38,17 @@ pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
             }
             ui.horizontal(|ui| options(ui, proposal));
             ui.separator();
-            match proposal.preview().filter(|_| {
-                source.table().is_none() || proposal.mapping.column(Role::Onset).is_some()
-            }) {
-                Some((import_plan, _)) => outcome(ui, import_plan),
-                None if proposal.mapping.column(Role::Onset).is_none()
-                    && source.table().is_some() =>
-                {
-                    show_warning(
-                        ui,
-                        "Choose Onset above the column that says when each event starts.",
-                    )
+            let lacks_onsets =
+                source.table().is_some() && proposal.mapping.column(Role::Onset).is_none();
+            match proposal.preview() {
+                _ if lacks_onsets => show_warning(
+                    ui,
+                    "Choose Onset above the column that says when each event starts.",
+                ),
+                Some((plan, _)) => outcome(ui, plan),
+                None => {
+                    ui.spinner();
                 }
-                None => _ = ui.spinner(),
             }
         });
     let ready = proposal
@@ -108,15 +105,14 @@ fn columns(ui: &mut Ui, proposal: &mut Proposal, table: &Table) {
                 }
             }
             ui.end_row();
-            table
-                .header
-                .iter()
-                .for_each(|title| _ = ui.add(Label::new(strong(cut(title))).extend()));
+            for title in &table.header {
+                ui.add(Label::new(strong(cut(title))).extend());
+            }
             ui.end_row();
             for (_, row) in table.rows.iter().take(ROWS_SHOWN) {
-                row.iter()
-                    .take(table.header.len())
-                    .for_each(|cell| _ = ui.add(Label::new(cut(cell)).extend()));
+                for cell in row.iter().take(table.header.len()) {
+                    ui.add(Label::new(cut(cell)).extend());
+                }
                 ui.end_row();
             }
         });
@@ -158,29 +154,33 @@ fn outcome(ui: &mut Ui, ImportPlan { events, skipped, warnings, .. }: &ImportPla
         Grid::new("events").striped(true).min_col_width(100.0).spacing([10.0, 3.0]).show(
             ui,
             |ui| {
-                ["Starts at", "Lasts", "Labelled", "On", "Noted"]
-                    .into_iter()
-                    .for_each(|title| _ = ui.weak(title));
+                for title in ["Starts at", "Lasts", "Labelled", "On", "Noted"] {
+                    ui.weak(title);
+                }
                 ui.end_row();
-                for Adopted { item, note, .. } in events.iter().take(ROWS_SHOWN) {
-                    let length = Some(item.extent.duration_s)
+                for Adopted { annotation, note, .. } in events.iter().take(ROWS_SHOWN) {
+                    let length = Some(annotation.extent.duration_s)
                         .filter(|&length_s| length_s > 0.0)
                         .map_or("instant".into(), format::duration);
                     let cells = [
-                        &format::time(item.extent.onset_s, 3),
+                        &format::time(annotation.extent.onset_s, 3),
                         &length,
-                        &*item.label,
-                        item.channel_text().unwrap_or("all channels"),
+                        &*annotation.label,
+                        annotation.channel_text().unwrap_or("all channels"),
                         note,
                     ];
-                    cells.into_iter().for_each(|cell| _ = ui.add(Label::new(cut(cell)).extend()));
+                    for cell in cells {
+                        ui.add(Label::new(cut(cell)).extend());
+                    }
                     ui.end_row();
                 }
             },
         );
     }
     let mut labels = BTreeMap::new();
-    events.iter().for_each(|event| *labels.entry(&event.item.label).or_insert(0) += 1);
+    for event in events {
+        *labels.entry(&event.annotation.label).or_insert(0) += 1;
+    }
     if events.len() > ROWS_SHOWN {
         let counts = labels
             .iter()
@@ -189,7 +189,9 @@ fn outcome(ui: &mut Ui, ImportPlan { events, skipped, warnings, .. }: &ImportPla
         let more = (labels.len() > LABELS_SHOWN).then(|| "…".into());
         hint(ui, format!("In all: {}", counts.chain(more).collect::<Vec<_>>().join(", ")));
     }
-    warnings.iter().for_each(|warning| show_warning(ui, warning));
+    for warning in warnings {
+        show_warning(ui, warning);
+    }
     if events.is_empty() && skipped.is_empty() {
         show_warning(ui, "The file holds no events.");
     }

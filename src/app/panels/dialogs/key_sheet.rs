@@ -2,15 +2,16 @@
 
 use eframe::egui::{Grid, RichText, ScrollArea, Ui};
 
-use crate::app::action::{Action, MENUS};
+use crate::app::action::{Action, rows};
+use crate::app::state::WindowState;
 use crate::app::theme::strong;
 
 const QUEUE: [(&str, &str); 3] = [
-    ("0 to 9", "So many spikes; go on"),
+    ("0 to 9", "Count the spikes, and go on"),
     ("N, P", "Skip, go back"),
     ("↑, ↓", "Choose a spike to nudge"),
 ];
-const SHEETS: [(&str, &str); 5] = [
+const BOTTOM_PANELS: [(&str, &str); 5] = [
     ("Arrows", "Gallery: move"),
     ("A, R, digits", "Gallery: rule on the selection"),
     ("↑, ↓, N, P", "Table: move"),
@@ -29,8 +30,22 @@ const MOUSE: [(&str, &str); 6] = [
 /// A title, and keys with what they do.
 type Section = (&'static str, Vec<(String, String)>);
 
-/// `actions` are those of the menus, each with its text.
-pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
+/// One menu's actions, each with its text.
+pub struct MenuKeys {
+    title: &'static str,
+    pub actions: Vec<(Action, String)>,
+}
+
+pub fn list(state: &WindowState) -> Vec<MenuKeys> {
+    let with_text = |&(action, _): &(Action, _)| Some((action, state.text_of(action)?));
+    let menus = state.menus.iter().map(|menu| MenuKeys {
+        title: menu.title,
+        actions: rows(std::slice::from_ref(menu)).filter_map(with_text).collect(),
+    });
+    menus.collect()
+}
+
+pub fn show(ui: &mut Ui, menus: &[MenuKeys]) {
     ui.heading("Keys and mouse");
     let context = ui.ctx().clone();
     super::hint(
@@ -41,18 +56,16 @@ pub fn show(ui: &mut Ui, actions: &[(Action, String)]) {
         ),
     );
     let menu = |title: &'static str| {
-        let groups = MENUS.iter().filter(|menu| menu.0 == title).flat_map(|menu| menu.1);
-        let listed = groups
-            .flat_map(|group| group.1)
-            .filter_map(|action| actions.iter().find(|(own, _)| own == action));
-        (title, listed.map(|(action, text)| (action.key_text(&context), text.clone())).collect())
+        let actions =
+            menus.iter().filter(|menu| menu.title == title).flat_map(|menu| &menu.actions);
+        (title, actions.map(|(action, text)| (action.key_text(&context), text.clone())).collect())
     };
     let written = |title, rows: &[(&str, &str)]| {
         (title, rows.iter().map(|&(k, t)| (k.into(), t.into())).collect())
     };
     let columns: [Vec<Section>; 4] = [
         vec![menu("Go"), menu("Edit"), written("Mouse", &MOUSE)],
-        vec![menu("Review"), menu("Measure"), written("Under the panes", &SHEETS)],
+        vec![menu("Review"), menu("Measure"), written("Under the panes", &BOTTOM_PANELS)],
         vec![menu("View"), menu("Analyse"), written("In the queue", &QUEUE)],
         vec![menu("File"), menu("Learn"), menu("Help")],
     ];

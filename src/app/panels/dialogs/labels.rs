@@ -129,10 +129,9 @@ impl Form {
             .height(320.0)
             .selected_text(text(label.key))
             .show_ui(ui, |ui| {
-                (1..=10)
-                    .map(|digit| Some(digit % 10))
-                    .chain([None])
-                    .for_each(|key| _ = ui.selectable_value(&mut label.key, key, text(key)));
+                for key in (1..=10).map(|digit| Some(digit % 10)).chain([None]) {
+                    ui.selectable_value(&mut label.key, key, text(key));
+                }
             });
         combo.response.accessible_name(format!("Key of {}", label.name));
         ui.checkbox(&mut label.hidden, "Hidden").accessible_name(format!("Hide {}", label.name));

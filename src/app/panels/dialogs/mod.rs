@@ -4,11 +4,11 @@ pub mod channels;
 mod details;
 mod export;
 mod import;
-mod inquiry;
-mod key_sheet;
+pub mod key_sheet;
 pub mod labels;
 mod montage;
 mod names;
+mod open_options;
 mod recovery;
 mod scope;
 pub mod small;
@@ -19,13 +19,12 @@ use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::text_edit::TextEditOutput;
 use eframe::egui::{Button, Context, Frame, Id, Key, Modal, Order, Sides, TextEdit, Ui};
 
-use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
-use crate::app::documents::Next;
-use crate::app::export_options::Contents;
+use crate::app::file_purpose::{EventExport, FilePurpose};
 use crate::app::imports::Proposal;
+use crate::app::jobs::Worker;
+use crate::app::locating::Next;
 use crate::app::opening::OpenOptionsDialog;
-use crate::app::picker::Purpose;
 use crate::app::theme::strong;
 use crate::app::widgets::hint;
 use crate::app::workspace::Workspace;
@@ -35,14 +34,14 @@ use crate::text::Name;
 
 pub enum Dialog {
     Path(names::PathForm),
-    Replace(Purpose, PathBuf),
+    Replace(FilePurpose, PathBuf),
     Rater(String),
     Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
     Scope(scope::Form),
     Preset(String),
     OpenOptions(Box<OpenOptionsDialog>),
     Import(Box<Proposal>),
-    Export(Contents),
+    Export(EventExport),
     Unsaved(Next),
     Trouble,
     Channels(channels::Form),
@@ -50,15 +49,25 @@ pub enum Dialog {
     GoToTime(String),
     Note(String),
     Calibrate(f64),
-    Report(crate::app::export_options::ReportScope),
+    Report(crate::app::file_purpose::ReportScope),
     ActionSearch(small::ActionSearch),
     Details,
-    Keys(Vec<(Action, String)>),
+    Keys(Vec<key_sheet::MenuKeys>),
 }
 
 impl Dialog {
-    pub fn path(purpose: Purpose, suggestion: &Path, no_service: bool) -> Self {
+    pub fn path(purpose: FilePurpose, suggestion: &Path, no_service: bool) -> Self {
         Self::Path(names::PathForm::new(purpose, suggestion, no_service))
+    }
+
+    /// Keeps the preview of a dialog that has one in step with what the user has chosen.
+    pub fn update(&mut self, worker: &Worker, workspace: Option<&Workspace>) {
+        if let Self::OpenOptions(questions) = self {
+            questions.update(worker);
+        }
+        if let (Self::Import(proposal), Some(workspace)) = (self, workspace) {
+            proposal.update(worker, workspace);
+        }
     }
 
     pub fn scope(workspace: &Workspace) -> Self {
@@ -98,7 +107,7 @@ pub fn show(
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     // A stray click must not throw away what has been typed or loaded.
     let is_passing = matches!(dialog, Dialog::Keys(_) | Dialog::Details | Dialog::ActionSearch(_));
-    // Below the menus that open from it, whichever was clicked last.
+    // A dialog must stay below the menus that open from it, whichever was clicked last.
     let area = Modal::default_area(id).order(Order::Middle);
     let modal = Modal::new(id).area(area).frame(frame).show(context, |ui| {
         ui.set_width(match dialog {
@@ -145,7 +154,7 @@ pub fn show(
                     commands.push(Command::SavePreset(name));
                 }
             }
-            (Dialog::OpenOptions(asked), _) => inquiry::show(ui, asked, commands),
+            (Dialog::OpenOptions(questions), _) => open_options::show(ui, questions, commands),
             (Dialog::Import(proposal), _) => import::show(ui, proposal, commands),
             (Dialog::Export(contents), Some(workspace)) => {
                 export::show(ui, contents, workspace, commands)
@@ -162,8 +171,8 @@ pub fn show(
             (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
             (Dialog::Report(scope), _) => small::report(ui, scope, commands),
             (Dialog::ActionSearch(finder), _) => finder.show(ui, commands),
-            (Dialog::Keys(actions), _) => {
-                key_sheet::show(ui, actions);
+            (Dialog::Keys(menus), _) => {
+                key_sheet::show(ui, menus);
                 footer(ui, None, commands);
             }
             (_, None) => commands.push(Command::CloseDialog),

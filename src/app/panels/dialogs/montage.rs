@@ -48,7 +48,9 @@ pub fn show(
                     )
                 };
                 match Sides::new().show(ui, |ui| ui.label(pair), buttons).1 {
-                    (true, _) => _ = pairs.remove(index),
+                    (true, _) => {
+                        pairs.remove(index);
+                    }
                     (_, true) => pairs.swap(index - 1, index),
                     _ => {}
                 }

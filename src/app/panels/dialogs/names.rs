@@ -6,13 +6,13 @@ use eframe::egui::Ui;
 
 use super::{footer, main_field};
 use crate::app::command::{Command, Commands};
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::Palette;
 use crate::files;
 use crate::review::file::check_name;
 
 pub struct PathForm {
-    purpose: Purpose,
+    purpose: FilePurpose,
     text: String,
     /// The suggestion's, in which a bare name is taken to be.
     folder: PathBuf,
@@ -20,7 +20,7 @@ pub struct PathForm {
 }
 
 impl PathForm {
-    pub fn new(purpose: Purpose, suggestion: &Path, no_service: bool) -> Self {
+    pub fn new(purpose: FilePurpose, suggestion: &Path, no_service: bool) -> Self {
         let text: String = suggestion.to_string_lossy().into();
         let folder =
             if text.ends_with(is_separator) { suggestion } else { files::folder(suggestion) };
@@ -38,7 +38,7 @@ impl PathForm {
         let entered = main_field(ui, "Path", text);
         // A path that is copied from a file manager often comes in quotes.
         let typed = text.trim().trim_matches(['"', '\'']);
-        let verb = if purpose.reads().is_some() { "Open" } else { "Save" };
+        let verb = if purpose.writes() { "Save" } else { "Open" };
         if (footer(ui, Some((verb, !typed.is_empty())), commands) || entered) && !typed.is_empty() {
             let at_home = typed
                 .strip_prefix("~/")

@@ -5,7 +5,7 @@ use eframe::egui::{Event, Key, Ui};
 use super::footer;
 use crate::app::action::Action;
 use crate::app::command::{Command, Commands};
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::FilePurpose;
 use crate::app::workspace::{SaveState, Workspace};
 use crate::review::store::Trouble;
 use crate::text::{count, format};
@@ -19,7 +19,7 @@ pub fn unsaved(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         commands.push(Command::LeaveUnsaved);
     }
     if footer(ui, Some(("Save them elsewhere…", true)), commands) {
-        commands.act(Action::Pick(Purpose::SaveReview));
+        commands.act(Action::Pick(FilePurpose::SaveReview));
     }
 }
 
@@ -27,7 +27,8 @@ pub fn trouble(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     let Some(trouble) = workspace.trouble() else { return commands.push(Command::CloseDialog) };
     let labels = count(trouble.offer().map_or(0, |file| file.count()), "label");
     let (anew, now_s) = (("Start a new review", false), workspace.recording().duration_s());
-    // The last choice is the safer one. Each says whether it takes what is on offer.
+    // The last choice is the safer one. The flag of each choice says whether it keeps the labels
+    // that could be read.
     let (title, info, choices) = match trouble {
         Trouble::OtherRate(..) => (
             "The sampling rate has changed",
@@ -82,9 +83,10 @@ pub fn trouble(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
             input.events.iter().any(is_enter)
         });
     for (index, &(text, takes_offer)) in choices.iter().enumerate() {
-        let is_chosen = match index + 1 == choices.len() {
-            true => footer(ui, Some((text, true)), commands) || is_entered,
-            false => ui.button(text).clicked(),
+        let is_chosen = if index + 1 == choices.len() {
+            footer(ui, Some((text, true)), commands) || is_entered
+        } else {
+            ui.button(text).clicked()
         };
         if is_chosen {
             commands.push(Command::Recover { takes_offer });

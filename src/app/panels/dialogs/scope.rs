@@ -75,7 +75,8 @@ impl Form {
         ui.horizontal(|ui| {
             ui.label(strong("Channels"));
             if ui.radio(!self.selected_only && self.channels.is_empty(), "All EEG").clicked() {
-                (self.selected_only, self.channels) = (false, Vec::new());
+                self.selected_only = false;
+                self.channels = Vec::new();
             }
             ui.radio_value(&mut self.selected_only, true, "Whichever is selected");
             hint(ui, "or tick some:");

@@ -4,13 +4,13 @@ use eframe::egui::{
     Button, Key, Modifiers, ScrollArea, Sense, Slider, Stroke, StrokeKind, Ui, vec2,
 };
 
-use super::{footer, main_field};
+use super::{footer, key_sheet, main_field};
 use crate::analysis::events::Origin;
 use crate::app::action::Action;
 use crate::app::command::{Change, Command, Commands};
-use crate::app::export_options::ReportScope;
-use crate::app::picker::Purpose;
+use crate::app::file_purpose::{ExportKind, ReportScope};
 use crate::app::prefs::PIXELS_PER_MM_LIMITS;
+use crate::app::state::WindowState;
 use crate::app::theme::Palette;
 use crate::app::widgets::{hint, show_warning};
 use crate::app::workspace::Workspace;
@@ -44,7 +44,8 @@ pub fn go_to_time(ui: &mut Ui, text: &mut String, workspace: &Workspace, command
     }
 }
 
-/// For when the side panel has no field for it, so that what is typed is never taken for keys.
+/// Edits a note when the side panel has no field for it, so that typed text is never taken for
+/// shortcut keys.
 pub fn note(ui: &mut Ui, text: &mut String, workspace: &Workspace, commands: &mut Commands) {
     ui.heading("Note");
     let verb = match workspace.selection().map(|event| event.origin) {
@@ -112,18 +113,25 @@ pub fn report(ui: &mut Ui, scope: &mut ReportScope, commands: &mut Commands) {
         "Files go by their names. A model's proposals are not in it, as they could not be repeated exactly.",
     );
     if footer(ui, Some(("Choose a file…", true)), commands) {
-        commands.act(Action::Pick(Purpose::Report(*scope)));
+        commands.push(Command::Export(ExportKind::Report(*scope)));
     }
 }
 
 /// Every action that can be used, found by its words.
 pub struct ActionSearch {
-    pub actions: Vec<(Action, String)>,
-    pub text: String,
-    pub at: usize,
+    actions: Vec<(Action, String)>,
+    text: String,
+    /// The position of the highlighted action among those that are found.
+    at: usize,
 }
 
 impl ActionSearch {
+    pub fn new(state: &WindowState) -> Self {
+        let all = key_sheet::list(state).into_iter().flat_map(|menu| menu.actions);
+        let actions = all.filter(|(action, _)| state.is_available(*action)).collect();
+        Self { actions, text: String::new(), at: 0 }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, commands: &mut Commands) {
         let [up, down] = [Key::ArrowUp, Key::ArrowDown]
             .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));

@@ -9,12 +9,13 @@ use crate::error::Error;
 use crate::recording::Signal;
 use crate::text::Name;
 
-/// Each job waits for a frame to be started, so short channels share one, up to so many samples.
+/// A job can start only once in a frame, so short channels are measured together in one job, up to
+/// this many samples.
 const BATCH: usize = 1 << 19;
 
 pub struct MeasurementCache {
     pub detector: &'static dyn Detector,
-    /// One made with earlier settings stays in view until it is replaced.
+    /// A measurement that was made with earlier settings stays in view until it is replaced.
     measured: BTreeMap<Name, Arc<Measurement>>,
     settings: Settings,
     /// The channels that have been measured with `settings`.
@@ -22,7 +23,8 @@ pub struct MeasurementCache {
     running: Option<(Vec<Name>, Task<Vec<Measurement>>)>,
     /// Channels done and wanted.
     count: (usize, usize),
-    /// Those of them whose signals have grown since, the longest waiting first.
+    /// The measured channels whose signals have grown since. The one that has waited longest is
+    /// first.
     behind: Vec<Name>,
     stopped: bool,
     /// Whether more channels would have been measured if there were the memory.
@@ -59,7 +61,8 @@ impl MeasurementCache {
         self.advance_if(true, worker, wanted, settings, room)
     }
 
-    /// As [`Self::advance`]. Unless `may_work`, it gives up any job and only takes stock.
+    /// Like [`Self::advance`]. If `may_work` is false, it cancels any job and only notes what is
+    /// left to measure.
     pub fn advance_if(
         &mut self,
         may_work: bool,
@@ -71,7 +74,8 @@ impl MeasurementCache {
         let detector = self.detector;
         let measuring = settings.for_measuring(detector);
         if measuring != self.settings {
-            (self.settings, self.running) = (measuring, None);
+            self.settings = measuring;
+            self.running = None;
             self.current.clear();
             self.behind.clear();
         }
@@ -127,11 +131,13 @@ impl MeasurementCache {
         let names: Vec<Name> = signals.iter().map(|signal| signal.name.clone()).collect();
         self.behind.retain(|name| !names.contains(name));
         let earlier = |name: &Name| {
-            self.measured
-                .get(name)
-                .filter(|_| self.current.contains(name))
-                .cloned()
-                .unwrap_or_default()
+            if self.current.contains(name)
+                && let Some(measured) = self.measured.get(name)
+            {
+                measured.clone()
+            } else {
+                Default::default()
+            }
         };
         let work: Vec<_> =
             signals.iter().map(|&signal| (signal.clone(), earlier(&signal.name))).collect();
@@ -145,7 +151,7 @@ impl MeasurementCache {
         self.running = Some((names, task));
     }
 
-    /// For when the signals have become longer.
+    /// Call this when the signals have become longer.
     pub fn note_growth(&mut self) {
         for name in self.current.iter().chain(self.running.iter().flat_map(|(names, _)| names)) {
             if !self.behind.contains(name) {
@@ -183,7 +189,8 @@ impl MeasurementCache {
     }
 
     pub fn resume(&mut self) {
-        (self.failure, self.stopped) = (None, false);
+        self.failure = None;
+        self.stopped = false;
     }
 
     /// Forgets everything, for when a name may mean another signal.

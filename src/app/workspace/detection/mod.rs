@@ -13,7 +13,6 @@ use crate::analysis::ChosenBy;
 use crate::analysis::events::DetectionRef;
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Outcome};
-use crate::app::format;
 use crate::app::jobs::Worker;
 use crate::app::workspace::Workspace;
 use crate::detectors::preset::Preset;
@@ -24,12 +23,13 @@ use crate::dsp::stats::median;
 use crate::ml::Model;
 use crate::recording::Signal;
 use crate::review::{Edit, Setup, Tuning, Value};
+use crate::text::format;
 
-/// For all the detectors' measurements and events together.
+/// The memory limit for all the detectors' measurements and events together.
 const MEMORY_BYTES: usize = 350 << 20;
 const BYTES_PER_EVENT: usize = 450;
 
-/// One detector's part in the session.
+/// The state of one detector in this workspace.
 pub struct DetectorState {
     pub cache: MeasurementCache,
     pub settings: Settings,
@@ -96,8 +96,8 @@ impl DetectorState {
         Some((self.cache.measurement(channel)?, &findings.detections))
     }
 
-    /// One threshold serves all channels, so this is the median of what each would suggest, as
-    /// near as the parameter can be set to that.
+    /// One threshold serves all channels. This is the median of the channels' own suggestions,
+    /// rounded to a value that the parameter can take.
     pub fn suggested_threshold(&self) -> Option<f64> {
         let measurements = self
             .outcome
@@ -113,7 +113,7 @@ impl DetectorState {
 }
 
 pub(super) struct Detectors {
-    /// One for each detector in the registry.
+    /// One state for each detector in the registry.
     analyses: Vec<DetectorState>,
     /// The one whose settings and score are on show.
     active: usize,
@@ -202,7 +202,7 @@ impl Workspace {
         self.traces().left_out(&self.analysed())
     }
 
-    /// Of all the detectors together, while any is running.
+    /// The progress of all the detectors together. `None` if no detector is running.
     pub fn progress(&self) -> Option<f32> {
         let each: Vec<Option<f32>> =
             self.turned_on().map(|index| self.detectors.analyses[index].cache.progress()).collect();
@@ -263,11 +263,11 @@ impl Workspace {
     /// Applies these detectors' thresholds to what they have measured. It reads no signal.
     fn decide(&mut self, indices: impl IntoIterator<Item = usize>) {
         for index in indices {
-            let outcome = match self.is_running(index) {
-                true => self.job(index).decide(|name| {
-                    Some(&**self.detectors.analyses[index].cache.measurement(name)?)
-                }),
-                false => Outcome::default(),
+            let outcome = if self.is_running(index) {
+                self.job(index)
+                    .decide(|name| Some(&**self.detectors.analyses[index].cache.measurement(name)?))
+            } else {
+                Outcome::default()
             };
             self.detectors.analyses[index].outcome = outcome;
         }
@@ -288,7 +288,7 @@ impl Workspace {
         self.decide(changed);
     }
 
-    /// For when a trace's name has come to mean other samples.
+    /// Call this when a trace's name has come to mean other samples, as after a change of montage.
     pub(super) fn forget_measurements(&mut self) {
         for analysis in &mut self.detectors.analyses {
             analysis.cache.reset();
@@ -384,7 +384,7 @@ impl Workspace {
     }
 }
 
-/// The edits that set one detector as `tuning` has it.
+/// The edits that give one detector the settings that it has in `tuning`.
 fn edits_to(info: &'static DetectorInfo, tuning: &Tuning) -> impl Iterator<Item = Edit> {
     let values = tuning.overrides.get(info.id);
     let parameter = move |parameter: &&Parameter| {

@@ -15,7 +15,7 @@ use crate::text::Name;
 /// How far a detector that is off has come.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Standby {
-    /// It cannot run here, or has been stopped.
+    /// The detector cannot run on this recording, or it has been stopped.
     #[default]
     Idle,
     Waiting,
@@ -27,7 +27,7 @@ pub enum Standby {
 #[derive(Default)]
 pub(super) struct Counter {
     pub state: Standby,
-    /// By the settings, and the channels that were decided on.
+    /// The count of events, kept under the settings and the channels that it was made with.
     counted: Latest<(Settings, Vec<Name>), (usize, BackgroundCheck)>,
 }
 

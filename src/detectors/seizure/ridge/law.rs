@@ -39,7 +39,7 @@ pub struct Pattern {
     pub class: Class,
     /// The law's ends and corners: time in seconds, and frequency in hertz.
     pub knots: Vec<(f64, f64)>,
-    /// Its harmonic and sub-harmonic ridges, as multiples of its frequency.
+    /// The pattern's harmonic and sub-harmonic ridges, as multiples of its frequency.
     pub multiples: Vec<f64>,
 }
 
@@ -91,7 +91,7 @@ impl Pattern {
         std::f64::consts::TAU * self.knots.windows(2).map(cycles).sum::<f64>()
     }
 
-    /// `points` are in order, and there is at least one.
+    /// `points` must be in order of time, and there must be at least one.
     pub fn fit(
         span: Span,
         mut points: Vec<Point>,
@@ -116,7 +116,9 @@ impl Pattern {
             _ if span.duration_s < short_s => Class::B,
             _ => Class::A,
         };
-        knots.iter_mut().for_each(|knot| knot.1 = knot.1.max(0.1));
+        for knot in &mut knots {
+            knot.1 = knot.1.max(0.1);
+        }
         Self { class, knots, multiples }
     }
 }
@@ -135,7 +137,8 @@ fn into_one_octave(points: &mut [Point]) {
             let is_on_it = apart_hz(point.hz, previous_hz) < OUTLIER_HZ;
             let hz = if is_on_it { nearest_octave(point.hz, previous_hz) } else { point.hz };
             factors.push((hz / point.hz, point.weight));
-            (point.hz, previous_hz) = (hz, hz);
+            point.hz = hz;
+            previous_hz = hz;
         }
     };
     follow(&mut before.iter_mut().rev());
@@ -152,10 +155,13 @@ fn into_one_octave(points: &mut [Point]) {
         .map(|factor| factor.0)
         .max_by(|&a, &b| support(a).total_cmp(&support(b)))
         .unwrap_or(1.0);
-    points.iter_mut().for_each(|point| point.hz /= usual);
+    for point in points.iter_mut() {
+        point.hz /= usual;
+    }
 }
 
-/// One line, unless a corner or two fit far better and bend it by a change that counts.
+/// Fits a single straight line, unless a line with one or two corners fits far better and changes
+/// the frequency by enough to matter.
 fn best_law(span: Span, points: &[Point], constant_hz: f64) -> Vec<(f64, f64)> {
     let inner = points.get(SHORTEST..points.len().saturating_sub(SHORTEST)).unwrap_or_default();
     let stride = inner.len() / CORNERS + 1;

@@ -31,13 +31,14 @@ const BACKGROUND: f32 = 0.6;
 /// in proportion.
 const LEAST_SHARE: f64 = 0.2;
 const RIDGE_WIDTH_HZ: f64 = 0.25;
-/// The kernel carries a ridge into the windows beside it. A line with less than this share of its
-/// height so long before or after scores less in proportion.
+/// The kernel smears a ridge into the neighbouring windows. So a line's score is reduced in
+/// proportion if it has less than this share of its height [`BESIDE_S`] earlier or later.
 const LEAST_OWN: f64 = 0.25;
 const BESIDE_S: f64 = 6.0;
 /// The other ridges that are looked for, as multiples of the fundamental.
 pub const MULTIPLES: [f64; 5] = [0.5, 2.0, 3.0, 4.0, 5.0];
-/// A multiple is there if the line at it is this many times as high as the lines just beside it.
+/// A harmonic is present if the line at its frequency is this many times as high as the lines just
+/// beside it.
 const PRESENT: f64 = 1.8;
 /// Two windows' lines meet if they are this close where the windows do.
 const MEET_HZ: f64 = 0.13;
@@ -74,10 +75,10 @@ pub struct Ridge;
 features! {
     /// The strongest line through a window of the distribution.
     pub(super) struct Line {
-        /// At the centre of the window.
+        /// The frequency at the centre of the window.
         hz: f64,
         slope_hz_per_s: f64,
-        /// Of the line and its second harmonic.
+        /// The power of the line and its second harmonic.
         power: f64,
         /// How far each of [`MULTIPLES`] of the line stands out.
         prominences: [f64; MULTIPLES.len()],
@@ -199,10 +200,9 @@ impl Method for Ridge {
 fn contrast(frame: &[f32]) -> Vec<f32> {
     let (lowest, middle) = ((0.4 / BIN_HZ) as usize, frame.len() / 2);
     let mut sums = vec![0.0; frame.len() + 1];
-    frame
-        .iter()
-        .enumerate()
-        .for_each(|(bin, value)| sums[bin + 1] = sums[bin] + f64::from(value.max(0.0)));
+    for (bin, value) in frame.iter().enumerate() {
+        sums[bin + 1] = sums[bin] + f64::from(value.max(0.0));
+    }
     let mean = |from: usize, to: usize| (sums[to] - sums[from]) / (to - from) as f64;
     let floor = mean(lowest, middle).max(1e-12);
     let relative = |(bin, value): (usize, &f32)| {
@@ -228,9 +228,9 @@ impl Strided {
             let (stride, length) = (index + 1, frame.len().div_ceil(index + 1));
             let mut phases = vec![0.0; stride * length];
             for (phase, row) in phases.chunks_mut(length).enumerate() {
-                row.iter_mut()
-                    .zip(frame[phase..].iter().step_by(stride))
-                    .for_each(|(out, value)| *out = *value);
+                for (out, value) in row.iter_mut().zip(frame[phase..].iter().step_by(stride)) {
+                    *out = *value;
+                }
             }
             phases
         }))
@@ -278,7 +278,7 @@ fn best_line(contrast: &[Strided], highest_hz: f64) -> (f64, f64, f64) {
     (best.0.sqrt(), best.1, best.2)
 }
 
-/// The mean over the frames of what lies on a line and its harmonics.
+/// The distribution along a line and its harmonics, averaged over the frames.
 fn area(frames: &[Vec<f32>], hz: f64, slope: f64) -> f64 {
     let reach = (RIDGE_WIDTH_HZ / 2.0 / BIN_HZ) as usize;
     let mut on_the_lines = 0.0;
@@ -328,7 +328,8 @@ fn smeared<'a>(windows: impl Iterator<Item = &'a Candidate> + Clone, threshold: 
     near.take(weak + SMEAR).take_while(|&window| power(window) < 0.5 * full).count()
 }
 
-/// Whether two windows' lines are one ridge, although either may have taken a harmonic for it.
+/// Whether the lines of two windows belong to one ridge. Either window may have taken a harmonic
+/// for the fundamental.
 fn meet(first: &Candidate, second: &Candidate) -> bool {
     Window::of(first).zip(Window::of(second)).is_some_and(|(a, b)| {
         let (a, b): (Line, Line) = (a.features(), b.features());
@@ -338,7 +339,8 @@ fn meet(first: &Candidate, second: &Candidate) -> bool {
     })
 }
 
-/// One law for the event or, where that would follow too little of it, the law of its strongest ridge.
+/// Fits one frequency law to the whole event. If that law would follow too little of the event, the
+/// law of the strongest ridge is used.
 fn followed_pattern(span: Span, windows: &[&Candidate], settings: &Settings) -> Pattern {
     let whole = pattern(span, windows, settings);
 

@@ -19,7 +19,7 @@ use crate::recording::Span;
 pub const METRICS: [&str; 3] = ["d₁", "d₂", "d₃"];
 
 static THRESHOLD: Parameter =
-    Parameter::number("log_odds", "Least log-odds", ParameterStage::Decide)
+    Parameter::number("log_odds", "Minimum log-odds", ParameterStage::Decide)
         .within(0.0, -8.0, 8.0, "")
         .help("The fused log-odds of a seizure. At 0 it is as likely as not.");
 
@@ -28,7 +28,7 @@ static DECISION: Parameter = Parameter::choice("decision", "Decision", Parameter
 
 pub struct Frechet;
 
-/// For each metric, background and then seizure.
+/// For each metric, the model of the background and then the model of seizures.
 type Classes = [[ClassModel; 2]; 3];
 
 /// A window's distances from the background's mean and the seizure's, by one metric.
@@ -40,7 +40,8 @@ features! {
     /// What each metric makes of an epoch.
     pub struct LocalDecisions {
         log_odds: [f64; METRICS.len()],
-        /// From the background's mean, and from the seizure's.
+        /// For each metric, the distance from the background's mean and the distance from the
+        /// seizures' mean.
         distances: [[f64; 2]; METRICS.len()],
     }
 }
@@ -209,7 +210,9 @@ impl Learner for Frechet {
             lines.push(format!("{name}: {}, fused {fused}", [0, 1, 2].map(local).join(", ")));
         }
         let mut tally = Tally::default();
-        cases.iter().for_each(|case| tally.add(votes(case, 0.5), 1.0));
+        for case in &cases {
+            tally.add(votes(case, 0.5), 1.0);
+        }
         let blind = |votes: Votes| {
             tally.blind().map_or(majority(votes), |fusion| fusion.log_odds(votes)) >= 0.0
         };

@@ -9,9 +9,7 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::windows::{
-    FilteredSegment, Framing, TFD_HZ, {self},
-};
+use super::windows::{self, FilteredSegment, Framing, TFD_HZ};
 use crate::detectors::measure::chunks;
 use crate::detectors::train::{Example, Trained};
 use crate::detectors::{Parameter, ParameterStage, Settings, Trainer};
@@ -39,7 +37,7 @@ const BESIDE_A_MARK_S: f64 = 60.0;
 
 static CHANNELS: Parameter = Parameter::number("best_channels", "Channels averaged", ParameterStage::Decide)
     .within(0.0, 0.0, 64.0, "")
-    .help("Each epoch's score is the mean of its best so many channels. At 0, as many as the training marks were on.");
+    .help("An epoch's score is the mean over this many of its best channels. At 0, it is as many channels as the training marks were on.");
 
 fn channels_averaged(settings: &Settings) -> usize {
     match (settings.number(&CHANNELS).round() as usize, settings.model().map(AsRef::as_ref)) {
@@ -113,7 +111,7 @@ impl<L: Learner> Trainer for L {
     }
 }
 
-/// Fits a model to all the epochs, and reports its errors on those that were held out in turn.
+/// Fits a model to all the epochs, and reports its errors in cross-validation.
 fn cross_validate(
     learner: &dyn Learner,
     examples: &[Example],
@@ -143,10 +141,10 @@ fn gather(
         let spans_of = |label| {
             example
                 .labels
-                .items
+                .annotations
                 .iter()
-                .filter(move |item| same_label(&item.label, label))
-                .map(|item| item.extent.span())
+                .filter(move |annotation| same_label(&annotation.label, label))
+                .map(|annotation| annotation.extent.span())
         };
         let marked: Spans = spans_of(label).chain(spans_of("artefact")).collect();
         let mut reviewed = example.labels.reviewed.clone();
@@ -157,11 +155,11 @@ fn gather(
                 .collect();
             caveat = " With no page marked as reviewed, the minute to each side of a mark was taken for background.".into();
         }
-        let mut on_channels = vec![0.0; example.labels.items.len()];
+        let mut on_channels = vec![0.0; example.labels.annotations.len()];
         for signal in &example.signals {
             let seizures: Spans = example
                 .events(label, signal)
-                .inspect(|(item, _)| on_channels[*item] += 1.0)
+                .inspect(|(annotation, _)| on_channels[*annotation] += 1.0)
                 .map(|(_, e)| e.span())
                 .collect();
             let background = reviewed
@@ -244,15 +242,15 @@ fn moments(epochs: &[Epoch], class: bool) -> Vec<(usize, f64)> {
     moments
 }
 
-/// By recording if each class is in two or more, and otherwise by blocks of time. No epoch that is
-/// learned from overlaps one that is tested on, on any channel.
+/// The folds are whole recordings if each class occurs in two or more recordings, and otherwise
+/// blocks of time. No training epoch overlaps a test epoch, on any channel.
 pub(super) fn folds(epochs: &[Epoch]) -> (Vec<Fold<'_>>, String) {
     let moments = [false, true].map(|class| moments(epochs, class));
-    let recordings = moments
-        .each_ref()
-        .map(|moments| moments.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0).collect::<Vec<_>>());
+    let recordings = moments.each_ref().map(|moments| {
+        moments.chunk_by(|a, b| a.0 == b.0).map(|same| same[0].0).collect::<Vec<_>>()
+    });
     let by_recording = recordings.iter().all(|recordings| recordings.len() > 1);
-    // Those with seizures are dealt out first, so that every fold has some to learn from.
+    // Recordings with seizures are dealt out first, so that every fold has seizures to learn from.
     let dealt: Vec<usize> = recordings[1]
         .iter()
         .chain(recordings[0].iter().filter(|r| !recordings[1].contains(r)))
@@ -263,15 +261,11 @@ pub(super) fn folds(epochs: &[Epoch]) -> (Vec<Fold<'_>>, String) {
             .clamp(2, 5);
     let fold_of = |epoch: &Epoch| {
         let own = &moments[usize::from(epoch.is_seizure)];
-        match by_recording {
-            true => {
-                dealt.iter().position(|&recording| recording == epoch.recording).unwrap_or(0)
-                    % count
-            }
-            false => {
-                own.partition_point(|&moment| moment < (epoch.recording, epoch.time_s)) * count
-                    / own.len()
-            }
+        if by_recording {
+            dealt.iter().position(|&recording| recording == epoch.recording).unwrap_or(0) % count
+        } else {
+            own.partition_point(|&moment| moment < (epoch.recording, epoch.time_s)) * count
+                / own.len()
         }
     };
     let fold = |fold: usize| {

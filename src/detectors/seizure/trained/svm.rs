@@ -14,7 +14,7 @@ use crate::recording::Span;
 const COMPONENTS: usize = 20;
 const PIXELS: usize = BINS * (BINS + 1) / 2;
 
-static THRESHOLD: Parameter = Parameter::number("margin", "Least margin", ParameterStage::Decide)
+static THRESHOLD: Parameter = Parameter::number("margin", "Minimum margin", ParameterStage::Decide)
     .within(0.0, -4.0, 4.0, "")
     .help("How far on the seizure's side of the plane an epoch must lie. The support vectors are at ±1.");
 

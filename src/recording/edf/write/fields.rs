@@ -1,8 +1,6 @@
 //! The header's text, in the strict form that EDFlib and its kin demand.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use jiff::civil::{Date, DateTime};
 use unicode_normalization::UnicodeNormalization;

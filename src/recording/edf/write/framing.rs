@@ -13,7 +13,7 @@ const MOST_SAMPLES: f64 = 3e6;
 
 /// Records that follow each other without a gap.
 #[derive(Debug, Clone, Copy)]
-pub struct Stretch {
+pub struct RecordRange {
     pub onset_s: f64,
     pub records: u64,
 }
@@ -25,8 +25,9 @@ pub fn rate_error(rates_hz: &[f64], record_s: f64) -> f64 {
     rates_hz.iter().map(error).fold(0.0, f64::max)
 }
 
-/// The duration of a record: one that gives every rate exactly, then one that `spans` fill to the
-/// last sample, then the nearest to a second. If none is filled, a short one leaves little to pad.
+/// Chooses the duration of a record. First, it must give every rate exactly. Next, `spans` should
+/// fill whole records. Last, it should be near one second. If no duration is filled, a short one is
+/// chosen so that little padding is needed.
 pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
     let samples_hz: f64 = rates_hz.iter().sum();
     let mut rates_hz = rates_hz.to_vec();
@@ -65,16 +66,16 @@ pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
 }
 
 /// A span that starts inside the last record of the one before goes on in its stretch.
-pub fn stretches(spans: &[Span], record_s: f64) -> Vec<Stretch> {
-    let mut stretches: Vec<Stretch> = Vec::new();
+pub fn stretches(spans: &[Span], record_s: f64) -> Vec<RecordRange> {
+    let mut stretches: Vec<RecordRange> = Vec::new();
     for span in spans {
-        let reaches = |last: &Stretch| {
+        let reaches = |last: &RecordRange| {
             span.onset_s <= last.onset_s + last.records as f64 * record_s + LEAST_GAP_S
         };
         let onset_s =
             stretches.pop_if(|last| reaches(last)).map_or(span.onset_s, |last| last.onset_s);
         let records = ((span.end_s() - onset_s - 1e-7) / record_s).ceil().max(1.0) as u64;
-        stretches.push(Stretch { onset_s, records });
+        stretches.push(RecordRange { onset_s, records });
     }
     stretches
 }

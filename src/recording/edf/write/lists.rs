@@ -2,7 +2,7 @@
 
 use crate::recording::EmbeddedAnnotation;
 
-/// EDFlib counts time in these.
+/// EDFlib counts time in ticks of 100 ns.
 pub const TICKS_PER_S: f64 = 1e7;
 /// Room for a record's own time stamp.
 const STAMP_BYTES: usize = 22;
@@ -59,7 +59,7 @@ impl Lists {
         STAMP_BYTES + longest + if is_roomy { 0 } else { self.bytes().div_ceil(records as usize) }
     }
 
-    /// One record's stamp, and as many more lists as fit in `room`.
+    /// Writes one record's time stamp, and as many annotation lists as fit in `room`.
     pub fn fill(&mut self, stamp: i64, room: usize, out: &mut Vec<u8>) {
         let end = out.len() + room;
         out.extend(signed(stamp).bytes().chain(*b"\x14\x14\0"));

@@ -13,9 +13,7 @@ mod simulated;
 #[cfg(test)]
 mod tests;
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 pub use fields::NO_DATE;
 use fields::{Fields, SignalFields, ascii};
@@ -35,7 +33,7 @@ pub struct Options {
     pub is_bdf: bool,
     /// `None` is the whole recording.
     pub span: Option<Span>,
-    /// Without the patient, the staff, the equipment and the date.
+    /// Whether to leave out the patient, the staff, the equipment and the date.
     pub anonymous: bool,
 }
 
@@ -173,13 +171,17 @@ impl<'a> Plan<'a> {
         let room = self.fields.signals.last().map_or(0, |signal| signal.samples as usize * size);
         let mut bytes = Vec::new();
         let Some(copy) = &self.copy else {
-            (0..self.fields.records).for_each(|_| self.lists.fill(first_stamp, room, &mut bytes));
+            for _ in 0..self.fields.records {
+                self.lists.fill(first_stamp, room, &mut bytes);
+            }
             return out.write_all(&bytes);
         };
         for (stretch, records) in copy.batches() {
             let mut channels =
                 copy.read(stretch, records.clone(), progress).map_err(io::Error::other)?;
-            channels.iter_mut().for_each(|values| crate::recording::signal::bridge(values));
+            for values in &mut channels {
+                crate::recording::signal::bridge(values);
+            }
             let onset = first_stamp + ticks(stretch.onset_s - copy.stretches[0].onset_s);
             for (index, record) in records.clone().enumerate() {
                 bytes.clear();
@@ -197,7 +199,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// A channel's label as the header will have it. Two that differ only late keep their ends.
+/// A channel's label as it will be in the header. If two long labels differ only near their ends,
+/// the ends are kept.
 fn label(label: &str, recording: &Recording) -> String {
     let (whole, start) =
         (ascii(label), |label: &str| ascii(label).chars().take(16).collect::<String>());

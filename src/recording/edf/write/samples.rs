@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use super::fields::SignalFields;
-use super::framing::{
-    Stretch, {self},
-};
+use super::framing::{self, RecordRange};
 use super::label;
-use super::scale::{Scale, Survey};
+use super::scale::{SampleRange, Scale};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
@@ -24,7 +22,7 @@ const COARSE_UV: f64 = 0.5;
 pub struct Samples<'a> {
     recording: &'a Recording,
     pub record_s: f64,
-    pub stretches: Vec<Stretch>,
+    pub stretches: Vec<RecordRange>,
     pub scales: Vec<Scale>,
     /// For each channel, where each of the recording's spans starts among its stored samples.
     firsts: Vec<Vec<u64>>,
@@ -100,7 +98,7 @@ impl<'a> Samples<'a> {
 
     /// The time that the records cover.
     pub fn laid_out(&self) -> Spans {
-        let span = |stretch: &Stretch| Span {
+        let span = |stretch: &RecordRange| Span {
             onset_s: stretch.onset_s,
             duration_s: stretch.records as f64 * self.record_s,
         };
@@ -111,8 +109,8 @@ impl<'a> Samples<'a> {
         samples_in(self.record_s, channel).max(1)
     }
 
-    /// As many records as are read at once.
-    pub fn batches(&self) -> impl Iterator<Item = (Stretch, Range<u64>)> {
+    /// The records in batches, each of which is read at once.
+    pub fn batches(&self) -> impl Iterator<Item = (RecordRange, Range<u64>)> {
         let samples: u64 =
             self.recording.channels.iter().map(|channel| self.per_record(channel)).sum();
         let batch = (SAMPLES_PER_READ / samples).max(1);
@@ -126,7 +124,7 @@ impl<'a> Samples<'a> {
     /// Each channel's values in some records, with NaN where the recording has none.
     pub fn read(
         &self,
-        stretch: Stretch,
+        stretch: RecordRange,
         records: Range<u64>,
         progress: &Progress,
     ) -> Result<Vec<Vec<f64>>> {
@@ -156,7 +154,9 @@ impl<'a> Samples<'a> {
                         self.recording.read(index, stored.start as u64..stored.end as u64)?;
                     let places = values[(stored.start + shift - from) as usize..].iter_mut();
                     let gain = unit_and_gain(channel).1;
-                    places.zip(read).for_each(|(place, value)| *place = gain * value);
+                    for (place, value) in places.zip(read) {
+                        *place = gain * value;
+                    }
                 }
             }
             Ok(values)
@@ -166,12 +166,14 @@ impl<'a> Samples<'a> {
 
     /// `most` is the largest digital value.
     pub fn fit_scales(&mut self, most: f64, progress: &Progress) -> Result<()> {
-        let mut surveys = vec![Survey::default(); self.recording.channels.len()];
+        let mut surveys = vec![SampleRange::default(); self.recording.channels.len()];
         for (stretch, records) in self.batches() {
             let channels = self.read(stretch, records, progress)?;
-            surveys.iter_mut().zip(channels).for_each(|(survey, values)| survey.add(&values));
+            for (survey, values) in surveys.iter_mut().zip(channels) {
+                survey.add(&values);
+            }
         }
-        let scale = |(channel, survey): (&Channel, Survey)| {
+        let scale = |(channel, survey): (&Channel, SampleRange)| {
             let own = if unit_and_gain(channel).1 == 1.0 {
                 channel.origin.as_ref().and_then(|origin| origin.ranges)
             } else {
@@ -187,11 +189,11 @@ impl<'a> Samples<'a> {
     pub fn signals(&self, anonymous: bool) -> Vec<SignalFields> {
         let signal = |(channel, scale): (&Channel, &Scale)| SignalFields {
             label: label(&channel.label, self.recording),
-            transducer: channel
-                .origin
-                .as_ref()
-                .filter(|_| !anonymous)
-                .map_or(String::new(), |origin| origin.transducer.clone()),
+            transducer: if !anonymous && let Some(origin) = &channel.origin {
+                origin.transducer.clone()
+            } else {
+                String::new()
+            },
             unit: unit_and_gain(channel).0.into(),
             ranges: scale.0,
             filters: channel.origin.as_ref().map_or(String::new(), |origin| origin.filters.clone()),
@@ -231,7 +233,7 @@ impl<'a> Samples<'a> {
         marks
     }
 
-    /// Each way in which the copy is not the recording.
+    /// Describes each way in which the copy differs from the recording.
     pub fn warnings(&self) -> Vec<String> {
         let channels = || self.recording.channels.iter();
         let info = |what: &str, labels: Vec<&String>| {

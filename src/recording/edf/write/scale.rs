@@ -8,31 +8,33 @@ pub struct Scale(pub [f64; 4]);
 
 /// What a pass over a channel has seen.
 #[derive(Debug, Clone, Copy)]
-pub struct Survey {
+pub struct SampleRange {
     low: f64,
     high: f64,
     is_whole: bool,
 }
 
-impl Default for Survey {
+impl Default for SampleRange {
     fn default() -> Self {
         Self { low: f64::MAX, high: f64::MIN, is_whole: true }
     }
 }
 
-impl Survey {
+impl SampleRange {
     pub fn add(&mut self, values: &[f64]) {
         for value in values.iter().filter(|value| !value.is_nan()) {
-            (self.low, self.high) = (self.low.min(*value), self.high.max(*value));
+            self.low = self.low.min(*value);
+            self.high = self.high.max(*value);
             self.is_whole &= value.fract() == 0.0;
         }
     }
 }
 
 impl Scale {
-    /// The channel's own, if it has one that is valid here, so that its samples are copied exactly.
-    /// Readers may clamp to the digital range, so the samples must lie within it.
-    pub fn kept(ranges: [f64; 4], survey: Survey, most: f64) -> Option<Self> {
+    /// The channel's own scale, if it has one that is valid in this format, so that its samples are
+    /// copied exactly. Readers may clamp to the digital range, so the samples must lie within that
+    /// range.
+    pub fn kept(ranges: [f64; 4], survey: SampleRange, most: f64) -> Option<Self> {
         let [_, _, low, high] = ranges;
         let is_valid = -most - 1.0 <= low
             && low < high
@@ -44,12 +46,12 @@ impl Scale {
         (is_valid && is_spelled && holds(survey.low) && holds(survey.high)).then_some(Self(ranges))
     }
 
-    /// As fine as the values allow. Whole numbers stay whole if they can.
-    pub fn fitted(survey: Survey, most: f64) -> Self {
-        let Survey { low, high, is_whole } = if survey.low <= survey.high {
+    /// The finest scale that holds all the values. Whole numbers stay whole if possible.
+    pub fn fitted(survey: SampleRange, most: f64) -> Self {
+        let SampleRange { low, high, is_whole } = if survey.low <= survey.high {
             survey
         } else {
-            Survey { low: 0.0, high: 0.0, is_whole: true }
+            SampleRange { low: 0.0, high: 0.0, is_whole: true }
         };
         let (low, high) = (outward(low, f64::floor), outward(high, f64::ceil));
         let high = if high > low { high } else { outward(low + low.abs().max(1.0), f64::ceil) };

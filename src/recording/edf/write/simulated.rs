@@ -1,8 +1,6 @@
 //! Writing a simulated recording as plain EDF, one second to a record.
 
-use std::io::{
-    Write, {self},
-};
+use std::io::{self, Write};
 
 use super::fields::{Fields, SignalFields};
 use crate::recording::edf::header::SIMULATOR;
@@ -30,7 +28,7 @@ pub fn header(out: &mut dyn Write, labels: &[&str], rate_hz: u32, seconds: u32) 
     fields.write(out)
 }
 
-/// One channel's share of a record.
+/// Writes one channel's part of a record.
 pub fn samples(out: &mut dyn Write, microvolts: &[f64]) -> io::Result<()> {
     let digital = |uv: &f64| ((uv / RANGE_UV).clamp(-1.0, 1.0) * 32767.0).round() as i16;
     out.write_all(&microvolts.iter().flat_map(|uv| digital(uv).to_le_bytes()).collect::<Vec<u8>>())

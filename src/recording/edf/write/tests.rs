@@ -19,7 +19,8 @@ fn bytes(recording: &Recording, annotations: &[EmbeddedAnnotation], options: Opt
 fn copy(recording: &Recording, annotations: &[EmbeddedAnnotation], options: Options) -> Recording {
     let copy = open_bytes(bytes(recording, annotations, options)).unwrap();
     assert_eq!(
-        [&copy.warnings[..], &copy.notes(&Progress::default()).unwrap().warnings].concat(),
+        [&copy.warnings[..], &copy.embedded_events(&Progress::default()).unwrap().warnings]
+            .concat(),
         [""; 0]
     );
     copy
@@ -38,8 +39,9 @@ fn gapped() -> Recording {
     );
     let edf = edf.annotations(&["+0.25||", "+1.25||", "+7.75||", "+8.75||"]);
     edf.with(|edf| {
-        (edf.reserved, edf.recording, edf.ranges) =
-            ("EDF+D", "Ward 7, Dr Who", ["-312.5", "1000", "-2048", "2047"]);
+        edf.reserved = "EDF+D";
+        edf.recording = "Ward 7, Dr Who";
+        edf.ranges = ["-312.5", "1000", "-2048", "2047"];
     })
     .open()
     .unwrap()
@@ -78,7 +80,7 @@ fn any_number_of_annotations_is_written_however_few_the_records() {
         .write(&mut alone, &Progress::default())
         .unwrap();
     for file in [copy(&gapped(), &all, Options::default()), open_bytes(alone).unwrap()] {
-        let read = file.notes(&Progress::default()).unwrap().annotations;
+        let read = file.embedded_events(&Progress::default()).unwrap().annotations;
         assert_eq!(read.len(), all.len());
         for (read, written) in read.iter().zip(&all) {
             assert!((read.onset_s - written.onset_s).abs() < 1e-7);

@@ -3,7 +3,7 @@
 use super::header::SignalHeader;
 use super::records::Records;
 use super::tal;
-use super::timeline::Timeline;
+use super::timeline::RecordTimes;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Trigger, blocks};
@@ -12,24 +12,28 @@ use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Trigger, blocks};
 const MAX_TRIGGERS: usize = 200_000;
 const RECORDS_PER_STEP: u64 = 4096;
 
-pub fn scan(records: &Records, timeline: &Timeline, progress: &Progress) -> Result<EmbeddedEvents> {
-    let mut notes = EmbeddedEvents::default();
-    annotations(records, timeline, progress, &mut notes)?;
+pub fn scan(
+    records: &Records,
+    timeline: &RecordTimes,
+    progress: &Progress,
+) -> Result<EmbeddedEvents> {
+    let mut embedded = EmbeddedEvents::default();
+    annotations(records, timeline, progress, &mut embedded)?;
     let header = &records.header;
     let is_status = |signal: &&SignalHeader| signal.label.eq_ignore_ascii_case("status");
     if header.sample_bytes == 3
         && let Some(status) = header.signals.iter().find(is_status)
     {
-        triggers(records, status, timeline, progress, &mut notes)?;
+        triggers(records, status, timeline, progress, &mut embedded)?;
     }
-    Ok(notes)
+    Ok(embedded)
 }
 
 fn annotations(
     records: &Records,
-    timeline: &Timeline,
+    timeline: &RecordTimes,
     progress: &Progress,
-    notes: &mut EmbeddedEvents,
+    embedded: &mut EmbeddedEvents,
 ) -> Result<()> {
     let header = &records.header;
     let (mut malformed, mut misplaced) = (Tally::default(), Tally::default());
@@ -51,15 +55,15 @@ fn annotations(
                     let onset_s = list.onset_s - timeline.first_stamp_s;
                     let texts =
                         list.texts().map(|text| annotation(onset_s, list.duration_s, &text));
-                    notes.annotations.extend(texts);
+                    embedded.annotations.extend(texts);
                 }
             })?;
             progress.advance((end - first) as usize)?;
         }
     }
-    notes.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-    notes.warnings.extend(malformed.warning("Annotations with an unreadable time are left out"));
-    notes.warnings.extend(misplaced.warning(
+    embedded.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    embedded.warnings.extend(malformed.warning("Annotations with an unreadable time are left out"));
+    embedded.warnings.extend(misplaced.warning(
         "Records whose time stamp is missing or out of order are placed right after the one before",
     ));
     Ok(())
@@ -79,9 +83,9 @@ fn annotation(onset_s: f64, duration_s: f64, text: &str) -> EmbeddedAnnotation {
 fn triggers(
     records: &Records,
     status: &SignalHeader,
-    timeline: &Timeline,
+    timeline: &RecordTimes,
     progress: &Progress,
-    notes: &mut EmbeddedEvents,
+    embedded: &mut EmbeddedEvents,
 ) -> Result<()> {
     let per_record = status.samples_per_record;
     let sample_s = records.header.record_s / per_record as f64;
@@ -96,12 +100,14 @@ fn triggers(
             if previous.replace(code).is_some_and(|previous| previous != code) {
                 let onset_s =
                     timeline.onset_s(sample / per_record) + (sample % per_record) as f64 * sample_s;
-                notes.triggers.push(Trigger { onset_s, code });
+                embedded.triggers.push(Trigger { onset_s, code });
             }
         }
-        if notes.triggers.len() > MAX_TRIGGERS {
-            notes.triggers.truncate(MAX_TRIGGERS);
-            notes.warnings.push(format!("Only the first {MAX_TRIGGERS} trigger changes are read"));
+        if embedded.triggers.len() > MAX_TRIGGERS {
+            embedded.triggers.truncate(MAX_TRIGGERS);
+            embedded
+                .warnings
+                .push(format!("Only the first {MAX_TRIGGERS} trigger changes are read"));
             break;
         }
     }

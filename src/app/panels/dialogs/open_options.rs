@@ -7,25 +7,24 @@ use eframe::egui::{
 
 use super::footer;
 use crate::app::command::{Command, Commands};
-use crate::app::format;
 use crate::app::opening::{OpenOptionsDialog, Preview};
 use crate::app::theme::Palette;
 use crate::app::widgets::{hint, show_warning};
 use crate::dsp::stats::median;
 use crate::files;
 use crate::recording::{Orientation, RATE_LIMITS_HZ, microvolts_per};
-use crate::text::{count, number};
+use crate::text::{count, format, number};
 
 const ROW_HEIGHT: f32 = 46.0;
 const LABEL_WIDTH: f32 = 150.0;
 
-pub fn show(ui: &mut Ui, inquiry: &mut OpenOptionsDialog, commands: &mut Commands) {
-    let recording = inquiry.preview().recording.clone();
+pub fn show(ui: &mut Ui, questions: &mut OpenOptionsDialog, commands: &mut Commands) {
+    let recording = questions.preview().recording.clone();
     let (missing_metadata, was_choosing) =
         (&recording.missing_metadata, Popup::is_any_open(ui.ctx()));
     ui.heading(format!(
         "How should {} be read?",
-        format::shortened(&files::name(inquiry.path()), 50)
+        format::shortened(&files::name(questions.path()), 50)
     ));
     ui.label("The file does not say. Your answers are remembered for it.");
     Grid::new("questions").num_columns(2).spacing([16.0, 8.0]).show(ui, |ui| {
@@ -33,18 +32,18 @@ pub fn show(ui: &mut Ui, inquiry: &mut OpenOptionsDialog, commands: &mut Command
             let label = ui.label("Variable");
             let combo = ComboBox::from_id_salt("variable")
                 .width(220.0)
-                .selected_text(inquiry.open_options.variable.as_deref().unwrap_or(""));
+                .selected_text(questions.open_options.variable.as_deref().unwrap_or(""));
             let shown = combo.show_ui(ui, |ui| {
                 for name in &missing_metadata.variables {
                     if ui
                         .selectable_value(
-                            &mut inquiry.open_options.variable,
+                            &mut questions.open_options.variable,
                             Some(name.clone()),
                             name,
                         )
                         .changed()
                     {
-                        inquiry.open_options.orientation = None;
+                        questions.open_options.orientation = None;
                     }
                 }
             });
@@ -58,62 +57,64 @@ pub fn show(ui: &mut Ui, inquiry: &mut OpenOptionsDialog, commands: &mut Command
                     (Orientation::Rows, matrix.rows, "row"),
                     (Orientation::Columns, matrix.columns, "column"),
                 ] {
-                    let is_chosen = inquiry
+                    let is_chosen = questions
                         .open_options
                         .orientation
                         .or(matrix.is_clear.then_some(matrix.orientation))
                         == Some(orientation);
                     if ui.radio(is_chosen, format!("The {}", count(lines as usize, noun))).clicked()
                     {
-                        inquiry.open_options.orientation = Some(orientation);
+                        questions.open_options.orientation = Some(orientation);
                     }
                 }
             });
             ui.end_row();
         }
         if missing_metadata.rate.is_some() {
-            rate(ui, inquiry);
+            rate(ui, questions);
         }
         if missing_metadata.unit {
             ui.label("Unit");
             ui.horizontal(|ui| {
                 for unit in [Some("nV"), Some("µV"), Some("mV"), Some("V"), None] {
-                    let is_chosen = inquiry.open_options.unit.as_deref().and_then(microvolts_per)
+                    let is_chosen = questions.open_options.unit.as_deref().and_then(microvolts_per)
                         == unit.and_then(microvolts_per);
                     if ui
-                        .radio(inquiry.has_unit_answer && is_chosen, unit.unwrap_or("Unknown"))
+                        .radio(questions.has_unit_answer && is_chosen, unit.unwrap_or("Unknown"))
                         .clicked()
                     {
-                        (inquiry.open_options.unit, inquiry.has_unit_answer) =
-                            (unit.map(String::from), true);
+                        questions.open_options.unit = unit.map(String::from);
+                        questions.has_unit_answer = true;
                     }
                 }
             });
             ui.end_row();
         }
     });
-    let has_rate = missing_metadata.rate.is_none() || inquiry.open_options.rate_hz.is_some();
-    traces(ui, inquiry.preview(), has_rate);
-    match inquiry.error() {
-        Some(error) => _ = ui.colored_label(Palette::of(ui).error, error),
-        None if recording.needs_unit() && inquiry.has_unit_answer => show_warning(
+    let has_rate = missing_metadata.rate.is_none() || questions.open_options.rate_hz.is_some();
+    traces(ui, questions.preview(), has_rate);
+    match questions.error() {
+        Some(error) => {
+            ui.colored_label(Palette::of(ui).error, error);
+        }
+        None if recording.needs_unit() && questions.has_unit_answer => show_warning(
             ui,
             "Without a unit it can be viewed and marked, but no detector runs: their thresholds are in µV.",
         ),
-        None if let Some(ambiguity) = unit_warning(inquiry.preview()) => {
+        None if let Some(ambiguity) = unit_warning(questions.preview()) => {
             show_warning(ui, ambiguity)
         }
         None => hint(ui, "Background EEG is usually 10 to 200 µV from peak to peak."),
     }
-    let is_settled = inquiry.settled().is_some();
+    let is_settled = questions.settled().is_some();
     let is_entered = ui.input(|input| input.key_pressed(Key::Enter))
         && !was_choosing
         && !Popup::is_any_open(ui.ctx());
-    if is_entered && (inquiry.has_unit_answer || !recording.needs_unit()) {
-        inquiry.entered = Some(inquiry.open_options.clone());
+    if is_entered && (questions.has_unit_answer || !recording.needs_unit()) {
+        questions.entered = Some(questions.open_options.clone());
     }
     if footer(ui, Some(("Open", is_settled)), commands)
-        || (is_settled && inquiry.entered.as_ref() == Some(&inquiry.open_options))
+        || (is_settled && questions.entered.as_ref() == Some(&questions.open_options))
     {
         commands.push(Command::AcceptAnswers);
     }
@@ -140,19 +141,19 @@ fn limits(values: &[f64]) -> (f64, f64) {
     values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)))
 }
 
-fn rate(ui: &mut Ui, inquiry: &mut OpenOptionsDialog) {
+fn rate(ui: &mut Ui, questions: &mut OpenOptionsDialog) {
     let label = ui.label("Sampling rate");
     ui.horizontal(|ui| {
-        let output = TextEdit::singleline(&mut inquiry.rate_text).desired_width(90.0).show(ui);
+        let output = TextEdit::singleline(&mut questions.rate_text).desired_width(90.0).show(ui);
         output.response.response.clone().labelled_by(label.id);
-        if !ui.is_sizing_pass() && std::mem::take(&mut inquiry.is_fresh) {
-            super::focus_and_select(ui, output, &inquiry.rate_text);
+        if !ui.is_sizing_pass() && std::mem::take(&mut questions.is_fresh) {
+            super::focus_and_select(ui, output, &questions.rate_text);
         }
         ui.label("Hz");
-        let typed = inquiry.rate_text.to_lowercase();
-        inquiry.open_options.rate_hz = number(typed.trim().trim_end_matches("hz"))
+        let typed = questions.rate_text.to_lowercase();
+        questions.open_options.rate_hz = number(typed.trim().trim_end_matches("hz"))
             .filter(|rate_hz| RATE_LIMITS_HZ.contains(rate_hz));
-        if inquiry.open_options.rate_hz.is_none() && !typed.is_empty() {
+        if questions.open_options.rate_hz.is_none() && !typed.is_empty() {
             show_warning(ui, format!("Give a number up to {}.", RATE_LIMITS_HZ.end()));
         }
     });

@@ -1,0 +1,499 @@
+//! Every action, and its row in the menus. A new action is a variant and a row here, and an arm in
+//! `dispatch`.
+
+use eframe::egui::Key;
+
+use super::arguments::Direction::{Next, Previous};
+use super::arguments::Fault::{FalseAlarm, Miss};
+use super::arguments::{BottomPanel, Direction, Fault, Tab};
+use super::description::{Condition, DIGITS, Description, InClass, named};
+use crate::app::file_purpose::{ExportKind, FilePurpose};
+use crate::app::prefs::Theme;
+use crate::lesson::BUILT_IN;
+use crate::lesson::practice::Difficulty;
+use crate::recording::Profile;
+use crate::view::Slot;
+use crate::view::clock::TimeFormat;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Action {
+    /// Asks the user for a file.
+    Pick(FilePurpose),
+    OpenByPath,
+    OpenDemo,
+    OpenNewbornDemo,
+    ChooseExport,
+    ReadAgain,
+    StopFileJobs,
+    ShowDetails,
+    ChangeRater,
+    Quit,
+    Undo,
+    Redo,
+    /// A count in the queue, and a label anywhere else.
+    Digit(usize),
+    /// The same, but a mark that it makes is on all channels.
+    DigitOnAllChannels(usize),
+    Accept,
+    Reject,
+    Delete,
+    EditNote,
+    Nudge(Direction),
+    Deselect,
+    Turn(Direction),
+    Step(Direction),
+    Jump(Direction),
+    /// Goes to the next event or, in the queue, to the next peak.
+    Visit(Direction),
+    /// Goes to the next channel or, in the queue, to the next spike of an answer.
+    Row(Direction),
+    ZoomIn,
+    ZoomOut,
+    ZoomAll,
+    GainUp,
+    GainDown,
+    FitGain,
+    Invert,
+    EditMontage,
+    ShowKeys,
+    Show(Tab),
+    SuggestThreshold,
+    ResetParameters,
+    RunOrCancel,
+    TakeSuggestion,
+    EditScope,
+    NamePreset,
+    Toggle(BottomPanel),
+    Fit,
+    SetProfile(Profile),
+    /// Changes to the newborn profile, or back to the profile before it.
+    ToggleNewborn,
+    ResetProfile,
+    ToggleCleaned,
+    ReviewedAndOn,
+    ToggleReviewed,
+    VisitFault(Fault, Direction),
+    SidePanel,
+    MarkMiddle,
+    EditLabels,
+    EditChannels,
+    ToggleBad,
+    Pane(Slot),
+    TracesOnly,
+    Columns,
+    Aeeg,
+    Dsa,
+    SetTimeFormat(TimeFormat),
+    SetTheme(Theme),
+    Calibrate,
+    GoToTime,
+    Resume,
+    AutoPage,
+    Track,
+    Pace(Direction),
+    Ruler,
+    NextOrder,
+    ToggleGroups,
+    Propose,
+    SelectAll,
+    SelectGroup,
+    Extend(Direction),
+    FindSimilar,
+    ClearSimilar,
+    Search,
+    Blind,
+    Consensus,
+    ChooseReport,
+    SearchMenus,
+    /// Opens the built-in lesson with this index.
+    OpenLesson(usize),
+    TurnLesson(Direction),
+    Practise(Difficulty),
+    ToWorkbench,
+    Present,
+    LeaveClass,
+}
+
+use Action::*;
+
+pub type MenuRow = (Action, Description);
+
+pub struct Menu {
+    pub title: &'static str,
+    pub groups: Vec<Group>,
+}
+
+/// Rows between two separators or, if they have a title, in a submenu.
+pub struct Group {
+    pub title: Option<&'static str>,
+    pub rows: Vec<MenuRow>,
+}
+
+fn group(rows: impl IntoIterator<Item = MenuRow>) -> Group {
+    Group { title: None, rows: rows.into_iter().collect() }
+}
+
+fn submenu(title: &'static str, rows: impl IntoIterator<Item = MenuRow>) -> Group {
+    Group { title: Some(title), ..group(rows) }
+}
+
+/// The menu bar. `panes` are those that the user can show and hide.
+pub fn menus(panes: &[Slot]) -> Vec<Menu> {
+    let menus = [
+        ("File", file()),
+        ("Edit", edit()),
+        ("View", view(panes)),
+        ("Go", go()),
+        ("Analyse", analyse()),
+        ("Review", review()),
+        ("Measure", measure()),
+        ("Learn", learn()),
+        ("Help", help()),
+    ];
+    menus.into_iter().map(|(title, groups)| Menu { title, groups }).collect()
+}
+
+/// Every row of these menus.
+pub fn rows(menus: &[Menu]) -> impl Iterator<Item = &MenuRow> + Clone {
+    menus.iter().flat_map(|menu| &menu.groups).flat_map(|group| &group.rows)
+}
+
+fn pick(purpose: FilePurpose) -> MenuRow {
+    (Pick(purpose), named(format!("{}…", purpose.title())))
+}
+
+fn export(kind: ExportKind) -> Action {
+    Pick(FilePurpose::Export(kind))
+}
+
+/// Adds to the description of a row.
+fn with((action, description): MenuRow, more: impl FnOnce(Description) -> Description) -> MenuRow {
+    (action, more(description))
+}
+
+fn file() -> Vec<Group> {
+    let figure = |text, key| {
+        named(text).ctrl_shift(key).in_class(InClass::Always).greyed_unless(Condition::HasTraces)
+    };
+    let stop = named("Cancel opening or export").ctrl(Key::Period).anywhere();
+    vec![
+        group([
+            (Pick(FilePurpose::Open), named("Open…").ctrl(Key::O).anywhere()),
+            (OpenByPath, named("Open by path…").ctrl(Key::L).anywhere()),
+            (OpenDemo, named("Open the simulated demo").anywhere()),
+            (OpenNewbornDemo, named("Open the simulated newborn").anywhere()),
+        ]),
+        group([
+            (Pick(FilePurpose::Import), named("Import events…").ctrl_shift(Key::I).unblinding()),
+            (export(ExportKind::AllEvents), named("Export events…").ctrl(Key::E)),
+            (
+                export(ExportKind::ConfirmedEvents),
+                named("Export confirmed events only…").ctrl_shift(Key::E),
+            ),
+            (ChooseExport, named("Export in another format…").ctrl_shift(Key::X)),
+        ]),
+        group([
+            (export(ExportKind::Svg), figure("Export the view as SVG…", Key::G)),
+            (export(ExportKind::Png), figure("Export the view as PNG…", Key::P)),
+            (ChooseReport, named("Report…").ctrl_shift(Key::R)),
+            (StopFileJobs, stop.only_if(Condition::HasFileJob)),
+        ]),
+        group([
+            (ShowDetails, named("Recording details…").ctrl(Key::I)),
+            (ReadAgain, named("Rate, unit and variable…").greyed_unless(Condition::LacksMetadata)),
+            (ChangeRater, named("Change rater…").without_recording().unblinding()),
+            (Pick(FilePurpose::SaveReview), named("Save review elsewhere…").ctrl_shift(Key::S)),
+        ]),
+        group([(Quit, named("Quit").ctrl(Key::Q).anywhere())]),
+    ]
+}
+
+fn edit() -> Vec<Group> {
+    let marking = |text| named(text).in_class(InClass::WhileMarking);
+    let label = |digit: usize| {
+        (Digit(digit), marking("Label").key(DIGITS[digit]).greyed_unless(Condition::CanRelabel))
+    };
+    let nudge = |text, key| marking(text).key(key).repeating().greyed_unless(Condition::CanNudge);
+    let redo = marking("Redo").ctrl_shift(Key::Z).ctrl(Key::Y);
+    let delete = marking("Delete").key(Key::Delete).key(Key::Backspace);
+    let deselect = named("Deselect").key(Key::Escape).in_class(InClass::Always);
+    vec![
+        group([
+            (Undo, marking("Undo").ctrl(Key::Z).repeating().greyed_unless(Condition::CanUndo)),
+            (Redo, redo.repeating().greyed_unless(Condition::CanRedo)),
+        ]),
+        submenu("Label", (1..=9).chain([0]).map(label)),
+        group([
+            (MarkMiddle, marking("Mark the middle of the page").key(Key::Insert).ctrl(Key::N)),
+            (EditLabels, named("Labels, colours and keys…").ctrl(Key::T)),
+        ]),
+        group([
+            (Accept, named("Accept").key(Key::A).greyed_unless(Condition::CanRule)),
+            (Reject, named("Reject").key(Key::R).greyed_unless(Condition::CanRule)),
+            (Delete, delete.greyed_unless(Condition::HasSelection)),
+        ]),
+        group([
+            (EditNote, named("Edit note").key(Key::F2).greyed_unless(Condition::HasSelection)),
+            (Nudge(Previous), nudge("Nudge earlier", Key::Comma)),
+            (Nudge(Next), nudge("Nudge later", Key::Period)),
+            (Deselect, deselect.greyed_unless(Condition::HasSelection)),
+        ]),
+    ]
+}
+
+pub(super) fn pane(slot: Slot) -> MenuRow {
+    let description =
+        named(slot.name).in_class(InClass::Always).ticked_if(Condition::ShowsPane(slot));
+    match slot.digit {
+        Some(digit) => (Pane(slot), description.ctrl(DIGITS[digit])),
+        None => (Pane(slot), description),
+    }
+}
+
+fn view(panes: &[Slot]) -> Vec<Group> {
+    let looking = |text| named(text).in_class(InClass::Always);
+    let profile = |profile: Profile| {
+        let text = format!("{} profile", profile.title());
+        (SetProfile(profile), named(text).ticked_if(Condition::ProfileIs(profile)))
+    };
+    let time = |format, text, key| {
+        (SetTimeFormat(format), named(text).shift(key).ticked_if(Condition::TimeFormatIs(format)))
+    };
+    let theme = |theme: Theme| {
+        let text = format!("{theme:?} theme");
+        (SetTheme(theme), named(text).anywhere().ticked_if(Condition::ThemeIs(theme)))
+    };
+    let columns = named("Pictures beside the traces").ctrl(Key::Num5);
+    vec![
+        group([
+            (ZoomIn, looking("Shorter page").ctrl(Key::Plus).ctrl(Key::Equals).repeating()),
+            (ZoomOut, looking("Longer page").ctrl(Key::Minus).repeating()),
+            (ZoomAll, looking("Whole recording").ctrl(Key::Num0)),
+        ]),
+        group([
+            (GainUp, looking("Larger traces").key(Key::Plus).key(Key::Equals).repeating()),
+            (GainDown, looking("Smaller traces").key(Key::Minus).repeating()),
+            (FitGain, named("Fit traces to their rows").key(Key::F)),
+            (Invert, looking("Flip polarity").key(Key::I)),
+        ]),
+        submenu(
+            "Profile",
+            Profile::ALL.map(profile).into_iter().chain([
+                (ToggleNewborn, named("To the newborn profile and back").key(Key::Z)),
+                (ResetProfile, named("Forget my changes to this profile")),
+            ]),
+        ),
+        group([
+            (TracesOnly, looking("Traces only").shift(Key::T).ticked_if(Condition::TracesOnly)),
+            (ToggleCleaned, named("Time-frequency filter").key(Key::K)),
+        ]),
+        group([
+            (EditMontage, named("Custom montage…").ctrl(Key::M)),
+            (EditChannels, named("Channels, types and units…").ctrl(Key::H)),
+            (ToggleBad, named("Channel is bad or not").shift(Key::B)),
+        ]),
+        submenu(
+            "Panes",
+            panes.iter().copied().map(pane).chain([
+                (Columns, columns.ticked_if(Condition::HasColumns)),
+                (Aeeg, named("aEEG trend").ctrl(Key::Num6).ticked_if(Condition::ShowsAeeg)),
+                (
+                    Dsa,
+                    named("Density spectral array").ctrl(Key::Num7).ticked_if(Condition::ShowsDsa),
+                ),
+            ]),
+        ),
+        submenu(
+            "Time",
+            [
+                time(TimeFormat::Elapsed, "Elapsed time", Key::E),
+                with(time(TimeFormat::TimeOfDay, "Time of day", Key::D), |row| {
+                    row.greyed_unless(Condition::HasStartTime)
+                }),
+                time(TimeFormat::SinceInsult, "Time since the insult", Key::I),
+            ],
+        ),
+        submenu("Theme", [Theme::System, Theme::Light, Theme::Dark].map(theme)),
+        group([
+            (Calibrate, named("Calibrate the screen…").anywhere()),
+            (SidePanel, looking("Side panel").ctrl(Key::B)),
+        ]),
+    ]
+}
+
+fn go() -> Vec<Group> {
+    let moving = |text, key| named(text).key(key).in_class(InClass::Always);
+    let track = named("Track the end of a live recording").shift(Key::F);
+    vec![
+        group([
+            (Turn(Next), moving("Next page", Key::PageDown).repeating()),
+            (Turn(Previous), moving("Previous page", Key::PageUp).repeating()),
+            (Step(Next), moving("A little later", Key::ArrowRight).repeating()),
+            (Step(Previous), moving("A little earlier", Key::ArrowLeft).repeating()),
+            (Jump(Previous), moving("Start", Key::Home)),
+            (Jump(Next), moving("End", Key::End)),
+        ]),
+        group([
+            (GoToTime, named("Go to a time…").ctrl(Key::G)),
+            (Resume, named("First unreviewed page").key(Key::O)),
+        ]),
+        group([
+            (AutoPage, named("Page automatically").ctrl(Key::P)),
+            (Pace(Next), named("Page faster").key(Key::CloseBracket)),
+            (Pace(Previous), named("Page more slowly").key(Key::OpenBracket)),
+            (Track, track.ticked_if(Condition::IsTracking)),
+        ]),
+        group([
+            (Visit(Next), moving("Next event", Key::N).repeating()),
+            (Visit(Previous), moving("Previous event", Key::P).repeating()),
+        ]),
+        group([
+            (Row(Next), moving("Next channel", Key::ArrowDown).repeating()),
+            (Row(Previous), moving("Previous channel", Key::ArrowUp).repeating()),
+        ]),
+    ]
+}
+
+fn analyse() -> Vec<Group> {
+    let suggestion = named("Take the suggested count").key(Key::Enter);
+    let training = named("Train a seizure detector").key(Key::J);
+    vec![
+        group([
+            (Show(Tab::Detect), named("Detector settings").key(Key::D)),
+            (Show(Tab::Queue), named("Queue of peaks").key(Key::Q).unblinding()),
+            (Show(Tab::Events), named("List of events").key(Key::E)),
+        ]),
+        group([
+            (SuggestThreshold, named("Suggest a threshold").key(Key::T)),
+            (ResetParameters, named("Reset to defaults")),
+            (RunOrCancel, named("Cancel or resume detection").ctrl(Key::R)),
+        ]),
+        group([(TakeSuggestion, suggestion.greyed_unless(Condition::HasQueuedPeak))]),
+        group([
+            (EditScope, named("What to analyse…")),
+            (NamePreset, named("Save as a preset…")),
+            pick(FilePurpose::LoadPreset),
+        ]),
+        group([
+            (Toggle(BottomPanel::Rules), named("Membership functions").key(Key::U).unblinding()),
+            (Toggle(BottomPanel::Training), training.unblinding()),
+            (Fit, named("Fit to the labels").greyed_unless(Condition::CanTrain)),
+            pick(FilePurpose::AlsoLearnFrom),
+        ]),
+        group([
+            pick(FilePurpose::LoadModel),
+            with(pick(FilePurpose::SaveModel), |row| row.greyed_unless(Condition::HasModel)),
+        ]),
+    ]
+}
+
+fn review() -> Vec<Group> {
+    let on_tiles = |text| named(text).greyed_unless(Condition::ShowsGallery);
+    let propose = named("Propose labels for the rest").shift(Key::P).unblinding();
+    let find = named("Find similar").key(Key::Y).unblinding();
+    let clear = named("Clear the matches").shift(Key::Y);
+    vec![
+        group([
+            (Toggle(BottomPanel::Gallery), named("Gallery").key(Key::G)),
+            (NextOrder, on_tiles("Sort the tiles another way").shift(Key::O)),
+            (ToggleGroups, on_tiles("Group by shape").shift(Key::G)),
+            (Propose, propose.ticked_if(Condition::IsProposing)),
+        ]),
+        group([
+            (SelectAll, on_tiles("Select all tiles").ctrl(Key::A)),
+            (SelectGroup, on_tiles("Select the group").ctrl_shift(Key::A)),
+            (Extend(Next), on_tiles("Also the next tile").shift(Key::ArrowRight).repeating()),
+            (
+                Extend(Previous),
+                on_tiles("Also the previous tile").shift(Key::ArrowLeft).repeating(),
+            ),
+        ]),
+        group([
+            (FindSimilar, find.greyed_unless(Condition::HasSelection)),
+            (ClearSimilar, clear.greyed_unless(Condition::HasMatches)),
+        ]),
+        group([
+            (Toggle(BottomPanel::Table), named("Table of events").key(Key::L)),
+            (Search, named("Search the events").ctrl(Key::F)),
+        ]),
+        group([
+            (Blind, named("Blind mode").ctrl_shift(Key::B).ticked_if(Condition::IsBlind)),
+            (Toggle(BottomPanel::Raters), named("Compare raters").key(Key::H).unblinding()),
+            with(pick(FilePurpose::AddRater), Description::unblinding),
+            (Consensus, named("Build a consensus").shift(Key::H).unblinding()),
+        ]),
+    ]
+}
+
+fn measure() -> Vec<Group> {
+    let fault = |text| named(text).unblinding();
+    let reviewed = named("Page reviewed, go on").key(Key::Space).in_class(InClass::InPractice);
+    vec![
+        group([(Ruler, named("Ruler").key(Key::B).in_class(InClass::Always))]),
+        group([
+            (Show(Tab::Score), named("Score against labels").key(Key::S).unblinding()),
+            with(pick(FilePurpose::Reference), Description::unblinding),
+        ]),
+        group([
+            (ReviewedAndOn, reviewed),
+            (ToggleReviewed, named("Page reviewed or not").key(Key::V)),
+        ]),
+        group([
+            (VisitFault(FalseAlarm, Next), fault("Next false positive").key(Key::X)),
+            (VisitFault(FalseAlarm, Previous), fault("Previous false positive").shift(Key::X)),
+            (VisitFault(Miss, Next), fault("Next false negative").key(Key::M)),
+            (VisitFault(Miss, Previous), fault("Previous false negative").shift(Key::M)),
+        ]),
+        group([
+            (Toggle(BottomPanel::Sweep), named("Sweep").key(Key::W).unblinding()),
+            (
+                export(ExportKind::Sweep),
+                named("Export the sweep…").greyed_unless(Condition::HasSweep),
+            ),
+        ]),
+        group([
+            (Toggle(BottomPanel::Counts), named("Counts over time").key(Key::C)),
+            (export(ExportKind::Counts), named("Export the counts…").in_class(InClass::Always)),
+        ]),
+    ]
+}
+
+fn learn() -> Vec<Group> {
+    let lessons = BUILT_IN.iter().enumerate().map(|(index, lesson)| {
+        (OpenLesson(index), named(format!("{}. {}", index + 1, lesson.title)).anywhere())
+    });
+    let practice = [Difficulty::Easy, Difficulty::Medium, Difficulty::Hard]
+        .map(|level| (Practise(level), named(format!("{level:?} practice")).anywhere()));
+    let exercise = with(pick(FilePurpose::Exercise), |row| row.anywhere().unblinding());
+    let turn = |direction, text, key| {
+        let description = named(text).ctrl(key).anywhere();
+        (TurnLesson(direction), description.only_if(Condition::HasLesson(direction)))
+    };
+    let in_lesson = |text| named(text).anywhere().only_if(Condition::IsInLesson);
+    let present = named("Presentation mode").key(Key::F5).anywhere();
+    let leave = named("Back to the workbench").ctrl(Key::W).anywhere();
+    vec![
+        group(lessons.chain([with(pick(FilePurpose::OpenLesson), Description::anywhere)])),
+        submenu("Practice", practice.into_iter().chain([exercise])),
+        submenu(
+            "This lesson",
+            [
+                turn(Next, "Next lesson", Key::PageDown),
+                turn(Previous, "Previous lesson", Key::PageUp),
+                (ToWorkbench, in_lesson("Open its signal in the workbench")),
+                (export(ExportKind::LessonSignal), in_lesson("Save its signal as EDF…")),
+            ],
+        ),
+        group([
+            (Present, present.ticked_if(Condition::IsPresenting)),
+            (LeaveClass, leave.only_if(Condition::IsInClass)),
+        ]),
+    ]
+}
+
+fn help() -> Vec<Group> {
+    vec![group([
+        (SearchMenus, named("Find an action…").ctrl(Key::K).anywhere()),
+        (ShowKeys, named("Keys and mouse").key(Key::Questionmark).key(Key::F1).anywhere()),
+    ])]
+}

@@ -1,0 +1,153 @@
+//! Exporting, in the background and one file at a time.
+
+mod figure;
+mod job;
+mod report;
+mod tables;
+
+use std::path::{Path, PathBuf};
+
+use self::job::{Exported, Job};
+use super::classroom::keeping;
+use super::features::counts::count_events;
+use super::file_purpose::{EventExport, ExportKind};
+use super::jobs::{JobStatus, Lane, Task, Worker, finished};
+use super::prefs::Prefs;
+use super::session::Session;
+use super::sessions::Sessions;
+use super::workspace::{Topic, Workspace};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::review::exchange::Format;
+use crate::score::{counts, sweep};
+use crate::text::count;
+
+#[derive(Default)]
+pub struct Exporter {
+    /// Its result is a message for the status bar, and warnings.
+    running: Option<Task<(String, Vec<String>)>>,
+    /// What the dialog for an export of events starts with.
+    pub last_choice: EventExport,
+}
+
+impl Exporter {
+    pub fn start(
+        &mut self,
+        worker: &Worker,
+        kind: ExportKind,
+        path: PathBuf,
+        sessions: &Sessions,
+        prefs: &Prefs,
+    ) -> Result<()> {
+        let Some(session) = sessions.shown() else { return Ok(()) };
+        let workspace = &session.workspace;
+        let has_detections = includes_detections(kind);
+        if self.running.is_some() {
+            return Err(still_running("An export"));
+        }
+        if has_detections && workspace.progress().is_some() {
+            return Err(still_running("Detection"));
+        }
+        if has_detections && workspace.setup().proposing && session.learning.is_behind(workspace) {
+            return Err(still_running("Learning"));
+        }
+        let job = job(kind, &path, session, sessions, prefs)?;
+        let is_partial = has_detections && workspace.is_unfinished();
+        let caveat = if is_partial { " (detection was not finished)" } else { "" };
+        self.running = Some(worker.spawn(Lane::Export, move |progress| {
+            let Exported { what, warnings } = job(&path, progress)?;
+            Ok((format!("Exported {what} to {}{caveat}", files::name(&path)), warnings))
+        }));
+        Ok(())
+    }
+
+    /// Tells the user about an export that has ended.
+    pub fn collect(&mut self, workspace: Option<&mut Workspace>) -> Result<()> {
+        if let Some((message, warnings)) = finished(&mut self.running).transpose()?
+            && let Some(workspace) = workspace
+        {
+            workspace.tell(&message);
+            let warnings = warnings.iter().map(|warning| format!("Export: {warning}"));
+            workspace.warnings_mut().replace(Topic::Export, warnings);
+        }
+        Ok(())
+    }
+
+    pub fn status(&self) -> Option<JobStatus> {
+        self.running.as_ref().map(|task| task.status("Exporting…"))
+    }
+
+    pub fn cancel(&mut self) {
+        self.running = None;
+    }
+
+    /// Blocks until a running export has ended.
+    pub fn wait(&mut self) -> Result<()> {
+        if let Some(task) = self.running.take() {
+            task.wait()?;
+        }
+        Ok(())
+    }
+}
+
+fn still_running(work: &str) -> Error {
+    Error::Failed(format!(
+        "{work} is still running, so nothing was exported. Wait for it, or cancel it."
+    ))
+}
+
+/// Whether the export would change if a detector found more events.
+fn includes_detections(kind: ExportKind) -> bool {
+    match kind {
+        ExportKind::ConfirmedEvents | ExportKind::LessonSignal => false,
+        ExportKind::Events(export) => !export.confirmed_only,
+        ExportKind::AllEvents
+        | ExportKind::Svg
+        | ExportKind::Png
+        | ExportKind::Report(_)
+        | ExportKind::Sweep
+        | ExportKind::Counts => true,
+    }
+}
+
+fn job(
+    kind: ExportKind,
+    path: &Path,
+    session: &Session,
+    sessions: &Sessions,
+    prefs: &Prefs,
+) -> Result<Job> {
+    let workspace = &session.workspace;
+    Ok(match kind {
+        ExportKind::AllEvents | ExportKind::ConfirmedEvents => {
+            let export = EventExport {
+                format: Format::by_ending(path).unwrap_or(Format::Bids),
+                confirmed_only: kind == ExportKind::ConfirmedEvents,
+                ..EventExport::default()
+            };
+            tables::events(workspace, export)
+        }
+        ExportKind::Events(export) => tables::events(workspace, export),
+        ExportKind::Svg | ExportKind::Png => figure::figure(workspace, kind == ExportKind::Png)?,
+        ExportKind::Report(scope) => report::report(workspace, scope, prefs),
+        ExportKind::Sweep => {
+            let points = session.scoring.sweep_points(workspace).to_vec();
+            if points.is_empty() {
+                let problem = "There is no sweep to export. Open one under Score.";
+                return Err(Error::Failed(problem.into()));
+            }
+            tables::table("the sweep", move |out| sweep::write(out, &points))
+        }
+        ExportKind::Counts => {
+            let counts = count_events(workspace);
+            tables::table("the counts", move |out| counts::write(out, &counts))
+        }
+        ExportKind::LessonSignal => {
+            let scene = sessions.lesson_scene()?;
+            Box::new(move |path, progress| {
+                let events = count(keeping::write_edf(&scene, path, progress)?, "event");
+                Ok(Exported::plainly(format!("the simulated signal and {events}")))
+            })
+        }
+    })
+}
