@@ -83,6 +83,7 @@ def main() -> None:
     day = newborn(PROGRAM, FOLDER, 19, 24 * HOUR_S)
     newborn(PROGRAM, FOLDER, 21, 600)
     days = newborn(PROGRAM, FOLDER, 21, 72 * HOUR_S)
+    scalp = simulated(PROGRAM, FOLDER / "scalp-2.edf", "scalp", 2 * HOUR_S)
     os.sync()
     both = "stft-spike,gamma-fft"
     page = np.random.default_rng(1).normal(size=10 * 1024)
@@ -117,6 +118,7 @@ def main() -> None:
 
     for work, hours, seconds, target in (
         ("Every untrained detector, 8 h", 8, detect_s(sheep, "all"), "1,000"),
+        ("`discharge`, 2 h × 19 electrodes", 2, detect_s(scalp, "discharge", times=3), "3,000"),
         (
             "Every untrained seizure detector, 24 h × 18 channels",
             24,

@@ -50,6 +50,8 @@ mod app;
 #[cfg(test)]
 mod benchmark;
 #[cfg(test)]
+mod discharge_fit;
+#[cfg(test)]
 mod testing;
 
 use std::process::ExitCode;

@@ -9,10 +9,12 @@
 //! that are not analysed. [`display`] computes what a page shows.
 
 pub mod answer;
+pub mod artefacts;
 pub mod background;
 mod configuration;
 pub mod display;
 pub mod events;
+pub mod field_excerpt;
 pub mod left_out;
 pub mod manifest;
 pub mod pipeline;

@@ -4,16 +4,18 @@
 //! [`run`] measures whole signals. The window and `detect --follow` keep their measurements and
 //! extend them, so they call [`Job::decide`] themselves. Each way gives an [`Outcome`].
 
-use std::collections::HashSet;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::background::BackgroundCheck;
 use super::{ChosenBy, Configuration, Traces};
 use crate::detectors::{
-    ChannelDetections, Detector, DetectorKind, Measurement, Results, Settings, measure_together,
+    ChannelDetections, Detection, Detector, DetectorKind, Measurement, Results, Settings,
+    measure_together,
 };
 use crate::error::Result;
-use crate::recording::{Recording, Signal};
+use crate::recording::{ChannelSet, Recording, Signal, Spans, share_an_electrode};
 use crate::text::Name;
 
 pub struct Pipeline {
@@ -41,7 +43,10 @@ impl Pipeline {
 pub struct Job {
     pub detector: &'static dyn Detector,
     pub settings: Settings,
+    /// What it measures: each trace that it covers, or the whole head.
     pub signals: Vec<Signal>,
+    /// The names of the traces that it covers.
+    pub covered: Vec<Name>,
     chosen_by: ChosenBy,
 }
 
@@ -77,8 +82,10 @@ impl Job {
         chosen_by: ChosenBy,
     ) -> Self {
         let usable = analysed.iter().filter(|signal| detector.supports(signal, settings));
-        let signals = usable.map(|&signal| signal.clone()).collect();
-        Self { detector, settings: settings.clone(), signals, chosen_by }
+        let covered = usable.map(|signal| signal.name.clone()).collect();
+        let signals =
+            detector.inputs(analysed, settings).into_iter().map(Cow::into_owned).collect();
+        Self { detector, settings: settings.clone(), signals, covered, chosen_by }
     }
 
     pub fn has_signal(&self, name: &str) -> bool {
@@ -106,8 +113,33 @@ impl Job {
                 }
             }
         }
-        let channels = channels.into_iter().map(|(name, _)| name).collect();
+        let mut channels: Vec<Name> = channels.into_iter().map(|(name, _)| name).collect();
+        if self.detector.uses_the_field() {
+            channels = self.covered.clone();
+            for found in &mut findings {
+                self.keep_covered(&mut found.detections);
+            }
+        }
         Outcome { findings, pooled, channels, background }
+    }
+
+    /// The whole head is measured, but a discharge counts only if a trace that was asked for shows it.
+    fn keep_covered(&self, detections: &mut Vec<Detection>) {
+        let mut known: HashMap<Name, bool> = HashMap::new();
+        let mut is_covered = |electrode: &Name| {
+            let is_in_a_trace =
+                || self.covered.iter().any(|trace| share_an_electrode(electrode, trace));
+            *known.entry(electrode.clone()).or_insert_with(is_in_a_trace)
+        };
+        detections.retain(|detection| {
+            detection.channels.iter().flat_map(ChannelSet::names).any(&mut is_covered)
+        });
+    }
+
+    /// Each trace that it covers, with the time that is analysed there.
+    pub fn looked_at(&self) -> Vec<(Name, Spans)> {
+        let spans = |index: usize| self.signals[index.min(self.signals.len() - 1)].spans();
+        self.covered.iter().enumerate().map(|(index, name)| (name.clone(), spans(index))).collect()
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::background::BackgroundCheck;
 use crate::detectors;
 use crate::detectors::seizure::REPEAT;
-use crate::detectors::{Detector, MORPHOLOGY, STFT_SPIKE, Settings};
+use crate::detectors::{DISCHARGE, Detector, MORPHOLOGY, STFT_SPIKE, Settings};
 use crate::error::Result;
 use crate::recording::{Montage, Profile, Recording, Signal};
 use crate::review::Tuning;
@@ -27,14 +27,14 @@ pub struct Start {
 }
 
 /// Every detector that some profile begins with, in the order of the registry.
-pub fn possible_detectors() -> [&'static dyn Detector; 3] {
-    [STFT_SPIKE, MORPHOLOGY, REPEAT]
+pub fn possible_detectors() -> [&'static dyn Detector; 4] {
+    [STFT_SPIKE, MORPHOLOGY, DISCHARGE, REPEAT]
 }
 
 fn usual_detector(profile: Profile) -> &'static dyn Detector {
     match profile {
         Profile::Fetal => STFT_SPIKE,
-        Profile::Scalp | Profile::Intracranial => MORPHOLOGY,
+        Profile::Scalp | Profile::Intracranial => DISCHARGE,
         Profile::Newborn => REPEAT,
     }
 }
@@ -71,9 +71,11 @@ impl Start {
         let mut start = Self { montage, ..Self::default() };
         for detector in wanted {
             let (id, settings) = (detector.info().id, Settings::new(detector, tuning));
-            // The morphology detector judges each wave against its surroundings, so it needs no
-            // survey.
-            let is_adaptive = id == MORPHOLOGY.info().id;
+            if detector.uses_the_field() && detector.inputs(&eeg, &settings).is_empty() {
+                continue;
+            }
+            // These two judge each wave against its surroundings, so they need no survey.
+            let is_adaptive = [MORPHOLOGY, DISCHARGE].iter().any(|own| own.info().id == id);
             if !is_adaptive
                 && BackgroundCheck::survey(detector, &eeg, &settings)?.is_mostly_inside()
             {

@@ -4,6 +4,7 @@ use super::action::{Action, BottomPanel, Condition, Description, InClass, Tab};
 use super::session::Session;
 use super::state::WindowState;
 use super::workspace::Workspace;
+use crate::recording::Montage;
 use crate::view::View;
 use crate::view::clock::TimeFormat;
 
@@ -44,12 +45,24 @@ impl WindowState<'_> {
         description.tick.is_some_and(|condition| self.holds(condition))
     }
 
-    /// An action's text, in the user's labels and the profile's words. A digit that has no label
-    /// has no text.
+    /// An action's text, in the user's labels and the profile's words. An action that is not
+    /// offered, such as a digit with no label or a montage that does not fit, has no text.
     pub fn text_of(&self, action: Action) -> Option<String> {
         if let Action::Digit(digit) = action {
             let label = self.prefs.labels().of_key(digit)?;
             return Some(format!("Label as {}", label.name));
+        }
+        let fits = |montage: &Montage| {
+            self.sessions.workspace().is_some_and(|own| montage.fits(own.recording()))
+        };
+        if let Action::UseMontage(index) = action
+            && !fits(&Montage::NAMED[index])
+        {
+            return None;
+        }
+        if let Action::UseSavedMontage(number) = action {
+            let saved = self.prefs.montage_on_key(number)?;
+            return fits(&saved.montage()).then(|| saved.name.clone());
         }
         if action == Action::SetTimeFormat(TimeFormat::SinceInsult)
             && let Some(workspace) = self.sessions.workspace()
@@ -93,6 +106,11 @@ impl WindowState<'_> {
             Condition::ThemeIs(theme) => self.prefs.theme() == theme,
 
             Condition::HasTraces => workspace(&|w| !w.is_empty()),
+            Condition::HasScalpField => workspace(&Workspace::has_scalp_field),
+            Condition::IsPaging => workspace(&Workspace::is_paging),
+            Condition::MontageIs(index) => {
+                workspace(&|w| w.setup().montage == Montage::NAMED[index])
+            }
             Condition::HasStartTime => workspace(&|w| w.recording().start.is_some()),
             Condition::LacksMetadata => workspace(&|w| w.recording().missing_metadata.is_any()),
             Condition::ProfileIs(profile) => workspace(&|w| w.profile() == profile),
@@ -122,6 +140,9 @@ impl WindowState<'_> {
             Condition::ShowsPane(slot) => view(&|view| view.layout.shows(slot)),
             Condition::ShowsAeeg => view(&|view| view.trends.aeeg),
             Condition::ShowsDsa => view(&|view| view.trends.dsa),
+            Condition::ShowsVoltageMap => view(&|view| view.shows_voltage_map),
+            Condition::ShadesArtefacts => view(&|view| view.shades_artefacts),
+            Condition::HidesMarkers => workspace(&Workspace::hides_markers),
             Condition::TracesOnly => view(&|view| view.layout.traces_only),
             Condition::HasColumns => view(&|view| view.layout.columns),
             Condition::TimeFormatIs(format) => view(&|view| view.time_format == format),

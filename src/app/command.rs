@@ -6,15 +6,18 @@ use std::sync::Arc;
 use super::action::Action;
 use super::file_purpose::{ExportKind, FilePurpose};
 use super::labels::LabelScheme;
+use super::prefs::SavedMontage;
 use super::profile_changes::PageLength;
 use crate::analysis::display::lines::Point;
 use crate::analysis::events::Event;
 use crate::detectors::Parameter;
 use crate::ml::Model;
-use crate::recording::{AnalysisScope, ChannelCorrections, Extent, Filters, Montage, Span};
-use crate::review::{Counting, Value};
+use crate::recording::{
+    AnalysisScope, ChannelCorrections, ChannelSet, Extent, Filters, Montage, Span,
+};
+use crate::review::{Counting, Value, Verdict};
 use crate::text::Name;
-use crate::view::{Layout, TimeFrequencyView};
+use crate::view::{Layout, TimeFrequencyView, TraceStyle};
 
 #[derive(Debug, Clone)]
 pub enum Command {
@@ -30,6 +33,8 @@ pub enum Command {
         may_replace: bool,
     },
     SavePreset(String),
+    SaveMontage(SavedMontage),
+    ForgetMontage(String),
     SetRater(String),
     SetLabels(LabelScheme),
     /// The pixels to a millimetre.
@@ -59,6 +64,9 @@ pub enum Change {
     Filters(Filters),
     Sensitivity(f64),
     Picture(usize, TimeFrequencyView),
+    /// Makes a time-frequency pane show this trace, or else the selected one.
+    Pin(usize, Option<Name>),
+    TraceStyle(Name, TraceStyle),
     Layout(Layout),
     PageLength(PageLength),
     GoToTime(f64),
@@ -88,7 +96,12 @@ pub enum Change {
 
     /// The label of the next span to be dragged.
     Pen(Name),
-    Mark(Span, Option<Name>),
+    /// Marks a span on these channels, or on all.
+    Mark(Span, Option<ChannelSet>),
+    /// Marks the wave that is pointed at with a label.
+    MarkWave(Aim, Name),
+    /// Says that what was shaded is no artefact.
+    Overrule(Verdict),
     Select(Option<Event>),
     /// Selects an event and brings it into view.
     GoTo(Event),
@@ -97,6 +110,13 @@ pub enum Change {
     Relabel(Name),
     Rechannel(Option<Name>),
     Note(String),
+}
+
+/// Where the user points: a trace, and the times between which a wave's apex may be.
+#[derive(Debug, Clone)]
+pub struct Aim {
+    pub channel: Name,
+    pub span: Span,
 }
 
 /// A measurement between two points on one trace.

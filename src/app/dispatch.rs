@@ -12,13 +12,15 @@ use super::file_purpose::{ExportKind, FilePurpose};
 use super::jobs::Worker;
 use super::locating::{Next, Occasion};
 use super::opening::OpenTarget;
-use super::panels::dialogs::{Dialog, channels, key_sheet, labels, small};
+use super::panels::dialogs::{Dialog, channels, key_sheet, labels, montage, small};
+use super::prefs::SavedMontage;
 use super::session::Session;
 use super::workspace::Workspace;
 use super::{App, theme};
 use crate::detectors::preset;
 use crate::error::Result;
 use crate::lesson::{BUILT_IN, Lesson};
+use crate::recording::Montage;
 use crate::review::CONSENSUS;
 use crate::simulate;
 use crate::view::View;
@@ -53,7 +55,7 @@ impl App {
             Command::Session(change) => {
                 let classroom = self.sessions.classroom_mut();
                 if !classroom.is_some_and(|classroom| classroom.intercept(&change)) {
-                    self.in_session(|session, _| session.change(change));
+                    self.in_session(|session, worker| session.change(change, worker));
                 }
             }
             Command::Open(path) => self.open(OpenTarget::File(path)),
@@ -85,6 +87,8 @@ impl App {
                 self.error = None;
                 self.prefs.calibrate(pixels_per_mm)?;
             }
+            Command::SaveMontage(montage) => self.prefs.save_montage(&montage)?,
+            Command::ForgetMontage(name) => self.prefs.forget_montage(&name)?,
             Command::AcceptAnswers => self.accept_answers(),
             Command::AcceptImport => self.accept_import(),
             Command::Recover { takes_offer } => self.recover(takes_offer)?,
@@ -126,6 +130,7 @@ impl App {
             OpenByPath => self.ask_for_path(FilePurpose::Open, false),
             OpenDemo => self.open(OpenTarget::Demo(simulate::demo)),
             OpenNewbornDemo => self.open(OpenTarget::Demo(simulate::newborn_demo)),
+            OpenScalpDemo => self.open(OpenTarget::Demo(simulate::scalp_demo)),
             ReadAgain => self.read_again(),
             StopFileJobs => self.stop_file_job(),
             Quit => self.leave(Next::Quit)?,
@@ -144,7 +149,11 @@ impl App {
             ChooseReport => self.dialog = Some(Dialog::Report(Default::default())),
             NamePreset => self.dialog = Some(Dialog::Preset(String::new())),
             GoToTime => self.dialog = Some(Dialog::GoToTime(String::new())),
-            EditMontage => self.dialog = self.sessions.workspace().map(Dialog::montage),
+            EditMontage => {
+                let form = |workspace| montage::Form::new(workspace, self.prefs.montages());
+                self.dialog = self.sessions.workspace().map(form).map(Dialog::Montage);
+            }
+            ShowLegend => self.dialog = Some(Dialog::Legend),
             EditScope => self.dialog = self.sessions.workspace().map(Dialog::scope),
             EditChannels => {
                 self.dialog =
@@ -203,6 +212,21 @@ impl App {
                 self.in_workspace(|workspace| workspace.set_time_format(format))
             }
             ToggleCleaned => self.in_workspace(Workspace::toggle_cleaned),
+            UseMontage(index) => {
+                self.in_workspace(|workspace| workspace.set_montage(Montage::NAMED[index].clone()))
+            }
+            UseSavedMontage(number) => {
+                match self.prefs.montage_on_key(number).map(SavedMontage::montage) {
+                    Some(montage) => self.in_workspace(|workspace| workspace.set_montage(montage)),
+                    None => self.in_workspace(|workspace| {
+                        workspace
+                            .tell("No montage is on that key. View > Custom montage saves one.")
+                    }),
+                }
+            }
+            HideMarkers => self.in_workspace(Workspace::toggle_markers),
+            ShadeArtefacts => self.flip(|view| &mut view.shades_artefacts),
+            VoltageMap => self.flip(|view| &mut view.shows_voltage_map),
             SidePanel => self.surroundings.has_side_panel = !self.surroundings.has_side_panel,
             Present => self.present(context, !self.surroundings.is_presenting),
             SetTheme(theme) => {

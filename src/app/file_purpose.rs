@@ -35,6 +35,7 @@ pub enum ExportKind {
     Report(ReportScope),
     Sweep,
     Counts,
+    CountsByChannel,
     LessonSignal,
 }
 
@@ -140,7 +141,7 @@ impl ExportKind {
             Self::Png => ("Export the view", ".png"),
             Self::Report(_) => ("Save the report", ".html"),
             Self::Sweep => ("Export the sweep", ".tsv"),
-            Self::Counts => ("Export the counts", ".tsv"),
+            Self::Counts | Self::CountsByChannel => ("Export the counts", ".tsv"),
             Self::LessonSignal => ("Save its signal as EDF", ".edf"),
         }
     }

@@ -20,7 +20,9 @@ pub enum Lane {
     Edit,
     /// Loading files, which may take minutes.
     Open,
+    /// The traces of the page, which nothing else should hold up.
     Traces,
+    /// Everything else that is computed for the page, such as a pane's picture.
     Pictures,
     /// Passes over the whole file for its overview and annotations.
     Survey,

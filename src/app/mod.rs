@@ -23,6 +23,7 @@ mod documents;
 mod exports;
 mod features;
 mod file_purpose;
+mod head_map;
 mod imports;
 mod jobs;
 mod labels;
@@ -221,13 +222,9 @@ impl App {
 
     fn update_classroom(&mut self) {
         let Some(classroom) = self.sessions.classroom_mut() else { return };
-        match classroom.update(&self.worker, self.timeline.size()) {
-            Ok(true) => self.timeline.forget_signal(),
-            Ok(false) => {}
-            Err(error) => {
-                self.leave_class();
-                self.error = Some(error.to_string());
-            }
+        if let Err(error) = classroom.update(&self.worker, self.timeline.size()) {
+            self.leave_class();
+            self.error = Some(error.to_string());
         }
     }
 

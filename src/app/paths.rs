@@ -59,6 +59,7 @@ fn export_name(kind: ExportKind, workspace: &Workspace, rater: &str) -> String {
         ExportKind::Report(_) => format!("{stem}_report"),
         ExportKind::Sweep => format!("{stem}_sweep"),
         ExportKind::Counts => format!("{stem}_{rater}_counts"),
+        ExportKind::CountsByChannel => format!("{stem}_{rater}_counts_by_channel"),
         ExportKind::LessonSignal => format!("simulated-{stem}"),
     }
 }

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::labels::LabelScheme;
 use super::profile_changes::{ChangesByProfile, ProfileChanges};
 use crate::error::{Error, Result};
-use crate::recording::{OpenOptions, Profile};
+use crate::recording::{Montage, OpenOptions, Profile};
 use crate::review::file::{check_name, has_its_recording, path_for};
 use crate::{files, stored};
 
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 const FILE: &str = "preferences.ron";
 pub const PIXELS_PER_MM_LIMITS: std::ops::RangeInclusive<f64> = 1.5..=25.0;
 const RECENT: usize = 10;
@@ -40,6 +40,21 @@ struct Stored {
     /// `None` until the screen is calibrated.
     pixels_per_mm: Option<f64>,
     profiles: ChangesByProfile,
+    montages: Vec<SavedMontage>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SavedMontage {
+    pub name: String,
+    pub pairs: Vec<String>,
+    /// The number of the function key that shows it.
+    pub key: Option<u8>,
+}
+
+impl SavedMontage {
+    pub fn montage(&self) -> Montage {
+        Montage::Custom(self.pairs.clone())
+    }
 }
 
 /// Knows a file wherever it is moved: its length, and a CRC-32 of its start.
@@ -92,6 +107,29 @@ impl Prefs {
 
     pub fn set_labels(&mut self, labels: &LabelScheme) -> Result<()> {
         self.change(|stored| stored.labels = labels.clone())
+    }
+
+    pub fn montages(&self) -> &[SavedMontage] {
+        &self.stored.montages
+    }
+
+    pub fn montage_on_key(&self, number: u8) -> Option<&SavedMontage> {
+        self.montages().iter().find(|saved| saved.key == Some(number))
+    }
+
+    /// It replaces a montage of the same name, and takes its key from any other.
+    pub fn save_montage(&mut self, montage: &SavedMontage) -> Result<()> {
+        self.change(|stored| {
+            stored.montages.retain(|other| other.name != montage.name);
+            for other in stored.montages.iter_mut().filter(|other| other.key == montage.key) {
+                other.key = None;
+            }
+            stored.montages.push(montage.clone());
+        })
+    }
+
+    pub fn forget_montage(&mut self, name: &str) -> Result<()> {
+        self.change(|stored| stored.montages.retain(|saved| saved.name != name))
     }
 
     pub fn is_calibrated(&self) -> bool {
@@ -206,7 +244,7 @@ impl Prefs {
 
     pub fn forget_profile_changes(&mut self, profile: Profile) {
         self.unsaved.remove(&profile);
-        let _ = self.change(|stored| _ = stored.profiles.remove(&profile));
+        let _ = self.change(|stored| stored.profiles.retain(|own, _| *own != profile));
     }
 
     pub fn add_recent(&mut self, path: &Path) {
@@ -302,5 +340,17 @@ mod tests {
             (Some(10.0), Some(30.0), Some(60.0))
         );
         assert!(view.layout.traces_only && view.trends.aeeg && newborn.page.duration_s == 60.0);
+    }
+
+    #[test]
+    fn version_4_opens_whole() {
+        let sample = include_bytes!("../../tests/stored/v4.preferences.ron");
+        let home = crate::testing::Folder::with(&[(FILE, sample)]);
+        let (prefs, error) = Prefs::load(home.path(""));
+        let saved = prefs.montage_on_key(7).unwrap();
+        assert_eq!((error, prefs.montages().len(), &*saved.name), (None, 2, "Left temporal"));
+        assert_eq!(saved.pairs, ["F7-T3", "T3-T5"]);
+        let scalp = prefs.profile_changes()[&Profile::Scalp].preference();
+        assert_eq!(scalp.montage, Some(Montage::Transverse));
     }
 }

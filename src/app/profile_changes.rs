@@ -27,6 +27,8 @@ pub struct ProfileChanges {
     pictures: Option<[TimeFrequencyView; PICTURES]>,
     layout: Option<Layout>,
     trends: Option<Trends>,
+    shades_artefacts: Option<bool>,
+    shows_voltage_map: Option<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -63,6 +65,8 @@ impl ProfileChanges {
             pictures: changed(&view_before.pictures, &view.pictures),
             layout: changed(&view_before.layout, &view.layout),
             trends: changed(&view_before.trends, &view.trends),
+            shades_artefacts: changed(&view_before.shades_artefacts, &view.shades_artefacts),
+            shows_voltage_map: changed(&view_before.shows_voltage_map, &view.shows_voltage_map),
         }
     }
 
@@ -83,6 +87,8 @@ impl ProfileChanges {
             pictures: later.pictures.or(self.pictures),
             layout: later.layout.or(self.layout.take()),
             trends: later.trends.or(self.trends),
+            shades_artefacts: later.shades_artefacts.or(self.shades_artefacts),
+            shows_voltage_map: later.shows_voltage_map.or(self.shows_voltage_map),
         };
     }
 
@@ -100,6 +106,8 @@ impl ProfileChanges {
         view.pictures = self.pictures.unwrap_or(view.pictures);
         view.layout = self.layout.clone().unwrap_or(view.layout);
         view.trends = self.trends.unwrap_or(view.trends);
+        view.shades_artefacts = self.shades_artefacts.unwrap_or(view.shades_artefacts);
+        view.shows_voltage_map = self.shows_voltage_map.unwrap_or(view.shows_voltage_map);
         if let Some(Gain::UvPerMm(uv_per_mm)) = self.gain {
             view.uv_per_mm = Some(uv_per_mm);
         }

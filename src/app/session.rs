@@ -17,6 +17,7 @@ use super::features::queue::Queue;
 use super::features::raters::Raters;
 use super::features::scoring::Scoring;
 use super::features::similar::SimilarSearch;
+use super::features::spectrum::SpectrumPanel;
 use super::features::table::Table;
 use super::features::training::Training;
 use super::features::{Message, detect_tab, events_tab, gallery};
@@ -36,6 +37,7 @@ pub struct Session {
     pub raters: Raters,
     pub scoring: Scoring,
     pub similar: SimilarSearch,
+    pub spectrum: SpectrumPanel,
     pub table: Table,
     pub training: Training,
     was_blind: bool,
@@ -53,6 +55,7 @@ impl Session {
             raters: Raters::default(),
             scoring: Scoring::default(),
             similar: SimilarSearch::default(),
+            spectrum: SpectrumPanel::default(),
             table: Table::default(),
             training: Training::default(),
         }
@@ -86,6 +89,7 @@ impl Session {
         self.queue.refresh(workspace, worker);
         self.table.refresh(workspace, worker);
         self.counts.refresh(workspace);
+        self.spectrum.refresh(workspace, worker);
     }
 
     /// What an action means to the feature that has the keyboard, if it means anything there.
@@ -103,6 +107,7 @@ impl Session {
             BottomPanel::Sweep
             | BottomPanel::Counts
             | BottomPanel::Rules
+            | BottomPanel::Spectrum
             | BottomPanel::Training => None,
         }
     }
@@ -124,12 +129,15 @@ impl Session {
         }
     }
 
-    pub fn change(&mut self, change: Change) {
+    pub fn change(&mut self, change: Change, worker: &Worker) {
         self.interrupt();
-        if matches!(change, Change::Select(_) | Change::GoTo(_) | Change::Mark(..)) {
+        if matches!(
+            change,
+            Change::Select(_) | Change::GoTo(_) | Change::Mark(..) | Change::MarkWave(..)
+        ) {
             self.gallery.deselect();
         }
-        self.workspace.change(change);
+        self.workspace.change(change, worker);
     }
 
     /// Whatever the user does clears the last message, and stops the pages turning by themselves.
@@ -186,7 +194,7 @@ impl Session {
                     workspace.activate(FRECHET);
                 }
             }
-            BottomPanel::Sweep | BottomPanel::Counts => {}
+            BottomPanel::Sweep | BottomPanel::Counts | BottomPanel::Spectrum => {}
         }
     }
 
@@ -239,6 +247,10 @@ impl Session {
             BottomPanel::Counts => collect(Message::Counts, |messages| {
                 self.counts.view(ui, workspace, commands, messages)
             }),
+            BottomPanel::Spectrum => {
+                self.spectrum.view(ui, workspace, commands);
+                Vec::new()
+            }
             BottomPanel::Rules => {
                 self.training.view_rules(ui, workspace, commands);
                 Vec::new()

@@ -23,6 +23,12 @@ pub struct Palette {
     pub text: Color32,
     pub faint_text: Color32,
     pub trace: Color32,
+    /// Traces from the two sides of the head, and the heart.
+    pub left: Color32,
+    pub right: Color32,
+    pub ecg: Color32,
+    /// The shading behind an artefact.
+    pub artefact: Color32,
     /// The selected channel, the page in the overview, and anything else that is chosen.
     pub accent: Color32,
     pub threshold: Color32,
@@ -49,6 +55,10 @@ const LIGHT: Palette = Palette {
     text: rgb(0x1D232B),
     faint_text: rgb(0x5D6674),
     trace: rgb(0x252C36),
+    left: rgb(0x1C4A96),
+    right: rgb(0x9E2A2B),
+    ecg: rgb(0x1E7A45),
+    artefact: rgb(0xF1EBD8),
     accent: rgb(0x1560BD),
     threshold: rgb(0xC62F3E),
     attention: rgb(0xA85F00),
@@ -67,6 +77,10 @@ const DARK: Palette = Palette {
     text: rgb(0xE2E6EC),
     faint_text: rgb(0x98A2B1),
     trace: rgb(0xCCD3DD),
+    left: rgb(0x93BDF7),
+    right: rgb(0xF2A3A0),
+    ecg: rgb(0x7FD3A0),
+    artefact: rgb(0x302C20),
     accent: rgb(0x6DB3FF),
     threshold: rgb(0xFF7580),
     attention: rgb(0xF4BC4A),
@@ -79,7 +93,11 @@ const DARK: Palette = Palette {
 
 impl Palette {
     pub fn of(ui: &Ui) -> &'static Self {
-        if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+        Self::for_visuals(ui.visuals())
+    }
+
+    pub fn for_visuals(visuals: &egui::Visuals) -> &'static Self {
+        if visuals.dark_mode { &DARK } else { &LIGHT }
     }
 
     /// The theme's own colour for a label. [`label_colour`] also knows the user's choices.

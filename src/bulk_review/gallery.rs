@@ -1,16 +1,20 @@
-//! Putting events' waves in order, and in groups of like shape.
+//! Putting events' waves in order, and in groups of like shape and field.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::shape::likeness;
-use super::{Shape, Shapes};
+use super::{Shape, Shapes, topography};
 use crate::analysis::events::{Event, Events, Filter, Key};
+use crate::analysis::field_excerpt::FieldExcerpt;
 use crate::dsp::stats::quantile;
 use crate::error::Result;
 use crate::ml::k_means::{k_means, mean};
 use crate::progress::Progress;
 use crate::recording::Signal;
+
+/// In grouping, where a wave is counts for more than its shape, which has a weight of 1.
+const FIELD_WEIGHT: f32 = 1.5;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Order {
@@ -59,6 +63,8 @@ pub struct Tile {
 pub struct Group {
     pub tiles: Range<usize>,
     pub average: Vec<f32>,
+    /// The average again, if the tiles are grouped and the recording has a field.
+    pub on_all_electrodes: Option<FieldExcerpt>,
 }
 
 impl Gallery {
@@ -82,10 +88,23 @@ impl Gallery {
         let tiles: Vec<Tile> = shaped
             .filter_map(|(event, shape)| Some(Tile { event, shape: shape?, value: 0.0 }))
             .collect();
+        let head =
+            if request.groups > 1 { signals.iter().find_map(Signal::whole_head) } else { None };
         let clusters = match request.groups {
             0 | 1 => vec![0; tiles.len()],
             count => {
-                k_means(&tiles.iter().map(|tile| outline(&tile.shape)).collect::<Vec<_>>(), count)
+                let mut points: Vec<Vec<f32>> =
+                    tiles.iter().map(|tile| outline(&tile.shape)).collect();
+                if let Some(head) = &head {
+                    let members: Vec<&Event> =
+                        tiles.iter().map(|tile| &events.all[tile.event]).collect();
+                    for (point, field) in
+                        points.iter_mut().zip(shapes.topographies.of(&members, head, progress)?)
+                    {
+                        point.extend(field.iter().map(|share| FIELD_WEIGHT * share));
+                    }
+                }
+                k_means(&points, count)
             }
         };
         let model: Vec<&Event> = events
@@ -119,7 +138,13 @@ impl Gallery {
             };
             sort(&mut tiles, all, request, model.as_ref().map_or(&average, |model| &model.points));
             tiles.retain(is_shown);
+            let members: Vec<&Event> = tiles.iter().map(|tile| &all[tile.event]).collect();
+            let on_all_electrodes = match &head {
+                Some(head) => topography::average(&members, head, width_s, progress)?,
+                None => None,
+            };
             gallery.groups.push(Group {
+                on_all_electrodes,
                 tiles: gallery.tiles.len()..gallery.tiles.len() + tiles.len(),
                 average,
             });

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::ml::gaussian_process::GaussianProcess;
 use crate::progress::Progress;
 use crate::recording::Signal;
+use crate::review::ARTEFACT_FINDER;
 use crate::text::Name;
 
 /// The most verdicts that are learned from. More are thinned, each class to a like share.
@@ -55,8 +56,10 @@ pub fn learn(
     shapes: &Shapes,
     progress: &Progress,
 ) -> Result<Learned> {
-    let is_wave =
-        |event: &&Event| event.extent.duration_s <= LONGEST_S && detector(event).is_some();
+    let is_wave = |event: &&Event| {
+        event.extent.duration_s <= LONGEST_S
+            && detector(event).is_some_and(|name| &**name != ARTEFACT_FINDER)
+    };
     let taught: HashSet<_> = events
         .iter()
         .filter(is_wave)

@@ -8,6 +8,7 @@ pub mod gallery;
 pub mod learner;
 mod shape;
 pub mod similar;
+mod topography;
 
 #[cfg(test)]
 mod tests;

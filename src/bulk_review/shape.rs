@@ -5,13 +5,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::topography::Topographies;
 use crate::analysis::events::{Event, Key};
 use crate::detectors::Chunk;
 use crate::dsp::Series;
 use crate::dsp::stats::median;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Signal, Span};
+use crate::recording::{ChannelSet, Signal, Span, trace_for};
+use crate::text::Name;
 
 /// Odd, so that one lies on the apex.
 const POINTS: usize = 97;
@@ -35,10 +37,13 @@ pub struct Shape {
 
 /// The shapes that have been cut, at one width.
 #[derive(Default)]
-pub struct Shapes(Mutex<(f64, HashMap<Key, Arc<Shape>>)>);
+pub struct Shapes {
+    cut: Mutex<(f64, HashMap<Key, Arc<Shape>>)>,
+    pub(super) topographies: Topographies,
+}
 
 impl Shapes {
-    /// `None` for an event in a gap, or on a channel that is not among `signals`. One on all
+    /// `None` for an event in a gap, or on a channel that the recording lacks. One on all
     /// channels is cut from the first. Without `width_s`, any width will do.
     pub fn of(
         &self,
@@ -47,21 +52,27 @@ impl Shapes {
         width_s: Option<f64>,
         progress: &Progress,
     ) -> Result<Vec<Option<Arc<Shape>>>> {
-        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut guard = self.cut.lock().unwrap_or_else(PoisonError::into_inner);
         let (own_s, known) = &mut *guard;
         let width_s = width_s.unwrap_or(own_s.max(0.2));
         if std::mem::replace(own_s, width_s) != width_s {
             known.clear();
         }
-        let rows: HashMap<&str, usize> =
-            signals.iter().enumerate().map(|(row, signal)| (&*signal.name, row)).collect();
+        // Each trace that an event is cut from, and its place among them by the event's first channel.
+        let mut traces: Vec<Signal> = Vec::new();
+        let mut rows: HashMap<Option<&Name>, Option<usize>> = HashMap::new();
         let mut blocks: BTreeMap<_, Vec<&Event>> = BTreeMap::new();
         for &event in events.iter().filter(|event| !known.contains_key(&event.key())) {
-            let row = event.channel.as_ref().map_or(Some(0), |channels| {
-                channels.names().iter().find_map(|name| rows.get(&**name).copied())
+            let first = event.channel.as_ref().map(ChannelSet::first);
+            let row = *rows.entry(first).or_insert_with(|| {
+                traces.push(match first {
+                    Some(first) => trace_for(&ChannelSet::one(first.clone()), signals)?,
+                    None => signals.first()?.clone(),
+                });
+                Some(traces.len() - 1)
             });
             let time_s = event.extent.anchor_s();
-            let Some((row, signal)) = row.and_then(|row| Some((row, signals.get(row)?))) else {
+            let Some((row, signal)) = row.and_then(|row| Some((row, traces.get(row)?))) else {
                 continue;
             };
             let segment =
@@ -76,7 +87,7 @@ impl Shapes {
         for batch in blocks.chunks(64) {
             let cut = batch
                 .par_iter()
-                .map(|((_, row, segment), events)| cut(&signals[*row], *segment, events, width_s));
+                .map(|((_, row, segment), events)| cut(&traces[*row], *segment, events, width_s));
             known.extend(cut.collect::<Result<Vec<_>>>()?.into_iter().flatten());
             progress.advance(batch.len())?;
         }

@@ -48,6 +48,7 @@ impl ReferenceArgs {
         channels: &[Name],
         recording: Option<&Recording>,
     ) -> Result<(AnnotationSet, MatchOptions)> {
+        let any_label = usual.any_label;
         let rule = self.rule.unwrap_or(usual.rule);
         let mut reference = AnnotationSet::read(&self.reference, recording)?;
         reference.resolve_channels(channels);
@@ -78,7 +79,13 @@ impl ReferenceArgs {
         }
         Ok((
             reference,
-            MatchOptions { rule, labels, any_channel: self.any_channel, ..MatchOptions::default() },
+            MatchOptions {
+                rule,
+                labels,
+                any_label,
+                any_channel: self.any_channel,
+                ..MatchOptions::default()
+            },
         ))
     }
 }

@@ -8,6 +8,7 @@ use crate::files;
 use crate::recording::edf;
 use crate::review::annotations::table_beside;
 use crate::simulate::newborn::{Newborn, Seizures};
+use crate::simulate::scalp::Scalp;
 use crate::simulate::sheep::FetalSheep;
 use crate::simulate::{DEFAULT_RATIO_DB, DEFAULT_SECONDS, DEFAULT_SEED, Simulation, live};
 
@@ -49,6 +50,9 @@ enum Scenario {
     NewbornRankine,
     /// The same with no seizures
     NewbornBackground,
+    /// 19 electrodes and an ECG at 256 Hz: discharges from three foci, among alpha, mu, blinks,
+    /// muscle and electrode pops
+    Scalp,
 }
 
 fn parse_ratio(text: &str) -> Result<f64, String> {
@@ -85,6 +89,7 @@ pub fn run(args: &Args) -> Result<()> {
     let newborn = |kind| Box::new(Newborn::new(kind, args.duration, args.seed, args.ratio));
     let simulation: Box<dyn Simulation> = match args.scenario {
         Scenario::FetalSheep => Box::new(FetalSheep::new(args.duration, args.seed)),
+        Scenario::Scalp => Box::new(Scalp::new(args.duration, args.seed)),
         Scenario::Newborn => newborn(Seizures::EachClass),
         Scenario::NewbornRankine => newborn(Seizures::Rankine),
         Scenario::NewbornBackground => newborn(Seizures::None),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::plan;
 use super::score::ReferenceArgs;
+use crate::analysis::pipeline::Job;
 use crate::detectors::{DetectorInfo, Parameter};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -43,8 +44,7 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     let values = values(info, parameter, args.values.as_deref()).map_err(Error::Usage)?;
 
-    let signals = plan.jobs(&args.file)?.swap_remove(0).signals;
-    let channels: Vec<_> = signals.iter().map(|signal| signal.name.clone()).collect();
+    let Job { signals, covered: channels, .. } = plan.jobs(&args.file)?.swap_remove(0);
     let (reference, match_options) = args.reference.read(
         MatchOptions::usual(detector, settings),
         &channels,

@@ -26,7 +26,7 @@ pub struct Chunk<'a> {
     pub segment: &'a Segment,
     /// Seconds from the start of the segment.
     pub offsets_s: Range<f64>,
-    /// The first that was read, for the next detector.
+    /// The chunk without hum, which is kept for the other detectors.
     humless: OnceCell<Humless>,
 }
 

@@ -1,5 +1,7 @@
 //! The costly pass: a detector over a signal, a chunk at a time, on all cores.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::{Chunk, Detector, Settings};
@@ -8,10 +10,11 @@ use crate::dsp::stats::robust_level_and_spread;
 use crate::dsp::wave::Wave;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{Signal, Span};
+use crate::recording::{Field, Signal, Span, WHOLE_HEAD};
 
 /// Long enough that the margins cost little, short enough to stay in the processor's cache.
 const CHUNK_SAMPLES: f64 = 131_072.0;
+const WHOLE_HEAD_CHUNK_S: f64 = 120.0;
 /// This many chunks are measured at a time, which limits the memory of results that wait to be
 /// joined.
 const BATCH: usize = 128;
@@ -30,7 +33,7 @@ const BACKGROUND_POINTS: usize = 50_000;
 pub struct Candidate {
     pub time_s: f64,
     pub score: f32,
-    /// The waves in the raw trace under the candidate, with the most prominent first.
+    /// The waves in the raw trace under the candidate, with the most prominent first. There may be none.
     pub waves: Box<[Wave]>,
     /// Whatever else its detector needs for deciding.
     pub features: Box<[f32]>,
@@ -53,6 +56,8 @@ pub struct Measurement {
     pub background: Option<(f64, f64)>,
     /// A robust standard deviation of the signal itself.
     pub signal_spread_uv: Option<f64>,
+    /// For a detector that uses the field, the electrodes that its candidates refer to.
+    pub field: Option<Arc<Field>>,
     /// The largest value of the trace.
     pub highest: f64,
     /// About how much memory it takes.
@@ -122,7 +127,7 @@ pub fn extend(
     progress: &Progress,
 ) -> Result<Measurement> {
     let mut passes = [Pass { detector, settings, measurement: earlier.settled_part() }];
-    run(&mut passes, signal, CHUNK_SAMPLES / signal.rate_hz, progress)?;
+    run(&mut passes, signal, chunk_s(signal), progress)?;
     let [Pass { measurement, .. }] = passes;
     Ok(measurement)
 }
@@ -144,13 +149,18 @@ pub fn measure_together(
     for kind in
         passes.chunk_by_mut(|a, b| a.detector.finds_seizures() == b.detector.finds_seizures())
     {
-        run(kind, signal, CHUNK_SAMPLES / signal.rate_hz, &Progress::default())?;
+        run(kind, signal, chunk_s(signal), &Progress::default())?;
     }
     Ok(passes.into_iter().map(|pass| pass.measurement).collect())
 }
 
 pub fn chunks(signal: &Signal) -> impl Iterator<Item = Chunk<'_>> {
-    chunks_of(signal, CHUNK_SAMPLES / signal.rate_hz)
+    chunks_of(signal, chunk_s(signal))
+}
+
+/// A chunk of the whole head holds every electrode at once, so it is shorter.
+fn chunk_s(signal: &Signal) -> f64 {
+    if &*signal.name == WHOLE_HEAD { WHOLE_HEAD_CHUNK_S } else { CHUNK_SAMPLES / signal.rate_hz }
 }
 
 fn chunks_of(signal: &Signal, chunk_s: f64) -> impl Iterator<Item = Chunk<'_>> {
@@ -221,6 +231,9 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
     let spread_uv = signal.amplitude().map(|size| size.spread_uv);
     for pass in passes {
         pass.measurement.signal_spread_uv = spread_uv;
+        if pass.detector.uses_the_field() {
+            pass.measurement.field = signal.field().cloned();
+        }
         pass.measurement.finish();
     }
     Ok(())

@@ -9,6 +9,7 @@
 
 mod chunk;
 mod detection;
+pub mod discharge;
 mod features;
 mod gamma;
 mod measure;
@@ -35,6 +36,7 @@ use crate::recording::{Extent, Signal};
 
 pub const STFT_SPIKE: &dyn Detector = &stft_spike::StftSpike;
 pub const SHARP_FUZZY: &dyn Detector = &sharp_fuzzy::SharpFuzzy;
+pub const DISCHARGE: &dyn Detector = &discharge::Discharge;
 pub const MORPHOLOGY: &dyn Detector = &morphology::Morphology;
 
 /// Every detector. If several find the same wave, the one that is later in this list gives the
@@ -45,6 +47,7 @@ pub const DETECTORS: &[&dyn Detector] = &[
     &gamma::Gamma::Fft,
     &gamma::Gamma::Wavelet,
     MORPHOLOGY,
+    DISCHARGE,
     seizure::AUTOCORR,
     seizure::SPECTRAL,
     seizure::SVM,

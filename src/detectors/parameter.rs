@@ -73,6 +73,7 @@ impl Parameter {
         Self { key, title, help: "", kind: Kind::Choice(options), stage }
     }
 
+    /// The default comes first, and then the limits.
     pub(super) const fn within(self, default: f64, min: f64, max: f64, unit: &'static str) -> Self {
         Self { kind: Kind::Number { default, min, max, unit }, ..self }
     }

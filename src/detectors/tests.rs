@@ -61,7 +61,7 @@ fn described(annotations: &[Annotation]) -> Vec<String> {
 fn ids() -> impl Iterator<Item = &'static str> {
     DETECTORS
         .iter()
-        .filter(|detector| !detector.finds_seizures())
+        .filter(|detector| !detector.finds_seizures() && !detector.uses_the_field())
         .map(|detector| detector.info().id)
 }
 
@@ -325,8 +325,10 @@ fn a_wave_that_several_detectors_find_is_one_event_with_the_label_that_fits() {
     let signal = over_background(|t| {
         30.0 * triangle(t - 4.0, 0.005, 0.006) + 90.0 * triangle(t - 8.0, 0.015, 0.02)
     });
-    let all: Vec<ChannelDetections> =
-        ids().take(4).map(|id| findings(id, &signal, &settings(id, &[]))).collect();
+    let all: Vec<ChannelDetections> = ["stft-spike", "sharp-fuzzy", "gamma-fft", "gamma-wavelet"]
+        .into_iter()
+        .map(|id| findings(id, &signal, &settings(id, &[])))
+        .collect();
     let events = Events::merge(&Review::default(), all.iter(), &EmbeddedEvents::default()).all;
     assert_eq!(
         events.iter().map(|e| (&*e.label, e.found_by.len())).collect::<Vec<_>>(),

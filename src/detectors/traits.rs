@@ -3,6 +3,7 @@
 //! Every detector implements [`Detector`], and also the trait of its [`DetectorKind`]. A detector
 //! that learns from labels has a [`Trainer`] too.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::train::{Example, Trained};
@@ -21,17 +22,17 @@ pub struct DetectorInfo {
     pub id: &'static str,
     pub title: &'static str,
     pub summary: &'static str,
-    /// What the trace is called.
+    /// The title of the detector's own trace, which is the quantity that it thresholds.
     pub trace: &'static str,
-    /// How much of the trace to show. Without this it is shown, and has a threshold suggested, by its
-    /// background.
+    /// The fixed range of the trace's plot. `None` suits a trace in decibels: the range then follows
+    /// the background, and a threshold can be suggested from the background.
     pub trace_range: Option<(f64, f64)>,
     pub labels: &'static [&'static str],
     /// The parameter that the trace is compared with, in the trace's unit.
     pub threshold: &'static Parameter,
     /// The threshold's usual range in a sweep: from, to and step.
     pub sweep: (f64, f64, f64),
-    /// A parameter that the raw trace is compared with, in µV.
+    /// A second threshold in µV, which is drawn on the EEG. It must not be `threshold` itself.
     pub amplitude: Option<&'static Parameter>,
     pub parameters: &'static [&'static Parameter],
 }
@@ -51,6 +52,10 @@ pub trait Detector: Sync {
     fn min_rate_hz(&self, settings: &Settings) -> f64;
 
     /// The trace and candidates of one chunk, exactly as a pass over the whole segment would give them.
+    ///
+    /// Most detectors of transients read with [`Chunk::clean`], start their trace with
+    /// [`Chunk::blank_trace`], and drop the waves that [`Chunk::trusts`] refuses. They keep only the
+    /// candidates that [`Chunk::owns`], or a wave near the edge of a chunk would be found twice.
     fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<ChunkResult>;
 
     /// The detections, in order of time. A seizure detector is given its pooled measurement.
@@ -90,8 +95,14 @@ pub enum DetectorKind<'a> {
     Seizure(&'a dyn SeizureDetector),
 }
 
-/// A detector of single waves, which treats each channel alone.
+/// A detector of single waves.
 pub trait TransientDetector: Detector {
+    /// Most detectors treat each channel alone. One that uses the field is given a single signal,
+    /// [`Signal::whole_head`], and names the electrodes of each detection itself.
+    fn uses_the_field(&self) -> bool {
+        false
+    }
+
     /// A setting that makes each decision depend on the whole recording, if such a setting is on.
     fn whole_recording_setting(&self, _: &Settings) -> Option<&'static Parameter> {
         None
@@ -174,6 +185,20 @@ impl dyn Detector + '_ {
         self.as_seizure().is_some()
     }
 
+    pub fn uses_the_field(&self) -> bool {
+        self.as_transient().is_some_and(TransientDetector::uses_the_field)
+    }
+
+    /// The signals that it measures, when it is asked to cover those that are `analysed`.
+    pub fn inputs<'a>(&self, analysed: &[&'a Signal], settings: &Settings) -> Vec<Cow<'a, Signal>> {
+        let mut usable = analysed.iter().copied().filter(|signal| self.supports(signal, settings));
+        if self.uses_the_field() {
+            usable.find_map(Signal::whole_head).map(Cow::Owned).into_iter().collect()
+        } else {
+            usable.map(Cow::Borrowed).collect()
+        }
+    }
+
     pub fn is_trainable(&self) -> bool {
         self.trainer().is_some()
     }
@@ -198,6 +223,11 @@ impl dyn Detector + '_ {
         } else if signal.rate_hz < needed_hz {
             let (id, rate_hz) = (self.info().id, signal.rate_hz);
             Some(format!("is sampled at {rate_hz} Hz, and {id} needs {needed_hz} Hz or more"))
+        } else if self.uses_the_field() && signal.field().is_none() {
+            let id = self.info().id;
+            Some(format!(
+                "is not one of four or more EEG electrodes with one rate, which {id} needs to see a field"
+            ))
         } else {
             None
         }

@@ -11,6 +11,7 @@ pub mod mains;
 
 pub mod resample;
 pub mod spd;
+pub mod spline;
 pub mod stats;
 pub mod stft;
 pub mod tfd;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::electrodes::{Electrodes, find_name, same_channel};
+use super::electrodes::{Electrodes, find_name, same_channel, share_an_electrode};
 use crate::text::words;
 
 const SIDES: [&str; 6] = ["left", "right", "l", "r", "lt", "rt"];
@@ -112,6 +112,35 @@ impl ChannelSet {
     /// Whether it has this channel, in any spelling.
     pub fn includes(&self, channel: &str) -> bool {
         self.names().iter().any(|name| same_channel(name, channel))
+    }
+
+    /// Whether one of its channels records an electrode that this trace records, in any montage.
+    pub fn touches(&self, trace: &str) -> bool {
+        self.names().iter().any(|name| share_an_electrode(name, trace))
+    }
+
+    pub fn shares_an_electrode(&self, other: &Self) -> bool {
+        other.names().iter().any(|name| self.touches(name))
+    }
+
+    /// Whether it names single electrodes, and not traces of a montage.
+    pub fn names_electrodes(&self) -> bool {
+        let electrodes = Electrodes::of(self.first());
+        electrodes.is_known() && electrodes.reference.is_none()
+    }
+
+    /// Whether two events can be scored as one. An event that names electrodes is on every trace
+    /// that records one of them.
+    pub fn is_on_one_channel_with(&self, other: &Self) -> bool {
+        let names_electrodes = || self.names_electrodes() || other.names_electrodes();
+        self == other
+            || self.meets(other)
+            || (names_electrodes() && self.shares_an_electrode(other))
+    }
+
+    /// The channels after the first, as a table writes them.
+    pub fn rest_text(&self) -> String {
+        self.names()[1..].join(",")
     }
 
     /// Whether the two have a channel in common, in any spelling.

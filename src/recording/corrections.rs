@@ -26,7 +26,8 @@ impl ChannelCorrections {
     pub fn respelled(&self, recording: &Arc<Recording>, montage: &Montage) -> Result<Self> {
         let recorded: Vec<_> =
             recording.channels.iter().map(|channel| channel.name.clone()).collect();
-        let montages = [montage, &Montage::DoubleBanana, &Montage::Neonatal].into_iter();
+        let montages =
+            [montage, &Montage::DoubleBanana, &Montage::Neonatal, &Montage::Transverse].into_iter();
         let bipolar = montages.filter(|montage| montage.is_bipolar() && !self.bad.is_empty());
         let derived = bipolar.filter_map(|montage| montage.derive(recording).ok());
         let traces = &derived.flat_map(|derived| names_of(&derived.signals)).collect::<Vec<_>>();

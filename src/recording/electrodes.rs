@@ -57,6 +57,12 @@ impl Electrodes {
         })
     }
 
+    /// The active electrode, and the reference too if the label is a bipolar pair.
+    pub fn recording_sites(&self) -> impl Iterator<Item = &str> {
+        let reference = if self.is_bipolar() { self.reference.as_deref() } else { None };
+        [&*self.active].into_iter().chain(reference)
+    }
+
     /// Whether both are the same two electrodes, in either order.
     pub fn is_same_pair(&self, other: &Self) -> bool {
         let is_reversed = self.reference.as_ref() == Some(&other.active)
@@ -119,6 +125,47 @@ impl<'a> Contact<'a> {
 /// Whether two names mean one trace, in any spelling.
 pub fn same_channel(a: &str, b: &str) -> bool {
     a == b || Electrodes::of(a) == Electrodes::of(b)
+}
+
+/// Whether two traces record a common place, as `T3`, `T7-avg` and `F7-T3` all do.
+pub fn share_an_electrode(a: &str, b: &str) -> bool {
+    let unreferenced = |name: &'_ str| name.strip_suffix("-avg").unwrap_or(name).to_owned();
+    if a == b || same_channel(&unreferenced(a), &unreferenced(b)) {
+        return true;
+    }
+    let (a, b) = (Electrodes::of(a), Electrodes::of(b));
+    a.is_known()
+        && b.is_known()
+        && a.recording_sites().any(|own| b.recording_sites().any(|other| own == other))
+}
+
+/// Whether the trace `next` belongs to the same chain or shaft as the trace before it.
+pub fn continues_chain(before: &str, next: &str) -> bool {
+    let (before, next) = (Electrodes::of(before), Electrodes::of(next));
+    if is_on_scalp(&before.active) && is_on_scalp(&next.active) {
+        let are_chained =
+            before.is_bipolar() && next.is_bipolar() && before.reference != next.reference;
+        return !are_chained || before.reference.as_ref() == Some(&next.active);
+    }
+    match (Contact::of(&before.active), Contact::of(&next.active)) {
+        (Some(before), Some(next)) => before.shaft == next.shaft,
+        _ => true,
+    }
+}
+
+/// How `label` spells one of its electrodes, which is given in lower case and by its 10-20 name.
+pub(super) fn own_spelling<'a>(label: &'a str, electrode: &'a str) -> &'a str {
+    let mut words = label.split(|c: char| !c.is_alphanumeric() && !"'’′".contains(c));
+    words.find(|word| canonical(&folded(word)) == electrode).unwrap_or(electrode)
+}
+
+/// A scalp electrode's name as one of `labels` spells it. Any other name stays as it is.
+pub(super) fn spelled_as_in<'a>(labels: &[&'a str], name: &'a str) -> &'a str {
+    let electrode = canonical(&folded(name));
+    let mut words = labels.iter().flat_map(|label| label.split(|c: char| !c.is_alphanumeric()));
+    words
+        .find(|word| is_on_scalp(&electrode) && canonical(&folded(word)) == electrode)
+        .unwrap_or(name)
 }
 
 /// The position of the name that a user means: the exact name, or else the same electrodes.

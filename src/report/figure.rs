@@ -3,15 +3,17 @@
 use super::raster;
 use super::svg::{Anchor, FAINT, GRID, INK, PlotArea, Svg, scale_bars};
 use crate::analysis::display::grid::Grid;
-use crate::analysis::display::lines::{Line, Point, lines};
+use crate::analysis::display::lines::{Line, Point, lines_filtered_apart};
 use crate::analysis::display::time_frequency::{FrequencyAxis, Request, picture};
 use crate::analysis::events::{Event, Origin};
 use crate::dsp::ticks::{decades, multiples, round_step, time_step};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
+use crate::recording::share_an_electrode;
 use crate::review::{Setup, Status};
 use crate::text::format;
+use crate::view::PICTURES;
 use crate::view::{Slot, TimeFrequencyView, Transform, View};
 
 const WIDTH: f64 = 510.0;
@@ -27,9 +29,9 @@ const COLUMNS: usize = 1600;
 pub struct Figure {
     pub view: View,
     pub setup: Setup,
-    /// The traces that are in view, and the trace that the time-frequency pictures show.
+    /// The traces that are in view, and the trace that each time-frequency picture shows.
     pub signals: Vec<Signal>,
-    pub selected: Signal,
+    pub pictured: [Signal; PICTURES],
     /// The µV that a row is high.
     pub row_uv: f64,
     /// The events, each with its colour.
@@ -61,7 +63,13 @@ impl Figure {
         };
         let mut svg = Svg::new(WIDTH, 0.0);
         svg.text((LEFT, 8.0), Anchor::Start, &self.caption(), FAINT);
-        self.traces(&mut svg, traces, &lines(&self.signals, grid, view.filters, progress)?);
+        let filters: Vec<_> =
+            self.signals.iter().map(|signal| view.filters_of(&signal.name)).collect();
+        self.traces(
+            &mut svg,
+            traces,
+            &lines_filtered_apart(&self.signals, grid, &filters, progress)?,
+        );
 
         let mut last = traces;
         let next =
@@ -71,11 +79,11 @@ impl Figure {
             .iter()
             .zip(0..)
             .filter(|&(_, index)| view.layout.shows(Slot::PICTURES[index]));
-        for (settings, _) in shown.filter(|(own, _)| {
-            FrequencyAxis::new(own.transform, own.band_hz, self.selected.rate_hz).is_some()
+        for (settings, index) in shown.filter(|&(own, index)| {
+            FrequencyAxis::new(own.transform, own.band_hz, self.pictured[index].rate_hz).is_some()
         }) {
             last = next(last, (0.0, 1.0));
-            self.picture(&mut svg, last, settings, grid, progress)?;
+            self.picture(&mut svg, last, &self.pictured[index], settings, grid, progress)?;
         }
         for Curve { title, unit, parts, range, threshold } in &self.curves {
             last = next(last, *range);
@@ -100,7 +108,7 @@ impl Figure {
             last.numbers_beside(&mut svg, unit);
         }
         let (clock, (step_s, decimals)) = (
-            self.setup.clock(view, self.selected.recording()),
+            self.setup.clock(view, self.pictured[0].recording()),
             time_step(view.page.duration_s * 38.0 / PLOT_WIDTH),
         );
         let ticks = multiples(step_s, (across.0 + clock.offset_s, across.1 + clock.offset_s))
@@ -125,7 +133,7 @@ impl Figure {
         let filters = named
             .into_iter()
             .filter_map(|(name, hz)| Some(format!("{name} {} Hz", format::number(hz?))));
-        let simulated = self.selected.recording().simulated.then(|| "Simulated".into());
+        let simulated = self.pictured[0].recording().simulated.then(|| "Simulated".into());
         let polarity =
             format!("{} up", if self.view.negative_up { "negative" } else { "positive" });
         simulated
@@ -141,7 +149,9 @@ impl Figure {
     fn traces(&self, svg: &mut Svg, chart: PlotArea, lines: &[Line]) {
         let with_lane = PlotArea { top: chart.top - LANE, height: chart.height + LANE, ..chart };
         svg.clipped(&with_lane, |svg| {
-            for gap in self.selected.recording().gaps().filter(|gap| gap.overlaps(self.view.page)) {
+            for gap in
+                self.pictured[0].recording().gaps().filter(|gap| gap.overlaps(self.view.page))
+            {
                 svg.rect(
                     (chart.x(gap.onset_s), chart.top),
                     (chart.x(gap.end_s()), chart.bottom()),
@@ -157,12 +167,18 @@ impl Figure {
             let middle = row as f64 + 0.5;
             let (centre, per_row) = if signal.is_eeg {
                 (
-                    if self.view.filters.high_pass_hz.is_some() { 0.0 } else { line.centre },
+                    if self.view.filters_of(&signal.name).high_pass_hz.is_some() {
+                        0.0
+                    } else {
+                        line.centre
+                    },
                     self.view.polarity(true) * self.row_uv,
                 )
             } else {
                 (line.centre, 2.0 * line.half_row())
             };
+            let style = self.view.style(&signal.name);
+            let per_row = per_row / style.gain.unwrap_or(1.0);
             let at =
                 |&(time_s, value): &Point| chart.at((time_s, middle - (value - centre) / per_row));
             svg.clipped(&chart, |svg| {
@@ -173,7 +189,7 @@ impl Figure {
             svg.text(
                 (LEFT - 4.0, chart.y(middle)),
                 Anchor::End,
-                &format::shortened(&signal.name, 15),
+                &format::shortened(&(signal.title() + &style.mark()), 15),
                 INK,
             );
             if !signal.is_eeg {
@@ -207,10 +223,15 @@ impl Figure {
     }
 
     fn event(&self, svg: &mut Svg, chart: PlotArea, event: &Event, colour: u32) {
-        let row = self
-            .signals
-            .iter()
-            .position(|signal| event.channel.as_ref().is_some_and(|own| own.is_only(&signal.name)));
+        let row = event.channel.as_ref().and_then(|own| {
+            let named = own
+                .names()
+                .iter()
+                .find_map(|name| self.signals.iter().position(|signal| signal.name == *name));
+            named.or_else(|| {
+                self.signals.iter().position(|signal| share_an_electrode(own.first(), &signal.name))
+            })
+        });
         let row = if event.is_episode() { None } else { row };
         let (left, right) = (chart.x(event.extent.onset_s), chart.x(event.extent.span().end_s()));
         match row.map(|row| (chart.y(row as f64), chart.y(row as f64 + 1.0))) {
@@ -259,14 +280,15 @@ impl Figure {
         &self,
         svg: &mut Svg,
         chart: PlotArea,
+        signal: &Signal,
         settings: &TimeFrequencyView,
         grid: Grid,
         progress: &Progress,
     ) -> Result<()> {
         let TimeFrequencyView { transform, band_hz, colours } = *settings;
         let image = picture(
-            &self.selected,
-            Request { grid, filters: self.view.filters, transform, band_hz },
+            signal,
+            Request { grid, filters: self.view.filters_of(&signal.name), transform, band_hz },
             progress,
         )?;
         let ((low, high), axis) = (colours.unwrap_or(image.fitted_colours), image.axis);
@@ -287,7 +309,7 @@ impl Figure {
         place(svg, chart.right() + 4.0, 5.0, &raster::data_url(&bar, 8, axis.logarithmic)?);
         for (y, text) in [
             (chart.top + 3.0, format::number(high)),
-            (chart.top + PANE / 2.0, transform.unit(&self.selected.unit)),
+            (chart.top + PANE / 2.0, transform.unit(&signal.unit)),
             (chart.bottom() - 3.0, format::number(low)),
         ] {
             svg.text((chart.right() + 12.0, y), Anchor::Start, &text, INK);
@@ -299,12 +321,7 @@ impl Figure {
             Transform::Scalogram(wavelet) => format!("Scalogram, {}", wavelet.name()),
             Transform::Distribution { kernel, .. } => kernel.name().into(),
         };
-        svg.text(
-            (LEFT, chart.top - 6.0),
-            Anchor::Start,
-            &format!("{name}: {}", self.selected.name),
-            INK,
-        );
+        svg.text((LEFT, chart.top - 6.0), Anchor::Start, &format!("{name}: {}", signal.name), INK);
         chart.frame(svg);
         if axis.logarithmic {
             let ticks = decades(&[1.0, 3.0]).filter(|hz| (axis.low_hz..=axis.high_hz).contains(hz));

@@ -110,7 +110,11 @@ impl AnnotationSet {
 
     /// Whether there are labels and every one of them is on a channel that is not among `channels`.
     pub fn are_all_off<'a>(&self, channels: impl Iterator<Item = &'a Name> + Clone) -> bool {
-        let is_off = |own: &ChannelSet| !channels.clone().any(|channel| own.includes(channel));
+        let is_off = |own: &ChannelSet| {
+            !channels
+                .clone()
+                .any(|channel| own.is_on_one_channel_with(&ChannelSet::one(channel.clone())))
+        };
         !self.annotations.is_empty()
             && self
                 .annotations

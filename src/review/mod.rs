@@ -38,6 +38,9 @@ use crate::text::Name;
 /// The rater's name for the review that holds what several raters have agreed on.
 pub const CONSENSUS: &str = "consensus";
 
+/// The detector's name in a verdict that overrules an artefact.
+pub const ARTEFACT_FINDER: &str = "artefacts";
+
 /// A built-in label.
 pub struct Label {
     pub name: &'static str,

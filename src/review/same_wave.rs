@@ -10,6 +10,9 @@ pub enum SameWave {
     Snapped,
     /// A detection and another event. The limit grows with the shorter of the two waves.
     Detected { shorter_s: f64 },
+    /// Two phases of one wave, or one discharge on two channels. A broad wave peaks at more
+    /// different times, so the limit grows with the shorter of the two.
+    Discharge { shorter_s: f64 },
     /// A consensus mark and one rater's mark. The consensus lies between the raters, so this is a
     /// little over half of [`Self::Scored`].
     Consensus,
@@ -22,6 +25,7 @@ impl SameWave {
         match self {
             Self::Snapped => 0.008,
             Self::Detected { shorter_s } => (shorter_s / 5.0).max(0.02),
+            Self::Discharge { shorter_s } => (shorter_s / 2.0).clamp(0.04, 0.1),
             Self::Consensus => 0.03,
             // The extra nanosecond lets times that are written to the microsecond match at 50 ms.
             Self::Scored => 0.05 + 1e-9,

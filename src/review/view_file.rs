@@ -9,7 +9,7 @@ use crate::review::file::SUFFIX as REVIEW_SUFFIX;
 use crate::view::View;
 use crate::{files, stored};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const SUFFIX: &str = ".view.ron";
 
 #[derive(Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! Events per bin of time since the insult, and their rates over the time that could be analysed.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::{self, Write};
 
 use crate::recording::{ChannelSet, Span, Spans};
@@ -29,6 +30,12 @@ impl Counts {
             bin.phase = None;
         }
         self
+    }
+
+    /// How many events have this label, in all the bins.
+    pub fn total(&self, label: &Name) -> usize {
+        let index = self.labels.iter().position(|own| own == label);
+        index.map_or(0, |index| self.bins.iter().map(|bin| bin.counts[index]).sum())
     }
 
     pub fn warning(&self) -> Option<String> {
@@ -81,14 +88,16 @@ pub fn count(
         .chain([None])
         .map(|channel| (channel, usable_on(channel)))
         .collect();
-    // An event that lists several channels is one event of the whole recording.
+    // An event on several channels, or from another montage, is one event of the whole recording.
     let place_of = |annotation: &Annotation| {
         let Some(set) = &annotation.channel else { return Some(None) };
         if let Some(own) = channels.iter().find(|channel| set.is_only(channel)) {
             return Some(Some(own));
         }
-        let alike = channels.iter().find(|channel| set.includes(channel))?;
-        Some(set.only().map(|_| alike))
+        match channels.iter().find(|channel| set.includes(channel)) {
+            Some(alike) => Some(set.only().map(|_| alike)),
+            None => channels.iter().any(|channel| set.touches(channel)).then_some(None),
+        }
     };
     let elsewhere = events.iter().filter(|annotation| place_of(annotation).is_none()).count();
     let is_counted = |annotation: &&Annotation| {
@@ -159,6 +168,32 @@ pub fn count(
     Counts { labels, bins, elsewhere }
 }
 
+/// The counts of each channel, the busiest first. An event on several channels counts once, for the
+/// channel where it is clearest.
+pub fn count_by_channel(
+    annotations: &[Annotation],
+    looked_at: &[(Name, Spans)],
+    counting: Counting,
+) -> Vec<(Name, Counts)> {
+    let (artefacts, events): (Vec<_>, Vec<_>) =
+        annotations.iter().cloned().partition(|own| same_label(&own.label, ARTEFACT));
+    let mut by_focus: BTreeMap<Name, Vec<Annotation>> = BTreeMap::new();
+    for event in events {
+        let focus =
+            event.channel.as_ref().map_or("all".into(), |channels| channels.first().clone());
+        by_focus.entry(focus).or_insert_with(|| artefacts.clone()).push(event);
+    }
+    let mut all: Vec<_> = by_focus
+        .into_iter()
+        .map(|(focus, own)| (focus, count(&own, looked_at, counting)))
+        .collect();
+    all.retain(|(_, counts)| !counts.labels.is_empty());
+    all.sort_by_key(|(_, counts)| {
+        Reverse(counts.labels.iter().map(|label| counts.total(label)).sum::<usize>())
+    });
+    all
+}
+
 /// Seizures that overlap, such as a mark inside a detection, count as one.
 fn each_seizure_once(mut events: Vec<&Annotation>) -> Vec<&Annotation> {
     events.sort_by(|a, b| a.extent.onset_s.total_cmp(&b.extent.onset_s));
@@ -174,15 +209,33 @@ fn each_seizure_once(mut events: Vec<&Annotation>) -> Vec<&Annotation> {
     events
 }
 
+const COLUMNS: [&str; 8] =
+    ["from", "to", "phase", "analysed", "trial_type", "count", "per_hour", "minutes_per_hour"];
+
 /// One row for each bin and label.
 pub fn write(out: &mut dyn Write, counts: &Counts) -> io::Result<()> {
-    let mut table = Table::new(
-        out,
-        ["from", "to", "phase", "analysed", "trial_type", "count", "per_hour", "minutes_per_hour"],
-    )?;
+    let mut table = Table::new(out, COLUMNS)?;
+    write_rows(&mut table, counts, None)?;
+    table.finish()
+}
+
+/// One row for each channel, bin and label. The channel is in a last column.
+pub fn write_by_channel(out: &mut dyn Write, by_channel: &[(Name, Counts)]) -> io::Result<()> {
+    let mut table = Table::new(out, COLUMNS.into_iter().chain(["channel"]))?;
+    for (channel, counts) in by_channel {
+        write_rows(&mut table, counts, Some(channel))?;
+    }
+    table.finish()
+}
+
+fn write_rows(
+    table: &mut Table<impl Write>,
+    counts: &Counts,
+    channel: Option<&str>,
+) -> io::Result<()> {
     for bin in &counts.bins {
         for (index, label) in counts.labels.iter().enumerate() {
-            table.row([
+            let cells = [
                 Cell::Exact(bin.span.onset_s),
                 Cell::Exact(bin.span.end_s()),
                 bin.phase.map_or(Cell::Missing, Cell::Text),
@@ -191,10 +244,11 @@ pub fn write(out: &mut dyn Write, counts: &Counts) -> io::Result<()> {
                 Cell::Exact(bin.counts[index] as f64),
                 bin.per_hour.as_ref().map(|rates| rates[index]).into(),
                 bin.burden.as_ref().map(|minutes| minutes[index]).into(),
-            ])?;
+            ];
+            table.row(cells.into_iter().chain(channel.map(Cell::Text)))?;
         }
     }
-    table.finish()
+    Ok(())
 }
 
 #[cfg(test)]
@@ -202,15 +256,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_channel_counts_in_any_spelling_and_events_on_other_channels_are_reported() {
+    fn a_channel_counts_in_any_spelling_or_montage_and_events_on_other_channels_are_reported() {
         let spike = |channel: &str| Annotation {
             extent: Span::between(1.0, 1.1).into(),
             label: "spike".into(),
             channel: Some(channel.into()),
         };
         let looked_at = [("C3".into(), vec![Span::between(0.0, 60.0)].into())];
-        let counts = count(&["C3", "eeg c3", "C3-C4"].map(spike), &looked_at, Counting::default());
-        assert_eq!((counts.bins[0].counts[0], counts.elsewhere), (2, 1));
+        let counts =
+            count(&["C3", "eeg c3", "C3-C4", "P3-O1"].map(spike), &looked_at, Counting::default());
+        assert_eq!((counts.bins[0].counts[0], counts.elsewhere), (3, 1));
     }
 
     #[test]

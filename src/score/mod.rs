@@ -13,7 +13,7 @@ mod tests;
 use serde::Serialize;
 
 use crate::detectors::{ChannelDetections, Detector, Settings};
-use crate::recording::{ChannelSet, Signal, Spans};
+use crate::recording::{ChannelSet, Signal, Spans, WHOLE_HEAD, names_of};
 use crate::review::annotations::{Annotation, AnnotationSet, same_label};
 use crate::text::Name;
 
@@ -35,6 +35,8 @@ pub struct MatchOptions {
     /// Only events with these labels count, and an event matches only one with the same label. If
     /// the list is empty, any event can match any other.
     pub labels: Vec<Name>,
+    /// Whether any two of those labels match, as a spike and a sharp wave are both discharges.
+    pub any_label: bool,
     /// Whether events on different channels may match.
     pub any_channel: bool,
     /// The channels and times that the detector was given. Labels elsewhere are not misses.
@@ -47,15 +49,30 @@ impl MatchOptions {
     /// so low that all is one seizure would win a sweep.
     pub fn usual(detector: &dyn Detector, settings: &Settings) -> Self {
         let rule = if detector.finds_seizures() { Rule::Overlap } else { Rule::Peak };
-        Self { rule, labels: detector.labels(settings), ..Self::default() }
+        Self {
+            rule,
+            labels: detector.labels(settings),
+            any_label: detector.uses_the_field(),
+            ..Self::default()
+        }
     }
 
     pub fn analysing(self, signals: &[Signal]) -> Self {
-        let names = signals.iter().map(|signal| signal.name.clone()).collect();
+        let mut names = names_of(signals);
+        if let [head] = signals
+            && &*head.name == WHOLE_HEAD
+            && let Some(field) = head.field()
+        {
+            names = field.electrodes.iter().map(|electrode| electrode.name.clone()).collect();
+        }
         Self {
             analysed: Some((
                 names,
-                signals.iter().flat_map(|signal| signal.segments()).map(|run| run.span).collect(),
+                signals
+                    .iter()
+                    .flat_map(|signal| signal.segments())
+                    .map(|segment| segment.span)
+                    .collect(),
             )),
             ..self
         }
@@ -68,7 +85,11 @@ impl MatchOptions {
 
     fn was_analysed(&self, annotation: &Annotation) -> bool {
         self.analysed.as_ref().is_none_or(|(channels, spans)| {
-            let on_one = |own: &ChannelSet| channels.iter().any(|channel| own.includes(channel));
+            let on_one = |own: &ChannelSet| {
+                channels
+                    .iter()
+                    .any(|channel| own.is_on_one_channel_with(&ChannelSet::one(channel.clone())))
+            };
             spans.contains(annotation.extent.anchor_s())
                 && (self.any_channel
                     || self.rule == Rule::Szcore
@@ -78,8 +99,8 @@ impl MatchOptions {
 
     fn allows_pair(&self, a: &Annotation, b: &Annotation) -> bool {
         let channels = a.channel.as_ref().zip(b.channel.as_ref());
-        (self.labels.is_empty() || same_label(&a.label, &b.label))
-            && (self.any_channel || channels.is_none_or(|(a, b)| a.meets(b)))
+        (self.labels.is_empty() || self.any_label || same_label(&a.label, &b.label))
+            && (self.any_channel || channels.is_none_or(|(a, b)| a.is_on_one_channel_with(b)))
     }
 }
 

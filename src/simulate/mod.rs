@@ -7,6 +7,7 @@ mod background;
 pub mod composed;
 pub mod live;
 pub mod newborn;
+pub mod scalp;
 pub mod sheep;
 mod transients;
 
@@ -50,6 +51,10 @@ pub fn newborn_demo() -> Result<Recording> {
     let newborn =
         newborn::Newborn::new(newborn::Seizures::EachClass, 1800, DEFAULT_SEED, DEFAULT_RATIO_DB);
     recording(&newborn, NEWBORN_DEMO)
+}
+
+pub fn scalp_demo() -> Result<Recording> {
+    recording(&scalp::Scalp::new(DEFAULT_SECONDS, DEFAULT_SEED), "simulated-scalp.edf")
 }
 
 /// Independent streams, so that a longer simulation starts as a shorter one does.

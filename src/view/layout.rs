@@ -13,7 +13,7 @@ pub struct Slot {
     /// The pane's settings are stored under this, so it must never change.
     pub id: &'static str,
     pub name: &'static str,
-    /// Ctrl with this digit shows and hides the pane.
+    /// Ctrl with this digit shows and hides the pane. A test fails if another action has that key.
     pub digit: Option<usize>,
 }
 

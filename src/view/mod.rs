@@ -7,8 +7,12 @@
 pub mod clock;
 mod layout;
 mod profile;
+mod traces;
 
 pub use layout::{Layout, PaneLayout, Slot};
+use std::collections::BTreeMap;
+pub use traces::{RowInfo, TraceStyle};
+
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::tfd::Kernel;
@@ -42,6 +46,12 @@ pub struct View {
     pub time_format: TimeFormat,
     /// If set, the page is as long as fits the screen at this paper speed.
     pub mm_per_s: Option<f64>,
+    /// The traces that are not drawn like the others, by name.
+    pub styles: BTreeMap<Name, TraceStyle>,
+    /// The trace that each time-frequency pane shows in place of the selected one.
+    pub pinned: [Option<Name>; PICTURES],
+    pub shades_artefacts: bool,
+    pub shows_voltage_map: bool,
 }
 
 /// The traces in `order`, followed by those that it does not list.
@@ -138,6 +148,10 @@ impl Default for View {
             cleaned: false,
             time_format: TimeFormat::Elapsed,
             mm_per_s: None,
+            styles: BTreeMap::new(),
+            pinned: Default::default(),
+            shades_artefacts: true,
+            shows_voltage_map: false,
         }
     }
 }
@@ -146,6 +160,27 @@ impl View {
     /// The row of the trace that is selected: the first EEG trace until the user chooses.
     pub fn row(&self, signals: &[Signal]) -> usize {
         selected_row(signals, self.channel.as_ref())
+    }
+
+    /// The row of the trace that a time-frequency pane shows.
+    pub fn pictured_row(&self, picture: usize, signals: &[Signal]) -> usize {
+        let pinned =
+            signals.iter().position(|signal| Some(&signal.name) == self.pinned[picture].as_ref());
+        pinned.unwrap_or_else(|| self.row(signals))
+    }
+
+    pub fn style(&self, trace: &Name) -> TraceStyle {
+        self.styles.get(trace).copied().unwrap_or_default()
+    }
+
+    pub fn set_style(&mut self, trace: Name, style: TraceStyle) {
+        self.styles.insert(trace, style);
+        self.styles.retain(|_, style| *style != TraceStyle::default());
+    }
+
+    /// A trace's own filters, or else those of the page.
+    pub fn filters_of(&self, trace: &Name) -> Filters {
+        self.style(trace).filters.unwrap_or(self.filters)
     }
 
     /// −1 if a trace is drawn with negative up, and otherwise 1. Only EEG has that convention.
@@ -162,9 +197,16 @@ impl View {
         }
         self.uv_per_mm = self.uv_per_mm.filter(|&value| within(value, UV_PER_MM_LIMITS));
         self.mm_per_s = self.mm_per_s.filter(|&speed| within(speed, (0.1, 1000.0)));
-        let Filters { high_pass_hz, low_pass_hz, notch_hz } = &mut self.filters;
-        for filter in [high_pass_hz, low_pass_hz, notch_hz] {
-            *filter = filter.filter(|&hz| within(hz, (0.05, BAND_LIMITS_HZ.1)));
+        let own_filters = self.styles.values_mut().filter_map(|style| style.filters.as_mut());
+        for Filters { high_pass_hz, low_pass_hz, notch_hz } in
+            own_filters.chain([&mut self.filters])
+        {
+            for filter in [high_pass_hz, low_pass_hz, notch_hz] {
+                *filter = filter.filter(|&hz| within(hz, (0.05, BAND_LIMITS_HZ.1)));
+            }
+        }
+        for style in self.styles.values_mut() {
+            style.gain = style.gain.filter(|&gain| within(gain, traces::GAIN_LIMITS));
         }
         for (picture, default) in self.pictures.iter_mut().zip(default.pictures) {
             let (low_hz, high_hz) = picture.band_hz;

@@ -151,9 +151,10 @@ fn auto_follows_the_profile_and_gives_the_papers_spikes_on_a_fetal_recording() {
         run("detect a.edf --detector auto").success(),
         run("detect a.edf --detector stft-spike").success()
     );
+    // Two channels have no field, so the scalp profile falls back on morphology.
     assert_eq!(
         run("detect a.edf --detector auto --profile scalp").success(),
-        run("detect a.edf --detector morphology").success()
+        run("detect a.edf --detector morphology --merge --profile scalp").success()
     );
     run("simulate newborn --out b.edf --duration 120").success();
     assert_eq!(run("info b.edf --json").json()["profile"], "newborn");

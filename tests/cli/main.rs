@@ -5,6 +5,7 @@ mod cohort;
 mod contract;
 mod convert;
 mod corpus;
+mod discharges;
 mod formats;
 mod live;
 mod raters;

@@ -61,15 +61,27 @@ pub fn lines(
     filters: Filters,
     progress: &Progress,
 ) -> Result<Vec<Line>> {
+    lines_filtered_apart(signals, grid, &vec![filters; signals.len()], progress)
+}
+
+/// Each signal has its own `filters`.
+pub fn lines_filtered_apart(
+    signals: &[Signal],
+    grid: Grid,
+    filters: &[Filters],
+    progress: &Progress,
+) -> Result<Vec<Line>> {
     let mut lines = vec![Line::default(); signals.len()];
-    let mut last_runs: Vec<Option<Segment>> = vec![None; signals.len()];
+    let mut last_segments: Vec<Option<Segment>> = vec![None; signals.len()];
     let fastest_hz = signals.iter().map(|signal| signal.rate_hz).fold(0.0, f64::max);
     let is_sparse = |signal: &Signal| grid.column_s() * signal.rate_hz < 0.5;
     progress.expect(grid.columns * signals.len());
     // All signals read the same block before any goes on, so the file is read once and in order.
     for block in grid.blocks(fastest_hz) {
-        let rows = signals.iter().zip(&mut lines).zip(&mut last_runs);
-        for ((signal, line), last_segment) in rows.filter(|((signal, _), _)| !is_sparse(signal)) {
+        let rows = signals.iter().zip(filters).zip(&mut lines).zip(&mut last_segments);
+        for (((signal, &filters), line), last_segment) in
+            rows.filter(|(((signal, _), _), _)| !is_sparse(signal))
+        {
             let filter = signal.display_filter(filters);
             for piece in grid.pieces(signal, block.clone()) {
                 let values = signal.read_filtered(piece.segment, piece.samples.clone(), &filter)?;
@@ -92,7 +104,7 @@ pub fn lines(
             progress.advance(block.len())?;
         }
     }
-    for (signal, line) in signals.iter().zip(&mut lines) {
+    for ((signal, &filters), line) in signals.iter().zip(filters).zip(&mut lines) {
         if is_sparse(signal) {
             line.parts = every_sample(signal, grid.span, filters)?;
         }

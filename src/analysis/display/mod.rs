@@ -9,5 +9,6 @@ mod distribution;
 pub mod evidence;
 pub mod grid;
 pub mod lines;
+pub mod power_spectrum;
 pub mod snap;
 pub mod time_frequency;

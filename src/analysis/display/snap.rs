@@ -1,11 +1,15 @@
 //! Finding the wave that a person is pointing at.
 
+use crate::dsp::dot;
 use crate::dsp::wave::{self, Search, Wave};
 use crate::error::Result;
-use crate::recording::{Extent, Filters, Signal, Span};
+use crate::recording::{ChannelSet, Extent, Filters, Signal, Span};
 
 /// However far the page is zoomed out, a pointer means nothing further away than this.
 const MAX_AIM_S: f64 = 1.0;
+/// Another trace shares a wave if it has this share of its size, and this correlation with it.
+const SHARED_SIZE: f64 = 0.4;
+const SHARED_LIKENESS: f64 = 0.8;
 
 /// The wave of up to about `longest_s` that best combines size with nearness to `time_s`, in the
 /// trace as it is displayed. `aim_s` is how precisely the pointer can be placed.
@@ -29,6 +33,63 @@ pub fn snap(
         f64::from(wave.prominence) * (-((wave.peak_s - time_s) / radius_s).powi(2)).exp()
     };
     Ok(waves.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).map(Extent::from))
+}
+
+/// The traces on which a wave is seen, with `pointed` first and the others by their size.
+///
+/// A trace shares the wave if it has the same shape there, either way up, and is not much smaller.
+pub fn sharing(
+    pointed: &Signal,
+    traces: &[Signal],
+    filters: Filters,
+    wave: Extent,
+) -> Result<ChannelSet> {
+    let around = Span::around(wave.span().centre_s(), 2.0 * wave.duration_s);
+    let shape = |signal: &Signal| -> Result<Vec<f64>> {
+        let Some(segment) = signal.segments_in(Span::around(wave.anchor_s(), 0.0)).first() else {
+            return Ok(Vec::new());
+        };
+        Ok(without_trend(signal.excerpt(segment, around, &signal.display_filter(filters))?.values))
+    };
+    let own = shape(pointed)?;
+    let mut others = Vec::new();
+    let is_comparable = |trace: &&Signal| {
+        trace.is_eeg
+            && !trace.is_bad
+            && trace.name != pointed.name
+            && trace.rate_hz == pointed.rate_hz
+    };
+    for trace in traces.iter().filter(is_comparable) {
+        let other = shape(trace)?;
+        let shared = dot(&own, &other).abs();
+        let (size, likeness) =
+            (shared / dot(&own, &own), shared / (dot(&own, &own) * dot(&other, &other)).sqrt());
+        if pointed.is_eeg
+            && other.len() == own.len()
+            && size >= SHARED_SIZE
+            && likeness >= SHARED_LIKENESS
+        {
+            others.push((size, trace.name.clone()));
+        }
+    }
+    others.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let names = [pointed.name.clone()].into_iter().chain(others.into_iter().map(|other| other.1));
+    Ok(ChannelSet::of(names).unwrap_or_else(|| ChannelSet::one(pointed.name.clone())))
+}
+
+/// Subtracts the straight line that fits best.
+fn without_trend(mut values: Vec<f64>) -> Vec<f64> {
+    let count = values.len() as f64;
+    let offsets: Vec<f64> =
+        (0..values.len()).map(|index| index as f64 - (count - 1.0) / 2.0).collect();
+    let (mean, slope) = (
+        values.iter().sum::<f64>() / count,
+        dot(&values, &offsets) / dot(&offsets, &offsets).max(1.0),
+    );
+    for (value, offset) in values.iter_mut().zip(offsets) {
+        *value -= mean + slope * offset;
+    }
+    values
 }
 
 #[cfg(test)]

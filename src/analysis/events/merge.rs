@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
+use super::join::join_discharges;
 use super::{AmbiguousPeak, DetectionRef, Event, Events, Origin};
 use crate::detectors::{ChannelDetections, Detection, POOLED};
-use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Span};
+use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Profile, Span};
 use crate::review::annotations::Annotation;
-use crate::review::{Id, LABELS, Review, SameWave};
+use crate::review::{Id, LABELS, Review, SameWave, Setup, Tuning};
 use crate::text::Name;
 
 /// If a mark has no apex and is no longer than this, it stands for the wave inside it.
-const ONE_WAVE_S: f64 = 0.5;
+pub(super) const ONE_WAVE_S: f64 = 0.5;
 
 impl Events {
     pub fn merge<'a>(
@@ -29,13 +30,19 @@ impl Events {
             }
         }
         events.all.extend(episodes.into_iter().chain(file_events(embedded)));
+        if let Some(profile) = review.setup().profile {
+            events.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
+            join_discharges(&mut events.all, profile);
+        }
         events.put_in_order();
         events
     }
 
-    /// The detections alone, with each wave that several detectors find as one event.
-    pub fn unreviewed(findings: &[ChannelDetections]) -> Self {
-        Self::merge(&Review::default(), findings.iter(), &EmbeddedEvents::default())
+    /// The detections alone, with each wave that several detectors find as one event. With a
+    /// profile, each discharge is one event too.
+    pub fn unreviewed(findings: &[ChannelDetections], profile: Option<Profile>) -> Self {
+        let review = Review::new(Tuning::default(), Setup { profile, ..Setup::default() });
+        Self::merge(&review, findings.iter(), &EmbeddedEvents::default())
     }
 
     /// Adds the labels that are scored against, so that they can be seen and visited.
@@ -167,7 +174,10 @@ impl Event {
     }
 
     /// Adds the detections that found this event. Each detector is listed only once.
-    fn add_detection_refs(&mut self, detection_refs: impl IntoIterator<Item = DetectionRef>) {
+    pub(super) fn add_detection_refs(
+        &mut self,
+        detection_refs: impl IntoIterator<Item = DetectionRef>,
+    ) {
         for detection_ref in detection_refs {
             if !self.is_found_by(&detection_ref.detector) {
                 self.found_by.push(detection_ref);

@@ -4,6 +4,7 @@
 //! and people's work finds its detections again by time and channel alone.
 
 mod filter;
+mod join;
 mod merge;
 pub mod rulings;
 
@@ -245,7 +246,7 @@ impl Event {
         more: impl IntoIterator<Item = Cell<'a>>,
     ) -> io::Result<()> {
         let detectors = self.detectors();
-        let mut cells = event_cells(self.extent, &self.label, self.channel_text()).to_vec();
+        let mut cells = event_cells(self.extent, &self.label, self.focus_and_rest().0).to_vec();
         cells.extend([
             self.found_by.first().map(|f| f.score).into(),
             Cell::Text(&detectors),
@@ -272,11 +273,28 @@ impl Event {
         self.origin == other.origin && (self.origin != Origin::Detected || is_same_detection)
     }
 
-    /// Whether it is a seizure detector's event, or lists several channels.
+    /// Whether it is a seizure detector's event, or a long event on several channels.
     pub fn is_episode(&self) -> bool {
-        let detector = self.detector.as_deref().and_then(crate::detectors::find);
-        (self.extent.peak_s.is_none() && detector.is_some_and(|detector| detector.finds_seizures()))
-            || self.channel.as_ref().is_some_and(|channels| channels.names().len() > 1)
+        let is_seizure = || {
+            self.detector
+                .as_deref()
+                .and_then(crate::detectors::find)
+                .is_some_and(|detector| detector.finds_seizures())
+        };
+        let is_long_and_wide = self.extent.duration_s > merge::ONE_WAVE_S
+            && self.channel.as_ref().is_some_and(|channels| channels.only().is_none());
+        self.extent.peak_s.is_none() && (is_long_and_wide || is_seizure())
+    }
+
+    /// The channel where a discharge is largest, and the other channels that it is on. A seizure
+    /// has no such focus, so all its channels are in the first.
+    pub fn focus_and_rest(&self) -> (Option<&str>, String) {
+        match &self.channel {
+            Some(channels) if self.extent.peak_s.is_some() => {
+                (Some(channels.first()), channels.rest_text())
+            }
+            Some(_) | None => (self.channel_text(), String::new()),
+        }
     }
 
     /// Whether the rater can move and resize it.
@@ -358,7 +376,8 @@ impl Events {
 /// Whether a file starts as a table from `detect` does. An expert's labels go by the same name.
 pub fn is_detectors_table(head: &[u8]) -> bool {
     let rest = head.strip_prefix(Event::COLUMNS.join("\t").as_bytes());
-    rest.is_some_and(|rest| rest.starts_with(b"\n") || rest.starts_with(b"\tpattern\n"))
+    let endings = ["\n", "\tpattern\n", "\tchannels\n", "\tpattern\tchannels\n"];
+    rest.is_some_and(|rest| endings.iter().any(|ending| rest.starts_with(ending.as_bytes())))
 }
 
 /// The columns of `detect`, then who said so.

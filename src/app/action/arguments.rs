@@ -24,6 +24,7 @@ pub enum BottomPanel {
     Gallery,
     Table,
     Raters,
+    Spectrum,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

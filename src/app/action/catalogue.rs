@@ -11,7 +11,7 @@ use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::prefs::Theme;
 use crate::lesson::BUILT_IN;
 use crate::lesson::practice::Difficulty;
-use crate::recording::Profile;
+use crate::recording::{Montage, Profile};
 use crate::view::Slot;
 use crate::view::clock::TimeFormat;
 
@@ -22,6 +22,7 @@ pub enum Action {
     OpenByPath,
     OpenDemo,
     OpenNewbornDemo,
+    OpenScalpDemo,
     ChooseExport,
     ReadAgain,
     StopFileJobs,
@@ -55,6 +56,14 @@ pub enum Action {
     FitGain,
     Invert,
     EditMontage,
+    /// Shows the standard montage with this index.
+    UseMontage(usize),
+    /// Shows the saved montage that is on the function key with this number.
+    UseSavedMontage(u8),
+    HideMarkers,
+    ShadeArtefacts,
+    VoltageMap,
+    ShowLegend,
     ShowKeys,
     Show(Tab),
     SuggestThreshold,
@@ -137,6 +146,11 @@ fn submenu(title: &'static str, rows: impl IntoIterator<Item = MenuRow>) -> Grou
     Group { title: Some(title), ..group(rows) }
 }
 
+/// Every row of these menus.
+pub fn rows(menus: &[Menu]) -> impl Iterator<Item = &MenuRow> + Clone {
+    menus.iter().flat_map(|menu| &menu.groups).flat_map(|group| &group.rows)
+}
+
 /// The menu bar. `panes` are those that the user can show and hide.
 pub fn menus(panes: &[Slot]) -> Vec<Menu> {
     let menus = [
@@ -151,11 +165,6 @@ pub fn menus(panes: &[Slot]) -> Vec<Menu> {
         ("Help", help()),
     ];
     menus.into_iter().map(|(title, groups)| Menu { title, groups }).collect()
-}
-
-/// Every row of these menus.
-pub fn rows(menus: &[Menu]) -> impl Iterator<Item = &MenuRow> + Clone {
-    menus.iter().flat_map(|menu| &menu.groups).flat_map(|group| &group.rows)
 }
 
 fn pick(purpose: FilePurpose) -> MenuRow {
@@ -182,6 +191,7 @@ fn file() -> Vec<Group> {
             (OpenByPath, named("Open by path…").ctrl(Key::L).anywhere()),
             (OpenDemo, named("Open the simulated demo").anywhere()),
             (OpenNewbornDemo, named("Open the simulated newborn").anywhere()),
+            (OpenScalpDemo, named("Open the simulated scalp EEG").anywhere()),
         ]),
         group([
             (Pick(FilePurpose::Import), named("Import events…").ctrl_shift(Key::I).unblinding()),
@@ -228,8 +238,20 @@ fn edit() -> Vec<Group> {
             (EditLabels, named("Labels, colours and keys…").ctrl(Key::T)),
         ]),
         group([
-            (Accept, named("Accept").key(Key::A).greyed_unless(Condition::CanRule)),
-            (Reject, named("Reject").key(Key::R).greyed_unless(Condition::CanRule)),
+            (
+                Accept,
+                named("Accept")
+                    .help("Confirms the selected detection as a true event")
+                    .key(Key::A)
+                    .greyed_unless(Condition::CanRule),
+            ),
+            (
+                Reject,
+                named("Reject")
+                    .help("Says that the selected detection is no event")
+                    .key(Key::R)
+                    .greyed_unless(Condition::CanRule),
+            ),
             (Delete, delete.greyed_unless(Condition::HasSelection)),
         ]),
         group([
@@ -250,6 +272,21 @@ pub(super) fn pane(slot: Slot) -> MenuRow {
     }
 }
 
+/// The keys that a saved montage can be put on, each with its number.
+pub const MONTAGE_KEYS: [(u8, Key); 6] =
+    [(6, Key::F6), (7, Key::F7), (8, Key::F8), (9, Key::F9), (10, Key::F10), (12, Key::F12)];
+
+fn montages() -> impl Iterator<Item = MenuRow> {
+    let standard = Montage::NAMED.into_iter().enumerate().map(|(index, montage)| {
+        let text = format!("{} montage", montage.title());
+        (UseMontage(index), named(text).ticked_if(Condition::MontageIs(index)))
+    });
+    standard.chain(
+        MONTAGE_KEYS
+            .map(|(number, key)| (UseSavedMontage(number), named("Saved montage").key(key))),
+    )
+}
+
 fn view(panes: &[Slot]) -> Vec<Group> {
     let looking = |text| named(text).in_class(InClass::Always);
     let profile = |profile: Profile| {
@@ -263,6 +300,9 @@ fn view(panes: &[Slot]) -> Vec<Group> {
         let text = format!("{theme:?} theme");
         (SetTheme(theme), named(text).anywhere().ticked_if(Condition::ThemeIs(theme)))
     };
+    let map = named("Voltage map")
+        .shift(Key::V)
+        .help("Shows the potentials on the scalp, at the pointer or the selected event");
     let columns = named("Pictures beside the traces").ctrl(Key::Num5);
     vec![
         group([
@@ -287,6 +327,21 @@ fn view(panes: &[Slot]) -> Vec<Group> {
             (TracesOnly, looking("Traces only").shift(Key::T).ticked_if(Condition::TracesOnly)),
             (ToggleCleaned, named("Time-frequency filter").key(Key::K)),
         ]),
+        group([
+            (
+                HideMarkers,
+                named("Hide all markers").key(Key::F3).ticked_if(Condition::HidesMarkers),
+            ),
+            (
+                ShadeArtefacts,
+                named("Shade artefacts").key(Key::F4).ticked_if(Condition::ShadesArtefacts),
+            ),
+            (
+                VoltageMap,
+                map.only_if(Condition::HasScalpField).ticked_if(Condition::ShowsVoltageMap),
+            ),
+        ]),
+        submenu("Montages", montages()),
         group([
             (EditMontage, named("Custom montage…").ctrl(Key::M)),
             (EditChannels, named("Channels, types and units…").ctrl(Key::H)),
@@ -338,7 +393,7 @@ fn go() -> Vec<Group> {
             (Resume, named("First unreviewed page").key(Key::O)),
         ]),
         group([
-            (AutoPage, named("Page automatically").ctrl(Key::P)),
+            (AutoPage, named("Page automatically").ctrl(Key::P).ticked_if(Condition::IsPaging)),
             (Pace(Next), named("Page faster").key(Key::CloseBracket)),
             (Pace(Previous), named("Page more slowly").key(Key::OpenBracket)),
             (Track, track.ticked_if(Condition::IsTracking)),
@@ -360,17 +415,32 @@ fn analyse() -> Vec<Group> {
     vec![
         group([
             (Show(Tab::Detect), named("Detector settings").key(Key::D)),
-            (Show(Tab::Queue), named("Queue of peaks").key(Key::Q).unblinding()),
+            (
+                Show(Tab::Queue),
+                named("Queue of peaks")
+                    .help("Asks how many spikes each doubtful peak holds")
+                    .key(Key::Q)
+                    .unblinding(),
+            ),
             (Show(Tab::Events), named("List of events").key(Key::E)),
         ]),
         group([
-            (SuggestThreshold, named("Suggest a threshold").key(Key::T)),
+            (
+                SuggestThreshold,
+                named("Suggest a threshold")
+                    .help("Sets the threshold just above this recording's background")
+                    .key(Key::T),
+            ),
             (ResetParameters, named("Reset to defaults")),
             (RunOrCancel, named("Cancel or resume detection").ctrl(Key::R)),
         ]),
         group([(TakeSuggestion, suggestion.greyed_unless(Condition::HasQueuedPeak))]),
         group([
-            (EditScope, named("What to analyse…")),
+            (
+                EditScope,
+                named("What to analyse…")
+                    .help("Chooses the channels, the times and the rate that the detectors get"),
+            ),
             (NamePreset, named("Save as a preset…")),
             pick(FilePurpose::LoadPreset),
         ]),
@@ -390,13 +460,21 @@ fn analyse() -> Vec<Group> {
 fn review() -> Vec<Group> {
     let on_tiles = |text| named(text).greyed_unless(Condition::ShowsGallery);
     let propose = named("Propose labels for the rest").shift(Key::P).unblinding();
-    let find = named("Find similar").key(Key::Y).unblinding();
+    let find = named("Find similar")
+        .help("Searches the recording for waves like the selected one")
+        .key(Key::Y)
+        .unblinding();
     let clear = named("Clear the matches").shift(Key::Y);
     vec![
         group([
-            (Toggle(BottomPanel::Gallery), named("Gallery").key(Key::G)),
+            (
+                Toggle(BottomPanel::Gallery),
+                named("Gallery")
+                    .help("Shows the events as tiles, so that many can be ruled on at once")
+                    .key(Key::G),
+            ),
             (NextOrder, on_tiles("Sort the tiles another way").shift(Key::O)),
-            (ToggleGroups, on_tiles("Group by shape").shift(Key::G)),
+            (ToggleGroups, on_tiles("Group by shape and field").shift(Key::G)),
             (Propose, propose.ticked_if(Condition::IsProposing)),
         ]),
         group([
@@ -427,9 +505,15 @@ fn review() -> Vec<Group> {
 
 fn measure() -> Vec<Group> {
     let fault = |text| named(text).unblinding();
-    let reviewed = named("Page reviewed, go on").key(Key::Space).in_class(InClass::InPractice);
+    let reviewed = named("Page reviewed, go on")
+        .help("Says that you have labelled everything on this page, and turns to the next")
+        .key(Key::Space)
+        .in_class(InClass::InPractice);
     vec![
-        group([(Ruler, named("Ruler").key(Key::B).in_class(InClass::Always))]),
+        group([
+            (Ruler, named("Ruler").key(Key::B).in_class(InClass::Always)),
+            (Toggle(BottomPanel::Spectrum), named("Power spectrum").shift(Key::S)),
+        ]),
         group([
             (Show(Tab::Score), named("Score against labels").key(Key::S).unblinding()),
             with(pick(FilePurpose::Reference), Description::unblinding),
@@ -454,6 +538,7 @@ fn measure() -> Vec<Group> {
         group([
             (Toggle(BottomPanel::Counts), named("Counts over time").key(Key::C)),
             (export(ExportKind::Counts), named("Export the counts…").in_class(InClass::Always)),
+            (export(ExportKind::CountsByChannel), named("Export the counts by channel…")),
         ]),
     ]
 }
@@ -494,6 +579,7 @@ fn learn() -> Vec<Group> {
 fn help() -> Vec<Group> {
     vec![group([
         (SearchMenus, named("Find an action…").ctrl(Key::K).anywhere()),
+        (ShowLegend, named("Legend of the symbols").anywhere()),
         (ShowKeys, named("Keys and mouse").key(Key::Questionmark).key(Key::F1).anywhere()),
     ])]
 }

@@ -24,6 +24,8 @@ pub const DIGITS: [Key; 10] = [
 #[derive(Clone)]
 pub struct Description {
     pub text: String,
+    /// What a tooltip says, where the text alone does not explain the action.
+    pub help: Option<&'static str>,
     /// The menus show the first one.
     pub keys: Vec<KeyboardShortcut>,
     /// Whether holding the key repeats the action. Most actions must not repeat: a held key
@@ -63,12 +65,16 @@ pub enum Condition {
     ThemeIs(Theme),
 
     HasTraces,
+    HasScalpField,
     HasStartTime,
     LacksMetadata,
     ProfileIs(Profile),
     IsBlind,
     IsProposing,
     IsTracking,
+    IsPaging,
+    /// The standard montage with this index is shown.
+    MontageIs(usize),
 
     CanUndo,
     CanRedo,
@@ -87,6 +93,9 @@ pub enum Condition {
     ShowsPane(Slot),
     ShowsAeeg,
     ShowsDsa,
+    ShowsVoltageMap,
+    ShadesArtefacts,
+    HidesMarkers,
     TracesOnly,
     HasColumns,
     TimeFormatIs(TimeFormat),
@@ -96,6 +105,7 @@ pub enum Condition {
 pub fn named(text: impl Into<String>) -> Description {
     Description {
         text: text.into(),
+        help: None,
         keys: Vec::new(),
         repeats: false,
         needs_recording: true,
@@ -127,6 +137,10 @@ impl Description {
 
     pub fn ctrl_shift(self, key: Key) -> Self {
         self.shortcut(Modifiers::COMMAND | Modifiers::SHIFT, key)
+    }
+
+    pub fn help(self, help: &'static str) -> Self {
+        Self { help: Some(help), ..self }
     }
 
     pub fn repeating(self) -> Self {

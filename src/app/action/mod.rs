@@ -11,7 +11,7 @@ mod keys;
 use std::sync::LazyLock;
 
 pub use arguments::{BottomPanel, Direction, Fault, Tab};
-pub use catalogue::{Action, Menu, menus, rows};
+pub use catalogue::{Action, MONTAGE_KEYS, Menu, menus, rows};
 pub use description::{Condition, Description, InClass};
 use eframe::egui::Context;
 pub use keys::take_pressed;

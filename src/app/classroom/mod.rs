@@ -77,10 +77,12 @@ impl Classroom {
         direction.from(self.teaching()?.lesson.number()?, BUILT_IN.len())
     }
 
-    /// Returns whether the session has been replaced by another.
-    pub fn update(&mut self, worker: &Worker, size: PageSize) -> Result<bool> {
+    pub fn update(&mut self, worker: &Worker, size: PageSize) -> Result<()> {
         match &mut self.course {
-            Course::Lesson(teaching) => Ok(teaching.update(worker, &mut self.session, size)),
+            Course::Lesson(teaching) => {
+                teaching.update(worker, &mut self.session, size);
+                Ok(())
+            }
             Course::Practice(practising) => practising.update(&mut self.session),
         }
     }
@@ -107,6 +109,9 @@ impl Classroom {
         if let Change::Parameter(_, parameter, value) = change {
             return self.set_control(parameter.key, value.number());
         }
-        matches!(change, Change::Mark(..) | Change::Retime(_)) && !self.may_mark()
+        matches!(
+            change,
+            Change::Mark(..) | Change::MarkWave(..) | Change::Relabel(_) | Change::Retime(_)
+        ) && !self.may_mark()
     }
 }

@@ -45,8 +45,8 @@ impl Practising {
         Self { supply, seeds: RandomState::new(), dealt: 0, page: None, findings: Vec::new() }
     }
 
-    /// Deals a page if there is none. Returns whether it did.
-    pub(super) fn update(&mut self, shown: &mut Option<Session>) -> Result<bool> {
+    /// Deals a page if there is none.
+    pub(super) fn update(&mut self, shown: &mut Option<Session>) -> Result<()> {
         if let Supply::Reading(task) = &self.supply
             && let Some(exercise) = task.poll()
         {
@@ -57,12 +57,12 @@ impl Practising {
                 difficulty.deal(self.seeds.hash_one(self.dealt))?
             }
             Supply::Teachers(exercise) if self.page.is_none() => exercise.deal(self.dealt),
-            _ => return Ok(false),
+            _ => return Ok(()),
         };
         *shown = Some(Session::new(Workspace::for_practice(&page, keyed(&page))));
         self.page = Some(page);
         self.dealt += 1;
-        Ok(true)
+        Ok(())
     }
 
     /// Checks the page or, if that is done, asks for the next.

@@ -46,13 +46,7 @@ impl Teaching {
         found.map(|(control, own)| *own = control.nearest(value)).is_some()
     }
 
-    /// Returns whether `shown` has become another session.
-    pub(super) fn update(
-        &mut self,
-        worker: &Worker,
-        shown: &mut Option<Session>,
-        size: PageSize,
-    ) -> bool {
+    pub(super) fn update(&mut self, worker: &Worker, shown: &mut Option<Session>, size: PageSize) {
         match finished(&mut self.playing).map(|outcome| outcome.map(Arc::new)) {
             Some(Ok(prepared)) => match shown.as_mut().zip(self.prepared.as_deref()) {
                 Some((session, before)) if Arc::ptr_eq(&before.composed, &prepared.composed) => {
@@ -76,7 +70,6 @@ impl Teaching {
         }
         let ready =
             self.next.take_if(|(session, _)| shown.is_none() || session.workspace.is_complete());
-        let is_another = ready.is_some();
         if let Some((session, prepared)) = ready {
             *shown = Some(session);
             self.prepared = Some(prepared);
@@ -91,6 +84,5 @@ impl Teaching {
             self.played = Some(self.values.clone());
             self.error = None;
         }
-        is_another
     }
 }

@@ -38,10 +38,8 @@ fn curve(workspace: &Workspace, analysis: &DetectorState) -> Option<Curve> {
 }
 
 pub fn figure(workspace: &Workspace, as_png: bool) -> Result<Job> {
-    let no_traces = || Error::Failed("There are no traces to draw".into());
-    let Some(selected) = workspace.signal() else { return Err(no_traces()) };
     if workspace.is_empty() {
-        return Err(no_traces());
+        return Err(Error::Failed("There are no traces to draw".into()));
     }
     let colour = |label: &str| {
         let own = workspace.labels().named(label).and_then(|label| label.colour);
@@ -49,8 +47,10 @@ pub fn figure(workspace: &Workspace, as_png: bool) -> Result<Job> {
             u32::from_be_bytes([0, red, green, blue])
         })
     };
-    let events =
-        workspace.events().during(workspace.view().page).filter(|event| workspace.is_shown(event));
+    let events = workspace
+        .events()
+        .during(workspace.view().page)
+        .filter(|event| workspace.is_shown(event) && !workspace.hides_markers());
     let mut curves = Vec::new();
     if workspace.view().layout.shows(Slot::DETECTORS) {
         let analyses = workspace.turned_on().map(|index| &workspace.analyses()[index]);
@@ -61,7 +61,9 @@ pub fn figure(workspace: &Workspace, as_png: bool) -> Result<Job> {
         setup: workspace.setup().clone(),
         signals: workspace.signals()[workspace.visible_rows(workspace.page().size.rows.max(1))]
             .to_vec(),
-        selected: selected.clone(),
+        pictured: std::array::from_fn(|index| {
+            workspace.signals()[workspace.pictured_row(index)].clone()
+        }),
         row_uv: workspace.uv_per_mm() * workspace.page().size.row_mm,
         events: events.map(|event| (event.clone(), colour(event.label()))).collect(),
         curves,

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use self::job::{Exported, Job};
 use super::classroom::keeping;
-use super::features::counts::count_events;
+use super::features::counts::{count_events, count_events_by_channel};
 use super::file_purpose::{EventExport, ExportKind};
 use super::jobs::{JobStatus, Lane, Task, Worker, finished};
 use super::prefs::Prefs;
@@ -106,7 +106,8 @@ fn includes_detections(kind: ExportKind) -> bool {
         | ExportKind::Png
         | ExportKind::Report(_)
         | ExportKind::Sweep
-        | ExportKind::Counts => true,
+        | ExportKind::Counts
+        | ExportKind::CountsByChannel => true,
     }
 }
 
@@ -141,6 +142,12 @@ fn job(
         ExportKind::Counts => {
             let counts = count_events(workspace);
             tables::table("the counts", move |out| counts::write(out, &counts))
+        }
+        ExportKind::CountsByChannel => {
+            let by_channel = count_events_by_channel(workspace);
+            tables::table("the counts by channel", move |out| {
+                counts::write_by_channel(out, &by_channel)
+            })
         }
         ExportKind::LessonSignal => {
             let scene = sessions.lesson_scene()?;

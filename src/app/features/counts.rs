@@ -11,13 +11,13 @@ use crate::app::features::header::header;
 use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::widgets::fields::{quiet, time_field};
 use crate::app::widgets::table::{self, ROW_HEIGHT};
-use crate::app::widgets::{button, hint, show_warning};
+use crate::app::widgets::{hint, keyed_button, show_warning};
 use crate::app::workspace::Workspace;
 use crate::chart::counts::{Column, TimeChart};
 use crate::recording::{Profile, Signal, Span, Spans};
 use crate::review::Counting;
 use crate::review::annotations::Annotation;
-use crate::score::counts::{Bin, Counts, PHASES, count};
+use crate::score::counts::{Bin, Counts, PHASES, count, count_by_channel};
 use crate::text::{Name, format};
 
 const HOUR_S: f64 = 3600.0;
@@ -35,6 +35,14 @@ impl Measure {
         [("Events", "Events"), ("Per hour", "Per hour"), ("Burden", "Minutes per hour")]
             [self as usize]
     }
+
+    fn help(self) -> &'static str {
+        match self {
+            Self::Events => "The number of events in each bin",
+            Self::PerHour => "The events in each hour that was analysed",
+            Self::Burden => "The minutes in each hour that the events fill",
+        }
+    }
 }
 
 #[derive(Default)]
@@ -42,13 +50,35 @@ pub struct CountsPanel {
     /// `None` until the user chooses.
     measure: Option<Measure>,
     counts: Derived<Identity<Events>, Counts>,
+    is_by_channel: bool,
+    by_channel: Derived<Identity<Events>, Vec<(Name, Counts)>>,
 }
 
 pub enum Message {
     Show(Measure),
+    ByChannel(bool),
 }
 
 pub fn count_events(workspace: &Workspace) -> Counts {
+    let (annotations, channels) = what_is_counted(workspace);
+    in_the_profiles_terms(workspace, count(&annotations, &channels, workspace.setup().counting))
+}
+
+pub fn count_events_by_channel(workspace: &Workspace) -> Vec<(Name, Counts)> {
+    let (annotations, channels) = what_is_counted(workspace);
+    let by_channel =
+        count_by_channel(&annotations, &channels, workspace.setup().counting).into_iter();
+    by_channel
+        .map(|(channel, counts)| (channel, in_the_profiles_terms(workspace, counts)))
+        .collect()
+}
+
+fn in_the_profiles_terms(workspace: &Workspace, counts: Counts) -> Counts {
+    if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
+}
+
+/// The events that count, and each channel with the time in which events were looked for.
+fn what_is_counted(workspace: &Workspace) -> (Vec<Annotation>, Vec<(Name, Spans)>) {
     let annotations: Vec<Annotation> =
         workspace.events().all.iter().filter(|e| e.is_included()).map(|e| e.annotation()).collect();
     // A channel that a detector has not reached yet would pass for one with no events.
@@ -64,20 +94,28 @@ pub fn count_events(workspace: &Workspace) -> Counts {
     let signals: Vec<&Signal> = workspace.analysed().into_iter().filter(is_done).collect();
     let channels: Vec<(Name, Spans)> =
         signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
-    let counts = count(&annotations, &channels, workspace.setup().counting);
-    if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
+    (annotations, channels)
 }
 
 impl CountsPanel {
-    pub fn update(&mut self, Message::Show(measure): Message) {
-        self.measure = Some(measure);
+    pub fn update(&mut self, message: Message) {
+        match message {
+            Message::Show(measure) => self.measure = Some(measure),
+            Message::ByChannel(is_on) => self.is_by_channel = is_on,
+        }
     }
 
     pub fn refresh(&mut self, workspace: &Workspace) {
         if workspace.shows(BottomPanel::Counts) {
             self.counts.follow(Identity::of(workspace.events()), || count_events(workspace));
+            if self.is_by_channel {
+                self.by_channel.follow(Identity::of(workspace.events()), || {
+                    count_events_by_channel(workspace)
+                });
+            }
         } else {
             self.counts = Derived::default();
+            self.by_channel = Derived::default();
         }
     }
 
@@ -97,12 +135,28 @@ impl CountsPanel {
         let mut measure = self.measure.unwrap_or(usual);
         header(ui, workspace, BottomPanel::Counts, "Counts", commands, |ui, commands| {
             for option in [Measure::Events, Measure::PerHour, Measure::Burden] {
-                if ui.selectable_value(&mut measure, option, option.names().0).clicked() {
+                if ui
+                    .selectable_value(&mut measure, option, option.names().0)
+                    .on_hover_text(option.help())
+                    .clicked()
+                {
                     messages.push(Message::Show(option));
                 }
             }
-            button(ui, Action::Pick(FilePurpose::Export(ExportKind::Counts)), commands);
-            hint(ui, "Confirmed and unreviewed events. Gaps and artefacts are left out.");
+            let mut is_by_channel = self.is_by_channel;
+            let help = "Counts each event for the channel where it is clearest";
+            if ui.checkbox(&mut is_by_channel, "By channel").on_hover_text(help).changed() {
+                messages.push(Message::ByChannel(is_by_channel));
+            }
+            let kind =
+                if self.is_by_channel { ExportKind::CountsByChannel } else { ExportKind::Counts };
+            keyed_button(
+                ui,
+                "Export the counts…",
+                Action::Pick(FilePurpose::Export(kind)),
+                commands,
+            );
+            hint(ui, "Confirmed and unreviewed events, outside marked artefacts.");
         });
 
         ui.horizontal(|ui| controls(ui, workspace, &mut counting));
@@ -156,7 +210,14 @@ impl CountsPanel {
                 ..workspace.view().page
             }));
         }
-        bin_table(&mut ui.new_child(UiBuilder::new().max_rect(right)), counts, measure, has_phases);
+        let table_ui = &mut ui.new_child(UiBuilder::new().max_rect(right));
+        if self.is_by_channel
+            && let Some(by_channel) = self.by_channel.get()
+        {
+            channel_table(table_ui, &counts.labels, by_channel);
+        } else {
+            bin_table(table_ui, counts, measure, has_phases);
+        }
     }
 }
 
@@ -215,6 +276,25 @@ fn values(bin: &Bin, measure: Measure) -> Option<Vec<f64>> {
         Measure::PerHour => Some(rates.clone()),
         Measure::Burden => bin.burden.clone(),
     }
+}
+
+fn channel_table(ui: &mut Ui, labels: &[Name], by_channel: &[(Name, Counts)]) {
+    let titles = ["Channel"].into_iter().chain(labels.iter().map(|label| &**label));
+    table::builder(ui, "counts by channel", &vec![1.0; 1 + labels.len()])
+        .header(ROW_HEIGHT, |mut row| table::titles(&mut row, titles))
+        .body(|body| {
+            body.rows(ROW_HEIGHT, by_channel.len(), |mut row| {
+                let (channel, counts) = &by_channel[row.index()];
+                let totals = labels.iter().map(|label| counts.total(label).to_string());
+                let cells: Vec<String> = [channel.to_string()].into_iter().chain(totals).collect();
+                table::cells(
+                    &mut row,
+                    &cells,
+                    |cell| RichText::new(cell).small(),
+                    &cells.join(" "),
+                );
+            });
+        });
 }
 
 fn bin_table(ui: &mut Ui, counts: &Counts, measure: Measure, has_phases: bool) {

@@ -99,7 +99,9 @@ fn family(ui: &mut Ui, workspace: &Workspace) -> bool {
         for (value, name) in [(false, "Transients"), (true, "Seizures")] {
             let on = workspace.turned_on().filter(|&index| is_seizure(index) == value).count();
             let text = if on > 0 { format!("{name}, {on} on") } else { name.into() };
-            ui.selectable_value(&mut seizures, value, text).accessible_name(name);
+            ui.selectable_value(&mut seizures, value, text)
+                .accessible_name(name)
+                .on_hover_text(format!("Lists the detectors of {}", name.to_lowercase()));
         }
     });
     ui.data_mut(|data| data.insert_temp(id, (workspace.active(), seizures)));
@@ -124,11 +126,16 @@ fn list(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
                 if ui
                     .add(Checkbox::without_text(&mut on))
                     .accessible_name(format!("Run {title}"))
+                    .on_hover_text("Shows or hides this detector's events")
                     .changed()
                 {
                     commands.change(Change::Turn(index, on));
                 }
-                if ui.selectable_label(workspace.active() == index && on, title).clicked() {
+                if ui
+                    .selectable_label(workspace.active() == index && on, title)
+                    .on_hover_text(analysis.info().summary)
+                    .clicked()
+                {
                     commands.change(Change::Activate(index));
                 }
             };
@@ -200,7 +207,9 @@ fn presets(ui: &mut Ui, saved_presets: &[PathBuf], commands: &mut Commands) {
         ui.separator();
         button(ui, Action::NamePreset, commands);
         button(ui, Action::Pick(FilePurpose::LoadPreset), commands);
-    });
+    })
+    .response
+    .on_hover_text("Saved choices of detectors and their settings");
 }
 
 /// How the analysis falls short of the whole recording at its own rate, if it does.
@@ -246,6 +255,8 @@ fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         });
     } else if analysis.lacks_model() {
         hint(ui, "It needs a model: train one, or open one.");
+    } else if analysis.outcome.findings.is_empty() && analysis.detector().uses_the_field() {
+        hint(ui, why_idle(workspace, workspace.active()));
     } else if analysis.outcome.findings.is_empty() {
         let needed_hz = analysis.detector().min_rate_hz(&analysis.settings);
         hint(
@@ -307,7 +318,8 @@ fn more_settings(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
                 .any(|main| main.key == parameter.key)
     };
     for stage in [ParameterStage::Decide, ParameterStage::Measure] {
-        if stage == ParameterStage::Measure {
+        if stage == ParameterStage::Measure && info.parameters.iter().any(|own| own.stage == stage)
+        {
             hint(ui, "Changing these reads the recording again:");
         }
         for parameter in info.parameters.iter().filter(|p| p.stage == stage && !is_above(p)) {
@@ -328,13 +340,18 @@ pub fn pens(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
                 .color(label_colour(ui.ctx(), &label.name));
             let chip = Button::new((digit, format::shortened(&label.name, 24)))
                 .selected(*workspace.pen() == label.name);
-            if ui.add(chip).accessible_name(format!("Draw {}", label.name)).clicked() {
+            if ui
+                .add(chip)
+                .accessible_name(format!("Draw {}", label.name))
+                .on_hover_text("The next span that you drag gets this label")
+                .clicked()
+            {
                 commands.change(Change::Pen(label.name.clone()));
             }
         }
     });
     hint(
         ui,
-        "To mark a wave, point at it and press a digit, or drag over it. With Shift, on all channels.",
+        "To mark a wave, press a digit on it, right-click it or drag over it. With Shift, on all channels.",
     );
 }

@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     ));
     if workspace.setup().proposing {
         let [kept, out] = summary.proposed;
-        hint(ui, format!("Of those, {kept} are proposed and {out} proposed out."));
+        hint(ui, format!("Of those, the model would accept {kept} and reject {out}."));
     }
     if workspace.summary().listed.len() < workspace.events().all.len() {
         show_warning(

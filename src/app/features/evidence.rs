@@ -1,17 +1,19 @@
 //! Why this one? The selected event close up, its measurements, and what let it through.
 
-use eframe::egui::{Align2, Rect, RichText, Ui, UiBuilder, vec2};
+use eframe::egui::{Align2, Rect, RichText, Sense, Ui, UiBuilder, vec2};
 
 use crate::analysis::display::evidence::Evidence;
 use crate::analysis::events::{Event, Origin};
 use crate::app::charts::{self, Titles};
+use crate::app::head_map;
 use crate::app::theme::{Palette, small};
+use crate::app::timeline::axes::named;
 use crate::app::widgets::hint;
 use crate::app::workspace::Workspace;
 use crate::chart::{Axis, Chart, Colour, Guide, Shape};
 use crate::detectors::MORPHOLOGY;
 use crate::dsp::wave::Wave;
-use crate::recording::Span;
+use crate::recording::{Field, Span};
 use crate::text::format;
 
 /// The height of the two charts, including their captions.
@@ -24,6 +26,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
         event.found_by.iter().filter_map(|detection_ref| workspace.behind(detection_ref)).collect();
     let (_, room) = ui.allocate_space(vec2(ui.available_width(), HEIGHT));
     let (left, right) = room.split_left_right_at_fraction(0.54);
+    let mut notes = Vec::new();
     match workspace.page().evidence(event.channel.as_ref()) {
         Some(Some(evidence)) => {
             let unit = &evidence.signal.unit;
@@ -34,7 +37,12 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
                 &waveform(workspace, event, evidence),
                 &caption,
             );
-            if let Some((chart, peak_hz)) = spectrum(evidence) {
+            let potentials = workspace.page().potentials_at(event.extent.anchor_s());
+            if !event.is_episode()
+                && let Some((field, potentials)) = potentials
+            {
+                map(ui, right, field, &potentials);
+            } else if let Some((chart, peak_hz)) = spectrum(evidence) {
                 captioned(
                     ui,
                     right,
@@ -57,20 +65,25 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
             } else {
                 measurements(judged.or(evidence.wave.as_ref()), unit)
             };
-            ui.label(RichText::new(text).small());
+            notes.push(text);
             let name = &evidence.signal.name;
             if workspace.row_of(name).is_none() {
-                hint(ui, format!("Measured on {name}, which is not among the traces shown."));
-            } else if event.channel.as_ref().is_none_or(|own| own.only().is_none()) {
-                hint(ui, format!("Drawn from {name}."));
+                notes.push(format!("Measured on {name}, which is not among the traces shown."));
+            } else if event.channel.as_ref().is_none_or(|own| !own.is_only(name)) {
+                notes.push(format!("Drawn from {name}."));
             }
         }
-        Some(None) => hint(ui, "The recording has no samples of its channel at this time.\n "),
-        None => hint(ui, " \n "),
+        Some(None) => {
+            notes.push("The recording has no samples of its channel at this time.\n ".into())
+        }
+        None => notes.push(" \n ".into()),
     }
     for (analysis, measurement, detection) in detection_refs {
         let why = analysis.detector().explain(measurement, detection, &analysis.settings);
-        hint(ui, format!("{}: {why}", analysis.info().title));
+        ui.label(RichText::new(format!("{}: {why}", analysis.info().title)).small());
+    }
+    for note in notes {
+        hint(ui, note);
     }
     // Labels from other files are never matched with detections, so nothing can be said about which
     // detectors found them.
@@ -78,6 +91,20 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event) {
     {
         hint(ui, "No detector that is on finds it at the present settings.");
     }
+}
+
+fn map(ui: &Ui, room: Rect, field: &Field, potentials: &[f64]) {
+    head_map::paint(ui, room.with_max_y(room.bottom() - 14.0), field, potentials);
+    let colour = Palette::of(ui).faint_text;
+    ui.painter().text(
+        room.center_bottom(),
+        Align2::CENTER_BOTTOM,
+        "Blue is negative",
+        small(),
+        colour,
+    );
+    let response = ui.interact(room, ui.scope_id().with("map"), Sense::hover());
+    named(response, "Map of the event").on_hover_text(head_map::caption(field, potentials));
 }
 
 fn measurements(wave: Option<&Wave>, unit: &str) -> String {

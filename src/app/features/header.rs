@@ -21,7 +21,9 @@ pub fn header(
         ui.add_space(6.0);
         controls(ui, commands);
     };
-    let close = |ui: &mut Ui| !workspace.is_staged() && ui.button("Close").clicked();
+    let close = |ui: &mut Ui| {
+        !workspace.is_staged() && ui.button("Close").on_hover_text("Closes this panel").clicked()
+    };
     if Sides::new().show(ui, left, close).1 {
         commands.act(Action::Toggle(panel));
     }

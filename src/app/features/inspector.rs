@@ -34,7 +34,8 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, event: &Event, commands: &mut Co
         let channel = match event.channel.as_ref().map(ChannelSet::names) {
             None => "All channels".into(),
             Some([name]) => name.to_string(),
-            Some(names) => format::count(names.len(), "channel"),
+            Some(names) if event.is_episode() => format::count(names.len(), "channel"),
+            Some(names) => format!("{} and {} more", names[0], names.len() - 1),
         };
         ui.label(format!("{channel} at {time}, {}", format::duration(event.extent.duration_s)));
     }

@@ -18,8 +18,10 @@ pub mod queue;
 pub mod raters;
 pub mod scoring;
 pub mod similar;
+pub mod spectrum;
 pub mod table;
 pub mod training;
+pub mod voltage_map;
 
 pub enum Message {
     Counts(counts::Message),

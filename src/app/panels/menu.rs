@@ -72,6 +72,7 @@ fn identity(ui: &mut Ui, session: &Session) {
     let badges = [
         (session.workspace.recording().simulated, "Simulated, not a real recording"),
         (session.workspace.setup().blind, "Blind"),
+        (session.workspace.hides_markers(), "Markers are hidden"),
         (session.workspace.setup().proposing && !session.workspace.setup().blind, "With proposals"),
     ];
     for (_, text) in badges.into_iter().filter(|(is_shown, _)| *is_shown) {

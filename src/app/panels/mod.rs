@@ -5,6 +5,7 @@ pub mod dialogs;
 mod lesson;
 pub mod lesson_figures;
 mod menu;
+mod navigation;
 mod practice;
 
 mod status;
@@ -14,7 +15,7 @@ use eframe::egui::{Button, CentralPanel, Frame, Margin, Panel, ProgressBar, Scro
 
 use crate::app::action::{Action, BottomPanel, Tab};
 use crate::app::command::Commands;
-use crate::app::features::{Message, detect_tab, inspector};
+use crate::app::features::{Message, detect_tab, inspector, voltage_map};
 use crate::app::file_purpose::FilePurpose;
 use crate::app::jobs::JobStatus;
 use crate::app::session::Session;
@@ -37,7 +38,7 @@ pub fn show(
                 && state.sessions.classroom().is_none()
                 && !state.surroundings.is_presenting
         }) {
-            toolbar::show(ui, &session.workspace, state.prefs.is_calibrated(), commands);
+            toolbar::show(ui, &session.workspace, state.prefs, commands);
         }
     });
     match state.sessions.teaching() {
@@ -67,6 +68,18 @@ pub fn show(
     status::banners(ui, state, commands);
     if let Some(session) = session {
         messages.extend(bottom_panel(ui, session, commands));
+        let workspace = &session.workspace;
+        if !workspace.is_empty()
+            && state.sessions.classroom().is_none()
+            && !state.surroundings.is_presenting
+        {
+            Panel::bottom("navigation")
+                .frame(frame)
+                .show(ui, |ui| navigation::show(ui, state, workspace, commands));
+        }
+        if workspace.view().shows_voltage_map && workspace.has_scalp_field() {
+            voltage_map::show(ui.ctx(), workspace, commands);
+        }
     }
 }
 

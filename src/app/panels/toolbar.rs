@@ -4,8 +4,9 @@ use eframe::egui::Ui;
 
 use crate::app::action::Action;
 use crate::app::command::{Change, Commands};
+use crate::app::prefs::{Prefs, SavedMontage};
 use crate::app::profile_changes::PageLength;
-use crate::app::widgets::fields::choose;
+use crate::app::widgets::fields::{FILTER_STEPS_HZ, choose};
 use crate::app::widgets::trigger;
 use crate::app::workspace::{PAGE_STEPS_S, SENSITIVITY_STEPS, Workspace};
 use crate::recording::{Montage, Profile};
@@ -13,15 +14,12 @@ use crate::text::format;
 
 const SPACING: f32 = 5.0;
 const PAPER_SPEEDS: [f64; 3] = [15.0, 30.0, 60.0];
-const HIGH_PASS_HZ: [f64; 8] = [0.1, 0.3, 0.5, 1.0, 1.6, 5.0, 10.0, 80.0];
-const LOW_PASS_HZ: [f64; 7] = [15.0, 30.0, 35.0, 50.0, 70.0, 120.0, 200.0];
-const NOTCH_HZ: [f64; 2] = [50.0, 60.0];
 
-pub fn show(ui: &mut Ui, workspace: &Workspace, is_calibrated: bool, commands: &mut Commands) {
+pub fn show(ui: &mut Ui, workspace: &Workspace, prefs: &Prefs, commands: &mut Commands) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = SPACING;
         profiles(ui, workspace, commands);
-        montage(ui, workspace, commands);
+        montage(ui, workspace, prefs, commands);
         if workspace.signals().len() < workspace.all_signals().len() {
             let text = format!(
                 "{} of {} channels",
@@ -30,10 +28,10 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, is_calibrated: bool, commands: &
             );
             trigger(ui.button(text), Action::EditChannels, commands);
         }
-        page(ui, workspace, is_calibrated, commands);
+        page(ui, workspace, prefs.is_calibrated(), commands);
         let gain_text = |value| format!("{} µV/mm", format::number(value));
         if let Some(value) =
-            choose(ui, "Sensitivity", 96.0, workspace.uv_per_mm(), SENSITIVITY_STEPS, gain_text)
+            choose(ui, ("Sensitivity", "The microvolts that one millimetre stands for. A larger number draws smaller traces."), 96.0, workspace.uv_per_mm(), SENSITIVITY_STEPS, gain_text)
         {
             commands.change(Change::Sensitivity(value));
         }
@@ -89,7 +87,14 @@ fn page(ui: &mut Ui, workspace: &Workspace, is_calibrated: bool, commands: &mut 
     let current = workspace
         .mm_per_s()
         .map_or(PageLength::Seconds(workspace.view().page.duration_s), PageLength::MmPerS);
-    if let Some(length) = choose(ui, "Page", 64.0, current, options, text) {
+    if let Some(length) = choose(
+        ui,
+        ("Page", "How much time the page shows, or its paper speed"),
+        64.0,
+        current,
+        options,
+        text,
+    ) {
         commands.change(Change::PageLength(length));
         if matches!(length, PageLength::MmPerS(_)) && !is_calibrated {
             commands.act(Action::Calibrate);
@@ -97,18 +102,43 @@ fn page(ui: &mut Ui, workspace: &Workspace, is_calibrated: bool, commands: &mut 
     }
 }
 
-fn montage(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
-    let custom = Montage::Custom(Vec::new());
-    let text = |montage: &Montage| {
-        let name = montage.name().replace('-', " ");
-        name[..1].to_uppercase() + &name[1..] + if *montage == custom { "…" } else { "" }
+/// An entry in the list of montages.
+#[derive(Clone, PartialEq)]
+enum MontageChoice<'a> {
+    Standard(Montage),
+    Saved(&'a SavedMontage),
+    Custom,
+}
+
+/// Only the montages that fit the recording are offered.
+fn montage(ui: &mut Ui, workspace: &Workspace, prefs: &Prefs, commands: &mut Commands) {
+    let shown = &workspace.setup().montage;
+    let current = match prefs.montages().iter().find(|saved| saved.montage() == *shown) {
+        Some(saved) => MontageChoice::Saved(saved),
+        None if matches!(shown, Montage::Custom(_)) => MontageChoice::Custom,
+        None => MontageChoice::Standard(shown.clone()),
     };
-    let options = Montage::NAMED.iter().chain([&custom]).cloned();
-    match choose(ui, "Montage", 122.0, workspace.setup().montage.clone(), options, |montage| {
-        text(&montage)
-    }) {
-        Some(Montage::Custom(_)) => commands.act(Action::EditMontage),
-        Some(montage) => commands.change(Change::Montage(montage)),
+    let fits = |montage: &Montage| montage.fits(workspace.recording());
+    let standard = Montage::NAMED.into_iter().filter(fits).map(MontageChoice::Standard);
+    let saved =
+        prefs.montages().iter().filter(|saved| fits(&saved.montage())).map(MontageChoice::Saved);
+    let text = |choice| match choice {
+        MontageChoice::Standard(montage) => montage.title(),
+        MontageChoice::Saved(saved) => format::shortened(&saved.name, 18),
+        MontageChoice::Custom => "Custom…".into(),
+    };
+    let about = ("Montage", "Which differences between electrodes are shown");
+    match choose(
+        ui,
+        about,
+        122.0,
+        current,
+        standard.chain(saved).chain([MontageChoice::Custom]),
+        text,
+    ) {
+        Some(MontageChoice::Standard(montage)) => commands.change(Change::Montage(montage)),
+        Some(MontageChoice::Saved(saved)) => commands.change(Change::Montage(saved.montage())),
+        Some(MontageChoice::Custom) => commands.act(Action::EditMontage),
         None => {}
     }
 }
@@ -118,14 +148,19 @@ fn filters(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     let nyquist_hz =
         workspace.signals().iter().map(|signal| signal.rate_hz).fold(0.0, f64::max) * 0.49;
     let text = |hz: Option<f64>| hz.map_or("Off".into(), |hz| format!("{} Hz", format::number(hz)));
-    for (name, value, steps) in [
-        ("High-pass", &mut filters.high_pass_hz, &HIGH_PASS_HZ[..]),
-        ("Low-pass", &mut filters.low_pass_hz, &LOW_PASS_HZ),
-        ("Notch", &mut filters.notch_hz, &NOTCH_HZ),
-    ] {
-        let options =
-            [None].into_iter().chain(steps.iter().copied().filter(|&hz| hz < nyquist_hz).map(Some));
-        *value = choose(ui, name, 70.0, *value, options, text).unwrap_or(*value);
+    let values = [
+        (&mut filters.high_pass_hz, "Hides drift below this frequency"),
+        (
+            &mut filters.low_pass_hz,
+            "Hides muscle and noise above this frequency, and blunts spikes",
+        ),
+        (&mut filters.notch_hz, "Hides the hum of the mains"),
+    ];
+    for ((name, steps), (value, help)) in FILTER_STEPS_HZ.into_iter().zip(values) {
+        let usable = steps.iter().copied().filter(|&hz| hz < nyquist_hz).map(Some);
+        let help = format!("{help}. Detectors do not see the display filters.");
+        *value = choose(ui, (name, &help), 70.0, *value, [None].into_iter().chain(usable), text)
+            .unwrap_or(*value);
     }
     if filters != workspace.view().filters {
         commands.change(Change::Filters(filters));

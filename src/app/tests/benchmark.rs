@@ -112,7 +112,7 @@ fn a_threshold_change_on_8_hours() {
     let threshold = bare.workspace().analysis().info().threshold;
     let change = |step: u8| {
         let change = Change::Parameter(0, threshold, Value::Number(6.0 + f64::from(step) / 10.0));
-        bare.frame(None, |app| app.sessions.shown_mut().unwrap().change(change))
+        bare.frame(None, |app| app.sessions.shown_mut().unwrap().change(change, &app.worker))
     };
     print("threshold", median((0..31).map(change)));
 }

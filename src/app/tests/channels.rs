@@ -114,7 +114,7 @@ fn a_mark_is_measured_on_its_own_channel_in_any_montage() {
         window.texts().into_iter().find(|text| text.starts_with("Amplitude")).unwrap()
     };
     // A detector that found the wave would show its own measurements of it.
-    window.click(&format!("Run {}", crate::detectors::MORPHOLOGY.info().title));
+    window.click(&format!("Run {}", crate::detectors::DISCHARGE.info().title));
     let place = window.on_row("C3-P3", 5.0);
     let before = measured(window.point(place).keys(&[Key::Num1]));
     window
@@ -123,7 +123,7 @@ fn a_mark_is_measured_on_its_own_channel_in_any_montage() {
         .keys(&[Key::ArrowDown])
         .assert_shows("Measured on C3-P3");
     assert_eq!(measured(&window), before);
-    window.keys(&[Key::B]).assert_shows("channel is not shown");
+    assert_eq!(&*window.keys(&[Key::B]).workspace().ruler().unwrap().channel, "C3-avg");
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod scoring;
 mod seizures;
 mod setup;
 mod viewing;
+mod whole_head;
 mod workbench;
 
 use std::f64::consts::TAU;
@@ -40,6 +41,8 @@ use crate::app::workspace::Workspace;
 use crate::cli::WindowRequest;
 use crate::review::file::{ReviewFile, path_for};
 use crate::score::counts::Counts;
+use crate::simulate::Simulation;
+use crate::simulate::scalp::Scalp;
 use crate::testing::{EdfBuilder, sampled, triangle};
 use crate::view::View;
 
@@ -48,6 +51,8 @@ const SINGLES: [(f64, f64); 4] = [(2.0, 40.0), (6.0, -90.0), (14.0, 40.0), (27.0
 /// Each is followed by a second spike.
 const PAIRS: [f64; 3] = [4.0, 12.0, 24.0];
 const PAIR_S: f64 = 0.08;
+const SCALP_SECONDS: u32 = 60;
+const SCALP_SEED: u64 = 1;
 
 /// A folder for one test, with 30 s of C3 and C4 in `a.edf`. C4 has one sharp wave, at 8 s.
 struct Lab {
@@ -131,6 +136,15 @@ impl Lab {
     fn scalp() -> Self {
         let lab = Self::new();
         lab.write_scalp("a.edf");
+        lab
+    }
+
+    /// With the simulator's scalp EEG as `a.edf`. Its discharges have fields.
+    fn simulated_scalp() -> Self {
+        let lab = Self::new();
+        let mut file = Vec::new();
+        Scalp::new(SCALP_SECONDS, SCALP_SEED).write_edf(&mut file).unwrap();
+        std::fs::write(lab.path("a.edf"), file).unwrap();
         lab
     }
 
@@ -255,14 +269,9 @@ impl Window {
 
     /// A time on the row of a trace, among many.
     fn on_row(&self, name: &str, time_s: f64) -> Place {
-        let (row, rows) = (
-            self.workspace().row_of(name).unwrap() as f32,
-            self.workspace().signals().len() as f32,
-        );
-        let pane = self.widget("Traces pane").rect();
-        let height = (self.workspace().page().size.row_mm * 96.0 / 25.4) as f32;
-        let top = 15.0 + (pane.height() - 15.0 - rows * height) / 2.0;
-        Place::Pane("Traces pane", time_s, (top + (row + 0.5) * height) / pane.height())
+        let (row, pane) =
+            (self.widget(&format!("Row of {name}")).rect(), self.widget("Traces pane").rect());
+        Place::Pane("Traces pane", time_s, (row.center().y - pane.top()) / pane.height())
     }
 
     fn ctrl(&mut self, key: Key) -> &mut Self {

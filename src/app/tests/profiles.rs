@@ -15,7 +15,7 @@ fn height(window: &Window, pane: &str) -> f32 {
 
 #[test]
 fn a_scalp_recording_opens_on_a_clinical_page_with_what_auto_detects() {
-    let lab = Lab::scalp();
+    let lab = Lab::simulated_scalp();
     let mut window = lab.open();
     let workspace = window.workspace();
     assert_eq!(
@@ -37,8 +37,16 @@ fn a_scalp_recording_opens_on_a_clinical_page_with_what_auto_detects() {
     let printed = std::fs::read_to_string(lab.path("out/a_events.tsv")).unwrap();
     let exported: Vec<String> =
         window.export(&lab.path("window.tsv")).iter().map(|row| row[..8].join("\t")).collect();
-    assert_eq!(exported, printed.lines().skip(1).collect::<Vec<_>>());
-    assert!(printed.contains("C3-P3") && exported.len() < 15, "{printed}");
+    // `detect` has a discharge's other channels in a last column, and an export lists them together.
+    let as_exported = |line: &str| {
+        let mut cells: Vec<String> = line.split('\t').map(String::from).collect();
+        if let Some(rest) = cells.pop().filter(|rest| rest != "n/a") {
+            cells[3] += &format!(",{rest}");
+        }
+        cells.join("\t")
+    };
+    assert_eq!(exported, printed.lines().skip(1).map(as_exported).collect::<Vec<_>>());
+    assert!(printed.contains("\tT3\t") && exported.len() < 20, "{printed}");
 }
 
 #[test]
@@ -46,7 +54,7 @@ fn many_traces_get_most_of_the_height_beside_the_pictures_and_one_key_gives_them
     let lab = Lab::scalp();
     let mut window = lab.open();
     for (profile, detector) in
-        [("Newborn", "seizure-repeat"), ("Intracranial", "morphology"), ("Scalp", "morphology")]
+        [("Newborn", "seizure-repeat"), ("Intracranial", "discharge"), ("Scalp", "discharge")]
     {
         window.click(profile);
         let others: f32 = ["Spectrogram", "First scalogram", "Second scalogram", detector]

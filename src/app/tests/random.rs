@@ -23,6 +23,7 @@ fn leaves_the_page(action: Action) -> bool {
             | OpenByPath
             | OpenDemo
             | OpenNewbornDemo
+            | OpenScalpDemo
             | ChooseExport
             | ReadAgain
             | ShowDetails
@@ -31,6 +32,7 @@ fn leaves_the_page(action: Action) -> bool {
             | EditNote
             | EditMontage
             | ShowKeys
+            | ShowLegend
             | EditScope
             | NamePreset
             | EditLabels
@@ -57,7 +59,7 @@ fn random_change(window: &Window, random: &mut ChaCha8Rng) -> Change {
             [Montage::Custom(vec!["C3-C4".into()])]
                 .iter()
                 .chain(&Montage::NAMED)
-                .nth(random.random_range(0..5))
+                .nth(random.random_range(0..=Montage::NAMED.len()))
                 .unwrap()
                 .clone(),
         ),

@@ -159,7 +159,7 @@ fn a_key_on_an_event_that_went_in_the_same_frame_does_nothing_to_it() {
     assert_eq!(lab.review().verdicts.len(), 2);
     window.keys(&[Key::Delete]);
     let app = window.0.state_mut().as_mut().unwrap();
-    app.sessions.shown_mut().unwrap().change(Change::Select(stale));
+    app.sessions.shown_mut().unwrap().change(Change::Select(stale), &app.worker);
     assert_eq!(window.workspace().selection(), None);
     // With nothing selected, the key means the detection under the pointer.
     window.keys(&[Key::R]);
@@ -178,7 +178,10 @@ fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
     let mut window = lab.start(Some("notes.edf"), Picker::new(|_, _| None));
     let stays = |action: &Action| {
         use Action::*;
-        !matches!(action, Quit | OpenDemo | OpenNewbornDemo | OpenLesson(_) | Practise(_))
+        !matches!(
+            action,
+            Quit | OpenDemo | OpenNewbornDemo | OpenScalpDemo | OpenLesson(_) | Practise(_)
+        )
     };
     let mut tried = 0;
     for action in all_actions().filter(stays) {

@@ -75,6 +75,8 @@ fn the_window_and_the_command_line_give_identical_events() {
         "--detector",
         detectors,
         "--merge",
+        "--profile",
+        "fetal",
         "--out",
         &folder,
     ])

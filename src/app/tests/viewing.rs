@@ -86,17 +86,8 @@ fn montages_switch_live_and_marks_are_kept() {
     let lab = Lab::new();
     let mut window = lab.open();
     window.drag(c4(1.0), c4(2.0));
-    window
-        .click("Montage")
-        .click("Double banana")
-        .assert_shows("has no double-banana montage")
-        .click("Dismiss");
-    window
-        .click("Montage")
-        .click("Custom…")
-        .click("Add pair")
-        .click("Apply")
-        .assert_shows("on 1 channel");
+    assert!(!window.click("Montage").shows("Double banana"), "two channels cannot make it");
+    window.click("Custom…").click("Add pair").click("Apply").assert_shows("on 1 channel");
     window.point(c3(8.0)).assert_shows("C3-C4   −");
     window.keys(&[Key::E]).assert_shows("0:01.00 spike C4 marked");
 }

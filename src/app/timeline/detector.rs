@@ -6,7 +6,7 @@ use super::axes::{Plot, fitted_text};
 use super::line::draw_line;
 use super::pane::{Canvas, Pane, PaneKind, Part};
 use super::threshold::Threshold;
-use super::windows;
+use super::{menus, windows};
 use crate::analysis::display::lines::{Line, thinned};
 use crate::app::command::Change;
 use crate::app::theme::{Palette, label_colour, small};
@@ -72,6 +72,7 @@ fn show(ui: &mut Ui, canvas: &mut Canvas, index: usize, held: &mut HeldRange) ->
         small(),
         palette.faint_text,
     );
+    menus::on_pane(canvas, Slot::DETECTORS, |_, _| {});
     canvas.pan(canvas.response.drag_delta().x);
     if canvas.response.clicked() {
         canvas.commands.change(Change::Activate(index));

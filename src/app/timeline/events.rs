@@ -1,7 +1,5 @@
 //! Events on the traces. A person's mark is a box; a detection is a symbol above its apex.
 
-use std::collections::HashMap;
-
 use eframe::egui::{
     Align2, Color32, Painter, Pos2, Rangef, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
 };
@@ -9,11 +7,13 @@ use eframe::egui::{
 use super::axes::{Plot, fitted_text};
 use super::pane::Highlights;
 use super::rows::Rows;
+use super::symbols::{Symbol, glyph};
 use crate::analysis::events::{Event, Origin};
 use crate::app::action::Tab;
-use crate::app::theme::{Palette, label_colour};
+use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::workspace::Workspace;
 use crate::recording::ChannelSet;
+use crate::text::{format, some_of};
 
 /// Narrower events are widened to this many points, so that a 5 ms mark can be seen and clicked.
 const LEAST_WIDTH: f32 = 3.0;
@@ -31,67 +31,78 @@ pub struct Placed<'a> {
     pub event: &'a Event,
     pub rect: Rect,
     pub selected: bool,
-    /// The event's channel is not in this montage, so it is drawn in the top lane.
+    /// No trace of this montage shows the event's channels, so it is drawn in the top lane.
     displaced: bool,
-    /// An episode is in the lane, and tints the rows of its channels.
+    /// The rows of its other channels. An episode is in the lane, so these are all its rows.
     tinted: Vec<Rangef>,
 }
 
 pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Placed<'a>> {
-    let row_of: HashMap<&str, usize> =
-        workspace.signals().iter().enumerate().map(|(row, s)| (&*s.name, row)).collect();
     // On a long page, a row's detections are thinned to one every few points.
     let mut last_symbol_x = vec![f32::NEG_INFINITY; workspace.signals().len()];
     let place = |event: &'a Event| {
         let selected = workspace.selection().is_some_and(|selected| selected.is_same(event));
         let across = plot.x_range(event.extent.span());
-        let row = event.channel.as_ref().map(|own| row_of.get(&**own.only()?).copied());
-        let is_episode = event.is_episode() && (row == Some(None) || !event.is_movable());
-        let mut listed = Vec::new();
-        if is_episode && let Some(channels) = &event.channel {
-            listed.extend(channels.names().iter().filter_map(|name| row_of.get(&**name).copied()));
-        }
-        let down = match (row, event.origin) {
-            _ if is_episode => rows.lane,
-            (Some(Some(row)), _) if !rows.visible.contains(&row) => return None,
-            (Some(Some(row)), Origin::Detected)
-                if !selected && across.min - last_symbol_x[row] < 3.0 =>
-            {
-                return None;
-            }
-            (Some(Some(row)), origin) => {
-                if origin == Origin::Detected {
-                    last_symbol_x[row] = across.min;
+        let own_rows = event.channel.as_ref().map_or(Vec::new(), |own| workspace.rows_of(own));
+        let mut in_view = own_rows.iter().copied().filter(|row| rows.visible.contains(row));
+        let down = if event.channel.is_none() && matches!(event.origin, Origin::Mark(_)) {
+            plot.rect.y_range()
+        } else if own_rows.is_empty() || event.is_episode() {
+            rows.lane
+        } else {
+            let row = in_view.next()?;
+            if event.origin == Origin::Detected {
+                if !selected && across.min - last_symbol_x[row] < 3.0 {
+                    return None;
                 }
-                rows.band(row)
+                last_symbol_x[row] = across.min;
             }
-            (None, Origin::Mark(_)) => plot.rect.y_range(),
-            _ => rows.lane,
+            rows.band(row)
         };
         let across = across.expand((LEAST_WIDTH - across.span()).max(0.0) / 2.0);
         Some(Placed {
             event,
             rect: Rect::from_x_y_ranges(across, down),
             selected,
-            displaced: row == Some(None) && listed.is_empty(),
-            tinted: listed
-                .into_iter()
-                .filter(|row| rows.visible.contains(row))
-                .map(|row| rows.band(row))
-                .collect(),
+            displaced: event.channel.is_some() && own_rows.is_empty(),
+            tinted: in_view.map(|row| rows.band(row)).collect(),
         })
     };
     let is_hidden = |event: &Event| {
-        event.channel.as_ref().and_then(ChannelSet::only).is_some_and(|name| {
-            workspace.setup().hidden.contains(name) && !row_of.contains_key(&**name)
+        let only = event.channel.as_ref().and_then(ChannelSet::only);
+        only.is_some_and(|name| {
+            workspace.setup().hidden.contains(name) && workspace.row_of(name).is_none()
         })
     };
-    workspace
-        .events()
-        .during(plot.span)
+    let on_page = workspace.events().during(plot.span);
+    on_page
         .filter(|event| workspace.is_shown(event) && !is_hidden(event))
         .filter_map(place)
         .collect()
+}
+
+impl Placed<'_> {
+    /// A wave can be pointed at on any of its rows, and an episode only in the lane.
+    fn contains(&self, position: Pos2) -> bool {
+        let is_on_another_row =
+            !self.event.is_episode() && self.tinted.iter().any(|band| band.contains(position.y));
+        self.rect.x_range().expand(SLACK).contains(position.x)
+            && (self.rect.y_range().contains(position.y) || is_on_another_row)
+    }
+}
+
+pub fn tooltip(ui: &mut Ui, workspace: &Workspace, event: &Event) {
+    ui.label(strong(event.label()).color(label_colour(ui.ctx(), event.label())));
+    ui.label(Symbol::of(event).meaning());
+    let channels = event.channel.as_ref().map_or("all channels".into(), |own| some_of(own.names()));
+    let time = workspace.clock().text(event.time_s(), 3);
+    ui.label(format!("At {time} for {}, on {channels}", format::duration(event.extent.duration_s)));
+    for found in &event.found_by {
+        ui.weak(format!("{} gives it {}", found.detector, format::number(found.score)));
+    }
+    if !event.note().is_empty() {
+        ui.label(event.note());
+    }
 }
 
 /// The nearest of the narrow events at a position, or else the narrowest.
@@ -99,8 +110,7 @@ pub fn under<'a, 'b>(placed: &'b [Placed<'a>], position: Pos2) -> Option<&'b Pla
     let distance = |placed: &Placed| {
         (placed.rect.center().x - position.x).abs().min(SLACK * 4.0) + placed.rect.width() / 4.0
     };
-    let hits =
-        placed.iter().filter(|placed| placed.rect.expand2(vec2(SLACK, 0.0)).contains(position));
+    let hits = placed.iter().filter(|placed| placed.contains(position));
     hits.min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
@@ -111,10 +121,11 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
         let (colour, rect) =
             (label_colour(ui.ctx(), event.label()), rect.intersect(plot.rect.expand(4.0)));
 
-        if event.is_included() {
+        if event.is_included() || selected {
+            let strength = if event.is_episode() { 0.08 } else { 0.16 };
             for &band in tinted {
                 let area = Rect::from_x_y_ranges(rect.x_range(), band);
-                painter.rect_filled(area, 0.0, colour.gamma_multiply(0.08));
+                painter.rect_filled(area, 0.0, colour.gamma_multiply(strength));
             }
         }
         match event.origin {
@@ -145,10 +156,15 @@ pub fn draw_bands(ui: &Ui, plot: Plot, placed: &[Placed]) {
                 ];
                 painter.line(bracket.map(Pos2::from).into(), Stroke::new(1.5, colour));
             }
-            _ if selected => {
-                painter.rect_filled(rect, 2.0, colour.gamma_multiply(0.16));
+            Origin::Detected
+            | Origin::Accepted(_)
+            | Origin::Rejected(_)
+            | Origin::Counted(..)
+            | Origin::Dismissed(_) => {
+                if selected || (event.is_included() && !event.is_episode() && !tinted.is_empty()) {
+                    painter.rect_filled(rect, 2.0, colour.gamma_multiply(0.16));
+                }
             }
-            _ => {}
         }
     }
 }
@@ -250,8 +266,8 @@ fn episode(painter: &Painter, palette: &Palette, placed: &Placed, captions: &mut
         palette.faint_text
     };
     painter.rect_filled(seen.shrink2(vec2(0.0, 1.0)), 2.0, colour.gamma_multiply(0.22));
-    let in_the_direction = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
-    let left = in_the_direction
+    let in_the_way = captions.iter().filter(|other| other.intersects(seen.shrink(1.0)));
+    let left = in_the_way
         .fold(seen.left(), |left, other| left.max(other.right() + 6.0))
         .min(seen.right() - 16.0);
     let at = pos2(seen.center().x.min(seen.left() + 8.0).max(left + 8.0), seen.center().y);
@@ -325,48 +341,4 @@ fn caption(ui: &Ui, plot: Plot, placed: &Placed, all: &[Placed], taken: &mut Vec
         label_colour(ui.ctx(), event.label())
     };
     taken.push(fitted_text(&plot.painter(ui), at, Align2::LEFT_TOP, &text, room, colour));
-}
-
-/// An event's symbol: a hollow triangle until it is accepted or counted, a diamond while it waits
-/// in the queue, a cross once rejected, and a square for a mark. A model's proposal is a dot, or
-/// a dash if it is to reject.
-pub fn glyph(painter: &Painter, palette: &Palette, centre: Pos2, size: f32, event: &Event) {
-    let colour = label_colour(painter.ctx(), event.label());
-    let corners = |corners: &[(f32, f32)]| {
-        corners.iter().map(|&(x, y)| centre + vec2(x, y) * size).collect::<Vec<_>>()
-    };
-    let triangle = || corners(&[(-1.0, -0.8), (1.0, -0.8), (0.0, 1.0)]);
-    let faint = Stroke::new(1.3, palette.faint_text);
-    match event.origin {
-        _ if event.proposal() == Some(true) => painter.circle_filled(centre, 0.75 * size, colour),
-        _ if event.proposal() == Some(false) => {
-            painter.line(corners(&[(-0.9, 0.0), (0.9, 0.0)]), faint)
-        }
-        Origin::Detected if event.ambiguous => {
-            let diamond = corners(&[(0.0, -1.2), (1.1, 0.0), (0.0, 1.2), (-1.1, 0.0)]);
-            painter.add(Shape::convex_polygon(
-                diamond,
-                palette.paper,
-                Stroke::new(1.6, palette.attention),
-            ))
-        }
-        Origin::Detected => {
-            painter.add(Shape::convex_polygon(triangle(), palette.paper, Stroke::new(1.2, colour)))
-        }
-        Origin::Accepted(_) | Origin::Counted(..) => {
-            painter.add(Shape::convex_polygon(triangle(), colour, Stroke::new(1.2, colour)))
-        }
-        Origin::Rejected(_) | Origin::Dismissed(_) => {
-            painter.line(corners(&[(-0.8, -0.8), (0.8, 0.8)]), faint);
-            painter.line(corners(&[(0.8, -0.8), (-0.8, 0.8)]), faint)
-        }
-        Origin::Mark(_) => {
-            painter.rect_filled(Rect::from_center_size(centre, vec2(1.8, 1.8) * size), 1.0, colour)
-        }
-        Origin::Reference(_) => painter.line(
-            corners(&[(-1.0, -0.5), (-1.0, 0.6), (1.0, 0.6), (1.0, -0.5)]),
-            Stroke::new(1.5, colour),
-        ),
-        Origin::File(_) => painter.line(corners(&[(0.0, -1.0), (0.0, 1.0)]), faint),
-    };
 }

@@ -1,13 +1,13 @@
 //! The mouse on the traces: selecting, drawing a mark, and moving or resizing the selected one.
 
-use eframe::egui::{CursorIcon, PointerButton, Pos2, Rect, Stroke, StrokeKind, Ui};
+use eframe::egui::{CursorIcon, PointerButton, Pos2, Rangef, Rect, Stroke, StrokeKind, Ui};
 
 use super::events::{Placed, under};
 use super::pane::Canvas;
 use super::rows::Rows;
 use crate::app::command::Change;
 use crate::app::theme::label_colour;
-use crate::recording::{Extent, Span};
+use crate::recording::{ChannelSet, Extent, Span};
 use crate::text::Name;
 
 /// How far outside a mark's edge its grip reaches, in points.
@@ -18,7 +18,7 @@ const EDGE_SPEED: f32 = 10.0;
 /// Drags hold times, not positions, so the page may move during one.
 #[derive(Debug, Clone)]
 pub enum Drag {
-    /// Drawing a new mark, on one trace or on all of them.
+    /// Drawing a new mark from this trace to the one under the pointer, or else on all traces.
     Draw {
         from_s: f64,
         channel: Option<Name>,
@@ -67,7 +67,7 @@ pub fn interact(
         *drag = None;
         return;
     };
-    if response.clicked() {
+    if response.clicked() || response.secondary_clicked() {
         if let Some(channel) = channel_at(position) {
             canvas.commands.change(Change::SelectChannel(channel));
         }
@@ -78,7 +78,7 @@ pub fn interact(
     let Some(current) = drag.clone() else { return };
     let inside = plot.rect.x_range().clamp(position.x);
     canvas.pan((inside - position.x) * EDGE_SPEED * ui.input(|input| input.stable_dt.min(0.1)));
-    follow(ui, canvas, rows, current, plot.time_s(inside));
+    follow(ui, canvas, rows, current, plot.time_s(inside), position.y);
     if response.drag_stopped() {
         *drag = None;
     }
@@ -99,7 +99,7 @@ fn grab(placed: &[Placed], position: Pos2, from_s: f64) -> Option<Drag> {
     }
 }
 
-fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64) {
+fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64, y: f32) {
     let (workspace, plot) = (canvas.workspace, canvas.plot);
     let mut retime = |extent: Extent| {
         if workspace.selection().is_some_and(|event| event.extent != extent) {
@@ -116,11 +116,15 @@ fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64) {
             retime(original.resized(Span::between(fixed_s, dragged_s + time_s - from_s)));
         }
         Drag::Draw { from_s, channel } => {
-            let row = channel.as_ref().and_then(|name| workspace.row_of(name));
             let span = Span::between(from_s, time_s);
-            let down = row
-                .filter(|row| rows.visible.contains(row))
-                .map_or(plot.rect.y_range(), |row| rows.band(row));
+            let first = channel
+                .as_ref()
+                .and_then(|name| workspace.row_of(name))
+                .filter(|row| rows.visible.contains(row));
+            let ends = first.map(|first| (first, rows.at(y).unwrap_or(rows.visible.start)));
+            let down = ends.map_or(plot.rect.y_range(), |(first, last)| {
+                Rangef::new(rows.band(first.min(last)).min, rows.band(first.max(last)).max)
+            });
             let rect =
                 Rect::from_x_y_ranges(plot.x_range(span), down).intersect(plot.rect.expand(2.0));
             let colour = label_colour(ui.ctx(), workspace.pen());
@@ -133,7 +137,13 @@ fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64) {
             );
             // A slow click also counts as a drag, and must leave no mark.
             if canvas.response.drag_stopped() && plot.x_range(span).span() >= 2.0 {
-                canvas.commands.change(Change::Mark(span, channel));
+                let crossed = ends.into_iter().flat_map(|(first, last)| {
+                    (first.min(last)..=first.max(last)).filter(move |&row| row != first)
+                });
+                let others = crossed.map(|row| workspace.signals()[row].name.clone());
+                canvas
+                    .commands
+                    .change(Change::Mark(span, ChannelSet::of(channel.into_iter().chain(others))));
             }
         }
     }

@@ -10,13 +10,18 @@ mod events;
 mod layout;
 mod line;
 mod marking;
+mod menus;
+mod names;
 mod overview;
 mod pane;
 mod picture;
+mod picture_settings;
 mod remarks;
 mod ridges;
 mod rows;
 mod ruler;
+mod shading;
+mod symbols;
 mod threshold;
 mod traces;
 mod trends;
@@ -27,17 +32,19 @@ use std::collections::HashMap;
 use axes::Plot;
 pub use detector::{draw_trace, value_range as detector_range};
 use eframe::egui::{Context, Id, Rangef, Sense, Stroke, Ui};
-pub use events::glyph;
 use layout::PanePlot;
 pub use line::draw_line;
 pub use pane::Highlights;
 use pane::{Canvas, Pane, PaneKind};
 pub use remarks::verdict_on;
+pub use symbols::{Symbol, glyph};
 
 use super::command::Commands;
+use super::derived::Identity;
 use super::jobs::Worker;
 use super::theme::Palette;
 use super::workspace::{PageSize, Pointer, Workspace};
+use crate::bulk_review::Shapes;
 use crate::view::Slot;
 
 /// Every pane, from top to bottom.
@@ -67,16 +74,13 @@ pub struct Timeline {
     size: PageSize,
     shown: HashMap<Slot, Box<dyn Pane>>,
     overview_texture: Option<picture::Texture>,
+    /// Tells when a trace's name has come to mean other samples. The panes then start afresh.
+    traces: Option<Identity<Shapes>>,
 }
 
 impl Timeline {
     pub fn size(&self) -> PageSize {
         self.size
-    }
-
-    /// Call this when another signal is shown under the same name.
-    pub fn forget_signal(&mut self) {
-        *self = Self { size: self.size, ..Self::default() };
     }
 
     /// Lets the panes on show start and collect their jobs, and drops the hidden ones.
@@ -110,6 +114,10 @@ impl Timeline {
         points_per_mm: f64,
         commands: &mut Commands,
     ) -> Option<Pointer> {
+        let traces = Some(Identity::of(workspace.shapes()));
+        if self.traces != traces {
+            *self = Self { size: self.size, traces, ..Self::default() };
+        }
         ui.painter().rect_filled(ui.max_rect(), 0.0, Palette::of(ui).panel);
         let arrangement = layout::arrange(ui, workspace, self.plots(workspace), commands);
         if workspace.has_overview() {

@@ -67,7 +67,7 @@ pub fn show(
     );
     let title = pos2(rect.left() - LEFT + 9.0, rect.center().y);
     ui.painter().text(title, Align2::LEFT_BOTTOM, "Whole recording", small(), palette.text);
-    let channel = &workspace.signals()[workspace.row()].name;
+    let channel = &workspace.row_info()[workspace.row()].title;
     axes::fitted_text(
         ui.painter(),
         title,
@@ -89,6 +89,8 @@ pub fn show(
 
     let response = ui.interact(room, ui.scope_id().with("overview"), Sense::CLICK | Sense::DRAG);
     let response = axes::named(response, "Overview").on_hover_cursor(CursorIcon::PointingHand);
+    let response =
+        response.on_hover_text_at_pointer("Click to go there. The bars count the events.");
     if let Some(position) = response.interact_pointer_pos() {
         commands.change(Change::Page(Span::around(
             plot.time_s(position.x),

@@ -21,7 +21,8 @@ pub struct PaneKind {
     /// A pane that is filled with colour. Such panes can stand beside the traces, and they are the
     /// first to be left out of a low window.
     pub is_picture: bool,
-    /// A pane is made when it is shown, and dropped with its jobs when it is hidden.
+    /// A pane is made when it is shown. It is dropped with its jobs when it is hidden, and when the
+    /// traces are derived anew, so it may keep results under a trace's name.
     pub new: fn() -> Box<dyn Pane>,
 }
 
@@ -30,7 +31,8 @@ pub trait Pane {
     fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas) -> Option<Pointer>;
 
     /// Starts and collects the pane's background work, once in each frame. Reading a signal belongs
-    /// here, in a [`Latest`](crate::app::jobs::Latest), and never in [`Self::show`].
+    /// here, in a [`Latest`](crate::app::jobs::Latest), and never in [`Self::show`]. The
+    /// `shading` module is a short example.
     fn refresh(&mut self, _workspace: &Workspace, _worker: &Worker) {}
 
     /// The plots that share the pane's height. Most panes are a single plot.

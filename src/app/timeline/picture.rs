@@ -1,28 +1,21 @@
 //! A spectrogram, scalogram or distribution, with its frequency axis, colour bar and settings.
 
-use std::mem::discriminant;
-
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
-    self, Align2, Button, Color32, ColorImage, DragValue, Mesh, PopupCloseBehavior, Rect, RichText,
-    Slider, SliderClamping, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
+    self, Align2, Button, Color32, ColorImage, Mesh, PopupCloseBehavior, Rect, RichText,
+    ScrollArea, TextureHandle, TextureOptions, Ui, UiBuilder, pos2, vec2,
 };
 
 use super::axes::{Plot, fitted_text};
 use super::pane::{Canvas, Pane, PaneKind};
-use super::ridges;
+use super::{menus, picture_settings, ridges};
 use crate::analysis::display::time_frequency::{FrequencyAxis, Image, Request};
-use crate::app::command::Change;
+use crate::app::command::{Change, Commands};
 use crate::app::theme::{Palette, colour_map, small};
-use crate::app::widgets::fields::quiet;
-use crate::app::workspace::Pointer;
-use crate::dsp::tfd::Kernel;
-use crate::dsp::wavelet::Wavelet;
+use crate::app::workspace::{Pointer, Workspace};
 use crate::recording::Signal;
 use crate::text::{Name, format};
-use crate::view::{
-    BAND_LIMITS_HZ, BETA_LIMITS, LAG_LIMITS_S, Slot, TimeFrequencyView, Transform, WINDOW_LIMITS_S,
-};
+use crate::view::{Slot, Transform};
 
 /// An image on the graphics card, with all that it was made from.
 pub struct Texture {
@@ -56,7 +49,8 @@ fn show(
     index: usize,
     texture: &mut Option<Texture>,
 ) -> Option<Pointer> {
-    let (workspace, plot, row) = (canvas.workspace, canvas.plot, canvas.workspace.row());
+    let (workspace, plot, row) =
+        (canvas.workspace, canvas.plot, canvas.workspace.pictured_row(index));
     let (signal, settings) = (&workspace.signals()[row], workspace.view().pictures[index]);
     let shown = workspace.page().picture(index, row);
     let colours = settings.colours.or(shown.map(|(_, image)| image.fitted_colours));
@@ -65,11 +59,15 @@ fn show(
     plot.paper(ui);
     if let Some((shown @ (_, image), colours)) = shown.zip(colours) {
         paint(ui, plot, signal, shown, colours, texture);
-        ridges::draw(ui, plot, workspace, image.axis);
+        ridges::draw(ui, plot, workspace, row, image.axis);
     }
     plot.gaps(ui, workspace.recording());
     plot.job_state(ui, workspace.page().picture_state(index));
     title(ui, canvas, index, colours, &unit);
+    channel_button(ui, canvas, index, row);
+    menus::on_pane(canvas, Slot::PICTURES[index], |ui, commands| {
+        ui.menu_button("Channel of this pane", |ui| choose_channel(ui, workspace, index, commands));
+    });
     canvas.pan(canvas.response.drag_delta().x);
 
     let position = canvas.hover()?;
@@ -80,7 +78,45 @@ fn show(
             .map_or(String::new(), |v| format!("{} {unit}", format::number(v.into())));
         format!("{} Hz   {value}", format::number(image.axis.frequency_hz(height)))
     });
-    Some(canvas.pointer(position, row, format!("{}   {readout}", signal.name)))
+    Some(canvas.pointer(position, row, format!("{}   {readout}", workspace.row_info()[row].title)))
+}
+
+/// Names the pane's trace in its corner. A click offers to pin the pane to a trace.
+fn channel_button(ui: &mut Ui, canvas: &mut Canvas, index: usize, row: usize) {
+    let workspace = canvas.workspace;
+    if workspace.signals().len() < 2 {
+        return;
+    }
+    let is_pinned = workspace.view().pinned[index].as_ref() == Some(&workspace.signals()[row].name);
+    let title = format::shortened(&workspace.row_info()[row].title, 24);
+    let text = if is_pinned { format!("{title}, pinned") } else { title };
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(canvas.plot.rect.shrink(2.0)));
+    let fill = Palette::of(&ui).panel.gamma_multiply(0.85);
+    let button = Button::new(RichText::new(&text).font(small())).small().fill(fill);
+    let (response, _) = MenuButton::from_button(button)
+        .ui(&mut ui, |ui| choose_channel(ui, workspace, index, canvas.commands));
+    let response = response.accessible_name(format!("{} of {text}", Slot::PICTURES[index].name));
+    response.on_hover_text("The trace that this pane shows. Click to pin the pane to a trace.");
+}
+
+fn choose_channel(ui: &mut Ui, workspace: &Workspace, index: usize, commands: &mut Commands) {
+    let pinned = &workspace.view().pinned[index];
+    if ui.selectable_label(pinned.is_none(), "Follow the selected trace").clicked() {
+        commands.change(Change::Pin(index, None));
+    }
+    ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+        for (signal, info) in workspace.signals().iter().zip(workspace.row_info()) {
+            if ui
+                .selectable_label(
+                    pinned.as_ref() == Some(&signal.name),
+                    format!("Pin to {}", info.title),
+                )
+                .clicked()
+            {
+                commands.change(Change::Pin(index, Some(signal.name.clone())));
+            }
+        }
+    });
 }
 
 /// An image with its frequency axis and colour bar.
@@ -192,9 +228,12 @@ fn title(ui: &mut Ui, canvas: &mut Canvas, index: usize, colours: Option<(f64, f
         .right_text(RichText::new("▼").size(7.0))
         .wrap_mode(egui::TextWrapMode::Extend);
     let menu = MenuButton::from_button(button).config(config);
-    let (response, _) =
-        menu.ui(&mut ui, |ui| settings(ui, &mut picture, colours.unwrap_or((0.0, 1.0)), unit));
-    let response = response.accessible_name(format!("{} settings", Slot::PICTURES[index].name));
+    let (response, _) = menu.ui(&mut ui, |ui| {
+        picture_settings::show(ui, &mut picture, colours.unwrap_or((0.0, 1.0)), unit)
+    });
+    let response = response
+        .accessible_name(format!("{} settings", Slot::PICTURES[index].name))
+        .on_hover_text("Chooses this pane's transform, frequencies and colours");
     ui.painter().text(
         response.rect.left_bottom() + vec2(3.0, 3.0),
         Align2::LEFT_TOP,
@@ -205,105 +244,4 @@ fn title(ui: &mut Ui, canvas: &mut Canvas, index: usize, colours: Option<(f64, f
     if picture != before {
         canvas.commands.change(Change::Picture(index, picture));
     }
-}
-
-fn settings(ui: &mut Ui, picture: &mut TimeFrequencyView, shown_colours: (f64, f64), unit: &str) {
-    ui.reset_style();
-    egui::Grid::new("picture settings").num_columns(2).spacing([12.0, 8.0]).show(ui, |ui| {
-        ui.label("Show");
-        ui.horizontal(|ui| {
-            for (name, usual) in [
-                ("Spectrogram", TimeFrequencyView::SPECTROGRAM),
-                ("Scalogram", TimeFrequencyView::SCALOGRAM),
-                ("Distribution", TimeFrequencyView::B_DISTRIBUTION),
-            ] {
-                let is_shown = discriminant(&picture.transform) == discriminant(&usual.transform);
-                if ui
-                    .selectable_label(is_shown, name)
-                    .accessible_name(format!("Show a {}", name.to_lowercase()))
-                    .clicked()
-                    && !is_shown
-                {
-                    *picture = usual;
-                }
-            }
-        });
-        ui.end_row();
-
-        match &mut picture.transform {
-            Transform::Spectrogram { window_s } => {
-                slider(ui, "Window", window_s, WINDOW_LIMITS_S, " s")
-            }
-            Transform::Distribution { kernel: chosen, beta, lag_s } => {
-                ui.label("Kernel");
-                ui.horizontal(|ui| {
-                    Kernel::ALL.map(|kernel| ui.selectable_value(chosen, kernel, kernel.name()))
-                });
-                ui.end_row();
-                if *chosen != Kernel::WignerVille {
-                    slider(ui, "β", beta, BETA_LIMITS, "");
-                    ui.end_row();
-                }
-                slider(ui, "Lag window", lag_s, LAG_LIMITS_S, " s");
-            }
-            Transform::Scalogram(chosen) => {
-                ui.label("Wavelet");
-                ui.horizontal(|ui| {
-                    Wavelet::ALL.map(|wavelet| ui.selectable_value(chosen, wavelet, wavelet.name()))
-                });
-            }
-        }
-        ui.end_row();
-
-        ui.label("Frequency");
-        ui.horizontal(|ui| {
-            range_fields(ui, &mut picture.band_hz, (0.0, BAND_LIMITS_HZ.1), 0.5, "frequency", "Hz")
-        });
-        ui.end_row();
-
-        ui.label("Colours");
-        ui.horizontal(|ui| {
-            let mut colours = shown_colours;
-            let (least, step) = if matches!(picture.transform, Transform::Spectrogram { .. }) {
-                (-200.0, 1.0)
-            } else {
-                (0.0, 0.1)
-            };
-            range_fields(ui, &mut colours, (least, 1e9), step, "colour", unit);
-            if colours != shown_colours {
-                picture.colours = Some(colours);
-            }
-        });
-        ui.end_row();
-
-        ui.label("");
-        let mut fitted = picture.colours.is_none();
-        if ui.checkbox(&mut fitted, "Fit the colours to each page").changed() {
-            picture.colours = (!fitted).then_some(shown_colours);
-        }
-        ui.end_row();
-    });
-}
-
-fn slider(ui: &mut Ui, name: &str, value: &mut f64, (least, most): (f64, f64), suffix: &str) {
-    let label = ui.label(name);
-    let slider = Slider::new(value, least..=most).clamping(SliderClamping::Edits);
-    ui.add(slider.logarithmic(true).suffix(suffix)).labelled_by(label.id);
-}
-
-/// Two numbers that stay at least `step` apart and in order.
-fn range_fields(
-    ui: &mut Ui,
-    (low, high): &mut (f64, f64),
-    limits: (f64, f64),
-    step: f64,
-    what: &str,
-    unit: &str,
-) {
-    let field = |value, range| quiet(DragValue::new(value)).range(range).speed(step / 2.0);
-    let (highest_low, lowest_high) = ((*high - step).max(limits.0), *low + step);
-    ui.add(field(low, limits.0..=highest_low)).accessible_name(format!("Lowest {what}"));
-    ui.label("to");
-    ui.add(field(high, lowest_high..=limits.1)).accessible_name(format!("Highest {what}"));
-    ui.label(unit);
 }

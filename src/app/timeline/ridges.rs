@@ -11,9 +11,9 @@ use crate::app::workspace::Workspace;
 const LIGHT: Color32 = Color32::WHITE;
 const DARK: Color32 = Color32::from_black_alpha(170);
 
-pub fn draw(ui: &Ui, plot: Plot, workspace: &Workspace, axis: FrequencyAxis) {
+pub fn draw(ui: &Ui, plot: Plot, workspace: &Workspace, row: usize, axis: FrequencyAxis) {
     let painter = plot.painter(ui);
-    for pattern in workspace.patterns(workspace.row()) {
+    for pattern in workspace.patterns(row) {
         let (span, across) =
             (pattern.span(), plot.x_range(pattern.span()).intersection(plot.rect.x_range()));
         let line = |multiple: f64| -> Vec<Pos2> {

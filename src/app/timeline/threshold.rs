@@ -40,6 +40,8 @@ impl Threshold {
         let response =
             axes::named(ui.interact(grip, ui.scope_id().with(&self.name), Sense::DRAG), &self.name);
         let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+        let response = response
+            .on_hover_text_at_pointer(format!("{}: drag to change it", self.parameter.title));
         let width = if response.hovered() || response.dragged() { 2.5 } else { 1.5 };
         let stroke = if is_over_traces {
             Stroke::new(width - 0.5, colour.gamma_multiply(0.7))

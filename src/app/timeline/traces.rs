@@ -1,21 +1,25 @@
 //! The traces, one to a row, under a lane for events that belong to no row.
 
-use eframe::egui::{Align2, Rangef, Rect, Sense, Stroke, Ui, pos2};
+use eframe::egui::{Align2, Pos2, Rect, Stroke, Ui, pos2};
 
-use super::axes::{self, LEFT, Plot, fitted_text};
+use super::axes::{self, Plot, fitted_text};
 use super::cleaned::CleanedTraces;
+use super::events::{self, Placed};
 use super::line::draw_line;
 use super::marking::{self, Drag};
+use super::menus::{self, Target};
 use super::pane::{Canvas, Pane, PaneKind};
 use super::rows::{Rows, Vertical};
+use super::shading::{self, Shading};
 use super::threshold::Threshold;
-use super::{events, remarks, ruler};
-use crate::app::command::Change;
+use super::{names, remarks, ruler};
 use crate::app::jobs::Worker;
-use crate::app::theme::{Palette, label_colour, small};
+use crate::app::theme::{Palette, label_colour, small, strong};
 use crate::app::workspace::{Pointer, Workspace};
 use crate::detectors::Parameter;
-use crate::text::format;
+use crate::dsp::ticks::multiples;
+use crate::recording::Profile;
+use crate::text::{format, some_of};
 use crate::view::Slot;
 
 pub const PANE: PaneKind =
@@ -25,11 +29,14 @@ pub const PANE: PaneKind =
 struct TracesPane {
     drag: Option<Drag>,
     cleaned: CleanedTraces,
+    shading: Shading,
+    menu_target: Option<Target>,
 }
 
 impl Pane for TracesPane {
     fn refresh(&mut self, workspace: &Workspace, worker: &Worker) {
         self.cleaned.refresh(workspace, worker);
+        self.shading.refresh(workspace, worker);
     }
 
     fn show(&mut self, ui: &mut Ui, canvas: &mut Canvas) -> Option<Pointer> {
@@ -40,17 +47,23 @@ impl Pane for TracesPane {
         canvas.size.width_mm = f64::from(plot.rect.width()) / rows.points_per_mm;
 
         plot.paper(ui);
+        let (placed, shaded) = if workspace.hides_markers() {
+            Default::default()
+        } else {
+            (events::place(workspace, plot, &rows), self.shading.place(workspace, plot, &rows))
+        };
+        shading::draw(ui, plot, &shaded);
+        second_lines(ui, plot, workspace);
         plot.gaps(ui, workspace.recording());
         let border = Stroke::new(1.0, Palette::of(ui).grid);
         plot.painter(ui).hline(plot.rect.x_range(), rows.lane.max, border);
-        let placed = events::place(workspace, plot, &rows);
         events::draw_bands(ui, plot, &placed);
         for row in rows.visible.clone() {
             self.draw_row(ui, canvas, &rows, row);
         }
         events::draw_symbols(ui, plot, workspace, canvas.highlights, &placed);
         remarks::draw(ui, plot, workspace, &rows);
-        names(ui, canvas, &rows);
+        names::show(ui, canvas, &rows);
         scale_bar(ui, plot, workspace, &rows);
         amplitude_threshold(ui, canvas, &rows);
         plot.job_state(ui, workspace.page().traces_state());
@@ -59,19 +72,60 @@ impl Pane for TracesPane {
         }
         ruler::draw(ui, canvas, &rows);
 
-        let position = canvas.hover()?;
-        let row = rows.at(position.y).unwrap_or(workspace.row());
-        let signal = &workspace.signals()[row];
-        let point = workspace.page().line(row).and_then(|line| line.at(plot.time_s(position.x)));
-        let value = point.map_or(String::new(), |(_, value)| {
-            format!("{} {}", format::number(value), signal.unit)
+        let hovered = canvas.hover().map(|position| Target {
+            pointer: pointer_at(position, canvas, &rows, &placed),
+            artefact: shading::under(&shaded, position).cloned(),
         });
-        let event = events::under(&placed, position).map(|placed| placed.event.clone());
-        Some(Pointer {
-            event,
-            ..canvas.pointer(position, row, format!("{}   {value}", signal.name))
-        })
+        let pointer = hovered.as_ref().map(|target| target.pointer.clone());
+        if let Some(target) = &hovered
+            && !workspace.is_staged()
+        {
+            tooltip(canvas, target);
+        }
+        if canvas.response.secondary_clicked() {
+            self.menu_target = hovered;
+        }
+        if let Some(target) = &self.menu_target
+            && !workspace.is_lesson()
+        {
+            canvas
+                .response
+                .context_menu(|ui| menus::on_traces(ui, workspace, target, canvas.commands));
+        }
+        pointer
     }
+}
+
+fn tooltip(canvas: &Canvas, Target { pointer, artefact }: &Target) {
+    if pointer.event.is_none() && artefact.is_none() {
+        return;
+    }
+    canvas.response.clone().on_hover_ui_at_pointer(|ui| {
+        if let Some(event) = &pointer.event {
+            events::tooltip(ui, canvas.workspace, event);
+        }
+        if let Some(artefact) = artefact {
+            ui.label(strong(format!(
+                "{} on {}",
+                artefact.kind.name(),
+                some_of(artefact.channels.names())
+            )));
+            ui.label(&artefact.reason);
+            ui.weak("Right-click to overrule it.");
+        }
+    });
+}
+
+fn pointer_at(position: Pos2, canvas: &Canvas, rows: &Rows, placed: &[Placed]) -> Pointer {
+    let (workspace, plot) = (canvas.workspace, canvas.plot);
+    let row = rows.at(position.y).unwrap_or(workspace.row());
+    let signal = &workspace.signals()[row];
+    let point = workspace.page().line(row).and_then(|line| line.at(plot.time_s(position.x)));
+    let value = point
+        .map_or(String::new(), |(_, value)| format!("{} {}", format::number(value), signal.unit));
+    let event = events::under(placed, position).map(|placed| placed.event.clone());
+    let readout = format!("{}   {value}", workspace.row_info()[row].title);
+    Pointer { event, ..canvas.pointer(position, row, readout) }
 }
 
 impl TracesPane {
@@ -82,7 +136,8 @@ impl TracesPane {
         let signal = &workspace.signals()[row];
         let cleaned = self.cleaned.line(&signal.name);
         let is_chosen = row == workspace.row() && workspace.signals().len() > 1;
-        let mut colour = if is_chosen { palette.accent } else { palette.trace };
+        let usual = if is_chosen { palette.accent } else { palette.trace };
+        let mut colour = names::own_colour(workspace, row, palette).unwrap_or(usual);
         if cleaned.is_some() || signal.is_bad {
             colour = colour.gamma_multiply(0.4);
         }
@@ -92,7 +147,7 @@ impl TracesPane {
         let painter = plot.painter(ui).with_clip_rect(clip);
         draw_line(&painter, plot, line, |value| vertical.y(value), colour);
         if let Some(cleaned) = cleaned {
-            let has_high_pass = workspace.view().filters.high_pass_hz.is_some();
+            let has_high_pass = workspace.view().filters_of(&signal.name).high_pass_hz.is_some();
             let centre = if has_high_pass { 0.0 } else { line.centre };
             let y = |value| vertical.y(value + centre);
             draw_line(&painter, plot, cleaned, y, label_colour(ui.ctx(), "seizure"));
@@ -107,8 +162,9 @@ fn amplitude_threshold(ui: &Ui, canvas: &mut Canvas, rows: &Rows) {
     if !rows.visible.contains(&row) {
         return;
     }
+    let gain = workspace.view().style(&workspace.signals()[row].name).gain.unwrap_or(1.0);
     let (middle, points_per_uv) =
-        (rows.band(row).center(), rows.points_per_mm / workspace.uv_per_mm());
+        (rows.band(row).center(), gain * rows.points_per_mm / workspace.uv_per_mm());
     let reach = (workspace.analysis().settings.number(parameter) * points_per_uv) as f32;
     for (y, name, caption) in
         [(middle - reach, "Upper λ1 line", Some("λ1 ")), (middle + reach, "Lower λ1 line", None)]
@@ -124,73 +180,14 @@ fn shown_amplitude(workspace: &Workspace) -> Option<&'static Parameter> {
     if applies { workspace.analysis().info().amplitude } else { None }
 }
 
-/// The channel names: a click selects one, and the wheel or a drag scrolls them.
-fn names(ui: &mut Ui, canvas: &mut Canvas, rows: &Rows) {
-    let (workspace, rect, palette) = (canvas.workspace, canvas.plot.rect, Palette::of(ui));
-    let margin =
-        Rect::from_x_y_ranges(rect.left() - LEFT..=rect.left(), rows.lane.max..=rect.bottom());
-    let text = |y: f32, text: &str, colour| {
-        fitted_text(
-            ui.painter(),
-            pos2(rect.left() - 7.0, y),
-            Align2::RIGHT_CENTER,
-            text,
-            LEFT - 18.0,
-            colour,
-        );
-    };
-    text(rows.lane.center(), "All channels", palette.faint_text);
-    for row in rows.visible.clone() {
-        let middle = rows.band(row).center();
-        if row == workspace.row() {
-            let pill = Rect::from_x_y_ranges(
-                margin.left() + 9.0..=margin.right() - 3.0,
-                Rangef::point(middle).expand(rows.height.min(20.0) / 2.0),
-            );
-            ui.painter().rect_filled(pill, 4.0, ui.visuals().selection.bg_fill);
-        }
-        let signal = &workspace.signals()[row];
-        if signal.is_bad {
-            text(middle, &format!("{} (bad)", signal.name), palette.faint_text)
-        } else {
-            text(middle, &signal.name, palette.text)
-        }
-    }
-
-    let response = axes::named(
-        ui.interact(margin, ui.scope_id().with("names"), Sense::CLICK | Sense::DRAG),
-        "Channel names",
-    );
-    if response.clicked()
-        && let Some(row) = response.interact_pointer_pos().and_then(|p| rows.at(p.y))
-    {
-        canvas.commands.change(Change::SelectChannel(workspace.signals()[row].name.clone()));
-    }
-    let (count, shown) = (workspace.signals().len() as f32, rows.visible.len() as f32);
-    if shown < count {
-        let y = |row: usize| margin.top() + margin.height() * row as f32 / count;
-        let thumb = Rect::from_x_y_ranges(
-            margin.left() + 3.0..=margin.left() + 7.0,
-            y(rows.visible.start)..=y(rows.visible.end),
-        );
-        ui.painter().rect_filled(
-            thumb.with_min_y(margin.top()).with_max_y(margin.bottom()),
-            2.0,
-            palette.border,
-        );
-        ui.painter().rect_filled(thumb, 2.0, palette.faint_text);
-        let wheel =
-            if response.hovered() { ui.input(|input| input.smooth_scroll_delta().y) } else { 0.0 };
-        let first = if response.dragged()
-            && let Some(position) = response.interact_pointer_pos()
-        {
-            (position.y - margin.top()) / margin.height() * count - shown / 2.0
-        } else {
-            rows.visible.start as f32 - wheel / 6.0
-        };
-        let first = first.clamp(0.0, count - shown).round() as usize;
-        if first != rows.visible.start {
-            canvas.commands.change(Change::ScrollRows(first));
+/// A line at each second, as on a clinical page, while there is room between the lines.
+fn second_lines(ui: &Ui, plot: Plot, workspace: &Workspace) {
+    let (painter, stroke) =
+        (plot.painter(ui), Stroke::new(1.0, Palette::of(ui).border.gamma_multiply(0.7)));
+    let offset_s = workspace.clock().offset_s;
+    if workspace.profile() != Profile::Fetal && plot.seconds(12.0) < 1.0 {
+        for read_s in multiples(1.0, (plot.span.onset_s + offset_s, plot.span.end_s() + offset_s)) {
+            plot.rule(&painter, read_s - offset_s, stroke);
         }
     }
 }
@@ -201,7 +198,9 @@ fn scale_bar(ui: &Ui, plot: Plot, workspace: &Workspace, rows: &Rows) {
     let is_eeg = |row: &usize| workspace.signals()[*row].is_eeg;
     for row in rows.visible.clone().filter(|row| !is_eeg(row)) {
         if let Some(line) = workspace.page().line(row) {
-            let text = format!("±{}", with_unit(line.half_row(), &workspace.signals()[row].unit));
+            let signal = &workspace.signals()[row];
+            let gain = workspace.view().style(&signal.name).gain.unwrap_or(1.0);
+            let text = format!("±{}", with_unit(line.half_row() / gain, &signal.unit));
             fitted_text(
                 painter,
                 pos2(left - 3.0, rows.band(row).center()),

@@ -6,6 +6,13 @@ use crate::detectors::{Kind, Parameter};
 use crate::review::Value;
 use crate::text::format;
 
+/// The high-pass, the low-pass and the notch, each with the frequencies that are offered.
+pub const FILTER_STEPS_HZ: [(&str, &[f64]); 3] = [
+    ("High-pass", &[0.1, 0.3, 0.5, 1.0, 1.6, 5.0, 10.0, 80.0]),
+    ("Low-pass", &[15.0, 30.0, 35.0, 50.0, 70.0, 120.0, 200.0]),
+    ("Notch", &[50.0, 60.0]),
+];
+
 pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> Option<Value> {
     let Kind::Number { min, max, unit, .. } = parameter.kind else { return None };
     let label = ui.label(parameter.title).on_hover_text(parameter.help);
@@ -19,7 +26,11 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> O
         .fixed_decimals(parameter.decimals())
         .drag_value_speed(speed)
         .suffix(format!(" {unit}"));
-    ui.add(slider).labelled_by(label.id).changed().then(|| parameter.nearest(value))
+    ui.add(slider)
+        .labelled_by(label.id)
+        .on_hover_text(parameter.help)
+        .changed()
+        .then(|| parameter.nearest(value))
 }
 
 pub fn parameter_field(ui: &mut Ui, parameter: &Parameter, value: Value) -> Option<Value> {
@@ -31,7 +42,11 @@ pub fn parameter_field(ui: &mut Ui, parameter: &Parameter, value: Value) -> Opti
             let title = |ui: &mut Ui| ui.label(parameter.title).on_hover_text(parameter.help);
             let (label, response) = Sides::new()
                 .show(ui, title, |ui| ui.add(field.max_decimals(5).suffix(format!(" {unit}"))));
-            response.labelled_by(label.id).changed().then_some(Value::Number(number))
+            response
+                .labelled_by(label.id)
+                .on_hover_text(parameter.help)
+                .changed()
+                .then_some(Value::Number(number))
         }
         (Kind::Choice(options), Value::Choice(chosen)) => {
             ui.horizontal(|ui| {
@@ -65,10 +80,10 @@ pub fn time_field(ui: &mut Ui, name: &str, seconds: &mut f64) {
     ui.add(field).accessible_name(name).on_hover_text("h:mm:ss, or seconds");
 }
 
-/// A labelled drop-down.
+/// A drop-down with a label and a tooltip.
 pub fn choose<T: PartialEq + Clone>(
     ui: &mut Ui,
-    name: &str,
+    (name, help): (&str, &str),
     width: f32,
     current: T,
     options: impl IntoIterator<Item = T>,
@@ -85,6 +100,6 @@ pub fn choose<T: PartialEq + Clone>(
             |option: &T| ui.selectable_label(*option == current, text(option.clone())).clicked();
         options.into_iter().filter(is_clicked).last()
     });
-    shown.response.labelled_by(label.id);
+    shown.response.labelled_by(label.id).on_hover_text(help);
     shown.inner.flatten()
 }

@@ -1,4 +1,4 @@
-//! Small parts that panes, panels and sheets all use.
+//! Small parts that panes, panels and dialogs all use.
 
 pub mod fields;
 pub mod table;
@@ -9,12 +9,17 @@ use super::action::Action;
 use super::command::Commands;
 use super::theme::Palette;
 
-/// Makes a widget do an action, and name its key on hover.
+/// Makes a widget do an action. Its tooltip explains the action, and names its key.
 pub fn trigger(response: Response, action: Action, commands: &mut Commands) {
-    let key = action.key_text(&response.ctx);
-    let response =
-        if key.is_empty() { response } else { response.on_hover_text(format!("Key: {key}")) };
-    if response.clicked() {
+    let tooltip = |ui: &mut Ui| {
+        let description = action.description();
+        ui.label(description.help.unwrap_or(description.text.trim_end_matches('…')));
+        let key = description.key_text(ui.ctx());
+        if !key.is_empty() {
+            ui.weak(format!("Key: {key}"));
+        }
+    };
+    if response.on_hover_ui(tooltip).on_disabled_hover_ui(tooltip).clicked() {
         commands.act(action);
     }
 }
@@ -31,9 +36,7 @@ pub fn keyed_button(ui: &mut Ui, text: &str, action: Action, commands: &mut Comm
     } else {
         Button::new((text, RichText::new(key).weak().small()))
     };
-    if ui.add(button).accessible_name(text).clicked() {
-        commands.act(action);
-    }
+    trigger(ui.add(button).accessible_name(text), action, commands);
 }
 
 pub fn hint(ui: &mut Ui, text: impl Into<String>) {

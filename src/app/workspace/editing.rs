@@ -44,6 +44,12 @@ impl Workspace {
         }
     }
 
+    pub(super) fn overrule(&mut self, verdict: Verdict) {
+        let id = self.new_id();
+        self.edit(vec![Edit::Verdict(id, Some(verdict))], false);
+        self.tell("That is no longer shaded as an artefact");
+    }
+
     /// Changes the verdict on the selected detection. One that has none is accepted first.
     fn change_verdict(&mut self, gesture: bool, change: impl FnOnce(&mut Verdict)) {
         let Some(event) = self.selection().cloned() else { return };

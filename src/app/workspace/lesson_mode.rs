@@ -152,7 +152,7 @@ impl Workspace {
         self.lesson_mode.is_some()
     }
 
-    pub(super) fn is_lesson(&self) -> bool {
+    pub fn is_lesson(&self) -> bool {
         self.lesson_mode.as_ref().is_some_and(|mode| mode.is_lesson)
     }
 

@@ -174,7 +174,7 @@ impl Workspace {
         self.tell("");
     }
 
-    pub fn change(&mut self, change: Change) {
+    pub fn change(&mut self, change: Change, worker: &Worker) {
         match change {
             Change::Page(page) => self.move_page(page),
             Change::Montage(montage) => self.set_montage(montage),
@@ -184,6 +184,10 @@ impl Workspace {
             }
             Change::Picture(index, picture) => {
                 self.change_view(|view| view.pictures[index] = picture)
+            }
+            Change::Pin(index, trace) => self.change_view(|view| view.pinned[index] = trace),
+            Change::TraceStyle(trace, style) => {
+                self.change_view(|view| view.set_style(trace, style))
             }
             Change::Layout(layout) => self.change_view(|view| view.layout = layout),
             Change::PageLength(PageLength::Seconds(length_s)) => {
@@ -214,6 +218,8 @@ impl Workspace {
             Change::Counting(counting) => self.set_counting(counting),
             Change::Pen(pen) => self.take_pen(pen),
             Change::Mark(span, channel) => self.mark_span(span, channel),
+            Change::MarkWave(aim, label) => self.mark_as(worker, aim, &label),
+            Change::Overrule(verdict) => self.overrule(verdict),
             Change::Select(event) => self.select(event),
             Change::GoTo(event) => self.go_to(event),
             Change::Retime(extent) => self.retime(extent),

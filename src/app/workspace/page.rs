@@ -6,14 +6,16 @@ use super::Workspace;
 use crate::analysis::display::aeeg::{Margins, aeeg};
 use crate::analysis::display::evidence::{Evidence, evidence};
 use crate::analysis::display::grid::Grid;
-use crate::analysis::display::lines::{Line, lines};
+use crate::analysis::display::lines::{Line, lines_filtered_apart};
 use crate::analysis::display::time_frequency::{Image, Request, picture};
+use crate::analysis::field_excerpt::FieldExcerpt;
 use crate::app::jobs::{Lane, Latest, Worker};
 use crate::error::Error;
-use crate::recording::{ChannelSet, Extent, Filters, Span};
+use crate::recording::{ChannelSet, Extent, Field, Filters, Signal, Span};
 use crate::view::{PICTURES, Slot, Transform};
 
 const OVERVIEW_COLUMNS: usize = 1200;
+const LONGEST_MAPPED_S: f64 = 60.0;
 const DSA: Transform = Transform::Spectrogram { window_s: 4.0 };
 const DSA_BAND_HZ: (f64, f64) = (0.0, 16.0);
 
@@ -28,7 +30,8 @@ pub struct PageSize {
     pub width_mm: f64,
 }
 
-type LinesKey = (Range<usize>, Grid, Filters);
+/// The rows, their columns, and each row's filters.
+type LinesKey = (Range<usize>, Grid, Vec<Filters>);
 
 #[derive(Default)]
 pub struct PageJobs {
@@ -38,6 +41,8 @@ pub struct PageJobs {
 
     evidence: Latest<(ChannelSet, Extent, Filters), Option<Evidence>>,
     pictures: [Latest<(usize, Request), Image>; PICTURES],
+    /// Every electrode, for the voltage maps.
+    potentials: Latest<(Span, Filters), Vec<FieldExcerpt>>,
     aeeg: Latest<(usize, Grid), Margins>,
     /// What the overview and the trends cover. It trails a growing recording by up to a pixel or two.
     surveyed_s: f64,
@@ -76,6 +81,12 @@ impl PageJobs {
 
     pub fn picture(&self, index: usize, row: usize) -> Option<(&Request, &Image)> {
         image_in(&self.pictures[index], row)
+    }
+
+    /// The potential of each electrode on the scalp, through the page's filters.
+    pub fn potentials_at(&self, time_s: f64) -> Option<(&Field, Vec<f64>)> {
+        let (_, excerpts) = self.potentials.get()?;
+        excerpts.iter().find_map(|excerpt| Some((&*excerpt.field, excerpt.at(time_s)?)))
     }
 
     pub fn aeeg(&self, row: usize) -> &[(Span, f64, f64)] {
@@ -135,7 +146,7 @@ impl Workspace {
         let has_other_rows = self.page.size.rows != size.rows;
         self.page.size = size;
         self.unasked(Self::keep_paper_speed);
-        let (row, filters) = (self.row(), self.view().filters);
+        let row = self.row();
         if has_other_rows {
             self.select_row(row);
         }
@@ -145,18 +156,23 @@ impl Workspace {
         let spawn_lines = |lane: Lane| {
             move |(rows, grid, filters): LinesKey| {
                 let signals = signals[rows].to_vec();
-                worker.spawn(lane, move |progress| lines(&signals, grid, filters, progress))
+                worker.spawn(lane, move |progress| {
+                    lines_filtered_apart(&signals, grid, &filters, progress)
+                })
             }
         };
 
         let grid = self.page_grid();
+        let filters =
+            signals[rows.clone()].iter().map(|signal| view.filters_of(&signal.name)).collect();
         self.page.traces.want((rows, grid, filters), spawn_lines(Lane::Traces));
         for (index, job) in self.page.pictures.iter_mut().enumerate() {
             if !view.layout.shows(Slot::PICTURES[index]) {
                 *job = Latest::default();
                 continue;
             }
-            let settings = view.pictures[index];
+            let (settings, row) = (view.pictures[index], view.pictured_row(index, signals));
+            let filters = view.filters_of(&signals[row].name);
             let request =
                 Request { grid, filters, transform: settings.transform, band_hz: settings.band_hz };
             job.want((row, request), |_| {
@@ -175,9 +191,10 @@ impl Workspace {
         if self.has_overview() {
             self.page
                 .overview
-                .want((row..row + 1, whole, without_drift), spawn_lines(Lane::Survey));
+                .want((row..row + 1, whole, vec![without_drift]), spawn_lines(Lane::Survey));
         }
         self.request_evidence(worker);
+        self.request_potentials(worker);
         self.request_trends(worker, whole);
         self.unasked(Self::fit_first_page);
     }
@@ -194,6 +211,33 @@ impl Workspace {
             })
         });
         self.page.evidence = job;
+    }
+
+    fn request_potentials(&mut self, worker: &Worker) {
+        let (page, selected) =
+            (self.view().page, self.selection().map(|event| event.extent.anchor_s()));
+        let span = if self.view().shows_voltage_map && page.duration_s <= LONGEST_MAPPED_S {
+            Some(page)
+        } else {
+            selected.map(|time_s| Span::around(time_s, 0.1))
+        };
+        let head = if self.has_scalp_field() {
+            self.signals().iter().find_map(Signal::whole_head)
+        } else {
+            None
+        };
+        let Some((span, head)) = span.zip(head) else {
+            self.page.potentials = Latest::default();
+            return;
+        };
+        // Without a high-pass, a map would show only each electrode's offset.
+        let own = self.view().filters;
+        let filters = Filters { high_pass_hz: own.high_pass_hz.or(Some(0.5)), ..own };
+        self.page.potentials.want((span, filters), |_| {
+            worker.spawn(Lane::Pictures, move |_| {
+                FieldExcerpt::read(&head, span, &head.display_filter(filters))
+            })
+        });
     }
 
     fn request_trends(&mut self, worker: &Worker, grid: Grid) {

@@ -6,11 +6,13 @@ use crate::app::action::{BottomPanel, Tab};
 pub(super) struct Panels {
     tab: Tab,
     bottom: Option<BottomPanel>,
+    /// This is not stored, so that a review never opens with its labels out of sight.
+    hides_markers: bool,
 }
 
 impl Default for Panels {
     fn default() -> Self {
-        Self { tab: Tab::Detect, bottom: None }
+        Self { tab: Tab::Detect, bottom: None, hides_markers: false }
     }
 }
 
@@ -21,6 +23,14 @@ impl Workspace {
 
     pub fn show_tab(&mut self, tab: Tab) {
         self.panels.tab = tab;
+    }
+
+    pub fn hides_markers(&self) -> bool {
+        self.panels.hides_markers
+    }
+
+    pub fn toggle_markers(&mut self) {
+        self.panels.hides_markers = !self.panels.hides_markers;
     }
 
     pub fn bottom_panel(&self) -> Option<BottomPanel> {

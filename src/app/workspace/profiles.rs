@@ -148,9 +148,9 @@ impl Workspace {
     /// Takes the look of `view`. The place in the recording is kept, and so are the choices that
     /// belong to no profile.
     fn look_as(&mut self, view: View) {
-        let View { page, channel, order, time_format, .. } = self.view().clone();
+        let View { page, channel, order, time_format, styles, pinned, .. } = self.view().clone();
         let page = Span { onset_s: page.onset_s, ..view.page };
-        let view = View { channel, order, time_format, ..view };
+        let view = View { channel, order, time_format, styles, pinned, ..view };
         self.change_view(|own| *own = view);
         self.set_page(page);
         self.deselect_if_out_of_sight();

@@ -52,6 +52,10 @@ impl Workspace {
         }
     }
 
+    pub fn is_paging(&self) -> bool {
+        self.paging.turned.is_some()
+    }
+
     pub fn stop_paging(&mut self) {
         self.paging.turned = None;
     }

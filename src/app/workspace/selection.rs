@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use super::Workspace;
-use crate::analysis::display::snap::snap;
+use crate::analysis::display::snap::{sharing, snap};
 use crate::analysis::events::{Event, Origin};
 use crate::app::action::Direction;
+use crate::app::command::Aim;
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::app::labels::Label;
-use crate::recording::{ChannelSet, Extent, Signal, Span};
+use crate::recording::{ChannelSet, Extent, Profile, Signal, Span};
 use crate::review::{Edit, Mark, SameWave};
 use crate::text::{Name, format};
 
@@ -27,6 +28,12 @@ pub struct Pointer {
     pub event: Option<Event>,
     /// A description of what is under the pointer.
     pub readout: String,
+}
+
+impl From<Pointer> for Aim {
+    fn from(pointer: Pointer) -> Self {
+        Self { channel: pointer.channel, span: Span::around(pointer.time_s, 2.0 * pointer.aim_s) }
+    }
 }
 
 /// Whether a key means the selected event or what is under the pointer: whichever the user dealt
@@ -192,14 +199,7 @@ impl Workspace {
         let means_the_selection = self.selection.focus.on_selection && selection.is_some();
         let pointer = if means_the_selection { None } else { self.selection.pointer.clone() };
         match (pointer, selection) {
-            (Some(Pointer { time_s, aim_s, channel, .. }), _) => match self.row_of(&channel) {
-                Some(row) => {
-                    let (signal, aim) =
-                        (self.signals()[row].clone(), Span::around(time_s, 2.0 * aim_s));
-                    self.mark_near(worker, signal, aim, label, on_all_channels)
-                }
-                None => self.tell("The traces have changed. Point at the wave again."),
-            },
+            (Some(pointer), _) => self.mark_aimed(worker, pointer.into(), label, on_all_channels),
             (None, Some(Event { origin: Origin::Mark(id), .. })) if on_all_channels => {
                 self.change_mark(id, |mark| (mark.label, mark.channel) = (label.name, None));
                 self.end_gesture();
@@ -215,6 +215,26 @@ impl Workspace {
                 self.end_gesture();
             }
             (None, None) => self.tell("Point at a wave and press the digit, or drag over a span"),
+        }
+    }
+
+    pub(super) fn mark_as(&mut self, worker: &Worker, aim: Aim, label: &Name) {
+        if let Some(label) = self.labels().named(label).cloned() {
+            self.selection.pen = label.name.clone();
+            self.mark_aimed(worker, aim, label, false);
+        }
+    }
+
+    fn mark_aimed(&mut self, worker: &Worker, aim: Aim, label: Label, on_all_channels: bool) {
+        match self.row_of(&aim.channel) {
+            Some(row) => self.mark_near(
+                worker,
+                self.signals()[row].clone(),
+                aim.span,
+                label,
+                on_all_channels,
+            ),
+            None => self.tell("The traces have changed. Point at the wave again."),
         }
     }
 
@@ -249,11 +269,18 @@ impl Workspace {
             return;
         }
 
-        let (filters, longest_s) = (self.view().filters, label.longest_s());
+        let (filters, longest_s) = (self.view().filters_of(&signal.name), label.longest_s());
+        // A fetus's channels are counted apart.
+        let others =
+            if self.profile() == Profile::Fetal { Vec::new() } else { self.signals().to_vec() };
         self.selection.snaps.push_back(worker.spawn(Lane::Edit, move |_| {
             let wave = snap(&signal, filters, time_s, aim.duration_s / 2.0, longest_s)?;
             let extent = wave.unwrap_or(Span::around(time_s, longest_s).into());
-            let channel = (!on_all_channels).then(|| ChannelSet::one(signal.name));
+            let channel = match wave {
+                _ if on_all_channels => None,
+                Some(wave) => Some(sharing(&signal, &others, filters, wave)?),
+                None => Some(ChannelSet::one(signal.name)),
+            };
             Ok(Mark { extent, label: label.name, channel, note: String::new() })
         }));
     }
@@ -277,9 +304,19 @@ impl Workspace {
         let is_twin = |event: &&Event| {
             let apart_s = event.extent.peak_s.zip(mark.extent.peak_s).map(|(a, b)| (a - b).abs());
             let is_ruled = event.origin.is_confirmed() || event.origin.is_rejected();
+            let is_same_discharge =
+                event.channel.as_ref().zip(mark.channel.as_ref()).is_some_and(|(own, new)| {
+                    (own.only().is_none() || new.only().is_none() || own != new)
+                        && own.shares_an_electrode(new)
+                });
+            let limit = if is_same_discharge {
+                SameWave::Discharge { shorter_s: 0.0 }
+            } else {
+                SameWave::Snapped
+            };
             is_ruled
-                && event.channel == mark.channel
-                && apart_s.is_some_and(|s| s < SameWave::Snapped.limit_s())
+                && (is_same_discharge || event.channel == mark.channel)
+                && apart_s.is_some_and(|s| s < limit.limit_s())
         };
         let twin = self.events().during(mark.extent.span()).find(is_twin).cloned();
         match twin {
@@ -292,7 +329,7 @@ impl Workspace {
         }
     }
 
-    /// Says so, if it is.
+    /// Whether nothing was recorded in a span. If so, it tells the user.
     fn is_in_a_gap(&mut self, span: Span) -> bool {
         let is_empty = !self.recording().spans.iter().any(|recorded| recorded.overlaps(span));
         if is_empty {
@@ -301,11 +338,11 @@ impl Workspace {
         is_empty
     }
 
-    pub(super) fn mark_span(&mut self, span: Span, channel: Option<Name>) {
+    pub(super) fn mark_span(&mut self, span: Span, channel: Option<ChannelSet>) {
         if self.is_in_a_gap(span) {
             return;
         }
-        let (label, channel) = (self.selection.pen.clone(), channel.map(ChannelSet::one));
+        let label = self.selection.pen.clone();
         self.add_mark(
             Mark { extent: span.into(), label, channel, note: String::new() },
             Vec::new(),

@@ -134,12 +134,14 @@ impl Workspace {
         let (old, new) = (&before.corrections, &now.corrections);
         let has_other_samples = now.montage != before.montage
             || (&new.types, &new.units) != (&old.types, &old.units)
-            || (new.bad != old.bad && now.montage == Montage::Average);
+            || (new.bad != old.bad && now.montage.leaves_out_bad_channels());
         if now.montage != before.montage {
             self.scroll_rows(0);
         }
         if now.scope != before.scope {
-            self.forget_measurements();
+            self.forget_measurements(|_| true);
+        } else if new != old {
+            self.forget_measurements(|detector| detector.uses_the_field());
         }
         if has_other_samples
             || new != old

@@ -1,5 +1,7 @@
 //! Which traces there are: the montage, their order and the bad ones.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Topic, Workspace};
@@ -7,23 +9,48 @@ use crate::analysis::Traces;
 use crate::app::workspace::Recording;
 use crate::bulk_review::Shapes;
 use crate::files;
-use crate::recording::{ChannelCorrections, ChannelSet, Montage, Signal, find_signal, find_trace};
+use crate::recording::{
+    ChannelCorrections, ChannelSet, Montage, Signal, same_channel, share_an_electrode, trace_for,
+};
 use crate::text::Name;
+use crate::view::RowInfo;
 
 pub(super) struct MontageTraces {
     traces: Traces,
+    row_info: Vec<RowInfo>,
     shapes: Arc<Shapes>,
+    /// Comparing electrodes is slow and is needed in every frame, so the answers are kept.
+    touching: RefCell<HashMap<Name, Arc<[usize]>>>,
 }
 
 impl MontageTraces {
     pub fn new(traces: Traces) -> Self {
-        Self { traces, shapes: Arc::default() }
+        Self {
+            row_info: RowInfo::of_all(traces.shown()),
+            traces,
+            shapes: Arc::default(),
+            touching: RefCell::default(),
+        }
+    }
+
+    /// The row of a channel in another spelling, or else the rows that share an electrode with it.
+    fn rows_touching(&self, channel: &Name) -> Arc<[usize]> {
+        let shown = self.traces.shown();
+        let rows_where = |test: fn(&str, &str) -> bool| -> Arc<[usize]> {
+            (0..shown.len()).filter(|&row| test(channel, &shown[row].name)).collect()
+        };
+        let find = || {
+            Some(rows_where(same_channel))
+                .filter(|rows| !rows.is_empty())
+                .unwrap_or_else(|| rows_where(share_an_electrode))
+        };
+        self.touching.borrow_mut().entry(channel.clone()).or_insert_with(find).clone()
     }
 }
 
 impl Workspace {
     /// A montage that the recording lacks is refused with a message.
-    pub(super) fn set_montage(&mut self, montage: Montage) {
+    pub fn set_montage(&mut self, montage: Montage) {
         match montage.derive(self.recording()) {
             Ok(_) => self.change_setup(|setup| setup.montage = montage),
             Err(error) => self.report_error(error),
@@ -47,6 +74,20 @@ impl Workspace {
         self.traces().shown()
     }
 
+    /// One for each of [`Self::signals`].
+    pub fn row_info(&self) -> &[RowInfo] {
+        &self.montage.row_info
+    }
+
+    pub fn has_scalp_field(&self) -> bool {
+        self.signals().iter().find_map(Signal::field).is_some_and(|field| field.is_on_scalp)
+    }
+
+    /// The row of the trace that a time-frequency pane shows.
+    pub fn pictured_row(&self, picture: usize) -> usize {
+        self.view().pictured_row(picture, self.signals())
+    }
+
     /// Every trace of the montage, also the hidden ones.
     pub fn all_signals(&self) -> &[Signal] {
         self.traces().all()
@@ -57,7 +98,8 @@ impl Workspace {
         self.signals().is_empty() || self.recording().spans.is_empty()
     }
 
-    /// The cache of events' shapes. It is replaced whenever a trace's name comes to mean other samples.
+    /// The cache of events' shapes. It is replaced whenever a trace's name comes to mean other
+    /// samples, so its identity also tells whether anything kept under a trace's name still holds.
     pub fn shapes(&self) -> &Arc<Shapes> {
         &self.montage.shapes
     }
@@ -66,7 +108,8 @@ impl Workspace {
     fn make_traces(&mut self, recording: &Recording) -> Vec<String> {
         match Traces::derive(recording, self.setup(), &self.view().order) {
             Ok(traces) => {
-                self.montage.traces = traces;
+                self.montage =
+                    MontageTraces { shapes: self.shapes().clone(), ..MontageTraces::new(traces) };
                 self.traces().warnings().to_vec()
             }
             Err(error) => vec![error.to_string()],
@@ -89,7 +132,8 @@ impl Workspace {
         self.remove_ruler();
         if has_other_samples {
             self.montage.shapes = Arc::default();
-            self.forget_measurements();
+            // The field is the same in every montage.
+            self.forget_measurements(|detector| !detector.uses_the_field());
             self.set_matches(Vec::new());
         }
         self.decide_all();
@@ -99,19 +143,32 @@ impl Workspace {
         self.signals().iter().position(|signal| &*signal.name == channel)
     }
 
-    /// The row of the first of these channels that is shown.
+    /// The rows on which an event on these channels is drawn, with the clearest first. If the
+    /// montage has none of the channels, they are the rows that record the same electrodes.
+    pub fn rows_of(&self, channels: &ChannelSet) -> Vec<usize> {
+        let mut rows: Vec<usize> =
+            channels.names().iter().filter_map(|name| self.row_of(name)).collect();
+        if rows.is_empty() {
+            for name in channels.names() {
+                for &row in self.montage.rows_touching(name).iter() {
+                    if !rows.contains(&row) {
+                        rows.push(row);
+                    }
+                }
+            }
+        }
+        rows
+    }
+
     pub fn first_row_of(&self, channels: &ChannelSet) -> Option<usize> {
-        channels.names().iter().find_map(|name| self.row_of(name))
+        self.rows_of(channels).first().copied()
     }
 
     /// The trace that an event on these channels is measured on, whether or not the montage has
     /// it. For an event on all channels, that is the selected one.
     pub fn trace_of(&self, channels: Option<&ChannelSet>) -> Option<Signal> {
         let Some(channels) = channels else { return self.signal().cloned() };
-        let row =
-            self.first_row_of(channels).or_else(|| find_signal(self.signals(), channels.first()));
-        row.map(|row| self.signals()[row].clone())
-            .or_else(|| find_trace(self.recording(), channels.first()))
+        trace_for(channels, self.signals())
     }
 
     /// The name under which a trace is marked as bad: its channel's, unless it is a difference of two.

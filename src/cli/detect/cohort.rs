@@ -1,12 +1,13 @@
 //! `detect --out`: one table for each recording, made only if it is not there already.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::Args;
-use super::found::{Found, columns};
+use super::found::{Columns, Found};
 use crate::analysis::events::is_detectors_table;
 use crate::analysis::manifest::RunManifest;
-use crate::analysis::pipeline::signals_of;
+use crate::analysis::pipeline::Job;
 use crate::cli::plan::DetectionPlan;
 use crate::error::{Error, Result};
 use crate::files;
@@ -50,21 +51,23 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, path: &Path, folder: &Path) 
             "exists and was not written by detect; choose another --out",
         ));
     }
-    let signals = signals_of(&jobs);
-    let recording = signals[0].recording();
+    let recording = jobs[0].signals[0].recording();
+    let mut names = HashSet::new();
+    let analysed =
+        jobs.iter().flat_map(Job::looked_at).filter(|(name, _)| names.insert(name.clone()));
     let data_file = recording.data_file.as_deref().map(files::name);
     let manifest = RunManifest {
         settings,
         source: source(path, data_file.as_deref()),
         data_file,
         duration_s: recording.duration_s(),
-        analysed: signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect(),
+        analysed: analysed.collect(),
         table: 0,
     };
-    let found = Found::in_jobs(&jobs, args)?;
+    let (found, columns) = (Found::in_jobs(&jobs, args)?, Columns::new(args, plan, &jobs, false));
     files::write_atomically(&target, |out| {
-        let mut table = Table::new(out, columns(args, plan))?;
-        found.write(&mut table, plan, None)?;
+        let mut table = Table::new(out, columns.names())?;
+        found.write(&mut table, &columns, None)?;
         table.finish()
     })?;
     manifest.write(&target).map(|()| true)

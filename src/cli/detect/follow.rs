@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Args;
-use super::found::{Found, columns};
+use super::found::{Columns, Found};
 use crate::analysis::events::{Event, Events};
 use crate::analysis::pipeline::{Job, Outcome};
 use crate::cli::plan::{DetectionPlan, Messages};
@@ -52,7 +52,7 @@ impl Follower {
                 written_s < found.extent.span().end_s() && found.extent.span().end_s() <= final_s
             });
         }
-        Ok(Events::unreviewed(&findings).all)
+        Ok(Events::unreviewed(&findings, None).all)
     }
 }
 
@@ -86,6 +86,7 @@ pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
         if is_new || is_over {
             let messages = if table.is_none() { Messages::Printed } else { Messages::Silent };
             let jobs = plan.jobs_in(&recording, messages)?;
+            let columns = Columns::new(args, plan, &jobs, false);
             let table = match &mut table {
                 Some(table) => table,
                 None => {
@@ -97,8 +98,7 @@ pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
                         ));
                     }
                     table.insert(
-                        Table::new(io::stdout().lock(), columns(args, plan))
-                            .map_err(output_error)?,
+                        Table::new(io::stdout().lock(), columns.names()).map_err(output_error)?,
                     )
                 }
             };
@@ -109,7 +109,10 @@ pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
                 );
             }
             found.events.sort_by(Event::by_onset);
-            found.write(table, plan, None).and_then(|()| table.flush()).map_err(output_error)?;
+            found
+                .write(table, &columns, None)
+                .and_then(|()| table.flush())
+                .map_err(output_error)?;
         }
         if is_over {
             return failure.map_or(Ok(()), Err);

@@ -4,15 +4,14 @@ use std::io::{self, Write};
 
 use super::Args;
 use crate::analysis::events::{Event, Events};
-use crate::analysis::pipeline::{self, Job, Outcome};
-use crate::cli::detect::found::pipeline::{Finished, Keep};
+use crate::analysis::pipeline::{self, Finished, Job, Keep, Outcome};
 use crate::cli::plan::DetectionPlan;
 use crate::cli::warn;
 use crate::detectors::DetectorKind;
 use crate::detectors::seizure::{RIDGE, Window, contributing};
 use crate::dsp::Series;
 use crate::error::Result;
-use crate::recording::ChannelSet;
+use crate::recording::{ChannelSet, Profile};
 use crate::review::bids::{Cell, Table};
 use crate::text::Name;
 
@@ -38,10 +37,10 @@ impl Found {
                 findings.extend(finished.outcome.findings);
             }
         }
-        if args.merge || args.plan.wants_auto() {
-            found.events = Events::unreviewed(&findings).all;
+        if args.plan.wants_auto() || args.merge {
+            found.events = Events::unreviewed(&findings, joining_profile(jobs, args)).all;
         } else {
-            let apart = findings.chunks(1).flat_map(|own| Events::unreviewed(own).all);
+            let apart = findings.chunks(1).flat_map(|own| Events::unreviewed(own, None).all);
             found.events = apart.collect();
         }
         found.events.sort_by(Event::by_onset);
@@ -79,13 +78,15 @@ impl Found {
     pub fn write(
         &self,
         table: &mut Table<impl Write>,
-        plan: &DetectionPlan,
+        columns: &Columns,
         file: Option<&str>,
     ) -> io::Result<()> {
         let file = file.map(Cell::Text);
         for event in &self.events {
-            let class = has_patterns(plan).then(|| Cell::Text(event.class().unwrap_or("")));
-            event.write_row(table, class.into_iter().chain(file))?;
+            let class = columns.has_pattern.then(|| Cell::Text(event.class().unwrap_or("")));
+            let (_, rest) = event.focus_and_rest();
+            let rest = columns.has_channels.then_some(Cell::Text(&rest));
+            event.write_row(table, class.into_iter().chain(file).chain(rest))?;
         }
         for (time_s, channels, score) in &self.windows {
             table.row(
@@ -126,12 +127,45 @@ fn warn_of_poor_results(job: &Job, outcome: &Outcome, args: &Args) {
     }
 }
 
-/// Whether there is a column for the class of a seizure's pattern.
-fn has_patterns(plan: &DetectionPlan) -> bool {
-    plan.detectors.iter().any(|(detector, _)| detector.info().id == RIDGE.info().id)
+/// The profile by which the detections of one discharge are joined. `--merge` joins them only if a
+/// profile is named, so that its rows stay as they were released.
+fn joining_profile(jobs: &[Job], args: &Args) -> Option<Profile> {
+    let is_joined = args.plan.wants_auto() || (args.merge && args.plan.names_a_profile());
+    is_joined.then(|| args.plan.profile_of(jobs[0].signals[0].recording()))
 }
 
-pub fn columns(args: &Args, plan: &DetectionPlan) -> impl Iterator<Item = &'static str> + use<> {
-    let events = Event::COLUMNS.into_iter().chain(has_patterns(plan).then_some("pattern"));
-    if args.trace { vec!["time", "channel", "value"] } else { events.collect() }.into_iter()
+/// Which columns a table has.
+pub struct Columns {
+    is_trace: bool,
+    /// The class of a seizure's pattern.
+    has_pattern: bool,
+    has_file: bool,
+    /// The channels of a discharge after the first.
+    has_channels: bool,
+}
+
+impl Columns {
+    /// `jobs` are those of the table's first recording. `has_file` says that others may follow.
+    pub fn new(args: &Args, plan: &DetectionPlan, jobs: &[Job], has_file: bool) -> Self {
+        let is_transient = |job: &Job| matches!(job.detector.kind(), DetectorKind::Transient(_));
+        let joins_channels = joining_profile(jobs, args).is_some_and(|profile| {
+            has_file || (profile != Profile::Fetal && jobs.iter().any(is_transient))
+        });
+        let has_ridge = plan.detectors.iter().any(|(own, _)| own.info().id == RIDGE.info().id);
+        Self {
+            is_trace: args.trace,
+            has_pattern: !args.trace && has_ridge,
+            has_file,
+            has_channels: !args.trace && (joins_channels || plan.names_a_field_detector()),
+        }
+    }
+
+    pub fn names(&self) -> Vec<&'static str> {
+        let mut names =
+            if self.is_trace { vec!["time", "channel", "value"] } else { Event::COLUMNS.to_vec() };
+        names.extend(self.has_pattern.then_some("pattern"));
+        names.extend(self.has_file.then_some("file"));
+        names.extend(self.has_channels.then_some("channels"));
+        names
+    }
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use found::{Found, columns};
+use found::{Columns, Found};
 
 use super::{inputs, output_error, plan, progress_bar, report, say};
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ pub struct Args {
     /// Write the quantity that is thresholded, not the events
     #[arg(long)]
     trace: bool,
-    /// Give one row for a wave that several detectors find, as the window does
+    /// Give one row for a wave that several detectors find. With --profile, also for a discharge on several channels, as the window does
     #[arg(long, conflicts_with = "trace")]
     merge: bool,
     /// Write <stem>_events.tsv (or <stem>_trace.tsv) for each file into this folder, unless it is up to date
@@ -73,16 +73,16 @@ pub fn run(args: &Args) -> Result<()> {
         if let Some(folder) = &args.out {
             return cohort::to_folder(args, &plan, path, folder);
         }
-        let found = Found::in_jobs(&plan.jobs(path)?, args)?;
+        let jobs = plan.jobs(path)?;
+        let (found, columns) =
+            (Found::in_jobs(&jobs, args)?, Columns::new(args, &plan, &jobs, is_cohort));
         let file = is_cohort.then(|| path.to_string_lossy());
         let table = match &mut stdout {
             Some(table) => table,
-            None => {
-                let columns = columns(args, &plan).chain(file.is_some().then_some("file"));
-                stdout.insert(Table::new(io::stdout().lock(), columns).map_err(output_error)?)
-            }
+            None => stdout
+                .insert(Table::new(io::stdout().lock(), columns.names()).map_err(output_error)?),
         };
-        found.write(table, &plan, file.as_deref()).map(|()| true).map_err(output_error)
+        found.write(table, &columns, file.as_deref()).map(|()| true).map_err(output_error)
     };
     let bar = progress_bar(paths.len(), is_cohort && args.out.is_some());
     let (mut failures, mut passed_over) = (0, 0);

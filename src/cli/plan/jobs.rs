@@ -26,6 +26,10 @@ impl DetectionPlan<'_> {
             self.pipeline(recording, &self.configuration(recording)?, messages)?;
         let (path, mut usable, mut last_reason) = (&recording.path, Vec::new(), String::new());
         for job in jobs {
+            // One or two channels have no field, which is not worth a warning unless it was asked for.
+            if job.detector.uses_the_field() && job.signals.is_empty() && self.args.wants_all() {
+                continue;
+            }
             for signal in &analysed {
                 let Some(reason) = job.detector.unsupported_reason(signal, &job.settings) else {
                     continue;

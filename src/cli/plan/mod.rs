@@ -14,7 +14,7 @@ use crate::detectors::preset::Preset;
 use crate::detectors::seizure::REPEAT;
 use crate::detectors::{DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
-use crate::recording::{Montage, Recording, Span};
+use crate::recording::{Montage, Profile, Recording, Span};
 use crate::review::{Overrides, Tuning};
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct Args {
     /// A channel of the montage to analyse; repeat for several [default: every EEG channel]
     #[arg(long, value_name = "NAME")]
     channel: Vec<String>,
-    /// as-recorded, average, double-banana, neonatal, or pairs such as C3-C4,Fp1-O1 [default: as-recorded, or with `auto` the profile's]
+    /// as-recorded, average, double-banana, neonatal, transverse, cz, ears, laplacian, adjacent-contacts, or pairs such as C3-C4,Fp1-O1 [default: as-recorded, or with `auto` the profile's]
     #[arg(long, value_name = "NAME")]
     montage: Option<Montage>,
     /// Set a parameter of every detector that has it, or of one as ID.KEY=VALUE
@@ -141,6 +141,14 @@ impl Args {
         Ok(DetectionPlan { args: self, tuning, detectors })
     }
 
+    pub fn profile_of(&self, recording: &Recording) -> Profile {
+        self.recording.profile_of(&Arc::new(recording.clone()))
+    }
+
+    pub fn names_a_profile(&self) -> bool {
+        self.recording.profile.is_some()
+    }
+
     pub fn wants_auto(&self) -> bool {
         self.detector.iter().any(|id| id.trim() == "auto")
     }
@@ -213,6 +221,13 @@ impl DetectionPlan<'_> {
             [(detector, settings)] => Ok((*detector, settings)),
             _ => Err(Error::Usage(format!("{what} takes one detector"))),
         }
+    }
+
+    /// Whether a detector that uses the field was chosen by name, and not by `all` or `auto`.
+    pub fn names_a_field_detector(&self) -> bool {
+        !self.args.wants_all()
+            && !self.args.wants_auto()
+            && self.detectors.iter().any(|(detector, _)| detector.uses_the_field())
     }
 
     /// Describes everything that the results depend on, except the recording.

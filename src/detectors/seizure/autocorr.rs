@@ -15,6 +15,8 @@ const FULL_SCORE: f64 = 15.0;
 const POINTS_PER_S: f64 = 4.0;
 /// A ridge is continuous if it moves no further than this from frame to frame.
 const RIDGE_STEP_HZ: f64 = 0.1;
+/// What lies this near to a multiple of a peak's frequency is its harmonic.
+const HARMONIC_HZ: f64 = 0.15;
 
 static THRESHOLD: Parameter = Parameter::number(
     "window_score",
@@ -90,6 +92,8 @@ impl Method for Autocorr {
         let judge = |&window: &Span| {
             let centres = moment_centres(segment.samples(window));
             let classic = periodicity(&centres, settings.number(&TOLERANCE));
+            // Four periods must fit in the window, which gives the paper's lowest frequencies of
+            // 0.625 and 0.909 Hz.
             let ridge_s = longest_ridge_s(
                 segment.frames(window),
                 PERIODS as f64 / window.duration_s,
@@ -178,7 +182,7 @@ fn dominant_hz(frame: &[f32], dominance: f64) -> Option<f64> {
     let (top, &height) = frame.iter().enumerate().skip(1).max_by(|a, b| a.1.total_cmp(b.1))?;
     let is_apart = |bin: &usize| {
         (*bin as f64 - (*bin as f64 / top as f64).round().max(1.0) * top as f64).abs() * BIN_HZ
-            > 0.15
+            > HARMONIC_HZ
     };
     let higher = |rival: f32, bin: usize| {
         if frame[bin] > rival && is_apart(&bin) { frame[bin] } else { rival }

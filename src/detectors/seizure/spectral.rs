@@ -131,7 +131,7 @@ impl Method for Spectral {
     }
 }
 
-/// The mean over half-overlapping epochs, in bins of [`BIN_HZ`].
+/// The mean of the periodograms of half-overlapping epochs, in bins of [`BIN_HZ`].
 fn periodogram(stft: &mut Stft, segment: &FilteredSegment, span: Span) -> Vec<f64> {
     let length = (EPOCH_S * RATE_HZ) as usize - 1;
     let epochs: Vec<&[f64]> = segment.samples(span).windows(length).step_by(length / 2).collect();

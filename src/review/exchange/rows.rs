@@ -25,6 +25,8 @@ struct Reader<'a> {
     is_mne: bool,
     /// The column that names a row's detector.
     detector: Option<usize>,
+    /// The column in which `detect` lists a discharge's channels after the first.
+    other_channels: Option<usize>,
     /// What any date in the table shows of the order in all.
     day_first: Option<bool>,
     /// What dated onsets count from.
@@ -42,6 +44,8 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
     let named = |name: &str| header.iter().position(|column| column == name);
     let length = named(LENGTH);
     let start = if length.is_some() { named(START) } else { None };
+    let other_channels = named("channels")
+        .filter(|&column| mapping.column(Role::Channel).is_some_and(|channel| channel != column));
     let times: Vec<usize> = Role::ALL
         .into_iter()
         .filter(|role| role.is_time())
@@ -57,6 +61,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
         numbers: Numbers::of(cells.clone().map(String::as_str)),
         is_mne: mne::is_text(table) || named("ch names").is_some(),
         detector: named("detector"),
+        other_channels,
         origin: if mapping.aligned { frame.dated_start() } else { None },
         last_s: 0.0,
         warnings: table.warnings.clone(),
@@ -68,7 +73,7 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
     };
     let is_further = |column: &usize| {
         !mapping.columns.contains(&Some(*column))
-            && ![length, start].contains(&Some(*column))
+            && ![length, start, other_channels].contains(&Some(*column))
             && !header[*column].is_empty()
             && !crate::review::bids::EVENT_COLUMNS.contains(&table.header[*column].as_str())
     };
@@ -146,6 +151,19 @@ pub fn read(table: &Table, mapping: &Mapping, frame: &Frame) -> Import {
 }
 
 impl Reader<'_> {
+    fn with_other_channels(&self, first: Option<ChannelSet>, row: &[String]) -> Option<ChannelSet> {
+        let cell =
+            self.other_channels.and_then(|column| row.get(column)).filter(|cell| !is_missing(cell));
+        match first.as_ref().zip(cell) {
+            Some((first, cell)) => {
+                let others = ChannelSet::parse(unguarded(cell));
+                let others = others.names().iter().filter(|name| !first.names().contains(name));
+                ChannelSet::of(first.names().iter().chain(others).cloned())
+            }
+            None => first,
+        }
+    }
+
     /// Says what was assumed where the table could be read two ways.
     fn warn_of_doubts(&mut self) {
         let (table, mapping) = (self.table, self.mapping);
@@ -224,6 +242,7 @@ impl Reader<'_> {
             }
         });
         let label = self.text(row, self.mapping.column(Role::Label)).filter(|label| label != "NaN");
+        let channel = self.with_other_channels(channel, row);
         Ok(Annotation { extent, label: label.as_deref().unwrap_or("event").into(), channel })
     }
 

@@ -17,7 +17,7 @@ use crate::{files, stored};
 
 /// Any change to the stored format raises this version, so that an earlier release leaves the file
 /// alone.
-const VERSION: u32 = 5;
+const VERSION: u32 = 6;
 pub const SUFFIX: &str = ".review.ron";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

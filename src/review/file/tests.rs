@@ -115,6 +115,32 @@ fn version_5_and_its_view_open_whole() {
 }
 
 #[test]
+fn version_6_and_its_view_open_whole() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v6.review.ron");
+    let review = ReviewFile::read(&path).unwrap().into_review();
+    let verdicts: Vec<_> = review
+        .verdicts()
+        .values()
+        .map(|own| (&*own.detector, own.channel.text(), own.accepted))
+        .collect();
+    assert_eq!(verdicts, [("artefacts", "Fp1,Fp2", false), ("discharge", "T3,T5", true)]);
+    assert_eq!((&review.setup().montage, review.marks().len()), (&Montage::Laplacian, 1));
+
+    let folder = crate::testing::Folder::with(&[(
+        "a.view.ron",
+        include_bytes!("../../../tests/stored/v2.view.ron"),
+    )]);
+    let view = view_file::read_beside(&folder.path("a.review.ron")).unwrap();
+    let style = view.style(&"ECG".into());
+    assert_eq!((style.gain, style.colour), (Some(0.5), Some([150, 90, 210])));
+    assert_eq!(
+        (style.filters.unwrap().low_pass_hz, view.pinned[1].as_deref()),
+        (Some(15.0), Some("ECG"))
+    );
+    assert!(view.shows_voltage_map && !view.shades_artefacts);
+}
+
+#[test]
 fn a_view_that_cannot_be_drawn_falls_back_and_keeps_the_labels() {
     let text = VERSION_1.replace("window_s: 0.5", "window_s: -1.0");
     let (review, view) = parts(ReviewFile::parse(Path::new("a"), text.as_bytes()).unwrap());

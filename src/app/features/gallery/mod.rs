@@ -1,5 +1,6 @@
 //! The gallery: a grid of waves, its selection, and ruling on all of that at once.
 
+mod group_field;
 mod view;
 
 use std::collections::HashSet;

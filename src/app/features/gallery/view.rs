@@ -2,23 +2,25 @@
 
 use eframe::egui::{
     Align2, Color32, Rect, Response, Role, ScrollArea, Sense, Shape, Sides, Stroke, StrokeKind, Ui,
-    WidgetInfo, pos2, vec2,
+    UiBuilder, WidgetInfo, pos2, vec2,
 };
 
-use super::{GalleryPanel, Message, Pick};
+use super::{GalleryPanel, Message, Pick, group_field};
 use crate::analysis::events::{Event, StatusFilter};
 use crate::app::action::{Action, BottomPanel};
 use crate::app::command::Commands;
 use crate::app::features::filter;
 use crate::app::features::header::header;
+use crate::app::head_map;
 use crate::app::theme::{Palette, label_colour, strong};
 use crate::app::timeline::axes::fitted_text;
 use crate::app::timeline::glyph;
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::{hint, keyed_button, trigger};
 use crate::app::workspace::Workspace;
-use crate::bulk_review::gallery::{Gallery, Order, WIDTHS_S};
+use crate::bulk_review::gallery::{Gallery, Order, Request, WIDTHS_S};
 use crate::bulk_review::learner::FEWEST_TO_PROPOSE;
+use crate::recording::short_name;
 use crate::text::format::{self, count};
 
 const TILE: (f32, f32) = (92.0, 76.0);
@@ -41,12 +43,25 @@ impl GalleryPanel {
                     format!("{order:?}")
                 }
             };
-            request.order = choose(ui, "Order", 108.0, request.order, Order::ALL, name)
-                .unwrap_or(request.order);
+            request.order = choose(
+                ui,
+                ("Order", "The order of the tiles"),
+                108.0,
+                request.order,
+                Order::ALL,
+                name,
+            )
+            .unwrap_or(request.order);
             let name = |groups: usize| if groups == 1 { "None".into() } else { groups.to_string() };
-            request.groups =
-                choose(ui, "Groups", 56.0, request.groups, [1, 2, 3, 4, 6, 8, 12], name)
-                    .unwrap_or(request.groups);
+            request.groups = choose(
+                ui,
+                ("Groups", "How many groups of like shape and field to make"),
+                56.0,
+                request.groups,
+                [1, 2, 3, 4, 6, 8, 12],
+                name,
+            )
+            .unwrap_or(request.groups);
         });
         Sides::new().shrink_left().truncate().show(
             ui,
@@ -56,20 +71,7 @@ impl GalleryPanel {
         let Some(gallery) = self.shown() else {
             return hint(ui, "Cutting out the waves…");
         };
-        let room = ui.available_rect_before_wrap();
-        ui.horizontal(|ui| {
-        let (unit, total) = (workspace.signal().map_or("", |signal| &signal.unit), count(gallery.tiles.len(), "wave"));
-        let name = |width_s: Option<f64>| format::duration(width_s.unwrap_or(gallery.width_s)) + if width_s.is_none() { ", fitted" } else { "" };
-        let widths = [None].into_iter().chain(WIDTHS_S.map(Some));
-        request.width_s = choose(ui, "Width", 100.0, request.width_s, widths, name).unwrap_or(request.width_s);
-        let value = match request.order {
-            Order::Uncertainty | Order::Score => "score",
-            Order::Time | Order::Amplitude => "size",
-            Order::Likeness => "likeness",
-        };
-        let progress = self.arranged.slow_progress().map_or(String::new(), |fraction| format!(" Working… {:.0}%", 100.0 * fraction));
-        hint(ui, format!("{total}, ±{} {unit}, each with its time and {value}. Shift or Ctrl selects more.{progress}", format::number(gallery.reach.into())));
-    });
+        ui.horizontal(|ui| self.width_and_scale(ui, workspace, gallery, &mut request));
         if request != self.request {
             messages.push(Message::Arrange(request));
         }
@@ -85,8 +87,61 @@ impl GalleryPanel {
                     _ => "No event passes these filters.",
                 });
             }
-            None => grid(ui, self, workspace, gallery, room.width(), messages),
+            None => self.tiles_and_field(ui, workspace, gallery, messages),
         }
+    }
+
+    fn width_and_scale(
+        &self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        gallery: &Gallery,
+        request: &mut Request,
+    ) {
+        let name = |width_s: Option<f64>| {
+            let fitted = if width_s.is_none() { ", fitted" } else { "" };
+            format::duration(width_s.unwrap_or(gallery.width_s)) + fitted
+        };
+        let widths = [None].into_iter().chain(WIDTHS_S.map(Some));
+        let about = ("Width", "How much time each tile shows");
+        request.width_s =
+            choose(ui, about, 100.0, request.width_s, widths, name).unwrap_or(request.width_s);
+        let value = match request.order {
+            Order::Uncertainty | Order::Score => "score",
+            Order::Time | Order::Amplitude => "size",
+            Order::Likeness => "likeness",
+        };
+        let unit = workspace.signal().map_or("", |signal| &signal.unit);
+        let (total, reach) =
+            (count(gallery.tiles.len(), "wave"), format::number(gallery.reach.into()));
+        let progress = self.arranged.slow_progress();
+        let progress =
+            progress.map_or(String::new(), |share| format!(" Working… {:.0}%", 100.0 * share));
+        let text = format!("{total}, ±{reach} {unit}, each with its time and {value}.");
+        hint(ui, format!("{text} Shift or Ctrl selects more.{progress}"));
+    }
+
+    /// Beside the tiles is the average of the group that the cursor is in.
+    fn tiles_and_field(
+        &self,
+        ui: &mut Ui,
+        workspace: &Workspace,
+        gallery: &Gallery,
+        messages: &mut Vec<Message>,
+    ) {
+        let mut room = ui.available_rect_before_wrap();
+        let group =
+            gallery.groups.iter().position(|group| group.tiles.contains(&self.cursor)).unwrap_or(0);
+        if let Some(average) =
+            gallery.groups.get(group).and_then(|group| group.on_all_electrodes.as_ref())
+        {
+            let (left, right) = room.split_left_right_at_x(room.right() - group_field::WIDTH);
+            group_field::show(ui, right, average, group + 1, workspace.view().polarity(true));
+            room = left.with_max_x(left.right() - 6.0);
+        }
+        ui.scope_builder(UiBuilder::new().max_rect(room), |ui| {
+            grid(ui, self, workspace, gallery, room.width(), messages)
+        });
     }
 }
 
@@ -124,7 +179,7 @@ fn ruling(
         for (verb, accepted) in [("Reject", false), ("Accept", true)] {
             if ui
                 .button(format!("{verb} {selected}"))
-                .on_hover_text(format!("Key: {}", &verb[..1]))
+                .on_hover_text(format!("{verb} the selected tiles. Key: {}", &verb[..1]))
                 .clicked()
             {
                 messages.push(Message::Rule { accepted, label: None });
@@ -262,6 +317,12 @@ fn average(
         gallery.reach,
         Stroke::new(1.8, palette.accent),
     );
+    if let Some(average) = &group.on_all_electrodes
+        && let Some(at_apex) = average.at(0.0)
+    {
+        let corner = Rect::from_min_size(rect.right_top() + vec2(-31.0, 1.0), vec2(30.0, 30.0));
+        head_map::paint(ui, corner, &average.field, &at_apex);
+    }
     fitted_text(
         ui.painter(),
         rect.center_bottom() - vec2(0.0, 2.0),
@@ -312,8 +373,20 @@ fn tile(
         Stroke::new(1.1, colour),
     );
     glyph(ui.painter(), palette, rect.left_top() + vec2(9.0, 9.0), 3.5, event);
+    let channel = event.channel.as_ref().map_or("All", |channels| short_name(channels.first()));
+    let corner = rect.right_top() + vec2(-4.0, 2.0);
+    fitted_text(
+        ui.painter(),
+        corner,
+        Align2::RIGHT_TOP,
+        channel,
+        rect.width() - 22.0,
+        palette.faint_text,
+    );
     let time = workspace.clock().text(event.time_s(), 1);
-    let value = if tile.value.is_finite() { format::number(tile.value) } else { String::new() };
+    // A tile has no room for more than two decimals.
+    let rounded = (tile.value * 100.0).round() / 100.0;
+    let value = if rounded.is_finite() { format::number(rounded) } else { String::new() };
     let right = fitted_text(
         ui.painter(),
         rect.right_bottom() - vec2(4.0, 2.0),

@@ -217,8 +217,9 @@ impl Scoring {
     ) {
         let (analysis, parameter, signals) =
             (workspace.analysis(), self.swept(workspace), scored_signals(workspace));
+        let inputs = analysis.detector().inputs(&Vec::from_iter(&signals), &analysis.settings);
         let measurements =
-            signals.iter().filter_map(|signal| analysis.cache.measurement(&signal.name));
+            inputs.iter().filter_map(|signal| analysis.cache.measurement(&signal.name));
         let inputs = SweepInputs {
             detector: workspace.active(),
             parameter: parameter.key,

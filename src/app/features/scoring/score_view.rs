@@ -98,9 +98,14 @@ fn choices(
 ) {
     const WIDTH: f32 = 200.0;
     let title = |index: usize| workspace.analyses()[index].info().title.into();
-    if let Some(index) =
-        choose(ui, "Detector", WIDTH, workspace.active(), 0..workspace.analyses().len(), title)
-    {
+    if let Some(index) = choose(
+        ui,
+        ("Detector", "The detector that is scored"),
+        WIDTH,
+        workspace.active(),
+        0..workspace.analyses().len(),
+        title,
+    ) {
         commands.change(Change::Activate(index));
     }
     ui.end_row();
@@ -121,7 +126,7 @@ fn choices(
     };
     match choose(
         ui,
-        "Against",
+        ("Against", "The labels that count as the truth"),
         WIDTH,
         reference_path(workspace).map_or(Reference::Own, Reference::File),
         options,
@@ -140,7 +145,14 @@ fn choices(
         let options = [None].into_iter().chain(labels.into_iter().map(Some));
         let text =
             |label: Option<Name>| label.map_or("Every label".into(), |label| label.to_string());
-        if let Some(label) = choose(ui, "Scoring", WIDTH, choices.label.clone(), options, text) {
+        if let Some(label) = choose(
+            ui,
+            ("Scoring", "Which of its labels are scored"),
+            WIDTH,
+            choices.label.clone(),
+            options,
+            text,
+        ) {
             choices.label = label;
             messages.push(Message::Choose(choices));
         }

@@ -34,7 +34,7 @@ impl Scoring {
                 |key| info.parameter(key).map_or(String::new(), |parameter| parameter.title.into());
             if let Some(swept) = choose(
                 ui,
-                "Sweep of",
+                ("Sweep of", "The parameter whose values are tried"),
                 190.0,
                 parameter.key,
                 info.parameters

@@ -8,6 +8,7 @@ use super::footer;
 use crate::app::command::{Command, Commands};
 use crate::app::imports::Proposal;
 use crate::app::theme::strong;
+use crate::app::widgets::fields::choose;
 use crate::app::widgets::{hint, show_warning};
 use crate::files;
 use crate::review::exchange::{Adopted, ImportPlan, Role, Skip, TimeUnit};
@@ -125,9 +126,9 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
         let name = |unit: TimeUnit| {
             UNITS.iter().find(|own| own.0 == unit).map_or(String::new(), |own| own.1.into())
         };
-        let chosen = crate::app::widgets::fields::choose(
+        let chosen = choose(
             ui,
-            "Times are",
+            ("Times are", "The unit of the times in the table"),
             170.0,
             proposal.mapping.unit,
             UNITS.map(|own| own.0),

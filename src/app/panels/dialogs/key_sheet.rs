@@ -18,8 +18,9 @@ const BOTTOM_PANELS: [(&str, &str); 5] = [
     ("N, P", "Raters: disagreements"),
     ("Tab", "Reach any control"),
 ];
-const MOUSE: [(&str, &str); 6] = [
-    ("Drag", "Mark a span"),
+const MOUSE: [(&str, &str); 7] = [
+    ("Drag", "Mark a span, on one row or several"),
+    ("Right click", "Open a menu"),
     ("Shift", "With a drag or digit: all channels"),
     ("Right drag", "Measure"),
     ("Click, drag", "Move or resize"),

@@ -6,7 +6,8 @@ mod export;
 mod import;
 pub mod key_sheet;
 pub mod labels;
-mod montage;
+mod legend;
+pub mod montage;
 mod names;
 mod open_options;
 mod recovery;
@@ -29,14 +30,12 @@ use crate::app::theme::strong;
 use crate::app::widgets::hint;
 use crate::app::workspace::Workspace;
 use crate::files;
-use crate::recording::Montage;
-use crate::text::Name;
 
 pub enum Dialog {
     Path(names::PathForm),
     Replace(FilePurpose, PathBuf),
     Rater(String),
-    Montage { channels: Vec<Name>, chosen: [usize; 2], pairs: Vec<String> },
+    Montage(montage::Form),
     Scope(scope::Form),
     Preset(String),
     OpenOptions(Box<OpenOptionsDialog>),
@@ -52,6 +51,7 @@ pub enum Dialog {
     Report(crate::app::file_purpose::ReportScope),
     ActionSearch(small::ActionSearch),
     Details,
+    Legend,
     Keys(Vec<key_sheet::MenuKeys>),
 }
 
@@ -73,28 +73,6 @@ impl Dialog {
     pub fn scope(workspace: &Workspace) -> Self {
         Self::Scope(scope::Form::new(workspace))
     }
-
-    pub fn montage(workspace: &Workspace) -> Self {
-        let recorded =
-            Montage::AsRecorded.derive(workspace.recording()).map(|derived| derived.signals);
-        let voltages = recorded.into_iter().flatten().filter(|signal| signal.is_voltage);
-        let is_bipolar = workspace.setup().montage.is_bipolar();
-        let shown = workspace
-            .signals()
-            .iter()
-            .filter(|signal| is_bipolar && signal.is_eeg)
-            .map(|signal| signal.name.to_string());
-        let pairs = if let Montage::Custom(pairs) = &workspace.setup().montage {
-            pairs.clone()
-        } else {
-            shown.collect()
-        };
-        Self::Montage {
-            channels: voltages.map(|signal| signal.name).collect(),
-            chosen: [0, 1],
-            pairs,
-        }
-    }
 }
 
 pub fn show(
@@ -106,7 +84,10 @@ pub fn show(
     let frame = Frame::popup(&context.global_style()).inner_margin(16);
     let id = Id::unique(("dialog", std::mem::discriminant(dialog)));
     // A stray click must not throw away what has been typed or loaded.
-    let is_passing = matches!(dialog, Dialog::Keys(_) | Dialog::Details | Dialog::ActionSearch(_));
+    let is_passing = matches!(
+        dialog,
+        Dialog::Keys(_) | Dialog::Legend | Dialog::Details | Dialog::ActionSearch(_)
+    );
     // A dialog must stay below the menus that open from it, whichever was clicked last.
     let area = Modal::default_area(id).order(Order::Middle);
     let modal = Modal::new(id).area(area).frame(frame).show(context, |ui| {
@@ -142,8 +123,10 @@ pub fn show(
                     commands.push(Command::SetRater(name));
                 }
             }
-            (Dialog::Montage { channels, chosen, pairs }, _) => {
-                montage::show(ui, channels, chosen, pairs, commands)
+            (Dialog::Montage(form), _) => form.show(ui, commands),
+            (Dialog::Legend, _) => {
+                legend::show(ui);
+                footer(ui, None, commands);
             }
             (Dialog::Scope(form), Some(workspace)) => form.show(ui, workspace, commands),
             (Dialog::Preset(name), _) => {

@@ -49,8 +49,15 @@ impl Form {
                 .into_iter()
                 .chain(RATES_HZ.into_iter().filter(|&hz| hz < fastest_hz).map(Some));
             let text = |hz: Option<f64>| hz.map_or("As recorded".into(), |hz| format!("{hz} Hz"));
-            self.rate_hz = choose(ui, "Sampling rate", 120.0, self.rate_hz, options, text)
-                .unwrap_or(self.rate_hz);
+            self.rate_hz = choose(
+                ui,
+                ("Sampling rate", "The detectors get the traces at this rate"),
+                120.0,
+                self.rate_hz,
+                options,
+                text,
+            )
+            .unwrap_or(self.rate_hz);
             hint(ui, "A lower rate shows what would be lost.");
         });
         let spans = self.spans.iter().map(|&(from_s, to_s)| {

@@ -21,7 +21,7 @@ use crate::detectors::{
 };
 use crate::dsp::stats::median;
 use crate::ml::Model;
-use crate::recording::Signal;
+use crate::recording::{Signal, WHOLE_HEAD};
 use crate::review::{Edit, Setup, Tuning, Value};
 use crate::text::format;
 
@@ -91,6 +91,7 @@ impl DetectorState {
         {
             return Some((pooled, &findings.detections));
         }
+        let channel = if self.detector().uses_the_field() { WHOLE_HEAD } else { channel };
         let findings =
             self.outcome.findings.iter().find(|findings| &*findings.channel == channel)?;
         Some((self.cache.measurement(channel)?, &findings.detections))
@@ -226,7 +227,8 @@ impl Workspace {
             let DetectorState { cache, settings, standby, .. } =
                 &mut self.detectors.analyses[index];
             *standby = Counter::default();
-            cache.advance(worker, &wanted, settings, room)
+            let inputs = cache.detector.inputs(&wanted, settings);
+            cache.advance(worker, &Vec::from_iter(inputs.iter().map(AsRef::as_ref)), settings, room)
         });
         self.advance_standby(worker, &wanted, room);
         if !changed.is_empty() {
@@ -288,9 +290,10 @@ impl Workspace {
         self.decide(changed);
     }
 
-    /// Call this when a trace's name has come to mean other samples, as after a change of montage.
-    pub(super) fn forget_measurements(&mut self) {
-        for analysis in &mut self.detectors.analyses {
+    /// Drops the measurements of the detectors whose inputs have come to mean other samples.
+    pub(super) fn forget_measurements(&mut self, is_affected: impl Fn(&dyn Detector) -> bool) {
+        for analysis in self.detectors.analyses.iter_mut().filter(|own| is_affected(own.detector()))
+        {
             analysis.cache.reset();
             analysis.standby = Counter::default();
         }

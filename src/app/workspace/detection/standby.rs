@@ -3,6 +3,8 @@
 //! They take their turn one at a time, and only while no detector that is on has work to do. They
 //! are the first to give up their memory.
 
+use std::collections::BTreeSet;
+
 use crate::analysis::ChosenBy;
 use crate::analysis::background::BackgroundCheck;
 use crate::analysis::pipeline::Job;
@@ -28,7 +30,7 @@ pub enum Standby {
 pub(super) struct Counter {
     pub state: Standby,
     /// The count of events, kept under the settings and the channels that it was made with.
-    counted: Latest<(Settings, Vec<Name>), (usize, BackgroundCheck)>,
+    counted: Latest<(Settings, BTreeSet<Name>), (usize, BackgroundCheck)>,
 }
 
 impl Counter {
@@ -48,11 +50,8 @@ impl Workspace {
         for index in off {
             let analysis = &mut self.detectors.analyses[index];
             let (detector, settings) = (analysis.detector(), &analysis.settings);
-            let usable: Vec<&Signal> = signals
-                .iter()
-                .copied()
-                .filter(|signal| detector.supports(signal, settings))
-                .collect();
+            let inputs = detector.inputs(signals, settings);
+            let usable: Vec<&Signal> = inputs.iter().map(AsRef::as_ref).collect();
             let is_too_large = analysis.standby.state == Standby::TooLarge;
             if !is_wanted || is_too_large || usable.is_empty() || analysis.lacks_model() {
                 analysis.cache.advance(worker, &[], settings, room);
@@ -75,10 +74,10 @@ impl Workspace {
                 let mut channels: Vec<_> = usable.iter().filter_map(measured).collect();
                 channels.sort_by(|a, b| a.0.cmp(&b.0));
                 let key =
-                    (settings.clone(), channels.iter().map(|(name, _)| name.clone()).collect());
+                    (settings.clone(), signals.iter().map(|signal| signal.name.clone()).collect());
                 let Counter { state, counted } = &mut analysis.standby;
                 counted.want(key.clone(), |(settings, _)| {
-                    let job = Job::new(detector, &settings, &usable, ChosenBy::Review);
+                    let job = Job::new(detector, &settings, signals, ChosenBy::Review);
                     worker.spawn(Lane::Study, move |_| {
                         let find = |name: &Name| channels.iter().find(|(own, _)| own == name);
                         let outcome = job.decide(|name| Some(&*find(name)?.1));

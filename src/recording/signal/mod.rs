@@ -1,16 +1,26 @@
 //! One trace of a montage: a channel, less its reference, in µV.
 
+mod dropouts;
+mod reference;
+mod whole_head;
+
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::{ChannelType, Recording, Span, Spans};
+pub(super) use self::dropouts::bridge;
+use self::dropouts::read_mended;
+pub(super) use self::reference::Reference;
+use super::electrodes::spelled_as_in;
+use super::{ChannelType, Field, Recording, Span, Spans};
 use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::resample::Resampler;
 use crate::dsp::{Series, first_at_or_after, mirrored};
 use crate::error::Result;
 
+/// The name of the signal that stands for all the electrodes together.
+pub const WHOLE_HEAD: &str = "All electrodes";
 const FEWEST_FOR_A_MEDIAN: usize = 8;
 /// Less than this between two breaks is too little for a spectrum.
 pub(super) const FRAGMENT_S: f64 = 1.0;
@@ -41,6 +51,8 @@ pub struct Signal {
     bridges: Arc<Spans>,
     /// The faster signal, with the same segments, that this one is resampled from.
     source: Option<Arc<(Signal, Resampler)>>,
+    /// The recording's field, which is worked out when it is first needed.
+    field: Arc<OnceLock<Option<Arc<Field>>>>,
 }
 
 /// How much of a signal is analysed, and at what rate.
@@ -93,44 +105,6 @@ fn broken_at(segments: &Arc<[Segment]>, holes: &[Range<u64>], rate_hz: f64) -> A
     parts.into_iter().filter(|part| part.length > 0).collect()
 }
 
-/// Draws a straight line across each stretch of NaN.
-pub(super) fn bridge(values: &mut [f64]) {
-    let mut from = 0;
-    while let Some(start) = values[from..].iter().position(|x| x.is_nan()).map(|at| from + at) {
-        from = start + values[start..].iter().take_while(|x| x.is_nan()).count();
-        let (before, after) = (values[..start].last().copied(), values.get(from).copied());
-        let (before, after) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
-        let step = (after - before) / (from - start + 1) as f64;
-        for (x, i) in values[start..from].iter_mut().zip(1..) {
-            *x = before + step * f64::from(i);
-        }
-    }
-}
-
-/// Reads a channel's samples. Dropouts that are too short to break the channel are bridged by
-/// straight lines.
-fn read_mended(recording: &Recording, index: usize, samples: Range<u64>) -> Result<Vec<f64>> {
-    let channel = &recording.channels[index];
-    if channel.holes.is_empty() {
-        return recording.read(index, samples);
-    }
-    let longest = channel.longest_bridged();
-    let first = samples.start.saturating_sub(longest + 1);
-    let raw = recording
-        .read(index, first..channel.samples.min(samples.end + longest + 1).max(samples.end))?;
-    let mut values = raw.clone();
-    bridge(&mut values);
-    let mut from = 0;
-    for stretch in raw.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
-        if stretch.len() as u64 > longest {
-            values[from..][..stretch.len()].copy_from_slice(stretch);
-        }
-        from += stretch.len();
-    }
-    values.truncate((samples.end - first) as usize);
-    Ok(values.split_off((samples.start - first) as usize))
-}
-
 /// Display filters. Detectors never see them.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -140,66 +114,35 @@ pub struct Filters {
     pub notch_hz: Option<f64>,
 }
 
-/// The mean or median of some channels. All the traces of an average montage ask for the same stretch in
-/// turn, so the last one is kept.
-pub(super) struct Reference {
-    channels: Vec<usize>,
-    is_median: bool,
-    last: Mutex<(Range<u64>, Arc<[f64]>)>,
-}
-
-impl Reference {
-    pub(super) fn new(channels: Vec<usize>) -> Arc<Self> {
-        Arc::new(Self { channels, is_median: false, last: Mutex::default() })
-    }
-
-    pub(super) fn median(channels: Vec<usize>) -> Arc<Self> {
-        Arc::new(Self { channels, is_median: true, last: Mutex::default() })
-    }
-
-    fn read(&self, recording: &Recording, samples: Range<u64>) -> Result<Arc<[f64]>> {
-        let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
-        let (kept, values) = last().clone();
-        if kept == samples {
-            return Ok(values);
-        }
-        let read = |&channel: &usize| -> Result<Vec<f64>> {
-            let gain = recording.channels[channel].to_microvolts().unwrap_or(1.0);
-            Ok(read_mended(recording, channel, samples.clone())?
-                .into_iter()
-                .map(|x| gain * x)
-                .collect())
-        };
-        let mut values = vec![0.0; (samples.end - samples.start) as usize];
-        if self.is_median {
-            let channels: Vec<Vec<f64>> = self.channels.iter().map(read).collect::<Result<_>>()?;
-            let mut instant = Vec::new();
-            for (index, value) in values.iter_mut().enumerate() {
-                instant.clear();
-                instant
-                    .extend(channels.iter().map(|channel| channel[index]).filter(|x| !x.is_nan()));
-                let middle = instant.len() / 2;
-                if !instant.is_empty() {
-                    *value = *instant.select_nth_unstable_by(middle, f64::total_cmp).1;
-                }
-            }
-        } else {
-            for channel in &self.channels {
-                for (sum, x) in values.iter_mut().zip(read(channel)?) {
-                    *sum += x;
-                }
-            }
-            for sum in &mut values {
-                *sum /= self.channels.len() as f64;
-            }
-        }
-        let values: Arc<[f64]> = values.into();
-        *last() = (samples, values.clone());
-        Ok(values)
+impl Filters {
+    /// Such as "high-pass 0.5 Hz, notch 50 Hz".
+    pub fn describe(self) -> String {
+        let all = [
+            ("high-pass", self.high_pass_hz),
+            ("low-pass", self.low_pass_hz),
+            ("notch", self.notch_hz),
+        ];
+        let used: Vec<String> =
+            all.iter().filter_map(|(name, hz)| Some(format!("{name} {} Hz", (*hz)?))).collect();
+        if used.is_empty() { "none".into() } else { used.join(", ") }
     }
 }
 
 impl Signal {
+    /// Its name for a reader. A standard montage names its pairs by the 10-20 system, and this
+    /// spells them as the file does, such as T7 for T3.
+    pub fn title(&self) -> String {
+        let labels =
+            self.channel_indices().take(2).map(|index| &*self.recording.channels[index].label);
+        let labels: Vec<&str> = labels.collect();
+        if self.name == self.recorded_name {
+            return self.name.to_string();
+        }
+        let parts: Vec<&str> =
+            self.name.split('-').map(|part| spelled_as_in(&labels, part)).collect();
+        parts.join("-")
+    }
+
     pub(super) fn recorded(recording: &Arc<Recording>, index: usize) -> Self {
         let channel = &recording.channels[index];
         let mut stored = 0;
@@ -237,6 +180,7 @@ impl Signal {
             unbroken,
             bridges: Arc::default(),
             source: None,
+            field: Arc::default(),
         }
     }
 
@@ -351,6 +295,10 @@ impl Signal {
     }
 
     pub fn recording(&self) -> &Recording {
+        &self.recording
+    }
+
+    pub(super) fn shared_recording(&self) -> &Arc<Recording> {
         &self.recording
     }
 

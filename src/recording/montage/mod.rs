@@ -1,5 +1,10 @@
 //! Montages: which differences of channels are shown and analysed.
 
+mod pairs;
+
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashSet;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -7,15 +12,19 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::describe::make_unique;
-use super::electrodes::{Electrodes, find_name, short_name};
+use super::electrodes::{Electrodes, find_name, share_an_electrode, short_name};
+use super::field::{Electrode, Field};
 use super::signal::{Reference, Signal};
-use super::{ChannelType, Recording};
+use super::{ChannelSet, ChannelType, Recording};
 use crate::error::{Error, Result};
 use crate::text::some_of;
 
 const DOUBLE_BANANA: &[&str] =
     &["Fp2 F4 C4 P4 O2", "Fp1 F3 C3 P3 O1", "Fp2 F8 T4 T6 O2", "Fp1 F7 T3 T5 O1", "Fz Cz Pz"];
 const NEONATAL: &[&str] = &["Fp1 T3 O1", "Fp2 T4 O2", "Fp1 C3 O1", "Fp2 C4 O2", "T3 C3 Cz C4 T4"];
+
+const TRANSVERSE: &[&str] =
+    &["F7 Fp1 Fp2 F8", "F7 F3 Fz F4 F8", "T3 C3 Cz C4 T4", "T5 P3 Pz P4 T6", "T5 O1 O2 T6"];
 
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
 pub enum Montage {
@@ -26,6 +35,15 @@ pub enum Montage {
     Neonatal,
     /// Pairs such as `C3-C4`.
     Custom(Vec<String>),
+    Transverse,
+    /// Each electrode against Cz.
+    Cz,
+    /// Each electrode against the ear on its own side.
+    Ears,
+    /// Each electrode against the mean of its neighbours, as Hjorth derives it.
+    Laplacian,
+    /// Each contact of a depth electrode or strip against the next.
+    AdjacentContacts,
 }
 
 /// A montage applied to a recording.
@@ -35,8 +53,17 @@ pub struct DerivedTraces {
 }
 
 impl Montage {
-    pub const NAMED: [Self; 4] =
-        [Self::AsRecorded, Self::Average, Self::DoubleBanana, Self::Neonatal];
+    pub const NAMED: [Self; 9] = [
+        Self::AsRecorded,
+        Self::Average,
+        Self::DoubleBanana,
+        Self::Neonatal,
+        Self::Transverse,
+        Self::Cz,
+        Self::Ears,
+        Self::Laplacian,
+        Self::AdjacentContacts,
+    ];
 
     pub fn name(&self) -> &'static str {
         match self {
@@ -44,7 +71,23 @@ impl Montage {
             Self::Average => "average",
             Self::DoubleBanana => "double-banana",
             Self::Neonatal => "neonatal",
+            Self::Transverse => "transverse",
+            Self::Cz => "cz",
+            Self::Ears => "ears",
+            Self::Laplacian => "laplacian",
+            Self::AdjacentContacts => "adjacent-contacts",
             Self::Custom(_) => "custom",
+        }
+    }
+
+    pub fn title(&self) -> String {
+        match self {
+            Self::Cz => "Against Cz".into(),
+            Self::Ears => "Against the ears".into(),
+            other => {
+                let name = other.name().replace('-', " ");
+                name[..1].to_uppercase() + &name[1..]
+            }
         }
     }
 
@@ -54,7 +97,30 @@ impl Montage {
     }
 
     pub fn is_bipolar(&self) -> bool {
-        !matches!(self, Self::AsRecorded | Self::Average)
+        !matches!(self, Self::AsRecorded | Self::Average | Self::Laplacian)
+    }
+
+    /// Whether a trace's samples change when another channel is marked as bad.
+    pub fn leaves_out_bad_channels(&self) -> bool {
+        matches!(self, Self::Average | Self::Laplacian)
+    }
+
+    /// Whether it makes sense of this recording, and so is worth offering.
+    pub fn fits(&self, recording: &Arc<Recording>) -> bool {
+        let Ok(derived) = self.derive(recording) else { return false };
+        let traces = derived.signals.iter().filter(|signal| signal.is_eeg).count();
+        let has_most_of = |chains: &[&str]| 3 * traces >= 2 * chain_pairs(chains).len();
+        match self {
+            Self::Average => {
+                bipolar_average_warning(derived.signals.iter().filter(|signal| signal.is_eeg))
+                    .is_none()
+            }
+            Self::DoubleBanana => has_most_of(DOUBLE_BANANA),
+            Self::Neonatal => has_most_of(NEONATAL),
+            Self::Transverse => has_most_of(TRANSVERSE),
+            Self::Custom(_) | Self::Cz | Self::Ears => derived.warnings.is_empty(),
+            Self::AsRecorded | Self::Laplacian | Self::AdjacentContacts => true,
+        }
     }
 
     /// Channels that are not EEG follow the derived traces unchanged, except in a custom montage.
@@ -75,6 +141,16 @@ impl Montage {
             Self::Average => average(&recorded),
             Self::DoubleBanana => bipolar(&electrodes(), &chain_pairs(DOUBLE_BANANA)),
             Self::Neonatal => bipolar(&electrodes(), &chain_pairs(NEONATAL)),
+            Self::Transverse => bipolar(&electrodes(), &chain_pairs(TRANSVERSE)),
+            Self::Cz => {
+                pairs::against_cz(recording).and_then(|pairs| bipolar(&electrodes(), &pairs))
+            }
+            Self::Ears => {
+                pairs::against_ears(recording).and_then(|pairs| bipolar(&recorded, &pairs))
+            }
+            Self::AdjacentContacts => pairs::of_adjacent_contacts(recording)
+                .and_then(|pairs| bipolar(&electrodes(), &pairs)),
+            Self::Laplacian => laplacian(recording, &recorded),
             Self::Custom(pairs) => bipolar(&recorded, pairs),
         };
         let mut derived = derived.map_err(|why| {
@@ -141,13 +217,35 @@ pub fn find_signal(signals: &[Signal], name: &str) -> Option<usize> {
 }
 
 /// The trace of this name, from whichever montage has one.
-pub fn find_trace(recording: &Arc<Recording>, name: &str) -> Option<Signal> {
-    [Montage::AsRecorded, Montage::Average, Montage::Custom(vec![name.into()])].iter().find_map(
-        |montage| {
+fn find_trace(recording: &Arc<Recording>, name: &str) -> Option<Signal> {
+    [Montage::AsRecorded, Montage::Average, Montage::Custom(vec![name.into()]), Montage::Laplacian]
+        .iter()
+        .find_map(|montage| {
             let mut signals = montage.derive(recording).ok()?.signals;
             find_signal(&signals, name).map(|index| signals.swap_remove(index))
-        },
-    )
+        })
+}
+
+/// The trace on which an event on `channels` is best seen and measured, whether or not it is shown.
+///
+/// That is one of its own traces if it has any. An event on electrodes is seen against their
+/// average or, if they were recorded as pairs, on a pair.
+pub fn trace_for(channels: &ChannelSet, shown: &[Signal]) -> Option<Signal> {
+    let own =
+        channels.names().iter().find_map(|name| shown.iter().find(|signal| signal.name == *name));
+    let (first, recording) = (channels.first(), shown.first()?.shared_recording());
+    let against_the_average = || {
+        let is_on_a_cap = shown.iter().any(|signal| {
+            signal.field().is_some_and(|field| field.is_on_scalp && field.is_referential())
+        });
+        (is_on_a_cap && channels.names_electrodes())
+            .then(|| find_trace(recording, &format!("{}-avg", short_name(first))))?
+    };
+    own.or_else(|| Some(&shown[find_signal(shown, first)?]))
+        .cloned()
+        .or_else(against_the_average)
+        .or_else(|| find_trace(recording, first))
+        .or_else(|| shown.iter().find(|signal| share_an_electrode(first, &signal.name)).cloned())
 }
 
 /// The EEG channels with this one's rate and, by their labels, its reference.
@@ -225,6 +323,18 @@ fn average(recorded: &[Signal]) -> Result<DerivedTraces, String> {
     Ok(DerivedTraces { signals: signals.collect(), warnings: warnings.collect() })
 }
 
+fn laplacian(recording: &Recording, recorded: &[Signal]) -> Result<DerivedTraces, String> {
+    let field = Field::of(recording).filter(|field| field.is_on_scalp && field.is_referential());
+    let field = field.ok_or("that takes six or more scalp electrodes with one reference")?;
+    let trace = |(electrode, &channel): (&Electrode, &usize)| {
+        let neighbours = electrode.neighbours.iter().map(|&other| field.channels[other]).collect();
+        let name = format!("{}-lap", short_name(&electrode.name));
+        named(recorded[channel].against(Reference::new(neighbours)), &name)
+    };
+    let signals = field.electrodes.iter().zip(&field.channels).map(trace).collect();
+    Ok(DerivedTraces { signals, warnings: Vec::new() })
+}
+
 fn chain_pairs(chains: &[&str]) -> Vec<String> {
     let pairs = |chain: &&str| {
         let electrodes: Vec<&str> = chain.split(' ').collect();
@@ -283,82 +393,4 @@ fn difference(recorded: &[Signal], a: &str, b: &str) -> Option<Signal> {
 fn named(mut signal: Signal, name: &str) -> Signal {
     signal.name = name.into();
     signal
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{EdfBuilder, assert_close};
-
-    /// The name and value of each trace, for channels that each hold one value.
-    fn traces(montage: &str, channels: &[(&str, &str, i32)]) -> Result<Vec<(String, f64)>> {
-        let builder = channels.iter().fold(EdfBuilder::edf(1), |builder, &(label, unit, value)| {
-            builder.signal(label, unit, vec![value; 4])
-        });
-        let derived = montage.parse::<Montage>().unwrap().derive(&Arc::new(builder.open()?))?;
-        let first = |s: &Signal| (s.name.to_string(), s.read(&s.segments()[0], 0..1).unwrap()[0]);
-        Ok(derived.signals.iter().map(first).collect())
-    }
-
-    fn assert_traces(montage: &str, channels: &[(&str, &str, i32)], expected: &[(&str, f64)]) {
-        let traces = traces(montage, channels).unwrap();
-        assert_eq!(traces.len(), expected.len(), "{traces:?}");
-        for ((name, value), expected) in traces.iter().zip(expected) {
-            assert_eq!(name, expected.0);
-            assert_close(*value, expected.1, 1e-9);
-        }
-    }
-
-    #[test]
-    fn electrodes_match_in_any_spelling_and_unit() {
-        let channels = [("EEG T7-REF", "uV", 5), ("ECG", "uV", 9), ("eeg fp1-Ref", "mV", 2)];
-        assert_traces("neonatal", &channels, &[("Fp1-T3", 1995.0), ("ECG", 9.0)]);
-    }
-
-    #[test]
-    fn channels_recorded_as_pairs_serve_as_they_are_or_reversed() {
-        let channels = [("FP1-F7", "uV", 5), ("P7-T7", "uV", 3)];
-        assert_traces("double-banana", &channels, &[("Fp1-F7", 5.0), ("T3-T5", -3.0)]);
-    }
-
-    #[test]
-    fn only_channels_with_one_reference_are_subtracted() {
-        let channels = [("C3-A1", "uV", 5), ("O1-A1", "uV", 3), ("C4-A2", "uV", 1)];
-        assert_traces("C3-O1,C3-C4", &channels, &[("C3-O1", 2.0)]);
-    }
-
-    #[test]
-    fn the_average_leaves_out_what_is_not_eeg() {
-        let channels = [("C3", "uV", 10), ("C4", "uV", 20), ("ECG", "uV", 900)];
-        assert_traces("average", &channels, &[("C3-avg", -5.0), ("C4-avg", 5.0), ("ECG", 900.0)]);
-    }
-
-    #[test]
-    fn electrodes_with_a_prefix_or_a_colon_make_a_bipolar_montage() {
-        for (fp1, f7) in [("POL Fp1", "POL F7"), ("EEG_Fp1", "EEG_F7"), ("Fp1:M2", "F7:M2")] {
-            assert_traces("double-banana", &[(fp1, "uV", 5), (f7, "uV", 3)], &[("Fp1-F7", 2.0)]);
-        }
-    }
-
-    #[test]
-    fn a_name_in_a_pair_may_hold_a_comma() {
-        let channels = [("ECoG, left", "uV", 5), ("ECoG, right", "uV", 3)];
-        assert_traces("ECoG, left-ECoG, right", &channels, &[("ECoG, left-ECoG, right", 2.0)]);
-        assert_eq!(listed_pairs("C3-C4, Fp1-O1"), ["C3-C4", "Fp1-O1"]);
-    }
-
-    #[test]
-    fn duplicate_and_blank_labels_get_names_of_their_own() {
-        let channels = [("Cz", "uV", 1), ("Cz", "uV", 2), ("", "uV", 3)];
-        assert_traces("as-recorded", &channels, &[("Cz", 1.0), ("Cz #2", 2.0), ("Channel 3", 3.0)]);
-    }
-
-    #[test]
-    fn a_montage_without_its_electrodes_names_what_is_missing() {
-        let error = traces("double-banana", &[("ECoG", "uV", 1)]).unwrap_err().to_string();
-        assert!(
-            error.contains("has no double-banana montage") && error.contains("Fp2-F4"),
-            "{error}"
-        );
-    }
 }

@@ -1,0 +1,52 @@
+//! From one trace to the other channels of its recording, over the same time and at the same rate.
+
+use std::sync::Arc;
+
+use super::{Signal, WHOLE_HEAD};
+use crate::recording::{ChannelType, Field};
+
+impl Signal {
+    /// The recording's field, if this signal's channel is part of it.
+    pub fn field(&self) -> Option<&Arc<Field>> {
+        let field = self.field.get_or_init(|| Field::of(&self.recording).map(Arc::new));
+        field.as_ref().filter(|field| field.channels.contains(&self.channel))
+    }
+
+    /// The signal that a detector of fields measures. Its own samples are those of one channel, and
+    /// the detector reads the others through [`Self::of_channel`].
+    pub fn whole_head(&self) -> Option<Self> {
+        self.field()?;
+        Some(Self { name: WHOLE_HEAD.into(), ..self.of_channel(self.channel) })
+    }
+
+    /// A channel as it was recorded, with this signal's scope and with its dropouts bridged. The
+    /// channel must have the same sampling rate as this signal's channel.
+    pub fn of_channel(&self, index: usize) -> Self {
+        if let Some((source, _)) = self.source.as_deref() {
+            return source.of_channel(index).no_faster_than(self.rate_hz);
+        }
+        let channel = &self.recording.channels[index];
+        let breaks: Vec<_> = channel.breaks().collect();
+        let recorded = Self {
+            name: channel.name.clone(),
+            recorded_name: channel.name.clone(),
+            channel: index,
+            gain: channel.to_microvolts().unwrap_or(1.0),
+            reference: None,
+            segments: super::broken_at(&self.unbroken, &breaks, self.rate_hz),
+            ..self.clone()
+        };
+        recorded.bridged()
+    }
+
+    /// The recording's ECG, if it has a good one at this signal's sampling rate.
+    pub fn ecg(&self) -> Option<Self> {
+        let channels = &self.recording.channels;
+        let index = channels.iter().position(|channel| {
+            channel.channel_type == ChannelType::Ecg
+                && !channel.is_bad
+                && channel.rate_hz == channels[self.channel].rate_hz
+        })?;
+        Some(self.of_channel(index))
+    }
+}
