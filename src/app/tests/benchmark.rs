@@ -13,7 +13,7 @@ use crate::benchmark::{print, recording};
 use crate::cli::WindowRequest;
 use crate::detectors::seizure::REPEAT;
 use crate::dsp::stats::{median, quantile};
-use crate::recording::{ChannelSet, Extent};
+use crate::recording::{ChannelSet, Extent, Montage};
 use crate::review::annotations::Annotation;
 use crate::review::exchange::{Adopted, ImportPlan};
 use crate::review::{Status, Value};
@@ -34,7 +34,7 @@ impl Bare {
             WindowRequest { file: Some(folder.path().join(name)), ..WindowRequest::default() };
         let app = App::new(&context, folder.path().into(), Picker::new(|_, _| None), request);
         let mut bare = Self { context, app, _folder: folder };
-        while bare.app.sessions.shown().is_none() || bare.app.worker.is_busy() {
+        while bare.app.sessions.shown().is_none() {
             bare.frame(None, |_| {});
         }
         bare
@@ -76,6 +76,8 @@ impl Bare {
 #[ignore = "a benchmark"]
 fn paging_19_channels_with_a_detector_running_and_100_000_events() {
     let mut bare = Bare::open("newborn-19-86400.edf");
+    bare.workspace().set_montage(Montage::AsRecorded);
+    bare.frame(None, |_| {});
     let workspace = bare.workspace();
     let mark = |index: usize| {
         let channel = Some(workspace.signals()[index % 19].name.clone());
@@ -109,6 +111,10 @@ fn paging_19_channels_with_a_detector_running_and_100_000_events() {
 #[ignore = "a benchmark"]
 fn a_threshold_change_on_8_hours() {
     let mut bare = Bare::open("sheep-8.edf");
+    bare.frame(None, |_| {});
+    while bare.app.worker.is_busy() {
+        bare.frame(None, |_| {});
+    }
     let threshold = bare.workspace().analysis().info().threshold;
     let change = |step: u8| {
         let change = Change::Parameter(0, threshold, Value::Number(6.0 + f64::from(step) / 10.0));
