@@ -24,7 +24,11 @@ fn a_discharge_is_one_row_with_its_electrodes_in_every_montage_and_is_scored_as_
     let (sensitivity, selectivity) = score(&times_s(&truth), &times_s(&found));
     assert!(sensitivity >= 85.0 && selectivity >= 85.0, "{sensitivity} {selectivity}");
     assert!(has_one_row_for_each_wave(&found));
-    assert!(found.iter().any(|row| row["channel"] == "T3" && row["channels"].contains("T5")));
+    for true_row in &truth {
+        assert!(found.iter().any(|row| row["channel"] == true_row["channel"]), "{true_row:?}");
+    }
+    // That focus lies between Fp2 and F8.
+    assert!(found.iter().filter(|row| row["channel"] == "Fp2").all(|row| row["channels"] == "F8"));
 
     std::fs::write(folder.path().join("found.tsv"), printed).unwrap();
     let scored = run("score --detections found.tsv --reference a_events.tsv --json").json();
