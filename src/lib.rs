@@ -32,6 +32,8 @@ mod analysis;
 
 mod score;
 
+mod study;
+
 mod bulk_review;
 
 mod simulate;

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::field_excerpt::FieldExcerpt;
-use crate::dsp::Series;
 use crate::dsp::filter::{Biquad, ZeroPhase};
-use crate::dsp::stats::{MAD_TO_SD, median, quantile};
+use crate::dsp::stats::{MAD_TO_SD, extremes, median, quantile};
+use crate::dsp::{Series, plateaus};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{ChannelSet, Profile, Signal, Span, Spans};
@@ -121,9 +121,25 @@ pub fn find(
             let channel = trace.of_channel(index);
             for segment in channel.segments_in(around) {
                 let raw = channel.excerpt(segment, around, &ZeroPhase::default())?;
-                found.extend(
-                    flat(&channel.name, &raw).into_iter().chain(clipped(&channel.name, &raw)),
-                );
+                let kinds = [
+                    (
+                        ArtefactKind::Flat,
+                        flat(&raw),
+                        format!("It varies by less than {FLAT_UV} µV."),
+                    ),
+                    (
+                        ArtefactKind::Clipped,
+                        clipped(&raw),
+                        "It rests at the limit of the amplifier's range.".into(),
+                    ),
+                ];
+                for (kind, spans, reason) in kinds {
+                    found.extend(
+                        spans
+                            .into_iter()
+                            .map(|span| Artefact::on(&channel.name, kind, span, reason.clone())),
+                    );
+                }
             }
             progress.advance(0)?;
         }
@@ -157,47 +173,36 @@ fn stretches(trace: &Series<f64>, shortest_s: f64, passes: impl Fn(&[f64]) -> bo
     passing.collect::<Spans>().iter().filter(|span| span.duration_s >= shortest_s).collect()
 }
 
-fn extremes(values: &[f64]) -> (f64, f64) {
-    values
-        .iter()
-        .fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
+/// The stretches of a channel, as it was recorded, that hold no EEG at all.
+pub fn flat_or_clipped(raw: &Series<f64>) -> Vec<Span> {
+    [flat(raw), clipped(raw)].concat()
 }
 
-fn flat(channel: &Name, raw: &Series<f64>) -> Vec<Artefact> {
+fn flat(raw: &Series<f64>) -> Vec<Span> {
     let is_flat = |values: &[f64]| {
-        let (low, high) = extremes(values);
-        high - low < FLAT_UV
+        // The first test ends at once on a real signal.
+        values.iter().all(|value| (value - values[0]).abs() < FLAT_UV) && {
+            let (low, high) = extremes(values);
+            high - low < FLAT_UV
+        }
     };
-    let artefact = |span| {
-        Artefact::on(
-            channel,
-            ArtefactKind::Flat,
-            span,
-            format!("It varies by less than {FLAT_UV} µV."),
-        )
-    };
-    stretches(raw, SHORTEST_FLAT_S, is_flat).into_iter().map(artefact).collect()
+    stretches(raw, SHORTEST_FLAT_S, is_flat)
 }
 
-fn clipped(channel: &Name, raw: &Series<f64>) -> Vec<Artefact> {
-    let Some(usual) = median(raw.values.iter().copied()) else { return Vec::new() };
-    let (least, (low, high)) = (((PLATEAU_S * raw.rate_hz) as usize).max(4), extremes(&raw.values));
-    let (mut start, mut plateaus) = (0, Vec::new());
-    for equal in raw.values.chunk_by(|a, b| a == b) {
-        let is_at_a_limit = equal[0] == low || equal[0] == high;
-        if equal.len() >= least && is_at_a_limit && (equal[0] - usual).abs() > PLATEAU_UV {
-            plateaus.push(Span::between(
-                raw.time_s(start) - 0.1,
-                raw.time_s(start + equal.len()) + 0.1,
-            ));
-        }
-        start += equal.len();
+fn clipped(raw: &Series<f64>) -> Vec<Span> {
+    let level_runs = plateaus(&raw.values, ((PLATEAU_S * raw.rate_hz) as usize).max(4));
+    if level_runs.is_empty() {
+        return Vec::new();
     }
-    let reason = "It rests at the limit of the amplifier's range.";
-    Spans::from(plateaus)
-        .iter()
-        .map(|span| Artefact::on(channel, ArtefactKind::Clipped, span, reason.into()))
-        .collect()
+    let (usual, (low, high)) =
+        (median(raw.values.iter().copied()).unwrap_or(0.0), extremes(&raw.values));
+    let is_clipped = |run: &Range<usize>| {
+        let level = raw.values[run.start];
+        (level == low || level == high) && (level - usual).abs() > PLATEAU_UV
+    };
+    let widened =
+        |run: Range<usize>| Span::between(raw.time_s(run.start) - 0.1, raw.time_s(run.end) + 0.1);
+    level_runs.into_iter().filter(is_clipped).map(widened).collect::<Spans>().into()
 }
 
 /// A median of sizes, which a single spike does not raise.

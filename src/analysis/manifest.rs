@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::examined::Search;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::Spans;
+use crate::recording::{Input, Spans, channels_table};
 use crate::text::Name;
 
-const FOLDER: &str = ".sharpwave";
+/// The hidden folder that holds what a rerun needs.
+pub const FOLDER: &str = ".sharpwave";
 
 /// Records how a table was made. If a manifest cannot be read, the table is simply made again. New
 /// fields need defaults.
@@ -25,8 +27,30 @@ pub struct RunManifest {
     pub data_file: Option<String>,
     pub duration_s: f64,
     pub analysed: Vec<(Name, Spans)>,
+    /// Where each label was looked for. The manifests of early releases do not say.
+    #[serde(default)]
+    pub searches: Vec<Search>,
     /// A CRC-32 of the table, which writing sets.
     pub table: u32,
+}
+
+/// The size and time of each of a recording's files. It names no folder, so results can be
+/// gathered from many machines. `data_file` is the file with the samples, if that is another.
+pub fn state_of_files(input: &Input, data_file: Option<&str>) -> String {
+    let with_companions = |path: PathBuf| {
+        let companions = ["vmrk", "eeg", "fdt"].map(|ending| path.with_extension(ending));
+        let own = data_file.map(|name| path.with_file_name(name));
+        let own = own.filter(|own| !companions.contains(own));
+        let table = channels_table(&path);
+        [path].into_iter().chain(companions).chain(own).chain(table)
+    };
+    let state = |file: std::fs::Metadata| {
+        let since =
+            file.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
+        format!("{} {}", file.len(), since.unwrap_or_default().as_nanos())
+    };
+    let paths = input.files().into_iter().flat_map(with_companions);
+    paths.filter_map(|path| path.metadata().ok()).map(state).collect::<Vec<_>>().join(", ")
 }
 
 fn path_of(table: &Path) -> PathBuf {

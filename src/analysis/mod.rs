@@ -2,11 +2,13 @@
 //!
 //! A [`Configuration`] says what is analysed. [`Traces`] derives the montage and limits it to the
 //! scope, [`pipeline`] measures and decides, and [`events`] lays a person's review over the result.
-//! [`reference`] chooses the labels that count as the truth.
+//! [`examined`] says where each label was looked for, and [`reference`] chooses the labels that
+//! count as the truth.
 //!
 //! A [`Start`] is the montage and the detectors that a profile begins with. [`background`] tells
 //! when a detector's threshold is too low for a recording, and [`left_out`] names the channels
-//! that are not analysed. [`display`] computes what a page shows.
+//! that are not analysed. [`display`] computes what a page shows, and [`measures`] follows
+//! the background over time.
 
 pub mod answer;
 pub mod artefacts;
@@ -14,9 +16,11 @@ pub mod background;
 mod configuration;
 pub mod display;
 pub mod events;
+pub mod examined;
 pub mod field_excerpt;
 pub mod left_out;
 pub mod manifest;
+pub mod measures;
 pub mod pipeline;
 pub mod reference;
 mod start;

@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::Recording;
-use crate::review::annotations::{AnnotationSet, table_beside};
-use crate::review::store::{review_of, reviews_of};
+use crate::review::annotations::{AnnotationSet, has_table, table_beside};
+use crate::review::store::reviews_of;
 use crate::review::{CONSENSUS, Review, Setup};
 
 #[derive(Clone, Copy)]
@@ -46,6 +46,8 @@ pub enum ReferenceOrigin {
 enum Candidate<'a> {
     File(PathBuf),
     FileIfItExists(PathBuf),
+    /// The table beside the recording, whatever it holds.
+    AnyTable,
     ReviewedPages(&'a Review),
     ReviewWithLabel {
         rater: &'a str,
@@ -99,7 +101,7 @@ pub fn annotations(
 }
 
 fn candidates<'a>(recording: &Recording, purpose: Purpose<'a>) -> Vec<Candidate<'a>> {
-    let table = Candidate::FileIfItExists(table_beside(&recording.path));
+    let table = Candidate::AnyTable;
     match purpose {
         Purpose::Named(path) => vec![Candidate::File(path.into())],
         Purpose::Report(review) if review.setup().reference.is_some() => {
@@ -128,22 +130,27 @@ impl Candidate<'_> {
                 let annotations = AnnotationSet::read(&path, Some(recording))?;
                 Some(Reference { annotations, origin: ReferenceOrigin::File(path) })
             }
+            Self::FileIfItExists(path) if path == table_beside(&recording.path) => {
+                Self::AnyTable.read(recording, progress)?
+            }
             Self::FileIfItExists(path) if path.exists() => {
                 Self::File(path).read(recording, progress)?
             }
-            Self::FileIfItExists(_) => None,
+            Self::AnyTable if has_table(recording) => {
+                Self::File(table_beside(&recording.path)).read(recording, progress)?
+            }
+            Self::FileIfItExists(_) | Self::AnyTable => None,
             Self::ReviewedPages(review) => (!review.reviewed().is_empty()).then(|| Reference {
                 annotations: AnnotationSet::of(review),
                 origin: ReferenceOrigin::OwnReview,
             }),
             Self::ReviewWithLabel { rater, label } => {
-                let path = review_of(recording, rater);
-                let review = path.exists().then(|| read_review(path, recording)).transpose()?;
+                let own = reviews_of(recording).into_iter().find(|(own, _)| own == rater);
+                let review = own.map(|(_, path)| read_review(path, recording)).transpose()?;
                 review.filter(|review| review.annotations.has(label))
             }
             Self::Table { of_detections } => {
-                let table = Self::FileIfItExists(table_beside(&recording.path))
-                    .read(recording, progress)?;
+                let table = Self::AnyTable.read(recording, progress)?;
                 table.filter(|table| table.annotations.are_detections() == of_detections)
             }
             Self::AgreedReview { label } => agreed_review(recording, label)?,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ChosenBy;
 use super::left_out::{LeftOut, left_out};
 use crate::error::Result;
-use crate::recording::{Recording, Signal};
+use crate::recording::{AnalysisScope, ChannelType, Montage, Recording, Signal};
 use crate::review::Setup;
 use crate::text::Name;
 use crate::view::in_order;
@@ -73,6 +73,23 @@ impl Traces {
         } else {
             self.scoped.iter().filter(|signal| setup.channels.contains(&signal.name)).collect()
         }
+    }
+
+    /// The signals to measure over time: the EEG among `chosen`, and then every good channel that
+    /// is not EEG, whether or not the montage shows it.
+    pub fn with_physiology(
+        &self,
+        chosen: Vec<&Signal>,
+        scope: &AnalysisScope,
+    ) -> Result<Vec<Signal>> {
+        let recorded = Montage::AsRecorded.derive(&self.recording)?.signals;
+        let is_wanted = |signal: &&Signal| {
+            !signal.is_bad
+                && !matches!(signal.channel_type, ChannelType::Eeg | ChannelType::Trigger)
+        };
+        let scope = AnalysisScope { rate_hz: None, ..scope.clone() };
+        let others = recorded.iter().filter(is_wanted).map(|signal| signal.limited_to(&scope));
+        Ok(chosen.into_iter().filter(|signal| signal.is_eeg).cloned().chain(others).collect())
     }
 
     /// The channels that are not among `analysed`, with the reasons.

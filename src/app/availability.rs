@@ -74,6 +74,7 @@ impl WindowState<'_> {
 
     fn is_blind_for(&self, action: Action) -> bool {
         match self.sessions.own_workspace() {
+            Some(_) if self.sessions.study_page().is_some() => self.is_blind(),
             Some(workspace) => workspace.setup().blind,
             // Until a recording is open, a blind rater may still say who they are.
             None => self.opens_blind && action != Action::ChangeRater,
@@ -102,6 +103,11 @@ impl WindowState<'_> {
             Condition::HasLesson(direction) => {
                 classroom.is_some_and(|classroom| classroom.lesson_beside(direction).is_some())
             }
+            Condition::HasStudy => self.sessions.study().is_some(),
+            Condition::HasStudyResults => {
+                self.sessions.study().is_some_and(|study| study.results().is_some())
+            }
+            Condition::HasSubject(direction) => self.sessions.beside_in_study(direction).is_some(),
             Condition::IsPresenting => self.surroundings.is_presenting,
             Condition::ThemeIs(theme) => self.prefs.theme() == theme,
 
@@ -138,6 +144,7 @@ impl WindowState<'_> {
 
             Condition::ShowsGallery => workspace(&|w| w.shows(BottomPanel::Gallery)),
             Condition::ShowsPane(slot) => view(&|view| view.layout.shows(slot)),
+            Condition::ShowsTrends => workspace(&Workspace::shows_trends),
             Condition::ShowsAeeg => view(&|view| view.trends.aeeg),
             Condition::ShowsDsa => view(&|view| view.trends.dsa),
             Condition::ShowsVoltageMap => view(&|view| view.shows_voltage_map),

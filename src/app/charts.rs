@@ -12,7 +12,7 @@ use egui_plot::{
 
 use super::theme::{Palette, label_colour};
 use crate::chart::{Axis, Chart, Colour, Guide, Point, Series, Shape};
-use crate::dsp::ticks::{multiples, round_step};
+use crate::dsp::ticks::multiples;
 use crate::text::format;
 
 /// How many points of the screen lie between two numbers on an axis, at least.
@@ -46,6 +46,7 @@ pub fn show(ui: &mut Ui, chart: &Chart, size: Vec2, titles: Titles) -> Drawn {
         Colour::Contrast => palette.attention,
         Colour::Threshold => palette.threshold,
         Colour::OfLabel(label) => label_colour(ui.ctx(), label),
+        Colour::Extra(index) => palette.extra(*index),
     };
     let series: Vec<_> =
         chart.series.iter().map(|series| (series, colours(&series.colour))).collect();
@@ -75,7 +76,7 @@ pub fn show(ui: &mut Ui, chart: &Chart, size: Vec2, titles: Titles) -> Drawn {
         .label_formatter(|position| Some(hover_text(chart, position)));
     if chart.series.iter().any(|series| !series.name.is_empty()) {
         let legend = Legend::default().text_style(TextStyle::Small).background_alpha(0.7);
-        plot = plot.legend(legend.position(Corner::RightTop).follow_insertion_order(true));
+        plot = plot.legend(legend.position(legend_corner(chart)).follow_insertion_order(true));
     }
     let shown = ui.scope(|ui| {
         ui.visuals_mut().extreme_bg_color = palette.paper;
@@ -126,6 +127,19 @@ impl Drawn {
     }
 }
 
+/// The top right corner, unless the legend would hide more subjects' dots there than at the top left.
+fn legend_corner(chart: &Chart) -> Corner {
+    let share = |axis: &Axis, value: f64| (value - axis.range.0) / (axis.range.1 - axis.range.0);
+    let dots = chart.series.iter().flat_map(|series| match &series.shape {
+        Shape::LargeDots(points) => &points[..],
+        _ => &[],
+    });
+    let high: Vec<f64> =
+        dots.filter(|dot| share(&chart.y, dot.1) > 0.6).map(|dot| share(&chart.x, dot.0)).collect();
+    let on_the_right = high.iter().filter(|&&x| x > 0.5).count();
+    if 2 * on_the_right > high.len() { Corner::LeftTop } else { Corner::RightTop }
+}
+
 /// Returns whether the chart's own ranges differ from the last frame's. Then any zoom is given up.
 fn note_ranges(ui: &Ui, id: Id, chart: &Chart) -> bool {
     let (id, ranges) = (id.with("ranges"), (chart.x.range, chart.y.range));
@@ -136,8 +150,7 @@ fn note_ranges(ui: &Ui, id: Id, chart: &Chart) -> bool {
 
 /// Round numbers that are `spacing` points or more apart. `egui_plot` gives the size of 8 points.
 fn marks(axis: &Axis, input: GridInput, spacing: f32) -> Vec<GridMark> {
-    let step = round_step(input.base_step_size.abs() * f64::from(spacing) / 8.0);
-    let step = if axis.is_logarithmic { step.max(1.0) } else { step };
+    let step = axis.step(input.base_step_size.abs() * f64::from(spacing) / 8.0);
     let (low, high) = (input.bounds.0.min(input.bounds.1), input.bounds.0.max(input.bounds.1));
     if !step.is_normal() || (high - low) / step > 200.0 {
         return Vec::new();
@@ -146,9 +159,8 @@ fn marks(axis: &Axis, input: GridInput, spacing: f32) -> Vec<GridMark> {
 }
 
 fn axis_hints<'a>(hints: AxisHints<'a>, axis: &'a Axis, titles: Titles) -> AxisHints<'a> {
-    let hints = hints
-        .formatter(|mark, _| format::number(axis.value(mark.value)))
-        .label_spacing(Rangef::new(1.0, 2.0));
+    let hints =
+        hints.formatter(|mark, _| axis.text(mark.value)).label_spacing(Rangef::new(1.0, 2.0));
     match titles {
         Titles::OnTheAxes => hints.label(RichText::new(&axis.title).weak()),
         Titles::OnHoverOnly => hints,
@@ -160,7 +172,13 @@ fn hover_text(chart: &Chart, position: &HoverPosition) -> String {
         HoverPosition::NearDataPoint { plot_name, position, .. } => (*plot_name, position),
         HoverPosition::Elsewhere { position } => ("", position),
     };
-    let line = |axis: &Axis, at: f64| format!("{}: {}", axis.title, format::number(axis.value(at)));
+    let line = |axis: &Axis, at: f64| {
+        if axis.title.is_empty() {
+            axis.text(at)
+        } else {
+            format!("{}: {}", axis.title, axis.text(at))
+        }
+    };
     format!("{name}\n{}\n{}", line(&chart.x, point.x), line(&chart.y, point.y)).trim().into()
 }
 
@@ -173,7 +191,7 @@ fn add_guide(plot_ui: &mut PlotUi, guide: &Guide, colour: Color32) {
             let width = plot_ui.transform().dpos_dvalue_x() * (to - from);
             if width > LETTER_WIDTH * name.len() as f64 {
                 let middle = PlotPoint::new((from + to) / 2.0, plot_ui.plot_bounds().center().y);
-                plot_ui.text(Text::new("", middle, *name).color(colour));
+                plot_ui.text(Text::new("", middle, name).color(colour));
             }
             plot_ui.span(
                 egui_plot::Span::new("", *from..=*to)
@@ -203,6 +221,17 @@ fn add_series(plot_ui: &mut PlotUi, Series { name, shape, .. }: &Series, colour:
             plot_ui.points(dots(points, 2.2));
         }
         Shape::Dots(points) => plot_ui.points(dots(points, 1.5)),
+        Shape::LargeDots(points) => plot_ui.points(dots(points, 3.5)),
+        Shape::ThinLines(lines) | Shape::ThickLines(lines) => {
+            let width = if matches!(shape, Shape::ThinLines(_)) { 0.5 } else { 3.0 };
+            for points in lines {
+                if points.len() == 1 {
+                    plot_ui.points(dots(points, 1.0 + width));
+                } else {
+                    plot_ui.line(line(points).width(width));
+                }
+            }
+        }
         Shape::Highlight(point) => plot_ui.points(dots(&[*point], 4.5)),
         Shape::Bars(bars) => {
             let bars = bars.iter().map(|bar| {

@@ -15,7 +15,7 @@ use crate::ml::Model;
 use crate::recording::{
     AnalysisScope, ChannelCorrections, ChannelSet, Extent, Filters, Montage, Span,
 };
-use crate::review::{Counting, Value, Verdict};
+use crate::review::{BackgroundSettings, Counting, Value, Verdict};
 use crate::text::Name;
 use crate::view::{Layout, TimeFrequencyView, TraceStyle};
 
@@ -24,6 +24,7 @@ pub enum Command {
     /// From a menu, a button or a key.
     Act(Action),
     Session(Change),
+    Study(super::study::Request),
     Open(PathBuf),
     /// Asks for a file to export to, once a dialog has settled what goes into it.
     Export(ExportKind),
@@ -93,6 +94,7 @@ pub enum Change {
     },
 
     Counting(Counting),
+    Background(BackgroundSettings),
 
     /// The label of the next span to be dragged.
     Pen(Name),

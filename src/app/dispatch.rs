@@ -58,7 +58,8 @@ impl App {
                     self.in_session(|session, worker| session.change(change, worker));
                 }
             }
-            Command::Open(path) => self.open(OpenTarget::File(path)),
+            Command::Study(request) => self.serve_study(request)?,
+            Command::Open(path) => self.open_path(path),
             Command::Export(kind) => {
                 if let ExportKind::Events(choice) = kind {
                     self.exporter.last_choice = choice;
@@ -131,6 +132,9 @@ impl App {
             OpenDemo => self.open(OpenTarget::Demo(simulate::demo)),
             OpenNewbornDemo => self.open(OpenTarget::Demo(simulate::newborn_demo)),
             OpenScalpDemo => self.open(OpenTarget::Demo(simulate::scalp_demo)),
+            OpenStudyDemo => self.open(OpenTarget::StudyDemo),
+            ShowStudy => self.toggle_study_page()?,
+            TurnSubject(direction) => self.turn_subject(direction)?,
             ReadAgain => self.read_again(),
             StopFileJobs => self.stop_file_job(),
             Quit => self.leave(Next::Quit)?,
@@ -152,6 +156,10 @@ impl App {
             EditMontage => {
                 let form = |workspace| montage::Form::new(workspace, self.prefs.montages());
                 self.dialog = self.sessions.workspace().map(form).map(Dialog::Montage);
+            }
+            EditBackground => {
+                self.dialog =
+                    self.sessions.workspace().map(|own| Dialog::Background(own.setup().background))
             }
             ShowLegend => self.dialog = Some(Dialog::Legend),
             EditScope => self.dialog = self.sessions.workspace().map(Dialog::scope),
@@ -204,6 +212,7 @@ impl App {
             Invert => self.flip(|view| &mut view.negative_up),
             TracesOnly => self.flip(|view| &mut view.layout.traces_only),
             Columns => self.flip(|view| &mut view.layout.columns),
+            BackgroundTrends => self.in_workspace(Workspace::toggle_trends),
             Aeeg => self.flip(|view| &mut view.trends.aeeg),
             Dsa => self.flip(|view| &mut view.trends.dsa),
             Pane(slot) => self
@@ -356,7 +365,7 @@ impl App {
         if let Some(recording) = self.sessions.workspace().map(Workspace::recording)
             && recording.missing_metadata.is_any()
         {
-            self.open(OpenTarget::Again(recording.path.clone()));
+            self.open(OpenTarget::Again(recording.input()));
         }
     }
 

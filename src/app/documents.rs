@@ -10,7 +10,7 @@ use super::file_purpose::FilePurpose;
 use super::imports::Proposal;
 use super::jobs::{JobStatus, Lane, finished};
 use super::locating::{Located, Next, Occasion};
-use super::opening::{OpenTarget, Opened};
+use super::opening::{Answered, OpenTarget, Opened};
 use super::panels::dialogs::Dialog;
 use super::picker::Picked;
 use super::prefs::FileKey;
@@ -23,13 +23,22 @@ use crate::error::Result;
 use crate::files;
 use crate::lesson::Lesson;
 use crate::progress::Progress;
-use crate::recording::{OpenOptions, Recording};
+use crate::recording::{Input, OpenOptions, Recording};
 use crate::review::exchange::{EventFile, check_replaceable};
 
 /// Choosing a file.
 impl App {
     fn suggestion(&self, purpose: FilePurpose) -> PathBuf {
-        paths::suggestion(purpose, self.sessions.workspace(), self.reviewer.name())
+        let (state, rater) = (self.state(), self.reviewer.name());
+        match self.sessions.study() {
+            Some(open) if purpose == FilePurpose::ExportStudy => {
+                open.study().folder.join("derivatives").join("sharpwave")
+            }
+            _ if state.is_blind() => {
+                paths::blind_suggestion(purpose, self.sessions.workspace(), rater)
+            }
+            _ => paths::suggestion(purpose, self.sessions.workspace(), rater),
+        }
     }
 
     pub(super) fn pick(&mut self, purpose: FilePurpose) {
@@ -60,7 +69,13 @@ impl App {
             return Ok(());
         }
         match (purpose, self.sessions.shown_mut()) {
-            (FilePurpose::Open, _) => self.open(OpenTarget::File(path)),
+            (FilePurpose::Open | FilePurpose::OpenFolder, _) => self.open_path(path),
+            (FilePurpose::OpenStudy | FilePurpose::OpenStudyBlind, _) => {
+                self.reviewer.opens_blind |= purpose == FilePurpose::OpenStudyBlind;
+                self.open(OpenTarget::Study(path))
+            }
+            (FilePurpose::StudyPreset, _) => self.use_preset_for_study(&path)?,
+            (FilePurpose::ExportStudy, _) => self.export_study(path)?,
             (FilePurpose::OpenLesson, _) => self.enter_class(Course::lesson(Lesson::find(&path)?)),
             (FilePurpose::Exercise, _) => self.practise_on(path, OpenOptions::default()),
             (_, None) => {}
@@ -109,7 +124,7 @@ impl App {
 impl App {
     pub(super) fn file_job(&self) -> Option<JobStatus> {
         let importing = self.importing.as_ref().map(|task| task.status("Reading events…"));
-        self.opener.status().or(importing).or(self.exporter.status())
+        self.opener.status(self.reviewer.opens_blind).or(importing).or(self.exporter.status())
     }
 
     /// Cancels the job that [`Self::file_job`] shows.
@@ -145,6 +160,7 @@ impl App {
         {
             match opened? {
                 Opened::Ready(recording, given) => self.find_review_of(recording, given),
+                Opened::Study(study) => self.show_study(*study)?,
                 Opened::Unsure(questions) => self.dialog = Some(Dialog::OpenOptions(questions)),
             }
         }
@@ -199,6 +215,11 @@ impl App {
 
 /// Going from one review to the next.
 impl App {
+    /// Opens a file, or a folder of files as one recording.
+    pub(super) fn open_path(&mut self, path: PathBuf) {
+        self.open(OpenTarget::Input(Input::at(path)));
+    }
+
     /// The open recording stays until the new one has proved readable.
     pub(super) fn open(&mut self, target: OpenTarget) {
         let (open_options, given) = Default::default();
@@ -207,10 +228,20 @@ impl App {
     }
 
     pub(super) fn accept_answers(&mut self) {
-        if let Some(Dialog::OpenOptions(questions)) = self.dialog.take()
-            && let Some((recording, given)) = questions.accept(&mut self.prefs)
-        {
-            self.find_review_of(recording, given);
+        let Some(Dialog::OpenOptions(questions)) = self.dialog.take() else { return };
+        match questions.accept(&mut self.prefs) {
+            Some(Answered::Ready(recording, given)) => self.find_review_of(recording, given),
+            Some(Answered::ForAllFiles(input, given)) => {
+                let options = questions.open_options;
+                self.opener.open(
+                    &self.worker,
+                    &self.prefs,
+                    OpenTarget::Input(input),
+                    options,
+                    given,
+                )
+            }
+            None => {}
         }
     }
 
@@ -276,6 +307,10 @@ impl App {
             Session::new(Workspace::open(&self.worker, source, self.prefs.labels().clone()));
         if self.reviewer.opens_blind {
             session.workspace.start_blind();
+        }
+        if let Some(study) = self.sessions.study() {
+            let outcome = study.welcome(&mut session.workspace);
+            self.report(outcome);
         }
         if occasion == Occasion::Consensus
             && let Some(before) = self.sessions.take_own()

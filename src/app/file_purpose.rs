@@ -11,6 +11,11 @@ use crate::{files, recording};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum FilePurpose {
     Open,
+    OpenFolder,
+    OpenStudy,
+    OpenStudyBlind,
+    StudyPreset,
+    ExportStudy,
     Import,
     AddRater,
     Reference,
@@ -34,6 +39,7 @@ pub enum ExportKind {
     Png,
     Report(ReportScope),
     Sweep,
+    Background,
     Counts,
     CountsByChannel,
     LessonSignal,
@@ -73,6 +79,7 @@ pub struct ReportScope {
 pub enum Access {
     /// The file dialog offers files with these extensions.
     Read(Vec<&'static str>),
+    Folder,
     /// The file's name gets this ending.
     Write(&'static str),
 }
@@ -84,6 +91,11 @@ impl FilePurpose {
         let settings = || Access::Read(vec!["ron"]);
         match self {
             Self::Open => ("Open a recording", recordings()),
+            Self::OpenFolder => ("Open a folder as one recording", Access::Folder),
+            Self::OpenStudy => ("Open or begin a study", Access::Folder),
+            Self::OpenStudyBlind => ("Open a study blind", Access::Folder),
+            Self::StudyPreset => ("Use a preset for the study", settings()),
+            Self::ExportStudy => ("Export the study's results to a folder", Access::Folder),
             Self::Import => ("Import events", events()),
             Self::AddRater => ("Compare with a file", events()),
             Self::Reference => ("Score against a reference", events()),
@@ -140,6 +152,7 @@ impl ExportKind {
             Self::Svg => ("Export the view", ".svg"),
             Self::Png => ("Export the view", ".png"),
             Self::Report(_) => ("Save the report", ".html"),
+            Self::Background => ("Export the background", ".tsv"),
             Self::Sweep => ("Export the sweep", ".tsv"),
             Self::Counts | Self::CountsByChannel => ("Export the counts", ".tsv"),
             Self::LessonSignal => ("Save its signal as EDF", ".edf"),

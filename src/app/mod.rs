@@ -7,9 +7,11 @@
 //! 2. The [`workspace`] is one open recording with its review.
 //! 3. The [`timeline`] and the [`features`] draw the workspace and work on it.
 //! 4. The [`session`] connects the features. A [`classroom`] has a session of its own.
-//! 5. [`opening`], [`imports`] and [`exports`] work on files, each with its own state.
+//! 5. [`opening`], [`imports`] and [`exports`] work on files, each with its own state. A [`study`]
+//!    has a page of its own.
 //! 6. The [`panels`] draw a read-only [`state`], and [`availability`] says what can be done in it.
-//! 7. [`App`] holds all these parts. In [`dispatch`] and [`documents`] it passes work between them.
+//! 7. [`App`] holds all these parts. In [`dispatch`], [`documents`] and [`studies`] it passes work
+//!    between them.
 
 mod action;
 mod availability;
@@ -39,6 +41,8 @@ mod session;
 mod sessions;
 mod settings_files;
 mod state;
+mod studies;
+mod study;
 mod theme;
 mod timeline;
 mod widgets;
@@ -160,16 +164,16 @@ impl App {
             quitting: false,
         };
         app.present(context, request.present);
-        match (request.class, request.file) {
+        match (request.class, request.input) {
             (Some(ClassRequest::Lesson(lesson)), _) => app.enter_class(Course::lesson(*lesson)),
-            (Some(ClassRequest::Practice), Some(file)) => {
-                app.practise_on(file, request.open_options)
+            (Some(ClassRequest::Practice), Some(input)) => {
+                app.practise_on(input.path().into(), request.open_options)
             }
             (Some(ClassRequest::Practice), None) => {
                 app.enter_class(Course::practice(Supply::Simulated(Difficulty::Easy)))
             }
-            (None, file) => {
-                let target = file.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::File);
+            (None, input) => {
+                let target = input.map_or(OpenTarget::Demo(simulate::demo), OpenTarget::Input);
                 let given = Given { corrections: request.corrections, profile: request.profile };
                 app.opener.open(&app.worker, &app.prefs, target, request.open_options, given);
             }
@@ -189,6 +193,7 @@ impl App {
             is_opening: self.opener.is_busy(),
             file_job: self.file_job(),
             error: self.error.as_deref(),
+            exported: self.exporter.last_message(),
         }
     }
 
@@ -203,6 +208,7 @@ impl App {
     fn update(&mut self, context: &Context) {
         self.collect_file_jobs();
         self.update_classroom();
+        self.refresh_study();
         if let Some(delay) = self.sessions.update(&self.worker) {
             context.request_repaint_after(delay);
         }
@@ -247,7 +253,10 @@ impl App {
                 let (workspace, highlights) = (&session.workspace, session.highlights());
                 return self.timeline.show(ui, workspace, highlights, points_per_mm, &mut commands);
             }
-            panels::placeholder(ui, &self.state(), &mut commands);
+            match self.sessions.study_page() {
+                Some(study) => study.view(ui, &self.state(), &mut commands),
+                None => panels::placeholder(ui, &self.state(), &mut commands),
+            }
             None
         });
         if let Some(dialog) = &mut self.dialog {
@@ -296,6 +305,7 @@ impl App {
     fn update_window(&mut self, context: &Context) {
         let title = match self.sessions.workspace() {
             Some(workspace) => format!("{} – Sharpwave", workspace.name()),
+            None if self.sessions.study().is_some() => "Study – Sharpwave".into(),
             None => "Sharpwave".into(),
         };
         if title != self.title {

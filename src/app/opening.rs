@@ -10,7 +10,9 @@ use super::workspace::Given;
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Loaded, OpenOptions, Recording};
+use crate::recording::{Input, Loaded, OpenOptions, Recording, no_recording_in};
+use crate::simulate::study::{OUTCOME, StudyDesign};
+use crate::study::{Study, StudySettings};
 
 const PREVIEW_CHANNELS: usize = 5;
 const PREVIEW_SAMPLES: u64 = 2500;
@@ -18,9 +20,13 @@ const PREVIEW_SAMPLES: u64 = 2500;
 #[derive(Clone)]
 pub enum OpenTarget {
     Demo(fn() -> Result<Recording>),
-    File(PathBuf),
+    Input(Input),
     /// A file whose rate, unit and variable are asked for again.
-    Again(PathBuf),
+    Again(Input),
+    /// The folder of a study, which need not have a table of participants yet.
+    Study(PathBuf),
+    /// The simulated study, which is written into the user's data folder first.
+    StudyDemo,
     /// A file that is written first.
     Made(Arc<Maker>),
 }
@@ -29,11 +35,19 @@ type Maker = dyn Fn(&Progress) -> Result<PathBuf> + Send + Sync;
 
 pub enum Opened {
     Ready(Arc<Recording>, Given),
+    Study(Box<Study>),
     Unsure(Box<OpenOptionsDialog>),
+}
+
+pub enum Answered {
+    Ready(Arc<Recording>, Given),
+    /// The answers are remembered for the first file, and the others are still to be opened.
+    ForAllFiles(Input, Given),
 }
 
 /// The questions about a file, with the answers so far.
 pub struct OpenOptionsDialog {
+    input: Input,
     loaded: Arc<Loaded>,
     key: FileKey,
     given: Given,
@@ -91,11 +105,14 @@ impl OpenOptionsDialog {
     }
 
     /// Remembers the answers, and returns the recording as they make it.
-    pub fn accept(&self, prefs: &mut Prefs) -> Option<(Arc<Recording>, Given)> {
+    pub fn accept(&self, prefs: &mut Prefs) -> Option<Answered> {
         let recording = self.settled()?;
         prefs.remember_reading(self.key, &self.open_options);
+        if !matches!(self.input, Input::File(_)) {
+            return Some(Answered::ForAllFiles(self.input.clone(), self.given.clone()));
+        }
         prefs.add_recent(&recording.path);
-        Some((recording.clone(), self.given.clone()))
+        Some(Answered::Ready(recording.clone(), self.given.clone()))
     }
 
     pub(super) fn update(&mut self, worker: &Worker) {
@@ -108,23 +125,32 @@ impl OpenOptionsDialog {
     }
 }
 
+/// The questions about a joined recording are asked of its first file that can be read.
 fn load(
-    path: &Path,
+    input: Input,
     open_options: OpenOptions,
     given: Given,
     readings: &Readings,
     asks_again: bool,
     progress: &Progress,
 ) -> Result<Opened> {
-    let loaded = Loaded::load(&std::path::absolute(path).unwrap_or(path.into()), progress)?;
+    let mut attempts = input.files().into_iter().map(|path| Loaded::load(&path, progress));
+    let first = attempts.next().unwrap_or_else(|| Err(no_recording_in(input.path())));
+    let loaded = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
     let key = FileKey::of(&loaded.path)?;
     let remembered = readings.get(key);
     let mut open_options = open_options.or(remembered.cloned().unwrap_or_default());
-    let recording = loaded.interpret(&open_options, progress)?;
+    let is_joined = !matches!(input, Input::File(_));
+    let recording = match loaded.interpret(&open_options, progress) {
+        Err(_) if is_joined => input.open(&open_options, progress)?,
+        outcome => outcome?,
+    };
     let lacks_unit =
         recording.needs_unit() && remembered.is_none() && given.corrections.units.is_empty();
     if !(asks_again || lacks_unit || recording.missing_metadata.lacking(&open_options).is_some()) {
-        return Ok(Opened::Ready(recording.into(), given));
+        let is_whole = !is_joined || recording.joined().is_some();
+        let whole = if is_whole { recording } else { input.open(&open_options, progress)? };
+        return Ok(Opened::Ready(whole.into(), given));
     }
     // A wrong variable or orientation is plain to see in the preview, so the likeliest is offered.
     // A wrong rate or unit is not, so the user must give those.
@@ -134,6 +160,7 @@ fn load(
         .orientation
         .or(recording.missing_metadata.matrix.map(|matrix| matrix.orientation));
     Ok(Opened::Unsure(Box::new(OpenOptionsDialog {
+        input,
         loaded: loaded.into(),
         key,
         given,
@@ -145,6 +172,23 @@ fn load(
         first: Preview::new(recording)?,
         preview: Latest::default(),
     })))
+}
+
+fn open_study(folder: &Path) -> Result<Opened> {
+    let folder = std::path::absolute(folder).unwrap_or(folder.into());
+    Ok(Opened::Study(Study::open_or_begin(&folder)?.into()))
+}
+
+/// The demo has a few minutes of each hour, so its bins are an hour long.
+fn write_study_demo(home: &Path, progress: &Progress) -> Result<PathBuf> {
+    let folder = home.join("simulated-study");
+    if !Study::is_in(&folder) {
+        StudyDesign::DEMO.write(&folder, progress)?;
+        StudySettings::change(&folder, |settings| {
+            (settings.bin_s, settings.outcomes) = (3600.0, vec![OUTCOME.into()]);
+        })?;
+    }
+    Ok(folder)
 }
 
 /// Opening has two steps: the recording is read, and then the rater's review of it is found.
@@ -166,17 +210,22 @@ impl Opener {
         let (wanted, home) = (target.clone(), prefs.home().to_owned());
         let readings = prefs.readings().clone();
         let task = worker.spawn(Lane::Open, move |progress| {
-            let (path, asks_again) = match wanted {
-                OpenTarget::File(path) => (path, false),
-                OpenTarget::Again(path) => (path, true),
-                OpenTarget::Made(make) => (make(progress)?, false),
+            let (input, asks_again) = match wanted {
+                OpenTarget::Input(Input::Folder(folder)) if Study::is_in(&folder) => {
+                    return open_study(&folder);
+                }
+                OpenTarget::Study(folder) => return open_study(&folder),
+                OpenTarget::StudyDemo => return open_study(&write_study_demo(&home, progress)?),
+                OpenTarget::Input(input) => (input, false),
+                OpenTarget::Again(input) => (input, true),
+                OpenTarget::Made(make) => (Input::File(make(progress)?), false),
                 OpenTarget::Demo(simulate) => {
                     let mut demo = simulate()?;
                     demo.path = home.join(&demo.path);
                     return Ok(Opened::Ready(demo.into(), given));
                 }
             };
-            load(&path, open_options, given, &readings, asks_again, progress)
+            load(input.absolute(), open_options, given, &readings, asks_again, progress)
         });
         *self = Self { reading: Some((target, task)), locating: None };
     }
@@ -199,8 +248,15 @@ impl Opener {
         let (target, _) = self.reading.take()?;
         if let Ok(Opened::Ready(recording, _)) = &outcome
             && !matches!(target, OpenTarget::Demo(_))
+            && let Input::File(path) | Input::Folder(path) = recording.input()
         {
-            prefs.add_recent(&recording.path);
+            prefs.add_recent(&path);
+        }
+        if let Ok(Opened::Study(study)) = &outcome
+            && Study::is_in(&study.folder)
+            && !matches!(target, OpenTarget::StudyDemo)
+        {
+            prefs.add_recent(&study.folder);
         }
         Some(outcome)
     }
@@ -218,15 +274,18 @@ impl Opener {
         *self = Self::default();
     }
 
-    pub fn status(&self) -> Option<JobStatus> {
+    /// A blind rater is not shown the name.
+    pub fn status(&self, is_blind: bool) -> Option<JobStatus> {
         let Some((target, task)) = &self.reading else {
             return Some(self.locating.as_ref()?.status("Looking for the review…"));
         };
         Some(match target {
             OpenTarget::Made(_) => task.status("Keeping the signal…"),
-            OpenTarget::Demo(_) => task.status("Simulating the demo…"),
-            OpenTarget::File(path) | OpenTarget::Again(path) => {
-                task.status(format!("Opening {}…", files::name(path)))
+            OpenTarget::Demo(_) | OpenTarget::StudyDemo => task.status("Simulating the demo…"),
+            OpenTarget::Study(_) => task.status("Opening the study…"),
+            OpenTarget::Input(_) | OpenTarget::Again(_) if is_blind => task.status("Opening…"),
+            OpenTarget::Input(input) | OpenTarget::Again(input) => {
+                task.status(format!("Opening {}…", files::name(input.path())))
             }
         })
     }

@@ -13,9 +13,40 @@ pub fn suggestion(purpose: FilePurpose, workspace: Option<&Workspace>, rater: &s
     let here = std::env::current_dir().unwrap_or_default();
     let Some(workspace) = workspace else { return here.join("") };
     let recording = &workspace.recording().path;
-    let folder = if recording.exists() { recording.parent().unwrap_or(&here) } else { &here };
+    let folder = if workspace.recording().input().path().exists() {
+        recording.parent().unwrap_or(&here)
+    } else {
+        &here
+    };
+    suggestion_in(folder, &files::name(recording), purpose, workspace, rater)
+}
+
+/// A suggestion that shows neither the recording's folder nor its name.
+pub fn blind_suggestion(
+    purpose: FilePurpose,
+    workspace: Option<&Workspace>,
+    rater: &str,
+) -> PathBuf {
+    let home = std::env::home_dir().unwrap_or_default();
+    let Some(workspace) = workspace else { return home.join("") };
+    suggestion_in(&home, &workspace.name().replace(' ', "-"), purpose, workspace, rater)
+}
+
+/// `name` stands for the name of the recording's file.
+fn suggestion_in(
+    folder: &Path,
+    name: &str,
+    purpose: FilePurpose,
+    workspace: &Workspace,
+    rater: &str,
+) -> PathBuf {
     match purpose {
         FilePurpose::Open
+        | FilePurpose::OpenFolder
+        | FilePurpose::OpenStudy
+        | FilePurpose::OpenStudyBlind
+        | FilePurpose::StudyPreset
+        | FilePurpose::ExportStudy
         | FilePurpose::AlsoLearnFrom
         | FilePurpose::Reference
         | FilePurpose::Import
@@ -28,18 +59,18 @@ pub fn suggestion(purpose: FilePurpose, workspace: Option<&Workspace>, rater: &s
             purpose.complete(&folder.join(workspace.analysis().info().id))
         }
         FilePurpose::SaveReview => {
-            let home = std::env::home_dir().unwrap_or(here.clone());
-            path_for(&home.join(files::name(recording)), rater)
+            let home = std::env::home_dir().unwrap_or(folder.into());
+            path_for(&home.join(name), rater)
         }
         FilePurpose::Export(kind) => {
-            purpose.complete(&folder.join(export_name(kind, workspace, rater)))
+            purpose.complete(&folder.join(export_name(kind, name, workspace, rater)))
         }
     }
 }
 
 /// The name has no ending yet.
-fn export_name(kind: ExportKind, workspace: &Workspace, rater: &str) -> String {
-    let stem = files::stem(&workspace.recording().path);
+fn export_name(kind: ExportKind, name: &str, workspace: &Workspace, rater: &str) -> String {
+    let stem = files::stem(Path::new(name));
     match kind {
         ExportKind::Events(export) if export.format.holds_samples() && export.options.anonymous => {
             "anonymous".into()
@@ -57,6 +88,7 @@ fn export_name(kind: ExportKind, workspace: &Workspace, rater: &str) -> String {
         }
         ExportKind::Report(scope) if scope.is_cohort => "cohort_report".into(),
         ExportKind::Report(_) => format!("{stem}_report"),
+        ExportKind::Background => format!("{stem}_background"),
         ExportKind::Sweep => format!("{stem}_sweep"),
         ExportKind::Counts => format!("{stem}_{rater}_counts"),
         ExportKind::CountsByChannel => format!("{stem}_{rater}_counts_by_channel"),
@@ -67,7 +99,8 @@ fn export_name(kind: ExportKind, workspace: &Workspace, rater: &str) -> String {
 /// Makes the user's answer a whole path. If they chose a folder to save in, the file gets the name
 /// of the `suggestion`.
 pub fn resolved(purpose: FilePurpose, answer: PathBuf, suggestion: &Path) -> PathBuf {
-    let is_built_in_preset = purpose == FilePurpose::LoadPreset && !answer.exists();
+    let is_built_in_preset =
+        matches!(purpose, FilePurpose::LoadPreset | FilePurpose::StudyPreset) && !answer.exists();
     if is_built_in_preset {
         return answer;
     }

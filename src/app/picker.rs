@@ -55,16 +55,20 @@ impl Picker {
 
 fn ask_the_system(purpose: FilePurpose, suggestion: &Path) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_title(purpose.title());
-    if let Access::Read(extensions) = purpose.access() {
-        // On Linux the dialog tells upper case from lower case.
-        let spellings: Vec<String> =
-            extensions.iter().flat_map(|lower| [lower.to_string(), lower.to_uppercase()]).collect();
-        let dialog = dialog.add_filter("Readable files", &spellings);
-        dialog.add_filter("All files", &["*"]).set_directory(suggestion).pick_file()
-    } else {
-        dialog
+    match purpose.access() {
+        Access::Read(extensions) => {
+            // On Linux the dialog tells upper case from lower case.
+            let spellings: Vec<String> = extensions
+                .iter()
+                .flat_map(|lower| [lower.to_string(), lower.to_uppercase()])
+                .collect();
+            let dialog = dialog.add_filter("Readable files", &spellings);
+            dialog.add_filter("All files", &["*"]).set_directory(suggestion).pick_file()
+        }
+        Access::Folder => dialog.set_directory(suggestion).pick_folder(),
+        Access::Write(_) => dialog
             .set_directory(suggestion.parent()?)
             .set_file_name(files::name(suggestion))
-            .save_file()
+            .save_file(),
     }
 }

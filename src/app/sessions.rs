@@ -3,18 +3,22 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::action::Direction;
 use super::classroom::{Classroom, Course, Practising, Teaching};
 use super::jobs::Worker;
 use super::session::Session;
+use super::study::{OpenStudy, Target};
 use super::workspace::Workspace;
 use crate::error::{Error, Result};
 use crate::lesson::PreparedScene;
 
-/// While there is a classroom, the user's own session waits untouched.
+/// While there is a classroom, or while a study's page is shown, the user's own session waits
+/// untouched.
 #[derive(Default)]
 pub struct Sessions {
     own: Option<Session>,
     classroom: Option<Classroom>,
+    study: Option<OpenStudy>,
 }
 
 impl Sessions {
@@ -22,13 +26,16 @@ impl Sessions {
     pub fn shown(&self) -> Option<&Session> {
         match &self.classroom {
             Some(classroom) => classroom.session(),
+            None if self.study_page().is_some() => None,
             None => self.own.as_ref(),
         }
     }
 
     pub fn shown_mut(&mut self) -> Option<&mut Session> {
+        let has_page = self.study_page().is_some();
         match &mut self.classroom {
             Some(classroom) => classroom.session_mut(),
+            None if has_page => None,
             None => self.own.as_mut(),
         }
     }
@@ -49,7 +56,7 @@ impl Sessions {
 
     /// The user's own workspace, if it is the one that is shown.
     pub fn own_workspace_if_shown(&self) -> Option<&Workspace> {
-        if self.classroom.is_some() { None } else { self.own_workspace() }
+        if self.is_own_waiting() { None } else { self.own_workspace() }
     }
 
     /// Saves the user's own review at once. Returns whether all their work is safe.
@@ -63,6 +70,39 @@ impl Sessions {
 
     pub fn set_own(&mut self, session: Session) {
         self.own = Some(session);
+        if let Some(study) = &mut self.study {
+            study.show_page(false);
+        }
+    }
+
+    fn is_own_waiting(&self) -> bool {
+        self.classroom.is_some() || self.study_page().is_some()
+    }
+
+    pub fn study(&self) -> Option<&OpenStudy> {
+        self.study.as_ref()
+    }
+
+    pub fn study_mut(&mut self) -> Option<&mut OpenStudy> {
+        self.study.as_mut()
+    }
+
+    pub fn set_study(&mut self, study: OpenStudy) {
+        self.study = Some(study);
+    }
+
+    /// The study, while its page takes the place of the recording.
+    pub fn study_page(&self) -> Option<&OpenStudy> {
+        self.study().filter(|study| study.is_page_shown() && self.classroom.is_none())
+    }
+
+    pub fn study_and_workspace(&mut self) -> (Option<&mut OpenStudy>, Option<&mut Workspace>) {
+        (self.study.as_mut(), self.own.as_mut().map(|session| &mut session.workspace))
+    }
+
+    /// The subject or item before or after the one that is shown.
+    pub fn beside_in_study(&self, direction: Direction) -> Option<Target> {
+        self.study()?.beside(self.own_workspace_if_shown()?, direction)
     }
 
     pub fn classroom(&self) -> Option<&Classroom> {
@@ -99,9 +139,9 @@ impl Sessions {
     /// Collects finished jobs. Returns how soon it must run again, if a save or a page is due.
     pub fn update(&mut self, worker: &Worker) -> Option<Duration> {
         // The last edits before a lesson are still saved during it.
-        let waiting = match (&self.classroom, &mut self.own) {
-            (Some(_), Some(own)) => own.workspace.autosave(worker),
-            (None, _) | (_, None) => None,
+        let waiting = match (self.is_own_waiting(), &mut self.own) {
+            (true, Some(own)) => own.workspace.autosave(worker),
+            (false, _) | (_, None) => None,
         };
         let shown = self.shown_mut().and_then(|session| session.update(worker));
         waiting.into_iter().chain(shown).min()

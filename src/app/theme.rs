@@ -10,6 +10,7 @@ use eframe::egui::{
 use super::labels::LabelScheme;
 use super::prefs::Theme;
 use crate::report::raster;
+use crate::report::svg::{EXTRA_COLOURS, LABEL_COLOURS};
 use crate::review::{LABELS, label_rank};
 
 const STRONG: &str = "strong";
@@ -41,6 +42,7 @@ pub struct Palette {
     control: Color32,
     /// The built-in labels, then all others.
     labels: [u32; LABELS.len() + 1],
+    extras: [u32; EXTRA_COLOURS.len()],
 }
 
 const fn rgb(hex: u32) -> Color32 {
@@ -66,7 +68,8 @@ const LIGHT: Palette = Palette {
     reviewed: rgb(0x2E8B46),
     on_picture: rgb(0xFFFFFF),
     control: rgb(0xE1E4EA),
-    labels: crate::report::svg::LABEL_COLOURS,
+    labels: LABEL_COLOURS,
+    extras: EXTRA_COLOURS,
 };
 
 const DARK: Palette = Palette {
@@ -89,6 +92,7 @@ const DARK: Palette = Palette {
     on_picture: rgb(0xFFFFFF),
     control: rgb(0x2D333D),
     labels: [0xFF8A50, 0x3DD0A4, 0x70BDF2, 0xBD96F5, 0xF584C2, 0xE0CE55, 0xB7A696, 0x54CEDC],
+    extras: [0x8F9BFF, 0xFF6B6B, 0x9CCC4A, 0xF4B23E, 0xE070E0, 0xA9B4C2],
 };
 
 impl Palette {
@@ -103,6 +107,10 @@ impl Palette {
     /// The theme's own colour for a label. [`label_colour`] also knows the user's choices.
     pub fn label(&self, label: &str) -> Color32 {
         rgb(self.labels[label_rank(label)])
+    }
+
+    pub fn extra(&self, index: usize) -> Color32 {
+        rgb(self.extras[index % self.extras.len()])
     }
 
     /// The panel's colour with a little of another.

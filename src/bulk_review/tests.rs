@@ -63,7 +63,7 @@ fn curve(
             Gallery::arrange(events.into(), &request(order, 1), &signals, &shapes, &progress)
                 .unwrap();
         let asked = gallery.event(0).unwrap();
-        let accepted = compare(truth, &[asked.annotation()], &match_options).hits > 0;
+        let accepted = !compare(truth, &[asked.annotation()], &match_options).hits.is_empty();
         let edit =
             Edit::Verdict(review.new_id(), Some(Verdict { accepted, ..asked.verdict().unwrap() }));
         History::default().apply(&mut review, vec![edit], false);

@@ -1,13 +1,13 @@
 //! Charts of values in bins of time since time zero.
 
-use super::{Axis, Bar, Chart, Colour, Guide, Quartiles, Shape};
+use super::{Axis, Bar, Chart, Colour, Guide, Point, Quartiles, Shape};
 use crate::dsp::stats::interpolated;
 use crate::recording::Span;
-use crate::score::counts::PHASES;
+use crate::review::{Counting, LABELS, label_rank};
 use crate::text::Name;
 
-/// A bin with its values. A bin in which nothing was analysed has no values.
-pub type Column = (Span, Vec<f64>);
+/// A bin with its values. A value is `None` where nothing was examined.
+pub type Column = (Span, Vec<Option<f64>>);
 
 pub struct TimeChart {
     pub chart: Chart,
@@ -16,25 +16,38 @@ pub struct TimeChart {
 }
 
 impl TimeChart {
-    /// An empty chart on which the bins without values are shaded.
-    fn new(name: String, columns: &[Column], y_title: &str, highest: f64) -> Self {
-        let from_s = columns.first().map_or(0.0, |(span, _)| span.onset_s);
-        let to_s = columns.last().map_or(0.0, |(span, _)| span.end_s());
-        let (unit_s, unit) = match to_s - from_s {
+    /// An empty chart over a span of time since time zero.
+    pub fn new(name: String, span: Span, zero_name: &str, y: Axis) -> Self {
+        let (unit_s, unit) = match span.duration_s {
             ..=120.0 => (1.0, "Seconds"),
             ..=7200.0 => (60.0, "Minutes"),
             _ => (3600.0, "Hours"),
         };
-        let x = Axis::new(format!("{unit} since time zero"), (from_s / unit_s, to_s / unit_s));
+        let range = (span.onset_s / unit_s, span.end_s() / unit_s);
+        let x = Axis::new(format!("{unit} since {zero_name}"), range);
+        Self { chart: Chart::new(name, x, y), unit_s }
+    }
+
+    fn of_columns(name: String, columns: &[Column], y_title: &str, highest: f64) -> Self {
+        let from_s = columns.first().map_or(0.0, |(span, _)| span.onset_s);
+        let to_s = columns.last().map_or(0.0, |(span, _)| span.end_s());
         let y = Axis::new(y_title, (0.0, 1.15 * highest.max(1.0)));
-        let mut own = Self { chart: Chart::new(name, x, y), unit_s };
-        let stretches = columns.chunk_by(|a, b| a.1.is_empty() == b.1.is_empty());
-        for empty in stretches.filter(|stretch| stretch[0].1.is_empty()) {
-            let span = Span::between(empty[0].0.onset_s, empty[empty.len() - 1].0.end_s());
-            let x = own.across(span, 0.0);
-            own.chart.guides.push(Guide::Shade { x, colour: Colour::Faint, name: "Not analysed" });
+        Self::new(name, Span::between(from_s, to_s), "time zero", y)
+    }
+
+    /// Shades each run of bins for which `missing` gives the same text.
+    pub fn shade_missing(
+        &mut self,
+        columns: &[Column],
+        missing: impl Fn(&Column) -> Option<String>,
+    ) {
+        for run in columns.chunk_by(|a, b| missing(a) == missing(b)) {
+            if let Some(name) = missing(&run[0]) {
+                let span = Span::between(run[0].0.onset_s, run[run.len() - 1].0.end_s());
+                let x = self.across(span, 0.0);
+                self.chart.guides.push(Guide::Shade { x, colour: Colour::Faint, name });
+            }
         }
-        own
     }
 
     /// The place of a bin on the x axis, less a share of its width at each side.
@@ -45,30 +58,40 @@ impl TimeChart {
 
     /// Each column has one value for each label.
     pub fn stacked_bars(name: String, columns: &[Column], labels: &[Name], y_title: &str) -> Self {
-        let totals = columns.iter().map(|(_, values)| values.iter().sum());
-        let mut own = Self::new(name, columns, y_title, totals.fold(0.0, f64::max));
-        for (index, label) in labels.iter().enumerate() {
+        let totals = columns.iter().map(|(_, values)| values.iter().flatten().sum());
+        let mut own = Self::of_columns(name, columns, y_title, totals.fold(0.0, f64::max));
+        own.shade_missing(columns, |column| {
+            let pairs = labels.iter().zip(&column.1);
+            let absent: Vec<&str> =
+                pairs.filter(|(_, value)| value.is_none()).map(|(label, _)| &**label).collect();
+            let partly = || {
+                (!absent.is_empty()).then(|| format!("{NOT_EXAMINED} for {}", absent.join(", ")))
+            };
+            wholly_missing(column).or_else(partly)
+        });
+        for ((index, label), colour) in labels.iter().enumerate().zip(distinct_colours(labels)) {
             let bar = |(span, values): &Column| {
-                let (value, below) = (values.get(index)?, values[..index].iter().sum::<f64>());
+                let (value, below) =
+                    (values[index]?, values[..index].iter().flatten().sum::<f64>());
                 Some(Bar { x: own.across(*span, 0.08), y: (below, below + value) })
             };
             let bars = Shape::Bars(columns.iter().filter_map(bar).collect());
-            own.chart.add(label, Colour::OfLabel(label.clone()), bars);
+            own.chart.add(label, colour, bars);
         }
         own
     }
 
-    /// Each column has one value for each recording that covers it, which is drawn as a dot.
+    /// Each column has one value for each recording, which is drawn as a dot.
     pub fn boxes(name: String, columns: &[Column], label: &Name, y_title: &str) -> Self {
-        let highest = columns.iter().flat_map(|(_, values)| values).copied().fold(0.0, f64::max);
-        let mut own = Self::new(name, columns, y_title, highest);
+        let values = columns.iter().flat_map(|(_, values)| values.iter().flatten());
+        let mut own = Self::of_columns(name, columns, y_title, values.copied().fold(0.0, f64::max));
+        own.shade_missing(columns, wholly_missing);
         let (mut boxes, mut dots) = (Vec::new(), Vec::new());
-        for (span, values) in columns.iter().filter(|(_, values)| !values.is_empty()) {
-            boxes.push(quartiles(values, own.across(*span, 0.2)));
-            let (left, right) = own.across(*span, 0.3);
-            for (index, &value) in values.iter().enumerate() {
-                let share = (index as f64 + 0.5) / values.len() as f64;
-                dots.push((left + share * (right - left), value));
+        for (span, values) in columns {
+            let values: Vec<f64> = values.iter().flatten().copied().collect();
+            if !values.is_empty() {
+                boxes.push(quartiles(&values, own.across(*span, 0.2)));
+                dots.extend(side_by_side(&values, own.across(*span, 0.3)));
             }
         }
         own.chart.add(label, Colour::OfLabel(label.clone()), Shape::Boxes(boxes));
@@ -76,11 +99,10 @@ impl TimeChart {
         own
     }
 
-    pub fn mark_latent_phases(&mut self, ends_s: &[f64]) {
-        let starts_s = [0.0].into_iter().chain(ends_s.iter().copied());
+    pub fn mark_latent_phases(&mut self, counting: &Counting) {
         let (left, right) = self.chart.x.range;
-        for ((from_s, to_s), phase) in starts_s.zip(ends_s).zip(PHASES) {
-            let (from, to) = (from_s / self.unit_s, to_s / self.unit_s);
+        for (phase, span) in counting.phases() {
+            let (from, to) = self.across(span, 0.0);
             self.chart.guides.extend([from, to].map(|x| Guide::Rule { x, colour: Colour::Faint }));
             if to.min(right) - from.max(left) > 0.15 * (right - left) {
                 let text = format!("{phase} latent");
@@ -90,8 +112,35 @@ impl TimeChart {
     }
 }
 
+const NOT_EXAMINED: &str = "Not examined";
+
+/// The text for a bin that has no value at all.
+pub fn wholly_missing((_, values): &Column) -> Option<String> {
+    values.iter().all(Option::is_none).then(|| NOT_EXAMINED.into())
+}
+
+/// The labels that are not built in share one colour, so all but the first of them get another.
+fn distinct_colours(labels: &[Name]) -> impl Iterator<Item = Colour> {
+    let mut others = 0;
+    labels.iter().map(move |label| {
+        let is_other = label_rank(label) == LABELS.len();
+        others += usize::from(is_other);
+        if is_other && others > 1 {
+            Colour::Extra(others - 2)
+        } else {
+            Colour::OfLabel(label.clone())
+        }
+    })
+}
+
+/// Points for the values, spread evenly from `left` to `right` so that none hides another.
+pub fn side_by_side(values: &[f64], (left, right): (f64, f64)) -> Vec<Point> {
+    let x = |index: usize| left + (index as f64 + 0.5) / values.len() as f64 * (right - left);
+    values.iter().enumerate().map(|(index, &value)| (x(index), value)).collect()
+}
+
 /// The whiskers reach to the last value within one and a half boxes.
-fn quartiles(values: &[f64], x: (f64, f64)) -> Quartiles {
+pub fn quartiles(values: &[f64], x: (f64, f64)) -> Quartiles {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let [low, median, high] = [0.25, 0.5, 0.75].map(|share| interpolated(&sorted, share));
@@ -113,15 +162,21 @@ mod tests {
     }
 
     #[test]
-    fn bars_are_stacked_and_a_bin_that_was_not_analysed_is_shaded() {
-        let columns =
-            [(Span::between(0.0, 100.0), vec![2.0, 3.0]), (Span::between(100.0, 120.0), vec![])];
+    fn bars_are_stacked_and_a_bin_that_was_not_examined_is_shaded() {
+        let columns = [
+            (Span::between(0.0, 100.0), vec![Some(2.0), Some(3.0)]),
+            (Span::between(100.0, 110.0), vec![Some(1.0), None]),
+            (Span::between(110.0, 120.0), vec![None, None]),
+        ];
         let chart =
             TimeChart::stacked_bars(String::new(), &columns, &["a".into(), "b".into()], "").chart;
         assert_eq!(chart.series[1].shape, Shape::Bars(vec![Bar { x: (8.0, 92.0), y: (2.0, 5.0) }]));
+        assert_ne!(chart.series[0].colour, Colour::Extra(0));
+        assert_eq!(chart.series[1].colour, Colour::Extra(0));
+        let shade = |x, name: &str| Guide::Shade { x, colour: Colour::Faint, name: name.into() };
         assert_eq!(
             chart.guides,
-            [Guide::Shade { x: (100.0, 120.0), colour: Colour::Faint, name: "Not analysed" }]
+            [shade((100.0, 110.0), "Not examined for b"), shade((110.0, 120.0), "Not examined")]
         );
     }
 }

@@ -5,8 +5,10 @@
 
 pub mod counts;
 pub mod scores;
+pub mod study;
 
-use crate::text::Name;
+use crate::dsp::ticks::round_step;
+use crate::text::{Name, format};
 
 pub type Point = (f64, f64);
 
@@ -28,6 +30,8 @@ pub struct Axis {
     pub is_logarithmic: bool,
     /// If this is true, the values grow downwards or to the left.
     pub is_reversed: bool,
+    /// If there are any, the axis has no numbers. These names stand at 0, 1, 2 and so on.
+    pub categories: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +47,10 @@ pub enum Shape {
     Line(Vec<Point>),
     LineWithDots(Vec<Point>),
     Dots(Vec<Point>),
+    LargeDots(Vec<Point>),
+    /// Lines that are not joined to each other. A line of one point is drawn as a dot.
+    ThinLines(Vec<Vec<Point>>),
+    ThickLines(Vec<Vec<Point>>),
     /// One point that stands out, such as the present setting.
     Highlight(Point),
     Bars(Vec<Bar>),
@@ -77,7 +85,7 @@ pub enum Guide {
     Shade {
         x: (f64, f64),
         colour: Colour,
-        name: &'static str,
+        name: String,
     },
     /// Text at the top, starting at `x`.
     Caption {
@@ -95,6 +103,8 @@ pub enum Colour {
     Contrast,
     Threshold,
     OfLabel(Name),
+    /// One of a series of colours that differ from each other and from the built-in labels'.
+    Extra(usize),
 }
 
 impl Chart {
@@ -118,7 +128,13 @@ impl Axis {
         } else {
             (low, high)
         };
-        Self { title: title.into(), range, is_logarithmic: false, is_reversed: false }
+        Self {
+            title: title.into(),
+            range,
+            is_logarithmic: false,
+            is_reversed: false,
+            categories: Vec::new(),
+        }
     }
 
     /// An axis that covers the values, with a share of their range to spare at each end.
@@ -130,6 +146,29 @@ impl Axis {
         let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
         let (low, high) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
         Self::new(title, (low - spare * (high - low), high + spare * (high - low)))
+    }
+
+    /// Where a number lies on the axis.
+    pub fn position(&self, value: f64) -> f64 {
+        if self.is_logarithmic { value.log10() } else { value }
+    }
+
+    /// The text at a position on the axis.
+    pub fn text(&self, position: f64) -> String {
+        if self.categories.is_empty() {
+            return format::number(self.value(position));
+        }
+        let name = self.categories.get(position.round() as usize).filter(|_| position > -0.5);
+        name.cloned().unwrap_or_default()
+    }
+
+    /// The distance between two marks, which are at least `least` apart if they are numbers.
+    pub fn step(&self, least: f64) -> f64 {
+        match (self.categories.is_empty(), self.is_logarithmic) {
+            (false, _) => 1.0,
+            (true, true) => round_step(least).max(1.0),
+            (true, false) => round_step(least),
+        }
     }
 
     /// The number that a position on the axis stands for.

@@ -95,6 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn summarise(out: &mut dyn Write, agreement: &Agreement) -> io::Result<()> {
+    writeln!(out, "{}", agreement.headline())?;
     writeln!(out, "Seconds        {}", agreement.seconds)?;
     writeln!(out, "Fleiss' kappa  {}", kappa(agreement.fleiss_kappa))?;
     writeln!(

@@ -10,7 +10,7 @@ use super::{keep_aside, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
-use crate::recording::{self, Recording, Span, is_text_recording};
+use crate::recording::{self, Input, Recording, Span, is_text_recording};
 use crate::review::exchange::{
     EventFile, EventTable, Export, Format, Frame, Replacing, Role, TimeUnit, check_replaceable,
 };
@@ -20,13 +20,13 @@ use crate::text::{count, some_of, words};
 const LISTED: usize = 100;
 
 #[derive(clap::Args)]
+#[command(override_usage = "sharpwave convert [OPTIONS] <IN>... <OUT>")]
 pub struct Args {
-    /// A recording, a table of events or a review file
-    #[arg(value_name = "IN")]
-    input: PathBuf,
-    /// Its ending chooses the format: .edf, .bdf, .tsv (BIDS), .csv or .txt (MNE)
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    /// IN is a recording, a table of events or a review file; with --join, a folder or several files.
+    /// The ending of OUT chooses the format: .edf, .bdf, .tsv (BIDS), .csv or .txt (MNE)
+    // IN and OUT are one list, because clap allows no flag between a list and the path after it.
+    #[arg(value_name = "IN OUT", required = true)]
+    paths: Vec<PathBuf>,
     /// Events to add to the recording's own
     #[arg(long, value_name = "FILE")]
     annotations: Option<PathBuf>,
@@ -65,11 +65,15 @@ fn parse_column(text: &str) -> Result<(Role, String), String> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let format = args.format.or(Format::by_ending(&args.output)).ok_or_else(|| {
+    let Some((output, inputs)) = args.paths.split_last().filter(|_| args.paths.len() > 1) else {
+        return Err(Error::Usage("give the file to read, and then the file to write".into()));
+    };
+    let format = args.format.or(Format::by_ending(output)).ok_or_else(|| {
         Error::Usage(
             "OUT must end in .edf, .bdf, .tsv, .csv or .txt, unless --format is given".into(),
         )
     })?;
+    let input = super::inputs::one(inputs, args.reading.join)?;
     let is_table = !args.column.is_empty() && args.annotations.is_none();
     // Columns of numbers with no rate could be a recording or a table of events, so the requested
     // output decides.
@@ -77,12 +81,13 @@ pub fn run(args: &Args) -> Result<()> {
     let is_wanted = || {
         format.holds_samples()
             || args.annotations.is_some()
-            || Recording::open(&args.input, &open_options, &Progress::default()).is_ok()
+            || Recording::open(input.path(), &open_options, &Progress::default()).is_ok()
     };
-    let is_recording = match recording::Format::of(&args.input)? {
-        recording::Format::Text => !is_table && is_text_recording(&args.input) && is_wanted(),
-        _ => true,
-    };
+    let is_recording = !matches!(input, Input::File(_))
+        || match recording::Format::of(input.path())? {
+            recording::Format::Text => !is_table && is_text_recording(input.path()) && is_wanted(),
+            _ => true,
+        };
     if !is_recording && args.annotations.is_some() {
         return Err(Error::Usage("--annotations goes with a recording, and IN holds none".into()));
     }
@@ -91,19 +96,19 @@ pub fn run(args: &Args) -> Result<()> {
             "--span goes with a recording that is written as EDF+ or BDF+".into(),
         ));
     }
-    check_output(args)?;
+    check_output(args, &input, output)?;
 
     let progress = Progress::default();
-    let recording = is_recording.then(|| args.reading.open(&args.input)).transpose()?;
+    let recording = is_recording.then(|| args.reading.open(&input)).transpose()?;
     let mut events = match &recording {
         Some(recording) => {
             let embedded = recording.embedded_events(&progress)?;
             for warning in &embedded.warnings {
-                warn(&args.input, warning);
+                warn(input.path(), warning);
             }
             EventTable::embedded(&embedded, Frame::of(recording))
         }
-        None => import(&args.input, None, args, format)?,
+        None => import(input.path(), None, args, format)?,
     };
     if let Some(path) = &args.annotations {
         let added = import(path, recording.as_deref(), args, format)?;
@@ -112,14 +117,14 @@ pub fn run(args: &Args) -> Result<()> {
     let has_samples = format.holds_samples()
         && recording.as_ref().is_some_and(|recording| !recording.spans.is_empty());
     if events.entries.is_empty() && !has_samples && format != Format::Szcore {
-        return Err(Error::file(&args.input, "holds no events, so nothing is written"));
+        return Err(Error::file(input.path(), "holds no events, so nothing is written"));
     }
-    match format.replacing(&args.output, &events)? {
-        Replacing::Events if !args.force => keep_aside(&args.output, "has other events")?,
+    match format.replacing(output, &events)? {
+        Replacing::Events if !args.force => keep_aside(output, "has other events")?,
         Replacing::Foreign if !args.force => {
             let problem =
                 "exists and may hold someone's labels; choose another name, or give --force";
-            return Err(Error::file(&args.output, problem));
+            return Err(Error::file(output, problem));
         }
         _ => {}
     }
@@ -128,25 +133,26 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let options = Options { span: args.span, anonymous: args.anonymise, ..Options::default() };
     let written = Export { format, events, recording: recording.as_deref(), options }
-        .write(&args.output, &progress)?;
+        .write(output, &progress)?;
     for warning in &written.warnings {
-        warn(&args.output, warning);
+        warn(output, warning);
     }
     let samples = if has_samples { "the recording and " } else { "" };
-    tell(&args.output, &format!("wrote {samples}{}", count(written.events, "event")));
+    tell(output, &format!("wrote {samples}{}", count(written.events, "event")));
     Ok(())
 }
 
-fn check_output(args: &Args) -> Result<()> {
-    check_replaceable(&args.output)?;
-    let output = args.output.canonicalize().ok();
-    if [&args.input]
-        .into_iter()
+fn check_output(args: &Args, input: &Input, output: &Path) -> Result<()> {
+    check_replaceable(output)?;
+    let real_output = output.canonicalize().ok();
+    if input
+        .files()
+        .iter()
         .chain(&args.annotations)
-        .any(|input| output.is_some() && input.canonicalize().ok() == output)
+        .any(|input| real_output.is_some() && input.canonicalize().ok() == real_output)
     {
         return Err(Error::file(
-            &args.output,
+            output,
             "is being read, and is left as it is; choose another name",
         ));
     }

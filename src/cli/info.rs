@@ -10,12 +10,15 @@ use crate::dsp::stats::Moments;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{
-    ChannelType, EmbeddedAnnotation, Montage, Profile, Recording, Span, Trigger, blocks,
+    ChannelType, EmbeddedAnnotation, Joined, Montage, Part, Profile, Recording, Span, Trigger,
+    blocks,
 };
 
 #[derive(clap::Args)]
 pub struct Args {
-    file: PathBuf,
+    /// A recording or, with --join, a folder or several files
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// Print everything, as JSON
     #[arg(long)]
     json: bool,
@@ -38,6 +41,27 @@ struct Info {
     annotations: Vec<EmbeddedAnnotation>,
     triggers: Vec<Trigger>,
     warnings: Vec<String>,
+    /// The files of a joined recording.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    files: Vec<FileInfo>,
+}
+
+#[derive(Serialize)]
+struct FileInfo {
+    name: String,
+    onset_s: f64,
+    duration_s: f64,
+}
+
+impl FileInfo {
+    fn of_all(joined: &Joined) -> Vec<Self> {
+        let describe = |Part { recording, onset_s }: &Part| Self {
+            name: joined.name_of(&recording.path),
+            onset_s: *onset_s,
+            duration_s: recording.duration_s(),
+        };
+        joined.parts.iter().map(describe).collect()
+    }
 }
 
 #[derive(Serialize)]
@@ -65,12 +89,13 @@ struct Stats {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let recording = args.recording.open(&args.file, &Montage::AsRecorded)?;
+    let input = super::inputs::one(&args.files, args.recording.file.join)?;
+    let recording = args.recording.open(&input, &Montage::AsRecorded)?;
     let embedded = recording.embedded_events(&Progress::default())?;
     let of_montage = Montage::AsRecorded.derive(&recording)?.warnings;
     let further = [embedded.warnings, of_montage, recording.amplitude_warnings()].concat();
     for warning in &further {
-        super::warn(&args.file, warning);
+        super::warn(&recording.path, warning);
     }
     let channel = |index: usize| {
         let channel = recording.channels[index].clone();
@@ -98,6 +123,7 @@ pub fn run(args: &Args) -> Result<()> {
         annotations: embedded.annotations,
         triggers: embedded.triggers,
         warnings: [recording.warnings.clone(), further].concat(),
+        files: recording.joined().map(FileInfo::of_all).unwrap_or_default(),
     };
     if args.json { super::print_json(&info) } else { super::print(|out| summarise(out, &info)) }
 }
@@ -124,6 +150,9 @@ fn summarise(out: &mut dyn Write, info: &Info) -> io::Result<()> {
     )?;
     writeln!(out, "Start        {}", info.start.as_deref().unwrap_or("unknown"))?;
     writeln!(out, "Duration     {} s", info.duration_s)?;
+    if !info.files.is_empty() {
+        writeln!(out, "Files        {}", info.files.len())?;
+    }
     writeln!(out, "Gaps         {}", info.gaps.len())?;
     writeln!(out, "Annotations  {}", info.annotations.len())?;
     writeln!(out, "Triggers     {}", info.triggers.len())?;

@@ -1,57 +1,68 @@
-//! Folders among the files that a subcommand is given.
+//! Turning the paths that a subcommand is given into recordings.
 
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::{TEXT_EXTENSIONS, is_text_recording, signed_extensions};
-
-/// The deepest that a cohort's folders go. It also ends a loop of links.
-const DEPTH: usize = 8;
-
-/// How the names end of tables that lie beside recordings, in BIDS and from `detect`.
-const SIDE_TABLES: [&str; 7] =
-    ["participants", "_channels", "_electrodes", "_scans", "_sessions", "_events", "_trace"];
-
-pub fn is_recording(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if TEXT_EXTENSIONS.contains(&&*ending) {
-        let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
-        return !is_side_table && is_text_recording(path);
-    }
-    signed_extensions().any(|extension| extension == ending)
-}
+use crate::recording::{Input, files_under, no_recording_in};
 
 pub fn is_table_of_events(path: &Path) -> bool {
     files::name(path).ends_with("_events.tsv")
 }
 
-fn gather(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
-    for path in files::list(folder).into_iter().filter(|path| !files::name(path).starts_with('.')) {
-        // A folder that cannot be gone into stays in the list, and fails there like a bad file.
-        if depth > 0 && path.read_dir().is_ok() {
-            gather(&path, depth - 1, found)
-        } else {
-            found.push(path)
-        }
-    }
-}
-
 /// Replaces each folder with the files in it and in its subfolders. Only files of one kind are
 /// taken: the first of `kinds` that the folder holds.
-pub fn expanded(paths: &[PathBuf], kinds: &[fn(&Path) -> bool]) -> Result<Vec<PathBuf>> {
+pub fn expanded(paths: &[PathBuf], kinds: &[fn(&Path) -> bool]) -> Result<Vec<Input>> {
     let mut all = Vec::new();
     for path in paths {
-        let mut found = Vec::new();
         if path.is_dir() {
-            gather(path, DEPTH, &mut found);
+            let found = files_under(path);
             let kind = kinds.iter().find(|is_it| found.iter().any(|path| is_it(path)));
-            let is_it =
-                kind.ok_or_else(|| Error::file(path, "is a folder with no recording in it"))?;
+            let is_it = kind.ok_or_else(|| no_recording_in(path))?;
             all.extend(found.into_iter().filter(|path| path.is_dir() || is_it(path)));
         } else {
             all.push(path.clone());
         }
     }
-    Ok(all)
+    Ok(all.into_iter().map(Input::File).collect())
+}
+
+/// The recording of a subcommand that takes only one.
+pub fn one(paths: &[PathBuf], is_joined: bool) -> Result<Input> {
+    let usage = |text: &str| Err(Error::Usage(text.into()));
+    match (paths, is_joined) {
+        ([folder], false) if folder.is_dir() => {
+            Err(Error::file(folder, "is a folder; choose a file in it, or give --join"))
+        }
+        ([path], false) => Ok(Input::File(path.clone())),
+        (_, false) => usage("give one recording, or give --join to make one of several files"),
+        (_, true) => match <[Input; 1]>::try_from(Input::joining(paths)) {
+            Ok([input]) => Ok(input),
+            Err(_) => usage("--join takes one folder here, or a list of files"),
+        },
+    }
+}
+
+/// For each input, a name that no other has: its file's, after as many folders as it takes to tell
+/// the inputs apart. `name_of` says what must differ.
+pub fn distinct_names(inputs: &[Input], name_of: fn(&Path) -> String) -> Vec<PathBuf> {
+    let paths: Vec<PathBuf> = inputs.iter().map(Input::recording_path).collect();
+    let names: Vec<String> = paths.iter().map(|path| name_of(path)).collect();
+    if names.iter().collect::<std::collections::HashSet<_>>().len() == names.len() {
+        return names.into_iter().map(PathBuf::from).collect();
+    }
+    let real_folder = |path: &PathBuf| {
+        let folder = files::folder(path);
+        let absolute = std::path::absolute(folder).unwrap_or(folder.into());
+        // A path with ".." in it could lead out of the folder of results.
+        let climbs = absolute.components().any(|part| part == std::path::Component::ParentDir);
+        if climbs { absolute.canonicalize().unwrap_or_default() } else { absolute }
+    };
+    let folders: Vec<PathBuf> = paths.iter().map(real_folder).collect();
+    let shared = folders[0].ancestors().find(|top| folders.iter().all(|own| own.starts_with(top)));
+    let inside = |folder: &PathBuf| -> PathBuf {
+        let below = shared.and_then(|top| folder.strip_prefix(top).ok()).unwrap_or(folder);
+        below.components().filter(|part| matches!(part, std::path::Component::Normal(_))).collect()
+    };
+    folders.iter().zip(names).map(|(folder, name)| inside(folder).join(name)).collect()
 }

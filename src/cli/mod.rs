@@ -8,11 +8,13 @@ mod detect;
 mod detectors;
 mod info;
 mod inputs;
+mod measure;
 mod plan;
 mod reading;
 mod report;
 mod score;
 mod simulate;
+mod study;
 mod sweep;
 mod train;
 
@@ -28,7 +30,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::lesson::Lesson;
-use crate::recording::{ChannelCorrections, OpenOptions, Profile, RATE_LIMITS_HZ};
+use crate::recording::{ChannelCorrections, Input, OpenOptions, Profile, RATE_LIMITS_HZ};
 use crate::review::file::check_name;
 
 /// Review and annotate EEG. With no subcommand, opens the window.
@@ -37,8 +39,9 @@ use crate::review::file::check_name;
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// The recording to open [default: a simulated one]
-    file: Option<PathBuf>,
+    /// The recording to open, a folder of its files, or the folder of a study [default: a simulated recording]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// Whose review to open and save [default: the last rater, or your user name]
     #[arg(long, value_name = "NAME", value_parser = check_name)]
     rater: Option<String>,
@@ -71,8 +74,14 @@ enum Command {
     Train(train::Args),
     /// Measure how far raters agree
     Agree(agree::Args),
+    /// Measure the background over time: band powers, spectral edge and suppression
+    Measure(measure::Args),
     /// Write a self-contained HTML report on a recording or a cohort
     Report(report::Args),
+    /// Compare groups of subjects, and relate their measures to an outcome
+    Study(study::Args),
+    /// Give a study a list of coded subjects or epochs for blind raters, and print its key
+    Worklist(study::WorklistArgs),
     /// Write a recording as EDF+, or events in another format
     Convert(convert::Args),
     /// Write a simulated recording and its true events
@@ -84,7 +93,7 @@ enum Command {
 /// What the command line asks of the window.
 #[derive(Default)]
 pub struct WindowRequest {
-    pub file: Option<PathBuf>,
+    pub input: Option<Input>,
     pub rater: Option<String>,
     pub blind: bool,
     pub open_options: OpenOptions,
@@ -123,17 +132,28 @@ fn parse_positive(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "give a number above 0".into())
 }
 
+fn parse_time(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|time_s: &f64| time_s.abs() <= crate::recording::MAX_TIME_S)
+        .ok_or_else(|| "give a time in seconds".into())
+}
+
 fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> Result<()> {
-    let Cli { command, file, rater, blind, lesson, present, recording } = cli;
+    let Cli { command, files, rater, blind, lesson, present, recording } = cli;
     match command {
         None => {
-            check_not_a_typo(file.as_deref())?;
-            let class = lesson.map(|name| class(&name, file.is_some())).transpose()?;
+            for path in &files {
+                check_not_a_typo(path)?;
+            }
+            let is_joined = recording.file.join || matches!(&files[..], [path] if path.is_dir());
+            let input = (!files.is_empty()).then(|| inputs::one(&files, is_joined)).transpose()?;
+            let class = lesson.map(|name| class(&name, input.is_some())).transpose()?;
             let (open_options, corrections) =
                 (recording.file.open_options()?, recording.corrections());
             let profile = recording.profile;
             open_window(WindowRequest {
-                file,
+                input,
                 rater,
                 blind,
                 open_options,
@@ -150,7 +170,10 @@ fn execute(cli: Cli, open_window: impl FnOnce(WindowRequest) -> Result<()>) -> R
         Some(Command::Sweep(args)) => sweep::run(&args),
         Some(Command::Train(args)) => train::run(&args),
         Some(Command::Agree(args)) => agree::run(&args),
+        Some(Command::Measure(args)) => measure::run(&args),
         Some(Command::Report(args)) => report::run(&args),
+        Some(Command::Study(args)) => study::run(&args),
+        Some(Command::Worklist(args)) => study::run_worklist(&args),
         Some(Command::Convert(args)) => convert::run(&args),
         Some(Command::Simulate(args)) => simulate::run(&args),
         Some(Command::Completions { shell }) => {
@@ -177,14 +200,16 @@ pub fn run(open_window: impl FnOnce(WindowRequest) -> Result<()>) -> ExitCode {
 }
 
 /// A mistyped subcommand or file name should fail in the terminal, not open a window.
-fn check_not_a_typo(file: Option<&Path>) -> Result<()> {
-    match file.filter(|path| !path.exists()) {
-        Some(path) if path.extension().is_none() => Err(Error::Usage(format!(
+fn check_not_a_typo(path: &Path) -> Result<()> {
+    if path.exists() {
+        Ok(())
+    } else if path.extension().is_none() {
+        Err(Error::Usage(format!(
             "\"{}\" is neither a subcommand nor a file; see sharpwave --help",
             path.display()
-        ))),
-        Some(path) => Err(Error::file(path, "there is no such file")),
-        None => Ok(()),
+        )))
+    } else {
+        Err(Error::file(path, "there is no such file"))
     }
 }
 

@@ -1,16 +1,17 @@
 //! The flags that say how a recording is read, and what its channels are.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use super::{parse_rate, warn};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
-    ChannelCorrections, ChannelType, Montage, OTHER_UNITS, OpenOptions, Orientation, Profile,
-    Recording, is_known_unit, microvolts_per,
+    ChannelCorrections, ChannelType, Input, Montage, OTHER_UNITS, OpenOptions, Orientation,
+    Profile, Recording, is_known_unit, microvolts_per,
 };
+use crate::review::chosen_review;
+use crate::review::file::ReviewFile;
 
 #[derive(clap::Args, Debug)]
 pub struct FileArgs {
@@ -26,6 +27,9 @@ pub struct FileArgs {
     /// Where a bare matrix has its channels
     #[arg(long, value_enum)]
     orientation: Option<Orientation>,
+    /// Read a folder, or a list of files, as one recording. The files are ordered and placed by their start times
+    #[arg(long)]
+    pub join: bool,
 }
 
 #[derive(clap::Args, Debug)]
@@ -90,19 +94,22 @@ impl FileArgs {
     }
 
     /// Opens a recording and reports its flaws.
-    pub fn open(&self, path: &Path) -> Result<Arc<Recording>> {
+    pub fn open(&self, input: &Input) -> Result<Arc<Recording>> {
         let corrections = ChannelCorrections { units: self.units(), ..Default::default() };
-        self.open_with(path, &corrections, &Montage::AsRecorded).inspect(report_flaws)
+        self.open_with(input, &corrections, &Montage::AsRecorded).inspect(report_flaws)
     }
 
     fn open_with(
         &self,
-        path: &Path,
+        input: &Input,
         corrections: &ChannelCorrections,
         montage: &Montage,
     ) -> Result<Arc<Recording>> {
-        let recording =
-            Arc::new(Recording::open(path, &self.open_options()?, &Progress::default())?);
+        let recording = Arc::new(input.open(&self.open_options()?, &Progress::default())?);
+        let mut left_out = recording.joined().into_iter().flat_map(|joined| &joined.left_out);
+        if let Some(file) = left_out.find(|file| file.is_conflict) {
+            return Err(file.error.clone());
+        }
         Ok(recording.corrected(&corrections.respelled(&recording, montage)?).into())
     }
 }
@@ -118,18 +125,30 @@ impl RecordingArgs {
     }
 
     /// A bad channel may also be one of the pairs of `montage`.
-    pub fn open_quietly(&self, path: &Path, montage: &Montage) -> Result<Arc<Recording>> {
-        self.file.open_with(path, &self.corrections(), montage)
+    pub fn open_quietly(&self, input: &Input, montage: &Montage) -> Result<Arc<Recording>> {
+        self.file.open_with(input, &self.corrections(), montage)
     }
 
     /// Opens a recording and reports its flaws.
-    pub fn open(&self, path: &Path, montage: &Montage) -> Result<Arc<Recording>> {
-        self.open_quietly(path, montage).inspect(report_flaws)
+    pub fn open(&self, input: &Input, montage: &Montage) -> Result<Arc<Recording>> {
+        self.open_quietly(input, montage).inspect(report_flaws)
     }
 
     pub fn profile_of(&self, recording: &Arc<Recording>) -> Profile {
         self.profile.unwrap_or_else(|| Profile::guess(recording).profile)
     }
+}
+
+/// The review that a subcommand counts, after warnings about it.
+pub fn read_review(recording: &Recording, rater: Option<&str>) -> Result<Option<ReviewFile>> {
+    let file = chosen_review(recording, rater)?;
+    if let (None, Some(rater)) = (&file, rater) {
+        return Err(Error::file(&recording.path, format!("has no review by {rater}")));
+    }
+    for warning in file.iter().flat_map(|file| &file.warnings) {
+        warn(&recording.path, warning);
+    }
+    Ok(file)
 }
 
 fn report_flaws(recording: &Arc<Recording>) {

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::files;
+use crate::progress::Progress;
 use crate::recording::edf;
 use crate::review::annotations::table_beside;
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::simulate::scalp::Scalp;
 use crate::simulate::sheep::FetalSheep;
+use crate::simulate::study::StudyDesign;
 use crate::simulate::{DEFAULT_RATIO_DB, DEFAULT_SECONDS, DEFAULT_SEED, Simulation, live};
 
 /// A month.
@@ -18,12 +20,12 @@ const MAX_SECONDS: f64 = 31.0 * 86_400.0;
 #[derive(clap::Args)]
 pub struct Args {
     scenario: Scenario,
-    /// The recording to write. Its true events go beside it, in <stem>_events.tsv
+    /// The recording to write. Its true events go beside it, in <stem>_events.tsv. For a study, a new folder
     #[arg(long, value_name = "FILE.edf")]
     out: PathBuf,
-    /// Its length, rounded up to whole seconds
-    #[arg(long, value_name = "S", default_value_t = DEFAULT_SECONDS, value_parser = parse_seconds)]
-    duration: u32,
+    /// Its length, rounded up to whole seconds [default: 600, or 36000 for each subject of a study]
+    #[arg(long, value_name = "S", value_parser = parse_seconds)]
+    duration: Option<u32>,
     /// The same seed gives the same recording
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     seed: u64,
@@ -36,6 +38,28 @@ pub struct Args {
     /// How many times faster than real time
     #[arg(long, value_name = "N", default_value_t = 1.0, requires = "live", value_parser = super::parse_positive)]
     speed: f64,
+    #[command(flatten)]
+    study: StudyArgs,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "For a study")]
+struct StudyArgs {
+    /// The subjects in each of the two groups [default: 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=49))]
+    subjects: Option<u32>,
+    /// The mean severity of an occlusion, from 0 to 2. At 0 the groups do not differ [default: 1]
+    #[arg(long, value_name = "SIZE", value_parser = parse_effect)]
+    effect: Option<f64>,
+    /// The sampling rate. From 512 Hz on there are gamma spikes too [default: 256]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(128..=4096))]
+    rate: Option<u32>,
+    /// Record only the first seconds of each hour, for a smaller study [default: 3600]
+    #[arg(long, value_name = "S", value_parser = clap::value_parser!(u32).range(1..=3600))]
+    recorded: Option<u32>,
+    /// Add an ECG and a blood pressure
+    #[arg(long)]
+    physiology: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -53,6 +77,15 @@ enum Scenario {
     /// 19 electrodes and an ECG at 256 Hz: discharges from three foci, among alpha, mu, blinks,
     /// muscle and electrode pops
     Scalp,
+    /// Sham and occluded fetal sheep as hourly files, with a table of participants and an outcome
+    Study,
+}
+
+fn parse_effect(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|size| (0.0..=2.0).contains(size))
+        .ok_or_else(|| "give a number from 0 to 2".into())
 }
 
 fn parse_ratio(text: &str) -> Result<f64, String> {
@@ -70,6 +103,43 @@ fn parse_seconds(text: &str) -> Result<u32, String> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let (seconds, seed) = (args.duration.unwrap_or(DEFAULT_SECONDS), args.seed);
+    let newborn = |kind| Box::new(Newborn::new(kind, seconds, seed, args.ratio));
+    let simulation: Box<dyn Simulation> = match args.scenario {
+        Scenario::Study => return write_study(args),
+        _ if args.study != StudyArgs::default() => {
+            return Err(Error::Usage(
+                "--subjects, --effect, --rate, --recorded and --physiology go with a study".into(),
+            ));
+        }
+        Scenario::FetalSheep => Box::new(FetalSheep::new(seconds, seed)),
+        Scenario::Scalp => Box::new(Scalp::new(seconds, seed)),
+        Scenario::Newborn => newborn(Seizures::EachClass),
+        Scenario::NewbornRankine => newborn(Seizures::Rankine),
+        Scenario::NewbornBackground => newborn(Seizures::None),
+    };
+    write_recording(args, &*simulation)
+}
+
+fn write_study(args: &Args) -> Result<()> {
+    if args.live {
+        return Err(Error::Usage("--live goes with one recording, and not with a study".into()));
+    }
+    let (StudyArgs { subjects, effect, rate, recorded, physiology }, usual) =
+        (&args.study, StudyDesign::USUAL);
+    let design = StudyDesign {
+        per_group: subjects.unwrap_or(usual.per_group),
+        seconds: args.duration.unwrap_or(usual.seconds),
+        recorded_s: recorded.unwrap_or(usual.recorded_s),
+        rate_hz: rate.unwrap_or(usual.rate_hz),
+        effect: effect.unwrap_or(usual.effect),
+        has_physiology: *physiology,
+        seed: args.seed,
+    };
+    design.write(&args.out, &Progress::default())
+}
+
+fn write_recording(args: &Args, simulation: &dyn Simulation) -> Result<()> {
     let truth = table_beside(&args.out);
     // A simulation is plain EDF. As EDF+ it is an export, which may hold labels.
     let head = files::head(&args.out, 256)?;
@@ -86,17 +156,9 @@ pub fn run(args: &Args) -> Result<()> {
     if changed(&truth) > changed(&args.out) && !head.is_empty() {
         super::keep_aside(&truth, "may have been edited")?;
     }
-    let newborn = |kind| Box::new(Newborn::new(kind, args.duration, args.seed, args.ratio));
-    let simulation: Box<dyn Simulation> = match args.scenario {
-        Scenario::FetalSheep => Box::new(FetalSheep::new(args.duration, args.seed)),
-        Scenario::Scalp => Box::new(Scalp::new(args.duration, args.seed)),
-        Scenario::Newborn => newborn(Seizures::EachClass),
-        Scenario::NewbornRankine => newborn(Seizures::Rankine),
-        Scenario::NewbornBackground => newborn(Seizures::None),
-    };
     if args.live {
         files::write_atomically(&truth, |out| simulation.write_truth(out))?;
-        return live::write(&*simulation, &args.out, args.speed);
+        return live::write(simulation, &args.out, args.speed);
     }
     files::write_atomically(&args.out, |out| simulation.write_edf(out))?;
     files::write_atomically(&truth, |out| simulation.write_truth(out))?;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::plan;
 use super::score::ReferenceArgs;
+use super::{inputs, plan};
 use crate::analysis::pipeline::Job;
 use crate::detectors::{DetectorInfo, Parameter};
 use crate::error::{Error, Result};
@@ -16,7 +16,9 @@ const MOST_VALUES: f64 = 10_000.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    file: PathBuf,
+    /// A recording or, with --join, a folder or several files
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     #[command(flatten)]
     plan: plan::Args,
     /// The parameter to vary
@@ -44,7 +46,8 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     let values = values(info, parameter, args.values.as_deref()).map_err(Error::Usage)?;
 
-    let Job { signals, covered: channels, .. } = plan.jobs(&args.file)?.swap_remove(0);
+    let Job { signals, covered: channels, .. } =
+        plan.jobs(&inputs::one(&args.files, args.plan.is_joined())?)?.swap_remove(0);
     let (reference, match_options) = args.reference.read(
         MatchOptions::usual(detector, settings),
         &channels,

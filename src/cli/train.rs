@@ -1,6 +1,6 @@
 //! `sharpwave train`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::plan::{self, DetectionPlan};
 use crate::analysis::reference::{self, Purpose};
@@ -8,6 +8,7 @@ use crate::detectors::train::Example;
 use crate::detectors::{DETECTORS, model};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::recording::Input;
 use crate::review::file::check_name;
 use crate::review::store::review_of;
 
@@ -40,15 +41,20 @@ pub fn run(args: &Args) -> Result<()> {
             ids.join(", ")
         )));
     };
+    let inputs = if args.plan.is_joined() {
+        Input::joining(&args.files)
+    } else {
+        args.files.iter().cloned().map(Input::File).collect()
+    };
     let examples: Vec<Example> =
-        args.files.iter().map(|path| example(args, &plan, path)).collect::<Result<_>>()?;
+        inputs.iter().map(|input| example(args, &plan, input)).collect::<Result<_>>()?;
     let trained = trainer.train(&examples, &args.label, settings, &Progress::default())?;
     model::write(&args.out, detector, trained.model.into())?;
     super::print(|out| writeln!(out, "{}", trained.report))
 }
 
-fn example(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<Example> {
-    let signals = plan.jobs(path)?.swap_remove(0).signals;
+fn example(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<Example> {
+    let (path, signals) = (input.path(), plan.jobs(input)?.swap_remove(0).signals);
     let recording = signals[0].recording();
     let review = args.rater.as_ref().map(|rater| review_of(recording, rater));
     let purpose = match &review {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::dsp::filter::{Biquad, ZeroPhase};
 use crate::dsp::stats::median;
-use crate::dsp::{Series, first_at_or_after, mains, mirrored};
+use crate::dsp::{Series, first_at_or_after, mains, mirrored, plateaus};
 use crate::error::Result;
 use crate::recording::{Extent, Segment, Signal, Span, Spans};
 
@@ -144,26 +144,17 @@ pub fn paint(trace: &mut Series<f32>, span: Span, value: f32) {
 pub fn breaks(raw: &Series<f64>) -> Spans {
     let samples = |seconds: f64| (seconds * raw.rate_hz).round() as usize;
     let (least, beside, x) = (samples(PLATEAU_S).max(4), samples(BESIDE_S), &raw.values);
-    let (mut end, mut broken) = (0, Vec::new());
-    // Any plateau holds three equal samples from one of these on.
-    for probe in (0..x.len().saturating_sub(2)).step_by(least - 2) {
-        let level = x[probe];
-        if !((level == x[probe + 1]) & (level == x[probe + 2])) || probe < end {
-            continue;
-        }
-        let start = probe - x[..probe].iter().rev().take_while(|&&other| other == level).count();
-        end = probe + x[probe..].iter().take_while(|&&other| other == level).count();
-        if end - start >= least {
-            let sides = [
-                (start, &x[start.saturating_sub(beside)..start]),
-                (end, &x[end..x.len().min(end + beside)]),
-            ];
-            for (edge, side) in sides {
-                if median(side.iter().copied())
-                    .is_some_and(|beside| (beside - level).abs() > BREAK_UV)
-                {
-                    broken.push(Span::around(raw.time_s(edge), 2.0 * BREAK_MARGIN_S));
-                }
+    let mut broken = Vec::new();
+    for Range { start, end } in plateaus(x, least) {
+        let sides = [
+            (start, &x[start.saturating_sub(beside)..start]),
+            (end, &x[end..x.len().min(end + beside)]),
+        ];
+        for (edge, side) in sides {
+            if median(side.iter().copied())
+                .is_some_and(|beside| (beside - x[start]).abs() > BREAK_UV)
+            {
+                broken.push(Span::around(raw.time_s(edge), 2.0 * BREAK_MARGIN_S));
             }
         }
     }

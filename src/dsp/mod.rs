@@ -7,8 +7,10 @@ pub mod filter;
 pub mod fusion;
 pub mod fuzzy;
 
+pub mod heartbeats;
 pub mod mains;
 
+pub mod rank_tests;
 pub mod resample;
 pub mod spd;
 pub mod spline;
@@ -78,6 +80,25 @@ pub fn mirrored(index: i64, length: i64) -> i64 {
     let period = (2 * (length - 1)).max(1);
     let index = if (0..length).contains(&index) { index } else { index.rem_euclid(period) };
     if index < length { index } else { period - index }
+}
+
+/// The runs of at least `least` equal values. `least` is three or more.
+pub fn plateaus(values: &[f64], least: usize) -> Vec<Range<usize>> {
+    let (mut end, mut found) = (0, Vec::new());
+    // Any plateau holds three equal values from one of these places on.
+    for probe in (0..values.len().saturating_sub(2)).step_by(least - 2) {
+        let level = values[probe];
+        if !((level == values[probe + 1]) & (level == values[probe + 2])) || probe < end {
+            continue;
+        }
+        let is_level = |other: &&f64| **other == level;
+        let start = probe - values[..probe].iter().rev().take_while(is_level).count();
+        end = probe + values[probe..].iter().take_while(is_level).count();
+        if end - start >= least {
+            found.push(start..end);
+        }
+    }
+    found
 }
 
 /// A dot product in independent sums, which the compiler turns into vector instructions.

@@ -8,7 +8,9 @@ use std::ops::Range;
 
 use super::{dot, vectorised};
 
+/// How far the filter reaches on each side.
 const ZERO_CROSSINGS: f64 = 10.0;
+const FEWER_ZERO_CROSSINGS: f64 = 4.0;
 const KAISER_BETA: f64 = 5.0;
 /// A ratio that needs more fractional positions than this is served by the nearest of them.
 const MAX_PHASES: usize = 256;
@@ -23,15 +25,24 @@ pub struct Resampler {
 
 impl Resampler {
     pub fn new(from_hz: f64, to_hz: f64) -> Self {
+        Self::reaching(ZERO_CROSSINGS, from_hz, to_hz)
+    }
+
+    /// A shorter and faster filter, for a caller that uses frequencies only up to a quarter of `to_hz`.
+    pub fn for_low_frequencies(from_hz: f64, to_hz: f64) -> Self {
+        Self::reaching(FEWER_ZERO_CROSSINGS, from_hz, to_hz)
+    }
+
+    fn reaching(zero_crossings: f64, from_hz: f64, to_hz: f64) -> Self {
         let step = from_hz / to_hz;
         let is_whole = |x: f64| (x - x.round()).abs() < 1e-9;
         let count = (1..MAX_PHASES).find(|&n| is_whole(step * n as f64)).unwrap_or(MAX_PHASES);
         let stretch = step.max(1.0);
-        let half_length = (ZERO_CROSSINGS * stretch).ceil() as i64;
+        let half_length = (zero_crossings * stretch).ceil() as i64;
         let phase = |index: usize| {
             let fraction = index as f64 / count as f64;
             let taps: Vec<f64> = (-half_length..=half_length)
-                .map(|tap| windowed_sinc((tap as f64 - fraction) / stretch))
+                .map(|tap| windowed_sinc((tap as f64 - fraction) / stretch, zero_crossings))
                 .collect();
             // The taps of each phase must sum to one. Otherwise a constant offset would come out as
             // a tone.
@@ -50,6 +61,13 @@ impl Resampler {
     /// `input` starts at sample `first_input` and covers [`Self::inputs`].
     pub fn resample(&self, input: &[f64], first_input: i64, outputs: Range<i64>) -> Vec<f64> {
         let mut values = vec![0.0; outputs.clone().count()];
+        if let [taps] = &self.phases[..]
+            && !values.is_empty()
+        {
+            let first = (self.inputs(outputs).start - first_input) as usize;
+            decimate(&input[first..], taps, self.step.round() as usize, &mut values);
+            return values;
+        }
         vectorised!(for (value, output) in values.iter_mut().zip(outputs) {
             let (centre, phase) = self.position(output);
             let taps = &self.phases[phase];
@@ -73,8 +91,36 @@ impl Resampler {
     }
 }
 
-fn windowed_sinc(x: f64) -> f64 {
-    let edge = x / ZERO_CROSSINGS;
+/// Filters `input` at every `step`th sample. Four outputs are summed side by side, which keeps the
+/// processor about twice as busy as one at a time.
+fn decimate(input: &[f64], taps: &[f64], step: usize, values: &mut [f64]) {
+    let ((groups, rest), last) = (taps.as_chunks::<4>(), values.len() - 1);
+    vectorised!(for (index, values) in values.chunks_mut(4).enumerate() {
+        let row = |output: usize| &input[(4 * index + output).min(last) * step..][..taps.len()];
+        let rows = [row(0), row(1), row(2), row(3)];
+        let grouped = |output: usize| &rows[output].as_chunks::<4>().0[..groups.len()];
+        let samples = [grouped(0), grouped(1), grouped(2), grouped(3)];
+        let mut sums = [[0.0; 4]; 4];
+        for (group, taps) in groups.iter().enumerate() {
+            for output in 0..4 {
+                for lane in 0..4 {
+                    sums[output][lane] += taps[lane] * samples[output][group][lane];
+                }
+            }
+        }
+        // The barrier has the same purpose as the one in `dot`.
+        let sums = std::hint::black_box(sums);
+        for ((value, sums), row) in values.iter_mut().zip(&sums).zip(rows) {
+            *value = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+            for (tap, sample) in rest.iter().zip(&row[4 * groups.len()..]) {
+                *value += tap * sample;
+            }
+        }
+    });
+}
+
+fn windowed_sinc(x: f64, zero_crossings: f64) -> f64 {
+    let edge = x / zero_crossings;
     if edge.abs() >= 1.0 {
         return 0.0;
     }

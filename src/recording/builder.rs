@@ -230,6 +230,7 @@ impl RecordingBuilder {
             open_options: OpenOptions::default(),
             channels_as_read: Arc::default(),
             corrections: Default::default(),
+            joined: None,
             source: Arc::new(Columns { columns, annotations: self.annotations }),
         };
         Ok(recording.described(open_options))

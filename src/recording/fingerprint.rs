@@ -22,6 +22,11 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
+    /// A short name for the recording that says nothing about it.
+    pub fn code(self) -> String {
+        format!("{:04X}", self.checksum >> 16)
+    }
+
     /// Whether the start of a stored file may hold this fingerprint. If not, the rest of the file
     /// need not be read.
     pub fn is_stated_in(self, text: &str) -> bool {
@@ -30,8 +35,12 @@ impl Fingerprint {
 }
 
 impl Recording {
-    /// `None` if it has no samples.
+    /// `None` if it has no samples. A joined recording has the fingerprint of its first file, which
+    /// stays the same while files are added or repaired.
     pub fn fingerprint(&self) -> Result<Option<Fingerprint>> {
+        if let Some(joined) = self.joined() {
+            return joined.parts[0].recording.fingerprint();
+        }
         let first = self.channels.first().filter(|channel| channel.samples > 0);
         first
             .map(|&super::Channel { rate_hz, samples, .. }| {
@@ -42,9 +51,23 @@ impl Recording {
 
     /// A recording that has only grown since is still the same.
     pub fn matches(&self, print: Fingerprint) -> Result<bool> {
+        Ok(self.onset_of(print)?.is_some())
+    }
+
+    /// The time at which the file with this fingerprint starts. `None` if it is no file of this
+    /// recording.
+    pub fn onset_of(&self, print: Fingerprint) -> Result<Option<f64>> {
+        if let Some(joined) = self.joined() {
+            for part in &joined.parts {
+                if part.recording.matches(print)? {
+                    return Ok(Some(part.onset_s));
+                }
+            }
+            return Ok(None);
+        }
         let is_long_enough =
             self.channels.first().is_some_and(|channel| channel.samples >= print.samples);
-        Ok(is_long_enough && self.checksum(print.samples)? == print.checksum)
+        Ok((is_long_enough && self.checksum(print.samples)? == print.checksum).then_some(0.0))
     }
 
     fn checksum(&self, samples: u64) -> Result<u32> {

@@ -2,7 +2,8 @@
 //!
 //! A [`Recording`] is a list of [`Channel`]s over a list of recorded [`Span`]s, with gaps between
 //! them; a format supplies its samples through [`SampleSource`]. [`format`] tells which reader a file
-//! needs, and [`OpenOptions`] supply what it does not state.
+//! needs, and [`OpenOptions`] supply what it does not state. An [`Input`] is a file, or several that
+//! are [`Joined`] into one recording.
 //! Each channel has a [`ChannelType`], which [`ChannelCorrections`] can overrule. A [`Montage`]
 //! turns channels into [`Signal`]s in µV, which is what the window draws and the detectors read.
 //! A [`Profile`] says what kind of recording it is.
@@ -23,6 +24,8 @@ mod field;
 mod fingerprint;
 mod format;
 mod hum;
+mod input;
+mod joined;
 mod label_types;
 mod mat;
 mod matrix;
@@ -57,6 +60,8 @@ pub use electrodes::{continues_chain, same_channel, share_an_electrode, short_na
 pub use field::{Electrode, Field};
 pub use fingerprint::Fingerprint;
 pub use format::{Format, Loaded, extensions, signed_extensions};
+pub use input::{Input, files_under, is_joined_path, is_recording, no_recording_in};
+pub use joined::{Joined, LeftOutFile, Part};
 pub use matrix::Bytes;
 pub use montage::{Montage, find_signal, likely_names, names_of, trace_for};
 pub use open_options::{Bare, MissingMetadata, OpenOptions, Orientation};
@@ -69,6 +74,7 @@ pub use time::{Extent, Span};
 pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::progress::Progress;
 
 /// Filters and wavelets take memory in proportion to the rate.
@@ -80,6 +86,7 @@ pub const MAX_TIME_S: f64 = 1e9;
 
 #[derive(Clone)]
 pub struct Recording {
+    /// No file has the path of a joined recording. See [`Input::recording_path`].
     pub path: PathBuf,
     /// The file with the samples, if that is another.
     pub data_file: Option<PathBuf>,
@@ -101,6 +108,7 @@ pub struct Recording {
     channels_as_read: Arc<[Channel]>,
     corrections: ChannelCorrections,
     source: Arc<dyn SampleSource>,
+    joined: Option<Arc<Joined>>,
 }
 
 /// What a file format supplies once its header is read.
@@ -160,16 +168,48 @@ impl Recording {
         }
     }
 
-    /// Whether it is of the one kind that can be read while it is being written.
-    pub fn can_grow(&self) -> bool {
-        self.identity.is_some() && self.path.is_file()
+    /// The files that it is made of, if it is joined from a folder or a list.
+    pub fn joined(&self) -> Option<&Joined> {
+        self.joined.as_deref()
     }
 
-    /// The file as it is now, if it has more samples. Fails if it is no longer the same recording.
+    /// What opens it again.
+    pub fn input(&self) -> Input {
+        self.joined().map_or_else(|| Input::File(self.path.clone()), |joined| joined.input.clone())
+    }
+
+    /// The name of its file, or of the folder that it is joined from.
+    pub fn name(&self) -> String {
+        if self.joined.is_some() { files::stem(&self.path) } else { files::name(&self.path) }
+    }
+
+    /// The start, and the patient and recording fields of the header.
+    pub fn patient_details(&self) -> [String; 3] {
+        let [patient, recording] = self.identity.clone().unwrap_or_default();
+        let start =
+            self.start.map_or("unknown".into(), |start| start.to_string().replace('T', " "));
+        [start, patient, recording]
+    }
+
+    /// Whether it can be read while it is being written. An EDF or BDF file can, and so can a folder.
+    pub fn can_grow(&self) -> bool {
+        self.joined.is_some() || (self.identity.is_some() && self.path.is_file())
+    }
+
+    /// The recording as it is now, if it has more samples. Fails if it is no longer the same.
     pub fn grown(&self) -> Result<Option<Self>> {
-        let mut now = edf::open(Bytes::open(&self.path)?, &self.open_options)?;
-        let kind =
-            |channel: &Channel| (channel.label.clone(), channel.rate_hz, channel.origin.clone());
+        let mut now = match self.joined() {
+            None => edf::open(Bytes::open(&self.path)?, &self.open_options)?,
+            Some(joined) => match joined::grown(self, joined)? {
+                Some(now) => now,
+                None => return Ok(None),
+            },
+        };
+        // The scale of a joined recording may differ from file to file.
+        let kind = |channel: &Channel| {
+            let origin = if self.joined.is_some() { None } else { channel.origin.clone() };
+            (channel.label.clone(), channel.rate_hz, origin)
+        };
         let is_same = now.channels.iter().map(kind).eq(self.channels.iter().map(kind))
             && now.duration_s() >= self.duration_s()
             && self.fingerprint()?.map_or(Ok(true), |print| now.matches(print))?;
@@ -181,7 +221,8 @@ impl Recording {
         }
         // A type that was told from the amplitude must not change as more samples arrive.
         for (channel, before) in now.channels.iter_mut().zip(self.channels_as_read.iter()) {
-            *channel = Channel { samples: channel.samples, ..before.clone() };
+            let Channel { samples, holes, origin, .. } = channel.clone();
+            *channel = Channel { samples, holes, origin, ..before.clone() };
         }
         now.channels_as_read = now.channels.clone().into();
         Ok((now.duration_s() > self.duration_s()).then(|| now.corrected(&self.corrections)))

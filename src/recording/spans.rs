@@ -49,6 +49,11 @@ impl Spans {
         self.0.is_empty()
     }
 
+    /// From the start of the first span to the end of the last.
+    pub fn extent(&self) -> Option<Span> {
+        Some(Span::between(self.0.first()?.onset_s, self.0.last()?.end_s()))
+    }
+
     pub fn total_s(&self) -> f64 {
         self.iter().fold(0.0, |total, span| total + span.duration_s)
     }

@@ -42,6 +42,10 @@ impl Span {
         self.onset_s <= other.end_s() && other.onset_s <= self.end_s()
     }
 
+    pub fn moved(self, by_s: f64) -> Self {
+        Self { onset_s: self.onset_s + by_s, ..self }
+    }
+
     /// The part of this span from 0 to `end_s`.
     pub fn clipped(&self, end_s: f64) -> Self {
         Self::between(self.onset_s.clamp(0.0, end_s), self.end_s().clamp(0.0, end_s))

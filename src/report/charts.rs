@@ -1,6 +1,6 @@
 //! The report's charts.
 
-use super::study::{Examples, Scored};
+use super::results::{Examples, Scored};
 use super::svg::{Anchor, FAINT, INK, PlotArea, Svg, label_colour, scale_bars};
 use super::svg_chart::draw;
 use crate::chart::counts::{Column, TimeChart};

@@ -1,17 +1,17 @@
 //! The window's view, drawn again for print: 180 mm wide, with axes and scale bars.
 
+use super::figure_events::FigureEvents;
 use super::raster;
 use super::svg::{Anchor, FAINT, GRID, INK, PlotArea, Svg, scale_bars};
 use crate::analysis::display::grid::Grid;
 use crate::analysis::display::lines::{Line, Point, lines_filtered_apart};
 use crate::analysis::display::time_frequency::{FrequencyAxis, Request, picture};
-use crate::analysis::events::{Event, Origin};
+use crate::analysis::events::Event;
 use crate::dsp::ticks::{decades, multiples, round_step, time_step};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::Signal;
-use crate::recording::share_an_electrode;
-use crate::review::{Setup, Status};
+use crate::review::Setup;
 use crate::text::format;
 use crate::view::PICTURES;
 use crate::view::{Slot, TimeFrequencyView, Transform, View};
@@ -19,7 +19,6 @@ use crate::view::{Slot, TimeFrequencyView, Transform, View};
 const WIDTH: f64 = 510.0;
 const LEFT: f64 = 72.0;
 const PLOT_WIDTH: f64 = 378.0;
-const LANE: f64 = 11.0;
 const PANE: f64 = 62.0;
 /// Between panes, with room for a title.
 const GAP: f64 = 16.0;
@@ -53,14 +52,16 @@ impl Figure {
         let (view, rows) = (&self.view, self.signals.len() as f64);
         let grid = Grid { span: view.page, columns: COLUMNS };
         let across = (view.page.onset_s, view.page.end_s());
-        let traces = PlotArea {
+        let mut traces = PlotArea {
             left: LEFT,
-            top: 16.0 + LANE,
+            top: 16.0,
             width: PLOT_WIDTH,
             height: rows * (240.0 / rows).clamp(10.0, 64.0),
             across,
             up: (rows, 0.0),
         };
+        let events = FigureEvents::new(&self.events, &self.signals, traces);
+        traces.top += events.lanes_height();
         let mut svg = Svg::new(WIDTH, 0.0);
         svg.text((LEFT, 8.0), Anchor::Start, &self.caption(), FAINT);
         let filters: Vec<_> =
@@ -68,6 +69,7 @@ impl Figure {
         self.traces(
             &mut svg,
             traces,
+            &events,
             &lines_filtered_apart(&self.signals, grid, &filters, progress)?,
         );
 
@@ -119,7 +121,7 @@ impl Figure {
             &clock.title(across.1),
         );
         svg.height = (last.bottom() + 28.0).ceil();
-        self.legend(&mut svg);
+        events.add_legend(&mut svg, LEFT);
         Ok(svg.finish("EEG"))
     }
 
@@ -146,8 +148,9 @@ impl Figure {
     }
 
     /// The chart's values up the side are rows.
-    fn traces(&self, svg: &mut Svg, chart: PlotArea, lines: &[Line]) {
-        let with_lane = PlotArea { top: chart.top - LANE, height: chart.height + LANE, ..chart };
+    fn traces(&self, svg: &mut Svg, chart: PlotArea, events: &FigureEvents, lines: &[Line]) {
+        let lanes = events.lanes_height();
+        let with_lane = PlotArea { top: chart.top - lanes, height: chart.height + lanes, ..chart };
         svg.clipped(&with_lane, |svg| {
             for gap in
                 self.pictured[0].recording().gaps().filter(|gap| gap.overlaps(self.view.page))
@@ -159,9 +162,7 @@ impl Figure {
                     1.0,
                 );
             }
-            for (event, colour) in &self.events {
-                self.event(svg, chart, event, *colour);
-            }
+            events.draw(svg, chart);
         });
         for (row, (signal, line)) in self.signals.iter().zip(lines).enumerate() {
             let middle = row as f64 + 0.5;
@@ -222,60 +223,6 @@ impl Figure {
         }
     }
 
-    fn event(&self, svg: &mut Svg, chart: PlotArea, event: &Event, colour: u32) {
-        let row = event.channel.as_ref().and_then(|own| {
-            let named = own
-                .names()
-                .iter()
-                .find_map(|name| self.signals.iter().position(|signal| signal.name == *name));
-            named.or_else(|| {
-                self.signals.iter().position(|signal| share_an_electrode(own.first(), &signal.name))
-            })
-        });
-        let row = if event.is_episode() { None } else { row };
-        let (left, right) = (chart.x(event.extent.onset_s), chart.x(event.extent.span().end_s()));
-        match row.map(|row| (chart.y(row as f64), chart.y(row as f64 + 1.0))) {
-            Some((top, bottom)) if matches!(event.origin, Origin::Mark(_)) => {
-                svg.rect((left - 0.4, top), (right + 0.4, bottom), colour, 0.25)
-            }
-            Some((top, _)) => {
-                symbol(svg, (chart.x(event.extent.anchor_s()), top + 3.5), event.status(), colour)
-            }
-            None if event.channel.is_some() && !event.is_episode() => {}
-            None => {
-                svg.rect((left - 0.4, chart.top - LANE), (right + 0.4, chart.top), colour, 0.3);
-                if right.min(chart.right()) - left.max(chart.left) > 60.0 {
-                    svg.text(
-                        (left.max(chart.left) + 3.0, chart.top - LANE / 2.0),
-                        Anchor::Start,
-                        &format!("{}, {}", event.label(), event.status().word()),
-                        INK,
-                    );
-                }
-            }
-        }
-    }
-
-    /// Lists each label and status that is drawn, once, under the figure.
-    fn legend(&self, svg: &mut Svg) {
-        let kinds: std::collections::BTreeSet<_> = self
-            .events
-            .iter()
-            .map(|(event, colour)| (event.label(), event.status(), *colour))
-            .collect();
-        for (index, (label, status, colour)) in kinds.into_iter().take(12).enumerate() {
-            svg.height += if index % 3 == 0 { 10.0 } else { 0.0 };
-            let (x, y) = (LEFT + 130.0 * (index % 3) as f64, svg.height - 7.0);
-            symbol(svg, (x + 3.0, y), status, colour);
-            svg.text(
-                (x + 10.0, y),
-                Anchor::Start,
-                &format!("{}, {}", format::shortened(label, 18), status.word()),
-                INK,
-            );
-        }
-    }
-
     fn picture(
         &self,
         svg: &mut Svg,
@@ -331,26 +278,5 @@ impl Figure {
                 .numbers_beside(svg, "Frequency, Hz");
         }
         Ok(())
-    }
-}
-
-/// The window's symbols, by status.
-fn symbol(svg: &mut Svg, (x, y): (f64, f64), status: Status, colour: u32) {
-    let mut stroke = |corners: &[(f64, f64)], width| {
-        svg.line(corners.iter().map(|(dx, dy)| (x + dx, y + dy)), colour, width)
-    };
-    match status {
-        Status::Unreviewed => {
-            stroke(&[(-2.2, -1.8), (2.2, -1.8), (0.0, 2.2), (-2.2, -1.8), (2.2, -1.8)], 0.6)
-        }
-        Status::Accepted | Status::Counted => {
-            stroke(&[(-1.1, -1.0), (1.1, -1.0), (0.0, 1.0), (-1.1, -1.0), (1.1, -1.0)], 1.8)
-        }
-        Status::Rejected => {
-            stroke(&[(-1.8, -1.8), (1.8, 1.8), (0.0, 0.0), (1.8, -1.8), (-1.8, 1.8)], 0.6)
-        }
-        Status::Proposed => svg.dot((x, y), 1.6, colour),
-        Status::ProposedOut => stroke(&[(-2.0, 0.0), (2.0, 0.0)], 0.6),
-        _ => svg.rect((x - 2.5, y - 3.0), (x + 2.5, y + 3.0), colour, 0.3),
     }
 }

@@ -1,24 +1,29 @@
 //! Figures and the HTML report.
 //!
-//! A [`Subject`] is a recording with a review of it, or a table of results. [`study`] turns it into
-//! numbers, [`charts`] draws those with [`svg`], and [`html`] puts them on one page. [`figure`]
-//! draws the window's current view in the same way.
+//! A [`ReportInput`] is a recording with a review of it, or a table of results. [`results`] turns it into
+//! numbers, [`charts`] draws those with [`svg`], and [`recordings`] puts them on one page. [`figure`]
+//! draws the window's current view in the same way, and [`study`] writes the results of a study.
 
 mod charts;
 #[cfg(feature = "gui")]
 pub mod figure;
+#[cfg(feature = "gui")]
+mod figure_events;
 mod html;
 #[cfg(feature = "gui")]
 pub mod raster;
+mod recordings;
+pub mod results;
 pub mod study;
 pub mod svg;
 mod svg_chart;
 
 use std::path::Path;
 
-pub use study::Subject;
+use results::RecordingResults;
+pub use results::ReportInput;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
 
@@ -30,23 +35,17 @@ pub struct Options {
     pub bin_s: Option<f64>,
 }
 
-/// Subjects are opened one at a time, so a cohort takes no more memory than its largest member.
+/// Inputs are opened one at a time, so a cohort takes no more memory than its largest member.
 pub fn write(
     path: &Path,
-    subjects: impl ExactSizeIterator<Item = Result<Subject>>,
+    inputs: impl ExactSizeIterator<Item = Result<ReportInput>>,
     options: Options,
     progress: &Progress,
 ) -> Result<()> {
-    let head = crate::text::decode(&files::head(path, 64)?).to_lowercase();
-    if !head.is_empty() && !head.trim_start().starts_with("<!doctype html") {
-        return Err(Error::file(
-            path,
-            "exists and is not a web page, so it is left as it is; choose another name",
-        ));
-    }
-    progress.expect(subjects.len() * study::STEPS);
-    let studies: Vec<_> =
-        subjects.map(|subject| study::study(subject?, progress)).collect::<Result<_>>()?;
-    let page = html::page(&studies, options)?;
+    html::check_replaceable(path)?;
+    progress.expect(inputs.len() * results::STEPS);
+    let recordings: Vec<_> =
+        inputs.map(|input| RecordingResults::of(input?, progress)).collect::<Result<_>>()?;
+    let page = recordings::page(&recordings, options)?;
     files::write_atomically(path, |out| out.write_all(page.as_bytes()))
 }

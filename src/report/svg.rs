@@ -9,6 +9,8 @@ use crate::text::format;
 /// Colours for a white page: one for each built-in label, and then one for all other labels.
 pub const LABEL_COLOURS: [u32; LABELS.len() + 1] =
     [0xD1480F, 0x008768, 0x2F7FC1, 0x8A55C9, 0xC23B8E, 0x9A7B00, 0x7A6A5C, 0x0B8494];
+/// Further colours, for groups of subjects and for more labels.
+pub const EXTRA_COLOURS: [u32; 6] = [0x2B3A9E, 0xB5121B, 0x4F7F00, 0xD98A00, 0x7B1F7B, 0x3C4654];
 pub const INK: u32 = 0x1D232B;
 pub const FAINT: u32 = 0x5D6674;
 pub const GRID: u32 = 0xDDE1E7;
@@ -16,6 +18,16 @@ pub const TEXT_SIZE: f64 = 7.5;
 
 pub fn label_colour(label: &str) -> u32 {
     LABEL_COLOURS[label_rank(label)]
+}
+
+pub fn extra_colour(index: usize) -> u32 {
+    EXTRA_COLOURS[index % EXTRA_COLOURS.len()]
+}
+
+/// About how wide a text is. Letters outside the Latin, Greek and Cyrillic scripts are taken to be
+/// square.
+pub fn text_width(text: &str) -> f64 {
+    text.chars().map(|letter| if letter < '\u{2e80}' { 0.56 } else { 1.0 }).sum::<f64>() * TEXT_SIZE
 }
 
 /// Text that stays text in XML and HTML, in an element or an attribute.
@@ -167,15 +179,6 @@ impl PlotArea {
             svg.text((self.x(value), self.bottom() + 9.0), Anchor::Middle, &text, INK);
         }
         svg.text((self.left + self.width / 2.0, self.bottom() + 20.0), Anchor::Middle, title, INK);
-    }
-
-    pub fn numbers_below(&self, svg: &mut Svg, title: &str) {
-        let step = round_step((self.across.1 - self.across.0) * 28.0 / self.width);
-        self.below(
-            svg,
-            multiples(step, self.across).map(|value| (value, format::number(value))),
-            title,
-        );
     }
 
     /// Each tick is a position and the number to write there.

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::file::RecordingMismatch;
-use super::{Mark, Review, Verdict};
+use super::{Basis, Mark, Review, Verdict};
 use crate::files;
-use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Span, Spans};
+use crate::recording::{
+    ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Recording, Span, Spans,
+};
 use crate::text::{Name, count, folded};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -52,10 +54,8 @@ pub struct AnnotationSet {
     pub duration_s: Option<f64>,
     /// If the review was read together with a recording, the way in which the two do not match.
     pub mismatch: Option<RecordingMismatch>,
-    /// How many are detections that nobody has ruled on.
-    pub unreviewed: usize,
-    /// How many are said to be marked, accepted or counted by a person.
-    pub confirmed: usize,
+    /// What a table says stands behind each of its labels. Any further labels are a person's.
+    pub bases: Vec<Basis>,
 }
 
 impl AnnotationSet {
@@ -66,12 +66,7 @@ impl AnnotationSet {
             review.verdicts.values().filter(|verdict| verdict.accepted).map(Verdict::annotation);
         let counted = review.answers.values().flat_map(super::Answer::annotations);
         let annotations: Vec<Annotation> = marks.chain(accepted).chain(counted).collect();
-        Self {
-            confirmed: annotations.len(),
-            annotations,
-            reviewed: Some(review.reviewed.clone()),
-            ..Self::default()
-        }
+        Self { annotations, reviewed: Some(review.reviewed.clone()), ..Self::default() }
     }
 
     /// The annotations stored in a recording.
@@ -82,12 +77,23 @@ impl AnnotationSet {
         }
     }
 
+    /// How many are detections that nobody has ruled on.
+    fn unreviewed(&self) -> usize {
+        self.bases.iter().filter(|&&basis| basis != Basis::Confirmed).count()
+    }
+
+    /// Each label with what stands behind it.
+    pub fn with_bases(&self) -> impl Iterator<Item = (Annotation, Basis)> {
+        let bases = self.bases.iter().copied().chain(std::iter::repeat(Basis::Confirmed));
+        self.annotations.iter().cloned().zip(bases)
+    }
+
     /// Why they may not be the truth about the recording.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let unreviewed = (self.unreviewed > 0).then(|| {
+        let unreviewed = (self.unreviewed() > 0).then(|| {
             format!(
                 "The labels include {} that nobody has ruled on",
-                count(self.unreviewed, "detection")
+                count(self.unreviewed(), "detection")
             )
         });
         self.mismatch.map(|mismatch| mismatch.to_string()).into_iter().chain(unreviewed)
@@ -95,7 +101,7 @@ impl AnnotationSet {
 
     /// Whether they are nothing but a detector's results.
     pub fn are_detections(&self) -> bool {
-        self.unreviewed > 0 && self.unreviewed == self.annotations.len()
+        self.unreviewed() > 0 && self.unreviewed() == self.annotations.len()
     }
 
     /// Whether the rater has done more than look.
@@ -106,6 +112,15 @@ impl AnnotationSet {
 
     pub fn has(&self, label: &str) -> bool {
         self.annotations.iter().any(|annotation| same_label(&annotation.label, label))
+    }
+
+    /// Whether these labels say anything about events of the given kinds. Reviewed pages and an
+    /// empty table say that there are none. A table of other kinds may never have been meant to
+    /// list them.
+    pub fn speaks_of(&self, labels: &[Name]) -> bool {
+        self.reviewed.is_some()
+            || self.annotations.is_empty()
+            || labels.iter().any(|label| self.has(label))
     }
 
     /// Whether there are labels and every one of them is on a channel that is not among `channels`.
@@ -162,6 +177,12 @@ pub fn same_label(a: &str, b: &str) -> bool {
     let same =
         |a: &str, b: &str| canonical(a).chars().map(plain).eq(canonical(b).chars().map(plain));
     same(a, b) || (!(a.is_ascii() && b.is_ascii()) && same(&folded(a), &folded(b)))
+}
+
+/// Whether there is a table at [`table_beside`] or, for a joined recording, beside any of its files.
+pub fn has_table(recording: &Recording) -> bool {
+    let parts = recording.joined().map_or(&[][..], |joined| &joined.parts);
+    table_beside(&recording.path).exists() || parts.iter().any(|part| has_table(&part.recording))
 }
 
 /// Where a recording's events table is, by the BIDS convention.

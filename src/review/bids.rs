@@ -12,6 +12,8 @@ pub enum Cell<'a> {
     Seconds(f64),
     /// A number that is written to four decimals.
     Number(f64),
+    /// A number that is written to six significant digits, however small it is.
+    Significant(f64),
     /// A number that is written with all its digits.
     Exact(f64),
     /// A number that is already written out.
@@ -29,14 +31,30 @@ impl From<Option<f64>> for Cell<'_> {
     }
 }
 
+impl From<usize> for Cell<'_> {
+    fn from(count: usize) -> Self {
+        Self::Exact(count as f64)
+    }
+}
+
 impl Cell<'_> {
     /// The cell with no escaping. A missing value is empty.
     pub fn plain(self) -> String {
         match self {
             Self::Missing => String::new(),
-            Self::Seconds(x) | Self::Number(x) if !x.is_finite() => String::new(),
+            Self::Seconds(x) | Self::Number(x) | Self::Significant(x) if !x.is_finite() => {
+                String::new()
+            }
             Self::Seconds(seconds) => format!("{seconds:.6}"),
             Self::Number(number) => format!("{number:.4}"),
+            Self::Significant(number) => {
+                let rounded = crate::text::format::six_digits(number);
+                if rounded != 0.0 && rounded.abs() < 1e-6 {
+                    format!("{rounded:e}")
+                } else {
+                    rounded.to_string()
+                }
+            }
             Self::Exact(number) => number.to_string(),
             Self::Flag(flag) => flag.to_string(),
             Self::Digits(text) | Self::Text(text) => text.into(),

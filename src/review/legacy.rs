@@ -109,6 +109,7 @@ impl LegacyView {
             scope: self.scope.clone(),
             reference: self.reference.clone(),
             counting: self.counting,
+            background: Default::default(),
             proposing: self.proposing,
             blind: self.blind,
         }

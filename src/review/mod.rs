@@ -6,10 +6,12 @@
 //! is its stored form and [`store`] keeps that safe; [`exchange`] reads and writes other tools'
 //! formats. How the window looks is no part of a review, and [`view_file`] stores that apart.
 
+mod background_settings;
 pub mod bids;
 mod blindness;
 
 pub mod annotations;
+mod choice;
 mod edit;
 pub mod exchange;
 pub mod file;
@@ -24,12 +26,14 @@ pub mod view_file;
 
 use std::collections::BTreeMap;
 
+pub use background_settings::BackgroundSettings;
 pub use blindness::Blindness;
+pub use choice::chosen_review;
 pub use edit::{Edit, History};
 pub use same_wave::SameWave;
 use serde::{Deserialize, Serialize};
-pub use setup::{Counting, Setup};
-pub use status::Status;
+pub use setup::{Counting, PHASES, Setup};
+pub use status::{Basis, Status};
 pub use tuning::{Models, Overrides, Tuning, Value};
 
 use crate::recording::{ChannelSet, Extent, Montage, Recording, Span, Spans, likely_names};
@@ -144,6 +148,8 @@ pub struct Review {
     setup: Setup,
     /// `None` if it never was blind.
     blindness: Option<Blindness>,
+    /// For a joined recording, the labels that were last taken over from each single file.
+    taken_over: BTreeMap<String, file::TimedLabels>,
     ids_given: u64,
 }
 
@@ -166,10 +172,10 @@ impl Review {
         recording.spans.iter().copied().collect::<Spans>().without(&self.reviewed)
     }
 
-    /// The share of what was recorded that the rater has reviewed.
-    pub fn coverage(&self, recording: &Recording) -> f64 {
-        let recorded_s: f64 = recording.spans.iter().map(|span| span.duration_s).sum();
-        1.0 - self.unreviewed(recording).total_s() / recorded_s.max(1e-9)
+    /// The share of what was recorded in a span that the rater has reviewed.
+    pub fn coverage(&self, recording: &Recording, within: Span) -> f64 {
+        let recorded_s = Spans::from(recording.spans.clone()).seconds_in(within);
+        1.0 - self.unreviewed(recording).seconds_in(within) / recorded_s.max(1e-9)
     }
 
     pub fn answers(&self) -> &BTreeMap<Id, Answer> {

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::ticks::time_step;
-use crate::recording::{AnalysisScope, ChannelCorrections, Montage, Profile, Signal};
-use crate::review::Recording;
+use crate::recording::{AnalysisScope, ChannelCorrections, Montage, Profile, Signal, Span};
+use crate::review::{BackgroundSettings, Recording};
 use crate::text::Name;
 use crate::view::clock::Clock;
 use crate::view::{View, selected_row};
@@ -36,6 +36,7 @@ pub struct Setup {
     /// rater's own labels.
     pub reference: Option<PathBuf>,
     pub counting: Counting,
+    pub background: BackgroundSettings,
     /// Whether a model's labels stand in for the verdicts that have not been given.
     pub proposing: bool,
     /// Whether detections and other people's labels are hidden.
@@ -56,6 +57,7 @@ impl Default for Setup {
             scope: AnalysisScope::default(),
             reference: None,
             counting: Counting::default(),
+            background: BackgroundSettings::default(),
             proposing: false,
             blind: false,
         }
@@ -83,7 +85,35 @@ impl Default for Counting {
     }
 }
 
+/// The names of the latent phases.
+pub const PHASES: [&str; 3] = ["early", "mid", "late"];
+
 impl Counting {
+    /// The bins that cover a span of the recording. Their times are counted from time zero.
+    pub fn bins(&self, covered: Span) -> Vec<Span> {
+        let bin_s = self.bin_s;
+        let place = |time_s: f64| (time_s - self.zero_s) / bin_s;
+        let first = (place(covered.onset_s) + 1e-9).floor() as i64;
+        let end = (place(covered.end_s()) - 1e-9).ceil() as i64;
+        (first..end)
+            .map(|number| Span { onset_s: number as f64 * bin_s, duration_s: bin_s })
+            .collect()
+    }
+
+    /// Each latent phase with its span, counted from time zero.
+    pub fn phases(&self) -> impl Iterator<Item = (&'static str, Span)> + use<> {
+        let starts_s = [0.0].into_iter().chain(self.phase_ends_s);
+        let spans =
+            starts_s.zip(self.phase_ends_s).map(|(from_s, to_s)| Span::between(from_s, to_s));
+        PHASES.into_iter().zip(spans)
+    }
+
+    pub fn phase_at(&self, since_zero_s: f64) -> Option<&'static str> {
+        let mut phases = self.phases();
+        let holds = |(_, span): &(_, Span)| (span.onset_s..span.end_s()).contains(&since_zero_s);
+        phases.find(holds).map(|(name, _)| name)
+    }
+
     /// Returns `bin_s`, or a shorter bin if a recording of this length would have fewer than three
     /// bins.
     pub fn fitted_bin_s(bin_s: f64, duration_s: f64) -> f64 {
@@ -138,6 +168,9 @@ impl Setup {
         if !(zero_s.abs() <= 1e9 && (1.0..=1e9).contains(&bin_s) && phase_ends_s.is_sorted()) {
             self.counting = Counting::default();
         }
+        if self.background.fault().is_some() {
+            self.background = BackgroundSettings::default();
+        }
         self
     }
 
@@ -170,6 +203,7 @@ impl Setup {
             scope: pick(self.scope, theirs.scope, &base.scope),
             reference: pick(self.reference, theirs.reference, &base.reference),
             counting,
+            background: pick(self.background, theirs.background, &base.background),
             proposing: pick(self.proposing, theirs.proposing, &base.proposing),
             blind: pick(self.blind, theirs.blind, &base.blind),
         }
@@ -188,6 +222,7 @@ impl Setup {
                 if self.blind { "blind mode is on" } else { "blind mode is off" },
             ),
             (self.counting != other.counting, "time zero, the bins or the phases are changed"),
+            (self.background != other.background, "the background measures are changed"),
             (self.reference != other.reference, "the labels to score against are changed"),
             (self.proposing != other.proposing, "the use of proposals is changed"),
         ];

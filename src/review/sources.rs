@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use super::CONSENSUS;
-use super::annotations::AnnotationSet;
-use super::exchange::{EventFile, EventTable, Frame};
+use super::annotations::{Annotation, AnnotationSet, has_table, table_beside};
+use super::exchange::{EventFile, Frame};
 use super::file::{ReviewFile, is_review};
 use super::store::reviews_of;
+use super::{Basis, CONSENSUS, Status};
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{Recording, likely_names};
+use crate::recording::{Part, Recording, Span, likely_names};
 
 impl AnnotationSet {
     /// Reads a review file or any file of events. A file of events counts as wholly reviewed. If
@@ -25,7 +25,10 @@ impl AnnotationSet {
 
     fn read_unresolved(path: &Path, recording: Option<&Recording>) -> Result<Self> {
         if files::name(path).ends_with(".ron") || is_review(path) {
-            let file = ReviewFile::read(path)?;
+            let file = match recording {
+                Some(recording) => ReviewFile::read_for(path, recording)?,
+                None => ReviewFile::read(path)?,
+            };
             let mismatch = recording.map_or(Ok(None), |recording| file.mismatch(recording))?;
             return Ok(Self {
                 mismatch,
@@ -33,13 +36,40 @@ impl AnnotationSet {
                 ..Self::of(&file.into_review())
             });
         }
+        if let Some(recording) = recording
+            && let Some(joined) = recording.joined()
+            && path == table_beside(&recording.path)
+            && !path.exists()
+        {
+            return Self::of_tables_beside(&joined.parts);
+        }
         let frame = recording.map_or(Frame::default(), Frame::of);
         let events = EventFile::read(path, &Progress::default())?.all(&frame)?;
         let annotations = events.standing().map(|entry| entry.annotation.clone()).collect();
-        let [unreviewed, confirmed] = [EventTable::is_unreviewed, EventTable::is_confirmed]
-            .map(|is_it| events.standing().filter(|entry| is_it(&events, entry)).count());
+        let basis = |entry| match events.status(entry) {
+            Some(Status::Unreviewed) => Basis::Unreviewed,
+            Some(Status::Proposed) => Basis::Predicted,
+            _ => Basis::Confirmed,
+        };
+        let bases = events.standing().map(basis).collect();
         let duration_s = events.frame.duration_s;
-        Ok(Self { annotations, duration_s, unreviewed, confirmed, ..Self::default() })
+        Ok(Self { annotations, duration_s, bases, ..Self::default() })
+    }
+
+    /// The tables beside the single files of a joined recording. They say nothing about the files
+    /// that have no table.
+    fn of_tables_beside(parts: &[Part]) -> Result<Self> {
+        let (mut all, mut covered) = (Self::default(), Vec::new());
+        for Part { recording, onset_s } in parts.iter().filter(|part| has_table(&part.recording)) {
+            let own = Self::read_unresolved(&table_beside(&recording.path), Some(recording))?;
+            for (annotation, basis) in own.with_bases() {
+                let extent = annotation.extent.moved(*onset_s, f64::INFINITY);
+                all.annotations.push(Annotation { extent, ..annotation });
+                all.bases.push(basis);
+            }
+            covered.push(Span { onset_s: *onset_s, duration_s: recording.duration_s() });
+        }
+        Ok(Self { reviewed: (covered.len() < parts.len()).then(|| covered.into()), ..all })
     }
 
     /// The labels of each rater of a recording, except for `except` and the consensus, with

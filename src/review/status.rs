@@ -7,10 +7,23 @@ pub enum Status {
     InRecording,
     InReference,
     Marked,
+    /// A detection on a reviewed page, which the rater did not accept.
+    NotAccepted,
     Proposed,
     ProposedOut,
     Rejected,
     Unreviewed,
+}
+
+/// Why an event is counted.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Basis {
+    /// A person has marked, accepted or counted it.
+    Confirmed,
+    /// A detector has found it, and nobody has looked.
+    Unreviewed,
+    /// The model of the rater's verdicts predicts that the rater would accept it.
+    Predicted,
 }
 
 impl Status {
@@ -21,6 +34,7 @@ impl Status {
             Self::InRecording => "in the recording",
             Self::InReference => "in the reference",
             Self::Marked => "marked",
+            Self::NotAccepted => "not accepted",
             Self::Proposed => "proposed",
             Self::ProposedOut => "proposed out",
             Self::Rejected => "rejected",

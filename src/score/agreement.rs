@@ -3,13 +3,15 @@
 use serde::Serialize;
 
 use super::{MatchOptions, Rule, Score, matching};
-use crate::dsp::stats::interpolated;
+use crate::dsp::stats::middle;
 use crate::recording::{Span, Spans};
 use crate::review::annotations::{Annotation, AnnotationSet, same_label};
-use crate::text::Name;
+use crate::text::{Name, format};
 
 /// An event that is this long, or has no apex, matches by overlap if it does not by its apex.
 const EPISODE_S: f64 = 0.5;
+/// An event that is this long fills the seconds that kappa counts.
+const LONG_S: f64 = 1.0;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Agreement {
@@ -50,6 +52,49 @@ pub struct Pair {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Case(pub Vec<Option<Annotation>>);
 
+impl Agreement {
+    /// Whether most of the events last for seconds, as seizures do. Kappa by the second suits
+    /// those. Raters can disagree on many brief waves and still mark the same seconds.
+    pub fn is_of_episodes(&self) -> bool {
+        let long = self.cases.iter().filter(|case| case.span().duration_s >= LONG_S).count();
+        2 * long > self.cases.len()
+    }
+
+    /// One sentence with the measure that suits the events.
+    pub fn headline(&self) -> String {
+        if self.is_of_episodes() {
+            let seconds = format::count(self.seconds as usize, "second");
+            return format!("Fleiss' kappa is {} over {seconds}", format::kappa(self.fleiss_kappa));
+        }
+        let pairs =
+            self.pairs.iter().map(|own| Score::new(own.both, own.only_first, own.only_second));
+        format!(
+            "F1 is {}: all raters marked {} of {} alike",
+            format::percent(pairs.reduce(Score::plus).and_then(|score| score.f1)),
+            self.unanimous,
+            format::count(self.events, "event")
+        )
+    }
+}
+
+impl Pair {
+    /// The titles of [`Self::cells`].
+    pub fn titles(is_of_episodes: bool) -> [&'static str; 6] {
+        let (lead, last) =
+            if is_of_episodes { ("Cohen's kappa", "F1") } else { ("F1", "Kappa by the second") };
+        ["Raters", lead, "Both", "First alone", "Second alone", last]
+    }
+
+    /// A row of a table, with the measure that suits the events first.
+    pub fn cells(&self, is_of_episodes: bool) -> [String; 6] {
+        let (kappa, f1) = (format::kappa(self.cohen_kappa), format::percent(self.f1));
+        let (lead, last) = if is_of_episodes { (kappa, f1) } else { (f1, kappa) };
+        let [both, first, second] =
+            [self.both, self.only_first, self.only_second].map(|count| count.to_string());
+        [self.raters.join(" and "), lead, both, first, second, last]
+    }
+}
+
 impl Case {
     pub fn marks(&self) -> impl Iterator<Item = &Annotation> + Clone {
         self.0.iter().flatten()
@@ -80,9 +125,7 @@ impl Case {
             .marks()
             .min_by_key(|annotation| std::cmp::Reverse(giving(annotation.label.clone()).count()))?;
         let median = |time_s: &dyn Fn(&Annotation) -> Option<f64>| {
-            let mut times: Vec<f64> = giving(first.label.clone()).filter_map(time_s).collect();
-            times.sort_by(f64::total_cmp);
-            (!times.is_empty()).then(|| interpolated(&times, 0.5))
+            middle(&giving(first.label.clone()).filter_map(time_s).collect::<Vec<_>>())
         };
         let span = Span::between(
             median(&|annotation| Some(annotation.extent.onset_s))?,
@@ -294,6 +337,19 @@ mod tests {
         // With two raters Fleiss' kappa is Scott's pi.
         assert_close(agreement.fleiss_kappa.unwrap(), (0.7 - 0.505) / 0.495, 1e-12);
         assert_eq!(agree(&raters, Some("y"), 50.0, false).cohen_kappa, [None]);
+    }
+
+    #[test]
+    fn the_headline_has_kappa_for_seizures_and_f1_for_spikes() {
+        let seizures = [rater(&[(0.0, 25.0, "x")]), rater(&[(5.0, 35.0, "x")])];
+        assert!(
+            agree(&seizures, None, 50.0, false).headline().starts_with("Fleiss' kappa is 0.39")
+        );
+        // The raters mark the same second, but only one of them sees both spikes in it.
+        let spikes = [rater(&[(1.1, 1.15, "x"), (1.5, 1.55, "x")]), rater(&[(1.1, 1.15, "x")])];
+        let agreement = agree(&spikes, None, 50.0, false);
+        assert_close(agreement.fleiss_kappa.unwrap(), 1.0, 1e-9);
+        assert_eq!(agreement.headline(), "F1 is 66.7%: all raters marked 1 of 2 events alike");
     }
 
     #[test]

@@ -13,7 +13,7 @@ mod tests;
 use serde::Serialize;
 
 use crate::detectors::{ChannelDetections, Detector, Settings};
-use crate::recording::{ChannelSet, Signal, Spans, WHOLE_HEAD, names_of};
+use crate::recording::{ChannelSet, Signal, Span, Spans, WHOLE_HEAD, names_of};
 use crate::review::annotations::{Annotation, AnnotationSet, same_label};
 use crate::text::Name;
 
@@ -106,8 +106,8 @@ impl MatchOptions {
 
 #[derive(Debug, Clone, Default)]
 pub struct Outcome {
-    pub hits: usize,
-    /// The false alarms and the misses, each in order of time.
+    /// The true events that were found, the false alarms and the misses, each in order of time.
+    pub hits: Vec<Annotation>,
     pub false_alarms: Vec<Annotation>,
     pub misses: Vec<Annotation>,
 }
@@ -141,11 +141,25 @@ impl Score {
             f1: percent(2 * tp, 2 * tp + fp + fn_),
         }
     }
+
+    /// The score of both sets of events together.
+    pub fn plus(self, other: Self) -> Self {
+        Self::new(self.tp + other.tp, self.fp + other.fp, self.fn_ + other.fn_)
+    }
 }
 
 impl Outcome {
+    /// The score of the events in a span, without those at its very end.
+    pub fn score_during(&self, span: Span) -> Score {
+        let count = |events: &[Annotation]| {
+            let before = |time_s: f64| events.partition_point(|own| own.extent.anchor_s() < time_s);
+            before(span.end_s()) - before(span.onset_s)
+        };
+        Score::new(count(&self.hits), count(&self.false_alarms), count(&self.misses))
+    }
+
     pub fn score(&self) -> Score {
-        Score::new(self.hits, self.false_alarms.len(), self.misses.len())
+        Score::new(self.hits.len(), self.false_alarms.len(), self.misses.len())
     }
 }
 
@@ -187,7 +201,7 @@ pub fn compare(
         .filter(|(annotation, _)| counts(annotation))
         .partition(|(_, partner)| partner.is_some());
     Outcome {
-        hits: hit.len(),
+        hits: hit.into_iter().map(|(annotation, _)| annotation.clone()).collect(),
         false_alarms: unpaired.filter(counts).cloned().collect(),
         misses: missed.into_iter().map(|(annotation, _)| annotation.clone()).collect(),
     }

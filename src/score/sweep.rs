@@ -133,7 +133,7 @@ pub fn write(out: &mut dyn Write, points: &[Point]) -> io::Result<()> {
             Value::Flag(flag) => Cell::Flag(*flag),
             Value::Choice(choice) => Cell::Text(choice),
         };
-        let counts = [score.tp, score.fp, score.fn_].map(|count| Cell::Exact(count as f64));
+        let counts = [score.tp, score.fp, score.fn_].map(Cell::from);
         let rates = [score.sensitivity, score.selectivity, score.overall, score.f1].map(Cell::from);
         table.row([value].into_iter().chain(counts).chain(rates))?;
     }

@@ -35,7 +35,7 @@ pub fn compare(truth: &[Annotation], found: &[Annotation], duration_s: Option<f6
         .into_iter()
         .filter(|annotation| !touches(&excused, on_grid(times(annotation))))
         .collect();
-    Outcome { hits: hit.len(), false_alarms, misses }
+    Outcome { hits: hit, false_alarms, misses }
 }
 
 /// Merges events that are close, then splits those that are long.

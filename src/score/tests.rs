@@ -1,9 +1,8 @@
 use rand::{Rng, SeedableRng};
 
-use super::counts::count;
 use super::*;
 use crate::recording::{ChannelSet, Extent, Span};
-use crate::review::{Answer, Counting};
+use crate::review::Answer;
 use crate::testing::assert_close;
 
 fn annotation(from_s: f64, to_s: f64, label: &str, channel: Option<&str>) -> Annotation {
@@ -165,37 +164,4 @@ fn szcore_agrees_with_timescoring() {
         });
         assert_eq!(tally(&whole(truth), &found, &match_options), expected);
     }
-}
-
-#[test]
-fn rates_leave_out_gaps_and_artefacts_and_bins_start_at_time_zero() {
-    // The recording starts 30 min before time zero, and has a gap through its second and third bins.
-    let analysed: crate::recording::Spans =
-        vec![Span::between(0.0, 2700.0), Span::between(5400.0, 10_800.0)].into();
-    let mut annotations = spikes(&[100.0, 1800.0, 2000.0, 5500.0, 6500.0, 10_800.0]);
-    annotations.push(annotation(5400.0, 6300.0, "artefact", Some("C3")));
-    annotations.push(annotation(5500.0, 5500.0, "spike", Some("C4")));
-    let counting = Counting { zero_s: 1800.0, ..Counting::default() };
-    let counts =
-        count(&annotations, &["C3", "C4"].map(|name| (name.into(), analysed.clone())), counting);
-    let rows: Vec<_> = (counts.bins.iter())
-        .map(|bin| {
-            (
-                bin.span.onset_s,
-                bin.phase,
-                bin.analysed_s,
-                bin.counts[0],
-                bin.per_hour.as_ref().map(|rates| rates[0]),
-            )
-        })
-        .collect();
-    let expected = [
-        (-1800.0, None, 1800.0, 1, Some(2.0)),
-        (0.0, Some("early"), 900.0, 2, Some(8.0)),
-        (1800.0, Some("early"), 0.0, 0, None),
-        (3600.0, Some("early"), 1350.0, 2, Some(4.0 + 2.0)),
-        (5400.0, Some("early"), 1800.0, 0, Some(0.0)),
-        (7200.0, Some("mid"), 1800.0, 1, Some(2.0)),
-    ];
-    assert_eq!(rows, expected);
 }

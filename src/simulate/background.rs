@@ -38,6 +38,37 @@ impl Background {
     }
 }
 
+/// Delta and theta waves with an RMS of about one, and almost no faster activity.
+pub struct SlowActivity {
+    random: ChaCha8Rng,
+    noise: Wander,
+    /// The outputs of three more low-passes in a row. The drift is then taken from the last.
+    smoothed: [f64; 3],
+    drift: f64,
+    smoothing: f64,
+}
+
+impl SlowActivity {
+    const CORNER_HZ: f64 = 4.0;
+    /// The noise's RMS, which the filters bring down to about one.
+    const NOISE_RMS: f64 = 2.3;
+
+    pub fn new(random: ChaCha8Rng, rate_hz: f64) -> Self {
+        let noise = Wander::new((Self::CORNER_HZ, Self::NOISE_RMS), rate_hz);
+        Self { random, smoothing: 1.0 - noise.memory, noise, smoothed: [0.0; 3], drift: 0.0 }
+    }
+
+    pub fn next_sample(&mut self) -> f64 {
+        let mut value = self.noise.next(&mut self.random);
+        for stage in &mut self.smoothed {
+            *stage += self.smoothing * (value - *stage);
+            value = *stage;
+        }
+        self.drift += self.smoothing / 8.0 * (value - self.drift);
+        value - self.drift
+    }
+}
+
 /// Gaussian noise through a one-pole low-pass.
 struct Wander {
     memory: f64,

@@ -9,6 +9,7 @@ pub mod live;
 pub mod newborn;
 pub mod scalp;
 pub mod sheep;
+pub mod study;
 mod transients;
 
 use std::io::{self, Cursor, Write};

@@ -61,7 +61,12 @@ fn beta(random: &mut ChaCha8Rng, a: f64, b: f64) -> f64 {
 }
 
 impl Seizure {
-    fn draw(random: &mut ChaCha8Rng, onset_s: f64, class: Option<Class>, rms_uv: f64) -> Self {
+    pub(super) fn draw(
+        random: &mut ChaCha8Rng,
+        onset_s: f64,
+        class: Option<Class>,
+        rms_uv: f64,
+    ) -> Self {
         let first_hz: f64 =
             0.425 + random.sample(LogNormal::new(-0.17, 0.55).expect("the spread is positive"));
         let duration_s = match class {
@@ -119,7 +124,7 @@ impl Seizure {
         self.pattern.span()
     }
 
-    fn at(&self, time_s: f64) -> f64 {
+    pub(super) fn at(&self, time_s: f64) -> f64 {
         let span = self.span();
         let ramp = ((time_s - span.onset_s).min(span.end_s() - time_s) / RAMP_S).clamp(0.0, 1.0);
         let phase = self.pattern.phase(time_s);

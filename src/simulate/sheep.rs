@@ -9,7 +9,7 @@ use crate::recording::edf;
 use crate::review::bids::{EVENT_COLUMNS, Table, event_cells};
 
 const RATE_HZ: u32 = 1024;
-const CHANNELS: [&str; 2] = ["ECoG left", "ECoG right"];
+pub(super) const CHANNELS: [&str; 2] = ["ECoG left", "ECoG right"];
 
 pub struct FetalSheep {
     seconds: u32,
@@ -33,12 +33,11 @@ impl Simulation for FetalSheep {
             [2, 3].map(|index| Background::new(stream(self.seed, index), rate_hz));
         for second in (0..self.seconds).map(f64::from) {
             for (background, transients) in backgrounds.iter_mut().zip(&self.transients) {
-                let first = transients.partition_point(|wave| wave.end_s() < second);
-                let present =
-                    || transients[first..].iter().take_while(|w| w.onset_s() < second + 1.0);
+                let present = Transient::in_second(transients, second);
                 let sample = |i: u32| {
                     let time_s = second + f64::from(i) / rate_hz;
-                    background.next_sample() + present().map(|wave| wave.at(time_s)).sum::<f64>()
+                    background.next_sample()
+                        + present.iter().map(|wave| wave.at(time_s)).sum::<f64>()
                 };
                 edf::write::samples(out, &(0..RATE_HZ).map(sample).collect::<Vec<f64>>())?;
             }

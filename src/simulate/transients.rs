@@ -62,6 +62,23 @@ impl Transient {
         }
     }
 
+    /// A spike, a sharp wave or, if they are wanted, a gamma spike, of either polarity.
+    pub fn of_latent_phase(random: &mut ChaCha8Rng, peak_s: f64, has_gamma: bool) -> Self {
+        let kind = match random.random_range(0..100) {
+            0..15 if has_gamma => GAMMA,
+            ..70 => SPIKE,
+            _ => SHARP,
+        };
+        let sign = if random.random_bool(0.65) { -1.0 } else { 1.0 };
+        Self::draw(random, &kind, peak_s, sign)
+    }
+
+    /// Those that reach into the second that starts at `from_s`. `all` are in order of time.
+    pub fn in_second(all: &[Self], from_s: f64) -> &[Self] {
+        let rest = &all[all.partition_point(|wave| wave.end_s() < from_s)..];
+        &rest[..rest.iter().take_while(|wave| wave.onset_s() < from_s + 1.0).count()]
+    }
+
     /// A transient whose kind follows from its duration.
     pub fn lasting(peak_s: f64, duration_s: f64, amplitude_uv: f64) -> Self {
         let kind = match duration_s {

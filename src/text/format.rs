@@ -23,6 +23,27 @@ pub fn parse_time(text: &str) -> Option<f64> {
     Some(sign * parts.try_fold(0.0, |total, part| Some(60.0 * total + part?))?)
 }
 
+/// A number, or a dash if it is missing.
+pub fn optional(value: Option<f64>) -> String {
+    value.map_or("–".into(), number)
+}
+
+/// Rounds to six significant digits.
+pub fn six_digits(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
+/// Two significant digits, or a dash if it is missing.
+pub fn p_value(p: Option<f64>) -> String {
+    match p {
+        None => "–".into(),
+        Some(..0.00001) => "< 0.00001".into(),
+        // Two digits would round 0.0496 and 0.0504 to the same side of the usual level.
+        Some(p @ 0.0495..0.0505) => format!("{p:.4}"),
+        Some(p) => format!("{p:.*}", (1.0 - p.log10().floor()).max(2.0) as usize),
+    }
+}
+
 pub fn percent(rate: Option<f64>) -> String {
     rate.map_or("–".into(), |rate| format!("{rate:.1}%"))
 }

@@ -10,7 +10,7 @@ mod table;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 pub use lines::Lines;
-pub use stamp::{DAY_S, Stamp, after, seconds_per, time_of_day_s};
+pub use stamp::{DAY_S, SPREADSHEET_ORIGIN, Stamp, after, seconds_per, time_of_day_s};
 pub use table::Table;
 use unicode_normalization::UnicodeNormalization;
 
@@ -105,6 +105,15 @@ pub fn some_of<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
     match names.len().saturating_sub(MOST) {
         0 => names.join(", "),
         more => format!("{} and {more} more", names[..MOST].join(", ")),
+    }
+}
+
+/// `a`, `a and b`, or `a, b and c`.
+pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.as_ref().into()).collect();
+    match &items[..] {
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
     }
 }
 

@@ -3,6 +3,8 @@
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
+/// The moment from which spreadsheets, and LabChart, count days.
+pub const SPREADSHEET_ORIGIN: DateTime = DateTime::constant(1899, 12, 30, 0, 0, 0, 0);
 pub const DAY_S: f64 = 86_400.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -28,6 +28,22 @@ impl Slot {
     /// All the detectors' traces share this one.
     pub const DETECTORS: Self = Self { id: "detectors", name: "Detector traces", digit: Some(4) };
 
+    pub const AEEG: Self = Self::without_key("aeeg", "aEEG");
+    pub const EEG_TRENDS: [Self; 4] = [
+        Self::without_key("band powers", "Band powers"),
+        Self::without_key("spectral edge", "Spectral edge"),
+        Self::without_key("suppression", "Suppression"),
+        Self::without_key("inter-burst intervals", "Inter-burst interval"),
+    ];
+    pub const PHYSIOLOGY_TRENDS: [Self; 2] = [
+        Self::without_key("heart rate", "Heart rate"),
+        Self::without_key("means", "Other channels"),
+    ];
+
+    const fn without_key(id: &'static str, name: &'static str) -> Self {
+        Self { id, name, digit: None }
+    }
+
     fn picture_index(self) -> Option<usize> {
         Self::PICTURES.iter().position(|&picture| picture == self)
     }

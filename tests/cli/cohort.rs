@@ -3,6 +3,7 @@
 use std::fs;
 use std::process::Command;
 
+use crate::raters::review_by;
 use crate::{rows_in, run, simulated};
 
 #[test]
@@ -86,4 +87,48 @@ fn it_tells_its_version_completes_in_a_shell_and_says_what_to_do_without_a_displ
     if cfg!(all(target_os = "linux", feature = "gui")) {
         run(folder.path(), "--lesson 1").assert_fails(1, "Over SSH");
     }
+}
+
+/// The rows of the tables in a report, each with spaces between its cells.
+fn table_rows(folder: &std::path::Path, flags: &str) -> Vec<String> {
+    run(folder, &format!("report . --out r.html --bin 30{flags}")).success();
+    let page = fs::read_to_string(folder.join("r.html")).unwrap();
+    let cells = |row: &str| {
+        let cells = row.split("<td>").skip(1).map(|cell| cell.split("</td>").next().unwrap());
+        cells.collect::<Vec<_>>().join(" ")
+    };
+    page.split("<tr>").map(cells).collect()
+}
+
+#[test]
+fn a_recording_that_was_only_opened_blind_has_no_count_in_a_report() {
+    let folder = simulated(30);
+    let at = folder.path();
+    fs::copy(at.join("a.edf"), at.join("b.edf")).unwrap();
+    let blind = review_by("first", "", "").replace("detectors: []", "detectors: [], blind: true");
+    fs::write(at.join("a.edf.first.review.ron"), blind).unwrap();
+    let spikes = run(at, "detect b.edf --detector auto").rows().len();
+    let rows = table_rows(at, "");
+    for expected in [
+        "a.edf 0:00 0:30 spike 0:00 n/a n/a n/a n/a".to_owned(),
+        format!("b.edf 0:00 0:30 spike 0:30 {spikes} 0 {spikes} 0"),
+    ] {
+        assert!(rows.contains(&expected), "no {expected} in {rows:#?}");
+    }
+}
+
+#[test]
+fn the_false_alarms_of_a_recording_with_no_true_event_are_in_the_pooled_score() {
+    let folder = simulated(30);
+    let at = folder.path();
+    fs::copy(at.join("a.edf"), at.join("b.edf")).unwrap();
+    fs::write(at.join("b_events.tsv"), "onset\tduration\ttrial_type\n").unwrap();
+    let found = run(at, "detect b.edf --detector stft-spike").rows().len();
+    let rows = table_rows(at, " --detector stft-spike");
+    let false_alarms = |name: &str| -> usize {
+        let cells = rows.iter().find_map(|row| row.strip_prefix(&format!("{name} stft-spike ")));
+        cells.unwrap().split(' ').nth(1).unwrap().parse().unwrap()
+    };
+    assert!(found > 10 && false_alarms("b.edf") == found);
+    assert_eq!(false_alarms("All together"), false_alarms("a.edf") + found);
 }

@@ -160,7 +160,7 @@ fn a_wrong_call_exits_with_2_and_a_failure_with_1() {
         ("detect a.edf --detector stft-spike --set power_threshold=high", 2, "-10 to 70 dB"),
         ("detect a.edf --detector stft-spike --montage nope", 2, "double-banana"),
         ("detect a.edf --detector stft-spike --model m.ron", 2, "--model"),
-        ("detect a.edf x/a.edf --detector stft-spike --out o", 2, "two files are called a"),
+        ("detect a.edf a.bdf --detector stft-spike --out o", 2, "two files are called a"),
         ("info a.edf --unit furlong", 2, "mV"),
         ("simulate nope --out b.edf", 2, "fetal-sheep"),
         ("simulate demo --out b.edf --duration 0", 2, "above 0"),

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::{Row, rows, run};
 
-fn start(folder: &Path, line: &str) -> Child {
+pub fn start(folder: &Path, line: &str) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_sharpwave"));
     command.current_dir(folder).args(line.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
     command.spawn().unwrap()

@@ -7,10 +7,12 @@ mod convert;
 mod corpus;
 mod discharges;
 mod formats;
+mod joined;
 mod live;
 mod raters;
 mod scoring;
 mod seizures;
+mod study;
 
 use std::collections::HashMap;
 use std::ffi::OsStr;

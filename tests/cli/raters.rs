@@ -96,7 +96,7 @@ fn a_cohort_is_reported_from_recordings_and_tables_alike() {
     assert!(page.contains("3 recordings") && page.contains("median"), "{page}");
 }
 
-fn review_by(rater: &str, marks: &str, more: &str) -> String {
+pub fn review_by(rater: &str, marks: &str, more: &str) -> String {
     format!(
         r#"(version: 4, recording: "a.edf", rater: "{rater}", marks: [{marks}], {more} verdicts: [], answers: [], detectors: {{}}, view: (detectors: []))"#
     )

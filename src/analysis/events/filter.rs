@@ -35,11 +35,11 @@ pub struct Filter {
 impl Filter {
     pub fn has_status(&self, event: &Event) -> bool {
         self.status.is_none_or(|status| match status {
-            StatusFilter::Open => event.origin == Origin::Detected,
+            StatusFilter::Open => event.origin == Origin::Detected && !event.is_passed_over,
             StatusFilter::Proposed => event.proposal() == Some(true),
             StatusFilter::ProposedOut => event.proposal() == Some(false),
             StatusFilter::Confirmed => event.origin.is_confirmed(),
-            StatusFilter::Rejected => event.origin.is_rejected(),
+            StatusFilter::Rejected => event.origin.is_rejected() || event.is_passed_over,
         })
     }
 

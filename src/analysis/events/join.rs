@@ -92,7 +92,7 @@ fn settles(ruled: &Event, detected: &Event, across_channels: bool) -> bool {
         Some(_) => is_at_the_same_time(ruled, detected, across_channels),
         None => {
             ruled.origin.is_confirmed()
-                && ruled.extent.duration_s <= REACH_S
+                && ruled.extent.duration_s <= super::merge::ONE_WAVE_S
                 && ruled.extent.span().contains(detected.time_s())
         }
     };

@@ -34,6 +34,9 @@ impl Events {
             events.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
             join_discharges(&mut events.all, profile);
         }
+        for event in events.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
+            event.is_passed_over = review.reviewed().contains(event.extent.anchor_s());
+        }
         events.put_in_order();
         events
     }

@@ -20,7 +20,7 @@ use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::annotations::Annotation;
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 use crate::review::exchange::{EventTable, Frame};
-use crate::review::{Id, Status, Verdict};
+use crate::review::{Basis, Id, Status, Verdict};
 use crate::text::Name;
 
 /// What stands as the detector of a match to a marked wave.
@@ -55,6 +55,9 @@ pub struct Event {
     pub prediction: Option<Prediction>,
     /// Whether that opinion stands in for a verdict.
     pub is_proposed: bool,
+    /// Whether it is a detection on a reviewed page that the rater left without a verdict. The
+    /// rater has labelled every event there, so this detection is false.
+    pub is_passed_over: bool,
 }
 
 /// Identifies an event by its channels and time. A verdict or a new label does not change the key.
@@ -121,6 +124,7 @@ impl Event {
             note: None,
             prediction: None,
             is_proposed: false,
+            is_passed_over: false,
         }
     }
 
@@ -156,14 +160,26 @@ impl Event {
         match self.proposal() {
             Some(true) => Status::Proposed,
             Some(false) => Status::ProposedOut,
+            None if self.is_passed_over => Status::NotAccepted,
             None => self.origin.status(),
         }
     }
 
     /// Whether it is exported and counted: confirmed, or a detector's find that nothing speaks against.
     pub fn is_included(&self) -> bool {
-        let is_found = self.origin == Origin::Detected && self.detector.as_deref() != Some(SIMILAR);
-        self.origin.is_confirmed() || self.proposal().unwrap_or(is_found)
+        self.basis().is_some()
+    }
+
+    /// Why it is counted. `None` if it is not.
+    pub fn basis(&self) -> Option<Basis> {
+        match self.status() {
+            status if status.is_confirmed() => Some(Basis::Confirmed),
+            Status::Proposed => Some(Basis::Predicted),
+            Status::Unreviewed if self.detector.as_deref() != Some(SIMILAR) => {
+                Some(Basis::Unreviewed)
+            }
+            _ => None,
+        }
     }
 
     /// The names of the people or detectors that the event came from.
@@ -364,7 +380,7 @@ impl Events {
     pub fn set_predictions(&mut self, predictions: &HashMap<Key, Prediction>, proposing: bool) {
         for event in self.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
             event.prediction = predictions.get(&event.key()).cloned();
-            event.is_proposed = proposing && event.prediction.is_some();
+            event.is_proposed = proposing && event.prediction.is_some() && !event.is_passed_over;
         }
     }
 

@@ -1,11 +1,11 @@
-//! Every action, and its row in the menus. A new action is a variant and a row here, and an arm in
-//! `dispatch`.
+//! Each action's row in the menus.
 
 use eframe::egui::Key;
 
+use super::Action::{self, *};
 use super::arguments::Direction::{Next, Previous};
 use super::arguments::Fault::{FalseAlarm, Miss};
-use super::arguments::{BottomPanel, Direction, Fault, Tab};
+use super::arguments::{BottomPanel, Tab};
 use super::description::{Condition, DIGITS, Description, InClass, named};
 use crate::app::file_purpose::{ExportKind, FilePurpose};
 use crate::app::prefs::Theme;
@@ -14,116 +14,6 @@ use crate::lesson::practice::Difficulty;
 use crate::recording::{Montage, Profile};
 use crate::view::Slot;
 use crate::view::clock::TimeFormat;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Action {
-    /// Asks the user for a file.
-    Pick(FilePurpose),
-    OpenByPath,
-    OpenDemo,
-    OpenNewbornDemo,
-    OpenScalpDemo,
-    ChooseExport,
-    ReadAgain,
-    StopFileJobs,
-    ShowDetails,
-    ChangeRater,
-    Quit,
-    Undo,
-    Redo,
-    /// A count in the queue, and a label anywhere else.
-    Digit(usize),
-    /// The same, but a mark that it makes is on all channels.
-    DigitOnAllChannels(usize),
-    Accept,
-    Reject,
-    Delete,
-    EditNote,
-    Nudge(Direction),
-    Deselect,
-    Turn(Direction),
-    Step(Direction),
-    Jump(Direction),
-    /// Goes to the next event or, in the queue, to the next peak.
-    Visit(Direction),
-    /// Goes to the next channel or, in the queue, to the next spike of an answer.
-    Row(Direction),
-    ZoomIn,
-    ZoomOut,
-    ZoomAll,
-    GainUp,
-    GainDown,
-    FitGain,
-    Invert,
-    EditMontage,
-    /// Shows the standard montage with this index.
-    UseMontage(usize),
-    /// Shows the saved montage that is on the function key with this number.
-    UseSavedMontage(u8),
-    HideMarkers,
-    ShadeArtefacts,
-    VoltageMap,
-    ShowLegend,
-    ShowKeys,
-    Show(Tab),
-    SuggestThreshold,
-    ResetParameters,
-    RunOrCancel,
-    TakeSuggestion,
-    EditScope,
-    NamePreset,
-    Toggle(BottomPanel),
-    Fit,
-    SetProfile(Profile),
-    /// Changes to the newborn profile, or back to the profile before it.
-    ToggleNewborn,
-    ResetProfile,
-    ToggleCleaned,
-    ReviewedAndOn,
-    ToggleReviewed,
-    VisitFault(Fault, Direction),
-    SidePanel,
-    MarkMiddle,
-    EditLabels,
-    EditChannels,
-    ToggleBad,
-    Pane(Slot),
-    TracesOnly,
-    Columns,
-    Aeeg,
-    Dsa,
-    SetTimeFormat(TimeFormat),
-    SetTheme(Theme),
-    Calibrate,
-    GoToTime,
-    Resume,
-    AutoPage,
-    Track,
-    Pace(Direction),
-    Ruler,
-    NextOrder,
-    ToggleGroups,
-    Propose,
-    SelectAll,
-    SelectGroup,
-    Extend(Direction),
-    FindSimilar,
-    ClearSimilar,
-    Search,
-    Blind,
-    Consensus,
-    ChooseReport,
-    SearchMenus,
-    /// Opens the built-in lesson with this index.
-    OpenLesson(usize),
-    TurnLesson(Direction),
-    Practise(Difficulty),
-    ToWorkbench,
-    Present,
-    LeaveClass,
-}
-
-use Action::*;
 
 pub type MenuRow = (Action, Description);
 
@@ -161,6 +51,7 @@ pub fn menus(panes: &[Slot]) -> Vec<Menu> {
         ("Analyse", analyse()),
         ("Review", review()),
         ("Measure", measure()),
+        ("Study", study()),
         ("Learn", learn()),
         ("Help", help()),
     ];
@@ -188,10 +79,12 @@ fn file() -> Vec<Group> {
     vec![
         group([
             (Pick(FilePurpose::Open), named("Open…").ctrl(Key::O).anywhere()),
+            with(pick(FilePurpose::OpenFolder), |row| row.ctrl_shift(Key::O).anywhere()),
             (OpenByPath, named("Open by path…").ctrl(Key::L).anywhere()),
             (OpenDemo, named("Open the simulated demo").anywhere()),
             (OpenNewbornDemo, named("Open the simulated newborn").anywhere()),
             (OpenScalpDemo, named("Open the simulated scalp EEG").anywhere()),
+            (OpenStudyDemo, named("Open the simulated study").anywhere()),
         ]),
         group([
             (Pick(FilePurpose::Import), named("Import events…").ctrl_shift(Key::I).unblinding()),
@@ -205,7 +98,7 @@ fn file() -> Vec<Group> {
         group([
             (export(ExportKind::Svg), figure("Export the view as SVG…", Key::G)),
             (export(ExportKind::Png), figure("Export the view as PNG…", Key::P)),
-            (ChooseReport, named("Report…").ctrl_shift(Key::R)),
+            (ChooseReport, named("Report…").ctrl_shift(Key::R).unblinding()),
             (StopFileJobs, stop.only_if(Condition::HasFileJob)),
         ]),
         group([
@@ -539,6 +432,43 @@ fn measure() -> Vec<Group> {
             (Toggle(BottomPanel::Counts), named("Counts over time").key(Key::C)),
             (export(ExportKind::Counts), named("Export the counts…").in_class(InClass::Always)),
             (export(ExportKind::CountsByChannel), named("Export the counts by channel…")),
+        ]),
+        group([
+            (
+                BackgroundTrends,
+                named("Background trends").shift(Key::C).ticked_if(Condition::ShowsTrends),
+            ),
+            (EditBackground, named("Define the background measures…")),
+            (
+                export(ExportKind::Background),
+                named("Export the background…").greyed_unless(Condition::HasTraces),
+            ),
+        ]),
+    ]
+}
+
+fn study() -> Vec<Group> {
+    let subject = |direction, text, key| {
+        (TurnSubject(direction), named(text).ctrl(key).only_if(Condition::HasSubject(direction)))
+    };
+    let page = named("Study page or recording").ctrl(Key::D).anywhere();
+    vec![
+        group([
+            with(pick(FilePurpose::OpenStudy), Description::anywhere),
+            with(pick(FilePurpose::OpenStudyBlind), Description::anywhere),
+        ]),
+        group([
+            (ShowStudy, page.only_if(Condition::HasStudy)),
+            subject(Next, "Next subject", Key::CloseBracket),
+            subject(Previous, "Previous subject", Key::OpenBracket),
+        ]),
+        group([
+            with(pick(FilePurpose::StudyPreset), |row| {
+                row.anywhere().only_if(Condition::HasStudy).unblinding()
+            }),
+            with(pick(FilePurpose::ExportStudy), |row| {
+                row.anywhere().only_if(Condition::HasStudyResults).unblinding()
+            }),
         ]),
     ]
 }

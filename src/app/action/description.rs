@@ -61,6 +61,11 @@ pub enum Condition {
     IsInLesson,
     /// There is a built-in lesson before or after the open one.
     HasLesson(Direction),
+    HasStudy,
+    /// The study has results that are not known to be out of date.
+    HasStudyResults,
+    /// The study has a subject or an item before or after the one that is shown.
+    HasSubject(Direction),
     IsPresenting,
     ThemeIs(Theme),
 
@@ -91,6 +96,7 @@ pub enum Condition {
 
     ShowsGallery,
     ShowsPane(Slot),
+    ShowsTrends,
     ShowsAeeg,
     ShowsDsa,
     ShowsVoltageMap,

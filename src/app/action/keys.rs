@@ -2,7 +2,8 @@
 
 use eframe::egui::{Context, Event, Key, KeyboardShortcut, Modifiers, Popup};
 
-use super::catalogue::{Action, Menu, rows};
+use super::Action;
+use super::catalogue::{Menu, rows};
 use super::description::DIGITS;
 
 fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool {

@@ -7,14 +7,16 @@ mod arguments;
 mod catalogue;
 mod description;
 mod keys;
+mod list;
 
 use std::sync::LazyLock;
 
 pub use arguments::{BottomPanel, Direction, Fault, Tab};
-pub use catalogue::{Action, MONTAGE_KEYS, Menu, menus, rows};
+pub use catalogue::{MONTAGE_KEYS, Menu, menus, rows};
 pub use description::{Condition, Description, InClass};
 use eframe::egui::Context;
 pub use keys::take_pressed;
+pub use list::Action;
 
 use self::description::named;
 

@@ -6,6 +6,7 @@ mod report;
 mod tables;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use self::job::{Exported, Job};
 use super::classroom::keeping;
@@ -16,16 +17,20 @@ use super::prefs::Prefs;
 use super::session::Session;
 use super::sessions::Sessions;
 use super::workspace::{Topic, Workspace};
+use crate::analysis::measures::{self, Measured};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::review::exchange::Format;
 use crate::score::{counts, sweep};
+use crate::study::StudyResults;
 use crate::text::count;
 
 #[derive(Default)]
 pub struct Exporter {
     /// Its result is a message for the status bar, and warnings.
     running: Option<Task<(String, Vec<String>)>>,
+    /// The message of the last export that ended while no recording was shown.
+    last_message: String,
     /// What the dialog for an export of events starts with.
     pub last_choice: EventExport,
 }
@@ -54,21 +59,50 @@ impl Exporter {
         let job = job(kind, &path, session, sessions, prefs)?;
         let is_partial = has_detections && workspace.is_unfinished();
         let caveat = if is_partial { " (detection was not finished)" } else { "" };
+        self.spawn(worker, job, path, caveat);
+        Ok(())
+    }
+
+    pub fn start_study(
+        &mut self,
+        worker: &Worker,
+        folder: PathBuf,
+        results: Arc<StudyResults>,
+    ) -> Result<()> {
+        if self.running.is_some() {
+            return Err(still_running("An export"));
+        }
+        let job: Job = Box::new(move |folder, _| {
+            crate::report::study::write(folder, &results, false)?;
+            Ok(Exported::plainly("the tables, the figures and report.html"))
+        });
+        self.spawn(worker, job, folder, "");
+        Ok(())
+    }
+
+    fn spawn(&mut self, worker: &Worker, job: Job, path: PathBuf, caveat: &'static str) {
+        self.last_message.clear();
         self.running = Some(worker.spawn(Lane::Export, move |progress| {
             let Exported { what, warnings } = job(&path, progress)?;
             Ok((format!("Exported {what} to {}{caveat}", files::name(&path)), warnings))
         }));
-        Ok(())
+    }
+
+    pub fn last_message(&self) -> &str {
+        &self.last_message
     }
 
     /// Tells the user about an export that has ended.
     pub fn collect(&mut self, workspace: Option<&mut Workspace>) -> Result<()> {
-        if let Some((message, warnings)) = finished(&mut self.running).transpose()?
-            && let Some(workspace) = workspace
-        {
+        let Some((message, warnings)) = finished(&mut self.running).transpose()? else {
+            return Ok(());
+        };
+        if let Some(workspace) = workspace {
             workspace.tell(&message);
             let warnings = warnings.iter().map(|warning| format!("Export: {warning}"));
             workspace.warnings_mut().replace(Topic::Export, warnings);
+        } else {
+            self.last_message = message;
         }
         Ok(())
     }
@@ -99,7 +133,7 @@ fn still_running(work: &str) -> Error {
 /// Whether the export would change if a detector found more events.
 fn includes_detections(kind: ExportKind) -> bool {
     match kind {
-        ExportKind::ConfirmedEvents | ExportKind::LessonSignal => false,
+        ExportKind::ConfirmedEvents | ExportKind::LessonSignal | ExportKind::Background => false,
         ExportKind::Events(export) => !export.confirmed_only,
         ExportKind::AllEvents
         | ExportKind::Svg
@@ -139,14 +173,24 @@ fn job(
             }
             tables::table("the sweep", move |out| sweep::write(out, &points))
         }
+        ExportKind::Background => {
+            let ((request, bins), zero_s) =
+                (workspace.background_table()?, workspace.setup().counting.zero_s);
+            Box::new(move |path, progress| {
+                let measured = Measured::of(&request, progress)?;
+                tables::table("the background", move |out| {
+                    measures::table::write(out, &measured, &bins, zero_s)
+                })(path, progress)
+            })
+        }
         ExportKind::Counts => {
             let counts = count_events(workspace);
-            tables::table("the counts", move |out| counts::write(out, &counts))
+            tables::table("the counts", move |out| counts::table::write(out, &counts))
         }
         ExportKind::CountsByChannel => {
             let by_channel = count_events_by_channel(workspace);
             tables::table("the counts by channel", move |out| {
-                counts::write_by_channel(out, &by_channel)
+                counts::table::write_by_channel(out, &by_channel)
             })
         }
         ExportKind::LessonSignal => {

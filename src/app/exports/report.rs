@@ -9,7 +9,7 @@ use crate::app::workspace::Workspace;
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::Recording;
-use crate::report::{self, Options, Subject};
+use crate::report::{self, Options, ReportInput};
 use crate::review::file::{ReviewFile, path_for};
 use crate::text::count;
 
@@ -29,16 +29,16 @@ pub fn report(workspace: &Workspace, scope: ReportScope, prefs: &Prefs) -> Job {
         };
         let mut paths =
             if scope.is_cohort { files::list(files::folder(&open.path)) } else { Vec::new() };
-        paths.retain(|other| *other != open.path && has_work(review_of(other)));
+        paths.retain(|other| *other != open.path && other.is_file() && has_work(review_of(other)));
         paths.push(open.path.clone());
         paths.sort();
-        let subject = |other: &PathBuf| {
+        let input = |other: &PathBuf| {
             if *other == open.path {
-                return Ok(Subject::new(other, Some(open.clone()), Some(own.clone())));
+                return Ok(ReportInput::new(other, Some(open.clone()), Some(own.clone())));
             }
             let open_options = readings.get(FileKey::of(other)?).cloned().unwrap_or_default();
             let recording = Recording::open(other, &open_options, &Progress::default())?;
-            Ok(Subject::new(
+            Ok(ReportInput::new(
                 other,
                 Some(recording.into()),
                 Some(ReviewFile::read(&review_of(other))?),
@@ -46,8 +46,11 @@ pub fn report(workspace: &Workspace, scope: ReportScope, prefs: &Prefs) -> Job {
         };
         report::write(
             path,
-            paths.iter().map(subject),
-            Options { patient_details: scope.patient_details, bin_s: None },
+            paths.iter().map(input),
+            Options {
+                patient_details: scope.patient_details,
+                bin_s: Some(own.setup.counting.bin_s),
+            },
             progress,
         )?;
         Ok(Exported::plainly(format!("a report on {}", count(paths.len(), "recording"))))

@@ -1,26 +1,24 @@
 //! Events over time since the insult, as a plot and a table.
 
-use eframe::egui::{DragValue, RichText, Ui, UiBuilder, vec2};
+use eframe::egui::{RichText, Ui, UiBuilder, vec2};
 
 use crate::analysis::events::Events;
+use crate::analysis::examined::Observations;
 use crate::app::action::{Action, BottomPanel};
 use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::derived::{Derived, Identity};
 use crate::app::features::header::header;
 use crate::app::file_purpose::{ExportKind, FilePurpose};
-use crate::app::widgets::fields::{quiet, time_field};
+use crate::app::widgets::fields::{duration_field, phase_fields, time_field};
 use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::widgets::{hint, keyed_button, show_warning};
 use crate::app::workspace::Workspace;
 use crate::chart::counts::{Column, TimeChart};
-use crate::recording::{Profile, Signal, Span, Spans};
+use crate::recording::{Profile, Span};
 use crate::review::Counting;
-use crate::review::annotations::Annotation;
-use crate::score::counts::{Bin, Counts, PHASES, count, count_by_channel};
+use crate::score::counts::{Bin, Count, Counts, count, count_by_channel};
 use crate::text::{Name, format};
-
-const HOUR_S: f64 = 3600.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Measure {
@@ -39,7 +37,7 @@ impl Measure {
     fn help(self) -> &'static str {
         match self {
             Self::Events => "The number of events in each bin",
-            Self::PerHour => "The events in each hour that was analysed",
+            Self::PerHour => "The events in each hour that was examined",
             Self::Burden => "The minutes in each hour that the events fill",
         }
     }
@@ -60,41 +58,23 @@ pub enum Message {
 }
 
 pub fn count_events(workspace: &Workspace) -> Counts {
-    let (annotations, channels) = what_is_counted(workspace);
-    in_the_profiles_terms(workspace, count(&annotations, &channels, workspace.setup().counting))
+    let observations = workspace.observations();
+    let labels = Observations::labels([&observations]);
+    in_the_profiles_terms(workspace, count(&observations, &labels, workspace.setup().counting))
 }
 
 pub fn count_events_by_channel(workspace: &Workspace) -> Vec<(Name, Counts)> {
-    let (annotations, channels) = what_is_counted(workspace);
-    let by_channel =
-        count_by_channel(&annotations, &channels, workspace.setup().counting).into_iter();
+    let observations = workspace.observations();
+    let labels = Observations::labels([&observations]);
+    let by_channel = count_by_channel(&observations, &labels, workspace.setup().counting);
     by_channel
+        .into_iter()
         .map(|(channel, counts)| (channel, in_the_profiles_terms(workspace, counts)))
         .collect()
 }
 
 fn in_the_profiles_terms(workspace: &Workspace, counts: Counts) -> Counts {
     if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
-}
-
-/// The events that count, and each channel with the time in which events were looked for.
-fn what_is_counted(workspace: &Workspace) -> (Vec<Annotation>, Vec<(Name, Spans)>) {
-    let annotations: Vec<Annotation> =
-        workspace.events().all.iter().filter(|e| e.is_included()).map(|e| e.annotation()).collect();
-    // A channel that a detector has not reached yet would pass for one with no events.
-    let is_done = |signal: &&Signal| {
-        let analyses = workspace
-            .turned_on()
-            .filter(|&index| workspace.is_running(index))
-            .map(|index| &workspace.analyses()[index]);
-        analyses
-            .filter(|a| a.detector().supports(signal, &a.settings))
-            .all(|a| a.has_measured(&signal.name))
-    };
-    let signals: Vec<&Signal> = workspace.analysed().into_iter().filter(is_done).collect();
-    let channels: Vec<(Name, Spans)> =
-        signals.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
-    (annotations, channels)
 }
 
 impl CountsPanel {
@@ -156,7 +136,9 @@ impl CountsPanel {
                 Action::Pick(FilePurpose::Export(kind)),
                 commands,
             );
-            hint(ui, "Confirmed and unreviewed events, outside marked artefacts.");
+            if let Some(counts) = self.counts.get() {
+                hint(ui, counts.grand_total().to_string());
+            }
         });
 
         ui.horizontal(|ui| controls(ui, workspace, &mut counting));
@@ -165,16 +147,16 @@ impl CountsPanel {
         }
 
         let Some(counts) = self.counts.get() else { return };
-        if workspace.progress().is_none()
-            && let Some(text) = counts.warning()
-        {
-            show_warning(ui, text);
+        if workspace.progress().is_none() {
+            for warning in counts.uncounted.warnings() {
+                show_warning(ui, warning);
+            }
         }
         if counts.labels.is_empty() {
             ui.weak(if workspace.progress().is_some() {
                 "Detection is running…"
             } else {
-                "There are no events to count."
+                "There is nothing to count: no detector is on, and there are no labels."
             });
             return;
         }
@@ -183,19 +165,18 @@ impl CountsPanel {
             room.right() - (170.0 + 64.0 * counts.labels.len() as f32).min(room.width() / 2.0),
         );
         let has_phases = workspace.profile().has_latent_phases();
-        let phase_ends_s = if has_phases { &counting.phase_ends_s[..] } else { &[] };
-        let columns: Vec<Column> = counts
-            .bins
-            .iter()
-            .map(|bin| (bin.span, values(bin, measure).unwrap_or_default()))
-            .collect();
+
+        let columns: Vec<Column> =
+            counts.bins.iter().map(|bin| (bin.span, values(bin, measure).collect())).collect();
         let mut bars = TimeChart::stacked_bars(
             "Counts plot".into(),
             &columns,
             &counts.labels,
             measure.names().1,
         );
-        bars.mark_latent_phases(phase_ends_s);
+        if has_phases {
+            bars.mark_latent_phases(&counting);
+        }
         let drawn = charts::show(
             &mut ui.new_child(UiBuilder::new().max_rect(left)),
             &bars.chart,
@@ -235,47 +216,32 @@ fn controls(ui: &mut Ui, workspace: &Workspace, counting: &mut Counting) {
     if ui.button(if selected_s.is_some() { "At the selection" } else { "At this page" }).clicked() {
         counting.zero_s = selected_s.unwrap_or(workspace.view().page.onset_s);
     }
-    let number =
-        |ui: &mut Ui, name: &str, seconds: &mut f64, unit: (&str, f64), range: (f64, f64)| {
-            let mut value = *seconds / unit.1;
-            let field = quiet(DragValue::new(&mut value))
-                .range(range.0 / unit.1..=range.1 / unit.1)
-                .speed(0.1)
-                .suffix(unit.0);
-            if ui.add(field).accessible_name(name).changed() {
-                *seconds = value * unit.1;
-            }
-        };
     ui.weak("  Bins of");
-    number(ui, "Bin", &mut counting.bin_s, (" min", 60.0), (6.0, 1e6));
-    if !workspace.profile().has_latent_phases() {
-        return;
-    }
-    ui.weak("  Phases end at");
-    for (index, phase) in PHASES.into_iter().enumerate() {
-        let ends_s = counting.phase_ends_s;
-        let range = (
-            index.checked_sub(1).map_or(0.0, |before| ends_s[before]),
-            ends_s.get(index + 1).copied().unwrap_or(1e6),
-        );
-        number(
-            ui,
-            &format!("End of the {phase} phase"),
-            &mut counting.phase_ends_s[index],
-            (" h", HOUR_S),
-            range,
-        );
+    duration_field(ui, "Bin", &mut counting.bin_s, (" min", 60.0), (6.0, 1e6));
+    if workspace.profile().has_latent_phases() {
+        phase_fields(ui, &mut counting.phase_ends_s);
     }
 }
 
-/// `None` where nothing was analysed.
-fn values(bin: &Bin, measure: Measure) -> Option<Vec<f64>> {
-    let rates = bin.per_hour.as_ref()?;
-    match measure {
-        Measure::Events => Some(bin.counts.iter().map(|&count| count as f64).collect()),
-        Measure::PerHour => Some(rates.clone()),
-        Measure::Burden => bin.burden.clone(),
-    }
+/// Each label's value, which is `None` where nothing was examined for that label.
+fn values(bin: &Bin, measure: Measure) -> impl Iterator<Item = Option<f64>> {
+    let value = move |count: Count| match measure {
+        Measure::Events => count.tally.all() as f64,
+        Measure::PerHour => count.per_hour,
+        Measure::Burden => count.burden,
+    };
+    bin.counts.iter().map(move |count| count.map(value))
+}
+
+/// What stands behind each count of a bin.
+fn explanation(labels: &[Name], bin: &Bin) -> String {
+    let line = |(label, count): (&Name, &Option<Count>)| match count {
+        Some(Count { tally, examined_s, .. }) => {
+            format!("{label}: {tally}, in {} examined", format::time(*examined_s, 0))
+        }
+        None => format!("{label}: not examined"),
+    };
+    labels.iter().zip(&bin.counts).map(line).collect::<Vec<_>>().join("\n")
 }
 
 fn channel_table(ui: &mut Ui, labels: &[Name], by_channel: &[(Name, Counts)]) {
@@ -285,7 +251,9 @@ fn channel_table(ui: &mut Ui, labels: &[Name], by_channel: &[(Name, Counts)]) {
         .body(|body| {
             body.rows(ROW_HEIGHT, by_channel.len(), |mut row| {
                 let (channel, counts) = &by_channel[row.index()];
-                let totals = labels.iter().map(|label| counts.total(label).to_string());
+                let totals = (0..labels.len()).map(|label| {
+                    counts.total(label).map_or("–".into(), |own| own.all().to_string())
+                });
                 let cells: Vec<String> = [channel.to_string()].into_iter().chain(totals).collect();
                 table::cells(
                     &mut row,
@@ -300,7 +268,7 @@ fn channel_table(ui: &mut Ui, labels: &[Name], by_channel: &[(Name, Counts)]) {
 fn bin_table(ui: &mut Ui, counts: &Counts, measure: Measure, has_phases: bool) {
     let mut titles = vec!["From"];
     titles.extend(has_phases.then_some("Phase"));
-    titles.push("Analysed");
+    titles.push("Examined");
     titles.extend(counts.labels.iter().map(|label| &**label));
     let columns = titles.len();
     table::builder(ui, "counts", &vec![1.0; columns])
@@ -310,15 +278,18 @@ fn bin_table(ui: &mut Ui, counts: &Counts, measure: Measure, has_phases: bool) {
                 let bin = &counts.bins[row.index()];
                 let mut cells = vec![format::time(bin.span.onset_s, 0)];
                 cells.extend(has_phases.then(|| bin.phase.unwrap_or("").to_owned()));
-                cells.push(format::time(bin.analysed_s, 0));
-                cells.extend(values(bin, measure).into_iter().flatten().map(format::number));
-                cells.resize(columns, "–".into());
+                let examined_s = bin.counts.iter().flatten().map(|count| count.examined_s);
+                cells.push(format::time(examined_s.fold(0.0, f64::max), 0));
+                cells.extend(values(bin, measure).map(format::optional));
                 table::cells(
                     &mut row,
                     &cells,
                     |cell| RichText::new(cell).small(),
                     &cells.join(" "),
-                );
+                )
+                .on_hover_ui(|ui| {
+                    ui.label(explanation(&counts.labels, bin));
+                });
             });
         });
 }

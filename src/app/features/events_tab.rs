@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         );
     });
     ui.horizontal(|ui| {
-        let coverage = workspace.review().coverage(workspace.recording());
+        let coverage = workspace.reviewed_share();
         ui.add(
             ProgressBar::new(coverage as f32)
                 .desired_width(70.0)

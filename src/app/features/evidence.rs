@@ -151,7 +151,7 @@ fn waveform(workspace: &Workspace, event: &Event, evidence: &Evidence) -> Chart 
         chart.add("", Colour::Ink, Shape::Line(points.collect()));
     }
     let colour = Colour::OfLabel(event.label().into());
-    chart.guides.push(Guide::Shade { x: across(event.extent.span()), colour, name: "" });
+    chart.guides.push(Guide::Shade { x: across(event.extent.span()), colour, name: "".into() });
     chart
 }
 

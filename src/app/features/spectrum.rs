@@ -14,10 +14,9 @@ use crate::app::workspace::Workspace;
 use crate::bulk_review::Shapes;
 use crate::chart::{Axis, Chart, Colour, Shape};
 use crate::recording::{Signal, Span};
+use crate::review::BackgroundSettings;
 use crate::text::{Name, format};
 
-const BANDS_HZ: [(&str, (f64, f64)); 4] =
-    [("Delta", (0.5, 4.0)), ("Theta", (4.0, 8.0)), ("Alpha", (8.0, 13.0)), ("Beta", (13.0, 30.0))];
 /// The chart starts this wide, and its scale reaches this far below the peak.
 const SHOWN_HZ: f64 = 70.0;
 const SHOWN_DB: f64 = 70.0;
@@ -98,7 +97,11 @@ impl SpectrumPanel {
             room.split_left_right_at_x(room.right() - 130.0 - 70.0 * spectra.len() as f32);
         let chart_ui = &mut ui.new_child(UiBuilder::new().max_rect(left));
         charts::show(chart_ui, &chart(spectra), left.size() - vec2(12.0, 0.0), Titles::OnTheAxes);
-        band_table(&mut ui.new_child(UiBuilder::new().max_rect(right)), spectra);
+        band_table(
+            &mut ui.new_child(UiBuilder::new().max_rect(right)),
+            spectra,
+            &workspace.setup().background,
+        );
     }
 }
 
@@ -122,14 +125,15 @@ fn chart(spectra: &[(Signal, PowerSpectrum)]) -> Chart {
     chart
 }
 
-fn band_table(ui: &mut Ui, spectra: &[(Signal, PowerSpectrum)]) {
+fn band_table(ui: &mut Ui, spectra: &[(Signal, PowerSpectrum)], settings: &BackgroundSettings) {
     Grid::new("band powers").show(ui, |ui| {
         ui.weak(format!("Power, {}²", spectra[0].0.unit));
         for (signal, _) in spectra {
             ui.weak(format::shortened(&signal.title(), 10));
         }
         ui.end_row();
-        for (name, band_hz) in BANDS_HZ {
+        for (name, band_hz) in BackgroundSettings::BAND_TITLES.into_iter().zip(settings.bands_hz())
+        {
             ui.weak(format!("{name} {}–{} Hz", band_hz.0, band_hz.1));
             for (_, spectrum) in spectra {
                 ui.label(format::number(spectrum.band_power(band_hz)));

@@ -54,7 +54,7 @@ fn item(
         commands.act(action);
     }
     if action == Action::OpenByPath {
-        ui.add_enabled_ui(!state.prefs.recent().is_empty(), |ui| {
+        ui.add_enabled_ui(!state.prefs.recent().is_empty() && !state.is_blind(), |ui| {
             ui.menu_button("Open recent", |ui| {
                 for path in state.prefs.recent() {
                     if ui.button(files::name(path)).on_hover_text(path.to_string_lossy()).clicked()

@@ -40,6 +40,12 @@ pub fn show(
         }) {
             toolbar::show(ui, &session.workspace, state.prefs, commands);
         }
+        if let Some((study, workspace)) =
+            state.sessions.study().zip(state.sessions.own_workspace_if_shown())
+            && study.row_of(workspace).is_some()
+        {
+            study.view_strip(ui, workspace, state, commands);
+        }
     });
     match state.sessions.teaching() {
         Some(teaching) if state.surroundings.is_presenting => Panel::bottom("strip")

@@ -72,11 +72,12 @@ fn labels(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
 fn scroll_bar(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     let size = vec2((ui.available_width() - 6.0).max(LEAST_THUMB), 14.0);
     let (track, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
-    let (page, whole_s) = (workspace.view().page, workspace.recording().duration_s());
+    let (page, Span { onset_s: first_s, duration_s: whole_s }) =
+        (workspace.view().page, workspace.reachable());
     let width =
         (track.width() * (page.duration_s / whole_s) as f32).max(LEAST_THUMB).min(track.width());
     let (travel, travel_s) = (track.width() - width, whole_s - page.duration_s);
-    let share = if travel_s > 0.0 { (page.onset_s / travel_s) as f32 } else { 0.0 };
+    let share = if travel_s > 0.0 { ((page.onset_s - first_s) / travel_s) as f32 } else { 0.0 };
     let thumb =
         Rect::from_min_size(track.min + vec2(travel * share, 0.0), vec2(width, track.height()));
     let palette = Palette::of(ui);
@@ -101,7 +102,8 @@ fn scroll_bar(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
                 ui.data_mut(|data| data.insert_temp(response.id, grip));
             }
             let grip = ui.data(|data| data.get_temp(response.id)).unwrap_or(width / 2.0);
-            let onset_s = travel_s * f64::from((position.x - grip - track.left()) / travel);
+            let onset_s =
+                first_s + travel_s * f64::from((position.x - grip - track.left()) / travel);
             commands.change(Change::Page(Span { onset_s, ..page }));
         } else if response.clicked() && !thumb.x_range().contains(position.x) {
             commands.act(Action::Turn(if position.x < thumb.left() { Previous } else { Next }));

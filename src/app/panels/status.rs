@@ -15,7 +15,10 @@ use crate::error::Error;
 
 pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     let left = |ui: &mut Ui| {
-        let Some(session) = state.sessions.shown() else { return };
+        let Some(session) = state.sessions.shown() else {
+            ui.label(state.exported);
+            return;
+        };
         if let Some(pointer) = session.workspace.pointer() {
             let decimals = if session.workspace.view().page.duration_s < 0.5 { 4 } else { 3 };
             let readout = format!(
@@ -48,7 +51,7 @@ pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
                 "Drag over a span, or point at a wave and press a digit. ? lists the keys.",
             )
             .weak(),
-            (message, _) => RichText::new(message),
+            (message, _) => RichText::new(state.masked(message)),
         };
         ui.add(Label::new(text).truncate());
     };
@@ -61,7 +64,7 @@ pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
                 _ if state.sessions.classroom().is_some() => {
                     ui.weak("Nothing here is stored");
                 }
-                _ => saved(ui, session),
+                _ => saved(ui, session, state.is_blind()),
             }
             if let Some(delay_s) = session.workspace.live_delay_s() {
                 ui.separator();
@@ -87,7 +90,7 @@ pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
                 }
             }
         }
-        if state.sessions.shown().is_some()
+        if (state.sessions.shown().is_some() || state.sessions.study_page().is_some())
             && let Some(JobStatus { text, fraction }) = &state.file_job
         {
             ui.separator();
@@ -98,14 +101,17 @@ pub fn bar(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     Sides::new().shrink_left().show(ui, left, right);
 }
 
-fn saved(ui: &mut Ui, session: &Session) {
+fn saved(ui: &mut Ui, session: &Session, is_blind: bool) {
     let text = match session.workspace.save_state() {
         SaveState::NothingYet => RichText::new("No edits yet").weak(),
         SaveState::Saving => RichText::new("Saving…").weak(),
         SaveState::Saved => RichText::new("Saved").weak(),
         SaveState::Failed(_) => RichText::new("Not saved").color(Palette::of(ui).error),
     };
-    ui.label(text).on_hover_text(session.workspace.review_path().to_string_lossy());
+    let label = ui.label(text);
+    if !is_blind {
+        label.on_hover_text(session.workspace.review_path().to_string_lossy());
+    }
     ui.separator();
     ui.weak(format!("Rater: {}", session.workspace.rater()));
 }
@@ -113,7 +119,7 @@ fn saved(ui: &mut Ui, session: &Session) {
 pub fn banners(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     let palette = Palette::of(ui);
     if let Some(error) = state.error {
-        banner(ui, "error", palette.error, error, |ui| {
+        banner(ui, "error", palette.error, &state.masked(error), |ui| {
             if ui.button("Dismiss").clicked() {
                 commands.push(Command::DismissError);
             }
@@ -125,7 +131,7 @@ pub fn banners(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
             ui,
             "unsaved",
             palette.error,
-            &format!("The review is not being saved. {error}"),
+            &state.masked(&format!("The review is not being saved. {error}")),
             |ui| {
                 if ui.button("Save elsewhere…").clicked() {
                     commands.act(Action::Pick(FilePurpose::SaveReview));
@@ -143,7 +149,7 @@ pub fn banners(ui: &mut Ui, state: &WindowState, commands: &mut Commands) {
     if let [first, rest @ ..] = &warnings[..] {
         let more =
             if rest.is_empty() { String::new() } else { format!(" (and {} more)", rest.len()) };
-        banner(ui, "warning", palette.attention, &format!("{first}{more}"), |ui| {
+        banner(ui, "warning", palette.attention, &state.masked(&format!("{first}{more}")), |ui| {
             if ui.button("OK").clicked() {
                 commands.change(Change::DismissWarnings);
             }

@@ -30,8 +30,10 @@ impl Bare {
     fn open(name: &str) -> Self {
         let (context, folder) = (Context::default(), tempfile::tempdir_in(recording("")).unwrap());
         std::fs::hard_link(recording(name), folder.path().join(name)).unwrap();
-        let request =
-            WindowRequest { file: Some(folder.path().join(name)), ..WindowRequest::default() };
+        let request = WindowRequest {
+            input: Some(crate::recording::Input::File(folder.path().join(name))),
+            ..WindowRequest::default()
+        };
         let app = App::new(&context, folder.path().into(), Picker::new(|_, _| None), request);
         let mut bare = Self { context, app, _folder: folder };
         while bare.app.sessions.shown().is_none() {

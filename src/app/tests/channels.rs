@@ -72,7 +72,7 @@ fn flags_for_the_window_are_kept_with_the_review_and_a_wrong_name_is_refused() {
         let corrections =
             ChannelCorrections { bad: [(bad.into(), true)].into(), ..Default::default() };
         let request = WindowRequest {
-            file: Some(lab.path("a.edf")),
+            input: Some(crate::recording::Input::File(lab.path("a.edf"))),
             rater: Some("first".into()),
             corrections,
             profile: Some(Profile::Intracranial),

@@ -67,7 +67,7 @@ fn a_long_load_shows_its_progress_and_can_be_cancelled() {
     let lab = Lab::new();
     fs::write(lab.path("long.txt"), "1.5\n".repeat(10_000_000)).unwrap();
     let mut window = lab.open();
-    window.0.state_mut().as_mut().unwrap().open(crate::app::OpenTarget::File(lab.path("long.txt")));
+    window.0.state_mut().as_mut().unwrap().open_path(lab.path("long.txt"));
     window.0.step();
     window.assert_shows("Opening long.txt…").0.key_press_modifiers(Modifiers::COMMAND, Key::Period);
     window.settle().assert_shows("a.edf");

@@ -36,7 +36,7 @@ fn the_page_tracks_the_end_while_detectors_counts_and_marking_go_on() {
     assert_eq!(end_s(&mut window), 270.0);
     window.assert_shows("Live: detections in the last 12 s may change").drag(c3(262.0), c3(263.0));
 
-    let counted = |window: &Window| window.counts().bins[0].counts[0];
+    let counted = |window: &Window| window.counts().bins[0].counts[0].unwrap().tally.all();
     let before = counted(window.keys(&[Key::C, Key::PageUp]));
     record_until(330);
     assert!(

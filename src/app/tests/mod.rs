@@ -16,6 +16,7 @@ mod safety;
 mod scoring;
 mod seizures;
 mod setup;
+mod study;
 mod viewing;
 mod whole_head;
 mod workbench;
@@ -39,6 +40,7 @@ use super::timeline::optional_panes;
 use super::workspace::SaveState;
 use crate::app::workspace::Workspace;
 use crate::cli::WindowRequest;
+use crate::recording::Input;
 use crate::review::file::{ReviewFile, path_for};
 use crate::score::counts::Counts;
 use crate::simulate::Simulation;
@@ -154,7 +156,7 @@ impl Lab {
 
     fn start(&self, file: Option<&str>, picker: Picker) -> Window {
         let request = WindowRequest {
-            file: file.map(|name| self.path(name)),
+            input: file.map(|name| Input::at(self.path(name))),
             rater: Some("first".into()),
             ..WindowRequest::default()
         };

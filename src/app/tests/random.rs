@@ -24,6 +24,8 @@ fn leaves_the_page(action: Action) -> bool {
             | OpenDemo
             | OpenNewbornDemo
             | OpenScalpDemo
+            | OpenStudyDemo
+            | EditBackground
             | ChooseExport
             | ReadAgain
             | ShowDetails

@@ -51,7 +51,8 @@ fn raters_are_compared_and_their_disagreements_settled_in_a_file_of_their_own() 
     // Each mark touches two of 30 seconds: (26/30 - 692/900) / (1 - 692/900).
     window
         .keys(&[Key::H])
-        .assert_shows("kappa 0.4231")
+        .assert_shows("F1 is 50.0%")
+        .assert_shows("0.4231")
         .assert_shows("1 of 3 events agreed; 2 disagreements open");
     window.widget("Raters' lanes");
     let before = lab.review();
@@ -93,8 +94,10 @@ fn a_report_covers_the_recording_or_all_that_the_rater_has_reviewed() {
     fs::copy(lab.path("a.edf"), lab.path("b.edf")).unwrap();
     let mut window = lab.open();
     window.keys(&[Key::N, Key::A]).ctrl(Key::L).enter("Path", text(&lab.path("b.edf")));
+    window.keys(&[Key::C]).enter("Bin", "0.25");
     window.click("File").click("Report…").click("Choose a file…");
     window.enter("Path", text(&lab.path("one"))).assert_shows("a report on 1 recording");
+    assert!(fs::read_to_string(lab.path("one.html")).unwrap().contains("Bins of 15 s"));
     window
         .click("File")
         .click("Report…")

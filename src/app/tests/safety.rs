@@ -180,7 +180,12 @@ fn every_action_that_is_on_offer_works_on_a_file_without_signals() {
         use Action::*;
         !matches!(
             action,
-            Quit | OpenDemo | OpenNewbornDemo | OpenScalpDemo | OpenLesson(_) | Practise(_)
+            Quit | OpenDemo
+                | OpenNewbornDemo
+                | OpenScalpDemo
+                | OpenStudyDemo
+                | OpenLesson(_)
+                | Practise(_)
         )
     };
     let mut tried = 0;

@@ -4,10 +4,10 @@ use std::fs;
 
 use eframe::egui::{Key, vec2};
 
-use super::{Lab, PAIR_S, PAIRS, SINGLES, Window, c3, c4};
+use super::{Lab, PAIR_S, PAIRS, SINGLES, Window, c3, c4, text};
 use crate::ml::Model;
 use crate::progress::Progress;
-use crate::report::study::{Subject, study};
+use crate::report::results::{RecordingResults, ReportInput};
 use crate::review::Value;
 
 /// Opens the lab's recording, scored against its true spikes and one that is not there, at 20 s.
@@ -174,6 +174,36 @@ fn counts_start_at_time_zero_and_leave_out_an_artefact() {
 }
 
 #[test]
+fn a_detection_that_the_score_calls_false_is_neither_counted_nor_exported() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.point(c3(2.0)).keys(&[Key::Num1, Key::Escape, Key::C]);
+    window.assert_shows("1 confirmed, 6 unreviewed and 0 predicted");
+    window.keys(&[Key::Space]).assert_shows("2 detections that you did not accept");
+    window.assert_shows("1 confirmed, 4 unreviewed and 0 predicted");
+    window.keys(&[Key::S]).assert_shows("FP 2");
+    assert_eq!(window.export(&lab.path("events.tsv")).len(), 5);
+}
+
+#[test]
+fn a_blind_rater_has_counts_only_on_reviewed_pages_and_the_report_has_the_chosen_bin() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.click("Review").click("Blind mode").point(c3(2.0)).keys(&[
+        Key::Num1,
+        Key::Escape,
+        Key::C,
+    ]);
+    window.assert_shows("Not counted: 1 event in time that was not examined");
+    window.enter("Bin", "0.25").keys(&[Key::Space]);
+    window.assert_shows("0:00 early 0:10 1").assert_shows("0:15 early 0:00 –");
+    window.click("File").click("Report…").click("Choose a file…");
+    window.enter("Path", text(&lab.path("report.html")));
+    let page = fs::read_to_string(lab.path("report.html")).unwrap();
+    assert!(page.contains("Bins of 15 s") && page.contains("Not examined"));
+}
+
+#[test]
 fn a_short_recording_is_counted_in_several_bins() {
     let lab = Lab::new();
     assert_eq!(lab.open().keys(&[Key::C]).counts().bins.len(), 3);
@@ -269,8 +299,8 @@ fn a_report_sweeps_with_the_raters_answers_as_the_window_does() {
     let mut window = scored(&lab);
     window.keys(&[Key::Q, Key::Num2, Key::S, Key::W]);
     let recording = window.workspace().recording().clone();
-    let subject = Subject::new(&lab.path("a.edf"), Some(recording), Some(lab.review()));
-    let scored = study(subject, &Progress::default()).unwrap().scores.remove(0);
+    let subject = ReportInput::new(&lab.path("a.edf"), Some(recording), Some(lab.review()));
+    let scored = RecordingResults::of(subject, &Progress::default()).unwrap().scores.remove(0);
     assert_eq!(scored.answered_score.tp, scored.score.tp + 1);
     assert_eq!(scored.curve, window.session().scoring.sweep_points(window.workspace()));
 }

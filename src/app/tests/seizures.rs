@@ -57,7 +57,7 @@ fn seizures_are_seen_classed_ruled_on_and_exported_with_their_burden() {
 
     window.keys(&[Key::C]).enter("Bin", "30").click("Burden");
     let true_s: f64 = [0, 2, 3].map(|index| truth.seizures[index].span().duration_s).iter().sum();
-    let burden = window.counts().bins[0].burden.as_ref().unwrap()[0];
+    let burden = window.counts().bins[0].counts[0].unwrap().burden;
     assert!((burden / (60.0 * true_s / 680.0) - 1.0).abs() < 0.3, "{burden}");
 }
 

@@ -76,8 +76,7 @@ fn a_discharge_takes_one_verdict_and_is_counted_and_exported_once_in_every_monta
     for montage in ["Average", "Transverse", "Laplacian", "As recorded"] {
         assert_eq!(window.use_montage(montage).origins(), origins, "{montage}");
         assert_eq!(window.export(&lab.path(&format!("{montage}.tsv"))), exported);
-        let counts = window.counts();
-        assert_eq!(counts.labels.iter().map(|label| counts.total(label)).sum::<usize>(), total - 1);
+        assert_eq!(window.counts().grand_total().all(), total - 1);
     }
 }
 

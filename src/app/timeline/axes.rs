@@ -177,6 +177,10 @@ impl Plot {
 
     /// Labels values along the left edge, given each one's position.
     pub fn value_axis(&self, ui: &Ui, ticks: impl Iterator<Item = (f64, f32)>) {
+        // A pane that is squeezed among many others has no room for a number.
+        if self.rect.height() < 8.0 {
+            return;
+        }
         let palette = Palette::of(ui);
         let mut last_y = f32::INFINITY;
         for (value, y) in ticks.filter(|(_, y)| self.rect.y_range().expand(0.5).contains(*y)) {

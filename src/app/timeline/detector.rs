@@ -4,7 +4,7 @@ use eframe::egui::{Align2, Rect, Ui, vec2};
 
 use super::axes::{Plot, fitted_text};
 use super::line::draw_line;
-use super::pane::{Canvas, Pane, PaneKind, Part};
+use super::pane::{Canvas, Pane, PaneKind, Part, TimeAxis};
 use super::threshold::Threshold;
 use super::{menus, windows};
 use crate::analysis::display::lines::{Line, thinned};
@@ -17,8 +17,12 @@ use crate::recording::Spans;
 use crate::text::format;
 use crate::view::Slot;
 
-pub const PANE: PaneKind =
-    PaneKind { slot: Slot::DETECTORS, is_picture: false, new: || Box::<DetectorPane>::default() };
+pub const PANE: PaneKind = PaneKind {
+    slot: Slot::DETECTORS,
+    is_picture: false,
+    time_axis: TimeAxis::Page,
+    new: || Box::<DetectorPane>::default(),
+};
 
 /// It has a plot for each detector that is on.
 #[derive(Default)]

@@ -109,7 +109,13 @@ fn stack(
     let weights: Vec<f32> =
         column.iter().map(|&entry| layout[entry.kind.slot].weight / sharing(entry)).collect();
     let count = column.len() as f32;
-    let free = (room.height() - GAP * (count - 1.0)).max(count);
+    // The panes of the whole recording have their own time axis under them.
+    let gap_after = |position: usize| match column.get(position..position + 2) {
+        Some([above, below]) if above.kind.time_axis != below.kind.time_axis => TIME_AXIS,
+        Some(_) => GAP,
+        None => 0.0,
+    };
+    let free = (room.height() - (0..column.len()).map(gap_after).sum::<f32>()).max(count);
     let least = LEAST_HEIGHT.min(free / (count + 2.0));
     let (heights, per_weight) = heights(&weights, free, least);
 
@@ -117,7 +123,7 @@ fn stack(
     for (position, (&entry, height)) in column.iter().zip(&heights).enumerate() {
         let bottom = top + height;
         placed.push((entry, Rect::from_x_y_ranges(room.x_range(), top.round()..=bottom.round())));
-        top = bottom + GAP;
+        top = bottom + gap_after(position);
         let above = entry.kind.slot;
         let Some(below) =
             column.get(position + 1).map(|entry| entry.kind.slot).filter(|&below| below != above)

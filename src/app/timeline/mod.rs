@@ -4,6 +4,7 @@
 //! gives each of its plots a [`Plot`], which maps time to pixels in the same way for all.
 
 pub mod axes;
+mod background;
 mod cleaned;
 mod detector;
 mod events;
@@ -35,7 +36,7 @@ use eframe::egui::{Context, Id, Rangef, Sense, Stroke, Ui};
 use layout::PanePlot;
 pub use line::draw_line;
 pub use pane::Highlights;
-use pane::{Canvas, Pane, PaneKind};
+use pane::{Canvas, Pane, PaneKind, TimeAxis};
 pub use remarks::verdict_on;
 pub use symbols::{Symbol, glyph};
 
@@ -49,6 +50,13 @@ use crate::view::Slot;
 
 /// Every pane, from top to bottom.
 const PANES: &[PaneKind] = &[
+    background::AEEG,
+    background::POWERS,
+    background::EDGE,
+    background::SUPPRESSION,
+    background::INTERVALS,
+    background::HEART_RATE,
+    background::MEANS,
     traces::PANE,
     picture::pane::<0>(),
     picture::pane::<1>(),
@@ -57,9 +65,16 @@ const PANES: &[PaneKind] = &[
     detector::PANE,
 ];
 
-/// The panes that the user can show and hide.
+/// The panes that the user can show and hide, with those of the page first.
 pub fn optional_panes() -> Vec<Slot> {
-    PANES.iter().map(|kind| kind.slot).filter(|&slot| slot != Slot::TRACES).collect()
+    let (of_page, others): (Vec<_>, Vec<_>) =
+        PANES.iter().partition(|kind| kind.time_axis == TimeAxis::Page);
+    of_page
+        .into_iter()
+        .chain(others)
+        .map(|kind| kind.slot)
+        .filter(|&slot| slot != Slot::TRACES)
+        .collect()
 }
 
 const PAGE: &str = "page across";
@@ -97,7 +112,12 @@ impl Timeline {
     /// The plots of the panes on show.
     fn plots(&mut self, workspace: &Workspace) -> Vec<PanePlot> {
         let mut plots = Vec::new();
-        for kind in PANES.iter().filter(|kind| workspace.view().layout.shows(kind.slot)) {
+        // A rater who is kept inside an epoch is not shown the rest of the recording.
+        let is_offered =
+            |kind: &&PaneKind| kind.time_axis == TimeAxis::Page || workspace.has_overview();
+        for kind in
+            PANES.iter().filter(is_offered).filter(|kind| workspace.view().layout.shows(kind.slot))
+        {
             let pane = self.shown.entry(kind.slot).or_insert_with(kind.new);
             plots.extend(
                 pane.parts(kind.slot, workspace).into_iter().map(|part| PanePlot { kind, part }),
@@ -128,7 +148,12 @@ impl Timeline {
         let plots: Vec<(PanePlot, Plot)> = arrangement
             .plots
             .iter()
-            .map(|&(entry, rect)| (entry, Plot::on_page(rect, workspace)))
+            .map(|&(entry, rect)| match entry.kind.time_axis {
+                TimeAxis::Page => (entry, Plot::on_page(rect, workspace)),
+                TimeAxis::WholeRecording => {
+                    (entry, Plot::on_page(rect, workspace).showing(workspace.reachable()))
+                }
+            })
             .collect();
         if let Some((_, plot)) = plots.first() {
             self.size.columns = (plot.rect.width() * ui.pixels_per_point()) as usize;
@@ -151,9 +176,16 @@ impl Timeline {
                 response,
                 commands,
             };
-            canvas.wheel(ui);
+            if kind.time_axis == TimeAxis::Page {
+                canvas.wheel(ui);
+            }
             let pane = self.shown.entry(kind.slot).or_insert_with(kind.new);
             pointer = pointer.or(pane.show(ui, &mut canvas));
+        }
+        if let Some((_, plot)) =
+            plots.iter().rfind(|(entry, _)| entry.kind.time_axis == TimeAxis::WholeRecording)
+        {
+            axes::time_axis(ui, *plot);
         }
         for rect in arrangement.columns {
             let plot = Plot::on_page(rect, workspace);

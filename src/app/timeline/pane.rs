@@ -21,9 +21,17 @@ pub struct PaneKind {
     /// A pane that is filled with colour. Such panes can stand beside the traces, and they are the
     /// first to be left out of a low window.
     pub is_picture: bool,
+    pub time_axis: TimeAxis,
     /// A pane is made when it is shown. It is dropped with its jobs when it is hidden, and when the
     /// traces are derived anew, so it may keep results under a trace's name.
     pub new: fn() -> Box<dyn Pane>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TimeAxis {
+    Page,
+    /// Such panes stand above the others, and have an axis of their own under them.
+    WholeRecording,
 }
 
 pub trait Pane {

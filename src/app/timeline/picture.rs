@@ -7,7 +7,7 @@ use eframe::egui::{
 };
 
 use super::axes::{Plot, fitted_text};
-use super::pane::{Canvas, Pane, PaneKind};
+use super::pane::{Canvas, Pane, PaneKind, TimeAxis};
 use super::{menus, picture_settings, ridges};
 use crate::analysis::display::time_frequency::{FrequencyAxis, Image, Request};
 use crate::app::command::{Change, Commands};
@@ -28,6 +28,7 @@ pub const fn pane<const INDEX: usize>() -> PaneKind {
     PaneKind {
         slot: Slot::PICTURES[INDEX],
         is_picture: true,
+        time_axis: TimeAxis::Page,
         new: || Box::new(PicturePane { index: INDEX, texture: None }),
     }
 }

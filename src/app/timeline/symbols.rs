@@ -35,6 +35,7 @@ impl Symbol {
         match (event.proposal(), event.origin) {
             (Some(true), _) => Self::PredictedAccept,
             (Some(false), _) => Self::PredictedReject,
+            (None, Origin::Detected) if event.is_passed_over => Self::Rejected,
             (None, Origin::Detected) if event.ambiguous => Self::Queued,
             (None, Origin::Detected) => Self::Detected,
             (None, Origin::Accepted(_) | Origin::Counted(..)) => Self::Accepted,
@@ -51,7 +52,7 @@ impl Symbol {
             Self::Detected => "A detection that nobody has reviewed",
             Self::Queued => "A peak that waits in the queue to be counted",
             Self::Accepted => "A detection that you accepted or counted",
-            Self::Rejected => "A detection that you rejected",
+            Self::Rejected => "A detection that you rejected, or did not accept on a reviewed page",
             Self::PredictedAccept => {
                 "A detection that you would accept, by the model of your verdicts"
             }

@@ -8,7 +8,7 @@ use super::events::{self, Placed};
 use super::line::draw_line;
 use super::marking::{self, Drag};
 use super::menus::{self, Target};
-use super::pane::{Canvas, Pane, PaneKind};
+use super::pane::{Canvas, Pane, PaneKind, TimeAxis};
 use super::rows::{Rows, Vertical};
 use super::shading::{self, Shading};
 use super::threshold::Threshold;
@@ -22,8 +22,12 @@ use crate::recording::Profile;
 use crate::text::{format, some_of};
 use crate::view::Slot;
 
-pub const PANE: PaneKind =
-    PaneKind { slot: Slot::TRACES, is_picture: false, new: || Box::<TracesPane>::default() };
+pub const PANE: PaneKind = PaneKind {
+    slot: Slot::TRACES,
+    is_picture: false,
+    time_axis: TimeAxis::Page,
+    new: || Box::<TracesPane>::default(),
+};
 
 #[derive(Default)]
 struct TracesPane {

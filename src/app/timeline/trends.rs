@@ -2,7 +2,7 @@
 
 use eframe::egui::{Align2, Rect, Stroke, Ui, pos2};
 
-use super::axes::{LEFT, Plot};
+use super::axes::{LEFT, Plot, fitted_text};
 use super::picture::{self, Texture};
 use crate::analysis::display::aeeg::height;
 use crate::app::theme::{Palette, small};
@@ -10,10 +10,10 @@ use crate::app::workspace::Workspace;
 
 const WHOLE: (f64, f64) = (0.0, 1.0);
 
-fn title(ui: &Ui, plot: Plot, name: &str, unit: &str) {
+pub fn title(ui: &Ui, plot: Plot, name: &str, unit: &str) {
     let (at, palette) =
         (pos2(plot.rect.left() - LEFT + 9.0, plot.rect.center().y), Palette::of(ui));
-    ui.painter().text(at, Align2::LEFT_BOTTOM, name, small(), palette.text);
+    fitted_text(ui.painter(), at, Align2::LEFT_BOTTOM, name, LEFT - 32.0, palette.text);
     ui.painter().text(at, Align2::LEFT_TOP, unit, small(), palette.faint_text);
 }
 
@@ -30,10 +30,12 @@ pub fn aeeg(ui: &Ui, plot: Plot, workspace: &Workspace) {
         painter.rect_filled(band, 0.0, palette.accent);
     }
     plot.gaps(ui, workspace.recording());
-    plot.value_axis(
-        ui,
-        [0.0, 10.0, 100.0].into_iter().map(|microvolts| (microvolts, y(microvolts))),
-    );
+    let marked: &[f64] = if plot.rect.height() > 90.0 {
+        &[0.0, 5.0, 10.0, 25.0, 50.0, 100.0]
+    } else {
+        &[0.0, 10.0, 100.0]
+    };
+    plot.value_axis(ui, marked.iter().map(|&microvolts| (microvolts, y(microvolts))));
     title(ui, plot, "aEEG", "Amplitude, µV");
     plot.job_state(ui, workspace.page().aeeg_state());
 }

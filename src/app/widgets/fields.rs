@@ -3,7 +3,7 @@
 use eframe::egui::{ComboBox, DragValue, Sides, Slider, SliderClamping, Ui};
 
 use crate::detectors::{Kind, Parameter};
-use crate::review::Value;
+use crate::review::{PHASES, Value};
 use crate::text::format;
 
 /// The high-pass, the low-pass and the notch, each with the frequencies that are offered.
@@ -78,6 +78,37 @@ pub fn time_field(ui: &mut Ui, name: &str, seconds: &mut f64) {
         .custom_formatter(|seconds, _| format::time(seconds, 0))
         .custom_parser(format::parse_time);
     ui.add(field).accessible_name(name).on_hover_text("h:mm:ss, or seconds");
+}
+
+/// A length of time that is shown in minutes or hours. `unit` is its text and its length in seconds.
+pub fn duration_field(
+    ui: &mut Ui,
+    name: &str,
+    seconds: &mut f64,
+    (unit, unit_s): (&str, f64),
+    (low_s, high_s): (f64, f64),
+) {
+    let mut value = *seconds / unit_s;
+    let field = quiet(DragValue::new(&mut value)).range(low_s / unit_s..=high_s / unit_s);
+    if ui.add(field.speed(0.1).suffix(unit)).accessible_name(name).changed() {
+        *seconds = (value * unit_s).clamp(low_s, high_s);
+    }
+}
+
+/// The end of each latent phase, which cannot pass the end of another.
+pub fn phase_fields(ui: &mut Ui, ends_s: &mut [f64; 3]) {
+    ui.weak("  Phases end at");
+    for (index, phase) in PHASES.into_iter().enumerate() {
+        let after_s = index.checked_sub(1).map_or(0.0, |before| ends_s[before]);
+        let range = (after_s, ends_s.get(index + 1).copied().unwrap_or(1e6).max(after_s));
+        duration_field(
+            ui,
+            &format!("End of the {phase} phase"),
+            &mut ends_s[index],
+            (" h", 3600.0),
+            range,
+        );
+    }
 }
 
 /// A drop-down with a label and a tooltip.

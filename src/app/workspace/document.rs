@@ -217,6 +217,16 @@ impl Workspace {
         self.document.saver.edits += 1;
     }
 
+    /// Makes the present state the earliest that undo can return to, without saving it.
+    pub(super) fn restart_history(&mut self) {
+        self.document.history = History::default();
+        self.assume_saved();
+    }
+
+    pub(super) fn fingerprint(&self) -> Option<Fingerprint> {
+        self.document.saver.fingerprint
+    }
+
     pub(super) fn set_fingerprint(&mut self, fingerprint: Option<Fingerprint>) {
         self.document.saver.fingerprint = fingerprint;
     }
@@ -245,7 +255,14 @@ impl Workspace {
         let after = if reviewed { before.with(page) } else { before.without(&vec![page].into()) };
         let total = format::duration(after.total_s());
         self.edit(vec![Edit::Reviewed(after)], false);
-        self.tell(&format!("{total} reviewed"));
+        let passed_over = self.events().during(page).filter(|event| event.is_passed_over).count();
+        self.tell(&match passed_over {
+            0 => format!("{total} reviewed"),
+            _ => format!(
+                "{total} reviewed. That page had {} that you did not accept, which will not be counted.",
+                count(passed_over, "detection")
+            ),
+        });
     }
 
     fn stamp(&self) -> Stamp {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::summary::EventSummary;
 use super::{Topic, Workspace};
 use crate::analysis::events::{Event, Events};
+use crate::analysis::examined::{Examined, Observations, Search};
 use crate::app::jobs::{Lane, Task, Worker, finished};
 use crate::app::labels::LabelScheme;
 use crate::bulk_review::learner::Learned;
@@ -52,6 +53,15 @@ impl Workspace {
     /// What a model learns from. A change of its predictions leaves these as they are.
     pub fn events_without_predictions(&self) -> &Arc<Events> {
         &self.event_list.merged
+    }
+
+    /// The events that count, and the time in which they were looked for.
+    pub fn observations(&self) -> Observations {
+        let searches = self
+            .turned_on()
+            .flat_map(|index| Search::of(&self.job(index), &self.analyses()[index].outcome));
+        let examined = Examined::new(self.analysed(), self.review(), searches.collect());
+        Observations::new(self.events(), examined)
     }
 
     pub fn summary(&self) -> &EventSummary {

@@ -157,7 +157,7 @@ impl Workspace {
     }
 
     pub(super) fn page_bounds(&self) -> Option<Span> {
-        self.lesson_mode.as_ref()?.bounds
+        self.epoch().or_else(|| self.lesson_mode.as_ref()?.bounds)
     }
 
     pub(super) fn lesson_reach_uv(&self) -> Option<f64> {
@@ -180,9 +180,8 @@ impl Workspace {
     }
 
     pub fn has_overview(&self) -> bool {
-        self.lesson_mode.as_ref().is_none_or(|lesson_mode| {
-            lesson_mode.bounds.is_none() && self.recording().duration_s() >= OVERVIEW_FROM_S
-        })
+        self.page_bounds().is_none()
+            && (!self.is_staged() || self.recording().duration_s() >= OVERVIEW_FROM_S)
     }
 
     /// Whether all that it shows has been computed.

@@ -4,10 +4,13 @@
 //! that module, so every other module reads and changes it through methods. The features and the
 //! timeline are built on those methods, and the workspace knows nothing of them.
 
+mod background;
 mod detection;
 mod document;
 mod editing;
 mod event_list;
+mod identity;
+mod in_study;
 mod lesson_mode;
 mod notices;
 mod page;
@@ -27,9 +30,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use background::TrendInputs;
 pub use detection::{DetectorState, Standby};
 pub use document::SaveState;
 pub use editing::Place;
+pub use identity::without;
 pub use notices::Topic;
 pub use page::PageSize;
 pub use profiles::Survey;
@@ -68,6 +73,8 @@ pub struct Workspace {
     montage: traces::MontageTraces,
     viewport: viewport::Viewport,
     page: page::PageJobs,
+    background: background::BackgroundTrends,
+    assignment: identity::Assignment,
     paging: reading::Paging,
     detectors: detection::Detectors,
     event_list: event_list::EventList,
@@ -91,6 +98,7 @@ impl Workspace {
             None => view_file::read_beside(&path),
         };
         let is_new = stored.is_none();
+        let warnings = stored.as_ref().map(|file| file.warnings.clone()).unwrap_or_default();
         let mut review = stored.map(|file| file.into_review()).unwrap_or_default();
         review.resolve_channels(&recording);
         let setup = if is_new {
@@ -106,6 +114,7 @@ impl Workspace {
             View::default(),
             labels,
         );
+        workspace.warnings_mut().add(Topic::Review, warnings);
         workspace.read_embedded_events(worker);
         workspace.start_in_profile(survey, stored_view, is_new);
         // Merely looking at the first page leaves no file behind.
@@ -139,6 +148,8 @@ impl Workspace {
             viewport: viewport::Viewport::new(view),
             event_list: event_list::EventList::new(labels),
             page: Default::default(),
+            background: Default::default(),
+            assignment: Default::default(),
             paging: Default::default(),
             selection: Default::default(),
             measuring: Default::default(),
@@ -216,6 +227,7 @@ impl Workspace {
                 setup.channels = channels;
             }),
             Change::Counting(counting) => self.set_counting(counting),
+            Change::Background(settings) => self.change_setup(|setup| setup.background = settings),
             Change::Pen(pen) => self.take_pen(pen),
             Change::Mark(span, channel) => self.mark_span(span, channel),
             Change::MarkWave(aim, label) => self.mark_as(worker, aim, &label),

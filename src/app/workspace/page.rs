@@ -196,6 +196,7 @@ impl Workspace {
         self.request_evidence(worker);
         self.request_potentials(worker);
         self.request_trends(worker, whole);
+        self.request_background(worker, whole.span);
         self.unasked(Self::fit_first_page);
     }
 
@@ -244,7 +245,7 @@ impl Workspace {
         let row = self.row();
         let selected = self.signals()[row].clone();
         let signal = || selected.clone();
-        if self.view().trends.aeeg {
+        if self.view().trends.aeeg || self.view().layout.shows(Slot::AEEG) {
             self.page.aeeg.want((row, grid), |_| {
                 let signal = signal();
                 worker.spawn(Lane::Survey, move |progress| aeeg(&signal, grid, progress))

@@ -45,8 +45,15 @@ impl Workspace {
         self.move_page(Span::around(time_s, self.view().page.duration_s));
     }
 
+    /// The share of the time that the rater can reach which is reviewed.
+    pub fn reviewed_share(&self) -> f64 {
+        self.review().coverage(self.recording(), self.reachable())
+    }
+
     pub fn resume(&mut self) {
-        match self.review().unreviewed(self.recording()).iter().next() {
+        let (unreviewed, reachable) =
+            (self.review().unreviewed(self.recording()), self.reachable());
+        match unreviewed.within(reachable).find(|span| span.duration_s > 1e-6) {
             Some(first) => self.move_page(Span { onset_s: first.onset_s, ..self.view().page }),
             None => self.tell("Every page is reviewed"),
         }

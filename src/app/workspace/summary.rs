@@ -24,8 +24,9 @@ impl EventSummary {
         let mut summary = Self { density: vec![(0, 0); BINS], bin_s, ..Self::default() };
         for (index, event) in events.iter().enumerate() {
             summary.confirmed += usize::from(event.origin.is_confirmed());
-            summary.rejected += usize::from(event.origin.is_rejected());
-            summary.unreviewed += usize::from(event.origin == Origin::Detected);
+            summary.rejected += usize::from(event.origin.is_rejected() || event.is_passed_over);
+            summary.unreviewed +=
+                usize::from(event.origin == Origin::Detected && !event.is_passed_over);
             if let Some(is_kept) = event.proposal() {
                 summary.proposed[usize::from(!is_kept)] += 1;
             }

@@ -8,7 +8,6 @@ use super::{Topic, Workspace};
 use crate::analysis::Traces;
 use crate::app::workspace::Recording;
 use crate::bulk_review::Shapes;
-use crate::files;
 use crate::recording::{
     ChannelCorrections, ChannelSet, Montage, Signal, same_channel, share_an_electrode, trace_for,
 };
@@ -59,10 +58,6 @@ impl Workspace {
 
     pub fn recording(&self) -> &Arc<Recording> {
         self.montage.traces.recording()
-    }
-
-    pub fn name(&self) -> String {
-        files::name(&self.recording().path)
     }
 
     pub(super) fn traces(&self) -> &Traces {

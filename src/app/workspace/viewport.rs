@@ -127,8 +127,7 @@ impl Workspace {
     }
 
     pub(super) fn set_page(&mut self, page: Span) {
-        let bounds = self.page_bounds();
-        let whole = bounds.unwrap_or(Span::between(0.0, self.recording().duration_s()));
+        let whole = self.reachable();
         let duration_s = page.duration_s.max(self.shortest_page_s()).min(whole.duration_s);
         if duration_s > 0.0 {
             self.viewport.view.page = Span {

@@ -12,6 +12,8 @@ use crate::view::View;
 
 /// The file is looked at this often at most. Unless it is live, only while the window is in use.
 const INTERVAL: Duration = Duration::from_secs(1);
+/// A folder that expects its next file is looked at this often.
+const FOLDER_INTERVAL: Duration = Duration::from_secs(10);
 /// A file counts as live for this long after it has last grown, or been opened just after a write.
 const LIVE_FOR: Duration = Duration::from_secs(60);
 /// Annotations take a pass over the whole file, so they are read again less often.
@@ -22,6 +24,8 @@ type Grown = (Recording, Option<Fingerprint>);
 pub struct Watch {
     /// The file with the samples, and its last length. A demo has none.
     file: Option<(PathBuf, u64)>,
+    /// For a folder, until when a new file is expected.
+    next_file_by: Option<Instant>,
     looked: Instant,
     looking: Option<Task<(u64, Option<Grown>)>>,
     /// When the file was last known to be written to.
@@ -34,13 +38,22 @@ pub struct Watch {
 
 impl Watch {
     pub(super) fn new(recording: &Recording) -> Self {
-        let path = recording.data_file.as_ref().unwrap_or(&recording.path);
+        let joined = recording.joined();
+        let last_part = joined.and_then(|joined| joined.parts.last());
+        let newest = last_part.map_or(recording, |part| &part.recording);
+        let path = newest.data_file.as_ref().unwrap_or(&newest.path);
         let metadata = path.metadata().ok();
         let age = metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.elapsed().ok());
         let may_be_live = recording.can_grow()
             && recording.warnings.iter().any(|warning| is_about_length(warning));
         Self {
             file: metadata.map(|metadata| (path.clone(), metadata.len())),
+            // A recorder may put a file into the folder only when that file is complete.
+            next_file_by: last_part.zip(age).and_then(|(_, age)| {
+                let patience =
+                    Duration::try_from_secs_f64(2.0 * newest.duration_s()).ok()? + LIVE_FOR;
+                Instant::now().checked_add(patience.checked_sub(age)?)
+            }),
             looked: Instant::now(),
             looking: None,
             written: if may_be_live {
@@ -61,18 +74,15 @@ impl Watch {
 
 /// The file's length, and the recording if that has more samples now.
 fn look(path: PathBuf, length: u64, recording: &Recording) -> Result<(u64, Option<Grown>)> {
+    let with_fingerprint = |grown: Recording| grown.fingerprint().map(|print| (grown, print));
+    let grown = || recording.grown()?.map(with_fingerprint).transpose();
     match path.metadata().map(|metadata| metadata.len()) {
+        _ if recording.joined().is_some() => Ok((length, grown()?)),
         Err(_) => Err(Error::file(&path, "has been moved or deleted, or its disk has gone")),
         Ok(now) if now < length => {
             Err(Error::file(&path, "has become shorter since it was opened"))
         }
-        Ok(now) if now > length && recording.can_grow() => Ok((
-            now,
-            recording
-                .grown()?
-                .map(|grown| grown.fingerprint().map(|print| (grown, print)))
-                .transpose()?,
-        )),
+        Ok(now) if now > length && recording.can_grow() => Ok((now, grown()?)),
         Ok(now) => Ok((now, None)),
     }
 }
@@ -110,7 +120,10 @@ impl Workspace {
             watch.looked = Instant::now();
             watch.looking = Some(worker.spawn(Lane::Disk, move |_| look(path, length, &recording)));
         }
-        watch.is_awake().then(|| INTERVAL.saturating_sub(watch.looked.elapsed()))
+        if watch.is_awake() {
+            return Some(INTERVAL.saturating_sub(watch.looked.elapsed()));
+        }
+        watch.next_file_by.is_some_and(|latest| Instant::now() < latest).then_some(FOLDER_INTERVAL)
     }
 
     fn grow(&mut self, grown: &Recording) {
@@ -121,6 +134,7 @@ impl Workspace {
             self.warnings_mut().forget(is_about_length);
         }
         self.watch.has_grown = true;
+        self.watch.next_file_by = Watch::new(grown).next_file_by;
         self.watch.written = Some(Instant::now());
         self.watch.notes_due.get_or_insert(Instant::now() + NOTES_INTERVAL);
         self.lengthen_traces(grown);
@@ -140,7 +154,7 @@ impl Workspace {
     pub fn toggle_tracking(&mut self) {
         self.watch.is_tracking = !self.watch.is_tracking && self.recording().can_grow();
         if !self.recording().can_grow() {
-            self.tell("Only an EDF or BDF file can be followed while it is written");
+            self.tell("Only a folder, or an EDF or BDF file, can be followed while it is written");
         }
     }
 

@@ -6,18 +6,18 @@ use std::path::Path;
 use super::Args;
 use super::found::{Columns, Found};
 use crate::analysis::events::is_detectors_table;
-use crate::analysis::manifest::RunManifest;
+use crate::analysis::manifest::{RunManifest, state_of_files};
 use crate::analysis::pipeline::Job;
 use crate::cli::plan::DetectionPlan;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::channels_table;
+use crate::recording::Input;
 use crate::review::bids::Table;
 
-/// Returns whether there was anything to do.
-pub fn to_folder(args: &Args, plan: &DetectionPlan, path: &Path, folder: &Path) -> Result<bool> {
+/// `stem` is the table's path without its ending. Returns whether there was anything to do.
+pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) -> Result<bool> {
     let kind = if args.trace { "trace" } else { "events" };
-    let target = folder.join(format!("{}_{kind}.tsv", files::stem(path)));
+    let (target, folder) = (files::with_ending(stem, &format!("_{kind}.tsv")), files::folder(stem));
     let call = format!("{} {}", args.merge, plan.description());
     let settings =
         format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
@@ -31,13 +31,13 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, path: &Path, folder: &Path) 
         }
         Some((done, true))
             if done.settings == settings
-                && done.source == source(path, done.data_file.as_deref()) =>
+                && done.source == state_of_files(input, done.data_file.as_deref()) =>
         {
             return Ok(false);
         }
         _ => {}
     }
-    let jobs = plan.jobs(path)?;
+    let jobs = plan.jobs(input)?;
     std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, error))?;
     let present = files::head(&target, 128)?;
     let is_ours = if args.trace {
@@ -56,34 +56,20 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, path: &Path, folder: &Path) 
     let analysed =
         jobs.iter().flat_map(Job::looked_at).filter(|(name, _)| names.insert(name.clone()));
     let data_file = recording.data_file.as_deref().map(files::name);
+    let (found, columns) = (Found::in_jobs(&jobs, args)?, Columns::new(args, plan, &jobs, false));
     let manifest = RunManifest {
         settings,
-        source: source(path, data_file.as_deref()),
+        source: state_of_files(input, data_file.as_deref()),
         data_file,
         duration_s: recording.duration_s(),
         analysed: analysed.collect(),
+        searches: found.searches.clone(),
         table: 0,
     };
-    let (found, columns) = (Found::in_jobs(&jobs, args)?, Columns::new(args, plan, &jobs, false));
     files::write_atomically(&target, |out| {
         let mut table = Table::new(out, columns.names())?;
         found.write(&mut table, &columns, None)?;
         table.finish()
     })?;
     manifest.write(&target).map(|()| true)
-}
-
-/// The size and time of each of a recording's files. It names no folder, so results can be
-/// gathered from many machines.
-fn source(path: &Path, data_file: Option<&str>) -> String {
-    let parts = [path.to_owned(), path.with_extension("vmrk")]
-        .into_iter()
-        .chain(data_file.map(|name| path.with_file_name(name)))
-        .chain(channels_table(path));
-    let state = |file: std::fs::Metadata| {
-        let since =
-            file.modified().ok().and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok());
-        format!("{} {}", file.len(), since.unwrap_or_default().as_nanos())
-    };
-    parts.filter_map(|part| part.metadata().ok()).map(state).collect::<Vec<_>>().join(", ")
 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Args;
@@ -14,6 +13,7 @@ use crate::cli::{output_error, say};
 use crate::detectors::{Measurement, extend};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::recording::Input;
 use crate::review::bids::Table;
 use crate::text::Name;
 
@@ -56,7 +56,7 @@ impl Follower {
     }
 }
 
-pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
+pub fn run(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<()> {
     if args.plan.wants_auto() {
         return Err(Error::Usage(
             "auto looks at the whole recording, so name a detector to follow".into(),
@@ -72,9 +72,12 @@ pub fn run(args: &Args, plan: &DetectionPlan, path: &Path) -> Result<()> {
             setting.key
         )));
     }
-    let mut recording = args.plan.open_quietly(path)?;
+    let mut recording = args.plan.open_quietly(input)?;
     if !recording.can_grow() {
-        return Err(Error::file(path, "is not an EDF or BDF file, which alone can be followed"));
+        return Err(Error::file(
+            input.path(),
+            "is not an EDF or BDF file, which alone can be followed",
+        ));
     }
     let (mut table, mut grew) = (None, Instant::now());
     let mut followers: HashMap<&str, Follower> = HashMap::new();

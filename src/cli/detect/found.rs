@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Args;
 use crate::analysis::events::{Event, Events};
+use crate::analysis::examined::Search;
 use crate::analysis::pipeline::{self, Finished, Job, Keep, Outcome};
 use crate::cli::plan::DetectionPlan;
 use crate::cli::warn;
@@ -20,6 +21,7 @@ use crate::text::Name;
 pub struct Found {
     /// In order of onset.
     pub events: Vec<Event>,
+    pub searches: Vec<Search>,
     traces: Vec<(Series<f32>, Name)>,
     /// A seizure detector's trace: the time, channels and score of each window that it could evaluate.
     windows: Vec<(f64, Option<ChannelSet>, f64)>,
@@ -31,6 +33,7 @@ impl Found {
         let (mut found, mut findings) = (Self::default(), Vec::new());
         for (job, finished) in jobs.iter().zip(pipeline::run(jobs, keep, || Ok(()))?) {
             warn_of_poor_results(job, &finished.outcome, args);
+            found.searches.extend(Search::of(job, &finished.outcome));
             if args.trace {
                 found.add_trace(job, finished);
             } else {

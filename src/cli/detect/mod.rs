@@ -13,6 +13,7 @@ use found::{Columns, Found};
 use super::{inputs, output_error, plan, progress_bar, report, say};
 use crate::error::{Error, Result};
 use crate::files;
+use crate::recording::{Input, is_recording};
 use crate::review::bids::Table;
 use crate::text::count;
 
@@ -35,7 +36,7 @@ pub struct Args {
     /// Make every table again
     #[arg(long, requires = "out")]
     force: bool,
-    /// Follow an EDF or BDF that is being written, and write each event once it is final
+    /// Follow an EDF or BDF that is being written, or with --join a folder, and write each event once it is final
     #[arg(long, conflicts_with_all = ["trace", "merge", "out", "span"])]
     follow: bool,
     /// Stop following once the file has not grown for this long
@@ -48,35 +49,37 @@ pub fn run(args: &Args) -> Result<()> {
     if args.trace {
         plan.only("--trace")?;
     }
-    let paths = inputs::expanded(&args.files, &[inputs::is_recording])?;
-    let is_cohort = args.files.len() > 1 || args.files[0].is_dir();
+    let inputs = if args.plan.is_joined() {
+        Input::joining(&args.files)
+    } else {
+        inputs::expanded(&args.files, &[is_recording])?
+    };
+    let is_cohort = inputs.len() > 1 || (!args.plan.is_joined() && args.files[0].is_dir());
     if args.follow {
         return if is_cohort {
-            Err(Error::Usage("--follow takes one file".into()))
+            Err(Error::Usage("--follow takes one file, or one folder with --join".into()))
         } else {
-            follow::run(args, &plan, &paths[0])
+            follow::run(args, &plan, &inputs[0])
         };
     }
-    let mut stems = HashSet::new();
-    if let Some(twin) =
-        paths.iter().find(|path| args.out.is_some() && !stems.insert(files::stem(path)))
-    {
-        let stem = files::stem(twin);
+    let (names, mut taken) = (inputs::distinct_names(&inputs, files::stem), HashSet::new());
+    if let Some(twin) = names.iter().find(|name| args.out.is_some() && !taken.insert(*name)) {
+        let stem = files::name(twin);
         return Err(Error::Usage(format!(
-            "two files are called {stem}, so one result would replace the other"
+            "two files are called {stem} in one folder, so one result would replace the other"
         )));
     }
 
     // The header waits for the first result, so that a failure prints nothing.
     let mut stdout = None;
-    let mut one_file = |path: &Path| {
+    let mut one_file = |input: &Input, name: &Path| {
         if let Some(folder) = &args.out {
-            return cohort::to_folder(args, &plan, path, folder);
+            return cohort::to_folder(args, &plan, input, &folder.join(name));
         }
-        let jobs = plan.jobs(path)?;
+        let jobs = plan.jobs(input)?;
         let (found, columns) =
             (Found::in_jobs(&jobs, args)?, Columns::new(args, &plan, &jobs, is_cohort));
-        let file = is_cohort.then(|| path.to_string_lossy());
+        let file = is_cohort.then(|| input.path().to_string_lossy());
         let table = match &mut stdout {
             Some(table) => table,
             None => stdout
@@ -84,11 +87,11 @@ pub fn run(args: &Args) -> Result<()> {
         };
         found.write(table, &columns, file.as_deref()).map(|()| true).map_err(output_error)
     };
-    let bar = progress_bar(paths.len(), is_cohort && args.out.is_some());
+    let bar = progress_bar(inputs.len(), is_cohort && args.out.is_some());
     let (mut failures, mut passed_over) = (0, 0);
-    for path in bar.wrap_iter(paths.iter()) {
-        bar.set_message(files::name(path));
-        match one_file(path) {
+    for (input, name) in bar.wrap_iter(inputs.iter().zip(&names)) {
+        bar.set_message(files::name(input.path()));
+        match one_file(input, name) {
             Err(error @ Error::File { .. }) if is_cohort => {
                 report(&error);
                 failures += 1;
@@ -106,6 +109,6 @@ pub fn run(args: &Args) -> Result<()> {
     stdout.map_or(Ok(()), Table::finish).map_err(output_error)?;
     match failures {
         0 => Ok(()),
-        _ => Err(Error::Failed(format!("{failures} of {} files failed", paths.len()))),
+        _ => Err(Error::Failed(format!("{failures} of {} files failed", inputs.len()))),
     }
 }

@@ -9,16 +9,16 @@ use crate::analysis::pipeline::{Job, Pipeline};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start};
 use crate::cli::{note, warn};
 use crate::error::{Error, Result};
-use crate::recording::{AnalysisScope, Montage, Recording, find_signal, names_of, no_such_channel};
-use crate::report::Subject;
+use crate::recording::{Input, Montage, Recording, find_signal, names_of, no_such_channel};
+use crate::report::ReportInput;
 use crate::review::Setup;
 use crate::text::Name;
 
 impl DetectionPlan<'_> {
     /// Opens a recording. A channel that was asked for by name must be usable. Others are skipped
     /// with a warning.
-    pub fn jobs(&self, path: &Path) -> Result<Vec<Job>> {
-        self.jobs_in(&self.args.open(path)?, Messages::Printed)
+    pub fn jobs(&self, input: &Input) -> Result<Vec<Job>> {
+        self.jobs_in(&self.args.open(input)?, Messages::Printed)
     }
 
     pub fn jobs_in(&self, recording: &Arc<Recording>, messages: Messages) -> Result<Vec<Job>> {
@@ -59,7 +59,7 @@ impl DetectionPlan<'_> {
     }
 
     /// Makes a report analyse what the flags say, and not what the review says.
-    pub fn apply_to(&self, subject: &mut Subject, recording: &Arc<Recording>) -> Result<()> {
+    pub fn apply_to(&self, input: &mut ReportInput, recording: &Arc<Recording>) -> Result<()> {
         let flags = self.configuration(recording)?;
         let analysed = self.pipeline(recording, &flags, Messages::Printed)?.analysed;
         let setup = Setup {
@@ -68,9 +68,9 @@ impl DetectionPlan<'_> {
             channels: names_of(&analysed),
             hidden: Vec::new(),
             selected_only: false,
-            ..subject.configuration.setup.clone()
+            ..input.configuration.setup.clone()
         };
-        subject.configuration = Configuration { setup, ..flags };
+        input.configuration = Configuration { setup, ..flags };
         Ok(())
     }
 
@@ -91,10 +91,7 @@ impl DetectionPlan<'_> {
             channels: self.named_channels(recording, &montage)?,
             montage,
             corrections: recording.corrections().clone(),
-            scope: AnalysisScope {
-                spans: self.args.span.clone().into(),
-                rate_hz: self.args.downsample,
-            },
+            scope: self.args.scope(),
             ..Setup::default()
         };
         Ok(Configuration { setup, detectors, chosen_by })

@@ -2,7 +2,7 @@
 
 mod jobs;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use jobs::Messages;
@@ -14,8 +14,9 @@ use crate::detectors::preset::Preset;
 use crate::detectors::seizure::REPEAT;
 use crate::detectors::{DETECTORS, Detector, Settings, model};
 use crate::error::{Error, Result};
-use crate::recording::{Montage, Profile, Recording, Span};
+use crate::recording::{AnalysisScope, Input, Montage, Profile, Recording, Span};
 use crate::review::{Overrides, Tuning};
+use crate::study::StudySettings;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -91,14 +92,14 @@ impl Args {
         self.montage.clone().unwrap_or_default()
     }
 
-    pub fn open(&self, path: &Path) -> Result<Arc<Recording>> {
-        self.recording.open(path, &self.montage())
+    pub fn open(&self, input: &Input) -> Result<Arc<Recording>> {
+        self.recording.open(input, &self.montage())
     }
 
     /// Opens a recording without printing its warnings, because a file that is still being written
     /// always has some.
-    pub fn open_quietly(&self, path: &Path) -> Result<Arc<Recording>> {
-        self.recording.open_quietly(path, &self.montage())
+    pub fn open_quietly(&self, input: &Input) -> Result<Arc<Recording>> {
+        self.recording.open_quietly(input, &self.montage())
     }
 
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
@@ -139,6 +140,14 @@ impl Args {
         let with_settings = |detector| (detector, Settings::new(detector, &tuning));
         let detectors = detectors.into_iter().map(with_settings).collect();
         Ok(DetectionPlan { args: self, tuning, detectors })
+    }
+
+    pub fn scope(&self) -> AnalysisScope {
+        AnalysisScope { spans: self.span.clone().into(), rate_hz: self.downsample }
+    }
+
+    pub fn is_joined(&self) -> bool {
+        self.recording.file.join
     }
 
     pub fn profile_of(&self, recording: &Recording) -> Profile {
@@ -228,6 +237,18 @@ impl DetectionPlan<'_> {
         !self.args.wants_all()
             && !self.args.wants_auto()
             && self.detectors.iter().any(|(detector, _)| detector.uses_the_field())
+    }
+
+    /// Replaces the analysis that a study has stored.
+    pub fn apply_to_study(&self, settings: &mut StudySettings) {
+        let ids = self.detectors.iter().map(|(detector, _)| detector.info().id.into());
+        settings.detectors = (!self.args.wants_auto()).then(|| ids.collect());
+        (settings.parameters, settings.models) =
+            (self.tuning.overrides.clone(), self.tuning.models.clone());
+        settings.montage = self.args.montage.clone().or(settings.montage.take());
+        if !self.args.channel.is_empty() {
+            settings.channels = self.args.channel.iter().map(|name| name.as_str().into()).collect();
+        }
     }
 
     /// Describes everything that the results depend on, except the recording.

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::search::{Apex, Bends};
+use crate::dsp::heartbeats::separated_peaks;
 use crate::dsp::stats::median;
 
 /// Beats are looked for this far to each side.
@@ -36,7 +37,7 @@ pub fn is_heartbeat(bends: &Bends, apex: &Apex, shares: &[f64], half_width_s: f6
         let sharpness =
             |sample: usize| (2.0 * ecg[sample] - ecg[sample - step] - ecg[sample + step]).abs();
         let level = 0.5 * around.clone().map(sharpness).fold(0.0, f64::max);
-        let beats = peaks(around.clone(), shortest, level, sharpness);
+        let beats = separated_peaks(around.clone(), shortest, level, sharpness);
         let own_beat =
             beats.iter().find(|beat| beat.abs_diff(apex.sample) <= potentials.samples(LAG_S));
         own_beat.is_some_and(|&own_beat| {
@@ -51,30 +52,9 @@ pub fn is_heartbeat(bends: &Bends, apex: &Apex, shares: &[f64], half_width_s: f6
         return true;
     }
     slope_share(bends, shares) > DISTANT_SHARE && {
-        let beats = peaks(around, shortest, REPEATED_SHARE, share_at);
+        let beats = separated_peaks(around, shortest, REPEATED_SHARE, share_at);
         is_regular(&beats, potentials.rate_hz)
     }
-}
-
-/// The samples above `level` that are the highest within `separation` of them.
-fn peaks(
-    samples: std::ops::Range<usize>,
-    separation: usize,
-    level: f64,
-    value: impl Fn(usize) -> f64,
-) -> Vec<usize> {
-    let mut peaks: Vec<usize> = Vec::new();
-    for sample in samples.filter(|&sample| value(sample) > level) {
-        match peaks.last_mut() {
-            Some(last) if sample - *last < separation => {
-                if value(sample) > value(*last) {
-                    *last = sample;
-                }
-            }
-            Some(_) | None => peaks.push(sample),
-        }
-    }
-    peaks
 }
 
 /// A missed or an extra beat is forgiven, so two thirds of the intervals are enough.

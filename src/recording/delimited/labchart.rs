@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use jiff::civil::{DateTime, date};
+use jiff::civil::DateTime;
 
 use super::cells::{Delimiter, Kind, is_missing};
 use super::{Head, at_line};
@@ -12,7 +12,9 @@ use crate::progress::Progress;
 use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
 use crate::recording::{EmbeddedAnnotation, microvolts_per, tidy_rate_hz};
-use crate::text::{DAY_S, Lines, Stamp, after, number, quoted, seconds_per, words};
+use crate::text::{
+    DAY_S, Lines, SPREADSHEET_ORIGIN, Stamp, after, number, quoted, seconds_per, words,
+};
 
 /// The key of a header line, in lower case, and the rest of it.
 fn key(line: &str) -> Option<(String, &str)> {
@@ -70,7 +72,7 @@ impl Block {
         let days = cell("exceldatetime", 0).and_then(number);
         Ok(Self {
             rate_hz: tidy_rate_hz(1.0 / interval_s),
-            start: days.and_then(|days| after(date(1899, 12, 30).into(), days * DAY_S)),
+            start: days.and_then(|days| after(SPREADSHEET_ORIGIN, days * DAY_S)),
             titles: channels
                 .clone()
                 .map(|index| {

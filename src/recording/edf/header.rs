@@ -293,6 +293,12 @@ fn calibration(fields: [&[u8]; 4]) -> Option<(f64, f64)> {
     (physical != 0.0 && digital.abs() >= 1.0).then_some((gain, p_min? - d_min? * gain))
 }
 
+/// The start in the first bytes of a file, even if the rest of its header is damaged.
+pub fn stated_start(head: &[u8]) -> Option<DateTime> {
+    sample_bytes(head)?;
+    start(head.get(..BLOCK)?, &mut Vec::new())
+}
+
 fn start(bytes: &[u8], warnings: &mut Vec<String>) -> Option<DateTime> {
     let (date_text, time_text) = (text(&bytes[168..176]), text(&bytes[176..184]));
     let triple = |text: &str| -> Option<[i8; 3]> {

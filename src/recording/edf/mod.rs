@@ -19,7 +19,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use header::{Origin, is_about_length, is_simulated};
+pub use header::{Origin, is_about_length, is_simulated, stated_start};
 use records::Records;
 use timeline::RecordTimes;
 
@@ -98,6 +98,7 @@ pub fn open(file: Arc<Bytes>, open_options: &OpenOptions) -> Result<Recording> {
         open_options: OpenOptions::default(),
         channels_as_read: Arc::default(),
         corrections: Default::default(),
+        joined: None,
         source: Arc::new(Edf { records, timeline }),
     };
     Ok(recording.described(open_options))

@@ -152,10 +152,6 @@ impl EventTable {
         matches!(self.status(entry), Some(Status::Unreviewed | Status::Proposed))
     }
 
-    pub fn is_confirmed(&self, entry: &Entry) -> bool {
-        self.status(entry).is_some_and(Status::is_confirmed)
-    }
-
     /// Adds the other's entries, but not those that are here already.
     pub fn merge(&mut self, other: &Self) {
         let here: std::collections::HashSet<_> =

@@ -1,23 +1,28 @@
 //! The review file: the stored form of a review.
 
+mod joined;
+
 use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub use self::joined::TimedLabels;
 use super::legacy::LegacyView;
 use super::setup::combined_entries;
 use super::{Answer, Blindness, Id, Mark, Models, Overrides, Review, Setup, Tuning, Verdict};
 use crate::error::{Error, Result};
-use crate::recording::{Extent, Fingerprint, RATE_LIMITS_HZ, Recording, Span, Spans};
+use crate::recording::{
+    Extent, Fingerprint, RATE_LIMITS_HZ, Recording, Span, Spans, is_joined_path,
+};
 use crate::review::view_file;
 use crate::view::View;
 use crate::{files, stored};
 
 /// Any change to the stored format raises this version, so that an earlier release leaves the file
 /// alone.
-const VERSION: u32 = 6;
+const VERSION: u32 = 7;
 pub const SUFFIX: &str = ".review.ron";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -43,7 +48,17 @@ pub struct ReviewFile {
     pub setup: Setup,
     #[serde(default)]
     pub blindness: Option<Blindness>,
-    /// Formats 1 to 4 have this in place of the last two. It is never written.
+    /// For a joined recording, the onset and the fingerprint of its last file. They say where the
+    /// labels belong if the first file is lost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    last_file: Option<(f64, Fingerprint)>,
+    /// For a joined recording, the labels that were last taken over from each single file.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    taken_over: BTreeMap<String, TimedLabels>,
+    /// What the user should know about the reading of it. It is not stored.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+    /// Formats 1 to 4 have this in place of the setup and the blindness. It is never written.
     #[serde(default, rename = "view", skip_serializing, deserialize_with = "LegacyView::read")]
     pub(super) legacy: Option<Box<LegacyView>>,
 }
@@ -87,6 +102,9 @@ impl ReviewFile {
             models: review.tuning.models.clone(),
             setup: review.setup.clone(),
             blindness: review.blindness,
+            last_file: recording.joined().and_then(|joined| joined.last_file),
+            taken_over: review.taken_over.clone(),
+            warnings: Vec::new(),
             legacy: None,
         }
     }
@@ -140,6 +158,7 @@ impl ReviewFile {
         let mut review = Review {
             reviewed: self.reviewed,
             blindness: self.blindness,
+            taken_over: self.taken_over,
             ..Review::new(tuning, self.setup)
         };
         review.marks = identify(&mut review, self.marks);
@@ -183,60 +202,27 @@ impl ReviewFile {
     }
 
     /// This review with what `theirs` has added to `base` or taken from it.
-    pub(super) fn combined(self, theirs: Self, base: Option<Self>) -> Self {
-        fn both<T: Serialize>(mut ours: Vec<T>, theirs: Vec<T>, base: Vec<T>) -> Vec<T> {
-            let (before, now) = (keys(&base), keys(&theirs));
-            ours.retain(|annotation| {
-                !before.contains(&key(annotation)) || now.contains(&key(annotation))
-            });
-            let known: HashSet<String> = before.into_iter().chain(keys(&ours)).collect();
-            ours.extend(theirs.into_iter().filter(|annotation| !known.contains(&key(annotation))));
-            ours
-        }
-        let (marks, verdicts, answers, reviewed, detectors, models, setup) = base
-            .map(|b| (b.marks, b.verdicts, b.answers, b.reviewed, b.detectors, b.models, b.setup))
+    pub(super) fn combined(mut self, mut theirs: Self, base: Option<Self>) -> Self {
+        let (labels, detectors, models, setup) = base
+            .map(|mut base| (base.take_labels(), base.detectors, base.models, base.setup))
             .unwrap_or_default();
-        let undone: Spans = reviewed.without(&self.reviewed.intersection(&theirs.reviewed));
-        Self {
-            marks: both(self.marks, theirs.marks, marks),
-            verdicts: both(self.verdicts, theirs.verdicts, verdicts),
-            answers: both(self.answers, theirs.answers, answers),
-            reviewed: self
-                .reviewed
-                .iter()
-                .chain(theirs.reviewed.iter())
-                .collect::<Spans>()
-                .without(&undone),
+        let labels = self.take_labels().combined(theirs.take_labels(), labels);
+        let both = Self {
             detectors: combined_entries(self.detectors, theirs.detectors, &detectors),
             models: combined_entries(self.models, theirs.models, &models),
             setup: self.setup.combined(theirs.setup, &setup),
             blindness: Blindness::combined(self.blindness, theirs.blindness),
+            taken_over: theirs.taken_over.into_iter().chain(self.taken_over).collect(),
             ..self
-        }
+        };
+        both.with_labels(labels)
     }
 
     /// This review with every label's times multiplied, as when the same samples are read at
     /// another rate.
     pub fn stretched(mut self, by: f64) -> Self {
-        let span =
-            |span: Span| Span { onset_s: by * span.onset_s, duration_s: by * span.duration_s };
-        let stretch = |extent: &mut Extent| {
-            *extent = Extent {
-                peak_s: extent.peak_s.map(|peak_s| by * peak_s),
-                ..span(extent.span()).into()
-            }
-        };
-        for mark in &mut self.marks {
-            stretch(&mut mark.extent);
-        }
-        for verdict in &mut self.verdicts {
-            stretch(&mut verdict.extent);
-        }
-        for answer in &mut self.answers {
-            answer.span = span(answer.span);
-            answer.spikes.iter_mut().for_each(stretch);
-        }
-        Self { reviewed: self.reviewed.iter().map(span).collect(), ..self }
+        let labels = self.take_labels().retimed(|time_s| by * time_s, |length_s| by * length_s);
+        self.with_labels(labels)
     }
 
     /// Whether the two reviews are the same, apart from how they describe the recording.
@@ -265,10 +251,20 @@ impl ReviewFile {
             models: earlier.models.into_iter().chain(self.models).collect(),
             setup: self.setup.combined(earlier.setup, start),
             blindness,
+            taken_over: earlier.taken_over.into_iter().chain(self.taken_over).collect(),
             legacy: earlier.legacy,
             ..self
         }
     }
+}
+
+/// Our labels with what `theirs` has added to `base` or taken from it.
+fn merged_labels<T: Serialize>(mut ours: Vec<T>, theirs: Vec<T>, base: Vec<T>) -> Vec<T> {
+    let (before, now) = (keys(&base), keys(&theirs));
+    ours.retain(|label| !before.contains(&key(label)) || now.contains(&key(label)));
+    let known: HashSet<String> = before.into_iter().chain(keys(&ours)).collect();
+    ours.extend(theirs.into_iter().filter(|label| !known.contains(&key(label))));
+    ours
 }
 
 /// Stands for a label where they are compared in bulk, as their times cannot be hashed.
@@ -300,13 +296,21 @@ pub fn path_for(recording: &Path, rater: &str) -> PathBuf {
     path.into()
 }
 
+/// The rater for whom [`path_for`] gives this path.
+pub fn rater_in_name(review: &Path, recording: &Recording) -> Option<String> {
+    let (name, prefix) = (files::name(review), files::name(&recording.path) + ".");
+    let rater = name.strip_suffix(SUFFIX)?.strip_prefix(&prefix)?;
+    (!rater.contains('.')).then(|| rater.into())
+}
+
 /// The recording that [`path_for`] would make this path from.
 pub fn namesake(review: &Path) -> Option<PathBuf> {
     Some(review.with_file_name(files::name(review).trim_end_matches(SUFFIX).rsplit_once('.')?.0))
 }
 
 pub fn has_its_recording(review: &Path) -> bool {
-    namesake(review).is_some_and(|own| own.is_file())
+    namesake(review)
+        .is_some_and(|own| own.is_file() || (is_joined_path(&own) && files::folder(&own).is_dir()))
 }
 
 /// A name that becomes part of a file name on any system.

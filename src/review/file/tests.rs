@@ -141,6 +141,15 @@ fn version_6_and_its_view_open_whole() {
 }
 
 #[test]
+fn version_7_opens_whole() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v7.review.ron");
+    let file = ReviewFile::read(&path).unwrap();
+    assert_eq!(file.taken_over.keys().collect::<Vec<_>>(), ["hour-02.edf"]);
+    assert_eq!((file.marks.len(), file.reviewed.total_s()), (2, 10.0));
+    assert_eq!((file.setup.background.suppression_uv, file.last_file.unwrap().0), (10.0, 3600.0));
+}
+
+#[test]
 fn a_view_that_cannot_be_drawn_falls_back_and_keeps_the_labels() {
     let text = VERSION_1.replace("window_s: 0.5", "window_s: -1.0");
     let (review, view) = parts(ReviewFile::parse(Path::new("a"), text.as_bytes()).unwrap());

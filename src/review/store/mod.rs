@@ -3,17 +3,19 @@
 //! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
 //! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::file::{
     RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for,
+    rater_in_name,
 };
 use crate::error::{Error, Result};
 use crate::files::{self, move_aside, unused, with_ending};
 use crate::progress::Progress;
-use crate::recording::{Fingerprint, OpenOptions, Recording};
+use crate::recording::{Fingerprint, OpenOptions, Recording, is_joined_path};
 use crate::review::view_file;
 use crate::stored;
 use crate::text::decode;
@@ -94,7 +96,9 @@ impl Store {
         let bytes = files::head(&self.path, files::SIZE_LIMIT).map_err(Trouble::Untouchable)?;
         let copy = || ReviewFile::read(&self.copy_path()).ok().map(Box::new);
         if bytes.is_empty() && !(self.path.exists() && copy().is_some()) {
-            return Ok(None);
+            let taken_over = ReviewFile::of_single_files(&self.path, recording);
+            self.start.clone_from(&taken_over);
+            return Ok(taken_over);
         }
         let file = ReviewFile::parse(&self.path, &bytes).map_err(|error| {
             if is_newer(&bytes) {
@@ -110,6 +114,7 @@ impl Store {
             }
             None => self.known = bytes,
         }
+        let file = file.placed_in(recording).map_err(Trouble::Untouchable)?;
         Ok(Some(file))
     }
 
@@ -232,7 +237,6 @@ impl Store {
 /// The raters who have reviewed a recording, in order, each with their file in its folder: the one
 /// named after it or, failing that, one with its fingerprint whose name no such recording has now.
 pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
-    let prefix = format!("{}.", files::name(&recording.path));
     let (mut named, mut strays) = (Vec::new(), Vec::new());
     let print = recording.fingerprint().ok().flatten();
     let is_displaced = |review: &Path, print: Fingerprint| {
@@ -244,14 +248,25 @@ pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
                 .and_then(open)
                 .is_some_and(|other| other.matches(print) == Ok(false))
     };
+    // A joined recording shares its fingerprint with its first file, but not its reviews.
+    let may_be_a_stray = |review: &Path| {
+        let is_of_joined = namesake(review).is_some_and(|own| is_joined_path(&own));
+        match recording.joined() {
+            Some(_) => is_of_joined,
+            None => {
+                !is_of_joined
+                    && (!has_its_recording(review)
+                        || print.is_some_and(|print| is_displaced(review, print)))
+            }
+        }
+    };
     for path in files::list(files::folder(&recording.path)) {
-        let name = files::name(&path);
-        let Some(stem) = name.strip_suffix(SUFFIX) else { continue };
-
-        if let Some(rater) = stem.strip_prefix(&prefix).filter(|rater| !rater.contains('.')) {
-            named.push((rater.to_owned(), path));
-        } else if (!has_its_recording(&path)
-            || print.is_some_and(|print| is_displaced(&path, print)))
+        if !files::name(&path).ends_with(SUFFIX) {
+            continue;
+        }
+        if let Some(rater) = rater_in_name(&path, recording) {
+            named.push((rater, path));
+        } else if may_be_a_stray(&path)
             && let Ok(file) = ReviewFile::read(&path)
             && file.fingerprint.is_some()
             && file.fits(recording) == Ok(true)
@@ -260,9 +275,30 @@ pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
         }
     }
     named.extend(strays);
+    for rater in raters_of_single_files(recording) {
+        let path = path_for(&recording.path, &rater);
+        named.push((rater, path));
+    }
     named.sort_by(|a, b| a.0.cmp(&b.0));
     named.dedup_by(|next, kept| next.0 == kept.0);
     named
+}
+
+/// The raters who have labels on the single files of a joined recording, and no review of the whole.
+fn raters_of_single_files(recording: &Recording) -> BTreeSet<String> {
+    let parts = recording.joined().map_or(&[][..], |joined| &joined.parts);
+    let folders: BTreeSet<&Path> =
+        parts.iter().map(|part| files::folder(&part.recording.path)).collect();
+    let mut raters = BTreeSet::new();
+    for review in folders.into_iter().flat_map(files::list) {
+        if files::name(&review).ends_with(SUFFIX) {
+            raters.extend(parts.iter().find_map(|part| rater_in_name(&review, &part.recording)));
+        }
+    }
+    raters.retain(|rater| {
+        ReviewFile::of_single_files(&path_for(&recording.path, rater), recording).is_some()
+    });
+    raters
 }
 
 /// Where a rater's review of a recording is, or will be.

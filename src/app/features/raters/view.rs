@@ -1,7 +1,7 @@
 //! The raters' marks in lanes under the page, how far they agree, and the way to a consensus.
 
 use eframe::egui::{
-    Align2, Grid, Rangef, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
+    Align2, Grid, Rangef, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
 };
 
 use super::{Message, Raters, is_open};
@@ -16,8 +16,8 @@ use crate::app::timeline::page_across;
 use crate::app::widgets::{hint, keyed_button, show_warning};
 use crate::app::workspace::Workspace;
 use crate::recording::Spans;
-use crate::score::agreement::{Agreement, Case};
-use crate::text::format::{count, kappa, percent};
+use crate::score::agreement::{Agreement, Case, Pair};
+use crate::text::format::{count, shortened};
 
 const LANE: f32 = 19.0;
 
@@ -128,30 +128,16 @@ fn lanes(ui: &mut Ui, workspace: &Workspace, agreement: &Agreement, shown: Optio
 }
 
 fn figures(ui: &mut Ui, agreement: &Agreement) {
-    ui.label(format!(
-        "Fleiss' kappa {} over {}",
-        kappa(agreement.fleiss_kappa),
-        count(agreement.seconds as usize, "second")
-    ));
-    Grid::new("pairs").striped(true).min_row_height(16.0).spacing([18.0, 3.0]).show(ui, |ui| {
-        for title in ["Raters", "Cohen's kappa", "Both", "One alone", "F1"] {
-            ui.weak(title);
+    ui.label(agreement.headline());
+    let is_of_episodes = agreement.is_of_episodes();
+    Grid::new("pairs").striped(true).min_row_height(16.0).spacing([10.0, 3.0]).show(ui, |ui| {
+        for title in Pair::titles(is_of_episodes) {
+            ui.label(RichText::new(title).weak().small());
         }
         ui.end_row();
         for pair in &agreement.pairs {
-            let raters = pair
-                .raters
-                .each_ref()
-                .map(|name| crate::text::format::shortened(name, 12))
-                .join(", ");
-            let cells = [
-                raters,
-                kappa(pair.cohen_kappa),
-                pair.both.to_string(),
-                format!("{} and {}", pair.only_first, pair.only_second),
-                percent(pair.f1),
-            ];
-            for cell in cells {
+            let raters = pair.raters.each_ref().map(|name| shortened(name, 10));
+            for cell in (Pair { raters, ..pair.clone() }).cells(is_of_episodes) {
                 ui.label(cell);
             }
             ui.end_row();

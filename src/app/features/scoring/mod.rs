@@ -18,7 +18,7 @@ use crate::detectors::{Measurement, Parameter, Settings};
 use crate::files;
 use crate::recording::{Recording, Signal, Spans, names_of};
 use crate::review::Answer;
-use crate::review::annotations::{Annotation, AnnotationSet, table_beside};
+use crate::review::annotations::{Annotation, AnnotationSet, has_table, table_beside};
 use crate::review::store::reviews_of;
 use crate::score::sweep::{Point, Sweep};
 use crate::score::{self, MatchOptions, Outcome};
@@ -340,8 +340,8 @@ fn answers(workspace: &Workspace) -> impl Iterator<Item = &Answer> {
 
 fn labels_beside(recording: &Recording, own_rater: &str) -> Vec<(String, PathBuf)> {
     let others = reviews_of(recording).into_iter().filter(|(rater, _)| rater != own_rater);
-    let table = Some(table_beside(&recording.path))
-        .filter(|table| table.exists())
+    let table = has_table(recording)
+        .then(|| table_beside(&recording.path))
         .map(|table| (files::name(&table), table));
     others.map(|(rater, path)| (format!("Rater {rater}"), path)).chain(table).collect()
 }

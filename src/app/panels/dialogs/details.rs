@@ -17,11 +17,11 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         .auto_shrink([false, true])
         .show(ui, |ui| {
             for warning in workspace.warnings().all() {
-                ui.colored_label(Palette::of(ui).attention, warning);
+                ui.colored_label(Palette::of(ui).attention, workspace.masked(warning));
             }
-            let start = recording
-                .start
-                .map_or("unknown".into(), |start| start.to_string().replace('T', " "));
+            let [start, ..] = recording.patient_details();
+            let unless_blind =
+                |text: String| if workspace.setup().blind { "hidden".into() } else { text };
             let guess = workspace.profile_guess();
             let profile = match workspace.profile() {
                 own if own == guess.profile => format!("{}, because {}", own.title(), guess.reason),
@@ -30,18 +30,15 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
             let facts = [
                 ("Format", recording.format.to_owned()),
                 ("Profile", profile),
-                ("Start", start),
+                ("Start", unless_blind(start)),
                 ("Length", format::time(recording.duration_s(), 0)),
+                ("Files", recording.joined().map_or(1, |joined| joined.parts.len()).to_string()),
                 ("Gaps", recording.gaps().count().to_string()),
                 (
                     "Annotations",
-                    if workspace.setup().blind {
-                        "hidden".into()
-                    } else {
-                        workspace.embedded_events().annotations.len().to_string()
-                    },
+                    unless_blind(workspace.embedded_events().annotations.len().to_string()),
                 ),
-                ("Review file", workspace.review_path().to_string_lossy().into()),
+                ("Review file", unless_blind(workspace.review_path().to_string_lossy().into())),
             ];
             let channels = recording.channels.iter().map(|channel| {
                 let reason = channel

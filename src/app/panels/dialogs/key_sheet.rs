@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, menus: &[MenuKeys]) {
         vec![menu("Go"), menu("Edit"), written("Mouse", &MOUSE)],
         vec![menu("Review"), menu("Measure"), written("Under the panes", &BOTTOM_PANELS)],
         vec![menu("View"), menu("Analyse"), written("In the queue", &QUEUE)],
-        vec![menu("File"), menu("Learn"), menu("Help")],
+        vec![menu("File"), menu("Study"), menu("Learn"), menu("Help")],
     ];
     let height = context.content_rect().height() - 170.0;
     ScrollArea::both().max_height(height).min_scrolled_height(height).show(ui, |ui| {

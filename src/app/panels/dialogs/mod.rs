@@ -1,5 +1,6 @@
 //! Modal dialogs. Each holds what is being typed into it, and gives a command when it is done.
 
+mod background;
 pub mod channels;
 mod details;
 mod export;
@@ -48,6 +49,7 @@ pub enum Dialog {
     GoToTime(String),
     Note(String),
     Calibrate(f64),
+    Background(crate::review::BackgroundSettings),
     Report(crate::app::file_purpose::ReportScope),
     ActionSearch(small::ActionSearch),
     Details,
@@ -152,6 +154,7 @@ pub fn show(
             }
             (Dialog::Note(text), Some(workspace)) => small::note(ui, text, workspace, commands),
             (Dialog::Calibrate(pixels_per_mm), _) => small::calibrate(ui, pixels_per_mm, commands),
+            (Dialog::Background(settings), _) => background::show(ui, settings, commands),
             (Dialog::Report(scope), _) => small::report(ui, scope, commands),
             (Dialog::ActionSearch(finder), _) => finder.show(ui, commands),
             (Dialog::Keys(menus), _) => {

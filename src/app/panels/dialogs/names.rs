@@ -38,7 +38,8 @@ impl PathForm {
         let entered = main_field(ui, "Path", text);
         // A path that is copied from a file manager often comes in quotes.
         let typed = text.trim().trim_matches(['"', '\'']);
-        let verb = if purpose.writes() { "Save" } else { "Open" };
+        let verb =
+            if purpose.writes() || purpose == FilePurpose::ExportStudy { "Save" } else { "Open" };
         if (footer(ui, Some((verb, !typed.is_empty())), commands) || entered) && !typed.is_empty() {
             let at_home = typed
                 .strip_prefix("~/")

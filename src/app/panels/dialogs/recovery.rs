@@ -13,7 +13,7 @@ use crate::text::{count, format};
 pub fn unsaved(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     ui.heading("Your last edits are not saved");
     if let SaveState::Failed(error) = workspace.save_state() {
-        ui.label(error.to_string());
+        ui.label(workspace.masked(&error.to_string()));
     }
     if ui.button("Discard these edits").clicked() {
         commands.push(Command::LeaveUnsaved);
@@ -72,8 +72,8 @@ pub fn trouble(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         ),
     };
     ui.heading(title);
-    ui.label(trouble.error(workspace.review_path()).to_string());
-    ui.label(info);
+    ui.label(workspace.masked(&trouble.error(workspace.review_path()).to_string()));
+    ui.label(workspace.masked(&info));
     ui.label("Either way, the file is kept aside under another name.");
     let is_entered = ui.memory(|memory| memory.focused().is_none())
         && ui.input(|input| {

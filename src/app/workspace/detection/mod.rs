@@ -358,16 +358,23 @@ impl Workspace {
         )
     }
 
+    /// The edits that give these detectors the settings that they have in `tuning`.
+    pub(super) fn edits_to_tune<'a>(
+        &self,
+        ids: impl Iterator<Item = &'a String>,
+        tuning: &Tuning,
+    ) -> Vec<Edit> {
+        ids.filter_map(|id| self.analysis_of(id))
+            .flat_map(|own| edits_to(own.info(), tuning))
+            .collect()
+    }
+
     /// Turns on its detectors and no others, and sets them as one step.
     pub fn apply_preset(&mut self, preset: &Preset) {
-        let (tuning, mut edits) = (preset.tuning(), Vec::new());
-        let infos = self.detectors.analyses.iter().map(DetectorState::info);
-        let chosen: Vec<&DetectorInfo> =
-            infos.filter(|info| preset.detectors.contains_key(info.id)).collect();
-        edits.extend(chosen.iter().flat_map(|info| edits_to(info, &tuning)));
-        edits.extend(self.setup_edit(|setup| {
-            setup.detectors = chosen.iter().map(|info| info.id.into()).collect()
-        }));
+        let mut edits = self.edits_to_tune(preset.detectors.keys(), &preset.tuning());
+        let ids = DETECTORS.iter().map(|detector| detector.info().id.to_owned());
+        let chosen = ids.filter(|id| preset.detectors.contains_key(id)).collect();
+        edits.extend(self.setup_edit(|setup| setup.detectors = chosen));
         self.edit(edits, false);
         self.tell(&format!("Applied the preset \"{}\"", preset.name));
     }

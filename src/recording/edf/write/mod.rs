@@ -20,7 +20,7 @@ use fields::{Fields, SignalFields, ascii};
 use jiff::civil::DateTime;
 use lists::{Lists, ticks};
 use samples::Samples;
-pub use simulated::{header, samples};
+pub use simulated::{SimulatedChannel, dated_header, header, samples};
 
 use crate::error::Result;
 use crate::progress::Progress;

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::Arc;
 
-use crate::analysis::events::{Event, Events};
+use crate::analysis::events::{Event, Events, Origin};
+use crate::analysis::examined::{Examined, Observations, Search};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::manifest::RunManifest;
-use crate::analysis::pipeline::{self, Job, Keep};
+use crate::analysis::pipeline::{self, Finished, Job, Keep, Pipeline};
 use crate::analysis::reference::{self, Purpose, Reference, ReferenceOrigin};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start, TunedDetector};
 use crate::bulk_review::gallery::width_for_s;
@@ -17,10 +18,9 @@ use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::{
-    EmbeddedEvents, Montage, Orientation, Profile, Recording, Signal, Span, Spans,
+    EmbeddedEvents, Joined, Montage, Orientation, Profile, Recording, Signal, Span, Spans,
 };
-use crate::report::study::pipeline::{Finished, Pipeline};
-use crate::review::annotations::{Annotation, AnnotationSet};
+use crate::review::annotations::AnnotationSet;
 use crate::review::file::{RecordingMismatch, ReviewFile};
 use crate::review::{Blindness, Review, Setup};
 use crate::score::agreement::{Agreement, agree};
@@ -28,13 +28,15 @@ use crate::score::sweep::{Point, Sweep};
 use crate::score::{MatchOptions, Score, annotations, compare, with_answers};
 use crate::text::Name;
 
-/// How much of a progress's work one subject is.
+/// How much of a progress's work one input is.
 pub const STEPS: usize = 1000;
 const EXAMPLES: usize = 6;
 const LABELS_WITH_EXAMPLES: usize = 8;
 
-pub struct Subject {
-    pub path: PathBuf,
+pub struct ReportInput {
+    path: PathBuf,
+    /// What the report calls it.
+    pub name: String,
     /// `None` for results that have come without their recording.
     pub recording: Option<Arc<Recording>>,
     pub rater: Option<String>,
@@ -44,7 +46,7 @@ pub struct Subject {
     mismatch: Option<RecordingMismatch>,
 }
 
-impl Subject {
+impl ReportInput {
     /// With the detectors and settings that the review has.
     pub fn new(path: &Path, recording: Option<Arc<Recording>>, file: Option<ReviewFile>) -> Self {
         let rater = file.as_ref().map(|file| file.rater.clone());
@@ -58,7 +60,8 @@ impl Subject {
             review.resolve_channels(recording);
         }
         let configuration = Configuration::of_review(&review);
-        Self { path: path.to_owned(), recording, rater, review, configuration, mismatch }
+        let name = recording.as_ref().map_or(files::name(path), |recording| recording.name());
+        Self { path: path.to_owned(), name, recording, rater, review, configuration, mismatch }
     }
 
     /// Chooses the analysis of a recording that has no review. That is `stft-spike` on the channels
@@ -87,7 +90,8 @@ impl Subject {
 }
 
 /// The results for one recording. It holds no signal, so many can be kept.
-pub struct Study {
+#[derive(Default)]
+pub struct RecordingResults {
     pub name: String,
     pub rater: Option<String>,
     pub setup: Setup,
@@ -95,10 +99,7 @@ pub struct Study {
     pub detectors: Vec<TunedDetector>,
     pub facts: Option<Facts>,
     pub duration_s: f64,
-    /// The events that are counted, and how many of them a person has confirmed.
-    pub annotations: Vec<Annotation>,
-    pub confirmed: usize,
-    pub looked_at: Vec<(Name, Spans)>,
+    pub observations: Observations,
     pub left_out: Vec<LeftOut>,
     /// What the scores are against.
     pub reference: String,
@@ -115,12 +116,13 @@ pub struct Facts {
     pub is_simulated: bool,
     /// The flags that give what the file does not state.
     pub flags: String,
-    pub start: Option<jiff::civil::DateTime>,
-    pub identity: Option<[String; 2]>,
+    pub patient_details: [String; 3],
 }
 
 pub struct Scored {
     pub detector: &'static dyn Detector,
+    /// Whether the reference is known to be about the labels of this detector.
+    pub is_labelled: bool,
     pub threshold: f64,
     pub score: Score,
     /// This score and the sweep replace each answered peak with the rater's answer, as the window's
@@ -136,64 +138,61 @@ pub struct Examples {
     pub waves: Vec<(Event, Arc<Shape>)>,
 }
 
-pub fn study(subject: Subject, progress: &Progress) -> Result<Study> {
-    let Subject { path, recording, rater, review, configuration, mismatch } = subject;
-    let mut study = Study {
-        name: files::name(&path),
-        rater,
-        setup: configuration.setup.clone(),
-        blindness: review.blindness(),
-        detectors: Vec::new(),
-        facts: None,
-        duration_s: 0.0,
-        annotations: Vec::new(),
-        confirmed: 0,
-        looked_at: Vec::new(),
-        left_out: Vec::new(),
-        reference: String::new(),
-        scores: Vec::new(),
-        agreement: None,
-        examples: Vec::new(),
-        warnings: mismatch.iter().map(|mismatch| format!("{mismatch}.")).collect(),
-        made_with: None,
-    };
-    match recording.filter(|recording| !recording.spans.is_empty()) {
-        Some(recording) => study.analyse(&recording, &review, &configuration, progress)?,
-        None => {
-            let (labels, manifest) = (
-                AnnotationSet::read(&path, None)?,
-                RunManifest::of(&path).map(|(manifest, _)| manifest),
-            );
-            study.made_with = manifest.as_ref().map(|manifest| manifest.settings.clone());
-            let duration_s =
-                manifest.as_ref().map(|manifest| manifest.duration_s).or(labels.duration_s);
-            study.take_results(AnnotationSet { duration_s, ..labels });
-            study.looked_at = manifest.map_or(study.looked_at, |manifest| manifest.analysed);
-            progress.advance(STEPS)?;
+impl RecordingResults {
+    pub fn of(input: ReportInput, progress: &Progress) -> Result<Self> {
+        let ReportInput { path, name, recording, rater, review, configuration, mismatch } = input;
+        let mut results = Self {
+            name,
+            rater,
+            setup: configuration.setup.clone(),
+            blindness: review.blindness(),
+            warnings: mismatch.iter().map(|mismatch| format!("{mismatch}.")).collect(),
+            ..Self::default()
+        };
+        match recording.filter(|recording| !recording.spans.is_empty()) {
+            Some(recording) => results.analyse(&recording, &review, &configuration, progress)?,
+            None => {
+                results.take_table(&path)?;
+                progress.advance(STEPS)?;
+            }
         }
+        Ok(results)
     }
-    Ok(study)
-}
 
-impl Study {
-    fn take_results(&mut self, labels: AnnotationSet) {
-        let last_s = labels
-            .annotations
-            .iter()
-            .map(|annotation| annotation.extent.span().end_s() + 1e-3)
-            .fold(1.0, f64::max);
-        self.duration_s = labels.duration_s.unwrap_or(last_s);
-        if labels.duration_s.is_none() {
+    /// Takes the events of a table or a review that has come without its recording.
+    fn take_table(&mut self, path: &Path) -> Result<()> {
+        let labels = AnnotationSet::read(path, None)?;
+        let manifest = RunManifest::of(path).map(|(manifest, _)| manifest);
+        let stated_s = manifest.as_ref().map(|manifest| manifest.duration_s).or(labels.duration_s);
+        let ends_s = labels.annotations.iter().map(|own| own.extent.span().end_s() + 1e-3);
+        self.duration_s = stated_s.unwrap_or_else(|| ends_s.fold(1.0, f64::max));
+        if stated_s.is_none() {
             self.warnings.push("The recording's length is not known, so rates are over the time up to the last event.".into());
         }
-        let mut channels = labels.channel_names();
-        channels.extend(channels.is_empty().then(|| "all".into()));
-        self.looked_at = channels
-            .into_iter()
-            .map(|channel| (channel, vec![Span::between(0.0, self.duration_s)].into()))
-            .collect();
-        self.confirmed = labels.confirmed;
-        self.annotations = labels.annotations;
+        let whole = Spans::from(vec![Span::between(0.0, self.duration_s)]);
+        let mut names = labels.channel_names();
+        names.extend(names.is_empty().then(|| "all".into()));
+        let mut examined = Examined {
+            channels: names.into_iter().map(|name| (name, whole.clone())).collect(),
+            ..Examined::default()
+        };
+        if let Some(manifest) = manifest {
+            self.made_with = Some(manifest.settings);
+            examined.channels = manifest.analysed;
+            examined.searches = manifest.searches;
+        }
+        if let Some(reviewed) = &labels.reviewed {
+            examined.reviewed = reviewed.clone();
+        } else if examined.searches.is_empty() {
+            // The table does not say what was looked for, so only its own labels are known.
+            for label in labels.names() {
+                for (channel, spans) in examined.channels.iter().cloned() {
+                    examined.searches.push(Search { label: label.clone(), channel, spans });
+                }
+            }
+        }
+        self.observations = Observations { events: labels.with_bases().collect(), examined };
+        Ok(())
     }
 
     fn analyse(
@@ -205,11 +204,13 @@ impl Study {
     ) -> Result<()> {
         let Pipeline { traces, analysed, jobs } = Pipeline::new(recording, configuration)?;
         let recording = traces.recording();
+        self.warnings.extend(recording.joined().into_iter().flat_map(Joined::faults));
         self.left_out = traces.left_out(&Vec::from_iter(&analysed));
         self.warnings
             .extend(recording.amplitude_warnings().into_iter().map(|warning| warning + "."));
         let reference = self.reference(recording, review)?;
         let (mut findings, share) = (Vec::new(), STEPS / (jobs.len() * analysed.len()).max(1));
+        let mut searches = Vec::new();
         // One job at a time, so that only one detector's measurements are in memory.
         for job in jobs {
             let id = job.detector.info().id;
@@ -225,33 +226,32 @@ impl Study {
                 finished.outcome.background.warning().map(|warning| format!("{id}: {warning}.")),
             );
             if let Some(reference) = &reference {
-                self.scores.extend(Scored::of(&job, &finished, review, reference)?);
+                self.scores.push(Scored::of(&job, &finished, review, reference)?);
             }
+            searches.extend(Search::of(&job, &finished.outcome));
             findings.extend(finished.outcome.findings);
             self.detectors.push((job.detector, job.settings));
         }
 
         let mut events = Events::merge(review, findings.iter(), &EmbeddedEvents::default());
+        self.observations = Observations::new(&events, Examined::new(&analysed, review, searches));
         if self.detectors.is_empty()
             && !review.has_labels()
+            && review.reviewed().is_empty()
             && let Some(reference) = reference
         {
             self.warnings
                 .push(format!("No detector ran, so the events are those of {}.", self.reference));
             events.add_reference(&reference.annotations);
+            let Observations { events, examined } = &mut self.observations;
+            *events = reference.with_bases().collect();
+            examined.reviewed = reference.reviewed.unwrap_or_else(|| examined.recorded());
         }
         let standing: Vec<&Event> = events
             .all
             .iter()
-            .filter(|event| {
-                event.is_included()
-                    || matches!(event.origin, crate::analysis::events::Origin::Reference(_))
-            })
+            .filter(|event| event.is_included() || matches!(event.origin, Origin::Reference(_)))
             .collect();
-        self.annotations = standing.iter().map(|event| event.annotation()).collect();
-        self.confirmed = standing.iter().filter(|event| event.origin.is_confirmed()).count();
-        self.looked_at =
-            analysed.iter().map(|signal| (signal.name.clone(), signal.spans())).collect();
         self.duration_s = recording.duration_s();
         self.examples = examples(&standing, traces.shown())?;
         if !self.setup.blind {
@@ -296,17 +296,14 @@ impl Study {
 }
 
 impl Scored {
-    /// `None` if the reference has no label of the detector's kind.
     fn of(
         job: &Job,
         finished: &Finished,
         review: &Review,
         reference: &AnnotationSet,
-    ) -> Result<Option<Self>> {
+    ) -> Result<Self> {
         let options = MatchOptions::usual(job.detector, &job.settings).analysing(&job.signals);
-        if !options.labels.iter().any(|label| reference.has(label)) {
-            return Ok(None);
-        }
+        let is_labelled = reference.speaks_of(&options.labels);
         let (info, found) = (job.detector.info(), annotations(&finished.outcome.findings));
         let score = compare(reference, &found, &options).score();
         let answered = with_answers(found, review.answers_to(info.id));
@@ -318,7 +315,7 @@ impl Scored {
             Sweep::of_job(job, info.threshold, measurement_of, review, reference.clone(), options);
         let (threshold, curve) =
             (job.settings.number(info.threshold), sweep.run(&Progress::default())?);
-        Ok(Some(Self { detector: job.detector, threshold, score, answered_score, curve }))
+        Ok(Self { detector: job.detector, is_labelled, threshold, score, answered_score, curve })
     }
 }
 
@@ -340,12 +337,12 @@ impl Facts {
             Orientation::Rows => " --orientation rows".into(),
             Orientation::Columns => " --orientation columns".into(),
         });
+        let join = recording.joined().map(|_| " --join".into());
         Self {
             format: recording.format,
             is_simulated: recording.simulated,
-            flags: [rate, unit, variable, orientation].into_iter().flatten().collect(),
-            start: recording.start,
-            identity: recording.identity.clone(),
+            flags: [join, rate, unit, variable, orientation].into_iter().flatten().collect(),
+            patient_details: recording.patient_details(),
         }
     }
 }

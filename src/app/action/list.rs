@@ -1,0 +1,123 @@
+//! Every action. A new one is a variant here, a row in the `catalogue`, and an arm in `dispatch`.
+
+use super::arguments::{BottomPanel, Direction, Fault, Tab};
+use crate::app::file_purpose::FilePurpose;
+use crate::app::prefs::Theme;
+use crate::lesson::practice::Difficulty;
+use crate::recording::Profile;
+use crate::view::Slot;
+use crate::view::clock::TimeFormat;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Action {
+    /// Asks the user for a file.
+    Pick(FilePurpose),
+    OpenByPath,
+    OpenDemo,
+    OpenNewbornDemo,
+    OpenScalpDemo,
+    OpenStudyDemo,
+    ShowStudy,
+    /// Opens the next subject of the study or, for a blind rater, the next item of its worklist.
+    TurnSubject(Direction),
+    ChooseExport,
+    ReadAgain,
+    StopFileJobs,
+    ShowDetails,
+    ChangeRater,
+    Quit,
+    Undo,
+    Redo,
+    /// A count in the queue, and a label anywhere else.
+    Digit(usize),
+    /// The same, but a mark that it makes is on all channels.
+    DigitOnAllChannels(usize),
+    Accept,
+    Reject,
+    Delete,
+    EditNote,
+    Nudge(Direction),
+    Deselect,
+    Turn(Direction),
+    Step(Direction),
+    Jump(Direction),
+    /// Goes to the next event or, in the queue, to the next peak.
+    Visit(Direction),
+    /// Goes to the next channel or, in the queue, to the next spike of an answer.
+    Row(Direction),
+    ZoomIn,
+    ZoomOut,
+    ZoomAll,
+    GainUp,
+    GainDown,
+    FitGain,
+    Invert,
+    EditMontage,
+    /// Shows the standard montage with this index.
+    UseMontage(usize),
+    /// Shows the saved montage that is on the function key with this number.
+    UseSavedMontage(u8),
+    HideMarkers,
+    ShadeArtefacts,
+    VoltageMap,
+    ShowLegend,
+    ShowKeys,
+    Show(Tab),
+    SuggestThreshold,
+    ResetParameters,
+    RunOrCancel,
+    TakeSuggestion,
+    EditScope,
+    NamePreset,
+    Toggle(BottomPanel),
+    Fit,
+    SetProfile(Profile),
+    /// Changes to the newborn profile, or back to the profile before it.
+    ToggleNewborn,
+    ResetProfile,
+    ToggleCleaned,
+    ReviewedAndOn,
+    ToggleReviewed,
+    VisitFault(Fault, Direction),
+    SidePanel,
+    MarkMiddle,
+    EditLabels,
+    EditChannels,
+    ToggleBad,
+    Pane(Slot),
+    TracesOnly,
+    Columns,
+    BackgroundTrends,
+    EditBackground,
+    Aeeg,
+    Dsa,
+    SetTimeFormat(TimeFormat),
+    SetTheme(Theme),
+    Calibrate,
+    GoToTime,
+    Resume,
+    AutoPage,
+    Track,
+    Pace(Direction),
+    Ruler,
+    NextOrder,
+    ToggleGroups,
+    Propose,
+    SelectAll,
+    SelectGroup,
+    Extend(Direction),
+    FindSimilar,
+    ClearSimilar,
+    Search,
+    Blind,
+    Consensus,
+    ChooseReport,
+    SearchMenus,
+    /// Opens the built-in lesson with this index.
+    OpenLesson(usize),
+    TurnLesson(Direction),
+    Practise(Difficulty),
+    ToWorkbench,
+    Present,
+    LeaveClass,
+}

@@ -1,0 +1,203 @@
+//! `sharpwave study` and `sharpwave worklist`.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::measure::BackgroundArgs;
+use super::{note, parse_positive, parse_time, plan, progress_bar, report, say, warn};
+use crate::analysis::manifest;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::review::file::check_name;
+use crate::study::{self, RunOptions, Sampling, Study, StudyResults, StudySettings, Worklist};
+use crate::text::count;
+
+#[derive(clap::Args)]
+#[command(mut_arg("detector", |arg| arg.required_unless_present("folder").help("The detectors to run [default: those that the study has stored, or else what suits all its subjects]")))]
+pub struct Args {
+    /// A folder with participants.tsv (or .csv or .xlsx), and a folder of recordings for each row
+    folder: PathBuf,
+    /// The folder for the tables, the figures and report.html
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The width of the bins of time [default: 1800]
+    #[arg(long, value_name = "S", value_parser = parse_positive)]
+    bin: Option<f64>,
+    /// When the early, mid and late latent phases end [default: 7200,18000,28800]
+    #[arg(long, value_name = "S,S,S", value_parser = parse_phases)]
+    phases: Option<[f64; 3]>,
+    /// A column of the table to correlate each measure with; repeat for several
+    #[arg(long, value_name = "COLUMN")]
+    outcome: Vec<String>,
+    /// Test only this label or background measure; repeat for several [default: all]
+    #[arg(long, value_name = "NAME")]
+    measure: Vec<String>,
+    /// The insult of a subject that has none in the table, in seconds after its first sample [default: its review's, or else 0]
+    #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = parse_time)]
+    zero: Option<f64>,
+    /// Whose reviews to take [default: of those with labels, the consensus or else the first by name]
+    #[arg(long, value_name = "NAME", value_parser = check_name)]
+    rater: Option<String>,
+    /// Analyse every subject again, even if nothing has changed
+    #[arg(long)]
+    force: bool,
+    /// Add each subject's start, and the patient and recording fields of its first file, to the report
+    #[arg(long)]
+    patient_details: bool,
+    /// Accepted as for detect. A study always counts a wave once, however many detectors find it
+    #[arg(long)]
+    merge: bool,
+    #[command(flatten)]
+    background: BackgroundArgs,
+    #[command(flatten)]
+    plan: plan::Args,
+}
+
+fn parse_phases(text: &str) -> Result<[f64; 3], String> {
+    let ends_s: Vec<f64> =
+        text.split(',').map(|part| parse_time(part.trim())).collect::<Result<_, _>>()?;
+    ends_s.try_into().map_err(|_| "give three times in seconds, with commas between them".into())
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let plan = args.plan.optional_plan()?;
+    let mut study = Study::open(&args.folder)?;
+    let settings = &mut study.settings;
+    if settings.clone().with_worklist(None) != StudySettings::default() {
+        note(
+            &args.folder.join(StudySettings::FILE),
+            "its settings are used wherever no flag is given",
+        );
+    }
+    if let Some(plan) = &plan {
+        plan.apply_to_study(settings);
+    }
+    let recording = &args.plan.recording;
+    settings.profile = recording.profile.or(settings.profile);
+    settings.open_options = recording.file.open_options()?.or(settings.open_options.clone());
+    settings.bin_s = args.bin.unwrap_or(settings.bin_s);
+    settings.phase_ends_s = args.phases.unwrap_or(settings.phase_ends_s);
+    settings.background = args.background.applied_to(settings.background)?;
+    for (given, stored) in
+        [(&args.outcome, &mut settings.outcomes), (&args.measure, &mut settings.tested)]
+    {
+        if !given.is_empty() {
+            *stored = study::distinct(given.iter().cloned());
+        }
+    }
+    let options = RunOptions {
+        rater: args.rater.clone(),
+        usual_insult_s: args.zero,
+        corrections: recording.corrections(),
+        scope: args.plan.scope(),
+        cache_folder: args.out.join(manifest::FOLDER),
+        force: args.force,
+    };
+    let results = run_with_a_bar(study, options)?;
+    crate::report::study::write(&args.out, &results, args.patient_details)?;
+    tell_of(&results)
+}
+
+fn run_with_a_bar(study: Study, options: RunOptions) -> Result<StudyResults> {
+    let (subjects, progress, is_done) =
+        (study.participants.rows.len(), Progress::default(), AtomicBool::new(false));
+    let bar = progress_bar(subjects, true);
+    let results = std::thread::scope(|scope| {
+        let painter = scope.spawn(|| {
+            while !is_done.load(Ordering::Relaxed) {
+                bar.set_position((progress.fraction() * subjects as f32).round() as u64);
+                std::thread::park_timeout(Duration::from_millis(200));
+            }
+        });
+        let results = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            study::run(study, options, &progress)
+        }));
+        is_done.store(true, Ordering::Relaxed);
+        painter.thread().unpark();
+        results.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    bar.finish_and_clear();
+    results
+}
+
+/// Prints the warnings, and fails if any file or subject is missing from the results.
+fn tell_of(results: &StudyResults) -> Result<()> {
+    let folder = &results.study.folder;
+    for text in &results.notes {
+        warn(folder, text);
+    }
+    for member in &results.members {
+        match &member.outcome {
+            Err(error) => report(error),
+            Ok(_) => {
+                for warning in member.warnings() {
+                    warn(&folder.join(&member.subject.id), &warning);
+                }
+            }
+        }
+    }
+    let skipped = results.analysed().filter(|(_, own)| own.was_up_to_date).count();
+    if skipped > 0 {
+        say(&format!(
+            "Skipped {} with results that are up to date; --force makes them again",
+            count(skipped, "subject")
+        ));
+    }
+    let files: usize = results.analysed().map(|(_, own)| own.faults.len()).sum();
+    let subjects = results.members.len() - results.analysed().count();
+    let missing =
+        [(subjects, "subject"), (files, "file")].into_iter().filter(|(number, _)| *number > 0);
+    match missing.map(|(number, noun)| count(number, noun)).collect::<Vec<_>>().join(" and ") {
+        none if none.is_empty() => Ok(()),
+        missing => {
+            Err(Error::Failed(format!("the results are written, but {missing} could not be used")))
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct WorklistArgs {
+    /// The folder of a study
+    folder: PathBuf,
+    /// Draw this many epochs from each subject [default: list the subjects whole]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    epochs: Option<u16>,
+    /// The length of an epoch
+    #[arg(long, value_name = "S", default_value_t = 60.0, requires = "epochs", value_parser = parse_epoch)]
+    length: f64,
+    /// The same seed gives the same list [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Replace the study's worklist with a different one. No label is lost
+    #[arg(long)]
+    force: bool,
+}
+
+fn parse_epoch(text: &str) -> Result<f64, String> {
+    parse_time(text).ok().filter(|&length_s| length_s >= 1.0).ok_or("give 1 s or more".into())
+}
+
+/// With no flags, this prints the key of the worklist that the study already has.
+pub fn run_worklist(args: &WorklistArgs) -> Result<()> {
+    let study = Study::open(&args.folder)?;
+    let stored = study.settings.worklist.as_ref();
+    if let (Some(stored), None, None, false) = (stored, args.epochs, args.seed, args.force) {
+        return super::print(|out| stored.write_key(out));
+    }
+    let sampling = match args.epochs {
+        Some(per_subject) => {
+            Sampling::Epochs { per_subject: per_subject.into(), length_s: args.length }
+        }
+        None => Sampling::WholeSubjects,
+    };
+    let worklist = Worklist::draw(&study, sampling, args.seed.unwrap_or(1), &Progress::default())?;
+    if !args.force && stored.is_some_and(|stored| *stored != worklist) {
+        return Err(Error::file(
+            &args.folder,
+            "has another worklist, which raters may be using; --force replaces it",
+        ));
+    }
+    StudySettings::change(&args.folder, |settings| settings.worklist = Some(worklist.clone()))?;
+    super::print(|out| worklist.write_key(out))
+}

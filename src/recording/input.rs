@@ -1,0 +1,149 @@
+//! The files that make up one recording, and finding recordings in folders.
+
+use std::path::{Path, PathBuf};
+
+use super::{
+    OpenOptions, Recording, TEXT_EXTENSIONS, is_text_recording, joined, signed_extensions,
+};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Progress;
+
+/// The deepest that folders are searched. It also ends a loop of links.
+const DEPTH: usize = 8;
+/// How the names end of tables that lie beside recordings, in BIDS and from `detect`.
+const SIDE_TABLES: [&str; 7] =
+    ["participants", "_channels", "_electrodes", "_scans", "_sessions", "_events", "_trace"];
+/// The ending of the name that a joined recording goes by. No file has that name.
+const JOINED: &str = "joined";
+
+/// Where one recording is read from.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Input {
+    File(PathBuf),
+    /// The recordings in a folder and in its subfolders, joined into one.
+    Folder(PathBuf),
+    /// These files, joined into one. There are at least two.
+    Files(Vec<PathBuf>),
+}
+
+impl Input {
+    /// A folder is joined, and anything else is one file.
+    pub fn at(path: PathBuf) -> Self {
+        if path.is_dir() { Self::Folder(path) } else { Self::File(path) }
+    }
+
+    /// Each folder is one recording, and all the other paths together are one more.
+    pub fn joining(paths: &[PathBuf]) -> Vec<Self> {
+        let (folders, mut loose): (Vec<_>, Vec<_>) =
+            paths.iter().cloned().partition(|path| path.is_dir());
+        loose.sort();
+        loose.dedup();
+        let rest =
+            if loose.len() > 1 { Some(Self::Files(loose)) } else { loose.pop().map(Self::File) };
+        folders.into_iter().map(Self::Folder).chain(rest).collect()
+    }
+
+    pub fn absolute(self) -> Self {
+        let absolute = |path: PathBuf| std::path::absolute(&path).unwrap_or(path);
+        match self {
+            Self::File(path) => Self::File(absolute(path)),
+            Self::Folder(path) => Self::Folder(absolute(path)),
+            Self::Files(paths) => Self::Files(paths.into_iter().map(absolute).collect()),
+        }
+    }
+
+    /// The path that the user knows it by.
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::File(path) | Self::Folder(path) => path,
+            Self::Files(paths) => &paths[0],
+        }
+    }
+
+    /// The path that the recording will have. Reviews and tables are named after it, so for a
+    /// folder it lies inside that folder.
+    pub fn recording_path(&self) -> PathBuf {
+        match self {
+            Self::File(path) => path.clone(),
+            Self::Folder(folder) => {
+                let whole = folder.canonicalize().unwrap_or(folder.clone());
+                let name = folder.file_name().or(whole.file_name()).unwrap_or_default();
+                folder.join(format!("{}.{JOINED}", name.to_string_lossy()))
+            }
+            Self::Files(paths) => {
+                let (first, more) = (files::stem(&paths[0]), paths.len() - 1);
+                paths[0].with_file_name(format!("{first}+{more}.{JOINED}"))
+            }
+        }
+    }
+
+    /// Its files as they are now. A folder's text files count only if it has no other recordings,
+    /// because they may be tables of results.
+    pub fn files(&self) -> Vec<PathBuf> {
+        match self {
+            Self::File(path) => vec![path.clone()],
+            Self::Files(paths) => paths.clone(),
+            Self::Folder(folder) => {
+                let mut found = files_under(folder);
+                let has_signed = found.iter().any(|path| has_signed_extension(path));
+                let is_wanted = if has_signed { has_signed_extension } else { is_recording };
+                found.retain(|path| path.is_dir() || is_wanted(path));
+                found
+            }
+        }
+    }
+
+    pub fn open(&self, options: &OpenOptions, progress: &Progress) -> Result<Recording> {
+        match self {
+            Self::File(path) => Recording::open(path, options, progress),
+            Self::Folder(_) | Self::Files(_) => joined::open(self, options, progress),
+        }
+    }
+}
+
+/// Whether this is the path of a joined recording.
+pub fn is_joined_path(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending == JOINED)
+}
+
+fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn has_signed_extension(path: &Path) -> bool {
+    let ending = ending(path);
+    signed_extensions().any(|extension| extension == ending)
+}
+
+/// Whether a file that was found in a folder is meant as a recording.
+pub fn is_recording(path: &Path) -> bool {
+    if TEXT_EXTENSIONS.contains(&&*ending(path)) {
+        let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
+        return !is_side_table && is_text_recording(path);
+    }
+    has_signed_extension(path)
+}
+
+/// The files in a folder and in its subfolders, without hidden ones. A folder that cannot be gone
+/// into stays in the list, so that it is reported like a bad file.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    fn gather(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
+        for path in
+            files::list(folder).into_iter().filter(|path| !files::name(path).starts_with('.'))
+        {
+            if depth > 0 && path.read_dir().is_ok() {
+                gather(&path, depth - 1, found)
+            } else {
+                found.push(path)
+            }
+        }
+    }
+    let mut found = Vec::new();
+    gather(folder, DEPTH, &mut found);
+    found
+}
+
+pub fn no_recording_in(folder: &Path) -> Error {
+    Error::file(folder, "is a folder with no recording in it")
+}
