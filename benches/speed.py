@@ -36,8 +36,8 @@ def detect_s(path: Path, detectors: str, *flags: str, times: int = 1) -> float:
     return median_s(lambda: run(PROGRAM, "detect", path, "--detector", detectors, *flags), times)
 
 
-def detect_mb(path: Path, detectors: str) -> float:
-    command = ["time", "-f", "%M", str(PROGRAM), "detect", str(path), "--detector", detectors]
+def peak_mb(*arguments: str) -> float:
+    command = ["time", "-f", "%M", str(PROGRAM), *arguments]
     ended = subprocess.run(command, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     return int(ended.stderr.split()[-1]) / 1024
 
@@ -72,6 +72,32 @@ def against(work: str, ours_s: float, name: str, theirs_s: float, times: int) ->
     target = f"{times} times" if times > 1 else "Faster"
     outcome = f"{theirs_s / ours_s:.1f} times faster"
     row(work, shown(ours_s), f"{shown(theirs_s)}, {name}", outcome, target)
+
+
+def simulated_study(name: str, flags: str) -> Path:
+    folder = FOLDER / name
+    run(PROGRAM, "simulate", "study", "--out", folder, *flags.split())
+    return folder
+
+
+def study_rows(detectors: str) -> None:
+    week = simulated_study("week", f"--subjects 1 --duration {168 * HOUR_S}")
+    flock = simulated_study("flock", f"--subjects 7 --duration {8 * HOUR_S} --rate 1024")
+    study = ["study", str(flock), "--detector", detectors, "--force", "--out", f"{flock}-results"]
+
+    def one_round() -> dict[str, float]:
+        return {
+            "open": median_s(lambda: run(PROGRAM, "info", week / "sub-01", "--join"), 3),
+            "study": median_s(lambda: run(PROGRAM, *study), 1),
+            "detect": sum(detect_s(own, detectors, "--join") for own in flock.glob("sub-*")),
+        }
+
+    taken = fastest(one_round)
+    row("Opening 168 hourly files", shown(taken["open"]), "", "", "1 s")
+    baseline = f"{shown(taken['detect'])}, `detect` on each subject"
+    outcome = f"{taken['study'] / taken['detect']:.2f} times as long"
+    row("A study of 14 subjects × 8 h", shown(taken["study"]), baseline, outcome, "1.2 times")
+    row("Peak memory, that study", f"{peak_mb(*study):.0f} MB", "", "", "400 MB")
 
 
 def main() -> None:
@@ -139,9 +165,11 @@ def main() -> None:
     ):
         row(work, shown(taken[name]), "", "", target)
 
-    row("Peak memory, `detect` on 80 h", f"{detect_mb(long_sheep, both):.0f} MB", "", "", "300 MB")
+    detect_mb = peak_mb("detect", str(long_sheep), "--detector", both)
+    row("Peak memory, `detect` on 80 h", f"{detect_mb:.0f} MB", "", "", "300 MB")
     window_mb = int(subprocess.check_output([HERE / "window-memory", days]).split()[-1]) / 1024
     row("Peak memory, the window on 72 h × 21 channels", f"{window_mb:.0f} MB", "", "", "600 MB")
+    study_rows(both)
 
 
 if __name__ == "__main__":
