@@ -95,7 +95,7 @@ impl FilePurpose {
             Self::OpenStudy => ("Open or begin a study", Access::Folder),
             Self::OpenStudyBlind => ("Open a study blind", Access::Folder),
             Self::StudyPreset => ("Use a preset for the study", settings()),
-            Self::ExportStudy => ("Export the study's results to a folder", Access::Folder),
+            Self::ExportStudy => ("Export the study's results", Access::Folder),
             Self::Import => ("Import events", events()),
             Self::AddRater => ("Compare with a file", events()),
             Self::Reference => ("Score against a reference", events()),
