@@ -109,7 +109,7 @@ fn a_subject_with_little_examined_time_is_pointed_out() {
     for hour in [4, 5] {
         fs::remove_file(folder.path().join(format!("in/sub-04/hour-0{hour}.edf"))).unwrap();
     }
-    assert!(run(folder.path(), STUDY).stderr.contains("usual time was examined for sub-04"));
+    assert!(run(folder.path(), STUDY).stderr.contains("was examined for \"sub-04\""));
 }
 
 #[test]

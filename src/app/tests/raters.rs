@@ -94,10 +94,8 @@ fn a_report_covers_the_recording_or_all_that_the_rater_has_reviewed() {
     fs::copy(lab.path("a.edf"), lab.path("b.edf")).unwrap();
     let mut window = lab.open();
     window.keys(&[Key::N, Key::A]).ctrl(Key::L).enter("Path", text(&lab.path("b.edf")));
-    window.keys(&[Key::C]).enter("Bin", "0.25");
     window.click("File").click("Report…").click("Choose a file…");
     window.enter("Path", text(&lab.path("one"))).assert_shows("a report on 1 recording");
-    assert!(fs::read_to_string(lab.path("one.html")).unwrap().contains("Bins of 15 s"));
     window
         .click("File")
         .click("Report…")

@@ -197,6 +197,9 @@ fn a_blind_rater_has_counts_only_on_reviewed_pages_and_the_report_has_the_chosen
     window.assert_shows("Not counted: 1 event in time that was not examined");
     window.enter("Bin", "0.25").keys(&[Key::Space]);
     window.assert_shows("0:00 early 0:10 1").assert_shows("0:15 early 0:00 –");
+    // A report names the recording, so a blind rater cannot make one.
+    assert!(!window.app().state().is_available(crate::app::action::Action::ChooseReport));
+    window.click("Review").click("Blind mode").click("Detect").click("Run STFT spikes");
     window.click("File").click("Report…").click("Choose a file…");
     window.enter("Path", text(&lab.path("report.html")));
     let page = fs::read_to_string(lab.path("report.html")).unwrap();
