@@ -173,6 +173,16 @@ impl Recording {
         self.joined.as_deref()
     }
 
+    /// How many files it is made of.
+    pub fn file_count(&self) -> usize {
+        self.joined().map_or(1, |joined| joined.parts.len())
+    }
+
+    /// The files of a joined recording that are left out, each with the reason.
+    pub fn left_out_files(&self) -> Vec<String> {
+        self.joined().into_iter().flat_map(Joined::faults).collect()
+    }
+
     /// What opens it again.
     pub fn input(&self) -> Input {
         self.joined().map_or_else(|| Input::File(self.path.clone()), |joined| joined.input.clone())

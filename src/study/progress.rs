@@ -2,7 +2,7 @@
 
 use super::{Study, Subject, WorklistItem};
 use crate::error::Result;
-use crate::recording::{Joined, Spans};
+use crate::recording::Spans;
 use crate::review::chosen_review;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,11 +22,11 @@ impl SubjectProgress {
         subject.zero_s(&recording, 0.0)?;
         let review = chosen_review(&recording, Some(rater))?;
         Ok(Self {
-            files: recording.joined().map_or(1, |joined| joined.parts.len()),
+            files: recording.file_count(),
             recorded: recording.spans.clone().into(),
             labels: review.as_ref().map_or(0, |file| file.count()),
             reviewed: review.map(|file| file.reviewed).unwrap_or_default(),
-            faults: recording.joined().into_iter().flat_map(Joined::faults).collect(),
+            faults: recording.left_out_files(),
         })
     }
 

@@ -17,8 +17,8 @@ use crate::detectors::{ChannelDetections, Detection};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
-    ChannelSet, EmbeddedEvents, Extent, Joined, LeftOutFile, Recording, Signal, Span, Spans,
-    find_signal, names_of, no_such_channel,
+    ChannelSet, EmbeddedEvents, Extent, LeftOutFile, Recording, Signal, Span, Spans, find_signal,
+    names_of, no_such_channel,
 };
 use crate::review::annotations::AnnotationSet;
 use crate::review::file::ReviewFile;
@@ -97,7 +97,7 @@ impl SubjectResults {
             );
             return Err(Error::file(recording.input().path(), problem));
         }
-        let faults: Vec<String> = recording.joined().into_iter().flat_map(Joined::faults).collect();
+        let faults: Vec<String> = recording.left_out_files();
         let mut warnings: Vec<String> =
             recording.warnings.iter().filter(|own| !faults.contains(own)).cloned().collect();
         warnings.extend(doubt_about_time_zero(subject, &recording));
@@ -175,7 +175,7 @@ impl SubjectResults {
         Ok(Self {
             zero_s,
             duration_s: recording.duration_s(),
-            files: recording.joined().map_or(1, |joined| joined.parts.len()),
+            files: recording.file_count(),
             patient_details: recording.patient_details(),
             is_simulated: recording.simulated,
             rate_hz: first.rate_hz,

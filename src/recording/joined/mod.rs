@@ -183,7 +183,9 @@ fn assemble(
         return Err(first.map_or(no_recording_in(input.path()), |file| file.error));
     }
     let last = &parts[parts.len() - 1];
-    let last_file = last.recording.fingerprint()?.map(|fingerprint| (last.onset_s, fingerprint));
+    // A last file that cannot be read to its end is no reason to refuse all the others.
+    let last_file =
+        last.recording.fingerprint().ok().flatten().map(|fingerprint| (last.onset_s, fingerprint));
     let joined = Joined { input: input.clone(), parts, left_out, last_file, lengths };
     let (channels, spans, source) = samples::combine(&joined.parts);
     let first = &joined.parts[0].recording;
