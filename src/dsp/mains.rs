@@ -11,19 +11,25 @@ use rustfft::num_complex::Complex64;
 use super::stft::hann;
 use super::{dot, vectorised};
 
+const MAINS_HZ: [f64; 2] = [50.0, 60.0];
+const HIGHEST_HARMONIC: u32 = 3;
+/// A harmonic is there if most blocks differ from their median by less than this share of it.
+const SCATTER: f64 = 0.6;
 const HOP_S: f64 = 0.25;
 /// The blocks to each side that the median takes in. A transient reaches two blocks at most.
 const NEIGHBOURS: usize = 3;
 /// How far away a sample can affect the result.
 pub const REACH_S: f64 = (NEIGHBOURS + 4) as f64 * HOP_S;
 
-/// Removes 50 and 60 Hz. `first` is the index of the first sample in the whole signal: blocks are
-/// counted from its start, so that any stretch comes out alike.
+/// Removes 50 and 60 Hz and their harmonics. `first` is the index of the first sample in the whole
+/// signal: blocks are counted from its start, so that any stretch comes out alike.
 pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
     let hop = ((HOP_S * rate_hz) as usize).max(1);
     let (window, skipped) = (hann(2 * hop), first.next_multiple_of(hop) - first);
     let places: Vec<f64> = (0..hop).map(|place| place as f64).collect();
-    for frequency_hz in [50.0, 60.0].into_iter().filter(|&hz| hz < 0.48 * rate_hz) {
+    let tones = (1..=HIGHEST_HARMONIC)
+        .flat_map(|harmonic| MAINS_HZ.map(|hz| (harmonic, f64::from(harmonic) * hz)));
+    for (harmonic, frequency_hz) in tones.filter(|&(_, hz)| hz < 0.48 * rate_hz) {
         let phase =
             |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * (first + sample) as f64);
         let turn = |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * sample as f64);
@@ -37,7 +43,13 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
             measured.push(Complex64::new(dot(block, &cosine), -dot(block, &sine)) * start.conj());
         });
         let Some(last) = measured.len().checked_sub(1) else { return };
-        let steady: Vec<Complex64> = (0..=last).map(|block| steady(&measured, block)).collect();
+        let hum_at = |block: usize| {
+            let around = &measured[block.saturating_sub(NEIGHBOURS)..=last.min(block + NEIGHBOURS)];
+            let hum = median(around);
+            // Most recordings have no harmonics, and the gamma band of those is left as it is.
+            if harmonic == 1 || is_steady(around, hum) { hum } else { Complex64::ZERO }
+        };
+        let steady: Vec<Complex64> = (0..=last).map(hum_at).collect();
 
         // Between the centres of two blocks the hum goes from that of one to that of the other.
         let (head, rest) = samples.split_at_mut(skipped);
@@ -47,6 +59,9 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
         vectorised!(for (step, part) in rest.chunks_mut(hop).enumerate() {
             let [from, to] =
                 [step.saturating_sub(1), step].map(|b| steady[b.min(last)] * starts[step]);
+            if [from, to] == [Complex64::ZERO; 2] {
+                continue;
+            }
             let slope = (to - from) / hop as f64;
             for (((x, cosine), sine), i) in part.iter_mut().zip(&cosines).zip(&sines).zip(&places) {
                 *x -= (from.re + slope.re * i) * cosine - (from.im + slope.im * i) * sine;
@@ -63,9 +78,13 @@ fn probe(window: &[f64], wave: impl Iterator<Item = f64>) -> Vec<f64> {
     taps.iter().zip(window).map(|(tap, w)| tap - leak * w / total).collect()
 }
 
-fn steady(measured: &[Complex64], block: usize) -> Complex64 {
-    let around =
-        &measured[block.saturating_sub(NEIGHBOURS)..measured.len().min(block + NEIGHBOURS + 1)];
+fn is_steady(around: &[Complex64], hum: Complex64) -> bool {
+    let is_near =
+        |block: &&Complex64| (*block - hum).norm_sqr() < SCATTER * SCATTER * hum.norm_sqr();
+    2 * around.iter().filter(is_near).count() > around.len()
+}
+
+fn median(around: &[Complex64]) -> Complex64 {
     let mut sorted = [[f64::INFINITY; 2]; 2 * NEIGHBOURS + 1];
     for (parts, c) in sorted.iter_mut().zip(around) {
         *parts = [c.re, c.im];
@@ -94,9 +113,15 @@ mod tests {
     fn hum_goes_and_a_spike_a_step_and_an_offset_stay_as_they_were() {
         let wanted =
             |t: f64| 9000.0 + 80.0 * triangle(t - 3.1, 0.005, 0.005) + 2000.0 * f64::from(t > 6.3);
-        for (rate_hz, hum_hz, tolerance) in
-            [(1024.0, 50.0, 0.05), (250.0, 60.0, 0.05), (1000.0, 50.03, 5.0)]
-        {
+        for (rate_hz, hum_hz, tolerance) in [
+            (1024.0, 50.0, 0.05),
+            (250.0, 60.0, 0.05),
+            (1000.0, 50.03, 5.0),
+            (1024.0, 100.0, 0.05),
+            (500.0, 120.0, 0.05),
+            (1024.0, 150.0, 0.05),
+            (2000.0, 180.0, 0.05),
+        ] {
             let mut samples =
                 sampled(rate_hz, 10.0, |t| wanted(t) + 30.0 * (TAU * hum_hz * t + 1.0).sin());
             remove_hum(&mut samples, 77, rate_hz);

@@ -68,18 +68,19 @@ impl Detector for Gamma {
     }
 
     fn measure(&self, chunk: &Chunk, settings: &Settings) -> Result<ChunkResult> {
-        let mut clean =
+        let clean =
             chunk.clean(BAND_REACH_S + STOP_REACH_S + 0.3, Some(settings.number(&HIGH_PASS)))?;
-        let rate_hz = clean.trace.rate_hz;
-        if settings.flag(&BAND_STOP) {
-            let window = hamming(2 * (STOP_REACH_S * rate_hz).round() as usize + 1);
-            clean.trace.values =
-                correlate(&clean.trace.values, band_stop(&window, STOP_BAND_HZ, rate_hz), |c| c.re);
-        }
         let (raw, normaliser) = (&clean.trace, settings.number(&NORMALISER));
+        let rate_hz = raw.rate_hz;
+        // Only the band is taken from the filtered trace. The band-stop lowers a
+        // spike, and the paper tests λ1 on the raw trace.
+        let stopped = settings.flag(&BAND_STOP).then(|| {
+            let window = hamming(2 * (STOP_REACH_S * rate_hz).round() as usize + 1);
+            correlate(&raw.values, band_stop(&window, STOP_BAND_HZ, rate_hz), |c| c.re)
+        });
         let bank = Envelopes::new(&[self.kernel(rate_hz, settings)], raw.values.len());
         let (mut band, gain) = (vec![0.0; raw.values.len()], normaliser.recip() as f32);
-        bank.powers(&raw.values, 0.0, |_, offset, powers| {
+        bank.powers(stopped.as_ref().unwrap_or(&raw.values), 0.0, |_, offset, powers| {
             vectorised!(
                 for (size, power) in band[bank.margin() + offset..].iter_mut().zip(powers) {
                     *size = gain * power.sqrt();

@@ -89,7 +89,7 @@ pub static NORMALISE_BY_PEAK: Parameter = Parameter::flag(
 
 pub static BAND_STOP: Parameter =
     Parameter::flag("band_stop", "Band-stop 25.6–66.56 Hz", ParameterStage::Measure, false)
-        .help("First apply the paper's FIR band-stop, of order 100 at 1024 Hz.");
+        .help("Apply the paper's FIR band-stop before the band is measured. λ1 is still tested on the raw trace.");
 
 pub static NORMALISER: Parameter =
     Parameter::number("normaliser", "Normalise by", ParameterStage::Measure)

@@ -51,7 +51,7 @@ pub static APEX_CUE: Parameter =
 
 pub static APEX_AMPLITUDE: Parameter =
     Parameter::number("apex_amplitude", "Minimum apex amplitude", ParameterStage::Decide)
-        .within(15.0, LOWEST_APEX_UV, 500.0, "µV")
+        .within(12.0, LOWEST_APEX_UV, 500.0, "µV")
         .help(
             "A spike-like apex stands at least this clear of its baseline and both flanks. It is \
            below a spike's 20 µV, since noise and the next spike take some of that.",
@@ -59,7 +59,7 @@ pub static APEX_AMPLITUDE: Parameter =
 
 pub static APEX_RATIO: Parameter =
     Parameter::number("apex_ratio", "Minimum apex ratio", ParameterStage::Decide)
-        .within(0.35, 0.0, 1.0, "")
+        .within(0.2, 0.0, 1.0, "")
         .help("A spike-like apex is at least this share of the largest under the same peak.");
 
 pub static APEX_SEPARATION: Parameter =

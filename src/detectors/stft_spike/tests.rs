@@ -101,6 +101,33 @@ fn spikes_land_on_their_apexes_and_only_the_pair_is_asked_about() {
 }
 
 #[test]
+fn nineteen_in_twenty_merged_pairs_are_asked_about_however_unequal_their_spikes() {
+    use rand::{Rng, SeedableRng};
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(8);
+    // A pair in each second: the time between its spikes, and each one's size and duration.
+    let mut pair = |_| {
+        let spikes =
+            [(); 2].map(|()| (random.random_range(22.0..70.0), random.random_range(0.03..0.066)));
+        (random.random_range(0.068..0.16), spikes)
+    };
+    let pairs: Vec<(f64, [(f64, f64); 2])> = (0..400).map(&mut pair).collect();
+    let noise = simulate::newborn::background(random, 4.0).take(400 * 256).collect::<Vec<f64>>();
+    let spike =
+        |t: f64, (uv, duration_s): (f64, f64)| uv * triangle(t, 0.4 * duration_s, 0.6 * duration_s);
+    let found = detections(&signal_of(256.0, 400.0, |t| {
+        let (apart_s, [first, second]) = pairs[t as usize];
+        noise[(t * 256.0) as usize]
+            + spike(t % 1.0 - 0.4, first)
+            + spike(t % 1.0 - 0.4 - apart_s, second)
+    }));
+    let seconds = found.chunk_by(|a, b| a.extent.anchor_s().floor() == b.extent.anchor_s().floor());
+    let merged: Vec<&[Detection]> = seconds.filter(|peaks| peaks.len() == 1).collect();
+    let asked = merged.iter().filter(|peaks| peaks[0].ambiguity.is_some()).count();
+    println!("{asked} of {} merged pairs are asked about", merged.len());
+    assert!(merged.len() > 100 && asked * 100 >= merged.len() * 95, "{asked} of {}", merged.len());
+}
+
+#[test]
 fn polarity_offset_and_hum_change_nothing() {
     for hum_hz in [50.0, 60.0] {
         let disturbed = |t: f64| 5000.0 - spikes(t) + 30.0 * (TAU * hum_hz * t + 1.0).sin();
