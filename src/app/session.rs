@@ -200,8 +200,8 @@ impl Session {
 
     /// A lesson trains its own detectors, and its report on that is shown like any other.
     pub fn take_report_of(&mut self, scene: &PreparedScene) {
-        if let Some((detector, text)) = scene.report.clone() {
-            self.training.set_report(&self.workspace, detector, Ok(text));
+        if let Some((detector, assessment)) = scene.report.clone() {
+            self.training.set_report(&self.workspace, detector, Ok(assessment));
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::score::ReferenceArgs;
 use super::{inputs, plan};
 use crate::analysis::pipeline::Job;
-use crate::detectors::{DetectorInfo, Parameter};
+use crate::detectors::{DetectorInfo, Parameter, ParameterStage};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::Value;
@@ -44,6 +44,12 @@ pub fn run(args: &Args) -> Result<()> {
             keys.join(", ")
         ))
     })?;
+    if parameter.stage == ParameterStage::Train {
+        return Err(Error::Usage(format!(
+            "{} is set when a model is trained, so it cannot be swept; train a model for each value",
+            parameter.key
+        )));
+    }
     let values = values(info, parameter, args.values.as_deref()).map_err(Error::Usage)?;
 
     let Job { signals, covered: channels, .. } =

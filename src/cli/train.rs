@@ -50,7 +50,10 @@ pub fn run(args: &Args) -> Result<()> {
         inputs.iter().map(|input| example(args, &plan, input)).collect::<Result<_>>()?;
     let trained = trainer.train(&examples, &args.label, settings, &Progress::default())?;
     model::write(&args.out, detector, trained.model.into())?;
-    super::print(|out| writeln!(out, "{}", trained.report))
+    if let Some(warning) = &trained.assessment.warning {
+        super::warn(&args.out, warning);
+    }
+    super::print(|out| writeln!(out, "{}", trained.assessment.report))
 }
 
 fn example(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<Example> {

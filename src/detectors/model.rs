@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::ml::Model;
 use crate::{files, stored};
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

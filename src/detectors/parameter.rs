@@ -37,6 +37,8 @@ pub enum ParameterStage {
     /// The signal must be read again.
     Measure,
     Decide,
+    /// It is used when a model is fitted. A model keeps the value that it was fitted with.
+    Train,
 }
 
 impl Parameter {

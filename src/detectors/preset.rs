@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::review::{Models, Overrides, Tuning};
 use crate::{files, stored};
 
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 pub const SUFFIX: &str = ".preset.ron";
 
 pub const BUILT_IN: [(&str, &str); 5] = [
@@ -135,6 +135,22 @@ mod tests {
         assert_eq!(
             Preset::read(&stored.join("v2.preset.ron")).unwrap().models[detector.info().id],
             model
+        );
+    }
+
+    #[test]
+    fn a_model_of_version_3_opens_whole_in_every_file_that_can_hold_one() {
+        let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored");
+        let model = model::read(&stored.join("v3.model.ron")).unwrap().1;
+        let crate::ml::Model::Frechet { form, classes, .. } = &*model else { panic!("{model:?}") };
+        assert_eq!((form.frame_s, form.overlap_percent, form.unit_trace), (0.25, 25.0, false));
+        assert!(classes[0][0].density.bases.is_some());
+
+        let preset = Preset::read(&stored.join("v4.preset.ron")).unwrap();
+        let review = crate::review::file::ReviewFile::read(&stored.join("v8.review.ron")).unwrap();
+        assert_eq!(
+            [&preset.models["seizure-frechet"], &review.models["seizure-frechet"]],
+            [&model; 2]
         );
     }
 

@@ -146,6 +146,30 @@ fn rate_polarity_offset_and_hum_leave_the_events_much_the_same() {
 }
 
 #[test]
+fn harmonics_of_the_mains_add_no_gamma_spikes_and_take_none_away() {
+    // Small gamma spikes take turns with slow waves, which pass λ1 and leave the decision to λ2.
+    let waves =
+        |t: f64| 17.0 * triangle(t % 3.0 - 1.0, 0.005, 0.006) + 50.0 * hump(t % 3.0 - 2.0, 0.36);
+    let expected: Vec<String> = (0..10).map(|k| format!("gamma-spike {}.00", 3 * k + 1)).collect();
+    for id in ["gamma-fft", "gamma-wavelet"] {
+        for hum_hz in [100.0, 100.06, 120.0, 150.0, 180.0] {
+            let signal = over_background(|t| waves(t) + 5.0 * (TAU * hum_hz * t).sin());
+            assert_eq!(described(&found(id, &signal)), expected, "{id} at {hum_hz} Hz");
+        }
+    }
+}
+
+#[test]
+fn the_band_stop_leaves_lambda1_to_the_raw_trace() {
+    let signal = over_background(|t| 17.0 * triangle(t - 4.0, 0.005, 0.006));
+    let with_stop = settings("gamma-fft", &[("band_stop", Value::Flag(true))]);
+    assert_eq!(
+        described(&annotations([&findings("gamma-fft", &signal, &with_stop)])),
+        ["gamma-spike 4.00"]
+    );
+}
+
+#[test]
 fn flat_and_clipped_stretches_give_no_events() {
     let broken = demo(1024.0, |t, x| match t {
         20.0..40.0 => 0.0,
@@ -306,7 +330,11 @@ fn training_moves_the_amplitude_edge_to_where_the_rater_draws_the_line() {
     };
     assert!(train(4).err().unwrap().to_string().contains("Label 6 more"));
     let trained = train(14).unwrap();
-    assert!(trained.report.contains("missed 0 of them and made 0 false"), "{}", trained.report);
+    assert!(
+        trained.assessment.report.contains("missed 0 of them and made 0 false"),
+        "{}",
+        trained.assessment.report
+    );
     let tuning = Tuning {
         models: [("sharp-fuzzy".into(), trained.model.into())].into(),
         ..Tuning::default()

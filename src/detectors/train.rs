@@ -26,8 +26,16 @@ impl Example {
 
 pub struct Trained {
     pub model: Model,
+    pub assessment: Assessment,
+}
+
+/// How well a training went.
+#[derive(Clone)]
+pub struct Assessment {
     /// What it was trained on, and its error on data that was held out.
     pub report: String,
+    /// Why the model should not be relied on, in whole sentences.
+    pub warning: Option<String>,
 }
 
 pub fn too_few(label: &str, found: usize, needed: usize) -> Error {

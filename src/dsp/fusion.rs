@@ -1,11 +1,17 @@
 //! Fusing three yes-or-no decisions, with error rates that are known or estimated without labels.
 
+use std::collections::VecDeque;
+
 use serde::{Deserialize, Serialize};
 
 pub type Votes = [bool; 3];
+/// Votes of which some may be missing. A member that is absent has no vote.
+pub type PartialVotes = [Option<bool>; 3];
 
 /// No decision is trusted more than this, however well it did on a sample.
 const SUREST: f64 = 0.005;
+/// A decision whose two error rates add up to more than this is taken to be no better than chance.
+const CHANCE: f64 = 0.9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,29 +25,97 @@ pub struct Fusion {
 impl Fusion {
     /// Equations 10 to 12 of Jeremic and Nikolic. Above zero, the answer is yes.
     pub fn log_odds(&self, votes: Votes) -> f64 {
+        self.partial_log_odds(votes.map(Some))
+    }
+
+    fn partial_log_odds(&self, votes: PartialVotes) -> f64 {
         let bounded = |rate: f64| rate.clamp(SUREST, 1.0 - SUREST);
         let weight = |i: usize| {
             let (false_rate, miss_rate) =
                 (bounded(self.false_rates[i]), bounded(self.miss_rates[i]));
-            if votes[i] { (1.0 - miss_rate) / false_rate } else { miss_rate / (1.0 - false_rate) }
-                .ln()
+            match votes[i] {
+                Some(true) => ((1.0 - miss_rate) / false_rate).ln(),
+                Some(false) => (miss_rate / (1.0 - false_rate)).ln(),
+                None => 0.0,
+            }
         };
         (bounded(self.prior) / (1.0 - bounded(self.prior))).ln() + (0..3).map(weight).sum::<f64>()
     }
 
     /// Estimates the error rates from votes whose right answers are known.
-    pub fn counted(cases: impl Iterator<Item = (Votes, bool)> + Clone) -> Self {
+    ///
+    /// Bayes' rule would count a member that is usually wrong backwards, and turn the detector upside
+    /// down. Such a member is given the least say instead.
+    pub fn counted(cases: impl Iterator<Item = (Votes, bool)> + Clone, prior: f64) -> Self {
         let share = |of: bool, i: usize| {
             let wrong = cases.clone().filter(|case| case.1 == of).map(|(votes, _)| votes[i] != of);
             (wrong.clone().filter(|&wrong| wrong).count() as f64 + 0.5)
                 / (wrong.count() as f64 + 1.0)
         };
-        let prior = cases.clone().filter(|case| case.1).count() as f64
-            / cases.clone().count().max(1) as f64;
-        Self {
-            prior,
-            false_rates: [0, 1, 2].map(|i| share(false, i)),
-            miss_rates: [0, 1, 2].map(|i| share(true, i)),
+        let rates = [0, 1, 2].map(|i| match (share(false, i), share(true, i)) {
+            (false_rate, miss_rate) if false_rate + miss_rate > CHANCE => {
+                (CHANCE / 2.0, CHANCE / 2.0)
+            }
+            rates => rates,
+        });
+        Self { prior, false_rates: rates.map(|own| own.0), miss_rates: rates.map(|own| own.1) }
+    }
+}
+
+/// Fusion with known error rates, and a prior that follows the recent decisions.
+pub struct AdaptiveFusion {
+    fusion: Fusion,
+    /// The weight of each new decision in the prior.
+    step: f64,
+}
+
+impl AdaptiveFusion {
+    /// It begins with the prior of `fusion`, and forgets over about `memory` decisions.
+    pub fn new(fusion: Fusion, memory: f64) -> Self {
+        Self { fusion, step: memory.recip().min(1.0) }
+    }
+
+    /// Returns the log-odds, and the prior that went into them.
+    pub fn decide(&mut self, votes: Votes) -> (f64, f64) {
+        let (log_odds, prior) = (self.fusion.log_odds(votes), self.fusion.prior);
+        // A step of expectation maximisation: the prior is the running mean of the posteriors.
+        let posterior = 1.0 / (1.0 + (-log_odds).exp());
+        self.fusion.prior = (prior + self.step * (posterior - prior)).clamp(SUREST, 1.0 - SUREST);
+        (log_odds, prior)
+    }
+}
+
+/// Fusion with no labels. The error rates and the prior come from how the recent votes agree.
+pub struct BlindFusion {
+    memory_s: f64,
+    recent: VecDeque<(f64, Votes)>,
+    tally: Tally,
+}
+
+impl BlindFusion {
+    /// Overlapping windows are far from independent, so an estimate takes this many.
+    const FEWEST_VOTES: usize = 300;
+
+    pub fn new(memory_s: f64) -> Self {
+        Self { memory_s, recent: VecDeque::new(), tally: Tally::default() }
+    }
+
+    /// Returns the log-odds and the estimated prior. Without an estimate, the majority decides.
+    pub fn decide(&mut self, time_s: f64, votes: PartialVotes) -> (f64, Option<f64>) {
+        if let [Some(first), Some(second), Some(third)] = votes {
+            self.recent.push_back((time_s, [first, second, third]));
+            self.tally.add([first, second, third], 1.0);
+        }
+        while let Some((_, old)) =
+            self.recent.pop_front_if(|(then_s, _)| *then_s < time_s - self.memory_s)
+        {
+            self.tally.add(old, -1.0);
+        }
+        let fusion =
+            if self.recent.len() >= Self::FEWEST_VOTES { self.tally.blind() } else { None };
+        match fusion {
+            Some(fusion) => (fusion.partial_log_odds(votes), Some(fusion.prior)),
+            None => (majority(votes), None),
         }
     }
 }
@@ -56,7 +130,7 @@ impl Tally {
         self.0[(0..3).map(|i| usize::from(votes[i]) << i).sum::<usize>()] += weight;
     }
 
-    pub fn count(&self) -> f64 {
+    fn count(&self) -> f64 {
         self.0.iter().sum()
     }
 
@@ -89,9 +163,9 @@ impl Tally {
     }
 }
 
-/// The majority vote as log-odds, which are above zero if two or more members are positive.
-pub fn majority(votes: Votes) -> f64 {
-    votes.iter().map(|&yes| if yes { 1.0 } else { -1.0 }).sum()
+/// The votes for less the votes against, which stands in for log-odds.
+pub fn majority(votes: PartialVotes) -> f64 {
+    votes.iter().flatten().map(|&yes| if yes { 1.0 } else { -1.0 }).sum()
 }
 
 #[cfg(test)]
@@ -124,6 +198,28 @@ mod tests {
             [&[fusion.prior][..], &fusion.false_rates, &fusion.miss_rates].concat()
         };
         assert_all_close(&flat(tally.blind().unwrap()), &flat(TRUTH), 0.015);
+    }
+
+    #[test]
+    fn an_adaptive_prior_follows_the_share_of_yes_and_an_absent_member_has_no_say() {
+        let (mut random, mut adaptive) =
+            (rand_chacha::ChaCha8Rng::seed_from_u64(5), AdaptiveFusion::new(TRUTH, 2000.0));
+        for share in [0.6, 0.05] {
+            let mut prior = 0.0;
+            for _ in 0..30_000 {
+                let yes = random.random_bool(share);
+                let chance =
+                    |i: usize| if yes { 1.0 - TRUTH.miss_rates[i] } else { TRUTH.false_rates[i] };
+                prior = adaptive.decide([0, 1, 2].map(|i| random.random_bool(chance(i)))).1;
+            }
+            assert_close(prior, share, 0.03);
+        }
+        let (yes, no): (f64, f64) = (0.2 * 0.9 * 0.6, 0.8 * 0.05 * 0.15);
+        assert_close(
+            TRUTH.partial_log_odds([Some(true), None, Some(true)]),
+            (yes / no).ln(),
+            1e-12,
+        );
     }
 
     #[test]

@@ -47,6 +47,11 @@ pub struct Rule {
     pub then: Interval,
 }
 
+/// A membership that rises in a straight line from 0 at `from` to 1 at `to`.
+pub fn ramp_between(value: f64, (from, to): (f64, f64)) -> f64 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
+}
+
 /// A type-1 membership that is one half at zero. With no width it is a step.
 pub fn ramp(past: f64, width: f64) -> f64 {
     if width > 0.0 { (0.5 + past / width).clamp(0.0, 1.0) } else { f64::from(past >= 0.0) }

@@ -45,7 +45,7 @@ pub fn separated_peaks(
 }
 
 /// The times of the QRS complexes, of either polarity.
-fn beats_s(ecg: &Series<f64>) -> Vec<f64> {
+pub fn beats_s(ecg: &Series<f64>) -> Vec<f64> {
     let rate_hz = ecg.rate_hz;
     let mut energy = ecg.values.clone();
     ZeroPhase::new([

@@ -8,6 +8,7 @@ pub mod fusion;
 pub mod fuzzy;
 
 pub mod heartbeats;
+pub mod locked;
 pub mod mains;
 
 pub mod rank_tests;

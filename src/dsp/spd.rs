@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 pub type Matrix = DMatrix<Complex64>;
 
 const MOST_STEPS: usize = 60;
-const SETTLED: f64 = 1e-8;
+const SETTLED: f64 = 1e-7;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Metric {

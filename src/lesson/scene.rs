@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::figure::{FigureKind, LessonFigure};
 use crate::detectors;
-use crate::detectors::train::Example;
+use crate::detectors::train::{Assessment, Example};
 use crate::detectors::{Settings, preset};
 use crate::error::Result;
 use crate::ml::Model;
@@ -62,7 +62,7 @@ pub struct PreparedScene {
     /// simulated events.
     pub tuning: Tuning,
     /// The detector that was trained, and its errors on held-out data.
-    pub report: Option<(&'static str, String)>,
+    pub report: Option<(&'static str, Assessment)>,
     pub figures: Vec<LessonFigure>,
 }
 
@@ -154,7 +154,7 @@ impl Scene {
                             &settings,
                             progress,
                         )?;
-                        report = Some((id, trained.report));
+                        report = Some((id, trained.assessment));
                         Some(trained.model.into())
                     }
                     (None, None) => None,

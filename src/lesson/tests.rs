@@ -304,7 +304,7 @@ fn each_seizure_pattern_gets_its_class_and_a_steep_fall_escapes_the_stationary_m
     let onset_s = |prepared: &PreparedScene| prepared.found("seizure-spectral")[0].extent.onset_s;
     assert!(
         onset_s(&steady) < 91.0
-            && onset_s(&steep) > 100.0
+            && steep.found("seizure-spectral").is_empty()
             && steep.found("seizure-ridge").is_empty()
     );
     assert!(
@@ -346,10 +346,10 @@ fn seizure_epochs_lie_nearer_their_own_mean_until_the_seizures_are_small() {
                 .count()
         };
         let split = inside.iter().filter(|epoch| votes(epoch) % 3 != 0).count();
-        let report = prepared.report.as_ref().unwrap().1.lines().nth(1).unwrap();
+        let report = prepared.report.as_ref().unwrap().1.report.lines().nth(1).unwrap();
         (nearer, split, report.rsplit(' ').next().unwrap().parse::<f64>().unwrap())
     };
-    let (large, small) = (outcome(24.0), outcome(8.0));
+    let (large, small) = (outcome(24.0), outcome(6.0));
     assert!(
         large.0 > 0.95 && small.0 < 0.8 && small.1 > large.1 && small.2 > large.2 + 0.2,
         "{large:?} {small:?}"

@@ -1,71 +1,10 @@
-//! Small statistical models: a radial-basis density, and principal components into a linear SVM.
-
-use std::f64::consts::TAU;
+//! Principal components into a linear support vector machine.
 
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::dot;
 use crate::dsp::stats::Moments;
-
-const BASES: usize = 8;
-const HISTOGRAM_BINS: usize = 24;
-/// The share of a density that is one wide Gaussian, so that it is nowhere zero.
-const TAIL_SHARE: f64 = 0.02;
-
-/// Evenly spaced Gaussians, each as wide as their spacing, whose weights sum to one.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Density {
-    pub first: f64,
-    pub spacing: f64,
-    pub weights: [f64; BASES],
-}
-
-fn gaussian(x: f64, centre: f64, width: f64) -> f64 {
-    (-0.5 * ((x - centre) / width).powi(2)).exp() / (width * TAU.sqrt())
-}
-
-impl Density {
-    /// The least-squares fit to the values' histogram, with no weight negative.
-    pub fn fit(values: &[f64]) -> Self {
-        let (low, high) =
-            values.iter().fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
-        let spacing = ((high - low) / (BASES - 1) as f64).max(1e-3 * high.abs()).max(1e-9);
-        let (start, bin) =
-            (low - 2.0 * spacing, (BASES + 3) as f64 * spacing / HISTOGRAM_BINS as f64);
-        let mut residual = [0.0; HISTOGRAM_BINS];
-        for v in values {
-            residual[(((v - start) / bin) as usize).min(HISTOGRAM_BINS - 1)] += 1.0;
-        }
-        let bases: [[f64; HISTOGRAM_BINS]; BASES] = std::array::from_fn(|b| {
-            std::array::from_fn(|i| {
-                gaussian(start + (i as f64 + 0.5) * bin, low + b as f64 * spacing, spacing)
-            })
-        });
-        let mut weights = [0.0; BASES];
-        for b in (0..BASES).cycle().take(200 * BASES) {
-            let step = (dot(&residual, &bases[b]) / dot(&bases[b], &bases[b])).max(-weights[b]);
-            weights[b] += step;
-            for (residual, basis) in residual.iter_mut().zip(&bases[b]) {
-                *residual -= step * basis;
-            }
-        }
-        let total: f64 = weights.iter().sum();
-        Self { first: low, spacing, weights: weights.map(|weight| weight / total) }
-    }
-
-    pub fn at(&self, x: f64) -> f64 {
-        let basis = |(b, weight): (usize, &f64)| {
-            weight * gaussian(x, self.first + b as f64 * self.spacing, self.spacing)
-        };
-        let half_range = BASES as f64 / 2.0 * self.spacing;
-        let fitted: f64 = self.weights.iter().enumerate().map(basis).sum();
-        ((1.0 - TAIL_SHARE) * fitted
-            + TAIL_SHARE * gaussian(x, self.first + half_range, 2.0 * half_range))
-        .max(1e-300)
-    }
-}
 
 /// A linear classifier: above zero is yes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -136,23 +75,9 @@ fn support_vectors(cases: &DMatrix<f64>, answers: &[bool]) -> DVector<f64> {
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng};
-    use rand_distr::StandardNormal;
 
     use super::*;
     use crate::testing::assert_close;
-
-    #[test]
-    fn the_density_of_normal_values_is_the_normal_curve() {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(4);
-        let values =
-            (0..20_000).map(|_| random.sample::<f64, _>(StandardNormal)).filter(|x| x.abs() < 3.0);
-        let density = Density::fit(&values.map(|x| 5.0 + x).collect::<Vec<_>>());
-        for x in [3.0, 4.0, 5.0, 6.5] {
-            assert_close(density.at(x), gaussian(x, 5.0, 1.0), 0.025);
-        }
-        assert!(density.at(50.0) > 0.0 && Density::fit(&[2.0; 5]).at(2.0).is_finite());
-    }
 
     #[test]
     fn the_plane_lies_midway_with_the_nearest_cases_on_its_margins() {

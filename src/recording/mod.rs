@@ -68,7 +68,7 @@ pub use open_options::{Bare, MissingMetadata, OpenOptions, Orientation};
 pub use profile::{Profile, ProfileGuess};
 pub use scalp::{Position, Side};
 pub use sidecar::channels_table;
-pub use signal::{AnalysisScope, Filters, Segment, Signal, WHOLE_HEAD};
+pub use signal::{AnalysisScope, Filters, Segment, Signal, WHOLE_HEAD, WeightedSignals};
 pub use spans::Spans;
 pub use time::{Extent, Span};
 pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};

@@ -12,7 +12,7 @@ use crate::review::{BackgroundSettings, Counting, Models, Overrides, Setup, Tuni
 use crate::text::Name;
 use crate::{files, stored};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -151,6 +151,17 @@ mod tests {
     use super::*;
     use crate::review::Value;
     use crate::testing::Folder;
+
+    #[test]
+    fn version_2_opens_with_its_model() {
+        let folder = Folder::with(&[(
+            StudySettings::FILE,
+            include_bytes!("../../tests/stored/v2.study.ron"),
+        )]);
+        let settings = StudySettings::read(&folder.path("")).unwrap();
+        assert_eq!(&**settings.models["seizure-frechet"].label(), "seizure");
+        assert_eq!(settings.worklist.unwrap().items.len(), 2);
+    }
 
     #[test]
     fn version_1_opens_whole() {

@@ -27,6 +27,7 @@ impl Slot {
     ];
     /// All the detectors' traces share this one.
     pub const DETECTORS: Self = Self { id: "detectors", name: "Detector traces", digit: Some(4) };
+    pub const DETECTION_ARRAYS: Self = Self::without_key("detection arrays", "Detection arrays");
 
     pub const AEEG: Self = Self::without_key("aeeg", "aEEG");
     pub const EEG_TRENDS: [Self; 4] = [
@@ -125,7 +126,13 @@ impl IndexMut<Slot> for Layout {
             (_, Some(index)) => &mut self.pictures[index],
             (Slot::TRACES, None) => &mut self.traces,
             (Slot::DETECTORS, None) => &mut self.detectors,
-            (other, None) => self.others.entry(other.id.into()).or_insert(PaneLayout::HIDDEN),
+            (other, None) => {
+                // The detection arrays are up to two plots, so they begin with more height.
+                let weight = if other == Slot::DETECTION_ARRAYS { 2.4 } else { 1.0 };
+                self.others
+                    .entry(other.id.into())
+                    .or_insert(PaneLayout { weight, ..PaneLayout::HIDDEN })
+            }
         }
     }
 }

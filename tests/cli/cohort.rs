@@ -68,8 +68,10 @@ fn results_are_the_same_on_any_number_of_threads_and_with_any_other_detectors() 
         let mut together = crate::rows(&all);
         together.retain(|row| row["detector"] == id);
         for row in &mut together {
-            // Only a table with a seizure detector has this column.
-            assert_eq!(row.remove("pattern").as_deref(), Some("n/a"));
+            // Only a table with the ridge detector has these columns.
+            for column in ["pattern", "start_hz", "end_hz", "slope_hz_per_s", "harmonics", "law"] {
+                assert_eq!(row.remove(column).as_deref(), Some("n/a"));
+            }
         }
         assert!(alone.len() > 100 && alone == together, "{id}");
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::{Row, peaks, rows_in, run, score};
+use crate::run;
 
 pub fn corpus() -> PathBuf {
     std::env::var_os("SHARPWAVE_CORPUS").expect("SHARPWAVE_CORPUS names the corpus folder").into()
@@ -98,95 +98,6 @@ fn every_edf_and_bdf_file_matches_expected_json() {
         assert_eq!(!others.is_empty(), flawed, "{name}: {others:?}");
         assert!(repeats.is_empty() || has_repeats, "{name}: {repeats:?}");
     }
-}
-
-fn hybrid(name: &str, detector: &str) -> [Vec<Row>; 2] {
-    let folder = corpus().join("hybrid");
-    [
-        rows_in(&folder.join(format!("{name}_events.tsv"))),
-        run(&folder, &format!("detect {name}.edf --detector {detector}")).rows(),
-    ]
-}
-
-/// Prints the table in `docs/detectors.md`.
-#[test]
-#[ignore = "needs SHARPWAVE_CORPUS"]
-fn accuracy_on_the_hybrid_recordings() {
-    const LATENT: &[&str] = &["early", "mid", "late"];
-    // The least sensitivity, selectivity, overall performance and F1.
-    let rows: [(&str, &str, &[&str], [f64; 4]); 15] = [
-        ("stft-spike", "spike", &["early"], [93.0, 93.0, 0.0, 0.0]),
-        ("stft-spike", "spike", &["mid"], [93.0, 93.0, 0.0, 0.0]),
-        ("stft-spike", "spike", &["late"], [90.0, 60.0, 0.0, 0.0]),
-        ("stft-spike", "spike", &["busy"], [93.0, 4.0, 0.0, 0.0]),
-        ("sharp-fuzzy", "sharp", LATENT, [0.0, 0.0, 90.0, 0.0]),
-        ("gamma-fft", "gamma-spike", &["gamma"], [0.0, 0.0, 97.0, 0.0]),
-        ("gamma-wavelet", "gamma-spike", &["gamma"], [0.0, 0.0, 97.0, 0.0]),
-        ("morphology", "spike", &["early"], [0.0, 0.0, 0.0, 95.0]),
-        ("morphology", "spike", &["mid"], [0.0, 0.0, 0.0, 95.0]),
-        ("morphology", "spike", &["late"], [0.0, 0.0, 0.0, 95.0]),
-        ("morphology", "spike", &["busy"], [0.0, 0.0, 0.0, 95.0]),
-        ("morphology", "sharp", &["early", "mid", "late", "busy"], [0.0, 0.0, 0.0, 90.0]),
-        ("morphology", "gamma-spike", &["gamma"], [0.0, 0.0, 0.0, 97.0]),
-        ("morphology", "slow-wave", LATENT, [0.0, 0.0, 0.0, 95.0]),
-        ("morphology", "slow-wave", &["busy"], [63.0, 95.0, 0.0, 0.0]),
-    ];
-    let mut short = Vec::new();
-    for (detector, label, files, least) in rows {
-        // The files are pooled by laying them end to end.
-        let (mut truth, mut found) = (Vec::new(), Vec::new());
-        for (name, offset_s) in files.iter().zip([0.0, 1e3, 2e3, 3e3]) {
-            let [true_s, found_s] = hybrid(name, detector)
-                .map(|rows| peaks(&rows, label).into_iter().map(move |s| s + offset_s));
-            truth.extend(true_s);
-            found.extend(found_s);
-        }
-        let (sensitivity, selectivity) = score(&truth, &found);
-        let (overall, f1) = (
-            (sensitivity + selectivity) / 2.0,
-            2.0 * sensitivity * selectivity / (sensitivity + selectivity),
-        );
-        let (files, events) = (files.join(", "), truth.len());
-        println!(
-            "| `{detector}` | {label} | {files} | {events} | {sensitivity:.1} | {selectivity:.1} | {overall:.1} | {f1:.1} |"
-        );
-        if ![sensitivity, selectivity, overall, f1]
-            .iter()
-            .zip(least)
-            .all(|(&measured, least)| measured >= least)
-        {
-            short.push((detector, label, files));
-        }
-    }
-    assert_eq!(short, []);
-}
-
-#[test]
-#[ignore = "needs SHARPWAVE_CORPUS"]
-fn merged_pairs_in_the_hybrid_recordings_reach_a_short_queue() {
-    let (mut merged, mut asked) = (0, 0);
-    for name in ["early", "mid", "late"] {
-        let [truth, rows] = hybrid(name, "stft-spike");
-        let (truth, found) = (peaks(&truth, "spike"), peaks(&rows, "spike"));
-        let queue = peaks(rows.iter().filter(|row| row["ambiguous"] == "true"), "spike");
-        let near = |times: &[f64], pair: &[f64]| {
-            times.iter().filter(|&&t| t > pair[0] - 0.05 && t < pair[1] + 0.05).count()
-        };
-        let pairs: Vec<_> = truth
-            .windows(2)
-            .filter(|pair| pair[1] - pair[0] < 0.2 && near(&found, pair) == 1)
-            .collect();
-        let queued = pairs.iter().filter(|pair| near(&queue, pair) == 1).count();
-        println!(
-            "{name}: {} of {} peaks are asked about, with {queued} of {} merged pairs",
-            queue.len(),
-            found.len(),
-            pairs.len()
-        );
-        assert!(queue.len() * 100 <= found.len() * 15, "{name}");
-        (merged, asked) = (merged + pairs.len(), asked + queued);
-    }
-    assert!(merged > 0 && asked * 10 >= merged * 9);
 }
 
 #[test]

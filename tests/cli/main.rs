@@ -9,10 +9,13 @@ mod discharges;
 mod formats;
 mod joined;
 mod live;
+mod manual;
 mod raters;
 mod scoring;
+mod seizure_accuracy;
 mod seizures;
 mod study;
+mod transient_accuracy;
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -82,6 +85,15 @@ fn rows(table: &str) -> Vec<Row> {
 
 fn rows_in(path: &Path) -> Vec<Row> {
     rows(&std::fs::read_to_string(path).unwrap())
+}
+
+fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+/// The sum of the durations of some events.
+fn seconds_in<'a>(rows: impl IntoIterator<Item = &'a Row>) -> f64 {
+    rows.into_iter().fold(0.0, |sum, row| sum + number(row, "duration"))
 }
 
 fn peaks<'a>(rows: impl IntoIterator<Item = &'a Row>, label: &str) -> Vec<f64> {

@@ -144,13 +144,12 @@ impl Events {
 impl ChannelDetections {
     fn detection_ref(&self, index: usize) -> DetectionRef {
         let Detection { score, pattern, .. } = &self.detections[index];
-        let class = pattern.as_ref().map(|pattern| pattern.class);
         DetectionRef {
             detector: self.detector.clone(),
             score: *score,
             channel: self.channel.clone(),
             detection: index,
-            class,
+            pattern: pattern.clone(),
         }
     }
 

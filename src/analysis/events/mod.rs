@@ -11,10 +11,11 @@ pub mod rulings;
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 pub use filter::{Column, Filter, StatusFilter};
 
-use crate::detectors::seizure::ridge::Class;
+use crate::detectors::seizure::ridge::Pattern;
 use crate::detectors::{Ambiguity, Detection};
 use crate::recording::{ChannelSet, Extent, Span};
 use crate::review::annotations::Annotation;
@@ -34,7 +35,7 @@ pub struct DetectionRef {
     /// The channel of its findings, and which of their detections it is.
     pub channel: Name,
     pub detection: usize,
-    pub class: Option<Class>,
+    pub pattern: Option<Arc<Pattern>>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -233,7 +234,12 @@ impl Event {
 
     /// The seizure's pattern class, if a detector gave one.
     pub fn class(&self) -> Option<&'static str> {
-        self.found_by.iter().find_map(|detection_ref| detection_ref.class).map(Class::name)
+        self.pattern().map(|pattern| pattern.class.name())
+    }
+
+    /// The frequency law that a detector fitted to it.
+    pub fn pattern(&self) -> Option<&Pattern> {
+        self.found_by.iter().find_map(|detection_ref| detection_ref.pattern.as_deref())
     }
 
     pub fn annotation(&self) -> Annotation {

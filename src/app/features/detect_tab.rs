@@ -9,6 +9,7 @@ use crate::app::action::{Action, Tab};
 use crate::app::command::{Change, Command, Commands};
 use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::{Palette, label_colour, strong};
+use crate::app::timeline::has_array;
 use crate::app::widgets::fields::{parameter_field, parameter_slider};
 use crate::app::widgets::{button, hint, keyed_button, show_warning, trigger};
 use crate::app::workspace::{Standby, Workspace};
@@ -16,6 +17,7 @@ use crate::detectors::{Kind, Parameter, ParameterStage, preset};
 use crate::files;
 use crate::recording::Signal;
 use crate::text::format;
+use crate::view::Slot;
 
 pub fn show(
     ui: &mut Ui,
@@ -224,10 +226,19 @@ pub fn limits(workspace: &Workspace) -> Option<String> {
 
 fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     let (analysis, palette) = (workspace.analysis(), Palette::of(ui));
-    ui.horizontal(|ui| {
-        ui.heading(format::count(analysis.count(), "detection"));
-        ui.weak(format!("on {}", format::count(analysis.outcome.channels.len(), "channel")));
-    });
+    ui.heading(format::count(workspace.summary().standing, "event")).on_hover_text(
+        "The events on the traces of the whole recording: your marks, and what the ticked detectors find \
+         and you have not rejected. Detections of one wave or one seizure are one event.",
+    );
+    let (found, channels) = (analysis.count(), analysis.outcome.channels.len());
+    hint(
+        ui,
+        format!(
+            "This detector: {} on {}",
+            format::count(found, "detection"),
+            format::count(channels, "channel")
+        ),
+    );
     if let Some(error) = &analysis.cache.failure {
         ui.colored_label(palette.error, error.to_string());
     }
@@ -285,6 +296,13 @@ pub fn thresholds(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     if let Some(panel) = workspace.training_panel() {
         button(ui, Action::Toggle(panel), commands);
     }
+    if has_array(analysis.detector()) {
+        let mut is_shown = workspace.view().layout.shows(Slot::DETECTION_ARRAYS);
+        let help = "What this method keeps of the time-frequency plane, on the selected channel";
+        if ui.checkbox(&mut is_shown, "Show its detection array").on_hover_text(help).changed() {
+            commands.act(Action::Pane(Slot::DETECTION_ARRAYS));
+        }
+    }
     if workspace.tab() != Tab::Detect {
         return;
     }
@@ -317,10 +335,15 @@ fn more_settings(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
                 .chain([info.threshold])
                 .any(|main| main.key == parameter.key)
     };
-    for stage in [ParameterStage::Decide, ParameterStage::Measure] {
-        if stage == ParameterStage::Measure && info.parameters.iter().any(|own| own.stage == stage)
+    for (stage, heading) in [
+        (ParameterStage::Decide, None),
+        (ParameterStage::Measure, Some("Changing these reads the recording again:")),
+        (ParameterStage::Train, Some("These take effect when you next fit a model:")),
+    ] {
+        if let Some(heading) = heading
+            && info.parameters.iter().any(|own| own.stage == stage)
         {
-            hint(ui, "Changing these reads the recording again:");
+            hint(ui, heading);
         }
         for parameter in info.parameters.iter().filter(|p| p.stage == stage && !is_above(p)) {
             if let Some(value) =

@@ -102,6 +102,33 @@ fn the_two_forms_are_read_out_side_by_side_and_the_first_80_s_are_not_evaluated(
 }
 
 #[test]
+fn each_classic_method_shows_its_detection_array() {
+    let (_lab, mut window, _) = newborn();
+    window
+        .keys(&[Key::PageDown, Key::PageDown])
+        .click("Autocorrelation")
+        .click("Show its detection array");
+    window
+        .point(Place::Pane("Line array pane", 125.0, 0.5))
+        .assert_shows("Time-frequency: a ridge of");
+    window
+        .click("Spectral peak")
+        .point(Place::Pane("Peak array pane", 125.0, 0.5))
+        .assert_shows("Hz wide, ratio");
+}
+
+#[test]
+fn the_headline_counts_the_events_on_screen_whichever_detector_is_active() {
+    let (_lab, mut window, _) = newborn();
+    window.click(&format!("Run {}", RIDGE.info().title)).click(REPEAT.info().title);
+    window
+        .enter("Similarity threshold", "1")
+        .assert_shows("This detector: 0 detections")
+        .assert_shows("4 events");
+    window.keys(&[Key::N, Key::R]).click("Detect").assert_shows("3 events");
+}
+
+#[test]
 fn a_few_accepted_seizures_teach_a_detector_to_find_the_rest() {
     let lab = Lab::new();
     let mut window = lab.open();
@@ -131,6 +158,10 @@ fn a_detector_is_trained_on_the_marks_of_two_recordings_and_saved() {
         .assert_shows("held out by recording")
         .assert_shows("Distances by d₃");
     assert!(window.workspace().analysis().count() >= 3);
+    window
+        .click("Means by d₃")
+        .assert_shows("Seizure mean, d₃")
+        .assert_shows("Background mean, d₃");
     window.click("Save the model…").enter("Path", &path("m.ron"));
     assert_eq!(model::read(&lab.path("m.ron")).unwrap().0.info().id, "seizure-frechet");
 }

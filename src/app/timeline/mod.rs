@@ -3,6 +3,7 @@
 //! Each [`Pane`] is one module with one line in [`PANES`], and keeps its own state. The [`layout`]
 //! gives each of its plots a [`Plot`], which maps time to pixels in the same way for all.
 
+mod arrays;
 pub mod axes;
 mod background;
 mod cleaned;
@@ -30,6 +31,7 @@ mod windows;
 
 use std::collections::HashMap;
 
+pub use arrays::has_array;
 use axes::Plot;
 pub use detector::{draw_trace, value_range as detector_range};
 use eframe::egui::{Context, Id, Rangef, Sense, Stroke, Ui};
@@ -62,6 +64,7 @@ const PANES: &[PaneKind] = &[
     picture::pane::<1>(),
     picture::pane::<2>(),
     picture::pane::<3>(),
+    arrays::PANE,
     detector::PANE,
 ];
 

@@ -23,8 +23,18 @@ pub fn above_lanes(plot: Plot, analysis: &DetectorState) -> Plot {
     Plot::new(plot.rect.with_max_y(plot.rect.bottom() - height), plot.span)
 }
 
-fn near(measurement: &Measurement, span: Span) -> &[Candidate] {
+/// The windows that reach into a span.
+pub fn near(measurement: &Measurement, span: Span) -> &[Candidate] {
     measurement.during(Span::around(span.centre_s(), span.duration_s + LONGEST_CELL_S))
+}
+
+pub fn shade_unevaluated(ui: &Ui, plot: Plot, windows: &[Candidate]) {
+    let unevaluated: Spans = (windows.iter().filter(|window| window.score.is_nan()))
+        .map(|window| Span::around(window.time_s, Window::cell(window).duration_s + 1e-3))
+        .collect();
+    for span in unevaluated.iter() {
+        plot.blank(ui, span, "Not evaluated");
+    }
 }
 
 /// Draws the score of all channels together in the trace colour, and the selected channel's score
@@ -44,13 +54,7 @@ pub fn draw(
     } else {
         None
     };
-    let unjudged = near(pooled, plot.span).iter().filter(|window| window.score.is_nan());
-    let unjudged: Spans = unjudged
-        .map(|window| Span::around(window.time_s, Window::cell(window).duration_s + 1e-3))
-        .collect();
-    for span in unjudged.iter() {
-        whole.blank(ui, span, "Not evaluated");
-    }
+    shade_unevaluated(ui, whole, near(pooled, plot.span));
 
     if analysis.outcome.channels.len() > 1
         && let Some(own) = own

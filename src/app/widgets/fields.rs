@@ -49,7 +49,7 @@ pub fn parameter_field(ui: &mut Ui, parameter: &Parameter, value: Value) -> Opti
                 .then_some(Value::Number(number))
         }
         (Kind::Choice(options), Value::Choice(chosen)) => {
-            ui.horizontal(|ui| {
+            ui.horizontal_wrapped(|ui| {
                 ui.label(parameter.title).on_hover_text(parameter.help);
                 let is_clicked =
                     |option: &&&str| ui.selectable_label(**option == chosen, **option).clicked();

@@ -13,7 +13,9 @@ pub struct EventSummary {
     pub proposed: [usize; 2],
     /// The indices of the events whose labels are not hidden.
     pub listed: Vec<usize>,
-    /// How many of those stand in each bin of time, and how many are confirmed.
+    /// How many of those are not rejected: the marks, and the detections that stand.
+    pub standing: usize,
+    /// How many of them stand in each bin of time, and how many are confirmed.
     pub density: Vec<(u32, u32)>,
     pub bin_s: f64,
 }
@@ -34,6 +36,7 @@ impl EventSummary {
                 continue;
             }
             summary.listed.push(index);
+            summary.standing += usize::from(event.is_included());
             let (span, bin) =
                 (event.extent.span(), |time_s: f64| ((time_s / bin_s) as usize).min(BINS));
             for (all, confirmed) in

@@ -89,7 +89,18 @@ impl Found {
             let class = columns.has_pattern.then(|| Cell::Text(event.class().unwrap_or("")));
             let (_, rest) = event.focus_and_rest();
             let rest = columns.has_channels.then_some(Cell::Text(&rest));
-            event.write_row(table, class.into_iter().chain(file).chain(rest))?;
+            let pattern = event.pattern();
+            let harmonics = pattern.map(|pattern| pattern.multiples_text()).unwrap_or_default();
+            let law = pattern.map(|pattern| pattern.knots_text()).unwrap_or_default();
+            let fitted = [
+                pattern.map(|pattern| pattern.ends_hz().0).into(),
+                pattern.map(|pattern| pattern.ends_hz().1).into(),
+                pattern.map(|pattern| pattern.slope_hz_per_s()).into(),
+                Cell::Text(&harmonics),
+                Cell::Text(&law),
+            ];
+            let fitted = columns.has_pattern.then_some(fitted).into_iter().flatten();
+            event.write_row(table, class.into_iter().chain(file).chain(rest).chain(fitted))?;
         }
         for (time_s, channels, score) in &self.windows {
             table.row(
@@ -140,7 +151,7 @@ fn joining_profile(jobs: &[Job], args: &Args) -> Option<Profile> {
 /// Which columns a table has.
 pub struct Columns {
     is_trace: bool,
-    /// The class of a seizure's pattern.
+    /// The class of a seizure's pattern, and its fitted frequency law.
     has_pattern: bool,
     has_file: bool,
     /// The channels of a discharge after the first.
@@ -169,6 +180,10 @@ impl Columns {
         names.extend(self.has_pattern.then_some("pattern"));
         names.extend(self.has_file.then_some("file"));
         names.extend(self.has_channels.then_some("channels"));
+        // These come last, so that the columns before them keep their places for older scripts.
+        if self.has_pattern {
+            names.extend(["start_hz", "end_hz", "slope_hz_per_s", "harmonics", "law"]);
+        }
         names
     }
 }

@@ -12,7 +12,7 @@ use crate::analysis::{TunedDetector, possible_detectors};
 use crate::detectors;
 use crate::detectors::preset::Preset;
 use crate::detectors::seizure::REPEAT;
-use crate::detectors::{DETECTORS, Detector, Settings, model};
+use crate::detectors::{DETECTORS, Detector, ParameterStage, Settings, model};
 use crate::error::{Error, Result};
 use crate::recording::{AnalysisScope, Input, Montage, Profile, Recording, Span};
 use crate::review::{Overrides, Tuning};
@@ -41,9 +41,9 @@ pub struct Args {
     /// Settings from a RON preset, or a built-in one: walbran-spikes, abbasi-sharps, abbasi-gamma, boashash-seizures, jeremic-seizures
     #[arg(long, value_name = "FILE")]
     preset: Option<PathBuf>,
-    /// A trained model, for a detector that takes one
+    /// A trained model, for a detector that takes one; repeat for several detectors
     #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
+    model: Vec<PathBuf>,
     /// Analyse only this span, in seconds; repeat for several
     #[arg(long, value_name = "FROM:TO", value_parser = parse_span)]
     span: Vec<Span>,
@@ -74,7 +74,7 @@ pub struct DetectionPlan<'a> {
 impl Args {
     /// `None` if no detector is named, in which case no other flag of the analysis may be given.
     pub fn optional_plan(&self) -> Result<Option<DetectionPlan<'_>>> {
-        let has_settings = !self.set.is_empty() || self.model.is_some();
+        let has_settings = !self.set.is_empty() || !self.model.is_empty();
         let has_scope = !self.channel.is_empty()
             || !self.span.is_empty()
             || self.downsample.is_some()
@@ -105,6 +105,17 @@ impl Args {
     /// Leaves out of `all` the detectors that have no model yet, and refuses those if they are named.
     pub fn plan(&self) -> Result<DetectionPlan<'_>> {
         let mut plan = self.plan_for_training()?;
+        for assignment in &self.set {
+            let name = assignment.split('=').next().unwrap_or_default().trim();
+            let key = name.rsplit('.').next().unwrap_or(name);
+            let mut parameters =
+                plan.detectors.iter().filter_map(|(own, _)| own.info().parameter(key));
+            if parameters.all(|parameter| parameter.stage == ParameterStage::Train) {
+                return Err(Error::Usage(format!(
+                    "{key} is set when a model is trained, and the model keeps it; give it to sharpwave train"
+                )));
+            }
+        }
         plan.detectors
             .retain(|(detector, settings)| !(self.wants_all() && detector.lacks_model(settings)));
         match plan.detectors.iter().find(|(detector, settings)| detector.lacks_model(settings)) {
@@ -119,11 +130,12 @@ impl Args {
     pub fn plan_for_training(&self) -> Result<DetectionPlan<'_>> {
         let preset = self.preset.as_deref().map(Preset::read).transpose()?;
         let detectors = self.detectors(preset.as_ref())?;
-        if self.model.is_some() && !detectors.iter().any(|detector| detector.is_trainable()) {
+        if !self.model.is_empty() && !detectors.iter().any(|detector| detector.is_trainable()) {
             return Err(Error::Usage("none of these detectors takes a --model".into()));
         }
         let mut tuning = preset.map(|preset| preset.tuning()).unwrap_or_default();
-        if let Some(path) = &self.model {
+        let mut owners = Vec::new();
+        for path in &self.model {
             let (owner, model) = model::read(path)?;
             let id = owner.info().id;
             if !detectors.iter().any(|detector| detector.info().id == id) {
@@ -132,6 +144,12 @@ impl Args {
                     format!("is a model for {id}, which was not chosen"),
                 ));
             }
+            if owners.contains(&id) {
+                return Err(Error::Usage(format!(
+                    "two of the models are for {id}; give one for each detector"
+                )));
+            }
+            owners.push(id);
             tuning.models.insert(id.into(), model);
         }
         for assignment in &self.set {

@@ -1,8 +1,11 @@
 //! Liu's autocorrelation method and its time-frequency form, as Boashash, Mesbah and Colditz give
 //! them in "Newborn EEG Seizure Pattern Characterisation Using Time-Frequency Analysis".
 
-use super::windows::{BIN_HZ, FRAME_S, FilteredSegment, Framing, RATE_HZ, TFD_REACH_S, Window};
-use super::{BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use super::filtered::{BIN_HZ, FRAME_S, FilteredSegment, RATE_HZ, Smoothing};
+use super::windows::{Framing, Window};
+use super::{
+    BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method, REMOVE_PHYSIOLOGY,
+};
 use crate::detectors::features::features;
 use crate::detectors::seizure::FORM_DECISIONS;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
@@ -43,14 +46,32 @@ static DOMINANCE: Parameter = Parameter::number(
 pub struct Autocorr;
 
 features! {
-    pub(super) struct Rhythm {
+    /// The longest continuous line of dominant peaks in a window of the distribution.
+    pub struct SpectralLine {
+        /// The time from the start of the window to the line's first frame.
+        offset_s: f64,
+        /// The time from its first frame to its last. It is 0 if there is no line.
+        duration_s: f64,
+        first_hz: f64,
+        last_hz: f64,
+    }
+}
+
+features! {
+    pub struct Rhythm {
         /// The score of the classic form, and the score of the time-frequency form.
         scores: [f64; 2],
         /// How many periods the autocorrelation shows, and the length of the first.
         periods: f64,
         period_s: f64,
-        /// The longest ridge in the distribution.
-        ridge_s: f64,
+        line: SpectralLine,
+    }
+}
+
+impl Rhythm {
+    /// `window` must have been measured by this detector.
+    pub fn of(window: Window) -> Self {
+        window.features()
     }
 }
 
@@ -75,12 +96,17 @@ impl Method for Autocorr {
             &BEST_CHANNEL,
             &TOLERANCE,
             &DOMINANCE,
+            &REMOVE_PHYSIOLOGY,
         ],
         ..COMMON
     };
 
-    fn framing(&self, _: &Settings) -> Framing {
-        Framing { epoch_s: Some(30.0), ..Framing::sliding(6.4, 6.4, TFD_REACH_S) }
+    fn framing(&self, settings: &Settings) -> Framing {
+        Framing {
+            epoch_s: Some(30.0),
+            removes_physiology: settings.flag(&REMOVE_PHYSIOLOGY),
+            ..Framing::sliding(6.4, 6.4, Smoothing::Paper.reach_s())
+        }
     }
 
     fn judge(
@@ -94,14 +120,14 @@ impl Method for Autocorr {
             let classic = periodicity(&centres, settings.number(&TOLERANCE));
             // Four periods must fit in the window, which gives the paper's lowest frequencies of
             // 0.625 and 0.909 Hz.
-            let ridge_s = longest_ridge_s(
-                segment.frames(window),
+            let line = longest_line(
+                segment.frames(window, Smoothing::Paper),
                 PERIODS as f64 / window.duration_s,
                 settings.number(&DOMINANCE),
             );
             let period_s = centres.first().map_or(0.0, |lag| lag / RATE_HZ);
-            let scores = [classic, (POINTS_PER_S * ridge_s).min(FULL_SCORE)];
-            let features = Rhythm { scores, periods: centres.len() as f64, period_s, ridge_s };
+            let scores = [classic, (POINTS_PER_S * line.duration_s).min(FULL_SCORE)];
+            let features = Rhythm { scores, periods: centres.len() as f64, period_s, line };
             Some(Judgement { score: classic, features })
         };
         windows.iter().map(judge).collect()
@@ -116,7 +142,8 @@ impl Method for Autocorr {
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        let Rhythm { scores: [classic, _], periods, period_s, ridge_s } = window.features();
+        let Rhythm { scores: [classic, _], periods, period_s, line } = window.features();
+        let ridge_s = line.duration_s;
         format!(
             "Classic: {periods} of 4 periods, the first {period_s:.2} s, score {classic}. Time-frequency: a ridge of {ridge_s} s"
         )
@@ -163,21 +190,29 @@ pub(super) fn periodicity(centres: &[f64], tolerance: f64) -> f64 {
     deviations().map(|deviation| 5.0 - (5.0 * deviation / tolerance).floor()).sum()
 }
 
-fn longest_ridge_s(frames: &[Vec<f32>], least_hz: f64, dominance: f64) -> f64 {
+fn longest_line(frames: &[Vec<f32>], least_hz: f64, dominance: f64) -> SpectralLine {
     let peaks: Vec<Option<f64>> = frames
         .iter()
         .map(|frame| dominant_hz(frame, dominance).filter(|&hz| hz > least_hz))
         .collect();
     let ridges =
         peaks.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| (a - b).abs() <= RIDGE_STEP_HZ));
-    ridges
-        .filter(|ridge| ridge[0].is_some())
-        .map(|ridge| ridge.len() as f64 * FRAME_S)
-        .fold(0.0, f64::max)
+    let mut longest = SpectralLine { offset_s: 0.0, duration_s: 0.0, first_hz: 0.0, last_hz: 0.0 };
+    let mut offset_s = FRAME_S / 2.0;
+    for ridge in ridges {
+        let duration_s = (ridge.len() - 1) as f64 * FRAME_S;
+        if let [Some(first_hz), .., Some(last_hz)] = *ridge
+            && duration_s > longest.duration_s
+        {
+            longest = SpectralLine { offset_s, duration_s, first_hz, last_hz };
+        }
+        offset_s += duration_s + FRAME_S;
+    }
+    longest
 }
 
-/// The distribution is smooth enough in time for any background's highest point to draw a line, so
-/// a peak counts only if it stands over the rest of its frame.
+/// The lag window is long enough for any background's highest point to draw a line, so a
+/// peak counts only if it stands over the rest of its frame.
 fn dominant_hz(frame: &[f32], dominance: f64) -> Option<f64> {
     let (top, &height) = frame.iter().enumerate().skip(1).max_by(|a, b| a.1.total_cmp(b.1))?;
     let is_apart = |bin: &usize| {

@@ -6,7 +6,7 @@ use crate::recording::{ChannelSet, Span};
 use crate::text::Name;
 
 /// Pools the channels. For each window it takes the best channel's measurements, with the mean
-/// score of the `best` highest-scoring channels.
+/// score of the `best` highest-scoring channels. A channel whose score is NaN is left out.
 pub fn pool(
     channels: &[&Measurement],
     best: usize,
@@ -17,6 +17,7 @@ pub fn pool(
         let own = channels.iter().map(|channel| &channel.candidates[index]);
         let mut scored: Vec<(f64, &Candidate)> =
             own.filter_map(|c| Some((score(Window::of(c)?), c))).collect();
+        scored.retain(|(score, _)| !score.is_nan());
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         scored.truncate(best.max(1));
         let mean = scored.iter().map(|(score, _)| score).sum::<f64>() / scored.len() as f64;

@@ -1,18 +1,16 @@
 //! Jeremic's blind fusion, of three members that are our choice. Their error rates are estimated
 //! from how they agree, with no labels, and afresh as the recording goes on.
 
+use super::filtered::FilteredSegment;
 use super::repeat::Repeat;
 use super::ridge::Ridge;
-use super::spectral::Spectral;
-use super::windows::{FilteredSegment, Framing, Window};
-use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, episodes};
+use super::spectral::{self, Spectral};
+use super::windows::{Framing, Window};
+use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, REMOVE_PHYSIOLOGY, episodes};
 use crate::detectors::features::features;
 use crate::detectors::{Candidate, DetectorInfo, Measurement, Parameter, ParameterStage, Settings};
-use crate::dsp::fusion::{Tally, Votes, majority};
+use crate::dsp::fusion::{BlindFusion, PartialVotes, majority};
 use crate::recording::Span;
-
-/// Overlapping windows are far from independent, so an estimate takes ten minutes of them.
-const FEWEST_WINDOWS: f64 = 300.0;
 
 static THRESHOLD: Parameter =
     Parameter::number("log_odds", "Minimum log-odds", ParameterStage::Decide)
@@ -25,19 +23,10 @@ static MEMORY: Parameter = Parameter::number("memory", "Estimate over", Paramete
 
 pub struct Fused;
 
-/// For each member at its default settings: its threshold, and how many channels it averages.
-fn members() -> [(f64, usize); 3] {
-    fn usual<M: Method>(member: M) -> (f64, usize) {
-        (M::INFO.threshold.default().number(), member.channels_averaged(&Settings::default()))
-    }
-    [usual(Spectral), usual(Ridge), usual(Repeat)]
-}
-
 features! {
-    /// How the spectral, ridge and repeat members voted on a window.
+    /// What the spectral, ridge and repeat members made of a window.
     pub(super) struct Ballot {
-        /// 1 for a seizure, and 0 for none.
-        votes: [f64; 3],
+        /// The score of a member that could not evaluate the window is NaN.
         scores: [f64; 3],
         /// The estimated share of time in seizure. It is NaN where the majority decided.
         prior: f64,
@@ -45,8 +34,13 @@ features! {
 }
 
 impl Ballot {
-    fn new(votes: Votes, scores: [f64; 3], prior: Option<f64>) -> Self {
-        Self { votes: votes.map(f64::from), scores, prior: prior.unwrap_or(f64::NAN) }
+    /// Each member votes at its default threshold.
+    fn votes(&self) -> PartialVotes {
+        let members = [Spectral::INFO, Ridge::INFO, Repeat::INFO];
+        std::array::from_fn(|member| {
+            let (score, threshold) = (self.scores[member], members[member].threshold.default());
+            (!score.is_nan()).then(|| score >= threshold.number())
+        })
     }
 }
 
@@ -63,13 +57,17 @@ impl Method for Fused {
         trace_range: Some((-10.0, 10.0)),
         threshold: &THRESHOLD,
         sweep: (-6.0, 6.0, 0.5),
-        parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &MEMORY],
+        parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &MEMORY, &REMOVE_PHYSIOLOGY],
         ..COMMON
     };
 
-    fn framing(&self, _: &Settings) -> Framing {
+    fn framing(&self, settings: &Settings) -> Framing {
         let usual = Settings::default();
-        Framing { reach_s: Spectral.framing(&usual).reach_s, ..Repeat.framing(&usual) }
+        Framing {
+            reach_s: (Spectral.framing(&usual).reach_s.0, Ridge.framing(&usual).reach_s.1),
+            removes_physiology: settings.flag(&REMOVE_PHYSIOLOGY),
+            ..Repeat.framing(&usual)
+        }
     }
 
     fn judge(
@@ -78,77 +76,62 @@ impl Method for Fused {
         windows: &[Span],
         _: &Settings,
     ) -> Vec<Option<Judgement<Self::Features>>> {
-        fn scores(member: impl Method, segment: &FilteredSegment, windows: &[Span]) -> Vec<f64> {
-            let usual = Settings::default();
-            let own: Vec<Span> = windows
-                .iter()
-                .map(|w| Span::around(w.centre_s(), member.framing(&usual).window_s))
-                .collect();
-            member
-                .judge(segment, &own, &usual)
-                .into_iter()
-                .map(|judgement| judgement.map_or(f64::NAN, |judgement| judgement.score))
-                .collect()
-        }
-        let each = [
-            scores(Spectral, segment, windows),
-            scores(Ridge, segment, windows),
-            scores(Repeat, segment, windows),
-        ];
-        let members = members();
+        let usual = Settings::default();
+        let centred = |framing: Framing| -> Vec<Span> {
+            windows.iter().map(|window| Span::around(window.centre_s(), framing.window_s)).collect()
+        };
+        let spectral = spectral::classic_form(segment, &centred(Spectral.framing(&usual)), &usual);
+        let ridge = Ridge.judge(segment, &centred(Ridge.framing(&usual)), &usual);
+        let repeat = Repeat.judge(segment, windows, &usual);
         let judge = |index: usize| {
-            let scores = each.each_ref().map(|member| member[index]);
-            let votes = [0, 1, 2].map(|member| scores[member] >= members[member].0);
-            Some(Judgement { score: majority(votes), features: Ballot::new(votes, scores, None) })
+            let scores = [
+                spectral[index].map(|form| form.margin),
+                ridge[index].as_ref().map(|judgement| judgement.score),
+                repeat[index].as_ref().map(|judgement| judgement.score),
+            ];
+            let ballot =
+                Ballot { scores: scores.map(|score| score.unwrap_or(f64::NAN)), prior: f64::NAN };
+            Some(Judgement { score: majority(ballot.votes()), features: ballot })
         };
         (0..windows.len()).map(judge).collect()
     }
 
     fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Vec<Candidate> {
-        let members = members();
-        let pooled = [0, 1, 2].map(|member| {
-            let score = |window: Window| {
-                let score = window.features::<Ballot>().scores[member];
-                if score.is_nan() { -1.0 } else { score }
-            };
-            episodes::pool(channels, members[member].1, score)
+        let usual = Settings::default();
+        let averaged = [
+            Spectral.channels_averaged(&usual),
+            Ridge.channels_averaged(&usual),
+            Repeat.channels_averaged(&usual),
+        ];
+        let [spectral, ridge, mut pooled] = [0, 1, 2].map(|member| {
+            let score = |window: Window| window.features::<Ballot>().scores[member];
+            episodes::pool(channels, averaged[member], score)
         });
-        let scores = |index: usize| [0, 1, 2].map(|member| f64::from(pooled[member][index].score));
-        let votes =
-            |index: usize| [0, 1, 2].map(|member| scores(index)[member] >= members[member].0);
-        // The spectral member has no say in the first 80 s, nor after a bad stretch.
-        let is_complete = |index: usize| scores(index).iter().all(|&score| score >= 0.0);
-
-        let (mut tally, mut oldest) = (Tally::default(), 0);
-        let fuse = |(index, window): (usize, &Candidate)| {
-            tally.add(votes(index), is_complete(index).into());
-            while pooled[0][oldest].time_s < window.time_s - settings.number(&MEMORY) {
-                tally.add(votes(oldest), -f64::from(is_complete(oldest)));
-                oldest += 1;
+        let mut fusion = BlindFusion::new(settings.number(&MEMORY));
+        for (index, window) in pooled.iter_mut().enumerate() {
+            if Window::of(window).is_none() {
+                continue;
             }
-            let fusion = if tally.count() >= FEWEST_WINDOWS && is_complete(index) {
-                tally.blind()
-            } else {
-                None
-            };
-            let log_odds =
-                fusion.map_or(majority(votes(index)), |fusion| fusion.log_odds(votes(index)));
-            let features =
-                Ballot::new(votes(index), scores(index), fusion.map(|fusion| fusion.prior));
-            let judgement = Window::of(window).map(|_| Judgement { score: log_odds, features });
-            Window::candidate(Window::span(window), Window::cell(window).duration_s, judgement)
-        };
-        pooled[2].iter().enumerate().map(fuse).collect()
+            let scores = [spectral[index].score, ridge[index].score, window.score].map(f64::from);
+            let votes = Ballot { scores, prior: f64::NAN }.votes();
+            let (score, prior) = fusion.decide(window.time_s, votes);
+            let features = Ballot { scores, prior: prior.unwrap_or(f64::NAN) };
+            *window = Window::rejudged(window, Judgement { score, features });
+        }
+        pooled
     }
 
     fn is_positive(&self, ballot: Ballot, member: usize, _: &Settings) -> bool {
-        ballot.votes[member] > 0.0
+        ballot.votes()[member] == Some(true)
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
         let ballot: Ballot = window.features();
-        let [spectral, ridge, repeat] =
-            ballot.votes.map(|vote| if vote > 0.0 { "yes" } else { "no" });
+        let [spectral, ridge, repeat] = ballot.votes().map(|vote| match vote {
+            Some(true) => "yes",
+            Some(false) => "no",
+            None => "not evaluated",
+        });
         let how = match ballot.prior {
             prior if prior.is_nan() => "by majority".into(),
             prior => format!(

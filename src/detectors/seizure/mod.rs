@@ -1,15 +1,19 @@
 //! Seizure detectors.
 //!
 //! Each is a [`Method`] that scores windows of one channel. [`Seizure`] makes a detector of it:
-//! [`windows`] cuts and screens the signal, the channels' scores are pooled into one trace, and
-//! [`episodes`] turns the stretches above the threshold into events that list their channels.
+//! [`filtered`] cleans and screens the signal, [`windows`] cuts it, the channels' scores are pooled
+//! into one trace, and [`episodes`] turns the stretches above the threshold into events that list
+//! their channels.
 
-mod autocorr;
+pub mod autocorr;
+mod blinks;
 mod episodes;
+mod filtered;
 mod fused;
+mod physiology;
 mod repeat;
 pub mod ridge;
-mod spectral;
+pub mod spectral;
 pub mod trained;
 mod windows;
 
@@ -17,8 +21,9 @@ mod windows;
 mod tests;
 
 pub use episodes::{adjoin, contributing};
+use filtered::FilteredSegment;
+use windows::Framing;
 pub use windows::Window;
-use windows::{FilteredSegment, Framing};
 
 use super::features::Features;
 use super::{
@@ -55,6 +60,9 @@ static DOMAIN: Parameter = Parameter::choice("domain", "Form", ParameterStage::D
     .help("Whether the criteria are read as first published, or from the B-distribution.");
 const FORMS: [&str; 2] = ["classic", "time-frequency"];
 const FORM_DECISIONS: [&str; 2] = ["classic", "time-freq."];
+
+static REMOVE_PHYSIOLOGY: Parameter = Parameter::flag("remove_physiology", "Remove heartbeat and breathing", ParameterStage::Measure, true)
+    .help("If the recording has an ECG or a respiration channel, the wave that follows each beat or breath is subtracted from the EEG first.");
 
 const fn best_channels(default: f64) -> Parameter {
     Parameter::number("best_channels", "Channels averaged", ParameterStage::Decide)
@@ -178,7 +186,8 @@ impl<M: Method> Detector for Seizure<M> {
     fn delay_s(&self, settings: &Settings) -> f64 {
         let framing = self.0.framing(settings);
         let window_s = framing.epoch_s.unwrap_or(framing.window_s);
-        (window_s + framing.reach_s.1 + FILTERS_S + settings.number(&MERGE_GAP)).ceil()
+        let reach_s = framing.reach_s.1 + framing.cleaning_reach_s().1;
+        (window_s + reach_s + FILTERS_S + settings.number(&MERGE_GAP)).ceil()
     }
 
     fn labels(&self, settings: &Settings) -> Vec<Name> {

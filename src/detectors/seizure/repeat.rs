@@ -1,12 +1,17 @@
 //! Our default, after the spike-correlation idea of Tapani et al. (2019): a newborn's seizure repeats
 //! one waveform, although its rhythm may be far from regular.
 
-use super::windows::{FilteredSegment, Framing, RATE_HZ, Window};
-use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, best_channels};
+use std::f64::consts::PI;
+
+use super::filtered::{FilteredSegment, RATE_HZ};
+use super::windows::{Framing, Window};
+use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, REMOVE_PHYSIOLOGY, best_channels};
 use crate::detectors::features::features;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
 use crate::dsp::bank::moving_mean;
+use crate::dsp::fuzzy::ramp_between;
 use crate::dsp::stats::{median, quantile};
+use crate::dsp::stft::Stft;
 use crate::recording::Span;
 
 /// Peaks of energy lie in the top third of a window's values.
@@ -18,6 +23,17 @@ const PIECE_S: (f64, f64) = (0.375, 2.5);
 const FOLLOWERS: usize = 3;
 /// The share of a window that its pieces must fill for a full score.
 const FILLED: f64 = 0.7;
+/// The alpha rhythm and spindles lie above this frequency, and a seizure's waveform repeats below it.
+const SLOW_HZ: f64 = 7.0;
+/// Between these shares above [`SLOW_HZ`], of the slope's power and of the trace's own, a window is
+/// more and more taken for such a rhythm. Fast noise on a slow seizure raises only the first.
+const FAST_SLOPE: (f64, f64) = (0.7, 1.0);
+const FAST_POWER: (f64, f64) = (0.15, 0.35);
+/// Plain background scores about this much by chance. Alpha and blinks lower a score no further, or
+/// one such channel among the best three would hide a seizure on the other two.
+const BACKGROUND_SCORE: f64 = 0.4;
+/// Between these sizes, a fast rhythm gets its full score back. No normal rhythm is so large.
+const ABNORMAL_UV: (f64, f64) = (300.0, 500.0);
 
 static THRESHOLD: Parameter = Parameter::number(
     "similarity",
@@ -56,6 +72,12 @@ static SHIFT: Parameter = Parameter::number("shift", "Greatest shift", Parameter
 static REREFERENCE: Parameter = Parameter::flag("rereference", "Drop a shared reference", ParameterStage::Measure, true)
     .help("Eight or more channels with one reference are read against their median, so that an artefact on the reference is not found on them all.");
 
+static IGNORE_ALPHA: Parameter = Parameter::flag("ignore_alpha", "Ignore alpha and spindles", ParameterStage::Measure, true)
+    .help("A window that holds little but a rhythm above 7 Hz scores less, unless the rhythm is over 300 µV. Turn it off to look for a small seizure in the alpha band.");
+
+static IGNORE_BLINKS: Parameter = Parameter::flag("ignore_blinks", "Ignore blinks", ParameterStage::Measure, true)
+    .help("A trace scores less while it follows waves that are alike and largest on Fp1 and Fp2. It needs Fp, F and C electrodes on both sides.");
+
 pub struct Repeat;
 
 features! {
@@ -64,6 +86,9 @@ features! {
         count: f64,
         /// Their median size from peak to peak.
         size_uv: f64,
+        /// The shares of the similarity that were taken off for a fast rhythm, and for blinks.
+        alpha_share: f64,
+        blink_share: f64,
     }
 }
 
@@ -89,6 +114,9 @@ impl Method for Repeat {
             &SEPARATION,
             &SHIFT,
             &REREFERENCE,
+            &REMOVE_PHYSIOLOGY,
+            &IGNORE_ALPHA,
+            &IGNORE_BLINKS,
         ],
         ..COMMON
     };
@@ -96,6 +124,8 @@ impl Method for Repeat {
     fn framing(&self, settings: &Settings) -> Framing {
         Framing {
             rereference: settings.flag(&REREFERENCE),
+            removes_physiology: settings.flag(&REMOVE_PHYSIOLOGY),
+            reads_blinks: settings.flag(&IGNORE_BLINKS),
             ..Framing::sliding(settings.number(&WINDOW), 2.0, 0.0)
         }
     }
@@ -106,7 +136,22 @@ impl Method for Repeat {
         windows: &[Span],
         settings: &Settings,
     ) -> Vec<Option<Judgement<Self::Features>>> {
-        windows.iter().map(|&window| Some(similarity(segment.samples(window), settings))).collect()
+        let length = (settings.number(&WINDOW) * RATE_HZ) as usize - 1;
+        let mut stft = Stft::new(vec![1.0; length], length + 1, RATE_HZ);
+        let judge = |&window: &Span| {
+            let samples = segment.samples(window);
+            let slope: Vec<f64> =
+                [0.0].into_iter().chain(samples.windows(2).map(|pair| pair[1] - pair[0])).collect();
+            let Judgement { score, mut features } = similarity(samples, &slope, settings);
+            if settings.flag(&IGNORE_ALPHA) {
+                features.alpha_share =
+                    alpha_share(&mut stft, slope.get(..length)?, features.size_uv);
+            }
+            features.blink_share = segment.blink_share(window);
+            let kept = (1.0 - features.alpha_share) * (1.0 - features.blink_share);
+            Some(Judgement { score: (kept * score).max(score.min(BACKGROUND_SCORE)), features })
+        };
+        windows.iter().map(judge).collect()
     }
 
     fn channels_averaged(&self, settings: &Settings) -> usize {
@@ -114,20 +159,41 @@ impl Method for Repeat {
     }
 
     fn reading(&self, window: Window, _: &Settings) -> String {
-        let Pieces { count, size_uv } = window.features();
-        format!("{count:.0} pieces of about {size_uv:.0} µV")
+        let Pieces { count, size_uv, alpha_share, blink_share } = window.features();
+        let mut reading = format!("{count:.0} pieces of about {size_uv:.0} µV");
+        for (share, cause) in [(alpha_share, "a fast rhythm"), (blink_share, "blinks")] {
+            if share >= 0.01 {
+                reading += &format!(", lowered by up to {:.0}% for {cause}", 100.0 * share);
+            }
+        }
+        reading
     }
 }
 
-fn similarity(x: &[f64], settings: &Settings) -> Judgement<Pieces> {
+/// Any two pieces of an alpha rhythm fit after a small shift, so their similarity means nothing.
+/// This is the share of the score that a window loses for being such a rhythm.
+fn alpha_share(stft: &mut Stft, slope: &[f64], size_uv: f64) -> f64 {
+    let (bin_hz, slow_bins) = (stft.bin_hz(), (SLOW_HZ / stft.bin_hz()) as usize);
+    let of_slope = stft.density(slope);
+    // Taking the slope multiplies the power at each frequency by the square of this sine.
+    let of_trace: Vec<f64> = (of_slope.iter().enumerate())
+        .map(|(bin, power)| power / (PI * (bin as f64 * bin_hz).max(0.5) / RATE_HZ).sin().powi(2))
+        .collect();
+    let fast_share = |density: &[f64]| {
+        density[slow_bins..].iter().sum::<f64>() / density.iter().sum::<f64>().max(1e-12)
+    };
+    ramp_between(fast_share(of_slope), FAST_SLOPE)
+        * ramp_between(fast_share(&of_trace), FAST_POWER)
+        * (1.0 - ramp_between(size_uv, ABNORMAL_UV))
+}
+
+fn similarity(x: &[f64], slope: &[f64], settings: &Settings) -> Judgement<Pieces> {
     let samples = |seconds: f64| (seconds * RATE_HZ) as usize;
     let peaks = energy_peaks(
         x,
         settings.number(&SMOOTHING) * RATE_HZ + 1.0,
         samples(settings.number(&SEPARATION)),
     );
-    let slope: Vec<f64> =
-        [0.0].into_iter().chain(x.windows(2).map(|pair| pair[1] - pair[0])).collect();
     let shift = samples(settings.number(&SHIFT));
 
     let (mut sum, mut filled, mut sizes) = (0.0, 0.0, Vec::new());
@@ -157,7 +223,9 @@ fn similarity(x: &[f64], settings: &Settings) -> Judgement<Pieces> {
     let size_uv = median(sizes.iter().copied()).unwrap_or(0.0);
     let score = sum / filled.max(FILLED * x.len() as f64)
         * (size_uv / settings.number(&AMPLITUDE)).min(1.0);
-    Judgement { score: score.max(0.0), features: Pieces { count: sizes.len() as f64, size_uv } }
+    let features =
+        Pieces { count: sizes.len() as f64, size_uv, alpha_share: 0.0, blink_share: 0.0 };
+    Judgement { score: score.max(0.0), features }
 }
 
 /// The peaks of the smoothed nonlinear energy, |x(n−1)·x(n−2) − x(n)·x(n−3)|, in order.

@@ -1,18 +1,24 @@
 //! Gotman's spectral method and its time-frequency form, as Boashash, Mesbah and Colditz give them.
 
-use super::windows::{BIN_HZ, FilteredSegment, Framing, RATE_HZ, TFD_REACH_S, Window};
-use super::{BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method};
+use super::filtered::{BIN_HZ, FilteredSegment, RATE_HZ, Smoothing};
+use super::windows::{Framing, Window};
+use super::{
+    BEST_CHANNEL, COMMON, DOMAIN, Judgement, MERGE_GAP, MIN_DURATION, Method, REMOVE_PHYSIOLOGY,
+};
 use crate::detectors::features::features;
 use crate::detectors::seizure::FORM_DECISIONS;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
+use crate::dsp::bank::moving_mean;
 use crate::dsp::stft::{Stft, hann};
-use crate::dsp::vectorised;
+use crate::dsp::{Series, vectorised};
 use crate::recording::Span;
 
 pub const EPOCH_S: f64 = 10.0;
 /// The background starts this long before the epoch, and lasts two epochs.
 pub const LOOK_BACK_S: f64 = 80.0;
 const BAND_HZ: (f64, f64) = (0.5, 10.0);
+/// A Hann window of length T shows a pure tone this many times 1/T wide, at half its height.
+const HANN_WIDTH: f64 = 1.44;
 
 /// Dominant frequency in Hz, greatest width in Hz, and power ratio.
 type Criterion = ((f64, f64), f64, (f64, f64));
@@ -32,14 +38,18 @@ pub static THRESHOLD: Parameter = Parameter::number(
     "By what factor an epoch is inside its best criterion. At 1 it just meets the published table.",
 );
 
-static OPEN_RATIO: Parameter = Parameter::flag("open_ratio", "No upper limit on the ratio", ParameterStage::Measure, false)
-    .help("As published, a seizure under 1.5 Hz with over four times the background's power meets no criterion.");
+static OPEN_RATIO: Parameter = Parameter::flag("open_ratio", "No upper limit on the ratio", ParameterStage::Measure, true)
+    .help("As published, a seizure under 1.5 Hz with over four times the background's power meets no criterion. Turn it off for the published table.");
 
-pub struct Spectral;
+static SEGMENT: Parameter = Parameter::number("segment", "Welch segment", ParameterStage::Measure)
+    .within(3.0, 2.5, 8.0, "s")
+    .help("Spectra are averaged over segments of this length. With longer ones, every peak of the background is narrow enough to pass.");
+
+pub(super) struct Spectral;
 
 features! {
     /// The dominant peak of an epoch's spectrum.
-    pub(super) struct Peak {
+    pub struct Peak {
         dominant_hz: f64,
         /// The peak's width at half its height.
         width_hz: f64,
@@ -50,12 +60,25 @@ features! {
 
 features! {
     /// What the classic form, or the time-frequency form, makes of an epoch.
-    pub(super) struct FormResult {
+    pub struct FormResult {
         peak: Peak,
         /// The index of the criterion that the peak meets by the widest margin, and that margin as
         /// a factor.
         criterion: f64,
         margin: f64,
+    }
+}
+
+impl FormResult {
+    /// What the chosen form makes of a window, which must have been measured by this detector.
+    pub fn of(window: Window, settings: &Settings) -> Self {
+        window.features::<[Self; 2]>()[settings.choice(&DOMAIN)]
+    }
+
+    fn new(epoch: &[f64], background: &[f64], settings: &Settings) -> Self {
+        let peak = dominant_peak(epoch, background);
+        let (margin, criterion) = best_criterion(peak, settings.flag(&OPEN_RATIO));
+        Self { peak, criterion: criterion as f64, margin }
     }
 }
 
@@ -72,13 +95,24 @@ impl Method for Spectral {
         trace_range: Some((0.0, 2.5)),
         threshold: &THRESHOLD,
         sweep: (0.5, 2.0, 0.1),
-        parameters: &[&THRESHOLD, &DOMAIN, &MIN_DURATION, &MERGE_GAP, &BEST_CHANNEL, &OPEN_RATIO],
+        parameters: &[
+            &THRESHOLD,
+            &DOMAIN,
+            &MIN_DURATION,
+            &MERGE_GAP,
+            &BEST_CHANNEL,
+            &OPEN_RATIO,
+            &SEGMENT,
+            &REMOVE_PHYSIOLOGY,
+        ],
         ..COMMON
     };
 
-    fn framing(&self, _: &Settings) -> Framing {
+    fn framing(&self, settings: &Settings) -> Framing {
+        let reach_s = Smoothing::Paper.reach_s();
         Framing {
-            reach_s: (LOOK_BACK_S + TFD_REACH_S, TFD_REACH_S),
+            reach_s: (LOOK_BACK_S + reach_s, reach_s),
+            removes_physiology: settings.flag(&REMOVE_PHYSIOLOGY),
             ..Framing::sliding(EPOCH_S, 2.5, 0.0)
         }
     }
@@ -89,28 +123,20 @@ impl Method for Spectral {
         windows: &[Span],
         settings: &Settings,
     ) -> Vec<Option<Judgement<Self::Features>>> {
-        let mut stft =
-            Stft::new(hann((EPOCH_S * RATE_HZ) as usize - 1), (RATE_HZ / BIN_HZ) as usize, RATE_HZ);
-        let judge = |&epoch: &Span| {
-            let background =
-                Span { onset_s: epoch.onset_s - LOOK_BACK_S, duration_s: 2.0 * EPOCH_S };
-            if !segment.is_usable(background) {
-                return None;
-            }
-            let classic = [epoch, background].map(|span| periodogram(&mut stft, segment, span));
-            let forms = [classic, [epoch, background].map(|span| mean_frame(segment.frames(span)))];
-            let features = forms.map(|[epoch, background]| {
-                let peak = dominant_peak(&epoch, &background);
-                let (margin, criterion) = best_criterion(peak, settings.flag(&OPEN_RATIO));
-                FormResult { peak, criterion: criterion as f64, margin }
-            });
-            Some(Judgement { score: features[0].margin, features })
+        let resolution_hz = HANN_WIDTH / settings.number(&SEGMENT);
+        let spectrum =
+            |span| smoothed(&mean_frame(segment.frames(span, Smoothing::Paper)), resolution_hz);
+        let judge = |(&epoch, classic): (&Span, Option<FormResult>)| {
+            let classic = classic?;
+            let joint =
+                FormResult::new(&spectrum(epoch), &spectrum(background_of(epoch)), settings);
+            Some(Judgement { score: classic.margin, features: [classic, joint] })
         };
-        windows.iter().map(judge).collect()
+        windows.iter().zip(classic_form(segment, windows, settings)).map(judge).collect()
     }
 
     fn score(&self, window: Window, settings: &Settings) -> f64 {
-        window.features::<Self::Features>()[settings.choice(&DOMAIN)].margin
+        FormResult::of(window, settings).margin
     }
 
     fn is_positive(&self, forms: Self::Features, form: usize, settings: &Settings) -> bool {
@@ -131,27 +157,62 @@ impl Method for Spectral {
     }
 }
 
-/// The mean of the periodograms of half-overlapping epochs, in bins of [`BIN_HZ`].
-fn periodogram(stft: &mut Stft, segment: &FilteredSegment, span: Span) -> Vec<f64> {
-    let length = (EPOCH_S * RATE_HZ) as usize - 1;
-    let epochs: Vec<&[f64]> = segment.samples(span).windows(length).step_by(length / 2).collect();
-    let mut mean = vec![0.0; stft.bins()];
-    for epoch in &epochs {
-        for (sum, power) in mean.iter_mut().zip(stft.density(epoch)) {
-            *sum += power / epochs.len() as f64;
-        }
-    }
-    mean
+fn background_of(epoch: Span) -> Span {
+    Span { onset_s: epoch.onset_s - LOOK_BACK_S, duration_s: 2.0 * EPOCH_S }
 }
 
+/// `None` for an epoch whose background is missing or holds no EEG.
+pub(super) fn classic_form(
+    segment: &FilteredSegment,
+    epochs: &[Span],
+    settings: &Settings,
+) -> Vec<Option<FormResult>> {
+    let segment_s = settings.number(&SEGMENT);
+    let periodograms = periodograms(&segment.trace, segment_s);
+    // Welch's method: the mean of the periodograms of the segments that lie wholly in a span.
+    let welch = |span: Span| {
+        mean_frame(
+            &periodograms.values
+                [periodograms.between(span.onset_s, span.end_s() - segment_s + 1e-3)],
+        )
+    };
+    let judge = |&epoch: &Span| {
+        let background = background_of(epoch);
+        (segment.is_usable(background) && segment.is_usable(epoch))
+            .then(|| FormResult::new(&welch(epoch), &welch(background), settings))
+    };
+    epochs.iter().map(judge).collect()
+}
+
+/// The periodogram of the segment that starts at each second, in bins of [`BIN_HZ`] up to 16 Hz.
+/// Epochs overlap, so they share these.
+fn periodograms(trace: &Series<f64>, segment_s: f64) -> Series<Vec<f32>> {
+    let length = (segment_s * RATE_HZ) as usize - 1;
+    let mut stft = Stft::new(hann(length), (RATE_HZ / BIN_HZ) as usize, RATE_HZ);
+    let kept = stft.bins() / 2;
+    let periodogram =
+        |samples| stft.density(samples)[..kept].iter().map(|&power| power as f32).collect();
+    let values = trace.values.windows(length).step_by(RATE_HZ as usize).map(periodogram).collect();
+    Series { start_s: trace.start_s, rate_hz: 1.0, values }
+}
+
+/// Negative values are kept, so that the cross-terms between components cancel.
 fn mean_frame(frames: &[Vec<f32>]) -> Vec<f64> {
     let mut mean = vec![0.0; frames[0].len()];
     vectorised!(for frame in frames {
         for (sum, &power) in mean.iter_mut().zip(frame) {
-            *sum += f64::from(power.max(0.0));
+            *sum += f64::from(power);
         }
     });
     mean.iter().map(|sum| sum / frames.len() as f64).collect()
+}
+
+/// Brings a spectrum of the distribution to the resolution of the classic form. At the
+/// distribution's own resolution, every peak of the background would pass the test of width.
+fn smoothed(spectrum: &[f64], resolution_hz: f64) -> Vec<f64> {
+    // Two moving means make a triangle, which is as wide at half its height as one of them.
+    let bins = resolution_hz / BIN_HZ;
+    moving_mean(&moving_mean(spectrum, bins), bins)
 }
 
 fn dominant_peak(epoch: &[f64], background: &[f64]) -> Peak {

@@ -1,42 +1,11 @@
-//! Cutting a channel into windows at 64 Hz, and screening out those that hold no EEG.
+//! Cutting a channel into windows, and keeping each window's score as a candidate.
 
-use std::cell::OnceCell;
-
-use rustfft::num_complex::Complex64;
-
-use super::Judgement;
-use crate::detectors::chunk::breaks;
+use super::filtered::FilteredSegment;
+use super::{Judgement, physiology};
 use crate::detectors::features::{Features, features};
 use crate::detectors::{Candidate, Chunk, ChunkResult};
-use crate::dsp::filter::{Biquad, ZeroPhase};
-use crate::dsp::resample::Resampler;
-use crate::dsp::stats::Moments;
-use crate::dsp::tfd::{self, Kernel, Tfd};
-use crate::dsp::{Series, first_at_or_after};
 use crate::error::Result;
-use crate::recording::{Signal, Span, Spans};
-
-pub const RATE_HZ: f64 = 64.0;
-/// The rate of the distributions: 127 samples at the recording's own rate could not resolve 1 Hz.
-pub const TFD_HZ: f64 = 32.0;
-pub const BIN_HZ: f64 = TFD_HZ / 2.0 / BINS as f64;
-const LAGS: usize = 127;
-const BINS: usize = 512;
-/// The sum over the bins of a tone's peak, for each µV² of the tone's mean square. A whole frame's
-/// sum cannot tell the power: the kernel is zero at lag 0, so that sum is too.
-pub const AREA_PER_POWER: f64 = 2.0 * BINS as f64 / LAGS as f64;
-/// How far the B-distribution and the analytic signal reach.
-pub const TFD_REACH_S: f64 = 27.0;
-/// The time between two frames of the distribution.
-pub const FRAME_S: f64 = 0.5;
-
-/// A second is flat with less than this RMS, and disconnected with more than `WILD_UV`, or more
-/// than `HUM_UV` above the band of the EEG.
-const FLAT_UV: f64 = 0.1;
-const WILD_UV: f64 = 1500.0;
-const HUM_UV: f64 = 300.0;
-/// A window with more than this share of such seconds, or of clipping, is not evaluated.
-const MOST_UNUSABLE: f64 = 0.1;
+use crate::recording::Span;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Framing {
@@ -49,11 +18,28 @@ pub struct Framing {
     pub epoch_s: Option<f64>,
     /// Whether a reference that many channels share is taken out.
     pub rereference: bool,
+    /// Whether the waves that follow heartbeats and breaths are taken out.
+    pub removes_physiology: bool,
+    /// Whether the traces that show blinks are read too.
+    pub reads_blinks: bool,
 }
 
 impl Framing {
     pub const fn sliding(window_s: f64, step_s: f64, reach_s: f64) -> Self {
-        Self { window_s, step_s, reach_s: (reach_s, reach_s), epoch_s: None, rereference: false }
+        Self {
+            window_s,
+            step_s,
+            reach_s: (reach_s, reach_s),
+            epoch_s: None,
+            rereference: false,
+            removes_physiology: false,
+            reads_blinks: false,
+        }
+    }
+
+    /// How much further than `reach_s` the signal is read, before and after, to clean it.
+    pub fn cleaning_reach_s(&self) -> (f64, f64) {
+        if self.removes_physiology { physiology::REACH_S } else { (0.0, 0.0) }
     }
 
     /// Windows to an epoch, and the mean time from one to the next.
@@ -111,6 +97,11 @@ impl<'a> Window<'a> {
         Span::around(candidate.time_s, Timing::unpacked(&candidate.features).window_s)
     }
 
+    /// The same stretch of time with another score and other features.
+    pub(super) fn rejudged<F: Features>(window: &Candidate, judgement: Judgement<F>) -> Candidate {
+        Self::candidate(Self::span(window), Self::cell(window).duration_s, Some(judgement))
+    }
+
     /// A window that was not judged, or whose score is not finite, gets a score of NaN.
     pub(super) fn candidate<F: Features>(
         span: Span,
@@ -128,102 +119,6 @@ impl<'a> Window<'a> {
     }
 }
 
-/// A stretch of one segment, from 0.5 to 16 Hz.
-pub struct FilteredSegment {
-    pub trace: Series<f64>,
-    usable: Spans,
-    analytic: OnceCell<Series<Complex64>>,
-    distribution: OnceCell<Series<Vec<f32>>>,
-}
-
-impl FilteredSegment {
-    /// `offsets` is from the start of the segment. It is widened to whole seconds, and cut to
-    /// the segment.
-    pub fn read(chunk: &Chunk, offsets: Span, rereference: bool) -> Result<Self> {
-        let (signal, segment) = (chunk.signal, chunk.segment);
-        let (from_s, to_s) =
-            (offsets.onset_s.floor().max(0.0), offsets.end_s().ceil().min(segment.span.duration_s));
-        let filter =
-            ZeroPhase::new([Biquad::high_pass(0.5, RATE_HZ), Biquad::low_pass(16.0, RATE_HZ)]);
-        let (margin, resampler) = (filter.margin(), Resampler::new(signal.rate_hz, RATE_HZ));
-        let outputs = (from_s * RATE_HZ) as i64 - margin as i64
-            ..first_at_or_after(to_s, RATE_HZ) + margin as i64;
-        let inputs = resampler.inputs(outputs.clone());
-        let start_s = segment.span.onset_s + inputs.start as f64 / signal.rate_hz;
-        let read = |signal: &Signal| -> Result<_> {
-            let raw = Series {
-                start_s,
-                rate_hz: signal.rate_hz,
-                values: signal.read(segment, inputs.clone())?,
-            };
-            let mut values = resampler.resample(&raw.values, inputs.start, outputs.clone());
-            filter.apply(&mut values);
-            let values = values[margin..values.len() - margin].to_vec();
-            Ok((raw, Series { start_s: segment.span.onset_s + from_s, rate_hz: RATE_HZ, values }))
-        };
-        let (raw, trace) = read(signal)?;
-
-        let seconds = (0..(to_s - from_s).ceil() as usize)
-            .map(|i| Span { onset_s: trace.start_s + i as f64, duration_s: 1.0 });
-        let usable: Spans = seconds.filter(|&second| holds_eeg(&raw, &trace, second)).collect();
-        // Against any other reference, a flat channel would no longer look flat.
-        let rereferenced = rereference.then(|| signal.without_shared_reference()).flatten();
-        let trace = rereferenced.map_or(Ok(trace), |signal| read(&signal).map(|read| read.1))?;
-        Ok(Self {
-            usable: usable.without(&breaks(&raw)).without(signal.bridges()),
-            trace,
-            analytic: OnceCell::new(),
-            distribution: OnceCell::new(),
-        })
-    }
-
-    /// Whether all of `span` was recorded and nearly all of it is EEG.
-    pub fn is_usable(&self, span: Span) -> bool {
-        span.onset_s >= self.trace.start_s - 1e-6
-            && self.usable.seconds_in(span) >= (1.0 - MOST_UNUSABLE) * span.duration_s
-    }
-
-    pub fn samples(&self, span: Span) -> &[f64] {
-        &self.trace.values[self.trace.between(span.onset_s, span.end_s())]
-    }
-
-    pub fn analytic(&self) -> &Series<Complex64> {
-        self.analytic.get_or_init(|| {
-            let values =
-                tfd::analytic(&self.trace.values, RATE_HZ, 15.5).into_iter().step_by(2).collect();
-            Series { start_s: self.trace.start_s, rate_hz: TFD_HZ, values }
-        })
-    }
-
-    /// The B-distribution with the paper's β and lag window, in bins of [`BIN_HZ`].
-    pub fn distribution(&self) -> &Series<Vec<f32>> {
-        self.distribution.get_or_init(|| {
-            let (z, step) = (self.analytic(), (FRAME_S * TFD_HZ) as usize);
-            let centres: Vec<usize> = (step / 2..z.values.len()).step_by(step).collect();
-            let mut values = Vec::new();
-            Tfd::new(Kernel::B, 0.01, LAGS, BINS).frames(&z.values, &centres, |_, bins| {
-                values.push(bins.iter().map(|&value| value as f32).collect());
-            });
-            Series { start_s: z.time_s(step / 2), rate_hz: 1.0 / FRAME_S, values }
-        })
-    }
-
-    pub fn frames(&self, span: Span) -> &[Vec<f32>] {
-        let distribution = self.distribution();
-        &distribution.values[distribution.between(span.onset_s, span.end_s())]
-    }
-}
-
-fn holds_eeg(raw: &Series<f64>, segment: &Series<f64>, second: Span) -> bool {
-    let spread = |series: &Series<f64>| {
-        let mut moments = Moments::default();
-        moments.add(&series.values[series.between(second.onset_s, second.end_s())]);
-        moments.std().unwrap_or(0.0)
-    };
-    let (whole, eeg) = (spread(raw), spread(segment));
-    whole >= FLAT_UV && eeg <= WILD_UV && (whole <= HUM_UV || whole <= 3.0 * eeg)
-}
-
 /// The windows of a chunk, and the signal that they need.
 pub fn cut(chunk: &Chunk, framing: Framing) -> Result<Option<(FilteredSegment, Vec<Span>)>> {
     let (whole, pace_s) = (chunk.segment.span, framing.pace().1);
@@ -236,7 +131,7 @@ pub fn cut(chunk: &Chunk, framing: Framing) -> Result<Option<(FilteredSegment, V
     let segment = FilteredSegment::read(
         chunk,
         Span::between(first.onset_s - framing.reach_s.0, last.end_s() + framing.reach_s.1),
-        framing.rereference,
+        framing,
     )?;
     for window in &mut windows {
         window.onset_s += whole.onset_s;

@@ -5,7 +5,7 @@
 //! becomes half the range over which the fit is about as good. The rules are not changed.
 
 use super::{HEIGHT, SharpFuzzy, THRESHOLD, inputs, rule_base};
-use crate::detectors::train::{Example, Trained, too_few};
+use crate::detectors::train::{Assessment, Example, Trained, too_few};
 use crate::detectors::{Settings, measure};
 use crate::dsp::fuzzy::{Edge, System};
 use crate::dsp::stats::quantile;
@@ -69,7 +69,13 @@ pub fn fit(
         "Fitted to {total} events. Held out by time in {FOLDS} blocks, it missed {missed} of them and made \
          {false_alarms} false detections."
     );
-    Ok(Trained { model: Model::Fuzzy { label: label.into(), system }, report })
+    let warning = (2 * missed > total || false_alarms > total).then(|| {
+        "On events that it had not seen, this rule base was wrong more often than right. Do not rely on it.".into()
+    });
+    Ok(Trained {
+        model: Model::Fuzzy { label: label.into(), system },
+        assessment: Assessment { report, warning },
+    })
 }
 
 /// The extrema in reviewed spans, and how many labelled events have no extremum at all.

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub(super) use self::dropouts::bridge;
 use self::dropouts::read_mended;
 pub(super) use self::reference::Reference;
+pub use self::whole_head::WeightedSignals;
 use super::electrodes::spelled_as_in;
 use super::{ChannelType, Field, Recording, Span, Spans};
 use crate::dsp::filter::{Biquad, ZeroPhase};

@@ -3,7 +3,11 @@
 use std::sync::Arc;
 
 use super::{Signal, WHOLE_HEAD};
-use crate::recording::{ChannelType, Field};
+use crate::recording::electrodes::Electrodes;
+use crate::recording::{Channel, ChannelType, Field};
+
+/// Signals with the same segments, each with its factor in their sum.
+pub type WeightedSignals = Vec<(f64, Signal)>;
 
 impl Signal {
     /// The recording's field, if this signal's channel is part of it.
@@ -37,6 +41,41 @@ impl Signal {
             ..self.clone()
         };
         recorded.bridged()
+    }
+
+    /// A bipolar trace such as `Fp1-F3`, with this signal's scope. It is made from a channel of that
+    /// name, or from two electrodes with one reference. Bad channels are not used.
+    pub fn bipolar(&self, pair: &str) -> Option<WeightedSignals> {
+        let channels = &self.recording.channels;
+        let is_usable = |channel: &Channel| {
+            channel.is_eeg() && !channel.is_bad && channel.rate_hz == channels[self.channel].rate_hz
+        };
+        let usable: Vec<(usize, Electrodes)> = (channels.iter().enumerate())
+            .filter(|(_, channel)| is_usable(channel))
+            .map(|(index, channel)| (index, Electrodes::of(&channel.label)))
+            .collect();
+        let wanted = Electrodes::of(pair);
+        if let Some((index, own)) = usable.iter().find(|(_, own)| own.is_same_pair(&wanted)) {
+            let sign = if *own == wanted { 1.0 } else { -1.0 };
+            return Some(vec![(sign, self.of_channel(*index))]);
+        }
+        usable.iter().filter(|(_, own)| own.active == wanted.active).find_map(|(first, active)| {
+            let (second, _) = usable.iter().find(|(_, own)| {
+                Some(&own.active) == wanted.reference.as_ref() && own.reference == active.reference
+            })?;
+            Some(vec![(1.0, self.of_channel(*first)), (-1.0, self.of_channel(*second))])
+        })
+    }
+
+    /// The recording's first good channel of a type that is sampled fast enough. It has its own
+    /// sampling rate, and covers the whole recording whatever this signal's scope is.
+    pub fn companion(&self, channel_type: ChannelType, min_rate_hz: f64) -> Option<Self> {
+        let index = self.recording.channels.iter().position(|channel| {
+            channel.channel_type == channel_type
+                && !channel.is_bad
+                && channel.rate_hz >= min_rate_hz
+        })?;
+        Some(Self::recorded(&self.recording, index))
     }
 
     /// The recording's ECG, if it has a good one at this signal's sampling rate.

@@ -62,6 +62,11 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
             "true if detections and other raters were hidden for all of the rater's labels, and partly if for some",
         ),
         "pattern" => plain("The seizure's time-frequency pattern class"),
+        "start_hz" => plain("The seizure's fitted frequency at the start of its law, in Hz"),
+        "end_hz" => plain("The seizure's fitted frequency at the end of its law, in Hz"),
+        "slope_hz_per_s" => plain("The mean slope of the fitted frequency, in Hz/s"),
+        "harmonics" => plain("The other ridges, as multiples of the fitted frequency"),
+        "law" => plain("The time and the frequency at each end and corner of the fitted law"),
         SEIZURE_TYPE => plain("SzCORE's kind of seizure"),
         "status" => json!({
             "Description": "What stands behind the event",

@@ -22,7 +22,7 @@ use crate::{files, stored};
 
 /// Any change to the stored format raises this version, so that an earlier release leaves the file
 /// alone.
-const VERSION: u32 = 7;
+const VERSION: u32 = 8;
 pub const SUFFIX: &str = ".review.ron";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -15,7 +15,7 @@ use crate::app::widgets::fields::choose;
 use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::workspace::Workspace;
 use crate::chart::{Chart, scores};
-use crate::detectors::{Kind, Parameter};
+use crate::detectors::{Kind, Parameter, ParameterStage};
 use crate::review::Value;
 use crate::score::sweep::Point;
 use crate::text::format;
@@ -40,6 +40,7 @@ impl Scoring {
                 info.parameters
                     .iter()
                     .filter(|p| !matches!(p.kind, Kind::Choice(_)))
+                    .filter(|p| p.stage != ParameterStage::Train)
                     .map(|p| p.key),
                 title,
             ) {

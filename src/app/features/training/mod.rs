@@ -1,5 +1,6 @@
 //! Fitting the active detector to labels, in this recording and in others.
 
+mod means_view;
 mod rules_view;
 mod seizure_view;
 
@@ -12,7 +13,7 @@ use crate::analysis::{ChosenBy, Configuration};
 use crate::app::action::BottomPanel;
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::app::workspace::Workspace;
-use crate::detectors::train::{Example, Trained};
+use crate::detectors::train::{Assessment, Example, Trained};
 use crate::detectors::{Detector, Settings};
 use crate::error::{Error, Result};
 use crate::ml::Model;
@@ -27,19 +28,22 @@ pub struct Training {
     others: Vec<(PathBuf, OpenOptions)>,
     running: Option<(&'static str, Task<Trained>)>,
     report: Option<Report>,
+    /// The metric whose class means are shown in place of the distances, if any is.
+    means_of: Option<usize>,
 }
 
 /// How the last training went. It is shown only while the detector keeps the model that it had then.
 struct Report {
     detector: &'static str,
     model: Option<Arc<Model>>,
-    text: Result<String>,
+    assessment: Result<Assessment>,
 }
 
 pub enum Message {
     Stop,
     /// Takes a recording off the list to learn from.
     LeaveOut(PathBuf),
+    ShowMeansOf(Option<usize>),
 }
 
 /// How other recordings are read.
@@ -86,6 +90,7 @@ impl ExampleReader {
 impl Training {
     pub fn update(&mut self, message: Message) {
         match message {
+            Message::ShowMeansOf(metric) => self.means_of = metric,
             Message::Stop => self.running = None,
             Message::LeaveOut(path) => self.others.retain(|(other, _)| *other != path),
         }
@@ -96,21 +101,21 @@ impl Training {
         let ended = self.running.as_ref().and_then(|(id, task)| Some((*id, task.poll()?)));
         let Some((detector, outcome)) = ended else { return };
         self.running = None;
-        let text = outcome.map(|Trained { model, report }| {
+        let assessment = outcome.map(|Trained { model, assessment }| {
             workspace.edit(vec![Edit::Model(detector, Some(model.into()))], false);
-            report
+            assessment
         });
-        self.set_report(workspace, detector, text);
+        self.set_report(workspace, detector, assessment);
     }
 
     pub fn set_report(
         &mut self,
         workspace: &Workspace,
         detector: &'static str,
-        text: Result<String>,
+        assessment: Result<Assessment>,
     ) {
         let model = workspace.review().tuning().models.get(detector).cloned();
-        self.report = Some(Report { detector, model, text });
+        self.report = Some(Report { detector, model, assessment });
     }
 
     pub fn add_recording(
@@ -172,9 +177,10 @@ impl Training {
         self.running.as_ref().map(|(_, task)| task.fraction())
     }
 
-    fn report(&self, workspace: &Workspace, detector: &str) -> Option<&Result<String>> {
+    fn report(&self, workspace: &Workspace, detector: &str) -> Option<&Result<Assessment>> {
         let (report, model) =
             (self.report.as_ref()?, workspace.review().tuning().models.get(detector));
-        (report.detector == detector && report.model.as_ref() == model).then_some(&report.text)
+        (report.detector == detector && report.model.as_ref() == model)
+            .then_some(&report.assessment)
     }
 }

@@ -13,11 +13,12 @@ use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::Palette;
 use crate::app::timeline::axes::{self, round_step};
 use crate::app::widgets::fields::quiet;
-use crate::app::widgets::{button, hint};
+use crate::app::widgets::{button, hint, show_warning};
 use crate::app::workspace::Workspace;
 use crate::chart::{Axis, Chart, Colour, Guide, Shape};
 use crate::detectors::SHARP_FUZZY;
 use crate::detectors::sharp_fuzzy::{INPUTS, inputs};
+use crate::detectors::train::Assessment;
 use crate::dsp::fuzzy::{Input, System};
 use crate::ml::Model;
 use crate::recording::Span;
@@ -63,7 +64,12 @@ impl Training {
         let mut chosen = ui.data(|data| data.get_temp(choice)).unwrap_or(0);
         ui.horizontal(|ui| numbers(ui, &mut system.inputs[chosen], chosen));
         match self.report(workspace, SHARP_FUZZY.info().id) {
-            Some(Ok(report)) => hint(ui, report),
+            Some(Ok(Assessment { report, warning })) => {
+                hint(ui, report);
+                if let Some(warning) = warning {
+                    show_warning(ui, warning.clone());
+                }
+            }
             Some(Err(error)) => hint(ui, error.to_string()),
             None => hint(
                 ui,

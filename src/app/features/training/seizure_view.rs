@@ -2,20 +2,22 @@
 
 use eframe::egui::{Rect, RichText, ScrollArea, Ui, UiBuilder};
 
-use super::{Message, Training};
+use super::{Message, Training, means_view};
 use crate::app::action::{Action, BottomPanel};
 use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
 use crate::app::features::header::header;
 use crate::app::file_purpose::FilePurpose;
 use crate::app::theme::Palette;
-use crate::app::widgets::{button, hint};
+use crate::app::widgets::{button, hint, show_warning};
 use crate::app::workspace::Workspace;
 use crate::chart::{Axis, Chart, Colour, Shape};
 use crate::detectors::Measurement;
+use crate::detectors::seizure::Window;
 use crate::detectors::seizure::trained::frechet::{METRICS, distances};
-use crate::detectors::seizure::{FRECHET, Window};
+use crate::detectors::train::Assessment;
 use crate::files;
+use crate::ml::Model;
 use crate::recording::Span;
 
 /// A longer recording's epochs are thinned to about this many dots.
@@ -53,28 +55,78 @@ impl Training {
         }
         let room = ui.available_rect_before_wrap();
         let own = workspace.signal().and_then(|signal| analysis.cache.measurement(&signal.name));
-        let has_scatter =
-            analysis.info().id == FRECHET.info().id && analysis.settings.model().is_some();
-        let scattered = if has_scatter { own } else { None };
+        let frechet = match analysis.settings.model().map(AsRef::as_ref) {
+            Some(Model::Frechet { classes, form, .. }) => Some((classes, *form)),
+            _ => None,
+        };
         let (words, plots) =
-            room.split_left_right_at_fraction(if scattered.is_some() { 0.42 } else { 1.0 });
-        ScrollArea::vertical().auto_shrink(false).show(&mut ui.new_child(UiBuilder::new().max_rect(words)), |ui| {
-        if !workspace.is_staged() { sources(ui, self, workspace, commands, messages); }
-match self.report(workspace, analysis.info().id) {
-            Some(Ok(report)) => { ui.label(RichText::new(report).small()); }
-            Some(Err(error)) => { ui.colored_label(Palette::of(ui).error, error.to_string()); }
-            None => hint(ui, "Mark or accept a few seizures, then fit. Pages that you mark as reviewed add to the background."),
-        }
-    });
-        let Some(own) = scattered else { return };
-        for metric in 0..METRICS.len() {
-            let width = plots.width() / METRICS.len() as f32;
-            let left = plots.left() + metric as f32 * width;
-            let room = Rect::from_x_y_ranges(left + 6.0..=left + width, plots.y_range());
-            if let Some(time_s) = scatter(ui, room, workspace, own, metric) {
-                commands
-                    .change(Change::Page(Span::around(time_s, workspace.view().page.duration_s)));
+            room.split_left_right_at_fraction(if frechet.is_some() { 0.42 } else { 1.0 });
+        let mut left = ui.new_child(UiBuilder::new().max_rect(words));
+        ScrollArea::vertical().auto_shrink(false).show(&mut left, |ui| {
+            if frechet.is_some() {
+                self.choose_plots(ui, messages);
             }
+            self.view_report(ui, workspace);
+            if !workspace.is_staged() {
+                sources(ui, self, workspace, commands, messages);
+            }
+        });
+        match (frechet, self.means_of, own) {
+            (Some((classes, form)), Some(metric), _) => {
+                means_view::show(ui, plots, &classes[metric], metric, form)
+            }
+            (Some(_), None, Some(own)) => scatters(ui, plots, workspace, own, commands),
+            _ => {}
+        }
+    }
+
+    fn choose_plots(&self, ui: &mut Ui, messages: &mut Vec<Message>) {
+        ui.horizontal_wrapped(|ui| {
+            let means = METRICS
+                .iter()
+                .enumerate()
+                .map(|(metric, name)| (Some(metric), format!("Means by {name}")));
+            for (choice, name) in [(None, "Distances".into())].into_iter().chain(means) {
+                if ui.selectable_label(self.means_of == choice, name).clicked() {
+                    messages.push(Message::ShowMeansOf(choice));
+                }
+            }
+        });
+    }
+
+    fn view_report(&self, ui: &mut Ui, workspace: &Workspace) {
+        match self.report(workspace, workspace.analysis().info().id) {
+            Some(Ok(Assessment { report, warning })) => {
+                if let Some(warning) = warning {
+                    show_warning(ui, warning.clone());
+                }
+                ui.label(RichText::new(report).small());
+            }
+            Some(Err(error)) => {
+                ui.colored_label(Palette::of(ui).error, error.to_string());
+            }
+            None => hint(
+                ui,
+                "Mark or accept a few seizures, then fit. Pages that you mark as reviewed add to the background.",
+            ),
+        }
+    }
+}
+
+/// One scatter for each metric. A click on a dot goes to its epoch.
+fn scatters(
+    ui: &mut Ui,
+    room: Rect,
+    workspace: &Workspace,
+    own: &Measurement,
+    commands: &mut Commands,
+) {
+    let width = room.width() / METRICS.len() as f32;
+    for metric in 0..METRICS.len() {
+        let left = room.left() + metric as f32 * width;
+        let room = Rect::from_x_y_ranges(left + 6.0..=left + width, room.y_range());
+        if let Some(time_s) = scatter(ui, room, workspace, own, metric) {
+            commands.change(Change::Page(Span::around(time_s, workspace.view().page.duration_s)));
         }
     }
 }

@@ -82,6 +82,31 @@ impl Pattern {
         Span::between(self.knots[0].0, self.knots[self.knots.len() - 1].0)
     }
 
+    /// The frequencies at the start and at the end of the law.
+    pub fn ends_hz(&self) -> (f64, f64) {
+        (self.knots[0].1, self.knots[self.knots.len() - 1].1)
+    }
+
+    /// The mean slope from the start of the law to its end.
+    pub fn slope_hz_per_s(&self) -> f64 {
+        let (start_hz, end_hz) = self.ends_hz();
+        (end_hz - start_hz) / self.span().duration_s
+    }
+
+    /// For a table, such as `x0.5 x2 x3`. A spreadsheet would take a list of bare numbers for one.
+    pub fn multiples_text(&self) -> String {
+        let texts: Vec<String> =
+            self.multiples.iter().map(|multiple| format!("x{multiple}")).collect();
+        texts.join(" ")
+    }
+
+    /// For a table, such as `100.0s=1.52Hz 140.0s=0.91Hz`.
+    pub fn knots_text(&self) -> String {
+        let texts: Vec<String> =
+            self.knots.iter().map(|(time_s, hz)| format!("{time_s:.1}s={hz:.2}Hz")).collect();
+        texts.join(" ")
+    }
+
     /// The integral of the law from its start, in radians.
     pub fn phase(&self, time_s: f64) -> f64 {
         let cycles = |piece: &[(f64, f64)]| {
@@ -96,7 +121,7 @@ impl Pattern {
         span: Span,
         mut points: Vec<Point>,
         multiples: Vec<f64>,
-        short_s: f64,
+        is_short: bool,
         constant_hz: f64,
     ) -> Self {
         into_one_octave(&mut points);
@@ -113,7 +138,7 @@ impl Pattern {
             _ if knots.len() > 2 => Class::Piecewise,
             change_hz if change_hz <= -constant_hz => Class::C,
             change_hz if change_hz >= constant_hz => Class::D,
-            _ if span.duration_s < short_s => Class::B,
+            _ if is_short => Class::B,
             _ => Class::A,
         };
         for knot in &mut knots {

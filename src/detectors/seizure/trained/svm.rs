@@ -1,18 +1,18 @@
 //! The paper's comparison: principal components of the matrices, as images, into an SVM.
 
-use super::{BINS, CHANNELS, Epoch, FRAMING, Fold, Learner, Marks, matrix, rates};
-use crate::detectors::seizure::windows::{FilteredSegment, Framing, Window};
+use super::epochs::{Epoch, Marks};
+use super::matrix::{self, FRAME, MatrixMaker, OVERLAP, UNIT_TRACE};
+use super::{CHANNELS, Decisions, FRAMING, Learner};
+use crate::detectors::seizure::filtered::FilteredSegment;
+use crate::detectors::seizure::windows::{Framing, Window};
 use crate::detectors::seizure::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method};
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings, Trainer};
 use crate::dsp::spd::Matrix;
-use crate::error::Result;
 use crate::ml::Model;
 use crate::ml::classifiers::Hyperplane;
-use crate::progress::Progress;
 use crate::recording::Span;
 
 const COMPONENTS: usize = 20;
-const PIXELS: usize = BINS * (BINS + 1) / 2;
 
 static THRESHOLD: Parameter = Parameter::number("margin", "Minimum margin", ParameterStage::Decide)
     .within(0.0, -4.0, 4.0, "")
@@ -22,21 +22,10 @@ pub struct Svm;
 
 /// The logarithm of each magnitude in one half of the matrix, which mirrors the other.
 fn image(matrix: &Matrix) -> Vec<f64> {
-    (0..BINS)
-        .flat_map(|row| (row..BINS).map(move |column| (matrix[(row, column)].norm() + 1e-4).ln()))
+    let size = matrix.nrows();
+    (0..size)
+        .flat_map(|row| (row..size).map(move |column| (matrix[(row, column)].norm() + 1e-4).ln()))
         .collect()
-}
-
-fn fit(epochs: &[&Epoch]) -> Hyperplane {
-    let images: Vec<Vec<f64>> = epochs.iter().map(|epoch| image(&epoch.matrix)).collect();
-    Hyperplane::fit(
-        &images
-            .iter()
-            .zip(epochs)
-            .map(|(image, epoch)| (&image[..], epoch.is_seizure))
-            .collect::<Vec<_>>(),
-        COMPONENTS,
-    )
 }
 
 impl Method for Svm {
@@ -50,7 +39,15 @@ impl Method for Svm {
         trace_range: Some((-5.0, 5.0)),
         threshold: &THRESHOLD,
         sweep: (-3.0, 3.0, 0.25),
-        parameters: &[&THRESHOLD, &MIN_DURATION, &MERGE_GAP, &CHANNELS],
+        parameters: &[
+            &THRESHOLD,
+            &MIN_DURATION,
+            &MERGE_GAP,
+            &CHANNELS,
+            &UNIT_TRACE,
+            &FRAME,
+            &OVERLAP,
+        ],
         ..COMMON
     };
 
@@ -64,10 +61,11 @@ impl Method for Svm {
         windows: &[Span],
         settings: &Settings,
     ) -> Vec<Option<Judgement<Self::Features>>> {
-        let Some(Model::Svm { plane, .. }) = settings.model().map(AsRef::as_ref) else {
+        let Some(Model::Svm { plane, form, .. }) = settings.model().map(AsRef::as_ref) else {
             return vec![None; windows.len()];
         };
-        let score = |epoch| plane.at(&image(&matrix(segment, epoch)));
+        let matrices = MatrixMaker::new(*form);
+        let score = |epoch| plane.at(&image(&matrices.of(segment, epoch)));
         windows.iter().map(|&epoch| Some(Judgement { score: score(epoch), features: () })).collect()
     }
 
@@ -88,29 +86,32 @@ impl Method for Svm {
 }
 
 impl Learner for Svm {
-    fn learn(
-        &self,
-        epochs: &[&Epoch],
-        folds: &[Fold],
-        marks: Marks,
-        progress: &Progress,
-    ) -> Result<(Model, String)> {
-        let mut cases = Vec::new();
-        for (learn, test) in folds {
-            let plane = fit(learn);
-            cases.extend(
-                test.iter().map(|epoch| (plane.at(&image(&epoch.matrix)) >= 0.0, epoch.is_seizure)),
-            );
-            progress.advance_share(0.5 / (folds.len() + 1) as f64)?;
-        }
-        let model = Model::Svm { label: marks.label, channels: marks.channels, plane: fit(epochs) };
-        Ok((model, format!("SVM: {}", rates(cases.into_iter()))))
+    fn fit(&self, epochs: &[&Epoch], marks: &Marks) -> Model {
+        let images: Vec<Vec<f64>> = epochs.iter().map(|epoch| image(&epoch.matrix)).collect();
+        let cases: Vec<(&[f64], bool)> = images
+            .iter()
+            .zip(epochs)
+            .map(|(image, epoch)| (&image[..], epoch.is_seizure))
+            .collect();
+        let plane = Hyperplane::fit(&cases, COMPONENTS);
+        Model::Svm { label: marks.label.clone(), channels: marks.channels, plane, form: marks.form }
+    }
+
+    fn decisions(&self, model: &Model, epochs: &[&Epoch], _: &Settings) -> Vec<Decisions> {
+        let Model::Svm { plane, .. } = model else { return Vec::new() };
+        let is_seizure =
+            epochs.iter().map(|epoch| plane.at(&image(&epoch.matrix)) >= 0.0).collect();
+        vec![Decisions { line: "SVM", name: "", is_chosen: true, is_seizure }]
     }
 
     fn fault(&self, model: &Model) -> Option<String> {
-        let Model::Svm { plane, .. } = model else { return Some("it is not an SVM".into()) };
-        let is_whole = plane.weights.len() == PIXELS
+        let Model::Svm { plane, form, .. } = model else { return Some("it is not an SVM".into()) };
+        if !matrix::is_sound(*form) {
+            return Some("its frame length or overlap is out of range".into());
+        }
+        let pixels = matrix::size(*form) * (matrix::size(*form) + 1) / 2;
+        let is_whole = plane.weights.len() == pixels
             && (plane.bias + plane.weights.iter().sum::<f64>()).is_finite();
-        (!is_whole).then(|| format!("its plane must have {PIXELS} finite weights"))
+        (!is_whole).then(|| format!("its plane must have {pixels} finite weights"))
     }
 }

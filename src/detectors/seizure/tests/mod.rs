@@ -1,3 +1,6 @@
+mod false_alarms;
+mod training;
+
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -123,9 +126,6 @@ fn both_forms_of_both_classic_methods_find_a_steady_rhythm() {
         .flat_map(|id| FORMS.map(|form| (id, form)))
     {
         let settings = Settings::default().with(&DOMAIN, Value::Choice(form.into()));
-        // A pure tone has far over 80 times the background's power in its own narrow band.
-        let open_ratio = SPECTRAL.info().parameter("open_ratio").unwrap();
-        let settings = settings.with(open_ratio, Value::Flag(true));
         let results =
             run(find(id).unwrap(), &signal, &settings.with(&MIN_DURATION, Value::Number(20.0)));
         assert!(
@@ -285,7 +285,7 @@ fn simulated_seizures_are_found_once_each_on_their_own_channels() {
     }
 }
 
-/// Prints the figure in `docs/seizures.md`.
+/// Prints the figure in `docs/seizure-accuracy.md`.
 #[test]
 fn simulated_patterns_get_the_right_class_95_percent_of_the_time_at_5_db() {
     let (mut right, mut all, mut sub_harmonics) = (0, 0, [0, 0]);
@@ -332,40 +332,54 @@ fn where_an_event_joins_unrelated_ridges_its_law_is_that_of_the_strongest() {
 }
 
 #[test]
-fn a_model_trained_on_one_recording_finds_the_seizures_of_another() {
-    let ((signals, newborn), (other_signals, other)) =
-        (simulated(Seizures::EachClass, 1700, 3), simulated(Seizures::EachClass, 680, 4));
-    for detector in [FRECHET, SVM] {
-        let train = |labels| {
-            detector.trainer().unwrap().train(
-                &[Example { signals: signals[..1].to_vec(), labels }],
-                "seizure",
-                &Settings::default(),
-                &Progress::default(),
-            )
+fn a_long_event_or_one_that_the_recording_cuts_is_not_called_short() {
+    let class = |tone: &dyn Fn(f64) -> f64| {
+        let found =
+            detections(RIDGE, &[background(120, |t, x| x + 80.0 * (TAU * tone(t) * t).sin())]);
+        assert_eq!(found.len(), 1);
+        found[0].pattern.as_ref().unwrap().class
+    };
+    assert_eq!(class(&|t| if (50.0..64.0).contains(&t) { 2.0 } else { 0.0 }), ridge::Class::B);
+    assert_eq!(class(&|t| if t > 106.0 { 2.0 } else { 0.0 }), ridge::Class::A);
+    assert_eq!(class(&|t| if t < 14.0 { 2.0 } else { 0.0 }), ridge::Class::A);
+    let fragments = |t: f64| match t {
+        30.0..45.0 => 3.7,
+        45.0..60.0 => 1.6,
+        60.0..75.0 => 2.7,
+        _ => 0.0,
+    };
+    assert_eq!(class(&fragments), ridge::Class::A);
+}
+
+#[test]
+fn a_law_stays_on_one_channel_while_two_rhythms_take_turns_to_be_the_stronger() {
+    let channel = |hz: f64, phase: f64| {
+        let size = |t: f64| {
+            (45.0 + 20.0 * (TAU * t / 24.0 + phase).sin()) * f64::from((30.0..130.0).contains(&t))
         };
-        assert!(
-            train(AnnotationSet::default())
-                .err()
-                .unwrap()
-                .to_string()
-                .contains("at least 12 epochs marked \"seizure\", which is 30 s")
-        );
-        let trained = train(truth(&newborn)).unwrap();
-        assert!(
-            trained.report.contains("by blocks of time in 5 folds")
-                && detector.rejects_model(&trained.model).is_none()
-        );
-        let tuning = Tuning {
-            models: [(detector.info().id.into(), Arc::new(trained.model))].into(),
-            ..Tuning::default()
-        };
-        let [hits, false_alarms, _] = tally(
-            &other,
-            &run(detector, &other_signals[..1], &Settings::new(detector, &tuning)).findings,
-        );
-        assert!(hits >= 3 && false_alarms <= 2, "{hits} {false_alarms} {}", trained.report);
-    }
+        background(160, |t, x| x + size(t) * (TAU * hz * t).sin())
+    };
+    let found = detections(RIDGE, &[channel(2.3, 0.0), channel(2.9, TAU / 2.0)]);
+    let pattern = found[0].pattern.as_ref().unwrap();
+    assert!(found.len() == 1 && pattern.span().duration_s > 70.0, "{:?}", pattern.span());
+    assert_eq!(pattern.class, ridge::Class::A, "{pattern}");
+}
+
+#[test]
+fn a_member_that_cannot_evaluate_a_window_has_no_vote_in_the_fusion() {
+    // The rhythm is too irregular for a ridge, and the recording too short for the spectral member.
+    let wave = |t: f64| {
+        triangle(
+            (t + 0.3 * (1.3 * t).sin() + 0.2 * (0.47 * t * t / 30.0).sin()) % 0.9 - 0.2,
+            0.05,
+            0.1,
+        )
+    };
+    let signal = [background(40, |t, x| x + 200.0 * wave(t))];
+    assert_eq!([RIDGE, REPEAT, FUSED].map(|own| detections(own, &signal).len()), [0, 1, 1]);
+    let window = run(FUSED, &signal, &Settings::default()).pooled.unwrap().candidates.remove(5);
+    let reading = FUSED.as_seizure().unwrap().reading(&window, &Settings::default());
+    assert!(reading.starts_with("Spectral not evaluated, ridge no, repeat yes"), "{reading}");
 }
 
 #[test]
@@ -378,8 +392,7 @@ fn corpus_the_tfsap_seizure_is_found_with_a_ridge_that_follows_it_and_its_backgr
             text.split_whitespace().map(|value| value.parse().unwrap()).collect();
         [signal_of(256.0, 30.0, |t| samples[(t * 256.0) as usize])]
     });
-    // Fusion lacks its spectral member in a recording this short.
-    for detector in [REPEAT, RIDGE] {
+    for detector in [REPEAT, RIDGE, FUSED] {
         let found = detections(detector, &seizure);
         assert!(
             found.len() == 1
@@ -402,8 +415,14 @@ fn corpus_a_law_follows_the_pulse_of_a_preterm_recording_and_not_its_fractions()
     let path = corpus().join("real/preterm-bursts/eeg_burst_eg.edf");
     let recording = Recording::open(&path, &OpenOptions::default(), &Progress::default()).unwrap();
     let mut signals = Montage::DoubleBanana.derive(&recording.into()).unwrap().signals;
-    signals.retain(|signal| signal.is_eeg);
-    let pattern = detections(RIDGE, &signals).remove(0).pattern.unwrap();
+    signals.retain(|signal| &*signal.name == "C4-P4");
+    // The pulse is faint, so by default it is no event.
+    let faint = RIDGE.info().parameter("full_amplitude").unwrap();
+    let settings = Settings::default()
+        .with(faint, Value::Number(0.1))
+        .with(&REMOVE_PHYSIOLOGY, Value::Flag(false));
+    let pattern =
+        run(RIDGE, &signals, &settings).findings.remove(0).detections.remove(0).pattern.unwrap();
     // The peaks of NumPy's spectra of C4-P4 lie between 1.47 and 1.69 Hz throughout.
     for knot in &pattern.knots {
         assert!((1.3..1.9).contains(&knot.1), "{pattern}");
