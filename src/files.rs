@@ -4,33 +4,49 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 
 /// The most that is read of a file of labels or settings.
 pub const SIZE_LIMIT: u64 = 512 << 20;
 
+/// The most symbolic links that are followed. It also ends a loop of links.
+const LINK_LIMIT: usize = 40;
+
 /// Writes to a temporary file beside `path`, flushes it to the disk and renames it into place.
+///
+/// If `path` is a symbolic link, the file that it points to is replaced, and the link stays. A
+/// network share may refuse to flush a file or to set its permissions, and the file is saved anyway.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let attempt = || -> io::Result<()> {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|own| !own.is_file() && !own.is_dir()) {
+            // A device or a pipe cannot be replaced.
+            return write_buffered(&mut File::create(path)?, write);
+        }
+        let target = link_target(path);
         // The file gets the usual permissions, so that colleagues who share the folder can read it.
         let mut file = tempfile::Builder::new()
-            .prefix(&temporary_prefix(path))
-            .make_in(folder(path), |path| File::create_new(path))?;
-        let mut out = BufWriter::new(file.as_file_mut());
-        write(&mut out)?;
-        out.flush()?;
-        drop(out);
-        if let Ok(existing) = fs::metadata(path) {
-            file.as_file().set_permissions(existing.permissions())?;
+            .prefix(&temporary_prefix(&target))
+            .make_in(folder(&target), |path| File::create_new(path))?;
+        write_buffered(file.as_file_mut(), write)?;
+        if let Some(existing) = existing {
+            // Where permissions cannot be set, the share's own apply.
+            let _ = file.as_file().set_permissions(existing.permissions());
         }
-        file.as_file().sync_all()?;
-        file.persist(path)?;
+        file.as_file()
+            .sync_all()
+            .or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })?;
+        // Some shares cannot rename a file that is open.
+        let temporary = file.into_temp_path();
+        replace(&temporary, &target)?;
         // The new name outlasts a power cut once its folder is flushed, which not every system allows.
-        let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
+        let _ = File::open(folder(&target)).and_then(|folder| folder.sync_all());
         Ok(())
     };
     attempt().map_err(|error| {
@@ -42,6 +58,54 @@ pub fn write_atomically(
     })
 }
 
+fn write_buffered(
+    file: &mut File,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(file);
+    write(&mut out)?;
+    out.flush()
+}
+
+/// Whether the file system says that it does not do something, and not that it tried and failed.
+fn is_refusal(error: &io::Error) -> bool {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    // These have no kind of their own: "invalid function" and "not supported" on Windows, and
+    // ENOTTY and macOS's ENOTSUP elsewhere.
+    let codes = if cfg!(windows) { [1, 50] } else { [25, 45] };
+    matches!(error.kind(), Unsupported | InvalidInput | PermissionDenied)
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
+/// Renames `from` over `to`. Some shares rename only to a free name. There the old file is moved
+/// aside first, and is put back if the new one cannot take its place.
+fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::rename(from, to) {
+        Err(error)
+            if to.is_file()
+                && (is_refusal(&error) || error.kind() == io::ErrorKind::AlreadyExists) =>
+        {
+            let old = unused(|number| with_ending(to, &format!(".replaced-{number}")));
+            fs::rename(to, &old)?;
+            let renamed = fs::rename(from, to);
+            let _ = if renamed.is_ok() { fs::remove_file(&old) } else { fs::rename(&old, to) };
+            renamed
+        }
+        outcome => outcome,
+    }
+}
+
+/// The file that a symbolic link points to, even if it does not exist yet. Any other path is
+/// returned as it is.
+pub fn link_target(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    for _ in 0..LINK_LIMIT {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path = folder(&path).join(target);
+    }
+    path
+}
+
 fn temporary_prefix(path: &Path) -> String {
     format!(".sharpwave-{:08x}-", crc32fast::hash(name(path).as_bytes()))
 }
@@ -49,6 +113,7 @@ fn temporary_prefix(path: &Path) -> String {
 /// Removes the temporary files that a killed process left while it wrote `path`. No other process
 /// may be writing `path`.
 pub fn remove_leftovers(path: &Path) {
+    let path = &link_target(path);
     let prefix = temporary_prefix(path);
     for leftover in list(folder(path)).iter().filter(|other| name(other).starts_with(&prefix)) {
         // A leftover that cannot be removed does no harm.
@@ -65,9 +130,17 @@ pub fn unused(name: impl Fn(u32) -> PathBuf) -> PathBuf {
     (1..u32::MAX).map(&name).find(|path| !path.exists()).unwrap_or_else(|| name(0))
 }
 
+/// Moves a file's content to another name. Symbolic links stay as they are, so that what is written
+/// next goes where the old content was.
 pub fn move_aside(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to)
-        .map_err(|error| Error::file(from, format!("cannot be moved aside: {}", cause(&error))))
+    let (source, target) = (link_target(from), link_target(to));
+    let moved = match fs::rename(&source, &target) {
+        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {
+            fs::copy(&source, &target).and_then(|_| fs::remove_file(&source))
+        }
+        outcome => outcome,
+    };
+    moved.map_err(|error| Error::file(from, format!("cannot be moved aside: {}", cause(&error))))
 }
 
 /// The first bytes of a file. The result is empty if the file is missing or empty, which means that
@@ -144,8 +217,20 @@ pub fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// The name without its extension. That of `night.edf.gz` is `night`.
 pub fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    let unpacked = if ending(path) == "gz" { &path.with_extension("") } else { path };
+    unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The extension in lower case.
+pub fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Names with the same key are one file on Windows, on macOS and on most network shares.
+pub fn name_key(name: impl AsRef<Path>) -> String {
+    name.as_ref().to_string_lossy().nfc().collect::<String>().to_lowercase()
 }
 
 #[cfg(test)]
@@ -164,5 +249,24 @@ mod tests {
         assert!(error.unwrap_err().to_string().contains("a.txt: cannot be written: no storage"));
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_link_is_written_through_and_stays_a_link_when_its_content_is_moved_aside() {
+        let folder = tempfile::tempdir().unwrap();
+        let [link, real, aside] =
+            ["link", "share/real", "aside"].map(|name| folder.path().join(name));
+        fs::create_dir(folder.path().join("share")).unwrap();
+        std::os::unix::fs::symlink("share/real", &link).unwrap();
+        write_atomically(&link, |out| out.write_all(b"first")).unwrap();
+        write_atomically(&link, |out| out.write_all(b"second")).unwrap();
+        move_aside(&link, &aside).unwrap();
+        write_atomically(&link, |out| out.write_all(b"third")).unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(
+            [real, aside].map(|path| fs::read_to_string(path).unwrap()),
+            ["third", "second"]
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! Turning the paths that a subcommand is given into recordings.
 
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -48,7 +49,7 @@ pub fn one(paths: &[PathBuf], is_joined: bool) -> Result<Input> {
 pub fn distinct_names(inputs: &[Input], name_of: fn(&Path) -> String) -> Vec<PathBuf> {
     let paths: Vec<PathBuf> = inputs.iter().map(Input::recording_path).collect();
     let names: Vec<String> = paths.iter().map(|path| name_of(path)).collect();
-    if names.iter().collect::<std::collections::HashSet<_>>().len() == names.len() {
+    if names.iter().map(files::name_key).collect::<HashSet<_>>().len() == names.len() {
         return names.into_iter().map(PathBuf::from).collect();
     }
     let real_folder = |path: &PathBuf| {
@@ -64,5 +65,21 @@ pub fn distinct_names(inputs: &[Input], name_of: fn(&Path) -> String) -> Vec<Pat
         let below = shared.and_then(|top| folder.strip_prefix(top).ok()).unwrap_or(folder);
         below.components().filter(|part| matches!(part, std::path::Component::Normal(_))).collect()
     };
-    folders.iter().zip(names).map(|(folder, name)| inside(folder).join(name)).collect()
+    told_apart(folders.iter().zip(names).map(|(folder, name)| inside(folder).join(name)))
+}
+
+/// Names that differ only in letter case are one file on many disks, so the later ones get a number.
+fn told_apart(names: impl Iterator<Item = PathBuf>) -> Vec<PathBuf> {
+    let mut spellings: HashMap<String, Vec<PathBuf>> = HashMap::new();
+    let numbered = |name: PathBuf| {
+        let alike = spellings.entry(files::name_key(&name)).or_default();
+        if !alike.contains(&name) {
+            alike.push(name.clone());
+        }
+        match alike.iter().position(|own| *own == name) {
+            Some(index @ 1..) => files::with_ending(&name, &format!("~{}", index + 1)),
+            _ => name,
+        }
+    };
+    names.map(numbered).collect()
 }

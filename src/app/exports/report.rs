@@ -11,6 +11,7 @@ use crate::progress::Progress;
 use crate::recording::Recording;
 use crate::report::{self, Options, ReportInput};
 use crate::review::file::{ReviewFile, path_for};
+use crate::review::store::review_named_after;
 use crate::text::count;
 
 pub fn report(workspace: &Workspace, scope: ReportScope, prefs: &Prefs) -> Job {
@@ -19,8 +20,8 @@ pub fn report(workspace: &Workspace, scope: ReportScope, prefs: &Prefs) -> Job {
         (workspace.recording().clone(), workspace.rater().to_owned(), workspace.review_file());
     Box::new(move |path, progress| {
         let review_of = |recording: &Path| {
-            let usual = path_for(recording, &rater);
-            moved.get(&usual).cloned().unwrap_or(usual)
+            let elsewhere = moved.get(&path_for(recording, &rater)).cloned();
+            elsewhere.unwrap_or_else(|| review_named_after(recording, &rater))
         };
         // Merely choosing a montage leaves a review file too, so the file must hold labels. A
         // review that cannot be read is kept in the list, and gives its error below.

@@ -31,6 +31,8 @@ pub struct Watch {
     /// When the file was last known to be written to.
     written: Option<Instant>,
     has_grown: bool,
+    /// Whether the last look at the file failed.
+    has_failed: bool,
     /// When annotations are next to be read, if the file has grown since they were.
     notes_due: Option<Instant>,
     is_tracking: bool,
@@ -62,6 +64,7 @@ impl Watch {
                 None
             },
             has_grown: false,
+            has_failed: false,
             notes_due: None,
             is_tracking: false,
         }
@@ -76,7 +79,8 @@ impl Watch {
 fn look(path: PathBuf, length: u64, recording: &Recording) -> Result<(u64, Option<Grown>)> {
     let with_fingerprint = |grown: Recording| grown.fingerprint().map(|print| (grown, print));
     let grown = || recording.grown()?.map(with_fingerprint).transpose();
-    match path.metadata().map(|metadata| metadata.len()) {
+    // A network share may fail once, so the file is asked for twice.
+    match path.metadata().or_else(|_| path.metadata()).map(|metadata| metadata.len()) {
         _ if recording.joined().is_some() => Ok((length, grown()?)),
         Err(_) => Err(Error::file(&path, "has been moved or deleted, or its disk has gone")),
         Ok(now) if now < length => {
@@ -92,6 +96,7 @@ impl Workspace {
     pub(super) fn watch_file(&mut self, worker: &Worker) -> Option<Duration> {
         match finished(&mut self.watch.looking) {
             Some(Ok((length, grown))) => {
+                self.watch.has_failed = false;
                 if let Some(file) = &mut self.watch.file {
                     file.1 = length;
                 }
@@ -101,13 +106,14 @@ impl Workspace {
                     self.grow(&recording);
                 }
             }
-            Some(Err(error)) => {
-                self.watch.file = None;
+            // A network share may come back, so the file is still watched. The user is told once.
+            Some(Err(error)) if !self.watch.has_failed => {
+                self.watch.has_failed = true;
                 self.report_error(format!(
-                    "{error}. Your labels are kept, but pages may no longer draw."
+                    "{error}. Your labels are kept, but pages may not draw until it is back."
                 ));
             }
-            None => {}
+            Some(Err(_)) | None => {}
         }
         let (path, length) = self.watch.file.clone()?;
         if !self.is_reading_embedded_events()

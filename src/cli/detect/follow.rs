@@ -18,6 +18,8 @@ use crate::review::bids::Table;
 use crate::text::Name;
 
 const POLL: Duration = Duration::from_millis(200);
+/// How long a file may stay unreadable before following ends.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// One detector's work so far.
 #[derive(Default)]
@@ -82,10 +84,12 @@ pub fn run(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<()> {
     let (mut table, mut grew) = (None, Instant::now());
     let mut followers: HashMap<&str, Follower> = HashMap::new();
     let mut is_new = !recording.spans.is_empty();
-    // If the file disappears, the events found so far are still written.
-    let mut failure = None;
+    // A network share may fail for a moment, so a failure ends the run only if it lasts. The events
+    // found so far are then still written.
+    let mut failure: Option<(Instant, Error)> = None;
     loop {
-        let is_over = !is_new && (failure.is_some() || grew.elapsed().as_secs_f64() >= args.idle);
+        let has_failed = failure.as_ref().is_some_and(|(since, _)| since.elapsed() >= PATIENCE);
+        let is_over = !is_new && (has_failed || grew.elapsed().as_secs_f64() >= args.idle);
         if is_new || is_over {
             let messages = if table.is_none() { Messages::Printed } else { Messages::Silent };
             let jobs = plan.jobs_in(&recording, messages)?;
@@ -118,11 +122,12 @@ pub fn run(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<()> {
                 .map_err(output_error)?;
         }
         if is_over {
-            return failure.map_or(Ok(()), Err);
+            return failure.map_or(Ok(()), |(_, error)| Err(error));
         }
         std::thread::sleep(POLL);
+        let failing_since = failure.take().map_or(Instant::now(), |(since, _)| since);
         let grown = recording.grown().unwrap_or_else(|error| {
-            failure = Some(error);
+            failure = Some((failing_since, error));
             None
         });
         is_new = grown.is_some();

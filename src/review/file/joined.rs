@@ -135,7 +135,7 @@ impl ReviewFile {
     /// A new review at `path`, made from the rater's reviews of the single files. `None` if there
     /// are none.
     pub fn of_single_files(path: &Path, recording: &Recording) -> Option<Self> {
-        let (parts, rater) = (&recording.joined()?.parts, rater_in_name(path, recording)?);
+        let (parts, rater) = (&recording.joined()?.parts, rater_in_name(path, &recording.path)?);
         let reviewed: Vec<&Part> =
             parts.iter().filter(|part| path_for(&part.recording.path, &rater).exists()).collect();
         if reviewed.is_empty() || path.exists() {

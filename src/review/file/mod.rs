@@ -7,6 +7,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::char::is_combining_mark;
 
 pub use self::joined::TimedLabels;
 use super::legacy::LegacyView;
@@ -289,6 +290,10 @@ pub(super) fn is_newer(bytes: &[u8]) -> bool {
     stored::claims_later_version(bytes, VERSION)
 }
 
+/// Stands between a rater's name and a number, in the name of a file that needs a number. No
+/// rater's name holds it.
+pub(super) const COPY_MARK: char = '~';
+
 /// `late.edf` reviewed by `kim` is `late.edf.kim.review.ron`.
 pub fn path_for(recording: &Path, rater: &str) -> PathBuf {
     let mut path = recording.as_os_str().to_owned();
@@ -297,9 +302,11 @@ pub fn path_for(recording: &Path, rater: &str) -> PathBuf {
 }
 
 /// The rater for whom [`path_for`] gives this path.
-pub fn rater_in_name(review: &Path, recording: &Recording) -> Option<String> {
-    let (name, prefix) = (files::name(review), files::name(&recording.path) + ".");
+pub fn rater_in_name(review: &Path, recording: &Path) -> Option<String> {
+    let (name, prefix) = (files::name(review), files::name(recording) + ".");
     let rater = name.strip_suffix(SUFFIX)?.strip_prefix(&prefix)?;
+    let numbered = rater.rsplit_once(COPY_MARK).filter(|(_, number)| number.parse::<u32>().is_ok());
+    let rater = numbered.map_or(rater, |(rater, _)| rater);
     (!rater.contains('.')).then(|| rater.into())
 }
 
@@ -316,7 +323,9 @@ pub fn has_its_recording(review: &Path) -> bool {
 /// A name that becomes part of a file name on any system.
 pub fn check_name(name: &str) -> Result<String, String> {
     let name = name.trim();
-    let allowed = |c: char| c.is_alphanumeric() || "-_ ".contains(c);
+    // Many scripts need combining marks and the two joiners to spell a name.
+    let allowed =
+        |c: char| c.is_alphanumeric() || is_combining_mark(c) || "-_ \u{200c}\u{200d}".contains(c);
     if (1..=40).contains(&name.chars().count()) && name.chars().all(allowed) {
         Ok(name.to_owned())
     } else {

@@ -3,14 +3,14 @@
 //! A [`Store`] is one place for a review file. It replaces the file only if no work would be lost
 //! by that, keeps a second copy, and reports as [`Trouble`] whatever a person has to decide.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::file::{
-    RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake, path_for,
-    rater_in_name,
+    COPY_MARK, RecordingMismatch, ReviewFile, SUFFIX, has_its_recording, is_newer, namesake,
+    path_for, rater_in_name,
 };
 use crate::error::{Error, Result};
 use crate::files::{self, move_aside, unused, with_ending};
@@ -186,7 +186,7 @@ impl Store {
 
     /// `None` where the file system has no locks; the check before each write then stands alone.
     fn lock(&self) -> Result<Option<File>> {
-        let path = self.path.with_file_name(LOCK);
+        let path = files::link_target(&self.path).with_file_name(LOCK);
         let Ok(file) =
             File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path))
         else {
@@ -226,7 +226,7 @@ impl Store {
         move_aside(&self.path, &aside)?;
         match self.save(file) {
             Ok(()) => Ok(aside),
-            Err(error) if fs::rename(&aside, &self.path).is_ok() => Err(error),
+            Err(error) if move_aside(&aside, &self.path).is_ok() => Err(error),
             Err(error) => {
                 Err(Error::Failed(format!("{error}. What was there is now {}", aside.display())))
             }
@@ -264,7 +264,7 @@ pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
         if !files::name(&path).ends_with(SUFFIX) {
             continue;
         }
-        if let Some(rater) = rater_in_name(&path, recording) {
+        if let Some(rater) = rater_in_name(&path, &recording.path) {
             named.push((rater, path));
         } else if may_be_a_stray(&path)
             && let Ok(file) = ReviewFile::read(&path)
@@ -276,7 +276,7 @@ pub fn reviews_of(recording: &Recording) -> Vec<(String, PathBuf)> {
     }
     named.extend(strays);
     for rater in raters_of_single_files(recording) {
-        let path = path_for(&recording.path, &rater);
+        let path = review_named_after(&recording.path, &rater);
         named.push((rater, path));
     }
     named.sort_by(|a, b| a.0.cmp(&b.0));
@@ -292,7 +292,8 @@ fn raters_of_single_files(recording: &Recording) -> BTreeSet<String> {
     let mut raters = BTreeSet::new();
     for review in folders.into_iter().flat_map(files::list) {
         if files::name(&review).ends_with(SUFFIX) {
-            raters.extend(parts.iter().find_map(|part| rater_in_name(&review, &part.recording)));
+            raters
+                .extend(parts.iter().find_map(|part| rater_in_name(&review, &part.recording.path)));
         }
     }
     raters.retain(|rater| {
@@ -303,11 +304,31 @@ fn raters_of_single_files(recording: &Recording) -> BTreeSet<String> {
 
 /// Where a rater's review of a recording is, or will be.
 pub fn review_of(recording: &Recording, rater: &str) -> PathBuf {
-    let usual = path_for(&recording.path, rater);
-    if usual.exists() {
-        return usual;
+    let named = review_named_after(&recording.path, rater);
+    if named.exists() {
+        return named;
     }
-    reviews_of(recording).into_iter().find(|(own, _)| own == rater).map_or(usual, |(_, path)| path)
+    let found = reviews_of(recording).into_iter().find(|(own, path)| own == rater && path.exists());
+    found.map_or(named, |(_, path)| path)
+}
+
+/// The file that is named after a recording and a rater, whether or not it exists.
+///
+/// On many disks the files of `Kim` and `kim` would be one file, so the later rater's gets a number.
+pub fn review_named_after(recording: &Path, rater: &str) -> PathBuf {
+    let mut taken = HashSet::new();
+    let (mut reviews, usual) = (files::list(files::folder(recording)), path_for(recording, rater));
+    reviews.retain(|path| files::name(path).ends_with(SUFFIX));
+    for path in reviews {
+        match rater_in_name(&path, recording) {
+            Some(own) if own == rater => return usual.with_file_name(files::name(&path)),
+            Some(_) => taken.insert(files::name_key(files::name(&path))),
+            None => continue,
+        };
+    }
+    let numbered = (2..).map(|number| path_for(recording, &format!("{rater}{COPY_MARK}{number}")));
+    let is_free = |path: &PathBuf| !taken.contains(&files::name_key(files::name(path)));
+    [usual.clone()].into_iter().chain(numbered).find(is_free).unwrap_or(usual)
 }
 
 #[cfg(test)]

@@ -209,3 +209,30 @@ fn a_process_that_is_killed_while_saving_leaves_a_whole_review() {
     }
     assert!(crate::files::list(&folder.path("")).len() <= 5, "what the kills left is cleared away");
 }
+
+#[test]
+fn raters_whose_names_differ_only_in_case_have_files_that_differ_on_any_disk() {
+    use crate::testing::{EdfBuilder, Folder};
+    let folder = Folder::with(&[(
+        "a.edf",
+        &EdfBuilder::edf(2).signal("C3", "uV", (0..200).collect()).bytes(),
+    )]);
+    let recording = folder.open("a.edf", &Default::default()).unwrap();
+    for rater in ["first", "First", "first", "लक्ष्मी"] {
+        let rater = crate::review::file::check_name(rater).unwrap();
+        let file = ReviewFile::new(&recording, None, &rater, &Default::default());
+        Store::new(super::review_of(&recording, &rater)).save(&file).unwrap();
+    }
+    let found: Vec<String> = super::reviews_of(&recording)
+        .iter()
+        .map(|(rater, path)| format!("{rater}: {}", crate::files::name(path)))
+        .collect();
+    assert_eq!(
+        found,
+        [
+            "First: a.edf.First~2.review.ron",
+            "first: a.edf.first.review.ron",
+            "लक्ष्मी: a.edf.लक्ष्मी.review.ron"
+        ]
+    );
+}
