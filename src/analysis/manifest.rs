@@ -38,7 +38,8 @@ pub struct RunManifest {
 /// gathered from many machines. `data_file` is the file with the samples, if that is another.
 pub fn state_of_files(input: &Input, data_file: Option<&str>) -> String {
     let with_companions = |path: PathBuf| {
-        let companions = ["vmrk", "eeg", "fdt"].map(|ending| path.with_extension(ending));
+        let companions = ["vmrk", "eeg", "fdt", "amrk", "21E", "21e", "LOG"]
+            .map(|ending| path.with_extension(ending));
         let own = data_file.map(|name| path.with_file_name(name));
         let own = own.filter(|own| !companions.contains(own));
         let table = channels_table(&path);

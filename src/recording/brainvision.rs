@@ -6,21 +6,24 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 
-use super::builder::{Column, RecordingBuilder, Segments, check_channels};
-use super::matrix::{Bytes, Encoding, Matrix, Number, Scratch, Shape};
+use super::builder::{Column, RecordingBuilder, Scale, check_channels};
+use super::bytes::{Bytes, Scratch};
+use super::matrix::{Encoding, Matrix, Number, Shape};
 use super::reader::{Contents, FormatReader};
-use super::{EmbeddedAnnotation, OpenOptions, Recording};
+use super::segments::{Segments, names_a_break, unknown_pauses_warning};
+use super::{EmbeddedAnnotation, OpenOptions, Recording, ini};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::text::{self, Lines, number, quoted, words};
+use crate::text::{self, Lines, number, quoted};
 
 /// A segment that is dated later than it lies by less than this follows without a gap.
 const CLOCK_NOISE_S: f64 = 0.002;
+const EPOCH_LIMIT: u64 = 1 << 20;
 
 pub const READER: FormatReader = FormatReader {
     name: "BrainVision",
-    extensions: &["vhdr"],
+    extensions: &["vhdr", "ahdr"],
     recognises: |head| is_header(&text::decode(head)),
     load: |path, progress| {
         let builder = read(path, &OpenOptions::default(), progress)?;
@@ -63,16 +66,12 @@ fn first_line_has(text: &str, kind: &str) -> bool {
 
 /// Each `key=value` of a header or marker file in order, with its section, both in lower case.
 fn entries(path: &Path) -> Result<Vec<(String, String, String)>> {
-    let (text, mut section, mut entries) =
-        (text::decode(&files::read(path)?), String::new(), Vec::new());
-    for line in text.split(['\n', '\r']).map(str::trim).filter(|line| !line.starts_with(';')) {
-        if line.starts_with('[') {
-            section = words(line).chars().take(20).collect();
-        } else if let Some((key, value)) = line.split_once('=') {
-            entries.push((section.clone(), key.trim().to_lowercase(), value.trim().into()));
-        }
-    }
-    Ok(entries)
+    let text = text::decode(&files::read(path)?);
+    let entry = |line: ini::Line| {
+        let (key, value) = line.key_and_value()?;
+        Some((line.section, key.to_lowercase(), value.into()))
+    };
+    Ok(ini::lines(&text).filter_map(entry).collect())
 }
 
 /// The `index`th of the fields between commas, in which `\1` is a comma.
@@ -154,7 +153,7 @@ impl Header<'_> {
         // The specification makes µV the unit where none is given.
         let unit = Some(field(entry, 3)).filter(|unit| !unit.is_empty()).unwrap_or("µV".into());
         let mut column = Column::new(field(entry, 0), unit, rate_hz);
-        column.gain = gain.ok_or_else(|| self.refuse(&key))?;
+        column.scale = Some(Scale { gain: gain.ok_or_else(|| self.refuse(&key))?, offset: 0.0 });
         Ok(column)
     }
 
@@ -174,6 +173,7 @@ impl Header<'_> {
         let encoding = Encoding { number, big_endian: self.is("UseBigEndianOrder", "yes") };
         let (bytes, offset) = (Bytes::open(data)?, self.count("DataOffset")?);
         let length = bytes.length.saturating_sub(offset).saturating_sub(self.count("TrailerSize")?);
+        let channels = self.stored_channels(channels, length / encoding.size())?;
         let (samples, left_over) =
             (length / (channels * encoding.size()), length % (channels * encoding.size()));
         let (stated, interleaved) = (self.count("DataPoints")?, self.is_interleaved()?);
@@ -190,6 +190,28 @@ impl Header<'_> {
             ));
         }
         Ok(Matrix::new(&bytes, offset, encoding, Shape { channels, samples, interleaved }))
+    }
+
+    /// The V-Amp recorder stores one channel more than its header lists, after the others. Its own
+    /// headers end in `.ahdr`. The length of the file decides where only one number fits it.
+    fn stored_channels(&self, listed: u64, numbers: u64) -> Result<u64> {
+        let has_own_ending = files::ending(self.path) == "ahdr";
+        let head = text::decode(&files::head(self.path, 256)?).to_lowercase();
+        let has_extra = match [listed, listed + 1].map(|count| numbers.is_multiple_of(count)) {
+            [true, false] => false,
+            [false, true] => has_own_ending || first_line_has(&head, "v-amp"),
+            _ => has_own_ending,
+        };
+        Ok(listed + u64::from(has_extra))
+    }
+
+    /// The first sample of each epoch after the first, if the recording is cut into epochs.
+    fn epoch_starts(&self, samples: u64) -> Result<impl Iterator<Item = u64>> {
+        let is_cut =
+            self.is("SegmentationType", "MARKERBASED") || self.is("SegmentationType", "FIXTIME");
+        let length = if is_cut { self.count("SegmentDataPoints")? } else { 0 };
+        let epochs = if length > 1 { samples.div_ceil(length).min(EPOCH_LIMIT) } else { 0 };
+        Ok((1..epochs).map(move |epoch| epoch * length))
     }
 
     fn ascii(&self, data: &Path, channels: u64, progress: &Progress) -> Result<Arc<Matrix>> {
@@ -278,25 +300,29 @@ pub fn read(
         builder.columns.push(header.column(index, rate_hz)?.with(&matrix, index));
     }
     let mut stretches = Segments::new(rate_hz);
-    match header.companion("MarkerFile", &["vmrk"], &mut builder.warnings) {
-        Some(markers) => add_markers(&markers, &mut builder, &mut stretches)?,
+    let mut breaks: Vec<u64> = header.epoch_starts(matrix.shape.samples)?.collect();
+    match header.companion("MarkerFile", &["vmrk", "amrk"], &mut builder.warnings) {
+        Some(markers) => breaks.extend(add_markers(&markers, &mut builder, &mut stretches)?),
         None if header.is("MarkerFile", "") => {}
         None => builder.warnings.push(format!(
             "The marker file {} is not there, so markers and gaps are unknown",
             header.get("MarkerFile")
         )),
     }
+    breaks.retain(|&sample| sample < matrix.shape.samples);
+    builder.warnings.extend(unknown_pauses_warning(stretches.add_breaks(breaks)));
     builder.spans = stretches.spans(matrix.shape.samples);
     builder.data_file = Some(data);
     Ok(builder)
 }
 
-/// A marker is `type,description,position,size,channel[,date]`.
+/// A marker is `type,description,position,size,channel[,date]`. Returns the samples that follow a
+/// break of unknown length.
 fn add_markers(
     path: &Path,
     builder: &mut RecordingBuilder,
     stretches: &mut Segments,
-) -> Result<()> {
+) -> Result<Vec<u64>> {
     let is_marker =
         |key: &str| key.strip_prefix("mk").is_some_and(|rest| rest.parse::<u64>().is_ok());
     let markers = entries(path)?.into_iter().filter(|(_, key, _)| is_marker(key));
@@ -304,19 +330,23 @@ fn add_markers(
         .map(|(_, _, entry)| (number(&field(&entry, 2)).map_or(f64::NAN, |at| at - 1.0), entry))
         .collect();
     markers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut breaks = Vec::new();
     for (sample, entry) in markers {
         let kind = field(&entry, 0);
-        if kind.eq_ignore_ascii_case("New Segment")
-            && sample >= 0.0
-            && let Some(date) = date(&field(&entry, 5))
-        {
+        let is_break = sample >= 0.0 && (names_a_break(&kind) || names_a_break(&field(&entry, 1)));
+        if is_break && let Some(date) = date(&field(&entry, 5)) {
             let time_s = stretches.time_s(sample);
             builder.start = builder.start.or(text::after(date, -time_s));
             let dated_s =
                 builder.start.map_or(0.0, |start| date.duration_since(start).as_secs_f64());
-            if dated_s - time_s > CLOCK_NOISE_S.max(1.0 / stretches.rate_hz) {
+            let noise_s = CLOCK_NOISE_S.max(1.0 / stretches.rate_hz);
+            if dated_s - time_s > noise_s {
                 stretches.begin(sample as u64, dated_s);
+            } else if time_s - dated_s > noise_s {
+                breaks.push(sample as u64);
             }
+        } else if is_break {
+            breaks.push(sample as u64);
         }
         let channel = field(&entry, 4)
             .parse::<usize>()
@@ -329,7 +359,7 @@ fn add_markers(
             channel: channel.map(|column| column.label.clone()),
         });
     }
-    Ok(())
+    Ok(breaks)
 }
 
 /// `YYYYMMDDhhmmssuuuuuu`.

@@ -1,4 +1,4 @@
-//! What the readers of text, MATLAB and BrainVision files make, and the checks that they share.
+//! What the reader of every format but EDF makes, and the checks that those readers share.
 //!
 //! A [`RecordingBuilder`] is a list of [`Column`]s, each a chain of [`Part`]s of matrices. Finishing it applies
 //! the limits and the user's options, and finds the samples that are missing.
@@ -28,6 +28,8 @@ const HOLE_LIMIT: usize = 100_000;
 pub struct RecordingBuilder {
     pub format: &'static str,
     pub start: Option<DateTime>,
+    /// The patient's details, and then the recording's, as EDF+ would state them.
+    pub identity: Option<[String; 2]>,
     pub columns: Vec<Column>,
     pub spans: Vec<Span>,
     pub annotations: Vec<EmbeddedAnnotation>,
@@ -42,12 +44,32 @@ pub struct Column {
     pub label: String,
     pub unit: String,
     pub stated_type: Option<StatedType>,
+    pub is_bad: bool,
     pub rate_hz: f64,
-    /// The factor that turns stored numbers into `unit`.
-    pub gain: f64,
-    pub offset: f64,
+    /// How stored numbers become `unit`. `None` if the file gives no usable scale.
+    pub scale: Option<Scale>,
     /// The parts in order. Samples that no part covers are missing.
     parts: Vec<Part>,
+}
+
+/// A value is the stored number times `gain`, plus `offset`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Scale {
+    pub gain: f64,
+    pub offset: f64,
+}
+
+impl Scale {
+    pub const ONE: Self = Self { gain: 1.0, offset: 0.0 };
+
+    /// `None` if the numbers cannot be a scale.
+    pub fn new(gain: f64, offset: f64) -> Option<Self> {
+        (gain.is_normal() && offset.is_finite()).then_some(Self { gain, offset })
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { gain: self.gain * factor, offset: self.offset * factor }
+    }
 }
 
 #[derive(Clone)]
@@ -55,6 +77,8 @@ struct Part {
     first: u64,
     matrix: Arc<Matrix>,
     channel: u64,
+    /// Takes the place of the column's scale.
+    scale: Option<Scale>,
 }
 
 impl Part {
@@ -69,9 +93,9 @@ impl Column {
             label: label.into(),
             unit: unit.into(),
             stated_type: None,
+            is_bad: false,
             rate_hz,
-            gain: 1.0,
-            offset: 0.0,
+            scale: Some(Scale::ONE),
             parts: Vec::new(),
         }
     }
@@ -84,8 +108,17 @@ impl Column {
     /// Adds samples at `onset_s`. If the column already reaches past that time, they are added at
     /// its end.
     pub fn append(&mut self, matrix: &Arc<Matrix>, channel: u64, onset_s: f64) {
-        let first = (onset_s * self.rate_hz + 1e-3).clamp(0.0, 1e15) as u64;
-        self.parts.push(Part { first: first.max(self.length()), matrix: matrix.clone(), channel });
+        self.place(sample_at(onset_s, self.rate_hz), matrix, channel, None);
+    }
+
+    /// As [`Self::append`], at a sample's number, and for samples that may have a scale of their own.
+    pub fn place(&mut self, first: u64, matrix: &Arc<Matrix>, channel: u64, scale: Option<Scale>) {
+        let first = first.max(self.length());
+        self.parts.push(Part { first, matrix: matrix.clone(), channel, scale });
+    }
+
+    fn scale_of(&self, part: &Part) -> Scale {
+        part.scale.or(self.scale).unwrap_or(Scale::ONE)
     }
 
     pub fn length(&self) -> u64 {
@@ -98,8 +131,9 @@ impl Column {
         for part in parts.iter().take_while(|part| part.first < samples.end) {
             let (from, to) = (samples.start.max(part.first), samples.end.min(part.end()));
             let stored = part.matrix.read(part.channel, from - part.first..to - part.first)?;
+            let Scale { gain, offset } = self.scale_of(part);
             for (value, x) in values[(from - samples.start) as usize..].iter_mut().zip(stored) {
-                let x = x * self.gain + self.offset;
+                let x = x * gain + offset;
                 *value = if x.abs() < LARGEST { x } else { f64::NAN };
             }
         }
@@ -108,49 +142,14 @@ impl Column {
 
     /// Small integers at a sane scale are never missing, so they need not be looked through.
     fn is_sound(&self, part: &Part) -> bool {
-        let encoding = part.matrix.encoding;
-        encoding.number != Number::F32
-            && encoding.size() <= 4
-            && self.gain.abs() + self.offset.abs() < 1e9
+        let (encoding, Scale { gain, offset }) = (part.matrix.encoding, self.scale_of(part));
+        encoding.number != Number::F32 && encoding.size() <= 4 && gain.abs() + offset.abs() < 1e9
     }
 }
 
-/// Where the samples of channels with one rate lie in time.
-#[derive(Debug, Clone)]
-pub struct Segments {
-    pub rate_hz: f64,
-    /// The first sample and the onset of each.
-    starts: Vec<(u64, f64)>,
-}
-
-impl Segments {
-    pub fn new(rate_hz: f64) -> Self {
-        Self { rate_hz, starts: vec![(0, 0.0)] }
-    }
-
-    /// Begins another at `onset_s`, or right after the last if that is later.
-    pub fn begin(&mut self, sample: u64, onset_s: f64) {
-        if self.starts.last().is_some_and(|&(first, _)| first < sample) {
-            self.starts.push((sample, onset_s.max(self.time_s(sample as f64))));
-        }
-    }
-
-    pub fn time_s(&self, sample: f64) -> f64 {
-        let earlier = self.starts.partition_point(|&(first, _)| first as f64 <= sample);
-        let (first, onset_s) = self.starts[earlier.saturating_sub(1)];
-        onset_s + (sample - first as f64) / self.rate_hz
-    }
-
-    pub fn spans(&self, samples: u64) -> Vec<Span> {
-        let ends =
-            self.starts.iter().skip(1).map(|&(first, _)| first.min(samples)).chain([samples]);
-        let stretches = self.starts.iter().zip(ends).filter(|&(&(first, _), end)| first < end);
-        let span = |(&(first, onset_s), end): (&(u64, f64), u64)| Span {
-            onset_s,
-            duration_s: (end - first) as f64 / self.rate_hz,
-        };
-        stretches.map(span).collect()
-    }
+/// The number of the last sample that is not after `time_s`.
+pub fn sample_at(time_s: f64, rate_hz: f64) -> u64 {
+    (time_s * rate_hz + 1e-3).clamp(0.0, 1e15) as u64
 }
 
 /// A reader calls this to check the number of channels before it allocates anything for them.
@@ -196,7 +195,8 @@ impl RecordingBuilder {
                 if let Some(stated) = column.stated_type {
                     channel.state_type(stated, TypeSource::File);
                 }
-                channels.push(Channel { holes, ..channel });
+                let (calibrated, is_bad) = (column.scale.is_some(), column.is_bad);
+                channels.push(Channel { holes, calibrated, is_bad, ..channel });
                 columns.push(column);
             }
         }
@@ -213,6 +213,7 @@ impl RecordingBuilder {
             self.warnings.push(format!("The file holds no recording, only {annotations}"));
             self.spans.clear();
         }
+        self.warnings.extend(uncalibrated_warning(&channels));
         self.warnings.extend(missing_warnings(&channels));
         let fastest_hz = channels.iter().map(|channel| channel.rate_hz).reduce(f64::max);
         self.warnings.extend(fastest_hz.and_then(|rate_hz| open_options.rate_warning(rate_hz)));
@@ -222,7 +223,8 @@ impl RecordingBuilder {
             format: self.format,
             start: self.start,
             simulated: false,
-            identity: None,
+            identity: self.identity,
+            can_grow: false,
             channels,
             spans: self.spans,
             warnings: self.warnings,
@@ -247,10 +249,14 @@ impl RecordingBuilder {
             );
             return Err(Error::file(path, problem));
         }
-        if !self.spans.iter().all(|span| span.end_s() <= MAX_TIME_S) {
-            return Err(Error::file(path, "has times that span more than 30 years"));
+        self.check_length(path)
+    }
+
+    pub fn check_length(&self, path: &Path) -> Result<()> {
+        if self.spans.last().is_none_or(|span| span.end_s() <= MAX_TIME_S) {
+            return Ok(());
         }
-        Ok(())
+        Err(Error::file(path, "has times that span more than 30 years"))
     }
 
     fn tidy_annotations(&mut self) {
@@ -304,6 +310,14 @@ impl RecordingBuilder {
         }
         Ok(holes.into_iter().map(super::channel::joined).collect())
     }
+}
+
+fn uncalibrated_warning(channels: &[Channel]) -> Option<String> {
+    let uncalibrated = channels.iter().filter(|channel| !channel.calibrated);
+    let labels = some_of(uncalibrated.map(|channel| &channel.label));
+    (!labels.is_empty()).then(|| {
+        format!("Channels with no usable scale are shown in raw counts and not analysed: {labels}")
+    })
 }
 
 fn missing_warnings(channels: &[Channel]) -> Vec<String> {

@@ -8,17 +8,31 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::reader::{Contents, FormatReader};
-use super::{OpenOptions, Recording, brainvision, delimited, edf, mat};
+use super::{
+    OpenOptions, Recording, axon, brainvision, delimited, edf, fif, gzip, labchart, mat,
+    nihon_kohden, persyst, spike2, unsupported,
+};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::{files, text};
 
 /// The formats that have a signature, in the order in which they are tried. Any other text is left
 /// to the reader of delimited text.
-const READERS: &[&FormatReader] = &[&edf::READER, &mat::READER, &brainvision::READER];
+const READERS: &[&FormatReader] = &[
+    &edf::READER,
+    &labchart::READER,
+    &spike2::READER,
+    &axon::READER,
+    &nihon_kohden::READER,
+    &fif::READER,
+    &gzip::READER,
+    &mat::READER,
+    &brainvision::READER,
+    &persyst::READER,
+];
 
 /// The extensions of the formats that have a signature.
-pub fn signed_extensions() -> impl Iterator<Item = &'static str> {
+pub(super) fn signed_extensions() -> impl Iterator<Item = &'static str> {
     READERS.iter().flat_map(|reader| reader.extensions).copied()
 }
 
@@ -32,6 +46,8 @@ pub enum Format {
     /// Samples or markers that are read through this other file.
     PartOf(PathBuf),
     Text,
+    /// A format that is known and not read, with a clause that says how to export it.
+    Unsupported(String),
     Unknown,
 }
 
@@ -45,6 +61,9 @@ impl Format {
         if head.is_empty() {
             return Err(Error::file(path, "is empty"));
         }
+        if let Some(owner) = nihon_kohden::owner(path) {
+            return Ok(Self::PartOf(owner));
+        }
         if let Some(reader) = READERS.iter().find(|reader| (reader.recognises)(&head)) {
             return Ok(Self::Signed(reader));
         }
@@ -53,7 +72,7 @@ impl Format {
         Ok(match owner(path, is_text && !brainvision::is_markers(&text)) {
             Some(owner) => Self::PartOf(owner),
             None if is_text => Self::Text,
-            None => Self::Unknown,
+            None => unsupported::advice(path, &head).map_or(Self::Unknown, Self::Unsupported),
         })
     }
 
@@ -63,21 +82,27 @@ impl Format {
     }
 }
 
-/// Finds the BrainVision header or EEGLAB set that a file of samples or markers belongs to. It has
-/// the same stem. A table of events may have that stem too, so the extension is checked as well.
+/// Finds the BrainVision header, EEGLAB set or Persyst layout that a file of samples or markers
+/// belongs to. It has the same stem. A table of events may have that stem too, so the extension is checked as well.
 fn owner(path: &Path, is_other_text: bool) -> Option<PathBuf> {
     let has_extension =
         |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     let is_samples = ["eeg", "dat", "fdt"].into_iter().any(has_extension);
-    let is_markers = has_extension("vmrk") && !is_other_text;
+    let is_markers = ["vmrk", "amrk"].into_iter().any(has_extension) && !is_other_text;
     if !is_samples && !is_markers {
         return None;
     }
     let is_owner = |other: &PathBuf| {
         let head = files::head(other, 256).unwrap_or_default();
-        (brainvision::READER.recognises)(&head) || (mat::READER.recognises)(&head)
+        [brainvision::READER, mat::READER, persyst::READER]
+            .iter()
+            .any(|reader| (reader.recognises)(&head))
     };
-    ["vhdr", "VHDR", "set"].into_iter().map(|ending| path.with_extension(ending)).find(is_owner)
+    let endings = ["vhdr", "VHDR", "ahdr", "AHDR", "set", "lay", "LAY"];
+    endings
+        .into_iter()
+        .map(|ending| path.with_extension(ending))
+        .find(|other| other != path && is_owner(other))
 }
 
 pub struct Loaded {
@@ -91,6 +116,7 @@ impl Loaded {
             Format::Signed(reader) => (reader.load)(path, progress)?,
             Format::PartOf(owner) => return Self::load(&owner, progress),
             Format::Text => delimited::read(path, progress)?,
+            Format::Unsupported(advice) => return Err(Error::file(path, advice)),
             Format::Unknown => return Err(Error::file(path, why_unknown(&files::head(path, 8)?))),
         };
         Ok(Self { path: path.to_owned(), contents })
@@ -107,7 +133,6 @@ fn why_unknown(head: &[u8]) -> String {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             "is a workbook or an archive; save the sheet as CSV, or unpack the archive".into()
         }
-        [0x1F, 0x8B, ..] => "is compressed; unpack it first".into(),
         _ => {
             let others: Vec<&str> = READERS[1..].iter().map(|reader| reader.name).collect();
             format!(

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{
-    OpenOptions, Recording, TEXT_EXTENSIONS, is_text_recording, joined, signed_extensions,
-};
+use super::format::signed_extensions;
+use super::{Format, OpenOptions, Recording, TEXT_EXTENSIONS, gzip, is_text_recording, joined};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
@@ -14,6 +13,8 @@ const DEPTH: usize = 8;
 /// How the names end of tables that lie beside recordings, in BIDS and from `detect`.
 const SIDE_TABLES: [&str; 7] =
     ["participants", "_channels", "_electrodes", "_scans", "_sessions", "_events", "_trace"];
+/// The endings of recordings that were exported from a vendor's own format.
+const EXPORTS: [&str; 6] = ["edf", "bdf", "rec", "mat", "set", "vhdr"];
 /// The ending of the name that a joined recording goes by. No file has that name.
 const JOINED: &str = "joined";
 
@@ -86,8 +87,8 @@ impl Input {
             Self::Files(paths) => paths.clone(),
             Self::Folder(folder) => {
                 let mut found = files_under(folder);
-                let has_signed = found.iter().any(|path| has_signed_extension(path));
-                let is_wanted = if has_signed { has_signed_extension } else { is_recording };
+                let has_signed = found.iter().any(|path| is_signed_recording(path));
+                let is_wanted = if has_signed { is_signed_recording } else { is_recording };
                 found.retain(|path| path.is_dir() || is_wanted(path));
                 found
             }
@@ -107,22 +108,35 @@ pub fn is_joined_path(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == JOINED)
 }
 
-fn ending(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+/// Whether a file that was found in a folder is meant as a recording in a format with a signature.
+/// An original that lies beside its export is not, because the two would be counted twice.
+fn is_signed_recording(path: &Path) -> bool {
+    let ending = files::ending(path);
+    let is_listed = match &*ending {
+        export if EXPORTS.contains(&export) => return true,
+        "gz" => gzip::INNER_EXTENSIONS.contains(&&*files::ending(&path.with_extension(""))),
+        // BrainVision's samples have this ending too.
+        "eeg" => matches!(Format::of(path), Ok(Format::Signed(_))),
+        _ => signed_extensions().any(|extension| extension == ending),
+    };
+    is_listed && !has_export_beside(path)
 }
 
-fn has_signed_extension(path: &Path) -> bool {
-    let ending = ending(path);
-    signed_extensions().any(|extension| extension == ending)
+fn has_export_beside(path: &Path) -> bool {
+    let endings = EXPORTS.into_iter().chain(TEXT_EXTENSIONS);
+    let spellings = endings.flat_map(|ending| [ending.to_owned(), ending.to_uppercase()]);
+    let mut twins =
+        spellings.map(|own| path.with_file_name(format!("{}.{own}", files::stem(path))));
+    twins.any(|twin| twin.is_file() && is_recording(&twin))
 }
 
 /// Whether a file that was found in a folder is meant as a recording.
 pub fn is_recording(path: &Path) -> bool {
-    if TEXT_EXTENSIONS.contains(&&*ending(path)) {
+    if TEXT_EXTENSIONS.contains(&&*files::ending(path)) {
         let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
         return !is_side_table && is_text_recording(path);
     }
-    has_signed_extension(path)
+    is_signed_recording(path)
 }
 
 /// The files in a folder and in its subfolders, without hidden ones. A folder that cannot be gone
@@ -145,5 +159,12 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn no_recording_in(folder: &Path) -> Error {
-    Error::file(folder, "is a folder with no recording in it")
+    let advice = files_under(folder).into_iter().find_map(|path| match Format::of(&path) {
+        Ok(Format::Unsupported(advice)) => Some(format!(". {} {advice}", files::name(&path))),
+        _ => None,
+    });
+    Error::file(
+        folder,
+        format!("is a folder with no recording in it{}", advice.unwrap_or_default()),
+    )
 }

@@ -1,124 +1,12 @@
-//! Numbers in a binary file, read by range: a recording's own file, or a scratch file that text
-//! and compressed formats are unpacked into.
+//! A matrix of samples in a binary file, read by range.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use tempfile::SpooledTempFile;
+use super::bytes::Bytes;
+use crate::error::Result;
 
-use crate::error::{Error, Result};
-use crate::files;
-
-/// Scratch stays in memory up to this size.
-const SCRATCH_IN_MEMORY: usize = 16 << 20;
 const READ_BYTES: u64 = 16 << 20;
-
-trait Medium: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Medium for T {}
-
-/// An open file that threads share.
-pub struct Bytes {
-    pub path: PathBuf,
-    pub length: u64,
-    file: Store,
-}
-
-enum Store {
-    /// Where the system reads at a position, threads need not take turns.
-    #[cfg(unix)]
-    Shared(File),
-    InTurn(Mutex<Box<dyn Medium>>),
-}
-
-impl Bytes {
-    /// `path` only names the file in messages.
-    pub fn new(path: &Path, mut file: impl Read + Seek + Send + 'static) -> Result<Arc<Self>> {
-        let length = file.seek(SeekFrom::End(0)).map_err(|e| files::unreadable(path, &e))?;
-        Ok(Arc::new(Self {
-            path: path.to_owned(),
-            length,
-            file: Store::InTurn(Mutex::new(Box::new(file))),
-        }))
-    }
-
-    pub fn open(path: &Path) -> Result<Arc<Self>> {
-        let file = File::open(path).map_err(|error| files::unreadable(path, &error))?;
-        #[cfg(unix)]
-        if let Some(metadata) = file.metadata().ok().filter(|metadata| metadata.is_file()) {
-            return Ok(Arc::new(Self {
-                path: path.to_owned(),
-                length: metadata.len(),
-                file: Store::Shared(file),
-            }));
-        }
-        Self::new(path, file)
-    }
-
-    pub fn read_at(&self, position: u64, buffer: &mut [u8]) -> Result<()> {
-        let read = match &self.file {
-            #[cfg(unix)]
-            Store::Shared(file) => {
-                std::os::unix::fs::FileExt::read_exact_at(file, buffer, position)
-            }
-            Store::InTurn(file) => {
-                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-                file.seek(SeekFrom::Start(position)).and_then(|_| file.read_exact(buffer))
-            }
-        };
-        read.map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => {
-                Error::file(&self.path, "has become shorter since it was opened; open it again")
-            }
-            _ => files::unreadable(&self.path, &error),
-        })
-    }
-
-    /// Reads as much of `range` as the file holds.
-    pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
-        let mut bytes = vec![0; range.end.min(self.length).saturating_sub(range.start) as usize];
-        self.read_at(range.start, &mut bytes)?;
-        Ok(bytes)
-    }
-}
-
-/// A temporary file, which the system removes even if the program is killed.
-pub struct Scratch {
-    path: PathBuf,
-    file: BufWriter<SpooledTempFile>,
-    pub length: u64,
-}
-
-impl Scratch {
-    /// `path` is the recording that it is for.
-    pub fn new(path: &Path) -> Self {
-        let file = BufWriter::with_capacity(1 << 16, SpooledTempFile::new(SCRATCH_IN_MEMORY));
-        Self { path: path.to_owned(), file, length: 0 }
-    }
-
-    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.length += bytes.len() as u64;
-        self.file.write_all(bytes).map_err(|error| no_room(&self.path, &error))
-    }
-
-    /// Appends in [`Encoding::DOUBLE`].
-    pub fn push(&mut self, value: f64) -> Result<()> {
-        self.append(&value.to_le_bytes())
-    }
-
-    pub fn finish(self) -> Result<Arc<Bytes>> {
-        let file = self.file.into_inner().map_err(|error| no_room(&self.path, error.error()))?;
-        Bytes::new(&self.path, file)
-    }
-}
-
-fn no_room(path: &Path, error: &io::Error) -> Error {
-    let (folder, cause) = (std::env::temp_dir(), files::cause(error));
-    let advice = "make room there, or name another folder in TMPDIR";
-    Error::file(path, format!("cannot be unpacked in {}: {cause}; {advice}", folder.display()))
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Number {
@@ -142,6 +30,7 @@ pub struct Encoding {
 
 impl Encoding {
     pub const DOUBLE: Self = Self { number: Number::F64, big_endian: false };
+    pub const SHORT: Self = Self { number: Number::I16, big_endian: false };
     pub const SINGLE: Self = Self { number: Number::F32, big_endian: false };
 
     pub fn size(self) -> u64 {

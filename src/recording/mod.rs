@@ -10,8 +10,11 @@
 
 mod age;
 mod amplitude;
+mod axon;
+mod binary;
 mod brainvision;
 mod builder;
+mod bytes;
 mod channel;
 mod channel_set;
 mod channel_type;
@@ -21,25 +24,36 @@ mod describe;
 pub mod edf;
 mod electrodes;
 mod field;
+mod fif;
 mod fingerprint;
 mod format;
+mod gzip;
 mod hum;
+mod ini;
 mod input;
 mod joined;
+mod labchart;
 mod label_types;
 mod mat;
 mod matrix;
 mod montage;
+mod nihon_kohden;
 mod open_options;
+pub mod persyst;
 mod profile;
 mod reader;
 mod scalp;
+mod segments;
 mod sidecar;
 mod signal;
 mod spans;
+mod spike2;
 mod stamps;
+mod takes;
 mod time;
+mod timeline;
 mod unit;
+mod unsupported;
 
 #[cfg(test)]
 mod tests;
@@ -48,6 +62,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use bytes::Bytes;
 pub use channel::Channel;
 pub use channel_set::ChannelSet;
 pub use channel_type::ChannelType;
@@ -59,18 +74,18 @@ pub use delimited::{
 pub use electrodes::{continues_chain, same_channel, share_an_electrode, short_name};
 pub use field::{Electrode, Field};
 pub use fingerprint::Fingerprint;
-pub use format::{Format, Loaded, extensions, signed_extensions};
+pub use format::{Format, Loaded, extensions};
 pub use input::{Input, files_under, is_joined_path, is_recording, no_recording_in};
 pub use joined::{Joined, LeftOutFile, Part};
-pub use matrix::Bytes;
 pub use montage::{Montage, find_signal, likely_names, names_of, trace_for};
 pub use open_options::{Bare, MissingMetadata, OpenOptions, Orientation};
 pub use profile::{Profile, ProfileGuess};
 pub use scalp::{Position, Side};
-pub use sidecar::channels_table;
+pub use sidecar::{bids_entities, bids_table, channels_table};
 pub use signal::{AnalysisScope, Filters, Segment, Signal, WHOLE_HEAD, WeightedSignals};
 pub use spans::Spans;
 pub use time::{Extent, Span};
+pub use timeline::{TimeBase, Timeline};
 pub use unit::{OTHER_UNITS, VOLTAGE_UNITS, is_known_unit, microvolts_per};
 
 use crate::error::{Error, Result};
@@ -94,7 +109,7 @@ pub struct Recording {
     /// Local clock time of the first sample, if the file states a valid one.
     pub start: Option<jiff::civil::DateTime>,
     pub simulated: bool,
-    /// The patient and recording fields of an EDF header.
+    /// The patient's details, and then the recording's, as the two fields of an EDF header hold them.
     pub identity: Option<[String; 2]>,
     pub channels: Vec<Channel>,
     /// The recorded stretches in order. Their samples are stored end to end. Two may touch, as
@@ -104,6 +119,7 @@ pub struct Recording {
     pub missing_metadata: MissingMetadata,
     /// What the user supplied when it was opened.
     pub open_options: OpenOptions,
+    can_grow: bool,
     /// `channels` before `corrections` were applied to them.
     channels_as_read: Arc<[Channel]>,
     corrections: ChannelCorrections,
@@ -133,6 +149,7 @@ pub struct EmbeddedAnnotation {
     /// Zero for an instant.
     pub duration_s: f64,
     pub label: String,
+    /// Several channels have commas between them.
     pub channel: Option<String>,
 }
 
@@ -143,7 +160,7 @@ impl EmbeddedAnnotation {
             .then(|| Self::instant(trigger.onset_s, format!("Trigger {}", trigger.code)))
     }
 
-    fn instant(onset_s: f64, label: impl Into<String>) -> Self {
+    pub fn instant(onset_s: f64, label: impl Into<String>) -> Self {
         Self { onset_s, duration_s: 0.0, label: label.into(), channel: None }
     }
 }
@@ -203,13 +220,13 @@ impl Recording {
 
     /// Whether it can be read while it is being written. An EDF or BDF file can, and so can a folder.
     pub fn can_grow(&self) -> bool {
-        self.joined.is_some() || (self.identity.is_some() && self.path.is_file())
+        self.can_grow
     }
 
     /// The recording as it is now, if it has more samples. Fails if it is no longer the same.
     pub fn grown(&self) -> Result<Option<Self>> {
         let mut now = match self.joined() {
-            None => edf::open(Bytes::open(&self.path)?, &self.open_options)?,
+            None => edf::open_in_place(&self.path, &self.open_options)?,
             Some(joined) => match joined::grown(self, joined)? {
                 Some(now) => now,
                 None => return Ok(None),
@@ -267,6 +284,34 @@ impl Recording {
         between.filter(|gap| gap.duration_s > 1e-7)
     }
 
+    /// How the times of other programs differ from ours.
+    pub fn timeline(&self) -> Timeline {
+        // MNE fills the gaps of its own format with zeros, so there it counts them as we do.
+        if self.is_fif() { Timeline::default() } else { Timeline::of(&self.spans) }
+    }
+
+    pub fn is_fif(&self) -> bool {
+        self.format == fif::READER.name
+    }
+
+    /// The start as MNE reads it. For some formats MNE leaves out the fraction of a second.
+    pub fn start_in_mne(&self) -> Option<jiff::civil::DateTime> {
+        let is_cut =
+            ["EDF", "BDF", persyst::READER.name].iter().any(|name| self.format.starts_with(name));
+        let start = self.start?;
+        if is_cut { start.with().subsec_nanosecond(0).build().ok() } else { Some(start) }
+    }
+
+    /// The same samples, with each span moved up to the end of the one before it.
+    pub fn with_gaps_closed(&self) -> Self {
+        let (mut closed, mut end_s) = (self.clone(), 0.0);
+        for span in &mut closed.spans {
+            span.onset_s = end_s;
+            end_s += span.duration_s;
+        }
+        closed
+    }
+
     /// Stored samples, counted across gaps, in the channel's own unit and never clamped.
     /// A missing one is NaN.
     pub fn read(&self, channel: usize, samples: Range<u64>) -> Result<Vec<f64>> {
@@ -276,6 +321,15 @@ impl Recording {
     pub fn embedded_events(&self, progress: &Progress) -> Result<EmbeddedEvents> {
         self.source.embedded_events(progress)
     }
+}
+
+/// The patient and recording fields of EDF+, for a format that gives a patient's code and name.
+fn identity_of(code: &str, name: &str) -> [String; 2] {
+    let subfield = |text: &str| match text.split_whitespace().collect::<Vec<_>>().join("_") {
+        empty if empty.is_empty() => "X".into(),
+        text => text,
+    };
+    [format!("{} X X {}", subfield(code), subfield(name)), String::new()]
 }
 
 /// A rate from an interval that was rounded, such as 1024 Hz from 976.563 µs.

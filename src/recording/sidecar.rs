@@ -1,4 +1,5 @@
-//! The `channels.tsv` that BIDS keeps beside a recording: each channel's type, unit and status.
+//! The tables that BIDS keeps beside a recording, and what its `channels.tsv` says: each channel's
+//! type, unit and status.
 
 use std::path::{Path, PathBuf};
 
@@ -24,19 +25,21 @@ pub(super) fn folders_of(recording: &Path) -> Vec<PathBuf> {
     folders
 }
 
-/// The table that describes a recording's channels, if there is one.
+/// The part of a BIDS recording's name before its suffix, such as `sub-01_task-rest`.
+pub fn bids_entities(recording: &Path) -> Option<String> {
+    let stem = files::stem(recording);
+    ["_eeg", "_ieeg"].iter().find_map(|suffix| stem.strip_suffix(suffix)).map(String::from)
+}
+
+/// The table that BIDS keeps for a recording, and whose name ends in `ending`, such as `events.tsv`.
 ///
 /// By the inheritance principle of BIDS, the nearest table applies whose entities (`sub-01`,
 /// `task-rest`) are all in the recording's name.
-pub fn channels_table(recording: &Path) -> Option<PathBuf> {
-    let stem = files::stem(recording);
-    let Some(entities) = ["_eeg", "_ieeg"].iter().find_map(|suffix| stem.strip_suffix(suffix))
-    else {
-        return Some(recording.with_file_name(format!("{stem}_{ENDING}"))).filter(|p| p.is_file());
-    };
+pub fn bids_table(recording: &Path, ending: &str) -> Option<PathBuf> {
+    let entities = bids_entities(recording)?;
     let shared_entities = |table: &PathBuf| {
         let name = files::name(table);
-        let own: Vec<&str> = name.strip_suffix(ENDING)?.split_terminator('_').collect();
+        let own: Vec<&str> = name.strip_suffix(ending)?.split_terminator('_').collect();
         let applies = own.iter().all(|entity| entities.split('_').any(|other| other == *entity));
         applies.then_some(own.len())
     };
@@ -44,6 +47,15 @@ pub fn channels_table(recording: &Path) -> Option<PathBuf> {
         let tables = files::list(folder).into_iter();
         tables.filter(|table| shared_entities(table).is_some()).max_by_key(shared_entities)
     })
+}
+
+/// The table that describes a recording's channels, if there is one.
+pub fn channels_table(recording: &Path) -> Option<PathBuf> {
+    if bids_entities(recording).is_some() {
+        return bids_table(recording, ENDING);
+    }
+    let name = format!("{}_{ENDING}", files::stem(recording));
+    Some(recording.with_file_name(name)).filter(|table| table.is_file())
 }
 
 /// Gives the channels what the table states. Returns warnings about rows that are not used.

@@ -3,8 +3,9 @@
 //! Stamps are rounded, jitter as packets arrive, and start again at midnight. A gap is a step that
 //! rounding cannot explain. The rate is the roundest that fits the stamps as well as the exact slope.
 
-use super::builder::{RecordingBuilder, Segments};
+use super::builder::RecordingBuilder;
 use super::matrix::Matrix;
+use super::segments::Segments;
 use super::{OpenOptions, blocks};
 use crate::dsp::stats::median;
 use crate::error::Result;

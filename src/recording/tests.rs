@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::delimited::tests::{LABCHART, SPIKE2};
+use super::delimited::tests::{BIOPAC, LABCHART, SPIKE2};
 use super::{AnalysisScope, Montage, OpenOptions, Recording, Signal, Span};
 use crate::testing::{
-    EdfBuilder, Folder, channel_values, corrupted, damage, events_of, gaps_of, labels_of,
-    reference_file, seeded, signals,
+    EdfBuilder, Folder, assert_refused_or_readable, channel_values, corrupted, damage, events_of,
+    gaps_of, labels_of, reference_file, seeded, signals,
 };
 
 const HEADER: &str = "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=a.eeg\nMarkerFile=a.vmrk\n\
@@ -117,6 +117,79 @@ fn brainvision_samples_are_read_in_each_of_their_layouts() {
     }
 }
 
+#[test]
+fn every_marker_of_a_break_parts_the_samples_whether_or_not_it_is_dated() {
+    let parts = |header: &str, marker: &str| {
+        let markers =
+            format!("[Marker Infos]\nMk1=New Segment,,1,1,0,20240301100000000000\nMk2={marker}\n");
+        let recording = brainvision("a", header, markers.as_bytes(), SAMPLES)
+            .open("a.vhdr", &OpenOptions::default())
+            .unwrap();
+        assert_eq!(recording.warnings.len(), recording.spans.len() - 1, "{marker}");
+        recording
+            .spans
+            .iter()
+            .map(|span| (span.duration_s * 10.0).round() as u8)
+            .collect::<Vec<_>>()
+    };
+    for marker in [
+        "New Segment,,4,1,0",
+        "new segment,,4,1,0,00000000000000000000",
+        "New Segment,,4,1,0,20240301090000000000",
+        "Comment,boundary,4,1,0",
+    ] {
+        assert_eq!(parts(HEADER, marker), [3, 1], "{marker}");
+    }
+    assert_eq!(parts(HEADER, "New Segment,,4,1,0,20240301100000300000"), [4]);
+    let epochs =
+        HEADER.replace("DataFormat", "SegmentationType=FIXTIME\nSegmentDataPoints=2\nDataFormat");
+    assert_eq!(parts(&epochs, "Comment,x,1,1,0"), [2, 2]);
+}
+
+#[test]
+fn the_extra_channel_of_a_v_amp_file_is_passed_over() {
+    let samples = crate::testing::shorts(&[2, 10, 0, 4, 20, 0, 6, 30, 0, -2, 40, 0]);
+    let header = HEADER.replace("a.vmrk", "a.amrk");
+    let folder =
+        Folder::with(&[("a.ahdr", header.as_bytes()), ("a.amrk", MARKERS), ("a.eeg", &samples)]);
+    for name in ["a.ahdr", "a.amrk", "a.eeg"] {
+        assert_is_the_sample(&folder.open(name, &OpenOptions::default()).unwrap());
+    }
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named_with_how_to_export_it() {
+    for (name, head, cause) in [
+        ("a.smrx", "", "64-bit Spike2"),
+        ("a.e", "", "Nicolet"),
+        ("a.erd", "", "Natus"),
+        ("a.bin", "* MICROMED  Brain-Quick file *", "Micromed"),
+    ] {
+        let folder = Folder::with(&[(name, &[head.as_bytes(), &[1, 2, 3].repeat(100)].concat())]);
+        let of_folder = super::no_recording_in(&folder.path("")).to_string();
+        for refusal in [folder.open(name, &OpenOptions::default()).err().unwrap(), of_folder] {
+            assert!(
+                refusal.contains(cause) && refusal.to_lowercase().contains("export"),
+                "{refusal}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_original_beside_its_export_is_not_a_second_recording() {
+    let folder = Folder::with(&[
+        ("a.smr", b""),
+        ("a.EDF", b""),
+        ("a.edf.gz", b""),
+        ("b.smr", b""),
+        ("c.edf.gz", b""),
+        ("d.tsv.gz", b""),
+    ]);
+    let found = super::Input::Folder(folder.path("")).files();
+    assert_eq!(found, ["a.EDF", "b.smr", "c.edf.gz"].map(|name| folder.path(name)));
+}
+
 fn with_holes() -> Arc<Recording> {
     let text = "Fs=1\nUnit: uV\nC3,C4\n1,1\n,2\n3,3\n4,\n5,\n6,6\n";
     Folder::with(&[("a", text.as_bytes())]).open("a", &OpenOptions::default()).unwrap().into()
@@ -214,27 +287,6 @@ fn a_fingerprint_follows_the_samples_and_outlasts_growth_and_a_new_header() {
     assert!(!matches(edf(20, 1)) && !matches(edf(19, 0)));
 }
 
-/// Whatever opens must be wholly readable, in order and finite.
-fn check(folder: &Folder, name: &str) {
-    let open_options =
-        OpenOptions { rate_hz: Some(10.0), unit: Some("uV".into()), ..OpenOptions::default() };
-    let Ok(recording) = folder.open(name, &open_options) else { return };
-    assert!(
-        recording
-            .embedded_events(&Default::default())
-            .unwrap()
-            .annotations
-            .iter()
-            .all(|a| a.onset_s.is_finite())
-    );
-    assert!(recording.spans.windows(2).all(|pair| pair[0].end_s() <= pair[1].onset_s + 1e-6));
-    for signal in signals(recording) {
-        for segment in signal.segments() {
-            assert!(signal.read(segment, 0..segment.length).unwrap().iter().all(|x| x.is_finite()));
-        }
-    }
-}
-
 #[test]
 fn what_fuzzing_found_is_refused_or_wholly_readable() {
     let found =
@@ -242,7 +294,7 @@ fn what_fuzzing_found_is_refused_or_wholly_readable() {
     assert!(!found.is_empty());
     for path in found {
         let folder = Folder::with(&[("a", &std::fs::read(path).unwrap()), ("a.eeg", SAMPLES)]);
-        check(&folder, "a");
+        assert_refused_or_readable(&folder, "a");
         let _ = folder.open(
             "a",
             &OpenOptions { orientation: Some(super::Orientation::Rows), ..OpenOptions::default() },
@@ -257,22 +309,22 @@ proptest! {
     #[test]
     fn damaged_text_is_refused_or_wholly_readable(damage in damage()) {
         let table = "Fs=100\nn;Time;C3 (uV);Event\n1;0:00:00,01;1,5;\n2;0:00:00,02;;x\n3;0:00:00,03;2;\n4;0:00:01,04;3;\n";
-        for text in [table, "0.1 5 6\n0.2 7 8\n0.3 1 2\n0.4 1 2\n0.9 1 2\n", LABCHART, SPIKE2] {
-            check(&Folder::with(&[("a", &corrupted(text.as_bytes(), &damage))]), "a");
+        for text in [table, "0.1 5 6\n0.2 7 8\n0.3 1 2\n0.4 1 2\n0.9 1 2\n", BIOPAC, LABCHART, SPIKE2] {
+            assert_refused_or_readable(&Folder::with(&[("a", &corrupted(text.as_bytes(), &damage))]), "a");
         }
     }
 
     #[test]
     fn a_damaged_matlab_file_is_refused_or_wholly_readable(damage in damage()) {
-        for name in ["v4.mat", "columns.mat", "inline.set", "external.set", "fieldtrip.mat", "spike2.mat", "hdf5.mat", "hdf5.set"] {
-            check(&Folder::with(&[("a.set", &corrupted(&reference_file(name), &damage)), ("a.fdt", &[0; 480])]), "a.set");
+        for name in ["v4.mat", "columns.mat", "inline.set", "external.set", "fieldtrip.mat", "spike2.mat", "hdf5.mat", "hdf5.set", "labchart.mat"] {
+            assert_refused_or_readable(&Folder::with(&[("a.set", &corrupted(&reference_file(name), &damage)), ("a.fdt", &[0; 480])]), "a.set");
         }
     }
 
     #[test]
     fn damaged_brainvision_is_refused_or_wholly_readable(damage in damage()) {
         let header = String::from_utf8_lossy(&corrupted(HEADER.as_bytes(), &damage)).into_owned();
-        check(&brainvision("a", &header, MARKERS, SAMPLES), "a.vhdr");
-        check(&brainvision("a", HEADER, &corrupted(MARKERS, &damage), &corrupted(SAMPLES, &damage)), "a.vhdr");
+        assert_refused_or_readable(&brainvision("a", &header, MARKERS, SAMPLES), "a.vhdr");
+        assert_refused_or_readable(&brainvision("a", HEADER, &corrupted(MARKERS, &damage), &corrupted(SAMPLES, &damage)), "a.vhdr");
     }
 }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use calamine::{Data, Reader};
 use jiff::civil::DateTime;
 
 use crate::analysis::manifest;
@@ -11,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::{Input, Recording};
 use crate::review::bids::{self, Cell, unguarded};
+use crate::text::workbook;
 use crate::text::{
     DAY_S, Numbers, SPREADSHEET_ORIGIN, Stamp, Table, folded, is_missing, number, quoted, some_of,
     words,
@@ -246,20 +246,10 @@ impl Participants {
 }
 
 fn first_sheet(path: &Path) -> Result<Vec<Vec<String>>> {
-    let unreadable = |error: calamine::XlsxError| {
-        Error::file(path, format!("is not a readable workbook: {error}"))
-    };
-    let mut workbook =
-        calamine::Xlsx::new(std::io::Cursor::new(files::read(path)?)).map_err(unreadable)?;
-    let sheet = workbook.worksheet_range_at(0).transpose().map_err(unreadable)?.unwrap_or_default();
-    let text = |cell: &Data| match cell {
-        Data::DateTime(moment) => {
-            let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}")
-        }
-        other => other.to_string().trim().to_owned(),
-    };
-    Ok(sheet.rows().map(|row| row.iter().map(text).collect()).collect())
+    let sheet = workbook::read(path, &files::read(path)?)?.into_iter().next();
+    let mut rows = sheet.map_or(Vec::new(), |sheet| sheet.rows);
+    rows.retain(|row| !row.is_empty());
+    Ok(rows)
 }
 
 impl Insult {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::encoding::{CodePage, lines_of, marked_encoding};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
@@ -18,6 +19,7 @@ pub struct Lines<'a> {
     reader: BufReader<Box<dyn Read + 'a>>,
     bytes: Vec<u8>,
     line: String,
+    code_page: CodePage,
     number: u64,
     after_return: bool,
 }
@@ -25,12 +27,18 @@ pub struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub fn open(path: &'a Path, progress: &'a Progress) -> Result<Self> {
         let file = files::counted(path, progress)?;
+        let head = files::head(path, 1 << 16)?;
         let mut builder = DecodeReaderBytesBuilder::new();
-        builder.encoding(super::marked_encoding(&files::head(path, 200)?));
+        builder.encoding(marked_encoding(&head));
         let decoded = builder.strip_bom(true).build(file);
         let reader = BufReader::with_capacity(1 << 16, Box::new(decoded) as Box<dyn Read>);
         let (bytes, line) = Default::default();
-        Ok(Self { path, progress, reader, bytes, line, number: 0, after_return: false })
+        // The top of the file gives the first guess, and later lines improve it.
+        let code_page = match marked_encoding(&head) {
+            Some(_) => CodePage::default(),
+            None => CodePage::of(lines_of(&head)),
+        };
+        Ok(Self { path, progress, reader, bytes, line, code_page, number: 0, after_return: false })
     }
 
     /// The next line and its number, from 1.
@@ -62,7 +70,12 @@ impl<'a> Lines<'a> {
         }
         self.progress.advance(0)?;
         self.line.clear();
-        super::push_unmarked(&mut self.line, &self.bytes);
+        if let Ok(line) = str::from_utf8(&self.bytes) {
+            self.line.push_str(line);
+        } else {
+            self.code_page.learn(&self.bytes);
+            self.code_page.push(&mut self.line, &self.bytes);
+        }
         Ok(Some((self.number, self.line.trim_matches(['\u{1a}', '\0', '\u{feff}']))))
     }
 }

@@ -1,61 +1,33 @@
 //! Text as people and spreadsheets save it, in any encoding and dialect.
 //!
 //! A small file is decoded whole and read as a [`Table`]; a large one streams through [`Lines`].
-//! Cells hold [`Numbers`], or times as a [`Stamp`].
+//! A [`CodePage`] is what text that is not Unicode seems to be in. Cells hold [`Numbers`], or times as a [`Stamp`].
 
+mod encoding;
 pub mod format;
 mod lines;
 mod stamp;
 mod table;
+pub mod workbook;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+pub use encoding::{CodePage, decode, decode_field, decode_with_warning};
 pub use lines::Lines;
-pub use stamp::{DAY_S, SPREADSHEET_ORIGIN, Stamp, after, seconds_per, time_of_day_s};
+pub use stamp::{
+    DAY_S, SPREADSHEET_ORIGIN, Stamp, UNIX_EPOCH, after, clock_change_between, seconds_per,
+    time_of_day_s,
+};
 pub use table::Table;
 use unicode_normalization::UnicodeNormalization;
 
 /// Shared text: thousands of events carry the same few labels and channel names.
 pub type Name = std::sync::Arc<str>;
 
-/// What the first bytes of a file say: by a byte-order mark, or else UTF-16 by its zero bytes.
-fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first: usize| {
-        bytes.iter().take(200).skip(first).step_by(2).filter(|&&byte| byte == 0).count()
-    };
-    let mostly = bytes.len().min(200) / 4;
-    match Encoding::for_bom(bytes) {
-        Some((encoding, _)) => Some(encoding),
-        None if zeros(1) > mostly => Some(UTF_16LE),
-        None if zeros(0) > mostly => Some(UTF_16BE),
-        None => None,
-    }
-}
-
-/// Decodes text in the encoding of its byte-order mark, or else as [`push_unmarked`] does.
-pub fn decode(bytes: &[u8]) -> String {
-    let mut text = String::new();
-    match marked_encoding(bytes) {
-        Some(encoding) => text.push_str(&encoding.decode(bytes).0),
-        None => push_unmarked(&mut text, bytes),
-    }
-    text
-}
-
-/// UTF-8, with any byte that is not that as Windows-1252, which is how older programs append.
-fn push_unmarked(text: &mut String, bytes: &[u8]) {
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        if !chunk.invalid().is_empty() {
-            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-        }
-    }
-}
-
-/// Whether unmarked bytes look like another script's code page: western ones seldom run together.
-fn is_another_code_page(bytes: &[u8]) -> bool {
-    marked_encoding(bytes).is_none()
-        && str::from_utf8(bytes).is_err()
-        && bytes.split(u8::is_ascii).any(|run| run.len() > 3 && str::from_utf8(run).is_err())
+/// The lines that are not blank, trimmed, each with its number from 1. Any line end will do.
+pub fn numbered_lines(text: &str) -> impl Iterator<Item = (u64, &str)> {
+    let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    let trimmed =
+        lines.map(|line| line.trim_matches(|c: char| c.is_whitespace() || c.is_control()));
+    (1..).zip(trimmed).filter(|(_, line)| !line.is_empty())
 }
 
 /// Whether the start of a file, decoded, is something other than text.

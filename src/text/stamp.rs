@@ -1,10 +1,11 @@
 //! Times written with colons, with or without a date. A plain number is never one.
 
 use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime};
+use jiff::civil::{Date, DateTime, Weekday};
 
 /// The moment from which spreadsheets, and LabChart, count days.
 pub const SPREADSHEET_ORIGIN: DateTime = DateTime::constant(1899, 12, 30, 0, 0, 0, 0);
+pub const UNIX_EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 pub const DAY_S: f64 = 86_400.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,10 +18,30 @@ pub struct Stamp {
     pub is_short: bool,
     /// Whether it can only be a time of day.
     pub is_of_day: bool,
+    /// How far its clock is ahead of universal time, if it says.
+    pub utc_offset_s: Option<f64>,
 }
 
 impl Stamp {
-    /// A time, a date, or both. A zone is ignored, as recordings keep local time.
+    /// As [`Self::parse`], where a time is expected. A time with dots, `23.10.00`, is then no date.
+    pub fn parse_time(cell: &str) -> Option<Self> {
+        let (date, time) = cell.split_at(cell.rfind([' ', 'T']).map_or(0, |at| at + 1));
+        let parts: Vec<&str> = time.splitn(3, ['.', ':']).collect();
+        let is_short_number = |part: &str| part.len() <= 2 && part.parse::<u8>().is_ok();
+        match parts[..] {
+            [hours, minutes, seconds]
+                if time[hours.len()..].starts_with('.')
+                    && [hours, minutes, seconds.split(['.', ',']).next()?]
+                        .into_iter()
+                        .all(is_short_number) =>
+            {
+                Self::parse(&format!("{date}{hours}:{minutes}:{seconds}"))
+            }
+            _ => Self::parse(cell),
+        }
+    }
+
+    /// A time, a date, or both. The time is that of its own clock, as recordings keep local time.
     pub fn parse(cell: &str) -> Option<Self> {
         // This is how pandas writes a length of time.
         if let Some((days, time)) = cell.split_once(" days ") {
@@ -33,18 +54,36 @@ impl Stamp {
                 seconds: 0.0,
                 is_short: false,
                 is_of_day: true,
+                utc_offset_s: None,
             });
         };
         let Some((date, _)) = cell[..colon].rsplit_once([' ', 'T']) else { return clock(cell) };
         let time = &cell[date.len() + 1..];
-        let time = clock(time.split(['Z', '+', '-']).next()?.trim_end_matches("UTC"))?;
-        let seconds = time.time_of_day_s();
+        let (time, zone) = time.split_at(time.find(['Z', 'U', '+', '-']).unwrap_or(time.len()));
+        let seconds = clock(time)?.time_of_day_s();
         Some(Self {
             dates: dates(date.trim_end_matches([' ', ',']))?,
             seconds,
             is_short: false,
             is_of_day: true,
+            utc_offset_s: utc_offset_s(zone),
         })
+    }
+
+    /// This time of day on the date of another stamp.
+    pub fn on_date_of(self, other: Self) -> Self {
+        Self {
+            dates: other.dates,
+            seconds: self.time_of_day_s(),
+            is_short: false,
+            is_of_day: true,
+            ..self
+        }
+    }
+
+    /// How far the clocks have been put forward since another stamp, if both give their zones.
+    pub fn clock_change_since_s(&self, earlier: &Self) -> f64 {
+        self.utc_offset_s.zip(earlier.utc_offset_s).map_or(0.0, |(own, earlier)| own - earlier)
     }
 
     /// Like [`Self::seconds`], but a time of two parts is read as hours and minutes.
@@ -102,12 +141,43 @@ pub fn time_of_day_s(moment: DateTime) -> f64 {
 pub fn seconds_per(unit: &str) -> Option<f64> {
     match unit {
         "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
-        "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
-        "us" | "\u{3bc}s" | "usec" | "micros" | "microseconds" => Some(1e-6),
+        "ms" | "msec" | "millisec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
+        "us" | "\u{3bc}s" | "usec" | "microsec" | "micros" | "microseconds" => Some(1e-6),
         "min" | "mins" | "minute" | "minutes" => Some(60.0),
         "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600.0),
         _ => None,
     }
+}
+
+/// A Sunday between two moments on which clocks are changed, in the early hours, in Europe, North
+/// America, Australia or New Zealand. A file does not say where it was made, so this is only a doubt.
+pub fn clock_change_between(start: DateTime, end: DateTime) -> Option<Date> {
+    // Each is a month, and which of its Sundays. The last is −1.
+    const SUNDAYS: [(i8, i8); 7] = [(3, 2), (3, -1), (4, 1), (9, -1), (10, 1), (10, -1), (11, 1)];
+    let sundays = |year: i16| {
+        SUNDAYS.into_iter().filter_map(move |(month, which)| {
+            Date::new(year, month, 1).ok()?.nth_weekday_of_month(which, Weekday::Sunday).ok()
+        })
+    };
+    (start.year()..=end.year())
+        .flat_map(sundays)
+        .find(|day| start < day.at(3, 0, 0, 0) && day.at(2, 0, 0, 0) <= end)
+}
+
+/// Reads `Z`, `UTC`, `+02:00`, `-0500` and `UTC+2`.
+fn utc_offset_s(zone: &str) -> Option<f64> {
+    let offset = zone.trim_start_matches(['Z', 'U', 'T', 'C']);
+    let Some(digits) = offset.strip_prefix(['+', '-']).map(|own| own.trim().replace(':', ""))
+    else {
+        return (!zone.is_empty()).then_some(0.0);
+    };
+    let number = f64::from(digits.parse::<u16>().ok()?);
+    let minutes = if digits.len() <= 2 {
+        60.0 * number
+    } else {
+        60.0 * (number / 100.0).floor() + number % 100.0
+    };
+    Some(60.0 * if offset.starts_with('-') { -minutes } else { minutes })
 }
 
 fn clock(text: &str) -> Option<Stamp> {
@@ -139,6 +209,7 @@ fn clock(text: &str) -> Option<Stamp> {
         seconds,
         is_short,
         is_of_day: afternoon.is_some(),
+        utc_offset_s: None,
     })
 }
 
@@ -181,6 +252,29 @@ mod tests {
         for cell in ["2018", "20180401", "1.5", "1e9", "1.2.3", "-1:00", "1:99", "a:b"] {
             assert_eq!(Stamp::parse(cell), None, "{cell}");
         }
+    }
+
+    #[test]
+    fn a_time_may_have_dots_and_a_date_keeps_its_own() {
+        let seconds = |cell| Stamp::parse_time(cell).map(|stamp| stamp.seconds);
+        assert_eq!(
+            ["1.02.03", "1:02.03", "01.04.2018 1.02.03,5", "1.02", "01.04.2018"].map(seconds),
+            [Some(3723.0), Some(62.03), Some(3723.5), None, Some(0.0)]
+        );
+    }
+
+    #[test]
+    fn a_zone_is_kept_beside_the_time_on_its_clock() {
+        let hours = |zone| {
+            Stamp::parse(&format!("2021-03-28T03:10:00{zone}"))
+                .unwrap()
+                .utc_offset_s
+                .map(|own| own / 3600.0)
+        };
+        assert_eq!(
+            ["", "Z", " UTC", "+02:00", "-0330", " UTC+2"].map(hours),
+            [None, Some(0.0), Some(0.0), Some(2.0), Some(-3.5), Some(2.0)]
+        );
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Stamp, decode, is_binary, number, words};
+use super::{Stamp, decode_with_warning, is_binary, number, words};
 use crate::error::{Error, Result};
 
 /// A header is looked for this far down, below any titles.
@@ -11,7 +11,7 @@ const COLUMN_LIMIT: usize = 1000;
 const ROW_LIMIT: usize = 5_000_000;
 const DELIMITERS: [u8; 5] = *b"\t;,| ";
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Table {
     /// The lines above the header.
     pub titles: Vec<String>,
@@ -32,7 +32,13 @@ impl Table {
     /// The header is the first line with a column that `is_key` accepts, given as [`words`].
     /// Failing that, the table starts at the first line that is as wide as most.
     pub fn parse(path: &Path, bytes: &[u8], is_key: impl Fn(&str) -> bool) -> Result<Self> {
-        let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
+        let (text, warning) = decode_with_warning(bytes);
+        Ok(Self { warnings: Vec::from_iter(warning), ..Self::of_text(path, &text, is_key)? })
+    }
+
+    /// As [`Self::parse`], for text that is decoded already.
+    pub fn of_text(path: &Path, text: &str, is_key: impl Fn(&str) -> bool) -> Result<Self> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let text = text.trim_end_matches(['\u{1a}', '\0']);
         if text.trim().is_empty() {
             return Err(Error::file(path, "is empty"));
@@ -47,7 +53,7 @@ impl Table {
         if cells.len() > COLUMN_LIMIT {
             return Err(Error::file(path, format!("has more than {COLUMN_LIMIT} columns")));
         }
-        let is_time = |cell: &String| number(cell).is_some() || Stamp::parse(cell).is_some();
+        let is_time = |cell: &String| number(cell).is_some() || Stamp::parse_time(cell).is_some();
         let has_header = !cells.iter().take(2).any(is_time);
         if !has_header {
             cells = (1..=cells.len()).map(|column| format!("Column {column}")).collect();
@@ -65,9 +71,10 @@ impl Table {
         {
             cells.insert(0, String::new());
         }
-        Ok(Self { titles: lines[..line].iter().map(|line| line.trim().into()).collect(),
+        Ok(Self {
+            titles: lines[..line].iter().map(|line| line.trim().into()).collect(),
             header: cells,
-warnings: super::is_another_code_page(bytes).then(|| "Text that is not UTF-8 is read as Windows-1252; if it looks wrong, save the file as UTF-8".into()).into_iter().collect(),
+            warnings: Vec::new(),
             rows,
         })
     }
@@ -95,7 +102,7 @@ fn by_key(lines: &[&str], is_key: impl Fn(&str) -> bool) -> Option<Start> {
             .cells
             .iter()
             .take(2)
-            .any(|cell| number(cell).is_some() || Stamp::parse(cell).is_some());
+            .any(|cell| number(cell).is_some() || Stamp::parse_time(cell).is_some());
         has_key(start) && !is_pair
     };
     let fills = |start: &Start| {

@@ -8,8 +8,9 @@ use super::cells::Kind;
 use super::header::{label_and_unit, names_a_counter};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
 use crate::recording::matrix::{Encoding, Matrix, Shape};
+use crate::recording::segments::Segments;
 use crate::recording::stamps::{self, Stamps, Unit};
 use crate::recording::{
     Bare, EmbeddedAnnotation, MissingMetadata, OpenOptions, Orientation, blocks,
@@ -18,6 +19,8 @@ use crate::text::quoted;
 
 /// A table this wide has samples along its rows, even under a header.
 const WIDE: u64 = 512;
+/// The longest time that a packet of samples covers.
+const PACKET_S: f64 = 0.25;
 
 /// A column, or a row of a table that has its channels in rows.
 struct Series {
@@ -51,7 +54,7 @@ impl ParsedTable {
         let stated = all_times().find(|(_, unit)| matches!(unit, Unit::Stated(_)));
         let clock = all_times().find(|(_, unit)| matches!(unit, Unit::Clock(_)));
         builder.start = clock.and_then(|(index, _)| self.start(index));
-        let stretches = match stated.or(clock).or(all_times().next()) {
+        let mut stretches = match stated.or(clock).or(all_times().next()) {
             Some((index, unit)) => Stamps { matrix: &matrix, channel: index as u64, unit }.place(
                 self.layout.rate_hz,
                 open_options,
@@ -61,14 +64,22 @@ impl ParsedTable {
             None => {
                 builder.missing_metadata.rate =
                     if self.layout.rate_hz.is_none() { MissingMetadata::no_rate() } else { None };
-                let mut stretches =
-                    Segments::new(self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()));
-                if let Some(index) = roles.iter().position(|role| *role == Role::Counter) {
-                    follow_counter(&matrix, index as u64, &mut stretches, &mut builder)?;
-                }
-                stretches
+                Segments::new(self.layout.rate_hz.unwrap_or(open_options.rate_for_now_hz()))
             }
         };
+        // Beside a stated rate, the times may be those at which packets arrived. Such times hide a
+        // short loss, which the counter shows.
+        if (all_times().next().is_none() || self.layout.rate_hz.is_some())
+            && let Some(index) = roles.iter().position(|role| *role == Role::Counter)
+        {
+            let near = (PACKET_S * stretches.rate_hz) as u64;
+            let lost = stretches.add_losses(&losses(&matrix, index as u64)?, near);
+            if lost > 0.0 {
+                builder.warnings.push(format!(
+                    "The sample counter skips {lost} in all, which are shown as gaps"
+                ));
+            }
+        }
         if series[0].name.is_none() && roles[0] != Role::Channel && series[0].kind == Kind::Number {
             let role = if roles[0] == Role::Counter { "a sample counter" } else { "time" };
             builder.warnings.push(format!(
@@ -240,17 +251,13 @@ fn counts(values: &[f64], steps: &[f64]) -> bool {
     values.first() != values.last() && even * 5 >= (values.len() - 1) * 4
 }
 
-/// A counter that skips shows lost samples. One that starts again is taken to do so at a power of two.
-fn follow_counter(
-    matrix: &Matrix,
-    channel: u64,
-    stretches: &mut Segments,
-    builder: &mut RecordingBuilder,
-) -> Result<()> {
+/// Where a counter skips: the first sample after each loss, and how many were lost. A counter that
+/// starts again is taken to do so at a power of two.
+fn losses(matrix: &Matrix, channel: u64) -> Result<Vec<(u64, f64)>> {
+    let (mut previous, mut losses) = (f64::NAN, Vec::new());
     if !counts(&matrix.read(channel, 0..matrix.shape.samples.min(2000))?, &[1.0]) {
-        return Ok(());
+        return Ok(losses);
     }
-    let (mut previous, mut lost) = (f64::NAN, 0.0);
     for block in blocks(matrix.shape.samples) {
         for (sample, count) in block.clone().zip(matrix.read(channel, block)?) {
             let period = (previous + 1.0).log2().ceil().exp2();
@@ -260,17 +267,10 @@ fn follow_counter(
                 _ => 0.0,
             };
             if skipped >= 1.0 {
-                stretches
-                    .begin(sample, stretches.time_s(sample as f64) + skipped / stretches.rate_hz);
-                lost += skipped;
+                losses.push((sample, skipped));
             }
             previous = count;
         }
     }
-    if lost > 0.0 {
-        builder
-            .warnings
-            .push(format!("The sample counter skips {lost} in all, which are shown as gaps"));
-    }
-    Ok(())
+    Ok(losses)
 }

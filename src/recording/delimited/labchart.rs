@@ -9,8 +9,10 @@ use super::cells::{Delimiter, Kind, is_missing};
 use super::{Head, at_line};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
-use crate::recording::matrix::{Encoding, Matrix, Scratch, Shape};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
+use crate::recording::bytes::Scratch;
+use crate::recording::matrix::{Encoding, Matrix, Shape};
+use crate::recording::segments::Segments;
 use crate::recording::{EmbeddedAnnotation, microvolts_per, tidy_rate_hz};
 use crate::text::{
     DAY_S, Lines, SPREADSHEET_ORIGIN, Stamp, after, number, quoted, seconds_per, words,

@@ -1,9 +1,10 @@
 //! Recordings in text.
 //!
-//! LabChart's export and Spike2's channel-by-channel one have readers of their own. Any other file
-//! is a table: [`layout`] works out its dialect and header from the first lines, [`parsed_table`] streams
+//! The exports of LabChart and Biopac, and Spike2's channel-by-channel one, have readers of their own.
+//! Any other file is a table: [`layout`] works out its dialect and header from the first lines, [`parsed_table`] streams
 //! its numbers to a scratch file, and [`columns`] decides which are times, counters and channels.
 
+mod biopac;
 mod cells;
 mod columns;
 mod header;
@@ -56,6 +57,9 @@ pub(super) fn read(path: &Path, progress: &Progress) -> Result<Box<dyn Contents>
     if spike2::is_export(&head) {
         return Ok(Box::new(spike2::read(path, progress)?));
     }
+    if let Some(header) = biopac::Header::of(&head) {
+        return Ok(Box::new(header.read(path, progress)?));
+    }
     let layout = layout::Layout::of(&head).map_err(|problem| Error::file(path, problem))?;
     Ok(Box::new(ParsedTable::read(path, layout, progress)?))
 }
@@ -73,7 +77,10 @@ impl Contents for ParsedTable {
 
 /// Whether a text file starts as a recording does.
 pub fn is_recording(path: &Path) -> bool {
-    has_own_events(path) || head(path).is_ok_and(|head| layout::Layout::of(&head).is_ok())
+    has_own_events(path)
+        || head(path).is_ok_and(|head| {
+            biopac::Header::of(&head).is_some() || layout::Layout::of(&head).is_ok()
+        })
 }
 
 /// Whether a text file is an export that keeps events apart from its columns.

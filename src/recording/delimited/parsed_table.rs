@@ -10,7 +10,7 @@ use super::cells::{Delimiter, Kind, is_comment, is_missing};
 use super::layout::Layout;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::recording::matrix::{Bytes, Scratch};
+use crate::recording::bytes::{Bytes, Scratch};
 use crate::recording::stamps;
 use crate::text::{Lines, Stamp, after, count, quoted};
 
@@ -219,7 +219,9 @@ impl Parser {
             self.first_stamps.push((column, stamp));
         }
         let dates = stamp.sure_date().zip(first.and_then(|first| first.sure_date()));
-        stamp.seconds + dates.map_or(0.0, |(date, first)| date.duration_since(first).as_secs_f64())
+        let clock_change_s = first.map_or(0.0, |first| stamp.clock_change_since_s(&first));
+        stamp.seconds - clock_change_s
+            + dates.map_or(0.0, |(date, first)| date.duration_since(first).as_secs_f64())
     }
 
     /// Whether the row is a clock time and a remark, which some programs put among the samples.

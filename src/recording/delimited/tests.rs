@@ -358,3 +358,60 @@ fn a_file_with_stated_units_needs_another_only_for_a_channel_that_is_named_as_ee
     assert!(needs_unit("Left,Right") && needs_unit("C3,EMG (mV)"));
     assert!(!needs_unit("Cycle,EMG (mV)"));
 }
+
+pub const BIOPAC: &str = "a.acq\n5 msec/sample\n2 channels\nEEG100C\nmV\nMarks\n\nmin\tCH1\tCH40\t\n\t3\t3\t\n\
+0\t0.5\t1\t\n8.33333e-05\t1.5\t2\t\n0.000166667\t-2\t3\t\n";
+
+#[test]
+fn a_biopac_header_gives_the_rate_names_and_units_and_its_counts_are_no_samples() {
+    let without_times = "a.acq\n0,005 sec/sample\n2 channels\nEEG100C\nmV\nMarks\n\nCH1;CH40\n3;3\n0,5;1\n1,5;2\n-2;3\n";
+    for text in
+        [BIOPAC, &BIOPAC.replace('\t', ","), &BIOPAC.replace("\t3\t3\t\n", ""), without_times]
+    {
+        let recording = crate::testing::open_file(text.as_bytes()).unwrap();
+        assert_eq!(labels_of(&recording), ["EEG100C [mV]", "Marks []"], "{text}");
+        assert_eq!(
+            (recording.channels[0].rate_hz, channel_values(&recording, 0)),
+            (200.0, vec![0.5, 1.5, -2.0])
+        );
+    }
+}
+
+#[test]
+fn the_summary_of_a_spike2_export_gives_a_finer_rate_than_its_rounded_interval() {
+    let rate_hz = |stated: &str| {
+        let text = format!(
+            "\"INFORMATION\"\n\"SUMMARY\"\n\"2\"\t\"Waveform\"\t\"EEG\"\t\"uV\"\t1024\t{stated}\t1\t0\n\
+             \"CHANNEL\"\t\"2\"\n\"Waveform\"\n\"\"\n\"EEG\"\n\"uV\"\t1024\n\"START\"\t0.00000\t0.00098\n1\n2\n"
+        );
+        crate::testing::open_file(text.as_bytes()).unwrap().channels[0].rate_hz
+    };
+    assert_eq!(["1023.541453", "500"].map(rate_hz), [1023.541453, 1.0 / 0.00098]);
+}
+
+#[test]
+fn a_counter_shows_the_short_losses_that_times_of_arrival_hide() {
+    // Packets of ten samples. Fifty samples are lost at 2 s, and a thousand at 4 s.
+    let kept =
+        (0..3000).filter(|sample| !(500..550).contains(sample) && !(1000..2000).contains(sample));
+    let row = |sample: u32| {
+        format!(
+            "{}, 1.5, {:.3}\n",
+            sample % 256,
+            1_709_287_200.0 + f64::from(sample / 10) * 0.04 + f64::from(sample / 10 % 3) * 0.004
+        )
+    };
+    let text = format!(
+        "%OpenBCI Raw EXG Data\n%Sample Rate = 250 Hz\nSample Index, EXG Channel 0, Timestamp\n{}",
+        kept.map(row).collect::<String>()
+    );
+    let gaps: Vec<_> = crate::testing::open_file(text.as_bytes()).unwrap().gaps().collect();
+    let times: Vec<f64> = gaps.iter().flat_map(|gap| [gap.onset_s, gap.duration_s]).collect();
+    crate::testing::assert_all_close(&times, &[2.0, 0.2, 4.0, 4.0], 0.01);
+}
+
+#[test]
+fn a_change_of_the_clocks_among_zoned_stamps_is_no_gap() {
+    let text = "time,C3 (uV)\n2021-03-28T01:59:58+01:00,1\n2021-03-28T01:59:59+01:00,2\n2021-03-28T03:00:00+02:00,3\n2021-03-28T03:00:01+02:00,4\n";
+    assert_eq!(crate::testing::open_file(text.as_bytes()).unwrap().duration_s(), 4.0);
+}

@@ -1,12 +1,15 @@
 //! The pass over a whole file that gathers its annotations and triggers.
 
+use std::collections::{HashMap, HashSet};
+
 use super::header::SignalHeader;
 use super::records::Records;
 use super::tal;
 use super::timeline::RecordTimes;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Trigger, blocks};
+use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Span, Trigger, blocks};
+use crate::text::CodePage;
 
 /// A status channel that changes more often than this holds noise, not triggers.
 const MAX_TRIGGERS: usize = 200_000;
@@ -36,6 +39,8 @@ fn annotations(
     embedded: &mut EmbeddedEvents,
 ) -> Result<()> {
     let header = &records.header;
+    // The texts are decoded last, because all of them together tell their code page.
+    let mut found: Vec<(Span, Vec<u8>)> = Vec::new();
     let (mut malformed, mut misplaced) = (Tally::default(), Tally::default());
     progress.expect(header.records as usize * header.annotation_signals.len());
     for (index, signal) in header.annotation_signals.iter().enumerate() {
@@ -53,15 +58,18 @@ fn annotations(
                         continue;
                     };
                     let onset_s = list.onset_s - timeline.first_stamp_s;
-                    let texts =
-                        list.texts().map(|text| annotation(onset_s, list.duration_s, &text));
-                    embedded.annotations.extend(texts);
+                    let span = Span { onset_s, duration_s: list.duration_s };
+                    found.extend(list.texts().map(|text| (span, text.to_vec())));
                 }
             })?;
             progress.advance((end - first) as usize)?;
         }
     }
-    embedded.annotations.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    found.sort_by(|a, b| a.0.onset_s.total_cmp(&b.0.onset_s));
+    let code_page = CodePage::of(found.iter().map(|(_, text)| &text[..]));
+    let all = found.iter().map(|(span, text)| annotation(*span, &code_page.decode(text)));
+    embedded.annotations = with_channels_gathered(all);
+    embedded.warnings.extend(code_page.warning());
     embedded.warnings.extend(malformed.warning("Annotations with an unreadable time are left out"));
     embedded.warnings.extend(misplaced.warning(
         "Records whose time stamp is missing or out of order are placed right after the one before",
@@ -70,7 +78,7 @@ fn annotations(
 }
 
 /// By convention `text@@channel` ties an annotation to one channel.
-fn annotation(onset_s: f64, duration_s: f64, text: &str) -> EmbeddedAnnotation {
+fn annotation(Span { onset_s, duration_s }: Span, text: &str) -> EmbeddedAnnotation {
     let (label, channel) = match text.rsplit_once("@@") {
         Some((label, channel)) if !channel.trim().is_empty() => {
             (label, Some(channel.trim().into()))
@@ -78,6 +86,32 @@ fn annotation(onset_s: f64, duration_s: f64, text: &str) -> EmbeddedAnnotation {
         _ => (text, None),
     };
     EmbeddedAnnotation { onset_s, duration_s, label: label.to_owned(), channel }
+}
+
+/// MNE writes an annotation on several channels once for each of them. This makes them one again.
+fn with_channels_gathered(
+    all: impl Iterator<Item = EmbeddedAnnotation>,
+) -> Vec<EmbeddedAnnotation> {
+    let (mut gathered, mut first_like) = (Vec::<EmbeddedAnnotation>::new(), HashMap::new());
+    let mut seen = HashSet::new();
+    for annotation in all {
+        if let Some(name) = &annotation.channel {
+            let key = (
+                annotation.onset_s.to_bits(),
+                annotation.duration_s.to_bits(),
+                annotation.label.clone(),
+            );
+            let first = *first_like.entry(key).or_insert(gathered.len());
+            if seen.insert((first, name.clone()))
+                && let Some(names) = gathered.get_mut(first).and_then(|own| own.channel.as_mut())
+            {
+                names.push_str(&format!(",{name}"));
+                continue;
+            }
+        }
+        gathered.push(annotation);
+    }
+    gathered
 }
 
 fn triggers(

@@ -2,8 +2,8 @@
 
 use jiff::civil::{Date, DateTime, Time};
 
-use super::decode_text;
 use crate::recording::{MissingMetadata, OpenOptions, RATE_LIMITS_HZ};
+use crate::text::{CodePage, decode_field};
 
 pub const BLOCK: usize = 256;
 /// The equipment field of a file that Sharpwave simulated.
@@ -66,13 +66,13 @@ pub struct Origin {
 pub fn sample_bytes(bytes: &[u8]) -> Option<u64> {
     match bytes.get(..8)? {
         [0xFF, b'B', b'I', b'O', b'S', b'E', b'M', b'I'] => Some(3),
-        version => (text(version) == "0").then_some(2),
+        version => (decode_field(version) == "0").then_some(2),
     }
 }
 
 /// Whether these first bytes of a file are the header of one of our simulations.
 pub fn is_simulated(bytes: &[u8]) -> bool {
-    bytes.get(88..168).is_some_and(|field| text(field).contains(SIMULATOR))
+    bytes.get(88..168).is_some_and(|field| decode_field(field).contains(SIMULATOR))
 }
 
 /// Whether this is a warning that every file gives while it is still being written.
@@ -91,7 +91,10 @@ pub fn length(first: &[u8]) -> Result<usize, String> {
     let field = first.get(252..256).ok_or_else(|| cut_short(first.len(), BLOCK))?;
     match number(field).and_then(whole) {
         Some(signals @ 1..=9999) => Ok(BLOCK * (signals as usize + 1)),
-        _ => Err(format!("has a damaged header: the number of signals is \"{}\"", text(field))),
+        _ => Err(format!(
+            "has a damaged header: the number of signals is \"{}\"",
+            decode_field(field)
+        )),
     }
 }
 
@@ -112,6 +115,12 @@ impl Header {
             return Err(cut_short(bytes.len(), length));
         }
         let sample_bytes = sample_bytes(bytes).unwrap_or(2);
+        let count = length / BLOCK - 1;
+        let signals = (0..count).map(|index| signal_fields(&bytes[BLOCK..], count, index));
+        let identity = [&bytes[8..88], &bytes[88..168]];
+        // The specification asks for ASCII, but writers use the code page of their computer.
+        let code_page = CodePage::of(identity.into_iter().chain(signals.clone().flatten()));
+        warnings.extend(code_page.warning());
         let mut header = Self {
             sample_bytes,
             marking: match &bytes[192..197] {
@@ -121,7 +130,7 @@ impl Header {
             },
             start: start(bytes, warnings),
             simulated: is_simulated(bytes),
-            identity: [text(&bytes[8..88]), text(&bytes[88..168])],
+            identity: identity.map(|field| code_page.decode_field(field)),
             missing_metadata: MissingMetadata::default(),
             data_offset: length as u64,
             record_bytes: 0,
@@ -130,9 +139,8 @@ impl Header {
             signals: Vec::new(),
             annotation_signals: Vec::new(),
         };
-        let count = length / BLOCK - 1;
-        for index in 0..count {
-            header.add_signal(signal_fields(&bytes[BLOCK..], count, index), warnings)?;
+        for fields in signals {
+            header.add_signal(fields, &code_page, warnings)?;
         }
         if header.record_bytes == 0 {
             return Err("has a damaged header: no signal has any samples in a data record".into());
@@ -157,19 +165,20 @@ impl Header {
     fn add_signal(
         &mut self,
         fields: [&[u8]; 10],
+        code_page: &CodePage,
         warnings: &mut Vec<String>,
     ) -> Result<(), String> {
         let [label, transducer, unit, p_min, p_max, d_min, d_max, filters, samples, _] = fields;
-        let (label, unit) = (text(label), text(unit));
+        let [label, unit, transducer, filters] =
+            [label, unit, transducer, filters].map(|field| code_page.decode_field(field));
         let samples_per_record = number(samples).and_then(whole).ok_or_else(|| {
-            let samples = text(samples);
+            let samples = decode_field(samples);
             format!("has a damaged header: \"{label}\" has \"{samples}\" samples per record")
         })?;
         let ranges = [p_min, p_max, d_min, d_max];
         let origin = Origin {
-            transducer: text(transducer),
-            filters: text(filters),
-
+            transducer,
+            filters,
             ranges: calibration(ranges).map(|_| ranges.map(|field| number(field).unwrap_or(0.0))),
         };
 
@@ -190,7 +199,7 @@ impl Header {
             self.annotation_signals.push(signal);
         } else {
             if signal.calibration.is_none() {
-                let [p_min, p_max, d_min, d_max] = ranges.map(text);
+                let [p_min, p_max, d_min, d_max] = ranges.map(decode_field);
                 warnings.push(format!(
                     "Channel \"{label}\" cannot be calibrated (physical range {p_min} to {p_max}, \
                      digital {d_min} to {d_max}); it is shown in raw counts and not analysed"
@@ -215,7 +224,7 @@ impl Header {
         if stated.is_none() {
             self.missing_metadata.rate = Some(format!(
                 "has no sampling rate for its fastest channel: its record duration is \"{}\"",
-                text(field)
+                decode_field(field)
             ));
         }
         let record_s = stated.unwrap_or(most as f64 / open_options.rate_for_now_hz());
@@ -248,7 +257,7 @@ impl Header {
         warnings.push(format!(
             "The header gives its size as \"{}\" but its signals take {needed} bytes; \
              samples are read from byte {}",
-            text(field),
+            decode_field(field),
             self.data_offset
         ));
     }
@@ -262,7 +271,7 @@ impl Header {
             warnings.push(format!(
                 "{MISCOUNTED} as \"{}\"; \
                  the {records} whole ones in the file are read",
-                text(field)
+                decode_field(field)
             ));
         } else if records == 0 {
             warnings.push(NO_RECORDS.into());
@@ -300,7 +309,7 @@ pub fn stated_start(head: &[u8]) -> Option<DateTime> {
 }
 
 fn start(bytes: &[u8], warnings: &mut Vec<String>) -> Option<DateTime> {
-    let (date_text, time_text) = (text(&bytes[168..176]), text(&bytes[176..184]));
+    let (date_text, time_text) = (decode_field(&bytes[168..176]), decode_field(&bytes[176..184]));
     let triple = |text: &str| -> Option<[i8; 3]> {
         let parts = text.split(['.', ':', '-', '/']).map(|part| part.trim().parse().ok());
         parts.collect::<Option<Vec<i8>>>()?.try_into().ok()
@@ -309,7 +318,7 @@ fn start(bytes: &[u8], warnings: &mut Vec<String>) -> Option<DateTime> {
         Date::new(i16::from(year) + if year < 85 { 2000 } else { 1900 }, month, day).ok()
     });
     // Only EDF+ states the century.
-    let full_date = text(&bytes[88..168])
+    let full_date = decode_field(&bytes[88..168])
         .strip_prefix("Startdate ")
         .and_then(|rest| Date::strptime("%d-%b-%Y", rest.split(' ').next()?).ok())
         .filter(|date| date.year() >= 1900);
@@ -336,14 +345,9 @@ fn start(bytes: &[u8], warnings: &mut Vec<String>) -> Option<DateTime> {
     start
 }
 
-/// Writers pad with spaces or NULs, on either side.
-fn text(field: &[u8]) -> String {
-    decode_text(field).replace(char::is_control, " ").trim().to_owned()
-}
-
 /// Some writers follow their locale and use a decimal comma.
 fn number(field: &[u8]) -> Option<f64> {
-    text(field).replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite())
+    decode_field(field).replace(',', ".").parse().ok().filter(|n: &f64| n.is_finite())
 }
 
 fn whole(number: f64) -> Option<u64> {

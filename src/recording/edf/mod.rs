@@ -45,8 +45,13 @@ struct ReadInPlace;
 
 impl Contents for ReadInPlace {
     fn interpret(&self, path: &Path, options: &OpenOptions, _: &Progress) -> Result<Recording> {
-        open(Bytes::open(path)?, options)
+        open_in_place(path, options)
     }
+}
+
+/// Opens a file that may still be growing.
+pub(super) fn open_in_place(path: &Path, options: &OpenOptions) -> Result<Recording> {
+    Ok(Recording { can_grow: true, ..open(Bytes::open(path)?, options)? })
 }
 
 /// Whether these first bytes of a file open an EDF or BDF header.
@@ -88,6 +93,7 @@ pub fn open(file: Arc<Bytes>, open_options: &OpenOptions) -> Result<Recording> {
         path,
         data_file: None,
         identity: Some(header.identity.clone()),
+        can_grow: false,
         missing_metadata: header.missing_metadata.clone(),
         format: header.format(),
         start: header.start.and_then(|start| start.checked_add(offset).ok()),
@@ -113,13 +119,5 @@ impl SampleSource for Edf {
 
     fn embedded_events(&self, progress: &Progress) -> Result<EmbeddedEvents> {
         embedded::scan(&self.records, &self.timeline, progress)
-    }
-}
-
-/// The specification asks for ASCII in the header and UTF-8 in annotations; Latin-1 is common in both.
-fn decode_text(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
 }

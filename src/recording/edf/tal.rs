@@ -1,6 +1,5 @@
 //! Time-stamped annotation lists (TALs): `+onset [0x15 duration] 0x14 text 0x14 … 0x00`.
 
-use super::decode_text;
 use crate::recording::MAX_TIME_S;
 
 pub struct Tal<'a> {
@@ -10,15 +9,16 @@ pub struct Tal<'a> {
     texts: &'a [u8],
 }
 
-impl Tal<'_> {
-    pub fn texts(&self) -> impl Iterator<Item = String> {
-        self.texts.split(|&byte| byte == 0x14).filter(|text| !text.is_empty()).map(decode_text)
+impl<'a> Tal<'a> {
+    pub fn texts(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.texts.split(|&byte| byte == 0x14).filter(|text| !text.is_empty())
     }
 }
 
 /// The lists in one record's share of an annotation signal; `None` for each that is malformed.
 pub fn parse(bytes: &[u8]) -> impl Iterator<Item = Option<Tal<'_>>> {
-    bytes.split(|&byte| byte == 0).filter(|list| !list.trim_ascii().is_empty()).map(|list| {
+    let lists = bytes.split(|&byte| byte == 0).filter(|list| !list.trim_ascii().is_empty());
+    lists.flat_map(separated).map(|list| {
         let (times, texts) = split_at_byte(list, 0x14);
         let (onset, duration) = split_at_byte(times, 0x15);
         let duration_s = duration.filter(|text| !text.is_empty()).map_or(Some(0.0), seconds);
@@ -28,6 +28,29 @@ pub fn parse(bytes: &[u8]) -> impl Iterator<Item = Option<Tal<'_>>> {
             texts: texts?,
         })
     })
+}
+
+/// Nihon Kohden leaves out the zero between two lists. So a text that is written as an onset, and
+/// has another text after it, starts a new list.
+fn separated(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let next = (1..rest.len())
+            .find(|&at| rest[at - 1] == 0x14 && starts_a_list(&rest[..at], &rest[at..]));
+        let (list, after) = rest.split_at(next.unwrap_or(rest.len()));
+        rest = after;
+        (!list.is_empty()).then_some(list)
+    })
+}
+
+fn starts_a_list(before: &[u8], bytes: &[u8]) -> bool {
+    let (times, texts) = split_at_byte(bytes, 0x14);
+    let (onset, duration) = split_at_byte(times, 0x15);
+    // A short text such as "+2" could be a grade, unless it comes right after a record's own stamp.
+    let is_clear = duration.is_some() || onset.contains(&b'.') || before.ends_with(&[0x14, 0x14]);
+    matches!(onset.first(), Some(b'+' | b'-'))
+        && is_clear
+        && seconds(onset).is_some()
+        && texts.is_some_and(|texts| texts.first().is_some_and(|&byte| byte != 0x14))
 }
 
 /// When a record starts: its first list keeps time, and says so with an empty first text.

@@ -305,3 +305,31 @@ fn corpus_first_samples_match_expected_json() {
     }
     assert!(checked > 2000, "only {checked} samples were compared");
 }
+
+#[test]
+fn lists_that_run_together_are_parted_and_a_text_with_a_sign_stays_a_text() {
+    let records = ["+0.000000||+0.140000|eyes closed|+0.5~2|blink|", "+1||;+1.5|grade|+2|left|"];
+    let recording =
+        EdfBuilder::edf(2).signal("C3", "uV", vec![0; 8]).annotations(&records).open().unwrap();
+    assert_eq!(
+        crate::testing::events_of(&recording),
+        [
+            "0.140+0.000 eyes closed",
+            "0.500+2.000 blink",
+            "1.500+0.000 grade",
+            "1.500+0.000 +2",
+            "1.500+0.000 left"
+        ]
+    );
+}
+
+#[test]
+fn a_header_and_annotations_in_another_code_page_are_not_garbled() {
+    let text = encoding_rs::WINDOWS_1251.encode("+0||;+0.5|Приступ|").0;
+    let mut bytes = EdfBuilder::edf(1).signal("C3", "??V", vec![0; 8]).annotations(&[text]).bytes();
+    let unit = bytes.windows(3).position(|own| own == b"??V").unwrap();
+    bytes[unit..unit + 2].copy_from_slice(&[0x83, 0xCA]);
+    let recording = crate::testing::open_bytes(bytes).unwrap();
+    assert_eq!(recording.channels[0].to_microvolts(), Some(1.0));
+    assert_eq!(crate::testing::events_of(&recording), ["0.500+0.000 Приступ"]);
+}

@@ -202,6 +202,7 @@ fn assemble(
         source: Arc::new(source),
         start: first.start,
         identity: first.identity.clone(),
+        can_grow: true,
         missing_metadata: first.missing_metadata.clone(),
         open_options: options.clone(),
         corrections: Default::default(),

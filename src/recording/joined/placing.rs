@@ -3,18 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use jiff::civil::{Date, DateTime, date};
+use jiff::civil::DateTime;
 
 use super::{LeftOutFile, Part};
 use crate::error::{Error, Result};
 use crate::files;
+use crate::recording::edf::write::NO_DATE;
 use crate::recording::{MAX_TIME_S, Recording};
 use crate::text::{format, quoted};
 
 /// A start that is stated to a fraction of a second may be rounded by this much.
 const ROUNDING_S: f64 = 0.002;
-/// EDF+ gives this date to a recording whose real date has been removed.
-const ANONYMOUS_DATE: Date = date(1985, 1, 1);
 
 /// `recordings` are in the order of their names. Those that do not fit are added to `left_out`.
 pub fn place(
@@ -63,7 +62,7 @@ pub fn place(
 /// Without their dates, files that run past midnight would be put in the wrong order.
 fn check_anonymous_dates(by_name: &[(DateTime, Arc<Recording>)]) -> Result<()> {
     let goes_back = |pair: &&[(DateTime, Arc<Recording>)]| {
-        pair.iter().all(|(start, _)| start.date() == ANONYMOUS_DATE) && pair[1].0 < pair[0].0
+        pair.iter().all(|(start, _)| start.date() == NO_DATE) && pair[1].0 < pair[0].0
     };
     match by_name.windows(2).find(goes_back) {
         Some([(_, first), (_, second)]) => Err(Error::file(

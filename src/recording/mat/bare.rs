@@ -4,11 +4,14 @@ use super::value::{Array, Fields, Value};
 use super::{Mat, Version};
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
 use crate::recording::matrix::{Matrix, Shape};
+use crate::recording::segments::Segments;
 use crate::recording::stamps::{self, Stamps, Unit};
-use crate::recording::{Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per};
-use crate::text::words;
+use crate::recording::{
+    Bare, MissingMetadata, OpenOptions, Orientation, microvolts_per, tidy_rate_hz,
+};
+use crate::text::{seconds_per, words};
 
 /// Anything shorter is a list of settings.
 const FEWEST_SAMPLES: u64 = 8;
@@ -44,6 +47,12 @@ fn first_is_time(matrix: &Matrix, label: Option<&str>) -> Result<Option<Unit>> {
     let is_even =
         || Stamps { matrix, channel: 0, unit: Unit::Unstated }.are_even(&Progress::default());
     Ok(if matrix.shape.channels > 1 && unit.is_some() && is_even()? { unit } else { None })
+}
+
+/// AcqKnowledge states the interval between samples, and its unit.
+fn biopac_rate_hz(variables: &Fields) -> Option<f64> {
+    let unit_s = seconds_per(&words(variables.text("isi_units")?))?;
+    Some(tidy_rate_hz(1.0 / (variables.number("isi")? * unit_s)))
 }
 
 pub fn read(
@@ -106,6 +115,7 @@ pub fn read(
         .filter_map(|(name, value)| Some((name, value.number()?)));
     // A plain `rate` may be of something else.
     let stated_hz = rates.min_by_key(|(name, _)| plain(name) == "rate").map(|(_, rate_hz)| rate_hz);
+    let stated_hz = stated_hz.or_else(|| biopac_rate_hz(beside));
     let matrix = mat.matrix(array, shape);
     let own_times = first_is_time(
         &matrix,

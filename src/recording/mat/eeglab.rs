@@ -6,11 +6,13 @@ use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
 use crate::files;
-use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
+use crate::recording::bytes::Bytes;
 use crate::recording::channel_type::StatedType;
-use crate::recording::matrix::{Bytes, Encoding, Matrix, Shape};
+use crate::recording::matrix::{Encoding, Matrix, Shape};
+use crate::recording::segments::{Segments, names_a_break};
 use crate::recording::{EmbeddedAnnotation, MissingMetadata, OpenOptions};
-use crate::text::quoted;
+use crate::text::{quoted, words};
 
 pub fn is_set(fields: &Fields) -> bool {
     let has = |name: &&str| fields.get(name).is_some();
@@ -73,10 +75,22 @@ pub fn read(mat: &Mat, set: &Fields, open_options: &OpenOptions) -> Result<Recor
     let length =
         |event: &Fields| event.number("duration").filter(|&samples| samples > 0.0).unwrap_or(0.0);
     // A boundary stands where samples were cut out, and its duration says how many.
-    let is_boundary = |event: &&Fields| event.text("type") == Some("boundary");
-    breaks.extend(
-        events.iter().filter(is_boundary).map(|event| (sample(event).ceil(), length(event))),
-    );
+    let is_boundary = |event: &&Fields| {
+        event.number("type") == Some(-99.0)
+            || ["type", "code"].iter().filter_map(|field| event.text(field)).any(names_a_break)
+    };
+    // The duration of a marker that came from another program is not the length of a cut.
+    let cut = |event: &Fields| {
+        let is_own =
+            event.text("type").is_none_or(|name| matches!(&*words(name), "boundary" | "99"));
+        if is_own && event.text("code").is_none_or(|code| !names_a_break(code)) {
+            length(event)
+        } else {
+            0.0
+        }
+    };
+    breaks
+        .extend(events.iter().filter(is_boundary).map(|event| (sample(event).ceil(), cut(event))));
     breaks.retain(|&(at, _)| at > 0.0 && at < samples as f64);
     breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
     if breaks.iter().any(|&(_, cut)| cut > 0.0) {

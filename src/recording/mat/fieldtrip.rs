@@ -3,9 +3,10 @@
 use super::Mat;
 use super::value::{Array, Fields, Value};
 use crate::error::Result;
-use crate::recording::builder::{Column, RecordingBuilder, Segments, check_channels};
+use crate::recording::builder::{Column, RecordingBuilder, check_channels};
 use crate::recording::channel_type::StatedType;
 use crate::recording::matrix::Shape;
+use crate::recording::segments::Segments;
 use crate::recording::{MissingMetadata, OpenOptions, tidy_rate_hz};
 
 pub fn is_raw(fields: &Fields) -> bool {
@@ -52,8 +53,7 @@ pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<Reco
         builder.columns.push(column);
     }
 
-    // The first column of `sampleinfo` has each trial's place in the recording.
-    let firsts = mat.values(data.get("sampleinfo"))?;
+    let firsts = first_samples(mat, data, &trials)?;
     let (mut stretches, mut samples, mut is_placed) = (Segments::new(rate_hz), 0, true);
     for (index, trial) in trials.iter().enumerate() {
         let onset_s = firsts.get(index).map_or(f64::NAN, |first| (first - firsts[0]) / rate_hz);
@@ -72,8 +72,20 @@ pub fn read(mat: &Mat, data: &Fields, open_options: &OpenOptions) -> Result<Reco
         samples += trial.columns;
     }
     if !is_placed {
-        builder.warnings.push("Trials that overlap or have no sampleinfo are shown end to end, so times are not those of the recording".into());
+        builder.warnings.push("Trials that overlap, or have no sampleinfo that fits their length, are shown end to end, so times are not those of the recording".into());
     }
     builder.spans = stretches.spans(samples);
     Ok(builder)
+}
+
+/// Each trial's place in the recording, or nothing if that is not known. `sampleinfo` has the first
+/// samples and then the last. Resampling leaves it as it was, and it then no longer fits the trials.
+fn first_samples(mat: &Mat, data: &Fields, trials: &[&Array]) -> Result<Vec<f64>> {
+    let mut firsts = mat.values(data.get("sampleinfo"))?;
+    let lasts = firsts.split_off(trials.len().min(firsts.len()));
+    let fits = |((first, last), trial): ((&f64, &f64), &&Array)| {
+        (last - first + 1.0 - trial.columns as f64).abs() < 0.5
+    };
+    let is_usable = firsts.iter().zip(&lasts).zip(trials).all(fits);
+    Ok(if is_usable { firsts } else { Vec::new() })
 }

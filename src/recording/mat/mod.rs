@@ -1,11 +1,13 @@
 //! MATLAB files.
 //!
 //! [`v4`], [`v5`] and [`v73`] each give the same tree of [`Value`]s, with the numbers unpacked into
-//! one scratch file. [`eeglab`], [`fieldtrip`], [`spike2`] and [`bare`] find recordings in that tree.
+//! one scratch file. [`eeglab`], [`fieldtrip`], [`labchart`], [`spike2`] and [`bare`] find recordings
+//! in that tree.
 
 mod bare;
 mod eeglab;
 mod fieldtrip;
+mod labchart;
 mod spike2;
 mod v4;
 mod v5;
@@ -21,7 +23,8 @@ use std::sync::Arc;
 use value::{Array, Fields, Unpacker, Value};
 
 use super::builder::RecordingBuilder;
-use super::matrix::{Bytes, Matrix, Shape};
+use super::bytes::Bytes;
+use super::matrix::{Matrix, Shape};
 use super::reader::{Contents, FormatReader};
 use super::{OpenOptions, Recording};
 use crate::error::{Error, Result};
@@ -79,6 +82,7 @@ pub struct Mat {
 enum Candidate<'a> {
     Eeglab(&'a Fields),
     FieldTrip(&'a Fields),
+    LabChart(&'a Fields),
     Spike2(&'a Fields),
     /// A bare array, with the variables or fields beside it.
     Bare(&'a Array, &'a Fields),
@@ -96,11 +100,6 @@ impl Mat {
     }
 
     pub fn builder(&self, open_options: &OpenOptions) -> Result<RecordingBuilder> {
-        if self.variables.get("datastart").is_some() && self.variables.get("dataend").is_some() {
-            return Err(self.refuse(
-                "is LabChart's MATLAB export, which is not read; export it from LabChart as text",
-            ));
-        }
         let mut all = Vec::new();
         find(&self.variables, "", &mut all);
         let is_known = |candidate: &Candidate| !matches!(candidate, Candidate::Bare(..));
@@ -125,6 +124,7 @@ impl Mat {
         let mut builder = match chosen {
             (_, Candidate::Eeglab(fields)) => eeglab::read(self, fields, open_options),
             (_, Candidate::FieldTrip(fields)) => fieldtrip::read(self, fields, open_options),
+            (_, Candidate::LabChart(fields)) => labchart::read(self, fields),
             (_, Candidate::Spike2(fields)) => spike2::read(self, fields),
             (name, Candidate::Bare(array, beside)) => {
                 bare::read(self, name, array, beside, open_options)
@@ -167,6 +167,9 @@ fn find<'a>(fields: &'a Fields, name: &str, found: &mut Vec<(String, Candidate<'
     }
     if fieldtrip::is_raw(fields) {
         return found.push((whole(), Candidate::FieldTrip(fields)));
+    }
+    if labchart::is_export(fields) {
+        return found.push((whole(), Candidate::LabChart(fields)));
     }
     if spike2::channels(fields).next().is_some() {
         return found.push((whole(), Candidate::Spike2(fields)));

@@ -3,8 +3,9 @@
 use super::Mat;
 use super::value::{Fields, Value};
 use crate::error::Result;
-use crate::recording::builder::{Column, RecordingBuilder};
+use crate::recording::builder::{Column, RecordingBuilder, Scale};
 use crate::recording::matrix::Shape;
+use crate::recording::spike2::event_label;
 use crate::recording::{EmbeddedAnnotation, tidy_rate_hz};
 
 pub fn channels(variables: &Fields) -> impl Iterator<Item = (&str, &Fields)> {
@@ -39,8 +40,8 @@ pub fn read(mat: &Mat, variables: &Fields) -> Result<RecordingBuilder> {
         let Some(values) = channel.get("values").and_then(Value::array) else { continue };
         // Scale and offset are exported with every waveform, but apply only to 16-bit integers.
         if values.is_integer {
-            column.gain = channel.number("scale").unwrap_or(1.0);
-            column.offset = channel.number("offset").unwrap_or(0.0);
+            let offset = channel.number("offset").unwrap_or(0.0);
+            column.scale = channel.number("scale").and_then(|gain| Scale::new(gain, offset));
         }
         column.append(
             &mat.matrix(values, Shape::vector(values.length())),
@@ -53,7 +54,6 @@ pub fn read(mat: &Mat, variables: &Fields) -> Result<RecordingBuilder> {
     Ok(builder)
 }
 
-/// A text mark goes by its text, a key by its letter, and any other event by its channel.
 fn events(
     mat: &Mat,
     title: &str,
@@ -63,14 +63,8 @@ fn events(
     let (times, codes) = (mat.values(channel.get("times"))?, mat.values(channel.get("codes"))?);
     let texts = channel.get("text").map_or(Vec::new(), Value::texts);
     let event = |(index, time_s): (usize, f64)| {
-        let label = match (texts.get(index), codes.get(index).map(|&code| code as u8)) {
-            (Some(text), _) => text.to_string(),
-            (_, Some(key)) if key.is_ascii_graphic() && title == "Keyboard" => {
-                format!("{title} {}", char::from(key))
-            }
-            (_, Some(code)) => format!("{title} {code}"),
-            _ => title.to_owned(),
-        };
+        let code = codes.get(index).map(|&code| code as u8);
+        let label = event_label(title, texts.get(index).copied(), code);
         EmbeddedAnnotation::instant(time_s - zero_s, label)
     };
     Ok(times.into_iter().enumerate().map(event).collect())

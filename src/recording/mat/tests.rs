@@ -163,3 +163,48 @@ fn a_changed_bit_in_compressed_samples_is_noticed() {
         assert!(refusal(&bytes).contains("damaged"), "byte {at}: {}", refusal(&bytes));
     }
 }
+
+fn opened(name: &str) -> crate::recording::Recording {
+    crate::testing::open_file(&reference_file(name)).unwrap()
+}
+
+#[test]
+fn a_labchart_export_has_its_blocks_scales_and_comments() {
+    let recording = opened("labchart.mat");
+    assert_eq!(labels_of(&recording), ["EEG [mV]", "BP [mmHg]"]);
+    // The second block is in µV, and the pressure is off in it.
+    crate::testing::assert_all_close(
+        &channel_values(&recording, 0),
+        &[1.0, 1.5, 2.0, 2.5, 0.014, 0.016],
+        1e-12,
+    );
+    assert_eq!(
+        (channel_values(&recording, 1), recording.channels[1].rate_hz),
+        (vec![50.0, 60.0], 1.0)
+    );
+    assert_eq!(recording.start.unwrap().to_string(), "2024-03-01T12:00:00");
+    assert_eq!(gaps_of(&recording), ["2.000+58.000"]);
+    assert_eq!(events_of(&recording), ["0.500+0.000 start", "60.500+0.000 occlusion@EEG"]);
+}
+
+#[test]
+fn biopac_states_its_rate_as_an_interval() {
+    let recording = opened("biopac.mat");
+    assert_eq!(
+        (recording.channels[0].rate_hz, labels_of(&recording)),
+        (200.0, vec!["EEG [mV]".into(), "ECG [Volts]".into()])
+    );
+}
+
+#[test]
+fn an_eeglab_boundary_is_a_break_in_any_spelling() {
+    let recording = opened("boundaries.set");
+    assert_eq!((recording.spans.len(), gaps_of(&recording)), (6, vec!["2.000+1.000".into()]));
+}
+
+#[test]
+fn sampleinfo_that_does_not_fit_the_trials_opens_no_gap() {
+    let recording = opened("resampled.mat");
+    assert_eq!((recording.spans.len(), recording.gaps().count()), (2, 0));
+    assert!(recording.warnings[0].contains("sampleinfo"));
+}

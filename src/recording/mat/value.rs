@@ -7,7 +7,8 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::matrix::{Bytes, Encoding, Scratch};
+use crate::recording::bytes::{Bytes, Scratch};
+use crate::recording::matrix::Encoding;
 
 /// Anything nested deeper is passed over. No recording lies so deep.
 const DEPTH_LIMIT: usize = 6;

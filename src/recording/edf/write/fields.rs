@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use jiff::civil::{Date, DateTime};
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
 use crate::recording::edf::header::{BLOCK, SIGNAL_FIELDS, SIMULATOR};
+use crate::text::quoted;
 
 pub struct Fields {
     pub is_bdf: bool,
@@ -30,6 +29,39 @@ pub struct SignalFields {
 }
 
 impl Fields {
+    /// Says which texts do not come through whole. Labels have been made to fit before.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut texts = vec![
+            ("the patient field", &self.identity[0], 80),
+            ("the recording field", &self.identity[1], 80),
+        ];
+        for signal in &self.signals {
+            texts.extend([
+                ("a unit", &signal.unit, 8),
+                ("a transducer", &signal.transducer, 80),
+                ("a filter setting", &signal.filters, 80),
+            ]);
+        }
+        let mut warnings = Vec::new();
+        for (name, text, width) in texts {
+            let plain = ascii(text);
+            let warning = match plain.trim_end().get(width..) {
+                Some(lost) if !lost.is_empty() => format!(
+                    "EDF has room for {width} characters in {name}, so {} is cut off",
+                    quoted(lost)
+                ),
+                _ if plain != *text => {
+                    format!("EDF holds only ASCII, so {name} is written as {}", quoted(&plain))
+                }
+                _ => continue,
+            };
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        warnings
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(if self.is_bdf { b"\xFFBIOSEMI" } else { b"0       " })?;
         let mut field = |text: &str, width: usize| write!(out, "{:<width$.width$}", ascii(text));
@@ -63,15 +95,14 @@ pub fn spelled(number: f64) -> Option<String> {
     [plain, bare, format!("{number:e}")].into_iter().find(|text| text.len() <= 8)
 }
 
+/// The nearest text in ASCII. Other scripts are spelled in Latin letters.
 pub fn ascii(text: &str) -> String {
-    let plain = |c: char| match c {
-        '\u{3bc}' => "u".into(),
-        '°' => "deg".into(),
-        ' '..='~' => c.to_string(),
-        _ => "_".into(),
-    };
-    text.nfkd().filter(|&c| !is_combining_mark(c)).map(plain).collect()
+    let text = text.replace(['\u{b5}', '\u{3bc}'], "u").replace('°', "deg");
+    deunicode::deunicode_with_tofu(&text, "_").replace(char::is_control, "_")
 }
+
+/// The years that the header's two digits can mean. EDFlib opens no file from any other.
+pub const YEARS: std::ops::RangeInclusive<i16> = 1985..=2084;
 
 /// What EDF+ has for a start that is unknown or withheld.
 pub const NO_DATE: Date = jiff::civil::date(1985, 1, 1);
@@ -90,6 +121,7 @@ pub fn identity_and_start(
                 && text == text.to_uppercase()
                 && Date::strptime("%d-%b-%Y", text).is_ok())
     };
+    let [patient, recording] = [patient, recording].map(str::trim);
     let patient = match patient.split_whitespace().collect::<Vec<_>>()[..] {
         ref all @ [_, "M" | "F" | "X", born, _, ..] if is_date(born) => all.join(" "),
         _ => format!("X X X X {patient}"),

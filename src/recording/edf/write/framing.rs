@@ -10,6 +10,8 @@ const SHORTEST_S: f64 = 0.02;
 const LONGEST_S: f64 = 1000.0;
 /// EDFlib refuses records above 10 MB.
 const MOST_SAMPLES: f64 = 3e6;
+/// EDF asks for at most 61,440 bytes in a record. Some of those are left for annotations.
+const USUAL_BYTES: f64 = 57_344.0;
 
 /// Records that follow each other without a gap.
 #[derive(Debug, Clone, Copy)]
@@ -25,10 +27,10 @@ pub fn rate_error(rates_hz: &[f64], record_s: f64) -> f64 {
     rates_hz.iter().map(error).fold(0.0, f64::max)
 }
 
-/// Chooses the duration of a record. First, it must give every rate exactly. Next, `spans` should
-/// fill whole records. Last, it should be near one second. If no duration is filled, a short one is
-/// chosen so that little padding is needed.
-pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
+/// Chooses the duration of a record. First, it must give every rate exactly. Next, a record should
+/// not be too large, and `spans` should fill whole records. Last, it should be near one second. If no
+/// duration is filled, a short one is chosen so that little padding is needed.
+pub fn record_s(rates_hz: &[f64], spans: &[Span], sample_bytes: f64) -> f64 {
     let samples_hz: f64 = rates_hz.iter().sum();
     let mut rates_hz = rates_hz.to_vec();
     rates_hz.sort_by(f64::total_cmp);
@@ -38,7 +40,8 @@ pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
         spans.iter().map(|span| (span.duration_s * slowest_hz).round() as u64).collect();
     let whole_s: f64 = spans.iter().map(|span| span.duration_s).sum();
     let longest_s = LONGEST_S.min(MOST_SAMPLES / samples_hz);
-    let shortest_s = SHORTEST_S.max(whole_s / 9e7).min(longest_s / 2.0);
+    let usual_s = USUAL_BYTES / sample_bytes / samples_hz;
+    let shortest_s = SHORTEST_S.min(usual_s / 2.0).max(whole_s / 9e7).min(longest_s / 2.0);
     let first = (shortest_s * slowest_hz).ceil().max(1.0) as u64;
     let candidates =
         (first..=((longest_s * slowest_hz) as u64).clamp(first, first + 400_000)).map(|samples| {
@@ -57,7 +60,7 @@ pub fn record_s(rates_hz: &[f64], spans: &[Span]) -> f64 {
                 ..0.05 => 0.05,
                 drift => drift,
             };
-            (rank, distance, record_s)
+            (rank, distance + if record_s > usual_s { 1000.0 } else { 0.0 }, record_s)
         });
     let best = candidates.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     best.map(|(_, _, record_s)| record_s)

@@ -5,6 +5,7 @@
 
 mod fields;
 mod framing;
+mod labels;
 mod lists;
 mod samples;
 mod scale;
@@ -16,7 +17,7 @@ mod tests;
 use std::io::{self, Write};
 
 pub use fields::NO_DATE;
-use fields::{Fields, SignalFields, ascii};
+use fields::{Fields, SignalFields, YEARS};
 use jiff::civil::DateTime;
 use lists::{Lists, ticks};
 use samples::Samples;
@@ -67,7 +68,7 @@ impl<'a> Plan<'a> {
         options: Options,
         progress: &Progress,
     ) -> Result<Self> {
-        let mut copy = Samples::new(recording, options.span)?;
+        let mut copy = Samples::new(recording, options)?;
         let (from_s, records) = (copy.stretches[0].onset_s, copy.records());
         let window = Span::between(
             from_s,
@@ -89,25 +90,21 @@ impl<'a> Plan<'a> {
         let mut all: Vec<EmbeddedAnnotation> =
             annotations.iter().chain(&missing).cloned().filter_map(clipped).collect();
         all.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-        for annotation in &mut all {
-            let own = annotation
-                .channel
-                .take_if(|name| recording.channels.iter().any(|channel| channel.label == *name));
-            annotation.channel =
-                own.map(|own| label(&own, recording)).or(annotation.channel.take());
-        }
+        let count = all.len();
+        let all: Vec<_> = all.into_iter().flat_map(|own| copy.once_for_each_channel(own)).collect();
 
         let start =
             after(recording.start.unwrap_or(NO_DATE.into()), from_s).unwrap_or(NO_DATE.into());
         let mut plan = Self::new(Some(recording), &all, start, options, from_s);
         progress.expect(2 * records as usize);
         copy.fit_scales(if options.is_bdf { 8_388_607.0 } else { 32_767.0 }, progress)?;
-        plan.warnings = copy.warnings();
+        plan.annotations = count;
         plan.fields.signals = copy.signals(options.anonymous);
         plan.fields.record_s = copy.record_s;
         if copy.stretches.len() > 1 {
             plan.fields.reserved = plan.fields.reserved.replace("+C", "+D");
         }
+        plan.warnings.extend(copy.warnings().into_iter().chain(plan.fields.warnings()));
         plan.add_annotation_signal(records);
         plan.copy = Some(copy);
         Ok(plan)
@@ -120,7 +117,19 @@ impl<'a> Plan<'a> {
         options: Options,
         from_s: f64,
     ) -> Self {
-        let start = if options.anonymous { NO_DATE.to_datetime(start.time()) } else { start };
+        let mut warnings = Vec::new();
+        let is_writable = YEARS.contains(&start.year());
+        if !is_writable && !options.anonymous {
+            let (date, (first, last)) = (start.date(), YEARS.into_inner());
+            warnings.push(format!(
+                "Many programs open EDF only with a year from {first} to {last}, so the date {date} is written as unknown. The time of day is kept"
+            ));
+        }
+        let start = if is_writable && !options.anonymous {
+            start
+        } else {
+            NO_DATE.to_datetime(start.time())
+        };
         let own = match recording {
             Some(recording) if !options.anonymous => recording.identity.as_ref(),
             _ => None,
@@ -146,7 +155,7 @@ impl<'a> Plan<'a> {
             lists: Lists::new(annotations, first_stamp_s - from_s),
             first_stamp_s,
             annotations: annotations.len(),
-            warnings: Vec::new(),
+            warnings,
         }
     }
 
@@ -196,22 +205,5 @@ impl<'a> Plan<'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// A channel's label as it will be in the header. If two long labels differ only near their ends,
-/// the ends are kept.
-fn label(label: &str, recording: &Recording) -> String {
-    let (whole, start) =
-        (ascii(label), |label: &str| ascii(label).chars().take(16).collect::<String>());
-    let is_shared = whole.len() > 16
-        && recording
-            .channels
-            .iter()
-            .any(|other| other.label != label && start(&other.label) == whole[..16]);
-    if is_shared {
-        format!("{}~{}", &whole[..8], &whole[whole.len() - 7..])
-    } else {
-        start(label).trim_end().into()
     }
 }

@@ -1,15 +1,17 @@
 //! A recording's samples, laid out in records.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::fields::SignalFields;
 use super::framing::{self, RecordRange};
-use super::label;
 use super::scale::{SampleRange, Scale};
+use super::{Options, labels};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
-    Channel, EmbeddedAnnotation, MAX_CHANNELS, Recording, Span, Spans, microvolts_per,
+    Channel, ChannelSet, EmbeddedAnnotation, MAX_CHANNELS, Recording, Span, Spans, microvolts_per,
 };
 use crate::text::{count, some_of};
 
@@ -21,6 +23,9 @@ const COARSE_UV: f64 = 0.5;
 
 pub struct Samples<'a> {
     recording: &'a Recording,
+    /// What is written for each of the recording's labels.
+    labels: HashMap<&'a str, String>,
+    names: Vec<Arc<str>>,
     pub record_s: f64,
     pub stretches: Vec<RecordRange>,
     pub scales: Vec<Scale>,
@@ -44,12 +49,12 @@ fn unit_and_gain(channel: &Channel) -> (&str, f64) {
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(recording: &'a Recording, wanted: Option<Span>) -> Result<Self> {
+    pub fn new(recording: &'a Recording, options: Options) -> Result<Self> {
         let rates_hz: Vec<f64> = recording.channels.iter().map(|channel| channel.rate_hz).collect();
         let slowest_hz = rates_hz.iter().copied().fold(f64::MAX, f64::min);
         // A span is widened to whole samples of the slowest channel.
         let part = |span: &Span| {
-            let Some(wanted) = wanted else { return Some(*span) };
+            let Some(wanted) = options.span else { return Some(*span) };
             let samples = |time_s: f64| {
                 (time_s.clamp(span.onset_s, span.end_s()) - span.onset_s) * slowest_hz
             };
@@ -72,7 +77,7 @@ impl<'a> Samples<'a> {
                 "has too many channels to leave room for annotations",
             ));
         }
-        let record_s = framing::record_s(&rates_hz, &spans);
+        let record_s = framing::record_s(&rates_hz, &spans, if options.is_bdf { 3.0 } else { 2.0 });
         let firsts = |channel: &Channel| {
             let lengths = recording.spans.iter().map(|span| samples_in(span.duration_s, channel));
             [0].into_iter()
@@ -85,6 +90,8 @@ impl<'a> Samples<'a> {
         let firsts = recording.channels.iter().map(firsts).collect();
         Ok(Self {
             recording,
+            labels: labels::fitted(recording.channels.iter().map(|channel| &*channel.label)),
+            names: recording.channels.iter().map(|channel| channel.label.as_str().into()).collect(),
             record_s,
             stretches: framing::stretches(&spans, record_s),
             scales: Vec::new(),
@@ -188,7 +195,7 @@ impl<'a> Samples<'a> {
 
     pub fn signals(&self, anonymous: bool) -> Vec<SignalFields> {
         let signal = |(channel, scale): (&Channel, &Scale)| SignalFields {
-            label: label(&channel.label, self.recording),
+            label: self.labels[&*channel.label].clone(),
             transducer: if !anonymous && let Some(origin) = &channel.origin {
                 origin.transducer.clone()
             } else {
@@ -200,6 +207,24 @@ impl<'a> Samples<'a> {
             samples: self.per_record(channel),
         };
         self.recording.channels.iter().zip(&self.scales).map(signal).collect()
+    }
+
+    /// MNE takes `label@@channel` only for one channel of the file, and joins such annotations again.
+    /// An annotation on other traces, such as those of a montage, is left as one.
+    pub fn once_for_each_channel(&self, annotation: EmbeddedAnnotation) -> Vec<EmbeddedAnnotation> {
+        let written = |name: &str| self.labels.get(name).cloned();
+        let labels = annotation.channel.as_deref().and_then(|text| match written(text) {
+            Some(label) => Some(vec![label]),
+            None => ChannelSet::parse(text)
+                .respelled(&self.names)
+                .names()
+                .iter()
+                .map(|name| written(name))
+                .collect(),
+        });
+        let on = |label: String| EmbeddedAnnotation { channel: Some(label), ..annotation.clone() };
+        labels
+            .map_or_else(|| vec![annotation.clone()], |labels| labels.into_iter().map(on).collect())
     }
 
     /// EDF has no mark for a missing sample, so annotations say where values are made up.
@@ -248,16 +273,22 @@ impl<'a> Samples<'a> {
         };
         let (missing, end_s) =
             (self.missing().len(), self.laid_out().iter().last().map_or(0.0, |span| span.end_s()));
+        let is_written = |pair: &&[Span]| {
+            let at_s = pair[1].onset_s;
+            at_s - pair[0].end_s() < 1e-7 && self.stretches[0].onset_s < at_s && at_s < end_s
+        };
+        let breaks = self.recording.spans.windows(2).filter(is_written).count();
         let padding_s = end_s - self.recording.duration_s();
         let rates_hz: Vec<f64> = channels().map(|channel| channel.rate_hz).collect();
         let drift_s = framing::rate_error(&rates_hz, self.record_s) * self.laid_out().total_s();
         let warnings = [
-            (self.stretches.len() > 1).then(|| "The gaps are kept, as EDF+D; pyedflib does not open such files, and MNE closes the gaps".into()),
+            (self.stretches.len() > 1).then(|| "The gaps are kept, as EDF+D. pyedflib does not open such a file, and MNE shows the annotations after a gap too late. For those programs, close the gaps (--gaps close)".into()),
+            (breaks > 0).then(|| format!("EDF cannot mark a break that takes no time, so the samples run on across {}", count(breaks, "break"))),
             (missing > 0).then(|| format!("Missing samples are drawn as straight lines, under {} \"{MISSING}\"", count(missing, "annotation"))),
             (padding_s > 1e-6).then(|| format!("The last value is held for {padding_s:.3} s, to fill the last record")),
             (drift_s > 1e-3).then(|| format!("EDF cannot state the rates exactly, so the end is out by {drift_s:.3} s")),
             info(&format!("In 16 bits the steps are over {COARSE_UV} µV (BDF+ has 24)"), channels().zip(&self.scales).filter(is_coarse).map(|(channel, _)| &channel.label).collect()),
-            info("Labels are cut to 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| label(own, self.recording) != **own).collect()),
+            info("These labels are changed to fit in 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| self.labels[own.as_str()] != **own).collect()),
         ];
         warnings.into_iter().flatten().collect()
     }

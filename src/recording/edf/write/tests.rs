@@ -157,3 +157,72 @@ fn missing_samples_are_annotated_and_nanovolts_become_microvolts() {
     );
     assert_eq!(events_of(&copy), ["0.500+0.500 BAD_missing@A rather long na"]);
 }
+
+fn warnings(recording: &Recording) -> String {
+    Plan::of_recording(recording, &[], Options::default(), &Progress::default())
+        .unwrap()
+        .warnings
+        .join("\n")
+}
+
+#[test]
+fn labels_that_differ_stay_different_and_are_warned_of() {
+    let original = text(
+        "Fs=2\nЛоб,Ухо,Lob,EDF Annotations,Electrode on the left 1 of the grid,Electrode on the left 2 of the grid\n1,2,3,4,5,6\n1,2,3,4,5,6\n",
+    );
+    let copy = copy(&original, &[], Options::default());
+    let labels: Vec<&str> = copy.channels.iter().map(|channel| &*channel.label).collect();
+    assert_eq!(
+        labels,
+        ["Lob~2", "Ukho", "Lob", "EDF Annotation~2", "Electrod~he grid", "Electrode on t~2"]
+    );
+    assert!(warnings(&original).contains("\"Лоб\", \"Ухо\", \"EDF Annotations\""));
+}
+
+#[test]
+fn a_year_that_edf_cannot_hold_and_a_field_that_is_cut_are_warned_of() {
+    let mut original = gapped();
+    original.start = Some(jiff::civil::datetime(1920, 6, 5, 10, 0, 0, 0));
+    original.identity = Some([format!("{} THE-END", "a".repeat(71)), String::new()]);
+    assert_eq!(
+        copy(&original, &[], Options::default()).start.unwrap().to_string(),
+        "1985-01-01T10:00:00"
+    );
+    let warnings = warnings(&original);
+    assert!(
+        warnings.contains("1920-06-05") && warnings.contains("\"THE-END\" is cut off"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_record_is_no_larger_than_edf_asks() {
+    let edf = (0..32).fold(EdfBuilder::edf(2), |edf, channel| {
+        edf.signal(&format!("E{channel}"), "uV", vec![channel; 4000])
+    });
+    let original = edf.open().unwrap();
+    for is_bdf in [false, true] {
+        let options = Options { is_bdf, ..Options::default() };
+        let bytes = bytes(&original, &[], options);
+        let records: usize = str::from_utf8(&bytes[236..244]).unwrap().trim().parse().unwrap();
+        assert!((bytes.len() - 256 * 34) / records <= 61_440);
+        assert_eq!(channel_values(&copy(&original, &[], options), 31), [31.0; 4000]);
+    }
+}
+
+#[test]
+fn an_annotation_on_several_channels_is_written_for_each_and_read_as_one() {
+    let on = |channel: &str| EmbeddedAnnotation {
+        channel: Some(channel.into()),
+        ..event(0.5, 1.0, "seizure")
+    };
+    let written = String::from_utf8_lossy(&bytes(&gapped(), &[on("c3,SpO2")], Options::default()))
+        .into_owned();
+    assert!(written.contains("seizure@@C3\u{14}") && written.contains("seizure@@SpO2\u{14}"));
+    for channels in ["C3,SpO2", "F3-C3,C3-P3"] {
+        assert_eq!(
+            events_of(&copy(&gapped(), &[on(channels)], Options::default())),
+            [format!("0.500+1.000 seizure@{channels}")]
+        );
+    }
+}
