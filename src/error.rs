@@ -25,4 +25,14 @@ impl Error {
     pub fn file(path: &Path, problem: impl Display) -> Self {
         Self::File { path: path.to_owned(), problem: problem.to_string() }
     }
+
+    /// Adds a clause that says what to do about a file.
+    pub fn with_advice(self, advice: &str) -> Self {
+        match self {
+            Self::File { path, problem } => {
+                Self::File { path, problem: format!("{problem}; {advice}") }
+            }
+            other => other,
+        }
+    }
 }

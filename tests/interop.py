@@ -1,4 +1,4 @@
-"""Checks that MNE and pyedflib read what `sharpwave convert` writes.
+"""Checks that MNE and pyedflib read what `sharpwave convert` writes, and that it reads MNE's files.
 
 Usage: interop.py SHARPWAVE. With SHARPWAVE_CORPUS set, its recordings are converted too.
 """
@@ -8,7 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import mne
@@ -81,6 +81,91 @@ def events_alone(folder):
     assert list(mne.read_annotations(folder / "odd.txt").onset) == [1, 2]
 
 
+def annotations_in(path):
+    found = json.loads(sharpwave("info", path, "--json"))["annotations"]
+    return [(round(one["onset_s"], 4), one["label"], one["channel"]) for one in found]
+
+
+def onsets_in(table):
+    return [float(row.split("\t")[0]) for row in table.read_text().splitlines()[1:]]
+
+
+def paused_brainvision(folder):
+    """Forty seconds of samples, with a pause of 10 s after 20 s and a pulse at 35 s among them."""
+    samples = np.zeros((4000, 2), dtype="<f4")
+    samples[3500] = 100
+    samples.tofile(folder / "paused.eeg")
+    (folder / "paused.vhdr").write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nDataFile=paused.eeg\n"
+        "MarkerFile=paused.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        "NumberOfChannels=2\nSamplingInterval=10000\n[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n"
+        "[Channel Infos]\nCh1=C3,,1,uV\nCh2=C4,,1,uV\n"
+    )
+    (folder / "paused.vmrk").write_text(
+        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+        "Mk1=New Segment,,1,1,0,20240301100000600000\n"
+        "Mk2=New Segment,,2001,1,0,20240301100030600000\n"
+    )
+    return folder / "paused.vhdr"
+
+
+def assert_on_the_pulse(raw):
+    (pulse,) = [one for one in raw.annotations if one["description"] == "pulse"]
+    sample = round((pulse["onset"] - raw.first_time) * raw.info["sfreq"])
+    assert (sample, pulse["ch_names"]) == (raw.get_data()[0].argmax(), ("C3", "C4"))
+
+
+def round_trips_through_mne(folder):
+    paused, table = paused_brainvision(folder), folder / "pulse.csv"
+    table.write_text('Start,Duration,Label,Channel\n45,0.5,pulse,"C3,C4"\n')
+    # The EDF copy has gaps too, and MNE reads its start without the fraction of a second.
+    sharpwave("convert", paused, folder / "paused.edf")
+    for recording in [paused, folder / "paused.edf"]:
+        sharpwave("convert", table, folder / "pulse.txt", "--recording", recording, "--force")
+        raw = mne.io.read_raw(recording)
+        raw.set_annotations(mne.read_annotations(folder / "pulse.txt"))
+        assert_on_the_pulse(raw)
+        for name in ["back.txt", "back.csv", "back-annot.fif"]:
+            raw.annotations.save(folder / name, overwrite=True)
+            sharpwave("convert", folder / name, folder / "b.tsv", "--recording", recording)
+            assert onsets_in(folder / "b.tsv") == [45], (recording, name)
+
+    sharpwave("convert", paused, folder / "closed.edf", "--annotations", table, "--gaps", "close")
+    assert_on_the_pulse(mne.io.read_raw(folder / "closed.edf"))
+    pyedflib.EdfReader(str(folder / "closed.edf")).close()
+
+
+def fif_from_mne(folder):
+    names = ["C3", "a name of more than fifteen letters"]
+    samples = np.random.default_rng(1).normal(0, 20e-6, (2, 300_000))
+    raw = mne.io.RawArray(samples, mne.create_info(names, 1000, ["eeg", "ecg"]))
+    raw.set_meas_date(datetime(2024, 3, 1, 10, tzinfo=UTC))
+    raw.set_annotations(mne.Annotations([12, 290], 1, ["a:b", "late"], ch_names=[names, []]))
+    raw.crop(10)
+    for name, precision in [("a_raw.fif", "single"), ("b_raw.fif.gz", "double")]:
+        raw.save(folder / name, fmt=precision)
+        info = json.loads(sharpwave("info", folder / name, "--json", "--stats"))
+        read = [(one["label"], one["type"]) for one in info["channels"]]
+        assert (info["start"], read) == ("2024-03-01T10:00:10", [("C3", "eeg"), (names[1], "ecg")])
+        np.testing.assert_allclose(info["channels"][0]["std"], raw.get_data()[0].std() * 1e6, 1e-6)
+        assert annotations_in(folder / name) == [(2, "a:b", ",".join(names)), (280, "late", None)]
+
+    (folder / "split").mkdir()
+    assert len(raw.save(folder / "split" / "c_raw.fif", split_size="2MB")) > 1
+    info = json.loads(sharpwave("info", folder / "split", "--join", "--json"))
+    assert (info["duration_s"], info["gaps"], len(info["annotations"])) == (290, [], 2)
+
+
+def every_year(folder):
+    header = paused_brainvision(folder)
+    for year in [1899, 1920, 1984, 1985, 2000, 2084, 2085, 2200]:
+        marker = f"[Marker Infos]\nMk1=New Segment,,1,1,0,{year}0605100000000000\n"
+        header.with_suffix(".vmrk").write_text(marker)
+        sharpwave("convert", header, folder / f"{year}.edf")
+        with pyedflib.EdfReader(str(folder / f"{year}.edf")) as reader:
+            assert reader.getStartdatetime().year == (year if 1985 <= year <= 2084 else 1985)
+
+
 def public_recordings(folder, corpus):
     files = json.loads((corpus / "expected.json").read_text(encoding="utf-8"))["files"]
     checked = 0
@@ -107,6 +192,9 @@ with tempfile.TemporaryDirectory() as scratch:
     recording_with_5000_events(Path(scratch), 20, 256, "bdf")
     recording_with_5000_events(Path(scratch), WEEK_S, 8, "edf")
     events_alone(Path(scratch))
+    round_trips_through_mne(Path(scratch))
+    fif_from_mne(Path(scratch))
+    every_year(Path(scratch))
     formats = Path(os.environ.get("SHARPWAVE_CORPUS", scratch)) / "formats"
     if formats.is_dir():
         public_recordings(Path(scratch), formats)

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::detectors::preset;
+use crate::recording::TimeBase;
 use crate::recording::edf::write::Options;
-use crate::review::exchange::Format;
+use crate::review::exchange::{EventFile, Format};
 use crate::review::file::SUFFIX;
 use crate::{files, recording};
 
@@ -55,6 +56,8 @@ pub struct EventExport {
     /// Whether the samples go too, if the format can hold them.
     pub with_samples: bool,
     pub options: Options,
+    /// `None` leaves it to the format.
+    pub time_base: Option<TimeBase>,
 }
 
 impl Default for EventExport {
@@ -65,6 +68,7 @@ impl Default for EventExport {
             with_own: false,
             with_samples: true,
             options: Options::default(),
+            time_base: None,
         }
     }
 }
@@ -87,7 +91,7 @@ pub enum Access {
 impl FilePurpose {
     fn describe(self) -> (&'static str, Access) {
         let recordings = || Access::Read(recording::extensions().collect());
-        let events = || Access::Read(vec!["tsv", "csv", "txt", "ron", "edf", "bdf"]);
+        let events = || Access::Read(EventFile::EXTENSIONS.into());
         let settings = || Access::Read(vec!["ron"]);
         match self {
             Self::Open => ("Open a recording", recordings()),

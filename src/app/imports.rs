@@ -33,13 +33,14 @@ impl Proposal {
     }
 
     pub(super) fn update(&mut self, worker: &Worker, workspace: &Workspace) {
-        let (source, frame) = (self.source.clone(), self.frame);
+        let (source, frame) = (self.source.clone(), &self.frame);
         self.preview.want((self.mapping, self.with_unreviewed), |(mapping, with_unreviewed)| {
             let (review, signals, rater) = (
                 workspace.review().clone(),
                 workspace.all_signals().to_vec(),
                 workspace.rater().to_owned(),
             );
+            let frame = frame.clone();
             worker.spawn(Lane::Open, move |_| {
                 Ok(ImportPlan::new(
                     source.import(&mapping, &frame)?,

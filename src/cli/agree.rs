@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::reading::EventsRecordingArgs;
 use super::warn;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::Fingerprint;
+use crate::recording::{Fingerprint, Recording};
 use crate::review::annotations::AnnotationSet;
 use crate::review::exchange::EventFile;
 use crate::review::file::{ReviewFile, is_review};
@@ -28,17 +29,23 @@ pub struct Args {
     /// Let events on different channels match
     #[arg(long)]
     any_channel: bool,
+    #[command(flatten)]
+    recording: EventsRecordingArgs,
     /// Print everything, as JSON
     #[arg(long)]
     json: bool,
 }
 
-fn read(path: &Path, label: Option<&str>) -> Result<(String, AnnotationSet, Option<Fingerprint>)> {
+fn read(
+    path: &Path,
+    label: Option<&str>,
+    recording: Option<&Recording>,
+) -> Result<(String, AnnotationSet, Option<Fingerprint>)> {
     let review = is_review(path).then(|| ReviewFile::read(path)).transpose()?;
     let (name, print) =
         review.map_or((files::name(path), None), |file| (file.rater, file.fingerprint));
     let grid = || EventFile::read(path, &Progress::default()).ok()?.grid(label.unwrap_or("event"));
-    let labels = AnnotationSet::read(path, None).or_else(|error| grid().ok_or(error))?;
+    let labels = AnnotationSet::read(path, recording).or_else(|error| grid().ok_or(error))?;
     if let Some(label) = label.filter(|label| !labels.annotations.is_empty() && !labels.has(label))
     {
         warn(
@@ -53,9 +60,10 @@ fn read(path: &Path, label: Option<&str>) -> Result<(String, AnnotationSet, Opti
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let recording = args.recording.open()?;
     let (mut raters, mut first_print) = (Vec::new(), None);
     for path in &args.files {
-        let (name, labels, print) = read(path, args.label.as_deref())?;
+        let (name, labels, print) = read(path, args.label.as_deref(), recording.as_deref())?;
         if print.is_some_and(|print| *first_print.get_or_insert(print) != print) {
             warn(
                 path,
@@ -66,6 +74,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let stated_s = args
         .duration
+        .or(recording.map(|recording| recording.duration_s()))
         .or(raters.iter().filter_map(|(_, labels)| labels.duration_s).reduce(f64::max));
     let ends_s = raters
         .iter()

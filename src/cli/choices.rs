@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::recording::Orientation;
+use crate::recording::{Orientation, TimeBase};
 use crate::review::exchange::{Format, Role, TimeUnit};
 use crate::score::Rule;
 
@@ -44,13 +44,20 @@ choices!(Role {
     Channel: "channel",
     Note: "note",
     Date: "date" => "For onsets that are times of day",
+    Day: "day" => "The day of the recording, from 1, for onsets that are times of day",
+    File: "file" => "The recording that a row is about",
+});
+
+choices!(TimeBase {
+    Elapsed: "elapsed" => "Time since the first sample, gaps included",
+    Stored: "stored" => "Only the samples in the file count, as in MNE",
 });
 
 choices!(TimeUnit {
     Seconds: "s",
     Milliseconds: "ms",
     Minutes: "min",
-    Samples: "samples" => "Of the recording's fastest channel, from 0",
+    Samples: "samples" => "Stored samples of the recording's fastest channel, from 0",
     Clock: "clock" => "h:mm:ss is the time of day, not the time since the start",
 });
 

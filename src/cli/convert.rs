@@ -2,18 +2,22 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::ValueEnum;
 
 use super::reading::FileArgs;
 use super::{keep_aside, warn};
 use crate::error::{Error, Result};
+use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::Options;
-use crate::recording::{self, Input, Recording, Span, is_text_recording};
+use crate::recording::{self, Input, Recording, Span, TimeBase, is_text_recording};
 use crate::review::exchange::{
-    EventFile, EventTable, Export, Format, Frame, Replacing, Role, TimeUnit, check_replaceable,
+    ELAPSED_COLUMNS, EventFile, EventTable, Export, Format, Frame, Import, Mapping, Replacing,
+    Role, TimeUnit, check_replaceable,
 };
+use crate::review::file::{is_review, namesake};
 use crate::text::{count, some_of, words};
 
 /// More skipped rows than this are counted but not listed.
@@ -30,22 +34,31 @@ pub struct Args {
     /// Events to add to the recording's own
     #[arg(long, value_name = "FILE")]
     annotations: Option<PathBuf>,
+    /// The recording that the events in IN belong to. It gives their start, rate and gaps, and is not written
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["annotations", "span"])]
+    recording: Option<PathBuf>,
     /// The format, whatever OUT's ending
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// Write only this part of the recording, in seconds
     #[arg(long, value_name = "FROM:TO", value_parser = super::plan::parse_span)]
     span: Option<Span>,
-    /// Leave out the patient, staff, equipment and date
+    /// Leave out the patient, staff, raters, equipment and date
     #[arg(long, alias = "anonymize")]
     anonymise: bool,
     /// Map a column by its name or number, such as onset=Start. The roles are onset, duration,
-    /// end, peak, label, channel, note and date
+    /// end, peak, label, channel, note, date, day and file. The column "none" leaves a role unused
     #[arg(long, value_name = "ROLE=COLUMN", value_parser = parse_column)]
     column: Vec<(Role, String)>,
     /// What a table's times count, where its header does not say
     #[arg(long, value_enum)]
     time_unit: Option<TimeUnit>,
+    /// What the times that are read count, if the recording has gaps [default: that of their format]
+    #[arg(long, value_enum)]
+    time_base: Option<TimeBase>,
+    /// Whether the times that are written include the recording's gaps [default: that of the format]
+    #[arg(long, value_enum)]
+    gaps: Option<Gaps>,
     /// Take the events' times as they are, although their file has another start
     #[arg(long)]
     ignore_start: bool,
@@ -56,11 +69,20 @@ pub struct Args {
     reading: FileArgs,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Gaps {
+    /// Times are those of a clock
+    Keep,
+    /// Only the stored samples count, as in MNE and BIDS
+    Close,
+}
+
 fn parse_column(text: &str) -> Result<(Role, String), String> {
     let (role, column) =
         text.split_once('=').ok_or("give a role and a column, such as onset=Start")?;
-    let role = Role::from_str(role.trim(), true)
-        .map_err(|_| "the roles are onset, duration, end, peak, label, channel, note and date")?;
+    let role = Role::from_str(role.trim(), true).map_err(
+        |_| "the roles are onset, duration, end, peak, label, channel, note, date, day and file",
+    )?;
     Ok((role, column.into()))
 }
 
@@ -73,21 +95,8 @@ pub fn run(args: &Args) -> Result<()> {
             "OUT must end in .edf, .bdf, .tsv, .csv or .txt, unless --format is given".into(),
         )
     })?;
-    let input = super::inputs::one(inputs, args.reading.join)?;
-    let is_table = !args.column.is_empty() && args.annotations.is_none();
-    // Columns of numbers with no rate could be a recording or a table of events, so the requested
-    // output decides.
-    let open_options = args.reading.open_options()?;
-    let is_wanted = || {
-        format.holds_samples()
-            || args.annotations.is_some()
-            || Recording::open(input.path(), &open_options, &Progress::default()).is_ok()
-    };
-    let is_recording = !matches!(input, Input::File(_))
-        || match recording::Format::of(input.path())? {
-            recording::Format::Text => !is_table && is_text_recording(input.path()) && is_wanted(),
-            _ => true,
-        };
+    let input = super::inputs::one(inputs, args.reading.join && args.recording.is_none())?;
+    let is_recording = args.recording.is_none() && is_recording(&input, args, format)?;
     if !is_recording && args.annotations.is_some() {
         return Err(Error::Usage("--annotations goes with a recording, and IN holds none".into()));
     }
@@ -108,7 +117,9 @@ pub fn run(args: &Args) -> Result<()> {
             }
             EventTable::embedded(&embedded, Frame::of(recording))
         }
-        None => import(input.path(), None, args, format)?,
+        None => {
+            import(input.path(), recording_of_events(input.path(), args)?.as_deref(), args, format)?
+        }
     };
     if let Some(path) = &args.annotations {
         let added = import(path, recording.as_deref(), args, format)?;
@@ -119,27 +130,67 @@ pub fn run(args: &Args) -> Result<()> {
     if events.entries.is_empty() && !has_samples && format != Format::Szcore {
         return Err(Error::file(input.path(), "holds no events, so nothing is written"));
     }
-    match format.replacing(output, &events)? {
-        Replacing::Events if !args.force => keep_aside(output, "has other events")?,
+    let kept = match format.replacing(output, &events)? {
+        Replacing::Events if !args.force => Some(keep_aside(output, "has other events")?),
         Replacing::Foreign if !args.force => {
             let problem =
                 "exists and may hold someone's labels; choose another name, or give --force";
             return Err(Error::file(output, problem));
         }
-        _ => {}
-    }
-    if args.anonymise && !format.holds_samples() {
-        events.frame.start = None;
-    }
+        _ => None,
+    };
+    let time_base = args.gaps.map(|gaps| match gaps {
+        Gaps::Keep => TimeBase::Elapsed,
+        Gaps::Close => TimeBase::Stored,
+    });
     let options = Options { span: args.span, anonymous: args.anonymise, ..Options::default() };
-    let written = Export { format, events, recording: recording.as_deref(), options }
-        .write(output, &progress)?;
+    let written = Export { format, events, recording: recording.as_deref(), options, time_base }
+        .write(output, &progress)
+        .inspect_err(|_| {
+            if kept.is_some_and(|kept| !output.exists() && files::move_aside(&kept, output).is_ok())
+            {
+                warn(output, "is put back as it was");
+            }
+        })?;
     for warning in &written.warnings {
         warn(output, warning);
     }
     let samples = if has_samples { "the recording and " } else { "" };
     tell(output, &format!("wrote {samples}{}", count(written.events, "event")));
     Ok(())
+}
+
+/// Whether IN is a recording, and not a file of events.
+fn is_recording(input: &Input, args: &Args, format: Format) -> Result<bool> {
+    let Input::File(path) = input else { return Ok(true) };
+    let open_options = args.reading.open_options()?;
+    let opens = || Recording::open(path, &open_options, &Progress::default()).is_ok();
+    // Columns of numbers with no rate could be a recording or a table of events, so the requested
+    // output decides.
+    let is_wanted = || format.holds_samples() || args.annotations.is_some() || opens();
+    let is_table = !args.column.is_empty() && args.annotations.is_none();
+    Ok(match recording::Format::of(path)? {
+        // A Persyst layout is a list of events too.
+        recording::Format::Signed(_) if EventFile::is_list(path) => is_wanted(),
+        _ if EventFile::is_list(path) => false,
+        recording::Format::Text => !is_table && is_text_recording(path) && is_wanted(),
+        _ => true,
+    })
+}
+
+/// The recording that was named, or else the one beside a review, if that has gaps to allow for.
+fn recording_of_events(path: &Path, args: &Args) -> Result<Option<Arc<Recording>>> {
+    if let Some(named) = &args.recording {
+        return args.reading.open(&Input::at(named.clone())).map(Some);
+    }
+    let Some(own) = namesake(path).filter(|_| is_review(path)) else { return Ok(None) };
+    let input = if recording::is_joined_path(&own) {
+        Input::Folder(files::folder(&own).into())
+    } else {
+        Input::File(own.clone())
+    };
+    let recording = input.open(&args.reading.open_options()?, &Progress::default()).ok();
+    Ok(recording.filter(|found| found.path == own && found.timeline().has_gaps()).map(Arc::new))
 }
 
 fn check_output(args: &Args, input: &Input, output: &Path) -> Result<()> {
@@ -149,6 +200,7 @@ fn check_output(args: &Args, input: &Input, output: &Path) -> Result<()> {
         .files()
         .iter()
         .chain(&args.annotations)
+        .chain(&args.recording)
         .any(|input| real_output.is_some() && input.canonicalize().ok() == real_output)
     {
         return Err(Error::file(
@@ -168,24 +220,21 @@ fn import(
 ) -> Result<EventTable> {
     let frame = &recording.map_or(Frame::default(), Frame::of);
     let source = EventFile::read(path, &Progress::default())?;
-    let mut mapping = source.guess(frame);
-    let header = source.table().map_or(&[][..], |table| &table.header);
-    for (role, name) in &args.column {
-        let numbered = name
-            .parse::<usize>()
-            .ok()
-            .and_then(|number| number.checked_sub(1))
-            .filter(|&index| index < header.len());
-        let column = header.iter().position(|own| words(own) == words(name)).or(numbered);
-        let missing =
-            || Error::file(path, format!("has no column \"{name}\"; it has {}", some_of(header)));
-        source.assign(&mut mapping, *role, Some(column.ok_or_else(missing)?), frame);
-    }
-    mapping.unit = args.time_unit.unwrap_or(mapping.unit);
-    mapping.aligned = !args.ignore_start;
+    let mapping = mapping(&source, frame, args)?;
     let import = source
         .import(&mapping, frame)
-        .map_err(|error| Error::Failed(format!("{error}; name it with --column onset=NAME")))?;
+        .map_err(|error| error.with_advice("name it with --column onset=NAME"))?;
+    let has_column =
+        |name: &str| source.table().is_some_and(|table| table.header.iter().any(|own| own == name));
+    if recording.is_none()
+        && has_column(ELAPSED_COLUMNS[0])
+        && format.time_base(Path::new("")) == TimeBase::Stored
+    {
+        return Err(Error::file(
+            path,
+            "is about a recording with gaps; name that with --recording FILE",
+        ));
+    }
     for warning in &import.warnings {
         warn(path, warning);
     }
@@ -195,32 +244,60 @@ fn import(
         warn(path, &mismatch.to_string());
     }
     if source.table().is_some() && mapping.column(Role::Label).is_none() {
-        warn(
-            path,
-            "no column holds labels, so each is \"event\"; name one with --column label=NAME",
-        );
+        super::note(path, "name a column of labels with --column label=NAME");
     }
     for skip in import.skipped.iter().take(LISTED) {
         warn(path, &format!("skipped {skip}"));
     }
-    // In SzCORE, a file with no seizures is a valid result.
+    // A file that says that there are no events is a valid result, and so is any such file in SzCORE.
     let is_finding = import.skipped.is_empty()
-        && (format == Format::Szcore
-            || (frame.duration_s.is_some()
-                && header.iter().any(|name| name == "recordingDuration")));
+        && ((format == Format::Szcore && import.other_recordings == 0)
+            || (import.states_background && (recording.is_some() || format == Format::Szcore)));
     if import.events.entries.is_empty() && !is_finding {
-        let advice = if source.lag_s(frame).is_some() {
-            "; if its start is wrong, give --ignore-start"
-        } else {
-            ""
-        };
-        return Err(Error::file(
+        let error = Error::file(
             path,
-            format!("gave no events ({}), so nothing is written{advice}", import.summary()),
-        ));
+            format!("gave no events ({}), so nothing is written", import.summary()),
+        );
+        return Err(advice(&source, &import, frame)
+            .map_or(error.clone(), |advice| error.with_advice(advice)));
     }
     tell(path, &import.summary());
     Ok(import.events)
+}
+
+/// The file's own mapping, with what the flags change in it.
+fn mapping(source: &EventFile, frame: &Frame, args: &Args) -> Result<Mapping> {
+    let mut mapping = source.guess(frame);
+    let header = source.table().map_or(&[][..], |table| &table.header);
+    for (role, name) in &args.column {
+        let numbered = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        let numbered = numbered.filter(|&index| index < header.len());
+        let column = header.iter().position(|own| words(own) == words(name)).or(numbered);
+        if column.is_none() && name != "none" {
+            let problem = format!("has no column \"{name}\"; it has {}", some_of(header));
+            return Err(Error::file(&source.path, problem));
+        }
+        source.assign(&mut mapping, *role, column, frame);
+    }
+    Ok(Mapping {
+        unit: args.time_unit.unwrap_or(mapping.unit),
+        aligned: !args.ignore_start,
+        time_base: args.time_base,
+        ..mapping
+    })
+}
+
+/// What may help, when a file gave no events.
+fn advice(source: &EventFile, import: &Import, frame: &Frame) -> Option<&'static str> {
+    if import.needs_recording && frame.files.is_empty() {
+        Some("name its recording with --recording FILE")
+    } else if import.other_recordings > 0 && import.skipped.is_empty() {
+        Some("to take the rows of every recording, give --column file=none")
+    } else if source.lag_s(frame).is_some_and(|lag_s| lag_s != 0.0) {
+        Some("if its start is wrong, give --ignore-start")
+    } else {
+        None
+    }
 }
 
 fn tell(path: &Path, what: &str) {

@@ -247,11 +247,11 @@ fn note(path: &Path, text: &str) {
 }
 
 /// Renames a file that is about to be replaced, and says why.
-fn keep_aside(path: &Path, reason: &str) -> Result<()> {
+fn keep_aside(path: &Path, reason: &str) -> Result<PathBuf> {
     let aside = files::unused(|number| files::with_ending(path, &format!(".{number}.bak")));
     files::move_aside(path, &aside)?;
     warn(path, &format!("{reason}, so it is kept as {}", files::name(&aside)));
-    Ok(())
+    Ok(aside)
 }
 
 /// A reader that stops early, as `head` does, ends the command quietly.

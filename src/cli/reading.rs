@@ -1,6 +1,7 @@
 //! The flags that say how a recording is read, and what its channels are.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{parse_rate, warn};
@@ -45,6 +46,22 @@ pub struct RecordingArgs {
     /// The kind of recording: fetal, scalp, newborn or intracranial [default: told from the recording]
     #[arg(long, value_name = "NAME")]
     pub profile: Option<Profile>,
+}
+
+/// The flags of a subcommand that compares files of events, and needs no samples.
+#[derive(clap::Args, Debug)]
+pub struct EventsRecordingArgs {
+    /// The recording that the events belong to. It gives their start, rate and gaps. A folder is joined
+    #[arg(long, value_name = "FILE")]
+    recording: Option<PathBuf>,
+    #[command(flatten)]
+    file: FileArgs,
+}
+
+impl EventsRecordingArgs {
+    pub fn open(&self) -> Result<Option<Arc<Recording>>> {
+        self.recording.clone().map(|path| self.file.open(&Input::at(path))).transpose()
+    }
 }
 
 #[derive(Debug, Clone)]

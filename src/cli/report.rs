@@ -1,6 +1,6 @@
 //! `sharpwave report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::inputs;
 use super::plan::{self, DetectionPlan};
@@ -10,6 +10,7 @@ use crate::files;
 use crate::progress::Progress;
 use crate::recording::{Format, Input, is_joined_path, is_recording, is_text_recording};
 use crate::report::{self, Options, ReportInput};
+use crate::review::exchange::EventFile;
 use crate::review::file::{ReviewFile, check_name, is_review};
 use crate::study::Study;
 
@@ -64,10 +65,17 @@ pub fn run(args: &Args) -> Result<()> {
     report::write(&args.out, sources.iter().zip(&names).map(read), options, &Progress::default())
 }
 
+fn is_of_events(path: &Path) -> Result<bool> {
+    Ok(match Format::of(path)? {
+        Format::Text => !is_text_recording(path) || EventFile::is_list(path),
+        Format::Unknown => EventFile::is_list(path),
+        _ => false,
+    })
+}
+
 fn read_input(source: &Input, args: &Args, plan: Option<&DetectionPlan>) -> Result<ReportInput> {
     if let Input::File(path) = source
-        && matches!(Format::of(path)?, Format::Text)
-        && !is_text_recording(path)
+        && is_of_events(path)?
     {
         return Ok(ReportInput::new(
             path,

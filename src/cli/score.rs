@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reading::EventsRecordingArgs;
 use crate::error::Result;
 use crate::recording::Recording;
 use crate::review::annotations::AnnotationSet;
@@ -18,6 +19,8 @@ pub struct Args {
     /// The length of the recording, which bounds the szcore rule's margins
     #[arg(long, value_name = "S", value_parser = super::parse_positive)]
     duration: Option<f64>,
+    #[command(flatten)]
+    recording: EventsRecordingArgs,
     /// Print the score as JSON
     #[arg(long)]
     json: bool,
@@ -91,16 +94,21 @@ impl ReferenceArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut found = AnnotationSet::read(&args.detections, None)?;
-    let (reference, match_options) =
-        args.reference.read(MatchOptions::default(), &found.channel_names(), None)?;
+    let recording = args.recording.open()?;
+    let mut found = AnnotationSet::read(&args.detections, recording.as_deref())?;
+    for warning in &found.reading_warnings {
+        super::warn(&args.detections, warning);
+    }
+    let duration_s = args.duration.or(recording.as_ref().map(|recording| recording.duration_s()));
+    let (reference, match_options) = args.reference.read(
+        MatchOptions::default(),
+        &found.channel_names(),
+        recording.as_deref(),
+    )?;
     found.resolve_channels(&reference.channel_names());
-    let score = compare(
-        &reference,
-        &found.annotations,
-        &MatchOptions { duration_s: args.duration, ..match_options },
-    )
-    .score();
+    let score =
+        compare(&reference, &found.annotations, &MatchOptions { duration_s, ..match_options })
+            .score();
     if args.json {
         return super::print_json(&score);
     }

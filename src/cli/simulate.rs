@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf;
-use crate::review::annotations::table_beside;
+use crate::review::annotations::own_table;
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::simulate::scalp::Scalp;
 use crate::simulate::sheep::FetalSheep;
@@ -140,7 +140,7 @@ fn write_study(args: &Args) -> Result<()> {
 }
 
 fn write_recording(args: &Args, simulation: &dyn Simulation) -> Result<()> {
-    let truth = table_beside(&args.out);
+    let truth = own_table(&args.out);
     // A simulation is plain EDF. As EDF+ it is an export, which may hold labels.
     let head = files::head(&args.out, 256)?;
     if !edf::is_simulated(&head) || head.get(195) == Some(&b'+') {

@@ -162,6 +162,7 @@ impl RecordingResults {
     /// Takes the events of a table or a review that has come without its recording.
     fn take_table(&mut self, path: &Path) -> Result<()> {
         let labels = AnnotationSet::read(path, None)?;
+        self.warnings.extend(labels.reading_warnings.iter().map(|warning| format!("{warning}.")));
         let manifest = RunManifest::of(path).map(|(manifest, _)| manifest);
         let stated_s = manifest.as_ref().map(|manifest| manifest.duration_s).or(labels.duration_s);
         let ends_s = labels.annotations.iter().map(|own| own.extent.span().end_s() + 1e-3);

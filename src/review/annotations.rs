@@ -6,7 +6,7 @@ use super::file::RecordingMismatch;
 use super::{Basis, Mark, Review, Verdict};
 use crate::files;
 use crate::recording::{
-    ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Recording, Span, Spans,
+    ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Recording, Span, Spans, bids_table,
 };
 use crate::text::{Name, count, folded};
 
@@ -56,6 +56,8 @@ pub struct AnnotationSet {
     pub mismatch: Option<RecordingMismatch>,
     /// What a table says stands behind each of its labels. Any further labels are a person's.
     pub bases: Vec<Basis>,
+    /// What was assumed or left out when their file was read.
+    pub reading_warnings: Vec<String>,
 }
 
 impl AnnotationSet {
@@ -73,6 +75,7 @@ impl AnnotationSet {
     pub fn embedded(embedded: &EmbeddedEvents) -> Self {
         Self {
             annotations: embedded.annotations.iter().map(Annotation::from).collect(),
+            reading_warnings: embedded.warnings.clone(),
             ..Self::default()
         }
     }
@@ -96,7 +99,8 @@ impl AnnotationSet {
                 count(self.unreviewed(), "detection")
             )
         });
-        self.mismatch.map(|mismatch| mismatch.to_string()).into_iter().chain(unreviewed)
+        let mismatch = self.mismatch.map(|mismatch| mismatch.to_string());
+        self.reading_warnings.iter().cloned().chain(mismatch).chain(unreviewed)
     }
 
     /// Whether they are nothing but a detector's results.
@@ -166,9 +170,32 @@ impl AnnotationSet {
     }
 }
 
-/// SzCORE calls every kind of seizure `sz` or `sz_…`.
+/// The kinds of seizure in the corpora of Temple University Hospital, each with SzCORE's name for it.
+const TUH_SEIZURES: [(&str, &str); 10] = [
+    ("fnsz", "sz_foc"),
+    ("spsz", "sz_foc_a"),
+    ("cpsz", "sz_foc_ia"),
+    ("gnsz", "sz_gen"),
+    ("absz", "sz_gen_nm"),
+    ("tnsz", "sz_gen_m_tonic"),
+    ("cnsz", "sz_gen_m_clonic"),
+    ("tcsz", "sz_gen_m_tonicClonic"),
+    ("atsz", "sz_gen_m_atonic"),
+    ("mysz", "sz_gen_m_myoclonic"),
+];
+
+/// SzCORE's name for the kind of seizure, if the label names a kind.
+pub(super) fn seizure_kind(label: &str) -> Option<&str> {
+    let of_tuh = || {
+        TUH_SEIZURES.iter().find(|(own, _)| label.eq_ignore_ascii_case(own)).map(|&(_, kind)| kind)
+    };
+    label.starts_with("sz_").then_some(label).or_else(of_tuh)
+}
+
+/// Other tools' words for a seizure of any kind become `seizure`.
 pub(super) fn canonical(label: &str) -> &str {
-    if label == "sz" || label.starts_with("sz_") { "seizure" } else { label }
+    let is_seizure = ["sz", "seiz"].iter().any(|word| label.eq_ignore_ascii_case(word));
+    if is_seizure || seizure_kind(label).is_some() { "seizure" } else { label }
 }
 
 /// Letter case and width, and the choice of hyphen, underscore or space, make no difference.
@@ -185,7 +212,13 @@ pub fn has_table(recording: &Recording) -> bool {
     table_beside(&recording.path).exists() || parts.iter().any(|part| has_table(&part.recording))
 }
 
-/// Where a recording's events table is, by the BIDS convention.
+/// Where a recording's table of events is: at [`own_table`], or else where BIDS keeps it.
 pub fn table_beside(recording: &Path) -> PathBuf {
+    let own = own_table(recording);
+    if own.exists() { own } else { bids_table(recording, "events.tsv").unwrap_or(own) }
+}
+
+/// Where Sharpwave writes a recording's table of events.
+pub fn own_table(recording: &Path) -> PathBuf {
     recording.with_file_name(format!("{}_events.tsv", files::stem(recording)))
 }

@@ -1,9 +1,26 @@
 //! Writing tab-separated tables, in the manner of BIDS events files.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 /// The columns that every events table starts with.
 pub const EVENT_COLUMNS: [&str; 5] = ["onset", "duration", "trial_type", "channel", "peak"];
+
+/// Whether a file is named as a table of events in a BIDS data set is: `sub-01_task-rest_events.tsv`.
+pub fn is_bids_events_name(path: &Path) -> bool {
+    crate::files::name(path).strip_suffix("_events.tsv").is_some_and(are_bids_entities)
+}
+
+/// Whether a text is a list such as `sub-01_task-rest`.
+pub fn are_bids_entities(text: &str) -> bool {
+    let is_word = |word: &str| {
+        !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'+')
+    };
+    let is_entity = |entity: &str| {
+        entity.split_once('-').is_some_and(|(key, label)| is_word(key) && is_word(label))
+    };
+    text.starts_with("sub-") && text.split('_').all(is_entity)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub enum Cell<'a> {

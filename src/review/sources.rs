@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::annotations::{Annotation, AnnotationSet, has_table, table_beside};
-use super::exchange::{EventFile, Frame};
+use super::exchange::{EventFile, Frame, Import};
 use super::file::{ReviewFile, is_review};
 use super::store::reviews_of;
 use super::{Basis, CONSENSUS, Status};
@@ -44,7 +44,8 @@ impl AnnotationSet {
             return Self::of_tables_beside(&joined.parts);
         }
         let frame = recording.map_or(Frame::default(), Frame::of);
-        let events = EventFile::read(path, &Progress::default())?.all(&frame)?;
+        let Import { events, warnings, .. } =
+            EventFile::read(path, &Progress::default())?.all(&frame)?;
         let annotations = events.standing().map(|entry| entry.annotation.clone()).collect();
         let basis = |entry| match events.status(entry) {
             Some(Status::Unreviewed) => Basis::Unreviewed,
@@ -53,7 +54,7 @@ impl AnnotationSet {
         };
         let bases = events.standing().map(basis).collect();
         let duration_s = events.frame.duration_s;
-        Ok(Self { annotations, duration_s, bases, ..Self::default() })
+        Ok(Self { annotations, duration_s, bases, reading_warnings: warnings, ..Self::default() })
     }
 
     /// The tables beside the single files of a joined recording. They say nothing about the files
@@ -66,6 +67,11 @@ impl AnnotationSet {
                 let extent = annotation.extent.moved(*onset_s, f64::INFINITY);
                 all.annotations.push(Annotation { extent, ..annotation });
                 all.bases.push(basis);
+            }
+            for warning in own.reading_warnings {
+                if !all.reading_warnings.contains(&warning) {
+                    all.reading_warnings.push(warning);
+                }
             }
             covered.push(Span { onset_s: *onset_s, duration_s: recording.duration_s() });
         }

@@ -398,7 +398,7 @@ impl Events {
 /// Whether a file starts as a table from `detect` does. An expert's labels go by the same name.
 pub fn is_detectors_table(head: &[u8]) -> bool {
     let rest = head.strip_prefix(Event::COLUMNS.join("\t").as_bytes());
-    let endings = ["\n", "\tpattern\n", "\tchannels\n", "\tpattern\tchannels\n"];
+    let endings = ["\n", "\tpattern", "\tchannels", "\telapsed_onset"];
     rest.is_some_and(|rest| endings.iter().any(|ending| rest.starts_with(ending.as_bytes())))
 }
 

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::files;
 use crate::lesson::PreparedScene;
 use crate::progress::Progress;
-use crate::review::annotations::table_beside;
+use crate::review::annotations::own_table;
 use crate::review::exchange::{EventTable, Export, Format, Frame};
 use crate::review::file::{ReviewFile, path_for};
 use crate::review::store::Store;
@@ -28,7 +28,13 @@ fn write(
             events.push(annotation, Vec::new());
         }
     }
-    let export = Export { format, events, recording: Some(recording), options: Default::default() };
+    let export = Export {
+        format,
+        events,
+        recording: Some(recording),
+        options: Default::default(),
+        time_base: None,
+    };
     Ok(export.write(path, progress)?.events)
 }
 
@@ -52,7 +58,7 @@ pub fn write_for_workbench(
     if !path.exists() {
         // If this fails, so does the writing, which reports it.
         let _ = std::fs::create_dir_all(folder);
-        write(scene, Format::Bids, true, &table_beside(&path), progress)?;
+        write(scene, Format::Bids, true, &own_table(&path), progress)?;
         write(scene, Format::Edf, false, &path, progress)?;
     }
     let review_path = path_for(&path, rater);

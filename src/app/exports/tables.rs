@@ -21,7 +21,7 @@ pub fn table(
 }
 
 pub fn events(workspace: &Workspace, export: EventExport) -> Job {
-    let EventExport { format, confirmed_only, with_own, with_samples, options } = export;
+    let EventExport { format, confirmed_only, with_own, with_samples, options, time_base } = export;
     let is_wanted = |event: &&Event| {
         if confirmed_only { event.origin.is_confirmed() } else { event.is_included() }
     };
@@ -29,7 +29,7 @@ pub fn events(workspace: &Workspace, export: EventExport) -> Job {
     let mut events = events::table(
         workspace.events().all.iter().filter(is_wanted).collect(),
         workspace.rater(),
-        frame,
+        frame.clone(),
     )
     .with_blindness(workspace.review().blindness());
     Box::new(move |path, progress| {
@@ -38,7 +38,7 @@ pub fn events(workspace: &Workspace, export: EventExport) -> Job {
         }
         let recording = (with_samples && format.holds_samples()).then_some(&*recording);
         let Written { events, warnings } =
-            Export { format, events, recording, options }.write(path, progress)?;
+            Export { format, events, recording, options, time_base }.write(path, progress)?;
         Ok(Exported {
             what: format!(
                 "{}{}",

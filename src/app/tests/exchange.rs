@@ -155,3 +155,27 @@ fn a_bare_name_goes_into_the_folder_that_was_suggested() {
     lab.open().ctrl(Key::E).enter("Path", "bare.tsv").assert_shows("bare.tsv");
     assert!(lab.path("bare.tsv").exists());
 }
+
+#[test]
+fn the_time_base_of_an_import_and_the_gaps_of_an_export_can_be_chosen() {
+    let lab = Lab::new();
+    let edf = crate::testing::EdfBuilder::edf(4).signal("C3", "uV", (0..1024).collect());
+    let edf =
+        edf.annotations(&["+0||", "+1||", "+12||", "+13||"]).with(|edf| edf.reserved = "EDF+D");
+    fs::write(lab.path("paused.edf"), edf.bytes()).unwrap();
+    let mut window = open(&lab, "paused.edf");
+    import(&mut window, &lab, "Start,End,Label\n3,3.5,seizure\n").assert_shows("0:03.000");
+    window.click("Time base");
+    window.click("Stored: without the gaps").assert_shows("0:13.000").click("Import 1 event");
+    window.click("File").click("Export in another format…");
+    window
+        .click("Those that I marked, accepted or counted")
+        .click("Close them, as MNE and BIDS tools do");
+    window.click("Choose a file…").enter("Path", text(&lab.path("out.tsv")));
+    let table = fs::read_to_string(lab.path("out.tsv")).unwrap();
+    let row = table.lines().nth(1).unwrap();
+    assert!(
+        row.starts_with("3.000000\t0.500000\tseizure") && row.ends_with("\t13.000000\t0.500000"),
+        "{row}"
+    );
+}

@@ -9,16 +9,19 @@ use crate::analysis::events::is_detectors_table;
 use crate::analysis::manifest::{RunManifest, state_of_files};
 use crate::analysis::pipeline::Job;
 use crate::cli::plan::DetectionPlan;
+use crate::cli::warn;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::Input;
 use crate::review::bids::Table;
+use crate::review::exchange::write_sidecar;
 
 /// `stem` is the table's path without its ending. Returns whether there was anything to do.
 pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) -> Result<bool> {
     let kind = if args.trace { "trace" } else { "events" };
     let (target, folder) = (files::with_ending(stem, &format!("_{kind}.tsv")), files::folder(stem));
-    let call = format!("{} {}", args.merge, plan.description());
+    let call =
+        format!("{} {}{}", args.merge, plan.description(), if args.bids { " bids" } else { "" });
     let settings =
         format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
     let earlier = if args.force { None } else { RunManifest::of(&target) };
@@ -71,5 +74,10 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) 
         found.write(&mut table, &columns, None)?;
         table.finish()
     })?;
+    if args.bids
+        && let Some(warning) = write_sidecar(&target, &columns.names())?
+    {
+        warn(&target, &warning);
+    }
     manifest.write(&target).map(|()| true)
 }

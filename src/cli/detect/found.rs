@@ -7,13 +7,14 @@ use crate::analysis::events::{Event, Events};
 use crate::analysis::examined::Search;
 use crate::analysis::pipeline::{self, Finished, Job, Keep, Outcome};
 use crate::cli::plan::DetectionPlan;
-use crate::cli::warn;
+use crate::cli::{note, warn};
 use crate::detectors::DetectorKind;
 use crate::detectors::seizure::{RIDGE, Window, contributing};
 use crate::dsp::Series;
 use crate::error::Result;
-use crate::recording::{ChannelSet, Profile};
+use crate::recording::{ChannelSet, Profile, Timeline};
 use crate::review::bids::{Cell, Table};
+use crate::review::exchange::ELAPSED_COLUMNS;
 use crate::text::Name;
 
 /// What one recording gave.
@@ -47,6 +48,14 @@ impl Found {
             found.events = apart.collect();
         }
         found.events.sort_by(Event::by_onset);
+        let recording = jobs[0].signals[0].recording();
+        let last_s = found.events.last().map_or(0.0, |event| event.extent.onset_s);
+        if !args.bids && recording.timeline().is_after_first_gap(last_s) {
+            note(
+                &recording.path,
+                "the times include its gaps; for MNE and BIDS tools, give --out DIR --bids",
+            );
+        }
         Ok(found)
     }
 
@@ -100,7 +109,17 @@ impl Found {
                 Cell::Text(&law),
             ];
             let fitted = columns.has_pattern.then_some(fitted).into_iter().flatten();
-            event.write_row(table, class.into_iter().chain(file).chain(rest).chain(fitted))?;
+            let more = class.into_iter().chain(file).chain(rest).chain(fitted);
+            match &columns.closed_gaps {
+                None => event.write_row(table, more)?,
+                Some(timeline) => {
+                    let elapsed =
+                        [event.extent.onset_s, event.extent.duration_s].map(Cell::Seconds);
+                    let stored =
+                        Event { extent: timeline.to_stored(event.extent), ..event.clone() };
+                    stored.write_row(table, more.chain(elapsed))?;
+                }
+            }
         }
         for (time_s, channels, score) in &self.windows {
             table.row(
@@ -156,6 +175,8 @@ pub struct Columns {
     has_file: bool,
     /// The channels of a discharge after the first.
     has_channels: bool,
+    /// The gaps that the times leave out. The elapsed times then have columns of their own.
+    closed_gaps: Option<Timeline>,
 }
 
 impl Columns {
@@ -171,6 +192,8 @@ impl Columns {
             has_pattern: !args.trace && has_ridge,
             has_file,
             has_channels: !args.trace && (joins_channels || plan.names_a_field_detector()),
+            closed_gaps: Some(jobs[0].signals[0].recording().timeline())
+                .filter(|own| args.bids && own.has_gaps()),
         }
     }
 
@@ -183,6 +206,9 @@ impl Columns {
         // These come last, so that the columns before them keep their places for older scripts.
         if self.has_pattern {
             names.extend(["start_hz", "end_hz", "slope_hz_per_s", "harmonics", "law"]);
+        }
+        if self.closed_gaps.is_some() {
+            names.extend(ELAPSED_COLUMNS);
         }
         names
     }

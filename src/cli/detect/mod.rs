@@ -1,5 +1,6 @@
 //! `sharpwave detect`.
 
+mod bids;
 mod cohort;
 mod follow;
 mod found;
@@ -13,7 +14,7 @@ use found::{Columns, Found};
 use super::{inputs, output_error, plan, progress_bar, report, say};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::recording::{Input, is_recording};
+use crate::recording::{Input, is_recording, no_recording_in};
 use crate::review::bids::Table;
 use crate::text::count;
 
@@ -33,6 +34,9 @@ pub struct Args {
     /// Write <stem>_events.tsv (or <stem>_trace.tsv) for each file into this folder, unless it is up to date
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Make the folder of --out a BIDS derivative data set. Its times leave out the gaps of a recording
+    #[arg(long, requires = "out", conflicts_with = "trace")]
+    bids: bool,
     /// Make every table again
     #[arg(long, requires = "out")]
     force: bool,
@@ -49,11 +53,15 @@ pub fn run(args: &Args) -> Result<()> {
     if args.trace {
         plan.only("--trace")?;
     }
-    let inputs = if args.plan.is_joined() {
+    let mut inputs = if args.plan.is_joined() {
         Input::joining(&args.files)
     } else {
         inputs::expanded(&args.files, &[is_recording])?
     };
+    inputs.retain(|input| !(args.bids && bids::is_not_raw(input, &args.files)));
+    if inputs.is_empty() {
+        return Err(no_recording_in(&args.files[0]));
+    }
     let is_cohort = inputs.len() > 1 || (!args.plan.is_joined() && args.files[0].is_dir());
     if args.follow {
         return if is_cohort {
@@ -62,12 +70,9 @@ pub fn run(args: &Args) -> Result<()> {
             follow::run(args, &plan, &inputs[0])
         };
     }
-    let (names, mut taken) = (inputs::distinct_names(&inputs, files::stem), HashSet::new());
-    if let Some(twin) = names.iter().find(|name| args.out.is_some() && !taken.insert(*name)) {
-        let stem = files::name(twin);
-        return Err(Error::Usage(format!(
-            "two files are called {stem} in one folder, so one result would replace the other"
-        )));
+    let names = result_names(&inputs, args)?;
+    if let Some(folder) = args.out.as_ref().filter(|_| args.bids) {
+        bids::describe(folder)?;
     }
 
     // The header waits for the first result, so that a failure prints nothing.
@@ -110,5 +115,21 @@ pub fn run(args: &Args) -> Result<()> {
     match failures {
         0 => Ok(()),
         _ => Err(Error::Failed(format!("{failures} of {} files failed", inputs.len()))),
+    }
+}
+
+/// For each input, where its table goes inside the folder of results, without its ending.
+fn result_names(inputs: &[Input], args: &Args) -> Result<Vec<PathBuf>> {
+    let mut names = inputs::distinct_names(inputs, files::stem);
+    if args.bids {
+        names = inputs.iter().zip(&names).map(|(input, name)| bids::stem(input, name)).collect();
+    }
+    let mut taken = HashSet::new();
+    match names.iter().find(|name| args.out.is_some() && !taken.insert(files::name_key(name))) {
+        Some(twin) => Err(Error::Usage(format!(
+            "two files are called {} in one folder, so one result would replace the other",
+            files::name(twin)
+        ))),
+        None => Ok(names),
     }
 }

@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::anonymise::anonymise;
 use super::{EventFile, EventTable, Frame, Role, mne, tables};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
 use crate::recording::edf::write::{Options, Plan};
-use crate::recording::{self, EmbeddedAnnotation, OpenOptions, Recording, is_text_recording};
-use crate::review::bids::EVENT_COLUMNS;
+use crate::recording::{
+    self, EmbeddedAnnotation, OpenOptions, Recording, Span, TimeBase, Timeline, is_text_recording,
+};
+use crate::review::bids::{Cell, EVENT_COLUMNS, is_bids_events_name};
 use crate::review::file::is_review;
 use crate::text::{count, decode};
 
@@ -78,6 +81,15 @@ impl Format {
         matches!(self, Self::Edf | Self::Bdf)
     }
 
+    /// What the times count in a file of this format, unless the user chooses otherwise.
+    pub fn time_base(self, path: &Path) -> TimeBase {
+        match self {
+            Self::Mne | Self::Szcore => TimeBase::Stored,
+            Self::Bids if is_bids_events_name(path) => TimeBase::Stored,
+            Self::Bids | Self::Csv | Self::Edf | Self::Bdf => TimeBase::Elapsed,
+        }
+    }
+
     /// What writing `events` to `path` would replace.
     pub fn replacing(self, path: &Path, events: &EventTable) -> Result<Replacing> {
         let head = decode(&files::head(path, 256)?);
@@ -99,10 +111,13 @@ impl Format {
         let (bare, kept) =
             (events.standing().map(|entry| (entry.annotation.key(), String::new())), keys(events));
         let kept: HashSet<_> = kept.into_iter().chain(bare).collect();
-        let present = || EventFile::read(path, &Progress::default())?.all(&Frame::default());
+        let present = || {
+            EventFile::read(path, &Progress::default())?
+                .all(&Frame { duration_s: None, ..events.frame.clone() })
+        };
         Ok(if !head.starts_with(&signature) {
             Replacing::Foreign
-        } else if present().is_ok_and(|present| keys(&present).is_subset(&kept)) {
+        } else if present().is_ok_and(|present| keys(&present.events).is_subset(&kept)) {
             Replacing::Nothing
         } else {
             Replacing::Events
@@ -154,6 +169,8 @@ pub struct Export<'a> {
     /// Written with the events, if the format holds samples.
     pub recording: Option<&'a Recording>,
     pub options: Options,
+    /// `None` leaves it to [`Format::time_base`].
+    pub time_base: Option<TimeBase>,
 }
 
 /// What an export did.
@@ -168,42 +185,125 @@ impl Export<'_> {
         self.events
             .entries
             .sort_by(|a, b| a.annotation.extent.onset_s.total_cmp(&b.annotation.extent.onset_s));
+        let base = self.time_base.unwrap_or(self.format.time_base(path));
+        let mut warnings = self.losses();
+        if self.options.anonymous {
+            warnings.extend(anonymise(&mut self.events));
+            self.events.frame.start =
+                self.events.frame.start.filter(|_| self.format.holds_samples());
+        }
+        if let Some(recording) =
+            self.recording.filter(|own| self.format.holds_samples() && !own.spans.is_empty())
+        {
+            let written = self.write_recording(recording, base, path, progress)?;
+            warnings.extend(written.warnings);
+            return Ok(Written { warnings, ..written });
+        }
+        warnings.extend(self.warning_about_gaps(base));
+        if base == TimeBase::Stored {
+            self.close_gaps();
+        }
+        if self.format == Format::Mne {
+            warnings.extend(mne::respell_channels(&mut self.events));
+        }
         let events = &self.events;
-        let mut written = Written { events: events.standing().count(), warnings: self.losses() };
+        let mut count = events.standing().count();
         match self.format {
             Format::Bids => {
                 files::write_atomically(path, |out| tables::write(out, events, b'\t'))?;
-                written.warnings.extend(write_sidecar(&path.with_extension("json"), events)?);
+                warnings.extend(tables::write_sidecar(path, &tables::columns(events))?);
             }
             Format::Csv => files::write_atomically(path, |out| tables::write_csv(out, events))?,
             Format::Szcore => {
                 files::write_atomically(path, |out| tables::write_szcore(out, events))?;
-                written.events =
-                    events.standing().filter(|entry| tables::is_seizure(entry)).count();
+                count = events.standing().filter(|entry| tables::is_seizure(entry)).count();
             }
             Format::Mne => files::write_atomically(path, |out| mne::write(out, events))?,
             Format::Edf | Format::Bdf => {
-                let plan = self.plan(progress)?;
-                written.events = plan.annotations;
-                written.warnings.extend(plan.warnings.iter().cloned());
+                let plan = Plan::of_annotations(
+                    &events.annotations(),
+                    events.frame.start,
+                    self.edf_options(),
+                );
+                warnings.extend(plan.warnings.iter().cloned());
                 files::write_atomically(path, |out| plan.write(out, progress))?;
             }
         }
-        Ok(written)
+        Ok(Written { events: count, warnings })
     }
 
-    fn plan(&self, progress: &Progress) -> Result<Plan<'_>> {
-        let options = Options { is_bdf: self.format == Format::Bdf, ..self.options };
-        let mut annotations = self.events.annotations();
-        let Some(recording) = self.recording.filter(|recording| !recording.spans.is_empty()) else {
-            return Ok(Plan::of_annotations(&annotations, self.events.frame.start, options));
-        };
+    fn edf_options(&self) -> Options {
+        Options { is_bdf: self.format == Format::Bdf, ..self.options }
+    }
+
+    fn write_recording(
+        &self,
+        recording: &Recording,
+        base: TimeBase,
+        path: &Path,
+        progress: &Progress,
+    ) -> Result<Written> {
+        let (mut options, mut annotations) = (self.edf_options(), self.events.annotations());
         // Sixteen bits have no room for a status channel's 24.
         if !options.is_bdf && recording.format.starts_with("BDF") {
             let triggers = recording.embedded_events(&Progress::default())?.triggers;
             annotations.extend(triggers.iter().filter_map(EmbeddedAnnotation::of_trigger));
         }
-        Plan::of_recording(recording, &annotations, options, progress)
+        let mut copied = recording.clone();
+        if base == TimeBase::Stored {
+            // MNE filters nothing across an annotation with this name.
+            annotations.extend(
+                recording
+                    .gaps()
+                    .map(|gap| EmbeddedAnnotation::instant(gap.end_s(), "EDGE boundary")),
+            );
+            let timeline = Timeline::of(&recording.spans);
+            let stored = |span: Span| timeline.to_stored(span.into()).span();
+            for own in &mut annotations {
+                Span { onset_s: own.onset_s, duration_s: own.duration_s } =
+                    stored(Span { onset_s: own.onset_s, duration_s: own.duration_s });
+            }
+            options.span = options.span.map(stored);
+            copied = recording.with_gaps_closed();
+        }
+        let plan = Plan::of_recording(&copied, &annotations, options, progress)?;
+        let written = Written { events: plan.annotations, warnings: plan.warnings.clone() };
+        files::write_atomically(path, |out| plan.write(out, progress)).map(|()| written)
+    }
+
+    /// Puts the events into stored time. A table keeps the elapsed times in two more columns.
+    fn close_gaps(&mut self) {
+        let EventTable { columns, entries, frame } = &mut self.events;
+        if !frame.timeline.has_gaps() {
+            return;
+        }
+        columns.extend(tables::ELAPSED_COLUMNS.map(String::from));
+        for entry in entries {
+            let elapsed = entry.annotation.extent;
+            entry.more.extend(
+                [elapsed.onset_s, elapsed.duration_s].map(|time_s| Cell::Seconds(time_s).plain()),
+            );
+            entry.annotation.extent = frame.timeline.to_stored(elapsed);
+        }
+        frame.duration_s = frame.duration_s.map(|end_s| frame.timeline.stored_s(end_s));
+    }
+
+    /// Says which time base is used, if it matters and the user has not chosen.
+    fn warning_about_gaps(&self, base: TimeBase) -> Option<String> {
+        let timeline = &self.events.frame.timeline;
+        let matters = self
+            .events
+            .standing()
+            .any(|entry| timeline.is_after_first_gap(entry.annotation.extent.span().end_s()));
+        let warning = match base {
+            TimeBase::Stored => {
+                "The recording has gaps, and the times that are written leave them out, as MNE and BIDS tools do"
+            }
+            TimeBase::Elapsed => {
+                "The recording has gaps, and the times that are written include them. For MNE and BIDS tools, close the gaps (--gaps close)"
+            }
+        };
+        (matters && self.time_base.is_none()).then(|| warning.into())
     }
 
     /// What the format cannot carry.
@@ -250,16 +350,4 @@ impl Export<'_> {
         ];
         losses.into_iter().flatten().collect()
     }
-}
-
-/// Returns a warning if someone else's file has the name.
-fn write_sidecar(path: &Path, events: &EventTable) -> Result<Option<String>> {
-    let present = decode(&files::head(path, 1 << 20)?);
-    if !present.is_empty() && !present.contains(tables::ONSET_DESCRIPTION) {
-        return Ok(Some(format!(
-            "{} is there already and is left as it is, so no sidecar is written",
-            files::name(path)
-        )));
-    }
-    files::write_atomically(path, |out| tables::write_sidecar(out, events)).map(|()| None)
 }

@@ -1,7 +1,10 @@
 //! Which column of a table is which, and what its times count.
 
 use super::Frame;
-use crate::text::{DAY_S, Stamp, Table, seconds_per, words};
+use super::frame::names_a_recording;
+use super::times::day_number;
+use crate::recording::TimeBase;
+use crate::text::{DAY_S, Stamp, Table, is_missing, seconds_per, words};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
@@ -14,6 +17,10 @@ pub enum Role {
     Note,
     /// The date of onsets that are times of day.
     Date,
+    /// The day of the recording, counted from 1, for onsets that are times of day.
+    Day,
+    /// The recording that a row is about.
+    File,
 }
 
 /// These headers name an onset only in a table that also has labels.
@@ -27,10 +34,12 @@ const WEAK_ONSETS: &[&str] = &[
     "elapsed time",
     "from",
     "seconds",
+    "sample",
+    "position",
 ];
 
 impl Role {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Onset,
         Self::Duration,
         Self::End,
@@ -39,6 +48,8 @@ impl Role {
         Self::Channel,
         Self::Note,
         Self::Date,
+        Self::Day,
+        Self::File,
     ];
 
     /// The best first.
@@ -66,12 +77,31 @@ impl Role {
                 "category",
                 "text",
                 "marker",
+                "title",
             ],
             Self::Channel => {
                 &["channel", "channels", "ch names", "chan", "ch", "electrode", "derivation"]
             }
             Self::Note => &["note", "notes", "comment", "comments", "remark", "remarks"],
-            Self::Date => &["date"],
+            Self::Date => &["date", "day"],
+            Self::Day => &["day", "day number", "date"],
+            Self::File => &[
+                "file",
+                "filename",
+                "file name",
+                "fname",
+                "recording",
+                "record",
+                "edf",
+                "edf file",
+                "path",
+                "subject",
+                "participant id",
+                "participant",
+                "animal",
+                "patient",
+                "id",
+            ],
         }
     }
 
@@ -85,7 +115,7 @@ pub enum TimeUnit {
     Seconds,
     Milliseconds,
     Minutes,
-    /// Samples of the recording's fastest channel, counted from 0.
+    /// Stored samples of the recording's fastest channel, counted from 0.
     Samples,
     /// h:mm:ss is the time of day, not the time since the start
     Clock,
@@ -94,23 +124,38 @@ pub enum TimeUnit {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mapping {
     /// The column for each of [`Role::ALL`].
-    pub columns: [Option<usize>; 8],
+    pub columns: [Option<usize>; Role::ALL.len()],
     /// The unit of times whose header gives no unit.
     pub unit: TimeUnit,
     /// Whether a file's own start moves its times to the recording's.
     pub aligned: bool,
+    /// What the user says that the times count. `None` leaves it to the file's format.
+    pub time_base: Option<TimeBase>,
 }
 
 impl Default for Mapping {
     fn default() -> Self {
-        Self { columns: [None; 8], unit: TimeUnit::Seconds, aligned: true }
+        Self {
+            columns: Default::default(),
+            unit: TimeUnit::Seconds,
+            aligned: true,
+            time_base: None,
+        }
     }
 }
+
+/// A header with one of these words counts samples.
+const SAMPLE_WORDS: [&str; 8] =
+    ["sample", "samples", "smp", "points", "pnts", "frames", "index", "idx"];
+/// These headers name labels only in a table that is known to list events.
+const WEAK_LABELS: &[&str] = &["value", "name", "code"];
 
 /// Whether `column`, in [`words`], is `name` with nothing after it but a unit of time.
 fn is_time_column(column: &str, name: &str) -> bool {
     let is_unit = |word: &str| {
-        seconds_per(word).is_some() || ["in", "hh", "mm", "ss", "sss", "samples"].contains(&word)
+        seconds_per(word).is_some()
+            || SAMPLE_WORDS.contains(&word)
+            || ["in", "hh", "mm", "ss", "sss"].contains(&word)
     };
     column == name
         || column
@@ -123,6 +168,33 @@ pub fn names_an_onset(column: &str) -> bool {
     Role::Onset.names().iter().chain(WEAK_ONSETS).any(|name| is_time_column(column, name))
 }
 
+/// The cells of a column that are not missing.
+pub fn filled(table: &Table, column: usize) -> impl Iterator<Item = &str> + Clone {
+    let cells = table.rows.iter().filter_map(move |(_, row)| row.get(column));
+    cells.map(String::as_str).filter(|cell| !is_missing(cell))
+}
+
+/// Whether the cells of a column could have a role, for the roles that a header alone does not settle.
+fn suits(role: Role, table: &Table, column: usize, frame: &Frame) -> bool {
+    let mut cells = filled(table, column).peekable();
+    match role {
+        Role::Label => cells.peek().is_some(),
+        Role::Date => cells.any(|cell| Stamp::parse(cell).is_some_and(|stamp| stamp.is_dated())),
+        Role::Day => {
+            // A bare number that is too large may be the day of gestation, or of the month.
+            let last_day = frame.duration_s.map_or(f64::MAX, |end_s| (end_s / DAY_S).ceil() + 1.0);
+            let is_day = |cell: &str| {
+                day_number(cell).is_some_and(|day| day <= last_day || cell.starts_with(['d', 'D']))
+            };
+            cells.peek().is_some() && cells.all(is_day)
+        }
+        Role::File => {
+            cells.any(|cell| names_a_recording(cell) || frame.onset_of_file_s(cell).is_some())
+        }
+        _ => true,
+    }
+}
+
 /// What a plain number under this header counts, if the header says.
 pub fn unit_in(header: &str) -> Option<Counted> {
     let header = words(header);
@@ -130,8 +202,10 @@ pub fn unit_in(header: &str) -> Option<Counted> {
     if header.contains(" mm") {
         return None;
     }
-    let last = header.rsplit(' ').next()?;
-    if last == "samples" { Some(Counted::Samples) } else { seconds_per(last).map(Counted::Seconds) }
+    let unit_s = seconds_per(header.rsplit(' ').next()?).map(Counted::Seconds);
+    unit_s.or_else(|| {
+        header.split(' ').any(|word| SAMPLE_WORDS.contains(&word)).then_some(Counted::Samples)
+    })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -148,17 +222,17 @@ impl Mapping {
 
     pub(super) fn guess(table: &Table, frame: &Frame) -> Self {
         let header: Vec<String> = table.header.iter().map(|name| words(name)).collect();
-        let find = |names: &[&str], is_time: bool| {
-            names.iter().find_map(|name| {
-                header.iter().position(|column| {
-                    if is_time { is_time_column(column, name) } else { column == name }
-                })
-            })
+        let find = |names: &[&str], role: Role| {
+            let has_name = |column: &str, name: &str| {
+                if role.is_time() { is_time_column(column, name) } else { column == name }
+            };
+            let mut named = names
+                .iter()
+                .filter_map(|name| header.iter().position(|column| has_name(column, name)));
+            named.find(|&column| suits(role, table, column, frame))
         };
-        let mut mapping = Self {
-            columns: Role::ALL.map(|role| find(role.names(), role.is_time())),
-            ..Self::default()
-        };
+        let mut mapping =
+            Self { columns: Role::ALL.map(|role| find(role.names(), role)), ..Self::default() };
         // Failing the plain names, one such as `Seizure start` will do.
         let holding = |wanted: &[&str]| {
             header.iter().position(|column| column.split(' ').any(|word| wanted.contains(&word)))
@@ -174,7 +248,10 @@ impl Mapping {
             mapping.columns.swap(Role::Label as usize, Role::Note as usize);
         }
         if mapping.column(Role::Label).is_some() && mapping.column(Role::Onset).is_none() {
-            mapping.columns[Role::Onset as usize] = find(WEAK_ONSETS, true);
+            mapping.columns[Role::Onset as usize] = find(WEAK_ONSETS, Role::Onset);
+        }
+        if mapping.column(Role::Label).is_none() && mapping.column(Role::Onset).is_some() {
+            mapping.columns[Role::Label as usize] = find(WEAK_LABELS, Role::Label);
         }
         mapping.guess_unit(table, frame);
         mapping
@@ -186,7 +263,8 @@ impl Mapping {
             .column(Role::Onset)
             .is_some_and(|onset| words(&table.header[onset]).contains("clock"));
         let is_clock = self.fitting(table, frame).is_some_and(|[elapsed, of_day]| {
-            is_named || of_day > elapsed || (of_day == elapsed && self.column(Role::Date).is_some())
+            let has_dates = of_day == elapsed && self.column(Role::Date).is_some();
+            is_named || of_day > elapsed || has_dates || self.column(Role::Day).is_some()
         });
         self.unit = if is_clock { TimeUnit::Clock } else { TimeUnit::Seconds };
     }
@@ -195,9 +273,10 @@ impl Mapping {
     /// day. `None` if there are no such onsets.
     pub(super) fn fitting(&self, table: &Table, frame: &Frame) -> Option<[usize; 2]> {
         let onset = self.column(Role::Onset)?;
-        let cells = table.rows.iter().filter_map(|(_, row)| row.get(onset));
-        let stamps: Vec<Stamp> =
-            cells.filter_map(|cell| Stamp::parse(cell)).filter(|stamp| !stamp.is_of_day).collect();
+        let stamps: Vec<Stamp> = filled(table, onset)
+            .filter_map(Stamp::parse_time)
+            .filter(|stamp| !stamp.is_of_day)
+            .collect();
         let inside = |time_s: &dyn Fn(&Stamp) -> f64| {
             stamps
                 .iter()

@@ -3,26 +3,29 @@
 //! MNE reads no quotes, nothing after a `#` and nothing beyond ASCII. It writes a colon in a
 //! channel's name as `{COLON}`, and whatever else it cannot read is written here as `{U+00E9}`.
 
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 
-use jiff::civil::{DateTime, datetime};
+use jiff::civil::DateTime;
 
 use super::EventTable;
 use crate::recording::ChannelSet;
 use crate::review::bids::FORMULA_STARTS;
-use crate::text::{Stamp, Table};
+use crate::text::{Stamp, Table, some_of};
 
 pub const SIGNATURE: &str = "# MNE-Annotations";
-/// In MNE's CSV files, onsets count from this moment when the recording has no start.
-pub const EPOCH: DateTime = datetime(1970, 1, 1, 0, 0, 0, 0);
+/// MNE shifts annotations by the difference between their `orig_time` and its own idea of the start,
+/// which may lack the fraction of a second. Such a start is written under this key, which MNE ignores.
+const FIRST_SAMPLE: &str = "first_sample";
 
 pub fn is_text(table: &Table) -> bool {
     table.titles.iter().any(|title| title.contains(SIGNATURE))
 }
 
 pub fn origin(table: &Table) -> Option<DateTime> {
-    let stated =
-        table.titles.iter().find_map(|title| title.split_once("orig_time")?.1.split_once(':'))?;
+    let stated = table.titles.iter().find_map(|title| {
+        title.split_once("orig_time").or(title.split_once(FIRST_SAMPLE))?.1.split_once(':')
+    })?;
     Stamp::parse(stated.1.trim_matches([' ', ',', ';', '"', '\t']))?.moments().next()
 }
 
@@ -56,10 +59,31 @@ pub fn needs_escapes(events: &EventTable) -> bool {
     events.standing().any(|entry| escaped(&entry.annotation.label) != *entry.annotation.label)
 }
 
+/// Spells each channel as the recording does, because MNE refuses a name that it lacks. Returns a
+/// warning about names that are not the recording's, such as those of a montage.
+pub fn respell_channels(events: &mut EventTable) -> Option<String> {
+    let known = &events.frame.channels;
+    let (mut respelled, mut unknown) = (HashMap::new(), BTreeSet::new());
+    for channels in events.entries.iter_mut().filter_map(|entry| entry.annotation.channel.as_mut())
+    {
+        *channels =
+            respelled.entry(channels.clone()).or_insert_with(|| channels.respelled(known)).clone();
+        unknown.extend(channels.names().iter().filter(|name| !known.contains(name)).cloned());
+    }
+    (!known.is_empty() && !unknown.is_empty()).then(|| {
+        format!(
+            "MNE takes these annotations only in the same montage, or with on_missing=\"ignore\", because the recording has no channel {}",
+            some_of(unknown)
+        )
+    })
+}
+
 pub fn write(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
     writeln!(out, "{SIGNATURE}")?;
     if let Some(start) = events.frame.dated_start() {
-        writeln!(out, "# orig_time : {}", start.strftime("%Y-%m-%d %H:%M:%S.%6f"))?;
+        let is_safe = events.frame.start_in_mne.is_none_or(|own| own == start);
+        let key = if is_safe { "orig_time" } else { FIRST_SAMPLE };
+        writeln!(out, "# {key} : {}", start.strftime("%Y-%m-%d %H:%M:%S.%6f"))?;
     }
     let has_channels = events.standing().any(|entry| entry.annotation.channel.is_some());
     writeln!(

@@ -1,18 +1,28 @@
 //! Events in other tools' formats.
 //!
-//! Every format is read into, and written from, an [`EventTable`]. A [`EventFile`] is a file to import:
-//! a [`Mapping`] says which of its columns is which, and reading gives an [`Import`] with the rows
+//! Every format is read into, and written from, an [`EventTable`]. An [`EventFile`] is a file to
+//! import. A table, a workbook or one of the [`lists`] that other programs keep becomes rows of text.
+//! A [`Mapping`] says which of their columns is which, and reading gives an [`Import`] with the rows
 //! that were skipped. An [`ImportPlan`] turns that into edits of a review. An [`Export`] writes a
 //! table in a [`Format`], and never over a recording or a review.
+//!
+//! Inside Sharpwave, times are seconds since the first sample, gaps included. Each format states its
+//! own time base, and the [`Frame`] of the recording converts to and from it.
 
+mod anonymise;
+mod channels;
+mod doubts;
 mod export;
+mod frame;
 mod import_plan;
+mod lists;
 mod mapping;
 mod mne;
 mod rows;
 mod seconds;
 mod source;
 mod tables;
+mod times;
 
 #[cfg(test)]
 mod tests;
@@ -21,16 +31,16 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use export::{Export, Format, Replacing, Written, check_replaceable};
+pub use frame::Frame;
 pub use import_plan::{Adopted, ImportPlan};
-use jiff::civil::DateTime;
 pub use mapping::{Mapping, Role, TimeUnit};
 pub use source::EventFile;
+pub use tables::{ELAPSED_COLUMNS, write_sidecar};
 
 use super::annotations::{Annotation, AnnotationSet};
 use super::file::ReviewFile;
 use super::{Blindness, Review, Status};
-use crate::recording::edf::write::NO_DATE;
-use crate::recording::{EmbeddedAnnotation, EmbeddedEvents, Recording};
+use crate::recording::{EmbeddedAnnotation, EmbeddedEvents};
 use crate::text::count;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -48,29 +58,6 @@ pub struct EventTable {
     pub columns: Vec<String>,
     pub entries: Vec<Entry>,
     pub frame: Frame,
-}
-
-/// What is known of the recording that events belong to.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Frame {
-    pub start: Option<DateTime>,
-    pub duration_s: Option<f64>,
-    pub rate_hz: Option<f64>,
-}
-
-impl Frame {
-    pub fn of(recording: &Recording) -> Self {
-        Self {
-            start: recording.start,
-            duration_s: Some(recording.duration_s()).filter(|&duration_s| duration_s > 0.0),
-            rate_hz: recording.channels.iter().map(|channel| channel.rate_hz).reduce(f64::max),
-        }
-    }
-
-    /// The start, unless its date is EDF's stand-in for none.
-    fn dated_start(&self) -> Option<DateTime> {
-        self.start.filter(|start| start.date() != NO_DATE)
-    }
 }
 
 impl EventTable {
@@ -188,6 +175,14 @@ pub struct Import {
     pub warnings: Vec<String>,
     /// Whether dated onsets had no start to be aligned to.
     pub is_unaligned: bool,
+    /// Whether rows were skipped for want of the recording's rate or start.
+    pub needs_recording: bool,
+    /// Whether every onset was a time of day or a date.
+    pub is_by_clock: bool,
+    /// Whether the file says of some time that it has no events, as SzCORE and TUH do.
+    pub states_background: bool,
+    /// How many rows were left out because they name another recording.
+    pub other_recordings: usize,
     /// The review that they are from, which holds more than a table can.
     pub review: Option<Arc<ReviewFile>>,
 }

@@ -1,18 +1,24 @@
 //! Writing events as BIDS TSV with its sidecar, as CSV and as SzCORE.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
 use super::rows::SEIZURE_TYPE;
 use super::{Entry, EventTable};
+use crate::error::Result;
+use crate::files;
 use crate::review::annotations::same_label;
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
+use crate::text::decode;
 
 pub const SZCORE_COLUMNS: [&str; 7] =
     ["onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration"];
 /// This text also tells a sidecar that Sharpwave wrote from any other JSON file.
-pub const ONSET_DESCRIPTION: &str = "Start of the event, from the first sample, gaps included";
+pub const ONSET_DESCRIPTION: &str = "Start of the event, from the first sample";
+/// A table in stored time has these two columns as well, so that it can be read without its recording.
+pub const ELAPSED_COLUMNS: [&str; 2] = ["elapsed_onset", "elapsed_duration"];
 
 /// A cell that looks like a number is written as a number, unless it is text that a person typed.
 fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
@@ -20,9 +26,12 @@ fn further<'a>(column: &str, cell: &'a str) -> Cell<'a> {
     if is_number { Cell::Digits(cell) } else { Cell::Text(cell) }
 }
 
+pub fn columns(events: &EventTable) -> Vec<&str> {
+    EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str)).collect()
+}
+
 pub fn write(out: &mut dyn Write, events: &EventTable, delimiter: u8) -> io::Result<()> {
-    let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
-    let mut table = Table::delimited(out, delimiter, columns)?;
+    let mut table = Table::delimited(out, delimiter, columns(events))?;
     for Entry { annotation, more, .. } in events.standing() {
         let more = events.columns.iter().zip(more).map(|(column, cell)| further(column, cell));
         table.row(
@@ -42,15 +51,35 @@ pub fn write_csv(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
     out.write_all(&bytes)
 }
 
-pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()> {
+/// Describes the columns of the table at `table`, in a JSON file beside it. Returns a warning if
+/// someone else's file has that name.
+pub fn write_sidecar(table: &Path, columns: &[&str]) -> Result<Option<String>> {
+    let path = table.with_extension("json");
+    let present = decode(&files::head(&path, 1 << 20)?);
+    if !present.is_empty() && !present.contains(ONSET_DESCRIPTION) {
+        let name = files::name(&path);
+        return Ok(Some(format!(
+            "{name} is there already and is left as it is, so no sidecar is written"
+        )));
+    }
+    files::write_atomically(&path, |out| describe_columns(out, columns)).map(|()| None)
+}
+
+fn describe_columns(out: &mut dyn Write, columns: &[&str]) -> io::Result<()> {
+    let gaps =
+        if columns.contains(&ELAPSED_COLUMNS[0]) { "gaps left out" } else { "gaps included" };
+    let list = |description: &str| json!({ "Description": description, "Delimiter": "," });
     let timed = |description: &str| json!({ "Description": description, "Units": "s" });
     let plain = |description: &str| json!({ "Description": description });
     let describe = |column: &str| match column {
-        "onset" => timed(ONSET_DESCRIPTION),
+        "onset" => timed(&format!("{ONSET_DESCRIPTION}, {gaps}")),
+        "elapsed_onset" => timed("Start of the event, with the recording's gaps included"),
+        "elapsed_duration" => timed("Length of the event, with the recording's gaps included"),
+        "channels" => list("The discharge's other electrodes"),
         "duration" => timed("Length of the event; 0 is an instant"),
         "peak" => timed("Time of a single wave's apex"),
         "trial_type" => plain("The event's label"),
-        "channel" => plain("The trace that it is on, or several with commas between; n/a is all"),
+        "channel" => list("The trace that it is on, or several with commas between; n/a is all"),
         "score" => plain("The score of the first detector named"),
         "detector" => plain("The detectors that found it"),
         "ambiguous" => plain("Whether the detector could not tell how many spikes the peak holds"),
@@ -80,9 +109,8 @@ pub fn write_sidecar(out: &mut dyn Write, events: &EventTable) -> io::Result<()>
         }),
         _ => plain("Carried over from the file that was converted"),
     };
-    let columns = EVENT_COLUMNS.into_iter().chain(events.columns.iter().map(String::as_str));
     let sidecar: Map<String, Value> =
-        columns.map(|column| (column.into(), describe(column))).collect();
+        columns.iter().map(|&column| (column.into(), describe(column))).collect();
     serde_json::to_writer_pretty(&mut *out, &sidecar)?;
     writeln!(out)
 }

@@ -6,31 +6,35 @@ use super::{
     check_replaceable,
 };
 use crate::progress::Progress;
-use crate::recording::Extent;
+use crate::recording::{Extent, Span, TimeBase, Timeline};
 use crate::review::annotations::Annotation;
 use crate::review::file::ReviewFile;
 use crate::review::{History, Review};
 use crate::testing::{EdfBuilder, Folder, corrupted, damage, reference_file, seeded, signals};
 
 /// Two hours from just before midnight.
-const FRAME: Frame = Frame {
-    start: Some(datetime(2024, 2, 1, 23, 30, 0, 250_000_000)),
-    duration_s: Some(7200.0),
-    rate_hz: Some(256.0),
-};
+fn frame() -> Frame {
+    Frame {
+        start: Some(datetime(2024, 2, 1, 23, 30, 0, 250_000_000)),
+        duration_s: Some(7200.0),
+        rate_hz: Some(256.0),
+        ..Frame::default()
+    }
+}
+
 const REVIEW: &[u8] = include_bytes!("../../../tests/stored/v1.review.ron");
 
-fn source(bytes: &[u8]) -> crate::error::Result<EventFile> {
+pub fn source(bytes: &[u8]) -> crate::error::Result<EventFile> {
     EventFile::read(&Folder::with(&[("a", bytes)]).path("a"), &Progress::default())
 }
 
 #[track_caller]
-fn import(bytes: impl AsRef<[u8]>, frame: &Frame) -> Import {
+pub fn import(bytes: impl AsRef<[u8]>, frame: &Frame) -> Import {
     let source = source(bytes.as_ref()).unwrap();
     source.import(&source.guess(frame), frame).unwrap()
 }
 
-fn shown(import: &Import) -> Vec<String> {
+pub fn shown(import: &Import) -> Vec<String> {
     let show = |Annotation { extent, label, channel }: &Annotation| {
         format!(
             "{:.3}+{:.3} {label}@{}",
@@ -44,8 +48,13 @@ fn shown(import: &Import) -> Vec<String> {
 
 fn export(events: &EventTable, format: Format) -> Vec<u8> {
     let folder = Folder::with(&[]);
-    let export =
-        Export { format, events: events.clone(), recording: None, options: Default::default() };
+    let export = Export {
+        format,
+        events: events.clone(),
+        recording: None,
+        options: Default::default(),
+        time_base: None,
+    };
     export.write(&folder.path("a.out"), &Progress::default()).unwrap();
     std::fs::read(folder.path("a.out")).unwrap()
 }
@@ -54,7 +63,7 @@ fn export(events: &EventTable, format: Format) -> Vec<u8> {
 fn an_excerpt_without_a_date_is_aligned_by_its_time_of_day() {
     let excerpt = |start: &'static str| {
         let edf = EdfBuilder::edf(1).annotations(&["+0||;+10|seizure|"]);
-        shown(&import(edf.with(|edf| edf.start = start).bytes(), &FRAME))
+        shown(&import(edf.with(|edf| edf.start = start).bytes(), &frame()))
     };
     assert_eq!(excerpt("01.01.8500.10.00"), ["2409.750+0.000 seizure@"]);
     // Midnight stands for no time, and noon is not in the recording.
@@ -83,7 +92,7 @@ fn every_format_and_way_of_writing_a_time_gives_the_same_events() {
         edf.bytes(),
     ];
     for form in forms {
-        let import = import(&form, &FRAME);
+        let import = import(&form, &frame());
         assert_eq!(
             shown(&import),
             ["60.000+2.000 seizure@C3", "2018.000+0.000 spike@"],
@@ -98,7 +107,7 @@ fn every_format_and_way_of_writing_a_time_gives_the_same_events() {
 fn each_row_is_read_or_skipped_with_its_line_and_reason() {
     let import = import(
         "onset,duration,label\n1,,a\nNaN,1,b\n\n2,-1,c\ninf,1,d\n20240201,0,e\n3,1,f,g\n",
-        &FRAME,
+        &frame(),
     );
     assert_eq!(import.summary(), "1 row read, 5 skipped");
     let expected = [
@@ -132,7 +141,7 @@ fn dates_with_nothing_to_align_to_count_from_the_first_and_are_not_scored() {
 
 #[test]
 fn a_time_that_could_be_read_two_ways_follows_its_header_or_is_warned_of() {
-    let day = Frame { duration_s: Some(90_000.0), ..FRAME };
+    let day = Frame { duration_s: Some(90_000.0), ..frame() };
     for (text, expected, warning) in [
         ("Date,Start,End,Label\n2024-02-01,23:59:50.25,00:00:10.25,a", "1790.000+20.000", ""),
         ("Start,End,Label\n1:00:00.25 AM,1:00:02.25 AM,a", "5400.000+2.000", ""),
@@ -165,31 +174,205 @@ fn one_clear_date_settles_the_order_of_the_others() {
 
 #[test]
 fn a_stray_byte_spoils_no_other_text_and_another_code_page_is_warned_of() {
-    let mixed = import(b"onset,duration,label\n1,,caf\xC3\xA9\n2,,caf\xE9\n", &FRAME);
+    let mixed = import(b"onset,duration,label\n1,,caf\xC3\xA9\n2,,caf\xE9\n", &frame());
     assert_eq!(
         (shown(&mixed), mixed.warnings.len()),
         (vec!["1.000+0.000 café@".into(), "2.000+0.000 café@".into()], 0)
     );
-    assert_eq!(
-        import(b"onset,duration,label\n1,,\xF1\xEF\xE0\xE9\xEA\n", &FRAME).warnings.len(),
-        1
-    );
+    let russian = import(b"onset,duration,label\n1,,\xF1\xEF\xE0\xE9\xEA\n", &frame());
+    assert_eq!((shown(&russian), russian.warnings.len()), (vec!["1.000+0.000 спайк@".into()], 1));
 }
 
 #[test]
 fn columns_without_known_names_are_mapped_by_hand() {
     let source = source(b"1500\t1750\tzacke\n").unwrap();
-    let mut mapping = source.guess(&FRAME);
-    assert!(source.import(&mapping, &FRAME).unwrap_err().to_string().contains("\"Column 3\""));
+    let mut mapping = source.guess(&frame());
+    assert!(source.import(&mapping, &frame()).unwrap_err().to_string().contains("\"Column 3\""));
     for (column, role) in [Role::Onset, Role::End, Role::Label].into_iter().enumerate() {
-        source.assign(&mut mapping, role, Some(column), &FRAME);
+        source.assign(&mut mapping, role, Some(column), &frame());
     }
     mapping.unit = TimeUnit::Milliseconds;
-    assert_eq!(shown(&source.import(&mapping, &FRAME).unwrap()), ["1.500+0.250 zacke@"]);
+    assert_eq!(shown(&source.import(&mapping, &frame()).unwrap()), ["1.500+0.250 zacke@"]);
+}
+
+/// As [`frame`], of `night.edf`, with a pause from 20 to 30 s.
+fn paused() -> Frame {
+    let timeline = Timeline::of(&[Span::between(0.0, 20.0), Span::between(30.0, 7200.0)]);
+    Frame { timeline, files: vec![("night.edf".into(), 0.0)], ..frame() }
+}
+
+#[test]
+fn each_format_has_its_own_time_base_and_an_assumption_is_warned_of() {
+    for (text, is_warned) in [
+        ("onset\tduration\ttrial_type\n35\t1\ta", true),
+        ("# MNE-Annotations\n# onset, duration, description\n35,1,a", true),
+        ("onset,duration,description\n2024-02-01 23:30:35.25,1,a", true),
+        ("start_sample,end_sample,label\n8960,9216,a", true),
+        ("type\tlatency\tduration\turevent\na\t8961\t256\t1", true),
+        ("Start,End,Label\n45,46,a", true),
+        ("Start,End,Label\n23:30:45.25,23:30:46.25,a", false),
+        ("onset\tduration\ttrial_type\tchannel\tpeak\n45\t1\ta\tn/a\tn/a", false),
+    ] {
+        let import = import(text, &paused());
+        assert_eq!(shown(&import), ["45.000+1.000 a@"], "{text}");
+        assert_eq!(import.warnings.concat().contains("gaps"), is_warned, "{text}");
+        assert_eq!(source(text.as_bytes()).unwrap().all(&paused()).unwrap(), import, "{text}");
+    }
+}
+
+#[test]
+fn an_event_after_a_gap_comes_back_from_every_format_in_either_time_base() {
+    let events = import("Start,End,Label\n5,6,seizure\n15,46,seizure\n50,51,seizure", &paused());
+    for (format, time_base) in Format::ALL
+        .map(|format| (format, None))
+        .into_iter()
+        .chain([(Format::Bids, Some(TimeBase::Stored))])
+    {
+        let folder = Folder::with(&[]);
+        let export = Export {
+            format,
+            events: events.events.clone(),
+            recording: None,
+            options: Default::default(),
+            time_base,
+        };
+        export.write(&folder.path("a"), &Progress::default()).unwrap();
+        let bytes = std::fs::read(folder.path("a")).unwrap();
+        assert_eq!(shown(&import(&bytes, &paused())), shown(&events), "{format:?}");
+        let is_stored = time_base.is_some() || [Format::Mne, Format::Szcore].contains(&format);
+        assert_eq!(
+            String::from_utf8_lossy(&bytes).contains("\n40.000000"),
+            is_stored,
+            "{format:?}"
+        );
+        if time_base.is_some() {
+            assert_eq!(shown(&import(&bytes, &Frame::default())), shown(&events));
+        }
+    }
+}
+
+#[test]
+fn a_start_that_mne_cuts_to_the_second_or_an_anonymous_date_moves_no_event() {
+    let cut = Frame { start_in_mne: Some(datetime(2024, 2, 1, 23, 30, 0, 0)), ..frame() };
+    let anonymous = Frame { start: Some(datetime(1985, 1, 1, 23, 30, 0, 0)), ..frame() };
+    for (text, frame) in [
+        ("onset,duration,description\n2024-02-02 00:30:00,0,a", &cut),
+        (
+            "# MNE-Annotations\n# orig_time : 2024-02-01 23:30:00\n# onset, duration, description\n3600,0,a",
+            &cut,
+        ),
+        ("onset,duration,description\n1985-01-02 00:30:00,0,a", &anonymous),
+        ("Start,Duration,Label\n2024-02-02 00:30:00,0,a", &anonymous),
+        ("Start,Duration,Label\n1985-01-02 00:30:00.25,0,a", &cut),
+    ] {
+        assert_eq!(shown(&import(text, frame)), ["3600.000+0.000 a@"], "{text}");
+    }
+}
+
+#[test]
+fn days_zones_and_dotted_clocks_are_read_and_a_doubt_about_them_is_warned_of() {
+    let days = Frame {
+        start: Some(datetime(2021, 3, 27, 9, 0, 0, 0)),
+        duration_s: Some(3.0 * 86_400.0),
+        ..frame()
+    };
+    for (text, onset_s, warning) in [
+        ("Day,Time,Duration,Event\n1,11:00:00,0,a", 7200.0, ""),
+        ("Time,Duration,Event\nd1 11.00.00,0,a", 7200.0, ""),
+        (
+            "Day,Time,Duration,Event\nDay 3,11:00:00,0,a",
+            180_000.0,
+            "clocks were changed on 2021-03-28",
+        ),
+        (
+            "Day,Clock time,Duration,Event\n104,10:00:00,0,a\n105,11:00:00,0,a",
+            7200.0,
+            "\"Day\" is not used",
+        ),
+        (
+            "Start,Duration,Label\n2021-03-28T01:50:00+01:00,0,a\n2021-03-28T03:10:00+02:00,0,a",
+            61_800.0,
+            "clocks were changed between",
+        ),
+    ] {
+        let import = import(text, &days);
+        assert_eq!(
+            import.events.entries.last().unwrap().annotation.extent.onset_s,
+            onset_s,
+            "{text}"
+        );
+        assert!(
+            import.warnings.concat().contains(warning)
+                && import.warnings.is_empty() == warning.is_empty(),
+            "{text}: {:?}",
+            import.warnings
+        );
+    }
+}
+
+#[test]
+fn a_count_of_samples_that_may_have_a_thousands_separator_is_not_guessed_at() {
+    let import = import("start_sample;label\n2.560;a\n2560.000;a\n", &frame());
+    assert_eq!(shown(&import), ["10.000+0.000 a@"]);
+    assert!(import.skipped[0].reason.contains("thousands"));
+}
+
+#[test]
+fn rows_go_to_the_file_that_they_name() {
+    let joined = Frame {
+        files: vec![("a.edf".into(), 0.0), ("b.edf".into(), 3600.0), ("all".into(), 0.0)],
+        ..frame()
+    };
+    let import =
+        import("File,Start,End,Label\nD:\\eeg\\A.EDF,1,2,x\nb,1,2,x\nc.edf,5,6,x\n", &joined);
+    assert_eq!(shown(&import), ["1.000+1.000 x@", "3601.000+1.000 x@"]);
+    assert!(import.warnings[0].contains("1 row (\"c.edf\")"), "{:?}", import.warnings);
+}
+
+#[test]
+fn other_tools_words_for_channels_and_seizures_are_understood() {
+    let rows =
+        ["TERM\tseiz", "*\tSZ", "-1\tfnsz", "[]\tsz_gen", "['C3', 'C4']\tsz", "C3; C4\tspsw"];
+    let text = format!(
+        "onset\tduration\tchannel\tvalue\ttrial_type\n{}",
+        rows.map(|row| format!("1\t1\t{row}\tn/a\n")).concat()
+    );
+    let import = import(text, &frame());
+    let read: Vec<String> = shown(&import).iter().map(|event| event[12..].into()).collect();
+    assert_eq!(
+        read,
+        ["seizure@", "seizure@", "seizure@", "seizure@", "seizure@C3,C4", "spsw@C3,C4"]
+    );
+    assert_eq!(import.events.cell(&import.events.entries[2], "seizure_type"), "sz_foc");
+}
+
+#[test]
+fn an_anonymous_export_names_no_rater_and_warns_of_the_patient_in_a_label() {
+    let known = Frame {
+        identity: Some(["P-0234567 F 02-MAY-1951 Some_Patient".into(), String::new()]),
+        ..paused()
+    };
+    let text = "onset,duration,label,rater,note\n1,1,spike,Rater_Two,asked rater two.\n2,1,SOME PATIENT wakes,,\n3,1,born 02-may-1951,,\n";
+    let folder = Folder::with(&[]);
+    let options = crate::recording::edf::write::Options { anonymous: true, ..Default::default() };
+    let export = Export {
+        format: Format::Csv,
+        events: import(text, &known).events,
+        recording: None,
+        options,
+        time_base: None,
+    };
+    let warnings = export.write(&folder.path("a"), &Progress::default()).unwrap().warnings;
+    let written = std::fs::read_to_string(folder.path("a")).unwrap();
+    assert!(
+        written.contains("spike,n/a,n/a,n/a,asked X X.") && !written.to_lowercase().contains("two"),
+        "{written}"
+    );
+    assert!(warnings[1].ends_with("\"SOME PATIENT wakes\", \"born 02-may-1951\""), "{warnings:?}");
 }
 
 fn awkward() -> EventTable {
-    let mut events = EventTable::new(["score", "note"], FRAME);
+    let mut events = EventTable::new(["score", "note"], frame());
     let texts = ["=1+1", "'=x", "-5", "@a", "n/a", "None", "a,b;\"c\" #1", "é中 {U+41}", "seizure"];
     for (index, text) in texts.into_iter().enumerate() {
         let extent = Extent {
@@ -210,7 +393,7 @@ fn awkward() -> EventTable {
 fn export_then_import_restores_every_field_that_the_format_carries() {
     let events = awkward();
     for format in Format::ALL {
-        let back = import(export(&events, format), &FRAME);
+        let back = import(export(&events, format), &frame());
         let kept = events
             .entries
             .iter()
@@ -309,6 +492,7 @@ fn a_sidecar_describes_each_column_and_spares_another_json_file() {
             events: awkward(),
             recording: None,
             options: Default::default(),
+            time_base: None,
         }
         .write(&folder.path(name), &Progress::default())
         .unwrap()
@@ -335,7 +519,7 @@ fn a_review_comes_back_from_its_export_once_and_a_detection_does_not_become_a_ma
     let mut review = Review::default();
     for (with_unreviewed, taken) in [(false, 4), (false, 0), (true, 1)] {
         let import_plan =
-            ImportPlan::new(import(&bytes, &FRAME), &review, &signals, "first", with_unreviewed);
+            ImportPlan::new(import(&bytes, &frame()), &review, &signals, "first", with_unreviewed);
         assert_eq!((import_plan.events.len(), import_plan.skipped.len()), (taken, 5 - taken));
         let edits = import_plan.edits(&mut review);
         History::default().apply(&mut review, edits, false);
@@ -357,8 +541,9 @@ fn an_imported_review_arrives_whole_and_only_once() {
     );
     let folder = Folder::with(&[("a", text.as_bytes())]);
     let original = ReviewFile::read(&folder.path("a")).unwrap().into_review();
-    let adopt =
-        |review: &Review, rater| ImportPlan::new(import(&text, &FRAME), review, &[], rater, false);
+    let adopt = |review: &Review, rater| {
+        ImportPlan::new(import(&text, &frame()), review, &[], rater, false)
+    };
     let mut review = Review::default();
     let edits = adopt(&review, "rater").edits(&mut review);
     History::default().apply(&mut review, edits, false);
@@ -377,7 +562,7 @@ proptest! {
     fn a_damaged_file_is_refused_or_gives_sound_events(damage in damage()) {
         let dated = b"Date;Start;End;Label\n01.02.2024;23:31:00,5;23:32;a\n02.02.2024;0:31:00;;\"b\"\n".to_vec();
         for bytes in Format::ALL.map(|format| export(&awkward(), format)).into_iter().chain([dated, REVIEW.into()]) {
-            let import = source(&corrupted(&bytes, &damage)).and_then(|source| source.import(&source.guess(&FRAME), &FRAME));
+            let import = source(&corrupted(&bytes, &damage)).and_then(|source| source.import(&source.guess(&frame()), &frame()));
             for entry in import.iter().flat_map(|import| &import.events.entries) {
                 prop_assert!(entry.annotation.extent.span().end_s().is_finite() && entry.annotation.extent.duration_s >= 0.0);
             }

@@ -72,7 +72,7 @@ impl StudyDesign {
                 let file = animal.hour(hour);
                 let path = folder.join(&animal.id).join(format!("hour-{:02}.edf", hour + 1));
                 write_new(&path, |out| file.write_edf(out))?;
-                write_new(&crate::review::annotations::table_beside(&path), |out| {
+                write_new(&crate::review::annotations::own_table(&path), |out| {
                     file.write_truth(out)
                 })?;
                 progress.advance(1)?;

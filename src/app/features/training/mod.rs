@@ -126,7 +126,7 @@ impl Training {
     ) -> Result<()> {
         // Other formats may take minutes to load, so their faults show when they are learned from.
         let format = Format::of(&path)?;
-        if format.is_edf() || matches!(format, Format::Unknown) {
+        if format.is_edf() || matches!(format, Format::Unknown | Format::Unsupported(_)) {
             Recording::open(&path, &open_options, &Progress::default())?;
         }
         let is_same = |other: &PathBuf| other.canonicalize().ok() == path.canonicalize().ok();

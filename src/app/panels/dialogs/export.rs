@@ -1,5 +1,7 @@
 //! Choosing an export's format and what goes into it.
 
+use std::path::Path;
+
 use eframe::egui::Ui;
 
 use super::footer;
@@ -9,7 +11,7 @@ use crate::app::theme::strong;
 use crate::app::widgets::fields::time_field;
 use crate::app::widgets::hint;
 use crate::app::workspace::Workspace;
-use crate::recording::Span;
+use crate::recording::{Span, TimeBase};
 use crate::review::exchange::Format;
 
 pub fn show(
@@ -19,6 +21,7 @@ pub fn show(
     commands: &mut Commands,
 ) {
     ui.heading("Export");
+    let format_before = contents.format;
     ui.horizontal(|ui| {
         for format in Format::ALL {
             let held_samples = contents.format.holds_samples();
@@ -31,6 +34,9 @@ pub fn show(
             }
         }
     });
+    if contents.format != format_before {
+        contents.time_base = None;
+    }
     hint(ui, contents.format.info().summary);
     ui.label(strong("Events"));
     ui.radio_value(&mut contents.confirmed_only, true, "Those that I marked, accepted or counted");
@@ -57,10 +63,23 @@ pub fn show(
                 options.span = is_part.then_some(Span::between(from_s, to_s));
             });
         });
-        ui.checkbox(&mut options.anonymous, "Without the patient's details and the date");
-        hint(ui, "Labels are written as they are, so check that none holds a name.");
+    }
+    ui.checkbox(&mut options.anonymous, "Without the patient's details and the date");
+    hint(
+        ui,
+        "Your name is left out too. Labels are written as they are, so check that none holds a name.",
+    );
+    if workspace.recording().gaps().next().is_some() {
+        gaps(ui, contents);
     }
     if footer(ui, Some(("Choose a file…", true)), commands) {
         commands.push(Command::Export(ExportKind::Events(*contents)));
     }
+}
+
+fn gaps(ui: &mut Ui, contents: &mut EventExport) {
+    ui.label(strong("Gaps in the recording"));
+    let base = contents.time_base.get_or_insert(contents.format.time_base(Path::new("")));
+    ui.radio_value(base, TimeBase::Elapsed, "Keep them, so that times are those of a clock");
+    ui.radio_value(base, TimeBase::Stored, "Close them, as MNE and BIDS tools do");
 }

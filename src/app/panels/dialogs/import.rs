@@ -11,6 +11,7 @@ use crate::app::theme::strong;
 use crate::app::widgets::fields::choose;
 use crate::app::widgets::{hint, show_warning};
 use crate::files;
+use crate::recording::TimeBase;
 use crate::review::exchange::{Adopted, ImportPlan, Role, Skip, TimeUnit};
 use crate::text::{Table, count, format};
 
@@ -37,7 +38,7 @@ pub fn show(ui: &mut Ui, proposal: &mut Proposal, commands: &mut Commands) {
             if let Some(table) = source.table() {
                 columns(ui, proposal, table);
             }
-            ui.horizontal(|ui| options(ui, proposal));
+            ui.horizontal_wrapped(|ui| options(ui, proposal));
             ui.separator();
             let lacks_onsets =
                 source.table().is_some() && proposal.mapping.column(Role::Onset).is_none();
@@ -135,6 +136,17 @@ fn options(ui: &mut Ui, proposal: &mut Proposal) {
             name,
         );
         proposal.mapping.unit = chosen.unwrap_or(proposal.mapping.unit);
+    }
+    if proposal.frame.timeline.has_gaps() {
+        let name = |base: Option<TimeBase>| match base {
+            None => "As its format says".into(),
+            Some(TimeBase::Elapsed) => "Elapsed: with the gaps".into(),
+            Some(TimeBase::Stored) => "Stored: without the gaps".into(),
+        };
+        let bases = [None, Some(TimeBase::Elapsed), Some(TimeBase::Stored)];
+        let title = ("Time base", "Whether the file's times include the gaps in the recording");
+        let chosen = choose(ui, title, 190.0, proposal.mapping.time_base, bases, name);
+        proposal.mapping.time_base = chosen.unwrap_or(proposal.mapping.time_base);
     }
     if proposal.source.lag_s(&proposal.frame).is_some() {
         ui.checkbox(&mut proposal.mapping.aligned, "Align the file's start to the recording's");
