@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::format::signed_extensions;
-use super::{Format, OpenOptions, Recording, TEXT_EXTENSIONS, gzip, is_text_recording, joined};
+use super::{
+    Format, OpenOptions, Recording, TEXT_EXTENSIONS, fif, gzip, is_text_recording, joined,
+};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::progress::Progress;
+use crate::text::some_of;
 
 /// The deepest that folders are searched. It also ends a loop of links.
 const DEPTH: usize = 8;
@@ -79,20 +82,34 @@ impl Input {
         }
     }
 
-    /// Its files as they are now. A folder's text files count only if it has no other recordings,
-    /// because they may be tables of results.
+    /// Its files as they are now.
+    ///
+    /// A folder may hold the same hours twice, as originals and as exports, and it may hold tables of
+    /// results. So only one kind of file is taken: binary exports, or else text, or else originals.
     pub fn files(&self) -> Vec<PathBuf> {
         match self {
             Self::File(path) => vec![path.clone()],
             Self::Files(paths) => paths.clone(),
             Self::Folder(folder) => {
                 let mut found = files_under(folder);
-                let has_signed = found.iter().any(|path| is_signed_recording(path));
-                let is_wanted = if has_signed { is_signed_recording } else { is_recording };
-                found.retain(|path| path.is_dir() || is_wanted(path));
+                let kinds: [fn(&Path) -> bool; 3] = [is_binary_export, is_text_export, is_original];
+                let kind = kinds.into_iter().find(|is_it| found.iter().any(|path| is_it(path)));
+                found.retain(|path| path.is_dir() || kind.is_some_and(|is_it| is_it(path)));
                 found
             }
         }
+    }
+
+    /// A warning about the originals that [`Self::files`] passes over.
+    pub(super) fn warning_about_originals(&self, taken: &[PathBuf]) -> Option<String> {
+        let Self::Folder(folder) = self else { return None };
+        let unread = files_under(folder)
+            .into_iter()
+            .filter(|path| is_original(path) && !taken.contains(path));
+        let names = some_of(unread.map(|path| files::name(&path)));
+        (!names.is_empty()).then(|| {
+            format!("The folder has exported recordings, so these files in other formats are not read: {names}. To read them, put them in a folder of their own")
+        })
     }
 
     pub fn open(&self, options: &OpenOptions, progress: &Progress) -> Result<Recording> {
@@ -108,18 +125,26 @@ pub fn is_joined_path(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending == JOINED)
 }
 
-/// Whether a file that was found in a folder is meant as a recording in a format with a signature.
-/// An original that lies beside its export is not, because the two would be counted twice.
-fn is_signed_recording(path: &Path) -> bool {
+fn is_binary_export(path: &Path) -> bool {
+    EXPORTS.contains(&&*files::ending(path))
+}
+
+fn is_text_export(path: &Path) -> bool {
+    let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
+    TEXT_EXTENSIONS.contains(&&*files::ending(path)) && !is_side_table && is_text_recording(path)
+}
+
+/// Whether it is a recording in a vendor's own format, or a compressed one. One that lies beside its
+/// export under the same name does not count, because it would be counted twice.
+fn is_original(path: &Path) -> bool {
     let ending = files::ending(path);
     let is_listed = match &*ending {
-        export if EXPORTS.contains(&export) => return true,
         "gz" => gzip::INNER_EXTENSIONS.contains(&&*files::ending(&path.with_extension(""))),
         // BrainVision's samples have this ending too.
         "eeg" => matches!(Format::of(path), Ok(Format::Signed(_))),
-        _ => signed_extensions().any(|extension| extension == ending),
+        _ => signed_extensions().any(|extension| extension == ending) && !is_binary_export(path),
     };
-    is_listed && !has_export_beside(path)
+    is_listed && !fif::is_named_as_a_result(path) && !has_export_beside(path)
 }
 
 fn has_export_beside(path: &Path) -> bool {
@@ -132,11 +157,7 @@ fn has_export_beside(path: &Path) -> bool {
 
 /// Whether a file that was found in a folder is meant as a recording.
 pub fn is_recording(path: &Path) -> bool {
-    if TEXT_EXTENSIONS.contains(&&*files::ending(path)) {
-        let is_side_table = SIDE_TABLES.iter().any(|name| files::stem(path).ends_with(name));
-        return !is_side_table && is_text_recording(path);
-    }
-    is_signed_recording(path)
+    is_binary_export(path) || is_text_export(path) || is_original(path)
 }
 
 /// The files in a folder and in its subfolders, without hidden ones. A folder that cannot be gone

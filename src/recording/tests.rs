@@ -178,16 +178,39 @@ fn a_format_that_is_not_read_is_named_with_how_to_export_it() {
 
 #[test]
 fn an_original_beside_its_export_is_not_a_second_recording() {
-    let folder = Folder::with(&[
-        ("a.smr", b""),
-        ("a.EDF", b""),
-        ("a.edf.gz", b""),
-        ("b.smr", b""),
-        ("c.edf.gz", b""),
-        ("d.tsv.gz", b""),
-    ]);
-    let found = super::Input::Folder(folder.path("")).files();
-    assert_eq!(found, ["a.EDF", "b.smr", "c.edf.gz"].map(|name| folder.path(name)));
+    let names = ["a.EDF", "a.edf.gz", "a.smr", "b.smr", "c-epo.fif", "c.edf.gz", "d.tsv.gz"];
+    let edf = EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).bytes();
+    let folder = Folder::with(&names.map(|name| (name, &edf[..])));
+    let found: Vec<_> =
+        names.into_iter().filter(|name| super::is_recording(&folder.path(name))).collect();
+    assert_eq!(found, ["a.EDF", "b.smr", "c.edf.gz"]);
+    let joined = super::Input::Folder(folder.path(""))
+        .open(&OpenOptions::default(), &Default::default())
+        .unwrap();
+    assert!(
+        joined.file_count() == 1
+            && joined.warnings[0].contains("not read: \"b.smr\", \"c.edf.gz\".")
+    );
+}
+
+#[test]
+fn a_gap_of_an_hour_on_the_night_of_a_clock_change_is_warned_of() {
+    let warnings = |starts: [&'static str; 2]| {
+        let [a, b] = starts.map(|start| {
+            EdfBuilder::edf(1).signal("C3", "uV", vec![0; 8]).with(|edf| edf.start = start).bytes()
+        });
+        let folder = Folder::with(&[("a.edf", &a), ("b.edf", &b)]);
+        super::Input::Folder(folder.path(""))
+            .open(&OpenOptions::default(), &Default::default())
+            .unwrap()
+            .warnings
+            .len()
+    };
+    assert_eq!(
+        [["28.03.2101.59.59", "28.03.2103.00.00"], ["27.03.2101.59.59", "27.03.2103.00.00"]]
+            .map(warnings),
+        [1, 0]
+    );
 }
 
 fn with_holes() -> Arc<Recording> {

@@ -194,7 +194,9 @@ pub(super) fn seizure_kind(label: &str) -> Option<&str> {
 
 /// Other tools' words for a seizure of any kind become `seizure`.
 pub(super) fn canonical(label: &str) -> &str {
-    let is_seizure = ["sz", "seiz"].iter().any(|word| label.eq_ignore_ascii_case(word));
+    let is_seizure = ["sz", "seiz", "seizures", "ictal", "@seizure"]
+        .iter()
+        .any(|word| label.eq_ignore_ascii_case(word));
     if is_seizure || seizure_kind(label).is_some() { "seizure" } else { label }
 }
 

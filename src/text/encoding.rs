@@ -177,6 +177,9 @@ pub fn decode_with_warning(bytes: &[u8]) -> (String, Option<String>) {
     if let Some(encoding) = marked_encoding(bytes) {
         return (encoding.decode(bytes).0.into(), None);
     }
+    if let Ok(text) = str::from_utf8(bytes) {
+        return (text.into(), None);
+    }
     let (code_page, mut text) = (CodePage::of(lines_of(bytes)), String::new());
     for line in lines_of(bytes) {
         code_page.push(&mut text, line);

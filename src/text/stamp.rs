@@ -142,7 +142,9 @@ pub fn seconds_per(unit: &str) -> Option<f64> {
     match unit {
         "s" | "sec" | "secs" | "second" | "seconds" => Some(1.0),
         "ms" | "msec" | "millisec" | "millis" | "millisecond" | "milliseconds" => Some(1e-3),
-        "us" | "\u{3bc}s" | "usec" | "microsec" | "micros" | "microseconds" => Some(1e-6),
+        "us" | "\u{3bc}s" | "\u{3bc}sec" | "usec" | "microsec" | "micros" | "microseconds" => {
+            Some(1e-6)
+        }
         "min" | "mins" | "minute" | "minutes" => Some(60.0),
         "h" | "hr" | "hrs" | "hour" | "hours" => Some(3600.0),
         _ => None,

@@ -5,6 +5,8 @@
 
 use std::path::Path;
 
+use jiff::civil::DateTime;
+
 use super::cells::{Delimiter, is_missing};
 use super::{Head, at_line};
 use crate::error::{Error, Result};
@@ -14,13 +16,14 @@ use crate::recording::bytes::Scratch;
 use crate::recording::matrix::{Encoding, Matrix, Shape};
 use crate::recording::segments::Segments;
 use crate::recording::tidy_rate_hz;
-use crate::text::{Lines, number, quoted, seconds_per, some_of, words};
+use crate::text::{Lines, Stamp, number, quoted, seconds_per, some_of, words};
 
 /// The interval and the number of channels are among this many first lines.
 const TOP_LINES: usize = 6;
 
 pub struct Header {
     rate_hz: f64,
+    start: Option<DateTime>,
     /// Each channel's name and unit.
     channels: Vec<[String; 2]>,
     delimiter: Delimiter,
@@ -38,12 +41,9 @@ fn unpadded(line: &str) -> &str {
 
 /// Reads `5 msec/sample`.
 fn rate_hz(line: &str) -> Option<f64> {
-    let (amount, unit) = unpadded(line)
-        .to_lowercase()
-        .strip_suffix("/sample")?
-        .split_once(' ')
-        .map(|(amount, unit)| (number(amount), seconds_per(&words(unit))))?;
-    Some(tidy_rate_hz(1.0 / (amount? * unit?)))
+    let line = unpadded(line).to_lowercase();
+    let (amount, unit) = line.strip_suffix("/sample")?.split_once(' ')?;
+    Some(tidy_rate_hz(1.0 / (number(amount)? * seconds_per(&words(unit))?)))
 }
 
 impl Header {
@@ -91,7 +91,10 @@ impl Header {
         let (next_line, next) = head.get(titles_at + 1)?;
         let counts = sample_counts(next, delimiter, has_times, count as usize);
         let last_line = if counts.is_empty() { *titles_line } else { *next_line };
-        Some(Self { rate_hz, channels, delimiter, has_times, counts, last_line })
+        let start = top().find_map(|(_, line)| {
+            Stamp::parse(unpadded(line).strip_prefix("Recording on:")?.trim())?.moments().next()
+        });
+        Some(Self { rate_hz, start, channels, delimiter, has_times, counts, last_line })
     }
 
     pub fn read(&self, path: &Path, progress: &Progress) -> Result<RecordingBuilder> {
@@ -128,7 +131,11 @@ impl Header {
         let shape =
             Shape { channels: self.channels.len() as u64, samples: rows, interleaved: true };
         let matrix = Matrix::new(&scratch.finish()?, 0, Encoding::DOUBLE, shape);
-        let mut builder = RecordingBuilder { format: "Biopac text", ..RecordingBuilder::default() };
+        let mut builder = RecordingBuilder {
+            format: "Biopac text",
+            start: self.start,
+            ..RecordingBuilder::default()
+        };
         // The header has the fastest rate alone, so a slower channel cannot be placed in time.
         let mut slower = Vec::new();
         for (([label, unit], filled), index) in self.channels.iter().zip(filled).zip(0..) {
@@ -156,9 +163,11 @@ impl Header {
     }
 }
 
-/// The counts, if this line holds them. They are whole numbers, with no time before them.
+/// The counts, if this line holds them. They are whole numbers, with no time before them, and later
+/// versions add the word "samples".
 fn sample_counts(line: &str, delimiter: Delimiter, has_times: bool, channels: usize) -> Vec<f64> {
-    let cells: Vec<&str> = delimiter.split(line).filter(|cell| !cell.is_empty()).collect();
+    let cells = delimiter.split(line).map(|cell| cell.trim_end_matches("samples").trim());
+    let cells: Vec<&str> = cells.filter(|cell| !cell.is_empty()).collect();
     let is_count = |cell: &&str| cell.parse::<u64>().is_ok_and(|count| has_times || count > 1);
     if cells.len() == channels && cells.iter().all(is_count) {
         cells.into_iter().filter_map(number).collect()

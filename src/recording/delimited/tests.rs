@@ -378,6 +378,16 @@ fn a_biopac_header_gives_the_rate_names_and_units_and_its_counts_are_no_samples(
 }
 
 #[test]
+fn a_later_biopac_header_has_a_date_and_words_after_its_counts() {
+    let text = BIOPAC
+        .replace("5 msec/sample", "Recording on: 2024-03-01 10:00:00.25\n500 µsec/sample")
+        .replace("\t3\t3\t", "\t3 samples\t3 samples\t");
+    let recording = crate::testing::open_file(text.as_bytes()).unwrap();
+    assert_eq!((recording.channels[0].rate_hz, recording.channels[0].samples), (2000.0, 3));
+    assert_eq!(recording.start.unwrap().to_string(), "2024-03-01T10:00:00.25");
+}
+
+#[test]
 fn the_summary_of_a_spike2_export_gives_a_finer_rate_than_its_rounded_interval() {
     let rate_hz = |stated: &str| {
         let text = format!(

@@ -8,11 +8,14 @@ mod tags;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
+use std::path::Path;
 use std::sync::Arc;
 
 use jiff::civil::DateTime;
 use tags::{Tag, Tags, damaged};
 
+use super::binary::Header;
 use super::builder::{Column, RecordingBuilder, Scale, check_channels};
 use super::bytes::Bytes;
 use super::channel_type::StatedType;
@@ -21,6 +24,7 @@ use super::reader::FormatReader;
 use super::segments::{Segments, names_a_break, unknown_pauses_warning};
 use super::{EmbeddedAnnotation, Timeline, tidy_rate_hz};
 use crate::error::{Error, Result};
+use crate::files;
 use crate::progress::Progress;
 use crate::text::{UNIX_EPOCH, after, quoted};
 
@@ -65,9 +69,18 @@ mod kind {
     pub const ANNOTATED_CHANNELS: i32 = 3801;
 }
 
+/// Whether a file has one of the names that MNE gives to what is not a recording, such as `a-epo.fif`.
+pub fn is_named_as_a_result(path: &Path) -> bool {
+    const RESULTS: [&str; 12] =
+        ["annot", "ave", "bem", "cov", "epo", "eve", "fwd", "ica", "inv", "proj", "src", "trans"];
+    let stem = files::stem(path);
+    files::name(path).contains(".fif")
+        && stem.rsplit_once(['-', '_']).is_some_and(|(_, last)| RESULTS.contains(&last))
+}
+
 pub(super) fn read(file: &Arc<Bytes>, progress: &Progress) -> Result<RecordingBuilder> {
     let tags = Tags::read(file, progress)?;
-    let identity = super::binary::Header::new(file.read(16..20)?).big_endian();
+    let identity = Header::new(file.read(16..20)?).big_endian();
     if identity.u16(0) != 1 {
         let (major, minor) = (identity.u16(0), identity.u16(2));
         let problem =
@@ -107,7 +120,7 @@ pub(super) fn read(file: &Arc<Bytes>, progress: &Progress) -> Result<RecordingBu
         builder
             .annotations
             .retain(|own| (-0.5 / rate_hz..end_s - 0.5 / rate_hz).contains(&own.onset_s));
-        let name = quoted(&crate::files::name(&file.path));
+        let name = quoted(&files::name(&file.path));
         builder.warnings.push(format!(
             "{name} is one part of a recording that is split into several files. To read it whole, open them as one recording (--join)"
         ));
@@ -135,8 +148,7 @@ fn columns(tags: &Tags, rate_hz: f64) -> Result<Vec<Column>> {
     check_channels(&tags.file.path, channels.len() as u64)?;
     // A channel's own tag has room for 15 letters. If any name is longer, all are listed again.
     let long_names: Vec<&Tag> = tags.of_kind(block::CHANNEL, kind::LONG_NAME).collect();
-    let bad: std::collections::HashSet<String> =
-        tags.names(block::BAD_CHANNELS, kind::NAMES)?.into_iter().collect();
+    let bad: HashSet<String> = tags.names(block::BAD_CHANNELS, kind::NAMES)?.into_iter().collect();
     let column = |(index, tag): (usize, &&Tag)| {
         let info = tags.value(tag)?;
         let label = match long_names.get(index) {

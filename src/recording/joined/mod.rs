@@ -190,6 +190,9 @@ fn assemble(
     let (channels, spans, source) = samples::combine(&joined.parts);
     let first = &joined.parts[0].recording;
     let is_one_format = joined.parts.iter().all(|part| part.recording.format == first.format);
+    let mut warnings: Vec<String> = joined.faults().chain(joined.warnings_of_parts()).collect();
+    warnings.extend(input.warning_about_originals(&Vec::from_iter(joined.lengths.keys().cloned())));
+    warnings.extend(placing::warning_about_clock_change(&joined.parts));
     Ok(Recording {
         path: input.recording_path(),
         data_file: None,
@@ -198,7 +201,7 @@ fn assemble(
         channels_as_read: channels.clone().into(),
         channels,
         spans,
-        warnings: joined.faults().chain(joined.warnings_of_parts()).collect(),
+        warnings,
         source: Arc::new(source),
         start: first.start,
         identity: first.identity.clone(),

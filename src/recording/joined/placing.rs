@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::recording::edf::write::NO_DATE;
 use crate::recording::{MAX_TIME_S, Recording};
-use crate::text::{format, quoted};
+use crate::text::{clock_change_between, format, quoted};
 
 /// A start that is stated to a fraction of a second may be rounded by this much.
 const ROUNDING_S: f64 = 0.002;
@@ -57,6 +57,20 @@ pub fn place(
         }
     }
     Ok(parts)
+}
+
+/// A warning if a gap of about an hour may be no more than the clocks being put forward.
+pub fn warning_about_clock_change(parts: &[Part]) -> Option<String> {
+    parts.windows(2).find_map(|pair| {
+        let gap_s = pair[1].onset_s - pair[0].onset_s - pair[0].recording.duration_s();
+        let day = clock_change_between(pair[0].recording.start?, pair[1].recording.start?)?;
+        (3595.0..3900.0).contains(&gap_s).then(|| {
+            format!(
+                "In some countries the clocks were changed on {day}. If they were changed here, the gap before {} is an hour too long",
+                files::name(&pair[1].recording.path)
+            )
+        })
+    })
 }
 
 /// Without their dates, files that run past midnight would be put in the wrong order.

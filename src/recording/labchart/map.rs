@@ -8,11 +8,12 @@ use std::path::Path;
 
 use super::not_understood;
 use crate::error::{Error, Result};
-use crate::files;
-use crate::recording::builder::Scale;
+use crate::recording::builder::{Scale, check_channels};
 use crate::recording::bytes::Bytes;
 use crate::recording::matrix::Encoding;
 
+/// A week of 16 channels at 4 kHz takes about 90 MB.
+const SIZE_LIMIT: u64 = 256 << 20;
 /// This bit of an object's number says that the object follows. Without it, the number refers to an
 /// earlier object.
 const NEW_OBJECT: u32 = 1 << 31;
@@ -70,7 +71,7 @@ pub struct Units {
 
 impl Map {
     pub fn read(stream: &Bytes) -> Result<Self> {
-        if stream.length > files::SIZE_LIMIT {
+        if stream.length > SIZE_LIMIT {
             return Err(not_understood(&stream.path, "its list of blocks is far too large"));
         }
         let bytes = stream.read(0..stream.length)?;
@@ -117,7 +118,10 @@ impl Reader<'_> {
         }
         self.skip(4)?;
         let comments = self.comments()?;
-        let channels = self.list(Self::channel)?.into_iter().flatten().collect();
+        let count = self.length()?;
+        check_channels(self.path, count.into())?;
+        let channels =
+            (0..count).filter_map(|_| self.channel().transpose()).collect::<Result<_>>()?;
         Ok(Block { tick_rate_hz, ticks, start_utc_s, utc_minus_local_s, comments, channels })
     }
 

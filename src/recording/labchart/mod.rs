@@ -13,6 +13,7 @@ mod packed;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -51,15 +52,19 @@ fn read(file: &Arc<Bytes>) -> Result<RecordingBuilder> {
     let mut builder = RecordingBuilder { format: READER.name, ..RecordingBuilder::default() };
     let Some(first) = map.blocks.iter().find(|block| block.ticks > 0) else { return Ok(builder) };
     builder.start = after(UNIX_EPOCH, first.start_utc_s - first.utc_minus_local_s);
-    let (mut all, mut unplaced) = (Vec::new(), Vec::new());
+    let (mut all, mut unplaced, mut least_bytes) = (Vec::new(), BTreeSet::new(), 0);
     for block in &map.blocks {
         let mut tracks = Vec::new();
         for channel in block.channels.iter().filter(|channel| !channel.pieces.is_empty()) {
             let track = track(&map, channel, &samples)?;
+            least_bytes += packed::least_bytes(channel.pieces.len(), track.matrix.shape.samples);
+            if least_bytes > samples.length {
+                return Err(not_understood(&file.path, "it lists more samples than it can hold"));
+            }
             if fills(&track, block) {
                 tracks.push(track);
-            } else if !unplaced.contains(&track.label) {
-                unplaced.push(track.label);
+            } else {
+                unplaced.insert(track.label);
             }
         }
         let comment = |comment: &map::Comment| EmbeddedAnnotation {

@@ -22,6 +22,11 @@ const MOST_SAMPLES_PER_BYTE: u64 = 32;
 const SHORT_PLANES: usize = 17;
 const SINGLE_PLANES: usize = 32;
 
+/// The least room that a channel's pieces take in the file.
+pub fn least_bytes(pieces: usize, samples: u64) -> u64 {
+    pieces as u64 * HEADER_BYTES + samples / MOST_SAMPLES_PER_BYTE
+}
+
 /// One channel's samples in one block.
 pub fn matrix(stream: &Arc<Bytes>, channel: &ChannelInBlock) -> Result<Arc<Matrix>> {
     let (encoding, mut pieces) = (channel.encoding, channel.pieces.clone());
@@ -40,12 +45,12 @@ pub fn matrix(stream: &Arc<Bytes>, channel: &ChannelInBlock) -> Result<Arc<Matri
         starts.push(samples * encoding.size());
         samples += piece.samples;
     }
-    let is_in_order = pieces.windows(2).all(|pair| {
-        pair[0].position + HEADER_BYTES + pair[0].samples / MOST_SAMPLES_PER_BYTE
-            <= pair[1].position
-    });
-    if !is_in_order || pieces.iter().any(|piece| piece.samples > SAMPLE_LIMIT) {
-        return Err(not_understood(&stream.path, "it lists more samples than it can hold"));
+    if pieces
+        .iter()
+        .zip(&channel.pieces)
+        .any(|(own, listed)| own.samples > listed.samples.min(SAMPLE_LIMIT))
+    {
+        return Err(not_understood(&stream.path, "some of its samples are not as it lists them"));
     }
     let unpacked = Unpacked { stream: stream.clone(), encoding, pieces, starts };
     let bytes = Bytes::derived(&stream.path, samples * encoding.size(), unpacked);

@@ -83,6 +83,10 @@ pub fn read(mat: &Mat, variables: &Fields) -> Result<RecordingBuilder> {
             comments: Vec::new(),
         });
     }
+    let samples = all.iter().flat_map(|take| &take.tracks).map(|track| track.matrix.shape.samples);
+    if samples.sum::<u64>() > export.data.length() {
+        return Err(mat.refuse("is LabChart's MATLAB export, but its channels overlap in its data"));
+    }
     export.add_comments(&numbers("com")?, &texts("comtext"), &numbers("tickrate")?, &mut all);
     takes::lay_out(&mat.path, all, &mut builder)?;
     Ok(builder)

@@ -57,6 +57,7 @@ pub fn anonymise(events: &mut EventTable) -> Vec<String> {
     };
     let texts =
         events.standing().flat_map(|entry| [&*entry.annotation.label, events.cell(entry, "note")]);
+    let texts = texts.chain(events.frame.channels.iter().map(|name| &**name));
     let repeating: Vec<&str> =
         texts.collect::<BTreeSet<_>>().into_iter().filter(is_personal).collect();
     let warnings = [

@@ -100,7 +100,6 @@ impl Role {
                 "participant",
                 "animal",
                 "patient",
-                "id",
             ],
         }
     }
@@ -145,8 +144,7 @@ impl Default for Mapping {
 }
 
 /// A header with one of these words counts samples.
-const SAMPLE_WORDS: [&str; 8] =
-    ["sample", "samples", "smp", "points", "pnts", "frames", "index", "idx"];
+const SAMPLE_WORDS: [&str; 7] = ["sample", "samples", "smp", "points", "pnts", "index", "idx"];
 /// These headers name labels only in a table that is known to list events.
 const WEAK_LABELS: &[&str] = &["value", "name", "code"];
 

@@ -13,6 +13,7 @@ mod anonymise;
 mod channels;
 mod doubts;
 mod export;
+mod format;
 mod frame;
 mod import_plan;
 mod lists;
@@ -26,11 +27,14 @@ mod times;
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod time_tests;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use export::{Export, Format, Replacing, Written, check_replaceable};
+pub use export::{Export, Written};
+pub use format::{Format, Replacing, check_replaceable};
 pub use frame::Frame;
 pub use import_plan::{Adopted, ImportPlan};
 pub use mapping::{Mapping, Role, TimeUnit};

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::lists::{Conventions, STATED_START};
+use super::mapping::filled;
 use super::tables::ELAPSED_COLUMNS;
 use super::times::{Measure, TimeReader};
 use super::{Entry, EventTable, Frame, Import, Mapping, Role, Skip, channels, doubts, mne};
@@ -79,6 +80,8 @@ struct Reader<'a> {
     /// How long after the recording's start the table's own times start.
     lag_s: f64,
     known: KnownColumns,
+    /// Whether any row names one of the recording's files.
+    names_the_recording: bool,
     times: TimeReader<'a>,
     /// The end of the last event that was placed by a clock, and of the last that was not.
     last_by_clock_s: Option<f64>,
@@ -100,6 +103,9 @@ pub fn read(
         frame,
         lag_s,
         known: KnownColumns::of(table, mapping),
+        names_the_recording: mapping.column(Role::File).is_some_and(|column| {
+            filled(table, column).any(|name| frame.onset_of_file_s(name).is_some())
+        }),
         times: TimeReader::new(table, conventions, mapping, frame),
         last_by_clock_s: None,
         last_by_count: None,
@@ -123,11 +129,8 @@ pub fn read(
             continue;
         }
         let label = reader.text(row, mapping.column(Role::Label)).filter(|label| label != "NaN");
-        let file = reader.text(row, mapping.column(Role::File)).filter(|_| !frame.files.is_empty());
-        let Some(file_onset_s) =
-            file.as_ref().map_or(Some(0.0), |name| frame.onset_of_file_s(name))
-        else {
-            foreign.extend(file);
+        let Some(file_onset_s) = reader.file_onset_s(row) else {
+            foreign.extend(reader.text(row, mapping.column(Role::File)));
             continue;
         };
         if label.as_ref().is_some_and(|label| label.eq_ignore_ascii_case("bckg")) {
@@ -196,6 +199,21 @@ impl Reader<'_> {
             .get(column?)
             .filter(|cell| !cell.is_empty() && (is_escaped || !cell.eq_ignore_ascii_case("n/a")))?;
         Some(if is_escaped { mne::unescaped(cell) } else { unguarded(cell).into() })
+    }
+
+    /// The time at which the row's own file starts. `None` if the row is about another recording.
+    fn file_onset_s(&self, row: &[String]) -> Option<f64> {
+        let name = self
+            .text(row, self.mapping.column(Role::File))
+            .filter(|_| !self.frame.files.is_empty());
+        let Some(name) = name else { return Some(0.0) };
+        // A list that was typed by hand may misspell a name, and still give the right start.
+        let by_start = || {
+            let stated_s = Stamp::parse_time(row.get(self.known.stated_start?)?)?.seconds;
+            (Some(stated_s) == self.frame.start_of_day_s() && !self.names_the_recording)
+                .then_some(0.0)
+        };
+        self.frame.onset_of_file_s(&name).or_else(by_start)
     }
 
     fn time_base(&self, measure: Measure) -> TimeBase {
@@ -274,7 +292,7 @@ impl Reader<'_> {
         {
             import.warnings.push(match self.time_base(measure) {
                 TimeBase::Stored => super::source::STORED_TIMES.into(),
-                TimeBase::Elapsed => "The recording has gaps, and the times in this file are taken to include them. If they count only the stored samples, as in MNE, import the file with the time base \"stored\"".into(),
+                TimeBase::Elapsed => "The recording has gaps, and the times in this file are taken to include them. If they count only the stored samples, as in MNE, choose the time base \"stored\" in the import dialog, or convert the file with --time-base stored".into(),
             });
         }
         let has_zones = self.times.has_zones();

@@ -78,7 +78,7 @@ impl EventFile {
     }
 
     pub fn guess(&self, frame: &Frame) -> Mapping {
-        let Content::List(EventList { table, conventions }) = &self.content else {
+        let Content::List(EventList { table, conventions, .. }) = &self.content else {
             return Mapping::default();
         };
         let mut mapping = Mapping::guess(table, frame);
@@ -146,7 +146,7 @@ impl EventFile {
                     format!("is not an events table: it has no \"onset\" column among {columns}");
                 return Err(Error::file(&self.path, problem));
             }
-            Content::List(EventList { table, conventions }) => {
+            Content::List(EventList { table, conventions, .. }) => {
                 let mut import = rows::read(table, conventions, mapping, frame, lag_s);
                 if let Some(name) = &conventions.recording
                     && !frame.files.is_empty()

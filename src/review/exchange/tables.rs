@@ -95,7 +95,9 @@ fn describe_columns(out: &mut dyn Write, columns: &[&str]) -> io::Result<()> {
         "end_hz" => plain("The seizure's fitted frequency at the end of its law, in Hz"),
         "slope_hz_per_s" => plain("The mean slope of the fitted frequency, in Hz/s"),
         "harmonics" => plain("The other ridges, as multiples of the fitted frequency"),
-        "law" => plain("The time and the frequency at each end and corner of the fitted law"),
+        "law" => {
+            plain("The elapsed time and the frequency at each end and corner of the fitted law")
+        }
         SEIZURE_TYPE => plain("SzCORE's kind of seizure"),
         "status" => json!({
             "Description": "What stands behind the event",

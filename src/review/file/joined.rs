@@ -164,6 +164,7 @@ impl ReviewFile {
     /// before that one, every time moves.
     pub fn placed_in(mut self, recording: &Recording) -> Result<Self> {
         if recording.joined().is_none() {
+            self.warnings.extend(self.warning_about_gaps(recording));
             return Ok(self);
         }
         let onset_s = self.fingerprint.map_or(Ok(Some(0.0)), |print| recording.onset_of(print))?;

@@ -226,6 +226,20 @@ impl ReviewFile {
         self.with_labels(labels)
     }
 
+    /// A corrected reader may find other gaps among the same samples, and the labels after such a gap
+    /// then no longer lie on their waves.
+    fn warning_about_gaps(&self, recording: &Recording) -> Option<String> {
+        let (then_s, now_s) = (self.duration_s?, recording.duration_s());
+        let has_other_gaps =
+            then_s > now_s + 1e-3 || (then_s < now_s - 1e-3 && recording.gaps().next().is_some());
+        let has_same_samples = !recording.can_grow() && self.mismatch(recording) == Ok(None);
+        (has_other_gaps && has_same_samples && self.has_labels()).then(|| {
+            format!(
+                "The recording lasted {then_s:.3} s when this review was made, and lasts {now_s:.3} s as it is read now. Check the labels that come after a gap"
+            )
+        })
+    }
+
     /// Whether the two reviews are the same, apart from how they describe the recording.
     pub(super) fn has_same_work(&self, other: &Self) -> bool {
         (&self.marks, &self.verdicts, &self.answers)

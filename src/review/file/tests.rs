@@ -170,3 +170,29 @@ fn a_rater_cannot_name_another_folder() {
     assert!(check_name("../x").is_err() && check_name(" ").is_err());
     assert_eq!(check_name(" Rater Å-1 ").unwrap(), "Rater Å-1");
 }
+
+#[test]
+fn a_review_of_the_same_samples_with_other_gaps_is_warned_of() {
+    use crate::review::{Edit, History, Mark, Review};
+    let open = |later_s: u32| {
+        let rows: String = (0..200)
+            .map(|row| {
+                format!(
+                    "{},{row}\n",
+                    f64::from(row + if row < 100 { 0 } else { 100 * later_s }) / 100.0
+                )
+            })
+            .collect();
+        crate::testing::open_file(format!("time (s),C3 (uV)\n{rows}").as_bytes()).unwrap()
+    };
+    let (mut review, extent) =
+        (Review::default(), crate::recording::Span::between(1.5, 1.6).into());
+    let mark = Mark { extent, label: "spike".into(), channel: None, note: String::new() };
+    let edits = vec![Edit::Mark(review.new_id(), Some(mark))];
+    History::default().apply(&mut review, edits, false);
+    let file = ReviewFile::new(&open(0), open(0).fingerprint().unwrap(), "first", &review);
+    assert_eq!(
+        [0, 5].map(|later_s| file.clone().placed_in(&open(later_s)).unwrap().warnings.len()),
+        [0, 1]
+    );
+}

@@ -282,7 +282,7 @@ impl<'a> Samples<'a> {
         let rates_hz: Vec<f64> = channels().map(|channel| channel.rate_hz).collect();
         let drift_s = framing::rate_error(&rates_hz, self.record_s) * self.laid_out().total_s();
         let warnings = [
-            (self.stretches.len() > 1).then(|| "The gaps are kept, as EDF+D. pyedflib does not open such a file, and MNE shows the annotations after a gap too late. For those programs, close the gaps (--gaps close)".into()),
+            (self.stretches.len() > 1).then(|| "The gaps are kept, as EDF+D. pyedflib does not open such a file, and MNE shows the annotations after a gap too late. For those programs, close the gaps, in the export dialog or with --gaps close".into()),
             (breaks > 0).then(|| format!("EDF cannot mark a break that takes no time, so the samples run on across {}", count(breaks, "break"))),
             (missing > 0).then(|| format!("Missing samples are drawn as straight lines, under {} \"{MISSING}\"", count(missing, "annotation"))),
             (padding_s > 1e-6).then(|| format!("The last value is held for {padding_s:.3} s, to fill the last record")),

@@ -25,12 +25,7 @@ pub const READER: ListReader = ListReader {
 fn rows(text: &str) -> impl Iterator<Item = (u64, Vec<&str>)> {
     let lines =
         numbered_lines(text).filter(|(_, line)| !line.trim_start_matches('"').starts_with('#'));
-    let rows = lines.map(|(number, line)| match cells(line) {
-        one if one.len() == 1 => {
-            (number, line.split(',').map(|cell| cell.trim_matches([' ', '"'])).collect())
-        }
-        cells => (number, cells),
-    });
+    let rows = lines.map(|(number, line)| (number, cells(line)));
     rows.filter(|(_, row)| row.iter().any(|cell| !cell.is_empty()))
 }
 
@@ -59,17 +54,25 @@ fn read(path: &Path, text: &str) -> Result<EventList> {
         })
         .peekable();
     while let Some((line, row)) = rows.next().transpose()? {
-        let [start, stop, rest @ ..] = row.map(|cell| if cell == "." { "" } else { cell });
-        let stop = match stop {
+        let [start, stop, class, channel, instance, meta] =
+            row.map(|cell| if cell == "." { "" } else { cell });
+        let stop = match (stop, rows.peek()) {
             // It lasts until the next one starts.
-            "..." => rows
-                .peek()
-                .and_then(|next| next.as_ref().ok())
-                .map_or(String::new(), |(_, next)| time(next[0], false)),
-            "" if start.starts_with("e:") => time(start, true),
+            ("..." | "-", Some(Ok((_, next)))) => time(next[0], false),
+            ("..." | "-", _) => {
+                let warning = format!(
+                    "The annotation on line {line} lasts to the end of the recording, and is read as an instant"
+                );
+                list.table.warnings.push(warning);
+                String::new()
+            }
+            ("", _) if start.starts_with("e:") => time(start, true),
             _ => time(stop, true),
         };
-        list.push(line, [time(start, false), stop].into_iter().chain(rest.map(String::from)));
+        // An annotation with no times is about the whole recording, and Luna puts it at the start.
+        let start =
+            if start.is_empty() && stop.is_empty() { "0".into() } else { time(start, false) };
+        list.push(line, [&start, &stop, class, channel, instance, meta]);
     }
     Ok(list)
 }
@@ -89,9 +92,12 @@ fn time(cell: &str, is_end: bool) -> String {
         };
         Some((epoch - 1.0) * step_s + if is_end { length_s } else { 0.0 })
     };
-    // A date comes first, as `dd-mm-yy-hh:mm:ss`.
+    // A date or a day comes first, as in `dd-mm-yy-hh:mm:ss` and `d2-hh:mm:ss`.
     let dated = || {
         let (date, time) = cell.rsplit_once('-')?;
+        if date.starts_with('d') {
+            return Some(format!("{date} {time}"));
+        }
         let date = Stamp::parse(&date.replace('.', "-"))?.with_day_first(true).sure_date()?;
         Some(format!("{date} {time}"))
     };

@@ -35,6 +35,9 @@ const HEAD_BYTES: u64 = 1 << 16;
 /// These lists have a few thousand events, and their readers keep the whole of them in memory.
 const LIST_LIMIT: usize = 32 << 20;
 
+/// One long name may be repeated in every row, so the rows have a limit of their own.
+const ROWS_LIMIT: usize = 128 << 20;
+
 const READERS: [&ListReader; 10] = [
     &persyst::READER,
     &edfbrowser::READER,
@@ -57,6 +60,8 @@ struct ListReader {
 pub struct EventList {
     pub table: Table,
     pub conventions: Conventions,
+    /// About how much memory the rows that were pushed would take.
+    pushed_bytes: usize,
 }
 
 /// What a format says of its table, beyond the titles of its columns.
@@ -91,11 +96,20 @@ impl Conventions {
 impl EventList {
     fn new(header: &[&str], conventions: Conventions) -> Self {
         let header = header.iter().map(|&name| name.into()).collect();
-        Self { table: Table { header, ..Table::default() }, conventions }
+        Self::of(Table { header, ..Table::default() }, conventions)
     }
 
-    fn push<T: Into<String>>(&mut self, line: u64, cells: impl IntoIterator<Item = T>) {
-        self.table.rows.push((line, cells.into_iter().map(Into::into).collect()));
+    fn of(table: Table, conventions: Conventions) -> Self {
+        Self { table, conventions, pushed_bytes: 0 }
+    }
+
+    /// Past the limit, rows are only counted. [`read`] then refuses the list.
+    fn push<T: AsRef<str>, const N: usize>(&mut self, line: u64, cells: [T; N]) {
+        self.pushed_bytes +=
+            cells.iter().map(|cell| size_of::<String>() + cell.as_ref().len()).sum::<usize>();
+        if self.pushed_bytes <= ROWS_LIMIT {
+            self.table.rows.push((line, cells.iter().map(|cell| cell.as_ref().into()).collect()));
+        }
     }
 }
 
@@ -127,6 +141,11 @@ pub fn read(path: &Path) -> Result<EventList> {
         Some(reader) => (reader.read)(path, &text)?,
         None => plain::of_text(path, &text)?,
     };
+    if list.pushed_bytes > ROWS_LIMIT {
+        let problem =
+            format!("has events that would take more than the limit of {} MB", ROWS_LIMIT >> 20);
+        return Err(Error::file(path, problem));
+    }
     list.table.warnings.extend(warning);
     Ok(list)
 }
@@ -144,10 +163,16 @@ fn statements(text: &str) -> impl Iterator<Item = (u64, String, &str)> {
     })
 }
 
-/// The cells of a line that has tabs or semicolons between them, or else spaces.
+/// The cells of a line. Its delimiter is a tab, or else whatever gives it the most cells.
 fn cells(line: &str) -> Vec<&str> {
-    match ['\t', ';'].into_iter().find(|&mark| line.contains(mark)) {
-        Some(mark) => line.split(mark).map(|cell| cell.trim_matches([' ', '"'])).collect(),
-        None => line.split_whitespace().collect(),
+    let divided =
+        |mark: char| line.split(mark).map(|cell| cell.trim_matches([' ', '"'])).collect::<Vec<_>>();
+    if line.contains('\t') {
+        return divided('\t');
     }
+    let (by_comma, by_semicolon) = (divided(','), divided(';'));
+    let by_space: Vec<&str> = line.split_whitespace().collect();
+    let other = if by_semicolon.len() >= by_space.len() { by_semicolon } else { by_space };
+    // A comma may be a decimal mark, so it divides only a line that nothing else does.
+    if other.len() < 3 && by_comma.len() > other.len() { by_comma } else { other }
 }

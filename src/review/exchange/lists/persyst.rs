@@ -6,8 +6,14 @@ use super::{Conventions, EventList, ListReader};
 use crate::error::Result;
 use crate::recording::TimeBase;
 use crate::recording::persyst::{Comment, Layout, is_layout};
+use crate::text::numbered_lines;
 
-pub const READER: ListReader = ListReader { recognises: |_, head| is_layout(head), read };
+pub const READER: ListReader = ListReader {
+    recognises: |_, head| {
+        is_layout(head) || numbered_lines(head).any(|(_, line)| line == "[Comments]")
+    },
+    read,
+};
 
 fn read(_: &Path, text: &str) -> Result<EventList> {
     let layout = Layout::parse(text);

@@ -88,5 +88,5 @@ fn with_conventions(table: Table) -> EventList {
         is_eeglab,
         ..Conventions::default()
     };
-    EventList { table, conventions }
+    EventList::of(table, conventions)
 }

@@ -33,11 +33,7 @@ fn read(path: &Path, text: &str) -> Result<EventList> {
         }
         .into();
     }
-    Ok(EventList {
-        table,
-        conventions: Conventions {
-            numbers_channels: true,
-            ..Conventions::in_base(TimeBase::Stored)
-        },
-    })
+    let conventions =
+        Conventions { numbers_channels: true, ..Conventions::in_base(TimeBase::Stored) };
+    Ok(EventList::of(table, conventions))
 }

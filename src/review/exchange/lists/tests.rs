@@ -106,6 +106,34 @@ fn a_list_that_states_its_own_start_needs_no_recording() {
 }
 
 #[test]
+fn the_odd_forms_of_each_list_are_read_rightly() {
+    for (text, expected) in [
+        // The recording is a later day of the study, and titles start with numbers.
+        (
+            "Creation Date: 08:00:00 Mar 13, 2021\nTime\tTitle\nd1 23:10:00  early\nd2 23:10:00  10 Hz; left\n",
+            &["600.000+0.000 10 Hz; left@"][..],
+        ),
+        (
+            "Creation Date: 23:00:00 Mar 14, 2021\n     Time\tTitle\n00:15:00  2 mg\n",
+            &["4500.000+0.000 2 mg@"],
+        ),
+        (
+            "File name: nihgt.edf\nRegistration start time: 23.00.00\nStart time: 23.10.00\nEnd time: 23.10.40\n\
+          File name: day.edf\nRegistration start time: 22.00.00\nStart time: 23.20.00\nEnd time: 23.20.40\n",
+            &["600.000+40.000 seizure@"],
+        ),
+        (
+            "class instance channel start stop meta\na . C3 10 - x=1;y=2\nb . . d2-00:10:00 +5 .\n",
+            &["10.000+4190.000 a@C3", "4200.000+5.000 b@"],
+        ),
+        ("name,channel,duration,type,position\na,0.0,10,1,20\n", &["2.000+1.000 a@C3"]),
+    ] {
+        let import = import(text, &night());
+        assert_eq!(shown(&import), expected, "{text}\n{:?}", import.skipped);
+    }
+}
+
+#[test]
 fn a_workbook_gives_its_first_sheet_of_events_with_its_dates_and_times() {
     for bytes in WORKBOOKS {
         let import = import(bytes, &night());
@@ -130,6 +158,15 @@ fn a_cut_or_absurd_list_is_refused_with_its_cause() {
         (bomb.finish().unwrap().into_inner(), "limit of 128 MB"),
         (WORKBOOKS[0][..2000].into(), "not a readable workbook"),
         (cut(2, "Seizure 2 Start"), "do not match their number"),
+        (
+            format!(
+                "<annotations><rater name='{}'>{}</rater></annotations>",
+                "a".repeat(200_000),
+                "<event/>".repeat(25_000)
+            )
+            .into(),
+            "limit of 128 MB",
+        ),
         (cut(3, "Seizure end"), "has no end"),
         (cut(6, "<description>"), "damaged XML"),
         (format!("<annotationlist>{}", "<a b='/>'>".repeat(100_000)).into(), "nested more than"),

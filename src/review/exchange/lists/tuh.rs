@@ -27,7 +27,7 @@ fn read_csv(path: &Path, text: &str) -> Result<EventList> {
         recording: stated(text, "bname").map(String::from),
         ..Conventions::in_base(TimeBase::Stored)
     };
-    Ok(EventList { table: Table::of_text(path, text, names_an_onset)?, conventions })
+    Ok(EventList::of(Table::of_text(path, text, names_an_onset)?, conventions))
 }
 
 /// Each line has a start, a stop, a label and a probability. Together they cover the recording.
@@ -39,12 +39,9 @@ fn read_tse(_: &Path, text: &str) -> Result<EventList> {
     for (line, text) in
         numbered_lines(text).filter(|(_, text)| !text.starts_with('#') && !text.contains('='))
     {
-        let cells = match cells(text) {
-            one if one.len() == 1 => text.split(',').collect(),
-            cells => cells,
-        };
+        let cells = cells(text);
         if cells.iter().any(|cell| !cell.is_empty()) {
-            list.push(line, cells);
+            list.push(line, [0, 1, 2, 3].map(|at| cells.get(at).copied().unwrap_or("")));
         }
     }
     let stops_s = list.table.rows.iter().filter_map(|(_, row)| number(row.get(1)?));
