@@ -180,7 +180,9 @@ def public_recordings(folder, corpus):
             for index, channel in enumerate(info["channels"]):
                 signal = reader.readSignal(index)
                 np.testing.assert_allclose(signal.std(), channel["std"], 1e-6, 1e-9, err_msg=name)
-            assert len(reader.readAnnotations()[0]) == len(info["annotations"]), name
+            # An annotation on several channels is stored once for each of them.
+            stored = sum(len((one["channel"] or "").split(",")) for one in info["annotations"])
+            assert len(reader.readAnnotations()[0]) == stored, name
         assert len(mne.io.read_raw_edf(out).ch_names) == len(info["channels"]), name
         checked += 1
     assert checked >= 35, checked

@@ -1,5 +1,6 @@
 //! Writing events, with or without their recording, where nothing of value is replaced.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::anonymise::anonymise;
@@ -171,7 +172,17 @@ impl Export<'_> {
         let rejected = events.entries.len() - events.standing().count();
         let others = events.standing().filter(|entry| !tables::is_seizure(entry)).count();
         let is_plain = !matches!(format, Format::Bids | Format::Csv);
+        let mut seen = HashSet::new();
+        let on_channels =
+            written().filter(|entry| format.holds_samples() && entry.annotation.channel.is_some());
+        let twins = on_channels
+            .map(|entry| entry.annotation.key())
+            .filter(|(times, label, _)| !seen.insert((*times, label.clone())))
+            .count();
         let losses = [
+            (twins > 0).then(|| {
+                format!("Events that differ only in their channels are read back as one ({twins} in all)")
+            }),
             (rejected > 0).then(|| {
                 format!("Left out, as no event: {}", count(rejected, "rejected detection"))
             }),

@@ -216,6 +216,7 @@ fn other_tools_words_for_channels_and_seizures_are_understood() {
 fn an_anonymous_export_names_no_rater_and_warns_of_the_patient_in_a_label() {
     let known = Frame {
         identity: Some(["P-0234567 F 02-MAY-1951 Some_Patient".into(), String::new()]),
+        files: vec![("a.edf".into(), 0.0)],
         ..frame()
     };
     let text = "onset,duration,label,rater,note\n1,1,spike,Rater_Two,asked rater two.\n2,1,SOME PATIENT wakes,,\n3,1,born 02-may-1951,,\n";
@@ -284,6 +285,24 @@ fn export_then_import_restores_every_field_that_the_format_carries() {
         assert_eq!(read.collect::<Vec<_>>(), expected.collect::<Vec<_>>(), "{format:?}");
         assert_eq!((back.skipped.len(), back.warnings.len()), (0, 0), "{format:?}");
     }
+}
+
+#[test]
+fn events_that_edf_makes_one_are_warned_of() {
+    let events =
+        import("onset,duration,label,channel\n1,1,a,C3\n1,1,a,C4\n1,1,b,C4\n", &frame()).events;
+    let folder = Folder::with(&[]);
+    let export = Export {
+        format: Format::Edf,
+        events,
+        recording: None,
+        options: Default::default(),
+        time_base: None,
+    };
+    let written = export.write(&folder.path("a"), &Progress::default()).unwrap();
+    assert!(written.warnings[0].ends_with("(1 in all)"));
+    let back = import(std::fs::read(folder.path("a")).unwrap(), &frame());
+    assert_eq!(shown(&back), ["1.000+1.000 a@C3,C4", "1.000+1.000 b@C4"]);
 }
 
 #[test]
