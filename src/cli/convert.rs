@@ -258,8 +258,10 @@ fn import(
             path,
             format!("gave no events ({}), so nothing is written", import.summary()),
         );
-        return Err(advice(&source, &import, frame)
-            .map_or(error.clone(), |advice| error.with_advice(advice)));
+        return Err(match advice(&source, &import, frame) {
+            Some(advice) => error.with_advice(advice),
+            None => error,
+        });
     }
     tell(path, &import.summary());
     Ok(import.events)

@@ -83,12 +83,12 @@ impl Format {
 }
 
 /// Finds the BrainVision header, EEGLAB set or Persyst layout that a file of samples or markers
-/// belongs to. It has the same stem. A table of events may have that stem too, so the extension is checked as well.
+/// belongs to. It has the same stem. A table of events may have that stem too, so the extension
+/// is checked as well.
 fn owner(path: &Path, is_other_text: bool) -> Option<PathBuf> {
-    let has_extension =
-        |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let is_samples = ["eeg", "dat", "fdt"].into_iter().any(has_extension);
-    let is_markers = ["vmrk", "amrk"].into_iter().any(has_extension) && !is_other_text;
+    let ending = files::ending(path);
+    let is_samples = matches!(ending.as_str(), "eeg" | "dat" | "fdt");
+    let is_markers = matches!(ending.as_str(), "vmrk" | "amrk") && !is_other_text;
     if !is_samples && !is_markers {
         return None;
     }
