@@ -110,7 +110,7 @@ impl Workspace {
             Some(Err(error)) if !self.watch.has_failed => {
                 self.watch.has_failed = true;
                 self.report_error(format!(
-                    "{error}. Your labels are kept, but pages may not draw until it is back."
+                    "{error}. Your labels are kept, but pages may not draw until the recording can be read again."
                 ));
             }
             Some(Err(_)) | None => {}
