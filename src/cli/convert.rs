@@ -118,11 +118,12 @@ pub fn run(args: &Args) -> Result<()> {
             EventTable::embedded(&embedded, Frame::of(recording))
         }
         None => {
-            import(input.path(), recording_of_events(input.path(), args)?.as_deref(), args, format)?
+            let recording = recording_of_events(input.path(), args)?;
+            import(input.path(), recording.as_deref(), args, format, output)?
         }
     };
     if let Some(path) = &args.annotations {
-        let added = import(path, recording.as_deref(), args, format)?;
+        let added = import(path, recording.as_deref(), args, format, output)?;
         events.merge(&added);
     }
     let has_samples = format.holds_samples()
@@ -217,6 +218,7 @@ fn import(
     recording: Option<&Recording>,
     args: &Args,
     format: Format,
+    output: &Path,
 ) -> Result<EventTable> {
     let frame = &recording.map_or(Frame::default(), Frame::of);
     let source = EventFile::read(path, &Progress::default())?;
@@ -226,10 +228,9 @@ fn import(
         .map_err(|error| error.with_advice("name it with --column onset=NAME"))?;
     let has_column =
         |name: &str| source.table().is_some_and(|table| table.header.iter().any(|own| own == name));
-    if recording.is_none()
-        && has_column(ELAPSED_COLUMNS[0])
-        && format.time_base(Path::new("")) == TimeBase::Stored
-    {
+    let needs_the_gaps =
+        format.time_base(output) == TimeBase::Stored || matches!(args.gaps, Some(Gaps::Close));
+    if recording.is_none() && needs_the_gaps && has_column(ELAPSED_COLUMNS[0]) {
         return Err(Error::file(
             path,
             "is about a recording with gaps; name that with --recording FILE",

@@ -34,6 +34,26 @@ fn events_pass_through_every_format_and_back_into_their_recording() {
 }
 
 #[test]
+fn stored_times_are_not_written_without_the_recording_that_has_the_gaps() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = folder.path();
+    // The recording pauses from 10 s to 20 s.
+    let samples = (0..1000).chain(2000..3000);
+    let rows: String = samples.map(|n| format!("{},{}\n", f64::from(n) / 100.0, n % 7)).collect();
+    fs::write(at.join("paused.csv"), format!("time (s),C3 (uV)\n{rows}")).unwrap();
+    let events = "onset\tduration\ttrial_type\telapsed_onset\telapsed_duration\n\
+                  15\t1\tspike\t25\t1\n";
+    fs::write(at.join("in.tsv"), events).unwrap();
+    for output in ["mne.txt", "closed.tsv --gaps close", "sub-1_task-a_events.tsv"] {
+        run(at, &format!("convert in.tsv {output}")).assert_fails(1, "--recording FILE");
+        run(at, &format!("convert in.tsv {output} --recording paused.csv")).success();
+    }
+    for name in ["closed.tsv", "sub-1_task-a_events.tsv"] {
+        assert_eq!(rows_in(&at.join(name))[0]["onset"], "15.000000");
+    }
+}
+
+#[test]
 fn rows_are_reported_and_an_import_of_nothing_fails() {
     let folder = simulated(10);
     let at = folder.path();
