@@ -46,3 +46,18 @@ def newborn(program: Path, folder: Path, channels: int, seconds: int) -> Path:
         for first in range(0, seconds, HOUR_S):
             out.write(hour[: seconds - first].tobytes())
     return unfinished.rename(path)
+
+
+def repeated(source: Path, path: Path, times: int) -> Path:
+    """A plain EDF whose data records are those of `source`, again and again."""
+    if path.exists():
+        return path
+    content = source.read_bytes()
+    header = bytearray(content[: int(content[184:192])])
+    header[236:244] = f"{int(header[236:244]) * times:<8}".encode()
+    unfinished = path.with_suffix(".part")
+    with unfinished.open("wb") as out:
+        out.write(header)
+        for _ in range(times):
+            out.write(content[len(header) :])
+    return unfinished.rename(path)

@@ -1,6 +1,7 @@
 """Prints each figure of docs/performance.md beside its baseline. Run it through benches/run."""
 
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -11,7 +12,8 @@ from pathlib import Path
 import mne
 import numpy as np
 import pywt
-from recordings import HOUR_S, newborn, simulated
+from first_page import first_page_s
+from recordings import HOUR_S, newborn, repeated, simulated
 
 HERE = Path(__file__).parent
 PROGRAM = HERE.parent / "target/release/sharpwave"
@@ -34,6 +36,22 @@ def run(*command: str | Path) -> None:
 
 def detect_s(path: Path, detectors: str, *flags: str, times: int = 1) -> float:
     return median_s(lambda: run(PROGRAM, "detect", path, "--detector", detectors, *flags), times)
+
+
+def timed(name: str, *command: str | Path) -> dict[str, float]:
+    """A process's elapsed seconds, and its user and system seconds as `NAME-processor`."""
+
+    def processor_s() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before_s = processor_s()
+    elapsed_s = median_s(lambda: run(*command), 1)
+    return {name: elapsed_s, f"{name}-processor": processor_s() - before_s}
+
+
+def timed_detect(name: str, path: Path, detectors: str, *flags: str) -> dict[str, float]:
+    return timed(name, PROGRAM, "detect", path, "--detector", detectors, *flags)
 
 
 def peak_mb(*arguments: str) -> float:
@@ -74,6 +92,17 @@ def against(work: str, ours_s: float, name: str, theirs_s: float, times: int) ->
     row(work, shown(ours_s), f"{shown(theirs_s)}, {name}", outcome, target)
 
 
+def both_times(taken: dict[str, float], name: str) -> str:
+    return f"{shown(taken[name])} ({shown(taken[f'{name}-processor'])})"
+
+
+def process_against(work: str, taken: dict[str, float], ours: str, theirs: str, times: int) -> None:
+    elapsed, processor = (taken[theirs + end] / taken[ours + end] for end in ("", "-processor"))
+    outcome = f"{elapsed:.1f} ({processor:.1f}) times faster"
+    baseline = f"{both_times(taken, theirs)}, {theirs}"
+    row(work, both_times(taken, ours), baseline, outcome, f"{times} times")
+
+
 def simulated_study(name: str, flags: str) -> Path:
     folder = FOLDER / name
     run(PROGRAM, "simulate", "study", "--out", folder, *flags.split())
@@ -109,7 +138,8 @@ def main() -> None:
     day = newborn(PROGRAM, FOLDER, 19, 24 * HOUR_S)
     newborn(PROGRAM, FOLDER, 21, 600)
     days = newborn(PROGRAM, FOLDER, 21, 72 * HOUR_S)
-    scalp = simulated(PROGRAM, FOLDER / "scalp-2.edf", "scalp", 2 * HOUR_S)
+    scalp = simulated(PROGRAM, FOLDER / "scalp-4.edf", "scalp", 4 * HOUR_S)
+    scalp_day = repeated(scalp, FOLDER / "scalp-24.edf", 6)
     os.sync()
     both = "stft-spike,gamma-fft"
     page = np.random.default_rng(1).normal(size=10 * 1024)
@@ -120,9 +150,12 @@ def main() -> None:
 
     def one_round() -> dict[str, float]:
         return {
-            "detect": detect_s(sheep, both, times=3),
-            "scipy": median_s(lambda: run(sys.executable, HERE / "plain.py", sheep), 1),
-            "detect-80h": detect_s(long_sheep, both),
+            **timed_detect("detect", sheep, both),
+            **timed("SciPy", sys.executable, HERE / "plain.py", sheep),
+            **timed_detect("detect-80h", long_sheep, both),
+            **timed_detect("morphology", scalp, "morphology"),
+            **timed_detect("discharge", scalp, "discharge"),
+            **timed("Janca", sys.executable, HERE / "janca.py", scalp),
             **inner_figures("benchmark::decoding"),
             **inner_figures("benchmark::pages"),
             "pywt": min(
@@ -135,32 +168,36 @@ def main() -> None:
     taken = fastest(one_round) | inner_figures("app::tests::benchmark")
 
     print("| Work | Sharpwave | Baseline | Outcome | Target |\n|---|---|---|---|---|")
-    usual_s, long_s = taken["detect"], taken["detect-80h"]
-    against("`stft-spike,gamma-fft`, 8 h, whole process", usual_s, "SciPy", taken["scipy"], 15)
-    growth = f"{long_s / usual_s:.1f} times as long"
-    row("The same on 80 h", shown(long_s), f"{shown(usual_s)} on 8 h", growth, "10 times")
+    process_against("`stft-spike,gamma-fft`, 8 h", taken, "detect", "SciPy", 20)
+    growth = f"{taken['detect-80h'] / taken['detect']:.1f} times as long"
+    row("The same on 80 h", both_times(taken, "detect-80h"), "8 h", growth, "10 times")
+    for detector in ("morphology", "discharge"):
+        process_against(f"`{detector}`, 4 h × 19 electrodes", taken, detector, "Janca", 8)
     against("Decoding 8 h of EDF", taken["decode"], "`edf-reader`", taken["edf-reader"], 3)
     against("Scalogram of a page", taken["scalogram"], "PyWavelets", taken["pywt"], 10)
 
-    for work, hours, seconds, target in (
-        ("Every untrained detector, 8 h", 8, detect_s(sheep, "all"), "1,000"),
-        ("`discharge`, 2 h × 19 electrodes", 2, detect_s(scalp, "discharge", times=3), "3,000"),
-        (
-            "Every untrained seizure detector, 24 h × 18 channels",
-            24,
-            detect_s(day, SEIZURES, "--montage", "double-banana"),
-            "300",
-        ),
+    taken |= timed_detect("all", sheep, "all")
+    taken |= timed_detect("seizures", day, SEIZURES, "--montage", "double-banana")
+    for work, hours, name, target in (
+        ("Every untrained detector, 8 h", 8, "all", "1,000"),
+        ("All that the newborn profile shows, 24 h × 18 channels", 24, "newborn", "2,000"),
+        ("Every untrained seizure detector, 24 h × 18 channels", 24, "seizures", "300"),
     ):
-        pace = f"{hours * HOUR_S / seconds:,.0f} times real time"
-        row(work, shown(seconds), f"{hours} h", pace, f"{target} times")
+        pace = f"{hours * HOUR_S / taken[name]:,.0f} times real time"
+        row(work, both_times(taken, name), f"{hours} h", pace, f"{target} times")
 
+    for profile, path in (("scalp", scalp_day), ("newborn", day)):
+        start_s = statistics.median(first_page_s(PROGRAM, path) for _ in range(5))
+        row(f"From the start to the first page, {profile}, 24 h", shown(start_s), "", "", "1 s")
     first_s, short_s = taken["first-page-72h"], taken["first-page-10min"]
     against("Opening 72 h to its first page", first_s, "MNE", taken["mne"], 1)
     row("The same for 10 minutes", shown(short_s), shown(first_s) + " for 72 h", "", "The same")
     for work, name, target in (
         ("A frame while paging, 99th percentile", "frame", "8 ms"),
-        ("A threshold change on 8 h", "threshold", "16.7 ms"),
+        ("A frame of an edit, 99th percentile", "edit", "8 ms"),
+        ("A frame of a drag, 99th percentile", "drag", "8 ms"),
+        ("A frame of a threshold change, 99th percentile", "threshold", "8 ms"),
+        ("From a threshold change to its new events", "threshold-shown", ""),
         ("A new page's three pictures", "pictures", "50 ms"),
     ):
         row(work, shown(taken[name]), "", "", target)

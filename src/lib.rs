@@ -1,10 +1,9 @@
-//! Sharpwave reviews and annotates EEG.
-//!
-//! The interface that releases keep stable is the command line and the stored formats, so the
-//! library exports only its entry point. Each module below imports only those above it.
-
+#![doc = include_str!("../docs/library.md")]
+#![warn(missing_docs)]
 // The window is the only caller of much of the core. The full build checks for dead code.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+// Each module imports only those above it.
 
 mod error;
 
@@ -44,6 +43,8 @@ mod lesson;
 
 mod report;
 
+mod library;
+
 mod cli;
 
 #[cfg(feature = "gui")]
@@ -57,6 +58,8 @@ mod discharge_fit;
 mod testing;
 
 use std::process::ExitCode;
+
+pub use library::{Analysis, Error, Event, Events, OpenOptions, Recording, Rule, Score, Scoring};
 
 /// Runs Sharpwave on the arguments of this process: a subcommand, or else the window.
 pub fn run() -> ExitCode {

@@ -3,7 +3,7 @@
 //! A [`Configuration`] says what is analysed. [`Traces`] derives the montage and limits it to the
 //! scope, [`pipeline`] measures and decides, and [`events`] lays a person's review over the result.
 //! [`examined`] says where each label was looked for, and [`reference`] chooses the labels that
-//! count as the truth.
+//! count as the truth. The command line and the library make their configuration from a [`plan`].
 //!
 //! A [`Start`] is the montage and the detectors that a profile begins with. [`background`] tells
 //! when a detector's threshold is too low for a recording, and [`left_out`] names the channels
@@ -22,6 +22,7 @@ pub mod left_out;
 pub mod manifest;
 pub mod measures;
 pub mod pipeline;
+pub mod plan;
 pub mod reference;
 mod start;
 mod traces;

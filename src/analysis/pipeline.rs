@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use super::background::BackgroundCheck;
 use super::{ChosenBy, Configuration, Traces};
+use crate::detectors::seizure::Window;
 use crate::detectors::{
     ChannelDetections, Detection, Detector, DetectorKind, Measurement, Results, Settings,
     measure_together,
@@ -65,6 +66,29 @@ pub struct Outcome {
 impl Outcome {
     pub fn count(&self) -> usize {
         self.findings.iter().map(|channel| channel.detections.len()).sum()
+    }
+
+    /// Whether a seizure detector had no window that it could evaluate.
+    fn evaluated_nothing(&self) -> bool {
+        let has_none = |pooled: &Measurement| {
+            pooled.candidates.iter().all(|window| Window::of(window).is_none())
+        };
+        self.pooled.as_ref().is_some_and(has_none)
+    }
+
+    /// Why the findings should not be trusted. The measurement itself is in doubt only if nothing was
+    /// evaluated, so a caller that uses no threshold passes `false` for `uses_threshold`.
+    pub fn warnings(&self, uses_threshold: bool) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if uses_threshold {
+            warnings.extend(self.background.warning());
+        }
+        if self.evaluated_nothing() {
+            warnings.push(
+                "nothing could be evaluated; the recording is too short, or contains no EEG".into(),
+            );
+        }
+        warnings
     }
 
     fn append(&mut self, other: Self) {

@@ -83,7 +83,8 @@ impl App {
                 let read = move |progress: &Progress| EventFile::read(&path, progress);
                 self.importing = Some(self.worker.spawn(Lane::Open, read));
             }
-            (FilePurpose::Export(kind), Some(_)) => {
+            (FilePurpose::Export(kind), Some(Session { workspace, .. })) => {
+                workspace.finish_listing();
                 self.exporter.start(&self.worker, kind, path, &self.sessions, &self.prefs)?
             }
             (FilePurpose::SaveReview, Some(Session { workspace, .. })) => {

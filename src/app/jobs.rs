@@ -27,6 +27,10 @@ pub enum Lane {
     /// Passes over the whole file for its overview and annotations.
     Survey,
     Detect,
+    /// Detection around the page, while the rest of the recording is being measured.
+    DetectPage,
+    /// Listing, counting and scoring the events.
+    Events,
     /// Sweeps and training.
     Study,
     /// The gallery, and learning from verdicts.
@@ -39,7 +43,7 @@ pub enum Lane {
 }
 
 /// The number of threads for each lane, in the order of [`Lane`].
-const THREADS: [usize; 11] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1];
+const THREADS: [usize; 13] = [1, 1, 1, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1];
 
 type Job = Box<dyn FnOnce() + Send>;
 
@@ -82,6 +86,12 @@ impl Worker {
         // If the lane is gone the job is dropped, and the task reports that.
         let _ = self.lanes[lane as usize].send(Box::new(run));
         Task { result, progress, started: Instant::now(), _counted: Arc::clone(&self.tasks) }
+    }
+
+    /// Drops a value that takes long to free.
+    pub fn discard(&self, value: impl Send + 'static) {
+        // If the lane is gone, the value is dropped here.
+        let _ = self.lanes[Lane::Events as usize].send(Box::new(move || drop(value)));
     }
 
     /// Whether any result is still to be collected.

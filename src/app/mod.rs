@@ -13,7 +13,7 @@
 //! 6. The [`panels`] draw a read-only [`state`], and [`availability`] says what can be done in it.
 //!    [`help`] draws the manual, the welcome and the tour over them.
 //! 7. [`App`] holds all these parts. In [`dispatch`], [`documents`] and [`studies`] it passes work
-//!    between them.
+//!    between them. [`native`] starts it in the system's window.
 
 mod action;
 mod availability;
@@ -34,6 +34,7 @@ mod jobs;
 mod labels;
 mod landmarks;
 mod locating;
+mod native;
 mod opening;
 mod panels;
 mod paths;
@@ -67,6 +68,7 @@ use self::exports::Exporter;
 use self::help::Help;
 use self::jobs::{Task, Worker};
 use self::locating::Next;
+pub use self::native::run;
 use self::opening::{OpenTarget, Opener};
 use self::panels::dialogs::Dialog;
 use self::picker::Picker;
@@ -78,43 +80,13 @@ use self::timeline::Timeline;
 use self::workspace::Given;
 use crate::cli::{ClassRequest, WindowRequest};
 use crate::detectors::preset;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::lesson::practice::PracticeSet;
 use crate::review::exchange::EventFile;
 use crate::simulate;
 
 /// How often progress is redrawn while a job runs.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
-
-pub fn run(request: WindowRequest) -> Result<()> {
-    let folders = directories::ProjectDirs::from("", "", "Sharpwave");
-    let home = folders.map_or_else(|| PathBuf::from(".sharpwave"), |f| f.data_dir().to_owned());
-    let viewport = egui::ViewportBuilder::default()
-        .with_app_id("sharpwave")
-        .with_icon(icon())
-        .with_inner_size([1440.0, 900.0])
-        .with_min_inner_size([1000.0, 600.0]);
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let create = |context: &eframe::CreationContext| {
-        let app = App::new(&context.egui_ctx, home, Picker::native(), request);
-        Ok(Box::new(app) as Box<dyn eframe::App>)
-    };
-    eframe::run_native("Sharpwave", options, Box::new(create)).map_err(|error| {
-        // The cause starts with a place in another library's source.
-        let cause = error.to_string();
-        Error::Failed(format!(
-            "cannot open a window: {}. The window needs a display with OpenGL 2.1. Over SSH, connect with -X. On \
-             Linux without a usable GPU, set LIBGL_ALWAYS_SOFTWARE=1. The subcommands work without a display; see \
-             sharpwave --help",
-            cause.rsplit(": ").next().unwrap_or(&cause).trim_end_matches('.')
-        ))
-    })
-}
-
-fn icon() -> egui::IconData {
-    let (rgba, side) = crate::report::raster::icon().unwrap_or_default();
-    egui::IconData { rgba, width: side, height: side }
-}
 
 struct App {
     worker: Worker,

@@ -56,6 +56,10 @@ impl Picker {
 fn ask_the_system(purpose: FilePurpose, suggestion: &Path) -> Option<PathBuf> {
     let dialog = rfd::FileDialog::new().set_title(purpose.title());
     match purpose.access() {
+        // The dialog of macOS joins all filters into one, so "All files" could not be chosen there.
+        Access::Read(_) if cfg!(target_os = "macos") => {
+            dialog.set_directory(suggestion).pick_file()
+        }
         Access::Read(extensions) => {
             // On Linux the dialog tells upper case from lower case.
             let spellings: Vec<String> = extensions

@@ -88,7 +88,7 @@ impl Session {
         self.gallery.refresh(workspace, worker, is_learning);
         self.queue.refresh(workspace, worker);
         self.table.refresh(workspace, worker);
-        self.counts.refresh(workspace);
+        self.counts.refresh(workspace, worker);
         self.spectrum.refresh(workspace, worker);
     }
 

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use imbl::Vector;
+
 use super::shape::likeness;
 use super::{Shape, Shapes, topography};
 use crate::analysis::events::{Event, Events, Filter, Key};
@@ -180,7 +182,7 @@ fn outline(shape: &Shape) -> Vec<f32> {
     tapered.map(|x| x / length).chain([0.6 * shape.amplitude.ln()]).collect()
 }
 
-fn sort(tiles: &mut Vec<Tile>, events: &[Event], request: &Request, model: &[f32]) {
+fn sort(tiles: &mut Vec<Tile>, events: &Vector<Event>, request: &Request, model: &[f32]) {
     for tile in tiles.iter_mut() {
         let event = &events[tile.event];
         tile.value = match request.order {

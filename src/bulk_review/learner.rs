@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::Shapes;
-use crate::analysis::events::{Event, Key, Origin, Prediction};
+use crate::analysis::events::{Event, Events, Key, Origin, Prediction};
 use crate::dsp::stats::Moments;
 use crate::error::Result;
 use crate::ml::gaussian_process::GaussianProcess;
@@ -51,7 +51,7 @@ fn detector(event: &Event) -> Option<&Name> {
 }
 
 pub fn learn(
-    events: &[Event],
+    events: &Events,
     signals: &[Signal],
     shapes: &Shapes,
     progress: &Progress,
@@ -61,14 +61,19 @@ pub fn learn(
             && detector(event).is_some_and(|name| &**name != ARTEFACT_FINDER)
     };
     let taught: HashSet<_> = events
+        .all
         .iter()
         .filter(is_wave)
         .filter(|event| verdict(event).is_some())
         .map(detector)
         .collect();
     // Verdicts on one detector's events say little about another's.
-    let waves: Vec<&Event> =
-        events.iter().filter(is_wave).filter(|event| taught.contains(&detector(event))).collect();
+    let waves: Vec<&Event> = events
+        .all
+        .iter()
+        .filter(is_wave)
+        .filter(|event| taught.contains(&detector(event)))
+        .collect();
     let shaped = waves.iter().zip(shapes.of(&waves, signals, None, progress)?);
     let (waves, mut features): (Vec<&Event>, Vec<Vec<f64>>) = shaped
         .filter_map(|(&event, shape)| {

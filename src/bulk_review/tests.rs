@@ -6,7 +6,7 @@ use crate::analysis::events::{Event, Events, Filter, StatusFilter};
 use crate::detectors;
 use crate::detectors::{Results, Settings, measure};
 use crate::progress::Progress;
-use crate::recording::{EmbeddedEvents, Extent, OpenOptions, Recording, Signal};
+use crate::recording::{Extent, OpenOptions, Recording, Signal};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Edit, History, Review, Tuning, Value, Verdict};
 use crate::score::{MatchOptions, compare};
@@ -54,8 +54,8 @@ fn curve(
         MatchOptions { labels: vec!["spike".into()], ..MatchOptions::default() },
     );
     let step = |_| {
-        let mut events = Events::merge(&review, found.findings.iter(), &EmbeddedEvents::default());
-        let learned = learner::learn(&events.all, &signals, &shapes, &progress).unwrap();
+        let mut events = Events::merge(&review, found.findings.iter(), []);
+        let learned = learner::learn(&events, &signals, &shapes, &progress).unwrap();
         events.set_predictions(&learned.predictions, learned.can_propose());
         let standing: Vec<Annotation> =
             events.all.iter().filter(|event| event.is_included()).map(Event::annotation).collect();
@@ -131,11 +131,8 @@ fn two_kinds() -> Signal {
 #[test]
 fn waves_are_aligned_on_their_apexes_sorted_and_grouped_by_shape() {
     let signals = [two_kinds()];
-    let events = Arc::new(Events::merge(
-        &Review::default(),
-        detections(&signals, 7.0).findings.iter(),
-        &EmbeddedEvents::default(),
-    ));
+    let events =
+        Arc::new(Events::merge(&Review::default(), detections(&signals, 7.0).findings.iter(), []));
     let arrange = |request: Request| {
         Gallery::arrange(
             events.clone(),

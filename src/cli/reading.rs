@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::{parse_rate, warn};
 use crate::error::{Error, Result};
-use crate::progress::Progress;
 use crate::recording::{
     ChannelCorrections, ChannelType, Input, Montage, OTHER_UNITS, OpenOptions, Orientation,
     Profile, Recording, is_known_unit, microvolts_per,
@@ -127,12 +126,7 @@ impl FileArgs {
         corrections: &ChannelCorrections,
         montage: &Montage,
     ) -> Result<Arc<Recording>> {
-        let recording = Arc::new(input.open(&self.open_options()?, &Progress::default())?);
-        let mut left_out = recording.joined().into_iter().flat_map(|joined| &joined.left_out);
-        if let Some(file) = left_out.find(|file| file.is_conflict) {
-            return Err(file.error.clone());
-        }
-        Ok(recording.corrected(&corrections.respelled(&recording, montage)?).into())
+        input.open_corrected(&self.open_options()?, corrections, montage)
     }
 }
 
@@ -174,15 +168,7 @@ pub fn read_review(recording: &Recording, rater: Option<&str>) -> Result<Option<
 }
 
 fn report_flaws(recording: &Arc<Recording>) {
-    let path = &recording.path;
-    for warning in &recording.warnings {
-        warn(path, warning);
-    }
-    if recording.needs_unit() {
-        warn(
-            path,
-            "The file states no unit that can be read, so no channel is treated as EEG; give \
-             the unit with --unit",
-        );
+    for warning in recording.flaws() {
+        warn(&recording.path, &warning);
     }
 }

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::inputs;
-use super::plan::{self, DetectionPlan};
+use super::plan;
 use super::reading::read_review;
+use crate::analysis::plan::DetectionPlan;
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
@@ -97,7 +98,9 @@ fn read_input(source: &Input, args: &Args, plan: Option<&DetectionPlan>) -> Resu
     input.configuration.setup.corrections.extend(recording.corrections().clone());
     if let Some(plan) = plan {
         let corrected = recording.corrected(&input.configuration.setup.corrections).into();
-        plan.apply_to(&mut input, &corrected)?;
+        let tell = &mut plan::printer(&recording.path);
+        input.configuration =
+            plan.configuration_over(&input.configuration.setup, &corrected, tell)?;
     } else if !has_review {
         input.start_without_review(&recording, args.plan.recording.profile)?;
     }

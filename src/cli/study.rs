@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::measure::BackgroundArgs;
 use super::{note, parse_positive, parse_time, plan, progress_bar, report, say, warn};
 use crate::analysis::manifest;
+use crate::analysis::plan::DetectionPlan;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::review::file::check_name;
@@ -80,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
         );
     }
     if let Some(plan) = &plan {
-        plan.apply_to_study(settings);
+        use_plan(plan, settings);
     }
     let recording = &args.plan.recording;
     settings.profile = recording.profile.or(settings.profile);
@@ -106,6 +107,21 @@ pub fn run(args: &Args) -> Result<()> {
     let results = run_with_a_bar(study, options)?;
     crate::report::study::write(&args.out, &results, args.patient_details)?;
     tell_of(&results)
+}
+
+/// Replaces the analysis that a study has stored.
+fn use_plan(
+    DetectionPlan { request, tuning, detectors }: &DetectionPlan,
+    settings: &mut StudySettings,
+) {
+    let ids = detectors.iter().map(|(detector, _)| detector.info().id.into());
+    settings.detectors = (!request.wants_auto()).then(|| ids.collect());
+    settings.parameters = tuning.overrides.clone();
+    settings.models = tuning.models.clone();
+    settings.montage = request.montage.clone().or(settings.montage.take());
+    if !request.channels.is_empty() {
+        settings.channels = request.channels.iter().map(|name| name.as_str().into()).collect();
+    }
 }
 
 fn run_with_a_bar(study: Study, options: RunOptions) -> Result<StudyResults> {

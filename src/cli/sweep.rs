@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let plan = args.plan.plan()?;
+    let plan = args.plan.request().plan()?;
     let (detector, settings) = plan.only("sweep")?;
     let info = detector.info();
     let parameter = info.parameter(&args.parameter).ok_or_else(|| {
@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
     let values = values(info, parameter, args.values.as_deref()).map_err(Error::Usage)?;
 
     let Job { signals, covered: channels, .. } =
-        plan.jobs(&inputs::one(&args.files, args.plan.is_joined())?)?.swap_remove(0);
+        args.plan.jobs(&plan, &inputs::one(&args.files, args.plan.is_joined())?)?.swap_remove(0);
     let (reference, match_options) = args.reference.read(
         MatchOptions::usual(detector, settings),
         &channels,

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::plan::{self, DetectionPlan};
+use super::plan;
+use crate::analysis::plan::DetectionPlan;
 use crate::analysis::reference::{self, Purpose};
 use crate::detectors::train::Example;
 use crate::detectors::{DETECTORS, model};
@@ -31,7 +32,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let plan = args.plan.plan_for_training()?;
+    let plan = args.plan.request().plan_for_training()?;
     let (detector, settings) = plan.only("train")?;
     let Some(trainer) = detector.trainer() else {
         let ids: Vec<_> =
@@ -58,7 +59,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn example(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<Example> {
-    let (path, signals) = (input.path(), plan.jobs(input)?.swap_remove(0).signals);
+    let (path, signals) = (input.path(), args.plan.jobs(plan, input)?.swap_remove(0).signals);
     let recording = signals[0].recording();
     let review = args.rater.as_ref().map(|rater| review_of(recording, rater));
     let purpose = match &review {

@@ -1,5 +1,6 @@
 //! The part of a signal that a detector is given at a time, and the cleaning that all of them share.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ops::Range;
 
@@ -26,7 +27,8 @@ pub struct Chunk<'a> {
     pub segment: &'a Segment,
     /// Seconds from the start of the segment.
     pub offsets_s: Range<f64>,
-    /// The chunk without hum, which is kept for the other detectors.
+    /// The chunk as it was read, and without hum. Both are kept for the other detectors.
+    raw: OnceCell<Vec<f64>>,
     humless: OnceCell<Humless>,
 }
 
@@ -45,7 +47,7 @@ pub struct Clean {
 
 impl<'a> Chunk<'a> {
     pub fn new(signal: &'a Signal, segment: &'a Segment, offsets_s: Range<f64>) -> Self {
-        Self { signal, segment, offsets_s, humless: OnceCell::new() }
+        Self { signal, segment, offsets_s, raw: OnceCell::new(), humless: OnceCell::new() }
     }
 
     /// Which of `count` things, evenly spaced from the start of the segment, belong to this chunk.
@@ -65,30 +67,55 @@ impl<'a> Chunk<'a> {
         )
     }
 
+    /// The same as [`Signal::read`], but the file is read only once for all the detectors.
+    pub fn read(&self, samples: Range<i64>) -> Result<Cow<'_, [f64]>> {
+        let Some(shared) = self.shared_around(&samples) else {
+            return self.signal.read(self.segment, samples).map(Cow::Owned);
+        };
+        let raw = match self.raw.get() {
+            Some(raw) => raw,
+            None => self
+                .signal
+                .read(self.segment, shared.clone())
+                .map(|raw| self.raw.get_or_init(|| raw))?,
+        };
+        Ok(Cow::Borrowed(&raw[(samples.start - shared.start) as usize..][..samples.count()]))
+    }
+
+    /// The samples that are kept for all the detectors, if `samples` are among them.
+    fn shared_around(&self, samples: &Range<i64>) -> Option<Range<i64>> {
+        let is_long = self.offsets_s.end - self.offsets_s.start > 10.0 * SHARED_MARGIN_S;
+        let margin = (SHARED_MARGIN_S * self.signal.rate_hz) as i64;
+        let shared = self.within_segment(widen(&self.samples(), margin));
+        (is_long && shared.start <= samples.start && samples.end <= shared.end).then_some(shared)
+    }
+
+    fn within_segment(&self, samples: Range<i64>) -> Range<i64> {
+        samples.start.max(0)..samples.end.min(self.segment.length)
+    }
+
     /// The chunk and `margin_s` around it, mirrored past the ends of the segment.
     pub fn clean(&self, margin_s: f64, high_pass_hz: Option<f64>) -> Result<Clean> {
         let rate_hz = self.signal.rate_hz;
         let filter = ZeroPhase::new([high_pass_hz.and_then(|hz| Biquad::high_pass(hz, rate_hz))]);
         let wanted = widen(&self.samples(), (margin_s * rate_hz).ceil() as i64);
         let filtered = widen(&wanted, filter.margin() as i64);
-        let within_segment =
-            |range: Range<i64>| range.start.max(0)..range.end.min(self.segment.length);
-        let read = within_segment(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
-        let is_long = self.offsets_s.end - self.offsets_s.start > 10.0 * SHARED_MARGIN_S;
-        let shared = within_segment(widen(&self.samples(), (SHARED_MARGIN_S * rate_hz) as i64));
+        let read = self.within_segment(widen(&filtered, (mains::REACH_S * rate_hz) as i64));
 
         // Hum goes before mirroring, which would break its phase.
         let own;
-        let humless = match self.humless.get() {
-            _ if !(is_long && shared.start <= read.start && read.end <= shared.end) => {
+        let humless = match (self.shared_around(&read), self.humless.get()) {
+            (None, _) => {
                 own = self.humless(read)?;
                 &own
             }
-            Some(humless) => humless,
-            None => self.humless(shared).map(|humless| self.humless.get_or_init(|| humless))?,
+            (Some(_), Some(humless)) => humless,
+            (Some(shared), None) => {
+                self.humless(shared).map(|humless| self.humless.get_or_init(|| humless))?
+            }
         };
         let place = |sample: i64| (sample - humless.samples.start) as usize;
-        let mut values = if within_segment(filtered.clone()) == filtered {
+        let mut values = if self.within_segment(filtered.clone()) == filtered {
             humless.values[place(filtered.start)..place(filtered.end)].to_vec()
         } else {
             filtered.map(|i| humless.values[place(mirrored(i, self.segment.length))]).collect()
@@ -105,7 +132,7 @@ impl<'a> Chunk<'a> {
     }
 
     fn humless(&self, samples: Range<i64>) -> Result<Humless> {
-        let mut raw = self.series(samples.start, self.signal.read(self.segment, samples.clone())?);
+        let mut raw = self.series(samples.start, self.read(samples.clone())?.into_owned());
         let broken = breaks(&raw);
         mains::remove_hum(&mut raw.values, samples.start as usize, raw.rate_hz);
         Ok(Humless { samples, values: raw.values, broken })

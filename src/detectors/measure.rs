@@ -138,6 +138,33 @@ pub fn extend(
     Ok(measurement)
 }
 
+/// Measures only a span of a signal, on the caller's thread. The candidates are those that
+/// [`measure`] finds there.
+pub fn measure_span(
+    detector: &dyn Detector,
+    signal: &Signal,
+    settings: &Settings,
+    span: Span,
+    progress: &Progress,
+) -> Result<Measurement> {
+    let signal = &as_measured_by(detector, signal);
+    let mut pass = Pass { detector, settings, measurement: Measurement::default() };
+    for segment in signal.segments_in(span) {
+        let offsets = span.moved(-segment.span.onset_s);
+        let chunk =
+            Chunk::new(signal, segment, offsets.onset_s.floor().max(0.0)..offsets.end_s().ceil());
+        pass.measurement.append(pass.stretch(&chunk)?, segment.span.onset_s);
+        progress.advance(0)?;
+    }
+    pass.finish(signal, signal.amplitude().map(|size| size.spread_uv));
+    Ok(pass.measurement)
+}
+
+/// Seizure detectors pool their channels window by window, so all must have the same windows.
+fn as_measured_by(detector: &dyn Detector, signal: &Signal) -> Signal {
+    if detector.finds_seizures() { signal.bridged() } else { signal.clone() }
+}
+
 /// Detectors of transients read and clean each chunk once between them. The results are those of
 /// [`measure`], and in the same order.
 pub fn measure_together(
@@ -201,8 +228,7 @@ struct Pass<'a> {
 /// The passes are all of seizure detectors or all of others, and have all come as far.
 fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) -> Result<()> {
     let Some(first) = passes.first() else { return Ok(()) };
-    // Seizure detectors pool their channels window by window, so all must have the same windows.
-    let signal = &if first.detector.finds_seizures() { signal.bridged() } else { signal.clone() };
+    let signal = &as_measured_by(first.detector, signal);
     let end_s = signal.segments().last().map_or(0.0, |segment| segment.span.end_s());
     let mut left =
         chunks_of(signal, chunk_s).enumerate().skip(first.measurement.settled.chunks).peekable();
@@ -236,11 +262,7 @@ fn run(passes: &mut [Pass], signal: &Signal, chunk_s: f64, progress: &Progress) 
     }
     let spread_uv = signal.amplitude().map(|size| size.spread_uv);
     for pass in passes {
-        pass.measurement.signal_spread_uv = spread_uv;
-        if pass.detector.uses_the_field() {
-            pass.measurement.field = signal.field().cloned();
-        }
-        pass.measurement.finish();
+        pass.finish(signal, spread_uv);
     }
     Ok(())
 }
@@ -256,6 +278,14 @@ impl Pass<'_> {
             result.trace.values = Vec::new();
         }
         Ok(result)
+    }
+
+    fn finish(&mut self, signal: &Signal, spread_uv: Option<f64>) {
+        self.measurement.signal_spread_uv = spread_uv;
+        if self.detector.uses_the_field() {
+            self.measurement.field = signal.field().cloned();
+        }
+        self.measurement.finish();
     }
 }
 

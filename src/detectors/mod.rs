@@ -28,7 +28,9 @@ mod tests;
 
 pub use chunk::Chunk;
 pub use detection::{Ambiguity, ChannelDetections, Detection, POOLED, Results};
-pub use measure::{Candidate, ChunkResult, Measurement, chunks, extend, measure, measure_together};
+pub use measure::{
+    Candidate, ChunkResult, Measurement, chunks, extend, measure, measure_span, measure_together,
+};
 pub use parameter::{Kind, Parameter, ParameterStage, Settings};
 pub use traits::{Detector, DetectorInfo, DetectorKind, SeizureDetector, Trainer};
 

@@ -8,7 +8,7 @@ use crate::analysis::events::Events;
 use crate::detectors::train::Example;
 use crate::dsp::resample::Resampler;
 use crate::progress::Progress;
-use crate::recording::{AnalysisScope, EmbeddedEvents, Span};
+use crate::recording::{AnalysisScope, Span};
 use crate::review::annotations::{Annotation, AnnotationSet};
 use crate::review::{Review, Tuning, Value};
 use crate::score::{MatchOptions, annotations, compare};
@@ -117,6 +117,23 @@ fn chunked_equals_whole_file() {
         };
         assert!(times(&whole).len() >= 5, "{id}");
         assert_all_close(&times(&chunked), &times(&whole), 1e-9);
+    }
+}
+
+#[test]
+fn a_span_that_is_measured_alone_has_the_events_that_the_whole_has_there() {
+    let (signal, span) = (demo(1024.0, |_, x| x), Span::between(20.0, 100.0));
+    for id in ids() {
+        let (detector, settings, progress) = (detector(id), settings(id, &[]), Progress::default());
+        let times = |measurement: Measurement| -> Vec<f64> {
+            let detections = detector.decide(&measurement, &settings).into_iter();
+            detections.map(|own| own.extent.anchor_s()).collect()
+        };
+        let mut wanted = times(measure(detector, &signal, &settings, &progress).unwrap());
+        wanted.retain(|&time_s| span.contains(time_s));
+        assert!(wanted.len() >= 3, "{id}");
+        let found = times(measure_span(detector, &signal, &settings, span, &progress).unwrap());
+        assert_all_close(&found, &wanted, 1e-9);
     }
 }
 
@@ -357,7 +374,7 @@ fn a_wave_that_several_detectors_find_is_one_event_with_the_label_that_fits() {
         .into_iter()
         .map(|id| findings(id, &signal, &settings(id, &[])))
         .collect();
-    let events = Events::merge(&Review::default(), all.iter(), &EmbeddedEvents::default()).all;
+    let events = Events::merge(&Review::default(), all.iter(), []).all;
     assert_eq!(
         events.iter().map(|e| (&*e.label, e.found_by.len())).collect::<Vec<_>>(),
         [("gamma-spike", 2), ("spike", 3)]

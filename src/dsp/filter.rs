@@ -5,8 +5,6 @@ use std::f64::consts::{PI, SQRT_2};
 use pulp::{Arch, Simd, WithSimd};
 use rustfft::num_complex::Complex64;
 
-use super::vectorised;
-
 /// The notch's centre frequency over its width.
 const NOTCH_Q: f64 = 30.0;
 /// The number of values in the widest SIMD vector.
@@ -68,47 +66,95 @@ impl Biquad {
     }
 }
 
-/// A section over some samples, forwards. It starts as if the first had always been there, so that an
-/// offset causes no transient.
-struct Pass<'a>(Biquad, &'a mut [f64]);
+/// A section over some samples. It starts as if the first that it meets had always been there, so
+/// that an offset causes no transient.
+struct Pass<'a, const IS_BACKWARD: bool>(Biquad, &'a mut [f64]);
 
-impl WithSimd for Pass<'_> {
+impl<const IS_BACKWARD: bool> WithSimd for Pass<'_, IS_BACKWARD> {
     type Output = ();
 
-    /// Each output depends on the one before, which is slow one at a time. So a whole block of
-    /// outputs is computed at once.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(section @ Biquad { b, a }, samples) = self;
-        let Some(&first) = samples.first() else { return };
-        let resting = first * b.iter().sum::<f64>() / (1.0 + a[0] + a[1]);
-        let responses = section.responses();
-        for x in samples.iter_mut() {
-            *x -= first;
-        }
-        let (blocks, rest) = samples.as_chunks_mut::<BLOCK>();
-        let mut last = [0.0; BLOCK];
-        last[..rest.len()].copy_from_slice(rest);
-        let mut before = [0.0; 4];
-        for part in [blocks, std::slice::from_mut(&mut last)] {
-            for block in part {
-                let mut y = [0.0; BLOCK];
-                for (cause, response) in responses.iter().enumerate() {
-                    let size = if cause < BLOCK { block[cause] } else { before[cause - BLOCK] };
-                    let (sums, units) =
-                        (S::as_mut_simd_f64s(&mut y).0, S::as_simd_f64s(response).0);
-                    for (sum, &unit) in sums.iter_mut().zip(units) {
-                        *sum = simd.add_f64s(*sum, simd.mul_f64s(simd.splat_f64s(size), unit));
-                    }
-                }
-                before = [block[BLOCK - 2], block[BLOCK - 1], y[BLOCK - 2], y[BLOCK - 1]];
-                *block = y;
+        let Self(section, samples) = self;
+        let Some(&first) = (if IS_BACKWARD { samples.last() } else { samples.first() }) else {
+            return;
+        };
+        let mut state = Running::<IS_BACKWARD>::new(section, first);
+        let mut last = [first; BLOCK];
+        if IS_BACKWARD {
+            let (rest, blocks) = samples.as_rchunks_mut();
+            for block in blocks.iter_mut().rev() {
+                state.filter(simd, block);
             }
+            last[BLOCK - rest.len()..].copy_from_slice(rest);
+            state.filter(simd, &mut last);
+            rest.copy_from_slice(&last[BLOCK - rest.len()..]);
+        } else {
+            let (blocks, rest) = samples.as_chunks_mut();
+            for block in blocks {
+                state.filter(simd, block);
+            }
+            last[..rest.len()].copy_from_slice(rest);
+            state.filter(simd, &mut last);
+            rest.copy_from_slice(&last[..rest.len()]);
         }
-        rest.copy_from_slice(&last[..rest.len()]);
-        for x in samples.iter_mut() {
-            *x += resting;
+    }
+}
+
+/// A section on its way through a signal. Each output depends on the one before, which is slow one
+/// at a time. So a whole block of outputs is computed at once.
+struct Running<const IS_BACKWARD: bool> {
+    /// [`Biquad::responses`], each in the order in which a block is stored.
+    responses: [[f64; BLOCK]; BLOCK + 4],
+    /// The input that it rested at, and its output then. Both are taken out while it runs.
+    resting: (f64, f64),
+    /// The last two inputs, and the last two outputs.
+    before: [f64; 4],
+}
+
+impl<const IS_BACKWARD: bool> Running<IS_BACKWARD> {
+    #[inline(always)]
+    fn new(section @ Biquad { b, a }: Biquad, first: f64) -> Self {
+        let mut responses = section.responses();
+        if IS_BACKWARD {
+            responses.iter_mut().for_each(|response| response.reverse());
         }
+        let output = first * b.iter().sum::<f64>() / (1.0 + a[0] + a[1]);
+        Self { responses, resting: (first, output), before: [0.0; 4] }
+    }
+
+    #[inline(always)]
+    fn filter<S: Simd>(&mut self, simd: S, block: &mut [f64; BLOCK]) {
+        let place = |step: usize| if IS_BACKWARD { BLOCK - 1 - step } else { step };
+        let [x2, x1, y2, y1] = self.before;
+        let mut y = [0.0; BLOCK];
+        for step in 0..BLOCK {
+            add_scaled(simd, &mut y, block[place(step)] - self.resting.0, &self.responses[step]);
+        }
+        add_scaled(simd, &mut y, x2, &self.responses[BLOCK]);
+        add_scaled(simd, &mut y, x1, &self.responses[BLOCK + 1]);
+        // The next block waits for the last two outputs, so they are finished first and apart.
+        let (of_y2, of_y1) = (&self.responses[BLOCK + 2], &self.responses[BLOCK + 3]);
+        let output = |at: usize| y[at] + y2 * of_y2[at] + y1 * of_y1[at];
+        let (second_last, last) = (place(BLOCK - 2), place(BLOCK - 1));
+        self.before = [
+            block[second_last] - self.resting.0,
+            block[last] - self.resting.0,
+            output(second_last),
+            output(last),
+        ];
+        add_scaled(simd, &mut y, y2, of_y2);
+        add_scaled(simd, &mut y, y1, of_y1);
+        for lane in 0..BLOCK {
+            block[lane] = y[lane] + self.resting.1;
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled<S: Simd>(simd: S, sums: &mut [f64; BLOCK], size: f64, response: &[f64; BLOCK]) {
+    for (sum, &unit) in S::as_mut_simd_f64s(sums).0.iter_mut().zip(S::as_simd_f64s(response).0) {
+        *sum = simd.add_f64s(*sum, simd.mul_f64s(simd.splat_f64s(size), unit));
     }
 }
 
@@ -148,10 +194,8 @@ impl ZeroPhase {
 
     pub fn apply(&self, samples: &mut [f64]) {
         for &section in &self.0 {
-            for _ in 0..2 {
-                Arch::new().dispatch(Pass(section, samples));
-                vectorised!(samples.reverse());
-            }
+            Arch::new().dispatch(Pass::<false>(section, samples));
+            Arch::new().dispatch(Pass::<true>(section, samples));
         }
     }
 }

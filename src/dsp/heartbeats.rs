@@ -1,8 +1,8 @@
 //! Finding the heartbeats in an ECG, from a slow adult's to a fetal sheep's.
 
 use super::Series;
-use super::bank::moving_mean;
 use super::filter::{Biquad, ZeroPhase};
+use super::smooth::moving_mean;
 use super::stats::median;
 
 /// A QRS complex has its energy in this band, and a T wave lies below it.

@@ -6,6 +6,9 @@
 
 use std::f64::consts::PI;
 
+use rustfft::num_complex::Complex64;
+
+use super::select::select;
 use super::stats::median;
 use super::{Series, dot};
 
@@ -27,6 +30,7 @@ const LENGTH: f64 = 1.25;
 const LARGEST_GAIN: f64 = 2.0;
 /// The samples to each side that Lanczos interpolation uses.
 const LOBES: i64 = 3;
+const TAPS: usize = 2 * LOBES as usize;
 
 /// `triggers_s` are in order. Blocks are counted from `origin_s`, so that any stretch of a signal
 /// comes out alike. Nothing is subtracted unless the medians of the odd and of the even pieces agree
@@ -122,28 +126,35 @@ fn median_of_pieces(pieces: &[&Vec<f64>]) -> Vec<f64> {
     let at = |position: usize| {
         column.clear();
         column.extend(pieces.iter().map(|piece| piece[position]));
-        *column.select_nth_unstable_by(pieces.len() / 2, f64::total_cmp).1
+        select(&mut column, pieces.len() / 2)
     };
     (0..pieces[0].len()).map(at).collect()
 }
 
 /// `count` values, one sample apart, from a position that may lie between two samples.
 fn interpolated(values: &[f64], first: f64, count: usize) -> Vec<f64> {
-    let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
     let (whole, last) = (first.floor() as i64, values.len() as i64 - 1);
-    let taps = whole + 1 - LOBES..=whole + LOBES;
-    let padded: Vec<f64> = (*taps.start()..taps.end() + count as i64)
-        .map(|index| values[index.clamp(0, last) as usize])
-        .collect();
-    let mut result = vec![0.0; count];
-    for (offset, tap) in taps.enumerate() {
-        let distance = tap as f64 - first;
-        let weight = sinc(distance) * sinc(distance / LOBES as f64);
-        for (sum, value) in result.iter_mut().zip(&padded[offset..]) {
-            *sum += weight * value;
-        }
-    }
-    result
+    let samples = whole + 1 - LOBES..whole + LOBES + count as i64;
+    let padded: Vec<f64> = samples.map(|index| values[index.clamp(0, last) as usize]).collect();
+    let weights = lanczos_weights(first - whole as f64);
+    let value =
+        |around: &[f64; TAPS]| around.iter().zip(weights).map(|(x, weight)| weight * x).sum();
+    padded.array_windows().map(value).collect()
+}
+
+/// The weights of the samples around a position that lies `fraction` past one of them.
+fn lanczos_weights(fraction: f64) -> [f64; TAPS] {
+    // The taps are a whole sample apart, so the sines at all of them follow from those at one.
+    let (sine, lobes) = ((PI * fraction).sin(), LOBES as f64);
+    let step = Complex64::cis(PI / lobes);
+    let mut wide = Complex64::cis(PI * (1.0 - lobes - fraction) / lobes);
+    std::array::from_fn(|tap| {
+        let offset = tap as i64 + 1 - LOBES;
+        let angle = PI * (offset as f64 - fraction);
+        let sines = if offset % 2 == 0 { -sine } else { sine } * wide.im;
+        wide *= step;
+        if angle.abs() < 1e-6 { 1.0 } else { lobes * sines / (angle * angle) }
+    })
 }
 
 #[cfg(test)]
@@ -151,7 +162,17 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::testing::sampled;
+    use crate::testing::{assert_all_close, sampled};
+
+    #[test]
+    fn the_weights_are_the_lanczos_kernel() {
+        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        for fraction in [0.0, 1e-9, 0.3, 0.999, 1.0 - 1e-12] {
+            let kernel = [-2.0, -1.0, 0.0, 1.0, 2.0, 3.0]
+                .map(|tap| sinc(tap - fraction) * sinc((tap - fraction) / 3.0));
+            assert_all_close(&lanczos_weights(fraction), &kernel, 1e-9);
+        }
+    }
 
     #[test]
     fn a_wave_at_each_trigger_goes_and_a_rhythm_at_nearly_the_same_rate_stays() {

@@ -5,6 +5,7 @@
 //! added to one of them, and the sine that remains is subtracted.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
@@ -30,31 +31,25 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
     let tones = (1..=HIGHEST_HARMONIC)
         .flat_map(|harmonic| MAINS_HZ.map(|hz| (harmonic, f64::from(harmonic) * hz)));
     for (harmonic, frequency_hz) in tones.filter(|&(_, hz)| hz < 0.48 * rate_hz) {
-        let phase =
-            |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * (first + sample) as f64);
         let turn = |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * sample as f64);
         let (cosines, sines): (Vec<f64>, Vec<f64>) =
-            (0..2 * hop).map(|sample| (turn(sample).re, turn(sample).im)).unzip();
+            (0..2 * hop).map(turn).map(|phase| (phase.re, phase.im)).unzip();
         let [cosine, sine] = [&cosines, &sines].map(|wave| probe(&window, wave.iter().copied()));
-        let starts: Vec<Complex64> = (skipped..samples.len()).step_by(hop).map(phase).collect();
+        let steps = first.div_ceil(hop)..(first + samples.len()).div_ceil(hop);
+        let starts = phases(steps, |step| turn(step * hop));
         let blocks = samples[skipped.min(samples.len())..].windows(2 * hop).step_by(hop);
-        let mut measured = Vec::new();
+        let mut measured = Vec::with_capacity(starts.len());
         vectorised!(for (block, start) in blocks.zip(&starts) {
             measured.push(Complex64::new(dot(block, &cosine), -dot(block, &sine)) * start.conj());
         });
         let Some(last) = measured.len().checked_sub(1) else { return };
-        let hum_at = |block: usize| {
-            let around = &measured[block.saturating_sub(NEIGHBOURS)..=last.min(block + NEIGHBOURS)];
-            let hum = median(around);
-            // Most recordings have no harmonics, and the gamma band of those is left as it is.
-            if harmonic == 1 || is_steady(around, hum) { hum } else { Complex64::ZERO }
-        };
-        let steady: Vec<Complex64> = (0..=last).map(hum_at).collect();
+        // Most recordings have no harmonics, and the gamma band of those is left as it is.
+        let steady = vectorised!(steady_hum(&measured, harmonic > 1));
 
         // Between the centres of two blocks the hum goes from that of one to that of the other.
         let (head, rest) = samples.split_at_mut(skipped);
         for (i, x) in head.iter_mut().enumerate() {
-            *x -= (steady[0] * phase(i)).re;
+            *x -= (steady[0] * turn(first + i)).re;
         }
         vectorised!(for (step, part) in rest.chunks_mut(hop).enumerate() {
             let [from, to] =
@@ -78,36 +73,94 @@ fn probe(window: &[f64], wave: impl Iterator<Item = f64>) -> Vec<f64> {
     taps.iter().zip(window).map(|(tap, w)| tap - leak * w / total).collect()
 }
 
-fn is_steady(around: &[Complex64], hum: Complex64) -> bool {
-    let is_near =
-        |block: &&Complex64| (*block - hum).norm_sqr() < SCATTER * SCATTER * hum.norm_sqr();
-    2 * around.iter().filter(is_near).count() > around.len()
+/// `phase_at` for each of `steps`. Most are the product of two others, which saves their sines.
+fn phases(steps: Range<usize>, phase_at: impl Fn(usize) -> Complex64) -> Vec<Complex64> {
+    const GROUP: usize = 32;
+    let within: [Complex64; GROUP] = std::array::from_fn(&phase_at);
+    let mut phases = Vec::with_capacity(steps.len() + 2 * GROUP);
+    for group in steps.start / GROUP..steps.end.div_ceil(GROUP) {
+        let start = phase_at(group * GROUP);
+        phases.extend(within.map(|further| start * further));
+    }
+    phases.drain(..phases.len().min(steps.start % GROUP));
+    phases.truncate(steps.len());
+    phases
 }
 
-fn median(around: &[Complex64]) -> Complex64 {
-    let mut sorted = [[f64::INFINITY; 2]; 2 * NEIGHBOURS + 1];
-    for (parts, c) in sorted.iter_mut().zip(around) {
-        *parts = [c.re, c.im];
+/// The median of the blocks around each one. With `must_agree`, it is zero where they scatter.
+#[inline(always)]
+fn steady_hum(measured: &[Complex64], must_agree: bool) -> Vec<Complex64> {
+    const WINDOW: usize = 2 * NEIGHBOURS + 1;
+    let (re, im): (Vec<f64>, Vec<f64>) = measured.iter().map(|block| (block.re, block.im)).unzip();
+    let mut steady = vec![Complex64::ZERO; measured.len()];
+    let windows = re.array_windows::<WINDOW>().zip(im.array_windows::<WINDOW>());
+    for (hum, (re, im)) in steady[NEIGHBOURS.min(measured.len())..].iter_mut().zip(windows) {
+        *hum = hum_in(re, im, must_agree);
     }
-    // Both parts are sorted at once, with no branch that could be mispredicted.
-    for end in (1..sorted.len()).rev() {
-        for index in 0..end {
-            let (a, b) = (sorted[index], sorted[index + 1]);
-            for part in 0..2 {
-                sorted[index][part] = if a[part] < b[part] { a[part] } else { b[part] };
-                sorted[index + 1][part] = if a[part] > b[part] { a[part] } else { b[part] };
-            }
-        }
+    let ends = (0..NEIGHBOURS).chain(measured.len().saturating_sub(NEIGHBOURS)..measured.len());
+    for block in ends.filter(|&block| block < measured.len()) {
+        let around = block.saturating_sub(NEIGHBOURS)..measured.len().min(block + NEIGHBOURS + 1);
+        steady[block] = hum_in(&re[around.clone()], &im[around], must_agree);
+    }
+    steady
+}
+
+#[inline(always)]
+fn hum_in(re: &[f64], im: &[f64], must_agree: bool) -> Complex64 {
+    let hum = Complex64::new(median(re), median(im));
+    let mut near = 0;
+    for (&re, &im) in re.iter().zip(im) {
+        let apart = Complex64::new(re, im) - hum;
+        near += usize::from(apart.norm_sqr() < SCATTER * SCATTER * hum.norm_sqr());
+    }
+    if must_agree & (2 * near <= re.len()) { Complex64::ZERO } else { hum }
+}
+
+/// The sort has no branch, so that the medians of several blocks are taken at once.
+#[inline(always)]
+fn median(values: &[f64]) -> f64 {
+    const SORTING_NETWORK: [(usize, usize); 16] = [
+        (0, 6),
+        (2, 3),
+        (4, 5),
+        (0, 2),
+        (1, 4),
+        (3, 6),
+        (0, 1),
+        (2, 5),
+        (3, 4),
+        (1, 2),
+        (4, 6),
+        (2, 3),
+        (4, 5),
+        (1, 2),
+        (3, 4),
+        (5, 6),
+    ];
+    let mut sorted = [f64::INFINITY; 7];
+    sorted[..values.len()].copy_from_slice(values);
+    for &(low, high) in &SORTING_NETWORK {
+        let (a, b) = (sorted[low], sorted[high]);
+        sorted[low] = if a < b { a } else { b };
+        sorted[high] = if a > b { a } else { b };
     }
     // The mean of the two middle values, where there are two, treats both polarities alike.
-    let (upper, lower) = (sorted[around.len() / 2], sorted[(around.len() - 1) / 2]);
-    Complex64::new(upper[0] + lower[0], upper[1] + lower[1]) / 2.0
+    (sorted[values.len() / 2] + sorted[(values.len() - 1) / 2]) / 2.0
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::{assert_all_close, sampled, triangle};
+
+    /// A network that sorts every pattern of zeros and ones sorts anything.
+    #[test]
+    fn the_median_is_right_for_every_pattern_of_up_to_seven_values() {
+        for (length, pattern) in (1..=7).flat_map(|length| (0..128).map(move |own| (length, own))) {
+            let values: Vec<f64> = (0..length).map(|bit| f64::from(pattern >> bit & 1)).collect();
+            assert_eq!(Some(median(&values)), crate::dsp::stats::middle(&values));
+        }
+    }
 
     #[test]
     fn hum_goes_and_a_spike_a_step_and_an_offset_stay_as_they_were() {

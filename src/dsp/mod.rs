@@ -1,18 +1,19 @@
 //! Pure numerics on slices. Nothing here knows of files, channels or the window.
 
 pub mod bank;
-
 pub mod envelope;
 pub mod filter;
 pub mod fusion;
 pub mod fuzzy;
-
 pub mod heartbeats;
+pub mod lanes;
 pub mod locked;
 pub mod mains;
-
+pub mod medians;
 pub mod rank_tests;
 pub mod resample;
+pub mod select;
+pub mod smooth;
 pub mod spd;
 pub mod spline;
 pub mod stats;

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use super::lanes::sum_of;
 use super::{dot, vectorised};
 
 /// How far the filter reaches on each side.
@@ -94,16 +95,16 @@ impl Resampler {
 /// Filters `input` at every `step`th sample. Four outputs are summed side by side, which keeps the
 /// processor about twice as busy as one at a time.
 fn decimate(input: &[f64], taps: &[f64], step: usize, values: &mut [f64]) {
-    let ((groups, rest), last) = (taps.as_chunks::<4>(), values.len() - 1);
+    let ((groups, rest), last) = (taps.as_chunks::<8>(), values.len() - 1);
     vectorised!(for (index, values) in values.chunks_mut(4).enumerate() {
         let row = |output: usize| &input[(4 * index + output).min(last) * step..][..taps.len()];
         let rows = [row(0), row(1), row(2), row(3)];
-        let grouped = |output: usize| &rows[output].as_chunks::<4>().0[..groups.len()];
+        let grouped = |output: usize| &rows[output].as_chunks::<8>().0[..groups.len()];
         let samples = [grouped(0), grouped(1), grouped(2), grouped(3)];
-        let mut sums = [[0.0; 4]; 4];
+        let mut sums = [[0.0; 8]; 4];
         for (group, taps) in groups.iter().enumerate() {
             for output in 0..4 {
-                for lane in 0..4 {
+                for lane in 0..8 {
                     sums[output][lane] += taps[lane] * samples[output][group][lane];
                 }
             }
@@ -111,8 +112,8 @@ fn decimate(input: &[f64], taps: &[f64], step: usize, values: &mut [f64]) {
         // The barrier has the same purpose as the one in `dot`.
         let sums = std::hint::black_box(sums);
         for ((value, sums), row) in values.iter_mut().zip(&sums).zip(rows) {
-            *value = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-            for (tap, sample) in rest.iter().zip(&row[4 * groups.len()..]) {
+            *value = sum_of(sums, |sum| sum);
+            for (tap, sample) in rest.iter().zip(&row[8 * groups.len()..]) {
                 *value += tap * sample;
             }
         }

@@ -1,13 +1,18 @@
 //! Order statistics and running moments.
 
+use super::lanes::sum_of;
+use super::select::select;
+
 /// Turns the median absolute deviation of a Gaussian into its standard deviation.
 pub const MAD_TO_SD: f64 = 1.4826;
 
 /// The value below which `fraction` of the finite values lie, or `None` if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f64>, fraction: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().filter(|v| v.is_finite()).collect();
-    let index = (values.len().checked_sub(1)? as f64 * fraction).round() as usize;
-    Some(*values.select_nth_unstable_by(index, f64::total_cmp).1)
+    let values = values.into_iter();
+    let mut finite = Vec::with_capacity(values.size_hint().1.unwrap_or(256).min(1 << 16));
+    values.filter(|value| value.is_finite()).for_each(|value| finite.push(value));
+    let rank = (finite.len().checked_sub(1)? as f64 * fraction + 0.5) as usize;
+    Some(select(&mut finite, rank))
 }
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
@@ -82,10 +87,10 @@ impl Moments {
             return;
         }
         let count = block.len() as f64;
-        let mean = block.iter().sum::<f64>() / count;
+        let mean = sum_of(block, |x| x) / count;
         let (shift, total) = (mean - self.mean, self.count + count);
-        self.squares += block.iter().map(|x| (x - mean).powi(2)).sum::<f64>()
-            + shift * shift * self.count * count / total;
+        self.squares +=
+            sum_of(block, |x| (x - mean) * (x - mean)) + shift * shift * self.count * count / total;
         self.mean += shift * count / total;
         self.count = total;
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
+use super::lanes::sum_of;
 use super::vectorised;
 
 /// The symmetric Hamming window, as in MATLAB.
@@ -112,7 +113,7 @@ impl Stft {
     /// The frame's mean is removed first: an amplifier's offset would leak into every bin.
     pub fn density(&mut self, samples: &[f64]) -> &[f64] {
         let samples = &samples[..self.window.len()];
-        let mean = samples.iter().sum::<f64>() / samples.len() as f64;
+        let mean = sum_of(samples, |x| x) / samples.len() as f64;
         for ((out, x), w) in self.frame.iter_mut().zip(samples).zip(&self.window) {
             *out = (x - mean) * w;
         }

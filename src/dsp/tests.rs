@@ -6,9 +6,10 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use rustfft::num_complex::Complex64;
 
 use super::Series;
-use super::bank::{band_pass, band_stop, correlate, moving_mean};
+use super::bank::{band_pass, band_stop, correlate};
 use super::filter::{Biquad, ZeroPhase};
 use super::resample::Resampler;
+use super::smooth::moving_mean;
 use super::stats::{Moments, robust_level_and_spread};
 use super::stft::{Stft, hamming};
 use super::wave::{self, Search};

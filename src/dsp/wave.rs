@@ -1,7 +1,8 @@
 //! Finding single waves in a raw trace, of either polarity, with their apexes and feet.
 
 use super::Series;
-use super::bank::moving_mean;
+use super::lanes::highest_of;
+use super::smooth::moving_mean;
 use super::stats::median;
 
 /// The points from which a baseline is taken: enough for a steady median at any sampling rate.
@@ -176,11 +177,7 @@ fn apex_sign(x: &[f64], i: usize, tip: usize) -> Option<f64> {
 }
 
 fn flank_drop(x: &[f64], i: usize, sign: f64, flank: usize) -> f64 {
-    let drop = |side: &[f64]| {
-        side.iter()
-            .map(|v| sign * (x[i] - v))
-            .fold(0.0, |most, drop| if drop > most { drop } else { most })
-    };
+    let drop = |side: &[f64]| highest_of(side, 0.0, |value| sign * (x[i] - value));
     drop(&x[i.saturating_sub(flank)..i]).min(drop(&x[i..x.len().min(i + flank + 1)]))
 }
 

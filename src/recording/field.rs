@@ -10,6 +10,7 @@ use nalgebra::DMatrix;
 
 use super::electrodes::{Contact, Electrodes, own_spelling};
 use super::{Channel, Position, Recording};
+use crate::dsp::select::select;
 
 /// Fewer electrodes than these show too little of a field.
 const FEWEST_ON_THE_SCALP: usize = 6;
@@ -192,7 +193,7 @@ fn medians(channels: &[Vec<f64>], length: usize) -> Vec<f64> {
         for (value, channel) in instant.iter_mut().zip(channels) {
             *value = channel[sample];
         }
-        *instant.select_nth_unstable_by(channels.len() / 2, f64::total_cmp).1
+        select(&mut instant, channels.len() / 2)
     };
     (0..length).map(median).collect()
 }

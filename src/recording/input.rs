@@ -1,10 +1,12 @@
 //! The files that make up one recording, and finding recordings in folders.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::format::signed_extensions;
 use super::{
-    Format, OpenOptions, Recording, TEXT_EXTENSIONS, fif, gzip, is_text_recording, joined,
+    ChannelCorrections, Format, Montage, OpenOptions, Recording, TEXT_EXTENSIONS, fif, gzip,
+    is_text_recording, joined,
 };
 use crate::error::{Error, Result};
 use crate::files;
@@ -55,6 +57,22 @@ impl Input {
             Self::Folder(path) => Self::Folder(absolute(path)),
             Self::Files(paths) => Self::Files(paths.into_iter().map(absolute).collect()),
         }
+    }
+
+    /// Opens the recording for a caller that cannot ask questions, so files that conflict are an
+    /// error. A bad channel may also be one of the pairs of `montage`.
+    pub fn open_corrected(
+        &self,
+        open_options: &OpenOptions,
+        corrections: &ChannelCorrections,
+        montage: &Montage,
+    ) -> Result<Arc<Recording>> {
+        let recording = Arc::new(self.open(open_options, &Progress::default())?);
+        let mut left_out = recording.joined().into_iter().flat_map(|joined| &joined.left_out);
+        if let Some(file) = left_out.find(|file| file.is_conflict) {
+            return Err(file.error.clone());
+        }
+        Ok(recording.corrected(&corrections.respelled(&recording, montage)?).into())
     }
 
     /// The path that the user knows it by.

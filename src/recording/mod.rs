@@ -29,6 +29,7 @@ mod fingerprint;
 mod format;
 mod gzip;
 mod hum;
+mod in_memory;
 mod ini;
 mod input;
 mod joined;
@@ -266,6 +267,19 @@ impl Recording {
             && !self.spans.is_empty()
             && self.channels.iter().any(is_wanting)
             && !self.channels.iter().any(Channel::is_eeg)
+    }
+
+    /// The warnings for a caller that cannot ask for a missing unit.
+    pub fn flaws(&self) -> Vec<String> {
+        let mut flaws = self.warnings.clone();
+        if self.needs_unit() {
+            flaws.push(
+                "The file states no unit that can be read, so no channel is treated as EEG; give \
+                 the unit with --unit"
+                    .into(),
+            );
+        }
+        flaws
     }
 
     /// The frequency of mains hum that would thicken the traces. It reads a few excerpts.

@@ -72,10 +72,15 @@ impl Spans {
         self.seconds_in(span) >= span.duration_s - SEAM_S
     }
 
+    /// The spans that lie at least partly in `span`.
+    pub fn overlapping(&self, span: Span) -> impl Iterator<Item = Span> {
+        let first = self.0.partition_point(|own| own.end_s() <= span.onset_s);
+        self.0[first..].iter().copied().take_while(move |own| own.onset_s < span.end_s())
+    }
+
     /// The parts that lie in `span`.
     pub fn within(&self, span: Span) -> impl Iterator<Item = Span> {
-        let first = self.0.partition_point(|own| own.end_s() <= span.onset_s);
-        (self.0[first..].iter().take_while(move |own| own.onset_s < span.end_s())).map(move |own| {
+        self.overlapping(span).map(move |own| {
             Span::between(own.onset_s.max(span.onset_s), own.end_s().min(span.end_s()))
         })
     }

@@ -42,6 +42,16 @@ impl Span {
         self.onset_s <= other.end_s() && other.onset_s <= self.end_s()
     }
 
+    /// Longer by `margin_s` at each end.
+    pub fn widened(self, margin_s: f64) -> Self {
+        Self { onset_s: self.onset_s - margin_s, duration_s: self.duration_s + 2.0 * margin_s }
+    }
+
+    /// The shortest span that holds both.
+    pub fn joined(self, other: Self) -> Self {
+        Self::between(self.onset_s.min(other.onset_s), self.end_s().max(other.end_s()))
+    }
+
     pub fn moved(self, by_s: f64) -> Self {
         Self { onset_s: self.onset_s + by_s, ..self }
     }

@@ -208,7 +208,6 @@ impl Symbol {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::events::Events;
     use crate::recording::Span;
     use crate::report::svg::label_colour;
     use crate::review::annotations::Annotation;
@@ -220,12 +219,10 @@ mod tests {
             label: label.into(),
             channel: None,
         };
-        let mut events = Events::default();
-        events.add_reference(
-            &[("sleep", 0.0, 6.0), ("drug", 1.0, 9.0), ("noise", 7.0, 9.0)].map(annotation),
-        );
+        let annotations =
+            [("sleep", 0.0, 6.0), ("drug", 1.0, 9.0), ("noise", 7.0, 9.0)].map(annotation);
         let events: Vec<_> =
-            events.all.into_iter().map(|event| (event, label_colour("other"))).collect();
+            Event::of_reference(&annotations).map(|event| (event, label_colour("other"))).collect();
         let area = PlotArea {
             left: 0.0,
             top: 40.0,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::Arc;
 
-use crate::analysis::events::{Event, Events, Origin};
+use crate::analysis::events::{Event, Events};
 use crate::analysis::examined::{Examined, Observations, Search};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::manifest::RunManifest;
@@ -17,9 +17,7 @@ use crate::detectors::Detector;
 use crate::error::Result;
 use crate::files;
 use crate::progress::Progress;
-use crate::recording::{
-    EmbeddedEvents, Joined, Montage, Orientation, Profile, Recording, Signal, Span, Spans,
-};
+use crate::recording::{Joined, Montage, Orientation, Profile, Recording, Signal, Span, Spans};
 use crate::review::annotations::AnnotationSet;
 use crate::review::file::{RecordingMismatch, ReviewFile};
 use crate::review::{Blindness, Review, Setup};
@@ -238,8 +236,9 @@ impl RecordingResults {
             self.detectors.push((job.detector, job.settings));
         }
 
-        let mut events = Events::merge(review, findings.iter(), &EmbeddedEvents::default());
+        let events = Events::merge(review, findings.iter(), []);
         self.observations = Observations::new(&events, Examined::new(&analysed, review, searches));
+        let mut standing: Vec<Event> = events.all.into_iter().filter(Event::is_included).collect();
         if self.detectors.is_empty()
             && !review.has_labels()
             && review.reviewed().is_empty()
@@ -247,18 +246,14 @@ impl RecordingResults {
         {
             self.warnings
                 .push(format!("No detector ran, so the events are taken from {}.", self.reference));
-            events.add_reference(&reference.annotations);
+            standing.extend(Event::of_reference(&reference.annotations));
+            standing.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
             let Observations { events, examined } = &mut self.observations;
             *events = reference.with_bases().collect();
             examined.reviewed = reference.reviewed.unwrap_or_else(|| examined.recorded());
         }
-        let standing: Vec<&Event> = events
-            .all
-            .iter()
-            .filter(|event| event.is_included() || matches!(event.origin, Origin::Reference(_)))
-            .collect();
         self.duration_s = recording.duration_s();
-        self.examples = examples(&standing, traces.shown())?;
+        self.examples = examples(&Vec::from_iter(&standing), traces.shown())?;
         if !self.setup.blind {
             self.compare_raters(recording);
         }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use imbl::OrdMap;
+
 use super::{Answer, Id, Mark, Review, Setup, Value, Verdict};
 use crate::ml::Model;
 use crate::recording::Spans;
@@ -23,11 +25,13 @@ impl Edit {
     /// Returns the edit that takes this one back.
     fn apply(self, review: &mut Review) -> Self {
         match self {
-            Self::Mark(id, mark) => Self::Mark(id, swap(&mut review.marks, id, mark)),
+            Self::Mark(id, mark) => Self::Mark(id, swap_label(&mut review.marks, id, mark)),
             Self::Verdict(id, verdict) => {
-                Self::Verdict(id, swap(&mut review.verdicts, id, verdict))
+                Self::Verdict(id, swap_label(&mut review.verdicts, id, verdict))
             }
-            Self::Answer(id, answer) => Self::Answer(id, swap(&mut review.answers, id, answer)),
+            Self::Answer(id, answer) => {
+                Self::Answer(id, swap_label(&mut review.answers, id, answer))
+            }
             Self::Model(detector, model) => {
                 Self::Model(detector, swap(&mut review.tuning.models, detector.into(), model))
             }
@@ -96,6 +100,13 @@ fn swap<K: Ord, V>(map: &mut BTreeMap<K, V>, key: K, value: Option<V>) -> Option
     match value {
         Some(value) => map.insert(key, value),
         None => map.remove(&key),
+    }
+}
+
+fn swap_label<T: Clone>(labels: &mut OrdMap<Id, T>, id: Id, label: Option<T>) -> Option<T> {
+    match label {
+        Some(label) => labels.insert(id, label),
+        None => labels.remove(&id),
     }
 }
 

@@ -25,11 +25,14 @@ mod tuning;
 pub mod view_file;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use background_settings::BackgroundSettings;
 pub use blindness::Blindness;
 pub use choice::chosen_review;
 pub use edit::{Edit, History};
+use imbl::OrdMap;
+use imbl::ordmap::DiffItem;
 pub use same_wave::SameWave;
 use serde::{Deserialize, Serialize};
 pub use setup::{Counting, PHASES, Setup};
@@ -137,11 +140,12 @@ impl Answer {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u64);
 
+/// A clone shares its labels with the original, so it is quick to make however many there are.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Review {
-    marks: BTreeMap<Id, Mark>,
-    verdicts: BTreeMap<Id, Verdict>,
-    answers: BTreeMap<Id, Answer>,
+    marks: OrdMap<Id, Mark>,
+    verdicts: OrdMap<Id, Verdict>,
+    answers: OrdMap<Id, Answer>,
     /// Where the rater has labelled everything that there is to label.
     reviewed: Spans,
     tuning: Tuning,
@@ -149,16 +153,16 @@ pub struct Review {
     /// `None` if it never was blind.
     blindness: Option<Blindness>,
     /// For a joined recording, the labels that were last taken over from each single file.
-    taken_over: BTreeMap<String, file::TimedLabels>,
+    taken_over: Arc<BTreeMap<String, file::TimedLabels>>,
     ids_given: u64,
 }
 
 impl Review {
-    pub fn marks(&self) -> &BTreeMap<Id, Mark> {
+    pub fn marks(&self) -> &OrdMap<Id, Mark> {
         &self.marks
     }
 
-    pub fn verdicts(&self) -> &BTreeMap<Id, Verdict> {
+    pub fn verdicts(&self) -> &OrdMap<Id, Verdict> {
         &self.verdicts
     }
 
@@ -178,7 +182,7 @@ impl Review {
         1.0 - self.unreviewed(recording).seconds_in(within) / recorded_s.max(1e-9)
     }
 
-    pub fn answers(&self) -> &BTreeMap<Id, Answer> {
+    pub fn answers(&self) -> &OrdMap<Id, Answer> {
         &self.answers
     }
 
@@ -206,10 +210,41 @@ impl Review {
         if let Montage::Custom(pairs) = &self.setup.montage {
             known.extend(pairs.iter().map(|pair| Name::from(pair.as_str())));
         }
-        let of_marks = self.marks.values_mut().filter_map(|mark| mark.channel.as_mut());
-        let of_verdicts = self.verdicts.values_mut().map(|verdict| &mut verdict.channel);
-        for channels in of_marks.chain(of_verdicts) {
-            *channels = channels.resolved(&known);
+        let mark = |(&id, mark): (&Id, &Mark)| {
+            let channel = mark.channel.as_ref().map(|channels| channels.resolved(&known));
+            (id, Mark { channel, ..mark.clone() })
+        };
+        let verdict = |(&id, verdict): (&Id, &Verdict)| {
+            (id, Verdict { channel: verdict.channel.resolved(&known), ..verdict.clone() })
+        };
+        self.marks = self.marks.iter().map(mark).collect();
+        self.verdicts = self.verdicts.iter().map(verdict).collect();
+    }
+
+    /// The ids of the labels that have been added, changed or removed since `earlier`, which is a
+    /// clone of this review. The labels that the two still share are not looked at.
+    pub fn changed_since<'a>(&'a self, earlier: &'a Self) -> impl Iterator<Item = Id> {
+        fn ids<T: PartialEq>(a: &OrdMap<Id, T>, b: &OrdMap<Id, T>) -> impl Iterator<Item = Id> {
+            a.diff(b).map(|difference| match difference {
+                DiffItem::Add(&id, _) | DiffItem::Remove(&id, _) => id,
+                DiffItem::Update { new: (&id, _), .. } => id,
+            })
+        }
+        ids(&earlier.marks, &self.marks)
+            .chain(ids(&earlier.verdicts, &self.verdicts))
+            .chain(ids(&earlier.answers, &self.answers))
+    }
+
+    /// A review that has only the labels with these ids.
+    pub fn only(&self, ids: &[Id]) -> Self {
+        fn chosen<T: Clone>(labels: &OrdMap<Id, T>, ids: &[Id]) -> OrdMap<Id, T> {
+            ids.iter().filter_map(|&id| Some((id, labels.get(&id)?.clone()))).collect()
+        }
+        Self {
+            marks: chosen(&self.marks, ids),
+            verdicts: chosen(&self.verdicts, ids),
+            answers: chosen(&self.answers, ids),
+            ..Self::default()
         }
     }
 

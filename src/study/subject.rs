@@ -17,8 +17,8 @@ use crate::detectors::{ChannelDetections, Detection};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{
-    ChannelSet, EmbeddedEvents, Extent, LeftOutFile, Recording, Signal, Span, Spans, find_signal,
-    names_of, no_such_channel,
+    ChannelSet, Extent, LeftOutFile, Recording, Signal, Span, Spans, find_signal, names_of,
+    no_such_channel,
 };
 use crate::review::annotations::AnnotationSet;
 use crate::review::file::ReviewFile;
@@ -145,7 +145,7 @@ impl SubjectResults {
         warnings.extend(detected.warnings);
         let findings: Vec<ChannelDetections> =
             detected.findings.into_iter().map(Into::into).collect();
-        let events = Events::merge(&review, findings.iter(), &EmbeddedEvents::default());
+        let events = Events::merge(&review, findings.iter(), []);
         let observations =
             Observations::new(&events, Examined::new(&analysed, &review, detected.searches));
 

@@ -9,6 +9,7 @@ mod discharges;
 mod exchange;
 mod formats;
 mod joined;
+mod library;
 mod live;
 mod manual;
 mod raters;

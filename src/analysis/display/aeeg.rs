@@ -3,7 +3,8 @@
 use rustfft::num_complex::Complex64;
 
 use super::grid::Grid;
-use crate::dsp::bank::{band_pass, correlate, moving_mean};
+use crate::dsp::bank::{band_pass, correlate};
+use crate::dsp::smooth::moving_mean;
 use crate::dsp::stats::quantile;
 use crate::dsp::stft::hann;
 use crate::dsp::{Series, first_at_or_after};

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use imbl::Vector;
+
 use super::{Event, Origin};
 use crate::text::{Name, folded};
 
@@ -44,7 +46,7 @@ impl Filter {
     }
 
     /// The indices of the events that pass the filter.
-    pub fn apply(&self, events: &[Event]) -> impl Iterator<Item = usize> {
+    pub fn apply(&self, events: &Vector<Event>) -> impl Iterator<Item = usize> {
         let words: Vec<String> = self.search.split_whitespace().map(folded).collect();
         let is_found = move |event: &Event| {
             let texts = [
@@ -71,7 +73,7 @@ impl Filter {
                     .is_none_or(|source| event.sources().any(|own| own == source))
                 && is_found(event)
         };
-        (0..events.len()).filter(move |&index| passes(&events[index]))
+        events.iter().enumerate().filter(move |(_, event)| passes(event)).map(|(index, _)| index)
     }
 }
 

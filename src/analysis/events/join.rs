@@ -121,7 +121,7 @@ impl Event {
 mod tests {
     use crate::analysis::events::{Events, Origin};
     use crate::detectors::{ChannelDetections, Detection};
-    use crate::recording::{EmbeddedEvents, Extent, Profile};
+    use crate::recording::{Extent, Profile};
     use crate::review::{Edit, History, Review, Setup, Tuning};
 
     /// Each detection is a channel, a label, a time and a score.
@@ -137,7 +137,7 @@ mod tests {
             )],
         };
         let findings: Vec<_> = detections.iter().map(found).collect();
-        Events::merge(review, findings.iter(), &EmbeddedEvents::default())
+        Events::merge(review, findings.iter(), [])
     }
 
     fn review_in(profile: Option<Profile>) -> Review {
@@ -168,7 +168,8 @@ mod tests {
         let average = [("T3-avg", "spike", 1.005, 8.0), ("Cz-avg", "sharp", 0.99, 5.0)];
         for detections in [&banana[..2], &average] {
             let events = merged(&review, detections);
-            let [event] = &events.all[..] else { panic!("{:?}", described(&events)) };
+            assert_eq!(events.all.len(), 1, "{:?}", described(&events));
+            let event = &events.all[0];
             assert_eq!((event.origin, event.found_by.len()), (Origin::Accepted(id), 1));
         }
     }

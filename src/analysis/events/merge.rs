@@ -7,93 +7,106 @@ use super::{AmbiguousPeak, DetectionRef, Event, Events, Origin};
 use crate::detectors::{ChannelDetections, Detection, POOLED};
 use crate::recording::{ChannelSet, EmbeddedAnnotation, EmbeddedEvents, Extent, Profile, Span};
 use crate::review::annotations::Annotation;
-use crate::review::{Id, LABELS, Review, SameWave, Setup, Tuning};
+use crate::review::{Answer, Id, LABELS, Review, SameWave, Setup, Tuning};
 use crate::text::Name;
 
 /// If a mark has no apex and is no longer than this, it stands for the wave inside it.
 pub(super) const ONE_WAVE_S: f64 = 0.5;
 
 impl Events {
+    /// The rater's labels, the detections, and `others`, which are joined with neither.
     pub fn merge<'a>(
         review: &Review,
         findings: impl DoubleEndedIterator<Item = &'a ChannelDetections>,
-        embedded: &EmbeddedEvents,
+        others: impl IntoIterator<Item = Event>,
     ) -> Self {
-        let mut events = Self { all: reviewed_events(review), ..Self::default() };
-        let mut channels = claims(review, &events.all);
+        Draft::of_all(review, findings, others).into()
+    }
+}
+
+/// The detections alone, with each wave that several detectors find as one event. With a profile,
+/// each discharge is one event too.
+pub fn unreviewed(findings: &[ChannelDetections], profile: Option<Profile>) -> Vec<Event> {
+    let review = Review::new(Tuning::default(), Setup { profile, ..Setup::default() });
+    Draft::of_all(&review, findings.iter(), []).all
+}
+
+/// Events while they are being merged.
+pub(super) struct Draft {
+    pub all: Vec<Event>,
+    pub queue: Vec<AmbiguousPeak>,
+}
+
+/// The part of a review that is merged.
+pub(super) struct RatersWork<'a> {
+    pub events: Vec<Event>,
+    pub answers: Vec<(&'a Id, &'a Answer)>,
+}
+
+impl Draft {
+    fn of_all<'a>(
+        review: &Review,
+        findings: impl DoubleEndedIterator<Item = &'a ChannelDetections>,
+        others: impl IntoIterator<Item = Event>,
+    ) -> Self {
+        let work = RatersWork {
+            events: raters_events(review),
+            answers: review.answers().iter().collect(),
+        };
+        Self::of(review, work, findings.map(|own| (own, 0..own.detections.len())), others)
+    }
+
+    /// Each of `findings` comes with the indices of its detections that are merged.
+    pub fn of<'a>(
+        review: &Review,
+        work: RatersWork,
+        findings: impl DoubleEndedIterator<Item = (&'a ChannelDetections, impl Iterator<Item = usize>)>,
+        others: impl IntoIterator<Item = Event>,
+    ) -> Self {
+        let mut channels = claims(&work);
+        let mut draft = Self { all: work.events, queue: Vec::new() };
         let mut episodes = Vec::new();
-        for findings in findings.rev() {
+        for (findings, indices) in findings.rev() {
             if &*findings.channel == POOLED {
-                events.add_episodes(findings, &mut episodes);
+                draft.add_episodes(findings, indices, &mut episodes);
             } else {
-                events.add(findings, channels.entry(findings.channel.clone()).or_default());
+                draft.add(findings, indices, channels.entry(findings.channel.clone()).or_default());
             }
         }
-        events.all.extend(episodes.into_iter().chain(file_events(embedded)));
+        draft.all.extend(episodes.into_iter().chain(others));
+        draft.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
+        draft.queue.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
         if let Some(profile) = review.setup().profile {
-            events.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
-            join_discharges(&mut events.all, profile);
+            join_discharges(&mut draft.all, profile);
         }
-        for event in events.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
+        for event in draft.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
             event.is_passed_over = review.reviewed().contains(event.extent.anchor_s());
         }
-        events.put_in_order();
-        events
-    }
-
-    /// The detections alone, with each wave that several detectors find as one event. With a
-    /// profile, each discharge is one event too.
-    pub fn unreviewed(findings: &[ChannelDetections], profile: Option<Profile>) -> Self {
-        let review = Review::new(Tuning::default(), Setup { profile, ..Setup::default() });
-        Self::merge(&review, findings.iter(), &EmbeddedEvents::default())
-    }
-
-    /// Adds the labels that are scored against, so that they can be seen and visited.
-    pub fn add_reference(&mut self, annotations: &[Annotation]) {
-        let event = |(index, annotation): (usize, &Annotation)| {
-            Event::new(
-                annotation.extent,
-                annotation.label.clone(),
-                annotation.channel.clone(),
-                Origin::Reference(index),
-            )
-        };
-        self.all.extend(annotations.iter().enumerate().map(event));
-        self.put_in_order();
-    }
-
-    fn put_in_order(&mut self) {
-        self.all.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
-        self.queue.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
-        self.long = (0..self.all.len())
-            .filter(|&i| self.all[i].extent.duration_s > Self::BRIEF_S)
-            .collect();
+        draft
     }
 
     /// Seizures are matched by time alone, because their lists of channels change with every
     /// setting. Unreviewed seizures that overlap become one event that covers them all.
-    fn add_episodes(&mut self, findings: &ChannelDetections, unreviewed: &mut Vec<Event>) {
+    fn add_episodes(
+        &mut self,
+        findings: &ChannelDetections,
+        indices: impl Iterator<Item = usize>,
+        unreviewed: &mut Vec<Event>,
+    ) {
         let ruled: Vec<usize> =
             (0..self.all.len()).filter(|&index| self.all[index].extent.peak_s.is_none()).collect();
-        for (index, detection) in findings.detections.iter().enumerate() {
-            let own = detection.extent.span();
-            let shared_s = |event: &Event| own.shared_s(event.extent.span());
-            // A person's word on a few seconds must not hide a detection of minutes.
-            let settles = |event: &Event| {
-                shared_s(event) >= own.duration_s / 2.0
-                    && (event.label == detection.label
-                        || matches!(event.origin, Origin::Accepted(_)))
-            };
-            if let Some(&same) = ruled.iter().find(|&&index| settles(&self.all[index])) {
+        for index in indices {
+            let detection = &findings.detections[index];
+            if let Some(&same) = ruled.iter().find(|&&own| self.all[own].settles_episode(detection))
+            {
                 self.all[same].add_detection_refs([findings.detection_ref(index)]);
                 continue;
             }
+            let shared_s = |event: &Event| detection.extent.span().shared_s(event.extent.span());
             let overlapping = unreviewed
                 .extract_if(.., |event| event.label == detection.label && shared_s(event) > 0.0);
             let joined = overlapping.chain([findings.event(index)]).reduce(|mut event, other| {
-                let (a, b) = (event.extent.span(), other.extent.span());
-                event.extent =
-                    Span::between(a.onset_s.min(b.onset_s), a.end_s().max(b.end_s())).into();
+                event.extent = event.extent.span().joined(other.extent.span()).into();
                 event.add_detection_refs(other.found_by);
                 event
             });
@@ -101,10 +114,16 @@ impl Events {
         }
     }
 
-    fn add(&mut self, findings: &ChannelDetections, claims: &mut Claims) {
+    fn add(
+        &mut self,
+        findings: &ChannelDetections,
+        indices: impl Iterator<Item = usize>,
+        claims: &mut Claims,
+    ) {
         let ChannelDetections { detector, channel, detections } = findings;
         let mut added = Vec::new();
-        for (index, detection) in detections.iter().enumerate() {
+        for index in indices {
+            let detection = &detections[index];
             let answer = if &*detection.label == "spike" {
                 claims.answer_at(detection.extent.anchor_s())
             } else {
@@ -171,6 +190,33 @@ impl ChannelDetections {
 }
 
 impl Event {
+    /// The annotations and triggers that are stored in the recording.
+    pub fn of_file(embedded: &EmbeddedEvents) -> impl Iterator<Item = Self> {
+        let triggers = embedded.triggers.iter().filter_map(EmbeddedAnnotation::of_trigger);
+        let annotations = embedded.annotations.iter().map(Annotation::from);
+        let all = annotations.chain(triggers.map(|trigger| Annotation::from(&trigger)));
+        all.enumerate().map(|(index, Annotation { extent, label, channel })| {
+            Self::new(extent, label, channel, Origin::File(index))
+        })
+    }
+
+    /// The labels that are scored against, so that they can be seen and visited.
+    pub fn of_reference(annotations: &[Annotation]) -> impl Iterator<Item = Self> {
+        annotations.iter().cloned().enumerate().map(
+            |(index, Annotation { extent, label, channel })| {
+                Self::new(extent, label, channel, Origin::Reference(index))
+            },
+        )
+    }
+
+    /// Whether this event of the rater's is their word on a seizure detector's event. A word on a
+    /// few seconds must not hide a detection of minutes.
+    pub(super) fn settles_episode(&self, episode: &Detection) -> bool {
+        let span = episode.extent.span();
+        span.shared_s(self.extent.span()) >= span.duration_s / 2.0
+            && (self.label == episode.label || matches!(self.origin, Origin::Accepted(_)))
+    }
+
     fn is_found_by(&self, detector: &str) -> bool {
         self.found_by.iter().any(|detection_ref| &*detection_ref.detector == detector)
     }
@@ -203,7 +249,7 @@ impl Event {
     }
 }
 
-fn reviewed_events(review: &Review) -> Vec<Event> {
+pub(super) fn raters_events(review: &Review) -> Vec<Event> {
     let (mut events, note) = (Vec::new(), |text: &str| (!text.is_empty()).then(|| text.into()));
     for (&id, mark) in review.marks() {
         let event =
@@ -239,18 +285,6 @@ fn reviewed_events(review: &Review) -> Vec<Event> {
     events
 }
 
-fn file_events(embedded: &EmbeddedEvents) -> impl Iterator<Item = Event> {
-    let triggers = embedded.triggers.iter().filter_map(EmbeddedAnnotation::of_trigger);
-    let annotations = embedded
-        .annotations
-        .iter()
-        .map(Annotation::from)
-        .chain(triggers.map(|trigger| Annotation::from(&trigger)));
-    annotations.enumerate().map(|(index, annotation)| {
-        Event::new(annotation.extent, annotation.label, annotation.channel, Origin::File(index))
-    })
-}
-
 /// What is already accounted for on one channel.
 #[derive(Default)]
 struct Claims {
@@ -260,11 +294,12 @@ struct Claims {
     spans: Vec<(f64, usize)>,
     /// The rater's answers in order of onset, each with its detector.
     answers: Vec<(Span, Id, Name)>,
+    longest_answer_s: f64,
 }
 
-fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
+fn claims(work: &RatersWork) -> HashMap<Name, Claims> {
     let mut channels: HashMap<Name, Claims> = HashMap::new();
-    for (index, event) in events.iter().enumerate() {
+    for (index, event) in work.events.iter().enumerate() {
         let Some(channel) = event.channel.as_ref().and_then(ChannelSet::only) else { continue };
         let claims = channels.entry(channel.clone()).or_default();
         match event.extent {
@@ -277,12 +312,10 @@ fn claims(review: &Review, events: &[Event]) -> HashMap<Name, Claims> {
             _ => {}
         }
     }
-    for (&id, answer) in review.answers() {
-        channels.entry(answer.channel.clone()).or_default().answers.push((
-            answer.span,
-            id,
-            answer.detector.clone(),
-        ));
+    for &(&id, answer) in &work.answers {
+        let claims = channels.entry(answer.channel.clone()).or_default();
+        claims.answers.push((answer.span, id, answer.detector.clone()));
+        claims.longest_answer_s = claims.longest_answer_s.max(answer.span.duration_s);
     }
     for claims in channels.values_mut() {
         claims.waves.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -324,7 +357,7 @@ impl Claims {
         earlier
             .iter()
             .rev()
-            .take(2)
+            .take_while(|answer| answer.0.onset_s + self.longest_answer_s >= time_s)
             .find(|answer| answer.0.contains(time_s))
             .map(|answer| (answer.1, answer.2.clone()))
     }

@@ -1,11 +1,14 @@
 //! One list of events from all their sources, with a person's work laid over the machine's.
 //!
-//! Nothing here is stored. The list is derived again whenever the review or a threshold changes,
-//! and people's work finds its detections again by time and channel alone.
+//! Nothing here is stored. [`merge`] derives the list again whenever a threshold changes, and
+//! people's work finds its detections again by time and channel alone. After an edit, [`patch`]
+//! derives only the events near it.
 
 mod filter;
 mod join;
+mod list;
 mod merge;
+mod patch;
 pub mod rulings;
 
 use std::cmp::Ordering;
@@ -14,14 +17,17 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 pub use filter::{Column, Filter, StatusFilter};
+pub use list::{Events, splice_indices};
+pub use merge::unreviewed;
+pub use patch::{DetectionIndex, Patch};
 
 use crate::detectors::seizure::ridge::Pattern;
 use crate::detectors::{Ambiguity, Detection};
-use crate::recording::{ChannelSet, Extent, Span};
+use crate::recording::{ChannelSet, Extent};
 use crate::review::annotations::Annotation;
 use crate::review::bids::{Cell, EVENT_COLUMNS, Table, event_cells};
 use crate::review::exchange::{EventTable, Frame};
-use crate::review::{Basis, Id, Status, Verdict};
+use crate::review::{Basis, Id, Review, Status, Verdict};
 use crate::text::Name;
 
 /// What stands as the detector of a match to a marked wave.
@@ -110,6 +116,29 @@ impl Origin {
     pub fn is_rejected(self) -> bool {
         self.status() == Status::Rejected
     }
+
+    /// The id of the mark, verdict or answer. `None` if the event is not the rater's own.
+    fn id(self) -> Option<Id> {
+        match self {
+            Self::Mark(id)
+            | Self::Accepted(id)
+            | Self::Rejected(id)
+            | Self::Counted(id, _)
+            | Self::Dismissed(id) => Some(id),
+            Self::Detected | Self::File(_) | Self::Reference(_) => None,
+        }
+    }
+
+    /// Where the rater's own event is now. `None` if it is gone, or is not the rater's own.
+    pub fn extent_in(self, review: &Review) -> Option<Extent> {
+        match self {
+            Self::Mark(id) => Some(review.marks().get(&id)?.extent),
+            Self::Accepted(id) | Self::Rejected(id) => Some(review.verdicts().get(&id)?.extent),
+            Self::Counted(id, index) => review.answers().get(&id)?.spikes.get(index).copied(),
+            Self::Dismissed(id) => Some(review.answers().get(&id)?.span.into()),
+            Self::Detected | Self::File(_) | Self::Reference(_) => None,
+        }
+    }
 }
 
 impl Event {
@@ -141,6 +170,14 @@ impl Event {
     /// Whether the model proposes to keep the event. `None` if no proposal is in force.
     pub fn proposal(&self) -> Option<bool> {
         self.proposed().map(|prediction| prediction.label.is_some())
+    }
+
+    /// Gives an unreviewed detection its prediction. With `proposing`, that stands in for a verdict.
+    pub fn predict(&mut self, predictions: &HashMap<Key, Prediction>, proposing: bool) {
+        if self.origin == Origin::Detected {
+            self.prediction = predictions.get(&self.key()).cloned();
+            self.is_proposed = proposing && self.prediction.is_some() && !self.is_passed_over;
+        }
     }
 
     /// The prediction, if it stands in for a verdict.
@@ -345,53 +382,6 @@ impl AmbiguousPeak {
 
     pub fn suggested_count(&self) -> usize {
         self.detection.ambiguity.as_ref().map_or(1, Ambiguity::suggested_count)
-    }
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Events {
-    /// Every event, in order of [`Event::time_s`].
-    pub all: Vec<Event>,
-    /// The ambiguous peaks in order of time, including those that have been answered.
-    pub queue: Vec<AmbiguousPeak>,
-    /// Events longer than [`Self::BRIEF_S`], which a search by time could miss.
-    long: Vec<usize>,
-}
-
-impl Events {
-    const BRIEF_S: f64 = 2.0;
-
-    /// The events that touch `span`, the long ones first.
-    pub fn during(&self, span: Span) -> impl Iterator<Item = &Event> {
-        let before = |time_s: f64| self.all.partition_point(|e| e.time_s() < time_s);
-        let near =
-            &self.all[before(span.onset_s - Self::BRIEF_S)..before(span.end_s() + Self::BRIEF_S)];
-        let brief = near.iter().filter(|event| event.extent.duration_s <= Self::BRIEF_S);
-        let long = self.long.iter().map(|&index| &self.all[index]);
-        long.chain(brief).filter(move |event| event.extent.span().overlaps(span))
-    }
-
-    /// The event at the time and on the channels of one from another list, whatever its verdict is now.
-    pub fn at_place_of(&self, event: &Event) -> Option<&Event> {
-        self.during(event.extent.span()).find(|own| own.key() == event.key())
-    }
-
-    /// Finds the index in this list of an event that was taken from another version of the list.
-    pub fn position(&self, event: &Event) -> Option<usize> {
-        let near = self.all.partition_point(|own| own.time_s() < event.time_s());
-        // The search starts at the event's old time, where it still is unless it has been moved.
-        (near..self.all.len()).chain(0..near).find(|&index| self.all[index].is_same(event))
-    }
-
-    pub fn set_predictions(&mut self, predictions: &HashMap<Key, Prediction>, proposing: bool) {
-        for event in self.all.iter_mut().filter(|event| event.origin == Origin::Detected) {
-            event.prediction = predictions.get(&event.key()).cloned();
-            event.is_proposed = proposing && event.prediction.is_some() && !event.is_passed_over;
-        }
-    }
-
-    pub fn unanswered(&self) -> usize {
-        self.queue.iter().filter(|question| question.answer.is_none()).count()
     }
 }
 

@@ -10,8 +10,10 @@ fn matches(shortcut: &KeyboardShortcut, key: Key, modifiers: Modifiers) -> bool 
     // Keyboards differ in which symbols and digits need Shift, so Shift is ignored with those keys.
     let minds_shift = matches!(key.name().as_bytes(), [b'A'..=b'Z'])
         || matches!(key, Key::ArrowLeft | Key::ArrowRight);
+    // Many Mac keyboards type brackets with Option, which arrives as Alt.
+    let minds_alt = !matches!(key, Key::OpenBracket | Key::CloseBracket);
     shortcut.logical_key == key
-        && !modifiers.alt
+        && !(minds_alt && modifiers.alt)
         && shortcut.modifiers.command == modifiers.command
         && (!minds_shift || shortcut.modifiers.shift == modifiers.shift)
 }
@@ -116,6 +118,20 @@ mod tests {
         assert_eq!(plain(Key::Minus, Key::Minus, "-"), Some(Action::GainDown));
         assert!(matches!(plain(Key::ArrowLeft, Key::Num4, ""), Some(Action::Step(_))));
         assert!(matches!(plain(Key::OpenBracket, Key::Num5, "["), Some(Action::Pace(_))));
+    }
+
+    #[test]
+    fn brackets_that_are_typed_with_option_work_as_brackets() {
+        let menus = menus(&[]);
+        for (key, place) in [(Key::OpenBracket, Key::Num5), (Key::CloseBracket, Key::Num6)] {
+            let plain = action_of(&menus, key, Some(key), Modifiers::NONE, "");
+            assert!(plain.is_some());
+            // A German Mac needs Option, and a French one needs Shift too.
+            for modifiers in [Modifiers::ALT, Modifiers::ALT | Modifiers::SHIFT] {
+                assert_eq!(action_of(&menus, key, Some(place), modifiers, ""), plain);
+            }
+        }
+        assert_eq!(action_of(&menus, Key::Num5, Some(Key::Num5), Modifiers::ALT, ""), None);
     }
 
     #[test]

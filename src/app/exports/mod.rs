@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use self::job::{Exported, Job};
 use super::classroom::keeping;
-use super::features::counts::{count_events, count_events_by_channel};
+use super::features::counts::{counting, counting_by_channel};
 use super::file_purpose::{EventExport, ExportKind};
 use super::jobs::{JobStatus, Lane, Task, Worker, finished};
 use super::prefs::Prefs;
@@ -189,11 +189,11 @@ fn job(
             })
         }
         ExportKind::Counts => {
-            let counts = count_events(workspace);
+            let counts = counting(workspace)();
             tables::table("the counts", move |out| counts::table::write(out, &counts))
         }
         ExportKind::CountsByChannel => {
-            let by_channel = count_events_by_channel(workspace);
+            let by_channel = counting_by_channel(workspace)();
             tables::table("the counts by channel", move |out| {
                 counts::table::write_by_channel(out, &by_channel)
             })

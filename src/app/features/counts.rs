@@ -7,9 +7,10 @@ use crate::analysis::examined::Observations;
 use crate::app::action::{Action, BottomPanel};
 use crate::app::charts::{self, Titles};
 use crate::app::command::{Change, Commands};
-use crate::app::derived::{Derived, Identity};
+use crate::app::derived::Identity;
 use crate::app::features::header::header;
 use crate::app::file_purpose::{ExportKind, FilePurpose};
+use crate::app::jobs::{Lane, Latest, Worker};
 use crate::app::widgets::fields::{bin_field, phase_fields, time_field};
 use crate::app::widgets::table::{self, ROW_HEIGHT};
 use crate::app::widgets::{hint, keyed_button, show_warning};
@@ -49,9 +50,9 @@ impl Measure {
 pub struct CountsPanel {
     /// `None` until the user chooses.
     measure: Option<Measure>,
-    counts: Derived<Identity<Events>, Counts>,
+    counts: Latest<Identity<Events>, Counts>,
     is_by_channel: bool,
-    by_channel: Derived<Identity<Events>, Vec<(Name, Counts)>>,
+    by_channel: Latest<Identity<Events>, Vec<(Name, Counts)>>,
 }
 
 pub enum Message {
@@ -59,24 +60,32 @@ pub enum Message {
     ByChannel(bool),
 }
 
-pub fn count_events(workspace: &Workspace) -> Counts {
-    let observations = workspace.observations();
-    let labels = Observations::labels([&observations]);
-    in_the_profiles_terms(workspace, count(&observations, &labels, workspace.setup().counting))
+/// A job that counts the events as they are now.
+pub fn counting(workspace: &Workspace) -> impl FnOnce() -> Counts + Send + use<> {
+    let (observe, profile) = (workspace.observing(), workspace.profile());
+    let counting = workspace.setup().counting;
+    move || {
+        let observations = observe();
+        let labels = Observations::labels([&observations]);
+        in_terms_of(profile, count(&observations, &labels, counting))
+    }
 }
 
-pub fn count_events_by_channel(workspace: &Workspace) -> Vec<(Name, Counts)> {
-    let observations = workspace.observations();
-    let labels = Observations::labels([&observations]);
-    let by_channel = count_by_channel(&observations, &labels, workspace.setup().counting);
-    by_channel
-        .into_iter()
-        .map(|(channel, counts)| (channel, in_the_profiles_terms(workspace, counts)))
-        .collect()
+pub fn counting_by_channel(
+    workspace: &Workspace,
+) -> impl FnOnce() -> Vec<(Name, Counts)> + Send + use<> {
+    let (observe, profile) = (workspace.observing(), workspace.profile());
+    let counting = workspace.setup().counting;
+    move || {
+        let observations = observe();
+        let labels = Observations::labels([&observations]);
+        let by_channel = count_by_channel(&observations, &labels, counting).into_iter();
+        by_channel.map(|(channel, counts)| (channel, in_terms_of(profile, counts))).collect()
+    }
 }
 
-fn in_the_profiles_terms(workspace: &Workspace, counts: Counts) -> Counts {
-    if workspace.profile().has_latent_phases() { counts } else { counts.without_phases() }
+fn in_terms_of(profile: Profile, counts: Counts) -> Counts {
+    if profile.has_latent_phases() { counts } else { counts.without_phases() }
 }
 
 impl CountsPanel {
@@ -87,17 +96,24 @@ impl CountsPanel {
         }
     }
 
-    pub fn refresh(&mut self, workspace: &Workspace) {
-        if workspace.shows(BottomPanel::Counts) {
-            self.counts.follow(Identity::of(workspace.events()), || count_events(workspace));
-            if self.is_by_channel {
-                self.by_channel.follow(Identity::of(workspace.events()), || {
-                    count_events_by_channel(workspace)
-                });
-            }
+    pub fn refresh(&mut self, workspace: &Workspace, worker: &Worker) {
+        let (is_shown, events) =
+            (workspace.shows(BottomPanel::Counts), Identity::of(workspace.events()));
+        if is_shown {
+            self.counts.want(events.clone(), |_| {
+                let job = counting(workspace);
+                worker.spawn(Lane::Events, |_| Ok(job()))
+            });
         } else {
-            self.counts = Derived::default();
-            self.by_channel = Derived::default();
+            self.counts = Latest::default();
+        }
+        if is_shown && self.is_by_channel {
+            self.by_channel.want(events, |_| {
+                let job = counting_by_channel(workspace);
+                worker.spawn(Lane::Events, |_| Ok(job()))
+            });
+        } else {
+            self.by_channel = Latest::default();
         }
     }
 
@@ -139,7 +155,7 @@ impl CountsPanel {
                 Action::Pick(FilePurpose::Export(kind)),
                 commands,
             );
-            if let Some(counts) = self.counts.get() {
+            if let Some((_, counts)) = self.counts.get() {
                 hint(ui, counts.grand_total().to_string());
             }
         });
@@ -149,7 +165,7 @@ impl CountsPanel {
             commands.change(Change::Counting(counting));
         }
 
-        let Some(counts) = self.counts.get() else { return };
+        let Some((_, counts)) = self.counts.get() else { return };
         if workspace.progress().is_none() {
             for warning in counts.uncounted.warnings() {
                 show_warning(ui, warning);
@@ -196,7 +212,7 @@ impl CountsPanel {
         }
         let table_ui = &mut ui.new_child(UiBuilder::new().max_rect(right));
         if self.is_by_channel
-            && let Some(by_channel) = self.by_channel.get()
+            && let Some((_, by_channel)) = self.by_channel.get()
         {
             channel_table(table_ui, &counts.labels, by_channel);
         } else {

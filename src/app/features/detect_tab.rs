@@ -56,7 +56,7 @@ pub fn show(
         if left == 0 && workspace.analysis().count() > 0 {
             crate::app::widgets::keyed_button(
                 ui,
-                "Review them in the gallery",
+                "Review in the gallery",
                 Action::Toggle(crate::app::action::BottomPanel::Gallery),
                 commands,
             );
@@ -157,7 +157,7 @@ fn list(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
 fn tally(ui: &mut Ui, workspace: &Workspace, index: usize) {
     let analysis = &workspace.analyses()[index];
     let state = if workspace.is_running(index) {
-        Standby::Counted(analysis.count(), analysis.outcome.background)
+        Standby::Counted(analysis.count(), analysis.outcome().background)
     } else {
         analysis.standby()
     };
@@ -249,7 +249,7 @@ fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         "The number of events in the whole recording: your marks, plus the detections that you \
          have not rejected. Several detections of the same wave or seizure count as one event.",
     );
-    let (found, channels) = (analysis.count(), analysis.outcome.channels.len());
+    let (found, channels) = (analysis.count(), analysis.outcome().channels.len());
     hint(
         ui,
         format!(
@@ -287,9 +287,9 @@ fn state(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
         });
     } else if analysis.lacks_model() {
         hint(ui, "This detector needs a model. Train one, or open one.");
-    } else if analysis.outcome.findings.is_empty() && analysis.detector().uses_the_field() {
+    } else if analysis.outcome().findings.is_empty() && analysis.detector().uses_the_field() {
         hint(ui, why_idle(workspace, workspace.active()));
-    } else if analysis.outcome.findings.is_empty() {
+    } else if analysis.outcome().findings.is_empty() {
         let needed_hz = analysis.detector().min_rate_hz(&analysis.settings);
         hint(
             ui,
@@ -335,7 +335,7 @@ pub fn thresholds(ui: &mut Ui, workspace: &Workspace, commands: &mut Commands) {
     if suggested.is_some() {
         keyed_button(ui, "Suggest from the background", Action::SuggestThreshold, commands);
     }
-    if let Some(warning) = analysis.outcome.background.warning() {
+    if let Some(warning) = analysis.outcome().background.warning() {
         let advice = suggested.filter(|&suggested| suggested > analysis.threshold()).map_or(
             String::new(),
             |suggested| {

@@ -26,7 +26,7 @@ impl Learning {
         self.learned.want(Identity::of(workspace.events_without_predictions()), |events| {
             let (signals, shapes) = (workspace.signals().to_vec(), workspace.shapes().clone());
             worker.spawn(Lane::BulkReview, move |progress| {
-                learn(&events.all, &signals, &shapes, progress).map(Arc::new)
+                learn(&events, &signals, &shapes, progress).map(Arc::new)
             })
         });
         if let Some((_, learned)) = self.learned.get()
@@ -41,7 +41,9 @@ impl Learning {
         let events = Identity::of(workspace.events_without_predictions());
         let is_current =
             self.learned.get().is_some_and(|(learned_from, _)| *learned_from == events);
-        is_wanted(workspace) && !is_current && self.learned.error().is_none()
+        is_wanted(workspace)
+            && (!is_current || workspace.is_listing())
+            && self.learned.error().is_none()
     }
 }
 

@@ -32,6 +32,7 @@ const SOURCES: &[(&str, &str)] = sources![
     "docs/exchange.md",
     "docs/cohorts.md",
     "docs/command-line.md",
+    "docs/library.md",
     "docs/performance.md",
     "docs/architecture.md",
 ];

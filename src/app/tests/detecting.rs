@@ -77,7 +77,7 @@ fn one_click_suggests_a_threshold_that_keeps_the_spikes() {
     let mut window = lab.open();
     window.enter("Power threshold", "40").assert_shows("0 detections");
     window.click("Suggest from the background").assert_shows("The background suggests");
-    let found: Vec<f64> = window.workspace().analysis().outcome.findings[0]
+    let found: Vec<f64> = window.workspace().analysis().outcome().findings[0]
         .detections
         .iter()
         .map(|d| d.extent.anchor_s())

@@ -14,7 +14,7 @@ const HEADER: usize = 3 * 256;
 const RECORD: usize = 2 * 2 * 1024;
 
 fn detections(window: &Window) -> Vec<Event> {
-    window.workspace().events().all.clone()
+    window.workspace().events().all.iter().cloned().collect()
 }
 
 #[test]

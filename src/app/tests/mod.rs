@@ -9,6 +9,7 @@ mod exchange;
 mod help;
 mod learning;
 mod live;
+mod many_events;
 mod profiles;
 mod random;
 mod raters;
@@ -34,7 +35,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::App;
 use super::action::{self, Action};
-use super::features::counts::count_events;
+use super::features::counts::counting;
 use super::picker::Picker;
 use super::prefs::Prefs;
 use super::session::Session;
@@ -231,7 +232,7 @@ impl Window {
     }
 
     fn counts(&self) -> Counts {
-        count_events(self.workspace())
+        counting(self.workspace())()
     }
 
     fn session(&self) -> &Session {

@@ -158,7 +158,7 @@ fn random_work_never_panics_and_can_all_be_undone() {
         let mut after = lab.review();
         after.blindness = None;
         assert_eq!(after, before);
-        let extents = |events: &[crate::analysis::events::Event]| {
+        let extents = |events: &imbl::Vector<crate::analysis::events::Event>| {
             events.iter().map(|event| event.annotation()).collect::<Vec<_>>()
         };
         assert_eq!(extents(&window.workspace().events().all), extents(&events));

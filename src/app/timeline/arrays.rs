@@ -122,7 +122,7 @@ impl Pane for ArraysPane {
             );
             return None;
         };
-        let Some(own) = analysis.cache.measurement(channel) else {
+        let Some(own) = analysis.measurement(channel) else {
             plot.notice(ui, &format!("{channel} has not been analysed."));
             return None;
         };

@@ -49,14 +49,11 @@ pub fn draw(
     range: (f64, f64),
 ) {
     let (plot, palette) = (above_lanes(whole, analysis), Palette::of(ui));
-    let own = if analysis.has_measured(channel) {
-        analysis.cache.measurement(channel).map(AsRef::as_ref)
-    } else {
-        None
-    };
+    let is_analysed = analysis.outcome().channels.iter().any(|name| &**name == channel);
+    let own = analysis.measurement(channel).filter(|_| is_analysed);
     shade_unevaluated(ui, whole, near(pooled, plot.span));
 
-    if analysis.outcome.channels.len() > 1
+    if analysis.outcome().channels.len() > 1
         && let Some(own) = own
     {
         let score = |window: &Candidate| detector.score(window, &analysis.settings);
@@ -162,7 +159,7 @@ pub fn readout(
     let number = |score: f64| {
         if score.is_nan() { String::new() } else { format!("{}. ", format::number(score)) }
     };
-    match analysis.cache.measurement(channel).and_then(|own| at(own)) {
+    match analysis.measurement(channel).and_then(at) {
         Some(own) if !together.score.is_nan() => format!(
             "All channels {}{channel} {}{}",
             number(together.score.into()),

@@ -2,7 +2,6 @@
 
 use super::Workspace;
 use crate::analysis::events::Events;
-use crate::analysis::examined::ARTEFACT;
 use crate::analysis::measures::{MeasureRequest, Measured};
 use crate::app::derived::{Derived, Identity};
 use crate::app::jobs::{Lane, Latest, Worker};
@@ -10,7 +9,7 @@ use crate::bulk_review::Shapes;
 use crate::dsp::ticks::time_step;
 use crate::error::Result;
 use crate::recording::{AnalysisScope, ChannelCorrections, ChannelType, Signal, Span};
-use crate::review::annotations::{Annotation, same_label};
+use crate::review::annotations::Annotation;
 use crate::review::{BackgroundSettings, Counting};
 use crate::text::Name;
 use crate::view::Slot;
@@ -77,10 +76,11 @@ impl Workspace {
     }
 
     fn marked_artefacts(&self) -> Vec<Annotation> {
-        let events = self.events_without_predictions().all.iter();
-        let marked = events
-            .filter(|event| event.origin.is_confirmed() && same_label(event.label(), ARTEFACT));
-        marked.map(|event| event.annotation()).collect()
+        self.summary()
+            .artefacts
+            .iter()
+            .map(|&index| self.events().all[index].annotation())
+            .collect()
     }
 
     /// The request for the table of every analysed channel, with its bins counted from time zero.

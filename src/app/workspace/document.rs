@@ -234,6 +234,7 @@ impl Workspace {
     fn review_changed(&mut self) {
         self.document.saver.edits += 1;
         self.follow_setup();
+        self.follow_review();
         self.follow_tuning();
     }
 
@@ -310,25 +311,30 @@ impl Workspace {
     }
 
     pub fn review_file(&self) -> ReviewFile {
-        let mut file = ReviewFile::new(
-            self.recording(),
-            self.document.saver.fingerprint,
-            &self.document.rater,
-            &self.document.review,
-        );
-        file.setup.selected = self.analysed_selection();
-        file
+        self.filing_job()()
+    }
+
+    /// A job that gives the stored form of the review as it is now.
+    fn filing_job(&self) -> impl FnOnce() -> ReviewFile + Send + use<> {
+        let (recording, review) = (self.recording().clone(), self.review().clone());
+        let (fingerprint, rater) = (self.fingerprint(), self.rater().to_owned());
+        let selected = self.analysed_selection();
+        move || {
+            let mut file = ReviewFile::new(&recording, fingerprint, &rater, &review);
+            file.setup.selected = selected;
+            file
+        }
     }
 
     /// The present state, and a job that writes whichever of the review and the view has changed.
     fn saving_job(&self) -> (Stamp, impl FnOnce() -> Result<()> + Send + use<>) {
         let (stamp, Saver { saved, store, path, .. }) = (self.stamp(), &self.document.saver);
-        let file = (stamp.review != saved.review).then(|| self.review_file());
+        let file = (stamp.review != saved.review).then(|| self.filing_job());
         let view = (stamp.view != saved.view).then(|| stamp.view.clone());
         let (store, path) = (store.clone(), path.clone());
         let job = move || {
             if let Some(file) = file {
-                locked(&store).save(&file)?;
+                locked(&store).save(&file())?;
             }
             if let Some(view) = view {
                 save_view(&path, &view);

@@ -124,7 +124,8 @@ impl Workspace {
 
         self.decide_all();
         if selected.is_some() {
-            self.select_origin(Origin::Reference(0));
+            let is_first = |event: &&Event| event.origin == Origin::Reference(0);
+            self.select(self.events().all.iter().find(is_first).cloned());
         }
     }
 
@@ -155,7 +156,7 @@ impl Workspace {
             lesson_mode.truth.clone_from(&page.events);
         }
         self.select(None);
-        self.merge();
+        self.list_now();
         self.set_page(page.view.page);
         Ok(self.lesson_mode.get_or_insert_default().judged.insert(judged))
     }
@@ -213,6 +214,6 @@ impl Workspace {
 
     /// Whether all that it shows has been computed.
     pub fn is_complete(&self) -> bool {
-        self.progress().is_none() && !self.page.is_busy()
+        self.progress().is_none() && !self.is_listing() && !self.page.is_busy()
     }
 }

@@ -21,7 +21,6 @@ mod ruler;
 mod seizures;
 mod selection;
 mod setup;
-mod summary;
 mod traces;
 mod viewport;
 mod watch;
@@ -174,6 +173,7 @@ impl Workspace {
         self.collect_snaps(false);
         self.check_amplitudes(worker);
         self.advance_measuring(worker);
+        self.advance_listing(worker);
         let next_look = self.watch_file(worker);
         [self.turn_when_due(), next_look, self.autosave(worker)].into_iter().flatten().min()
     }

@@ -10,7 +10,7 @@ use crate::detectors::seizure::ridge::Pattern;
 impl Workspace {
     /// The patterns on this page that list a row's channel.
     pub fn patterns(&self, row: usize) -> impl Iterator<Item = &Arc<Pattern>> {
-        let findings = self.analyses().iter().flat_map(|analysis| &analysis.outcome.findings);
+        let findings = self.analyses().iter().flat_map(|analysis| &analysis.outcome().findings);
         let pooled = findings.filter(|findings| &*findings.channel == POOLED);
         (pooled.flat_map(|findings| &findings.detections))
             .filter(|detection| detection.extent.span().overlaps(self.view().page))
@@ -26,7 +26,7 @@ impl Workspace {
         if self.view().cleaned
             && self
                 .analysis_of(RIDGE.info().id)
-                .is_some_and(|ridge| ridge.outcome.channels.is_empty())
+                .is_some_and(|ridge| ridge.outcome().channels.is_empty())
         {
             self.activate(RIDGE);
         }

@@ -139,11 +139,16 @@ impl Workspace {
     }
 
     pub(super) fn current(&self, old: &Event) -> Option<Event> {
-        Some(self.events().all[self.events().position(old)?].clone())
+        let extent = old.origin.extent_in(self.review()).unwrap_or(old.extent);
+        self.events().during(extent.span()).find(|event| event.is_same(old)).cloned()
     }
 
+    /// Selects an event of the rater's own.
     pub fn select_origin(&mut self, origin: Origin) {
-        self.select(self.events().all.iter().find(|event| event.origin == origin).cloned());
+        let event = origin.extent_in(self.review()).and_then(|extent| {
+            self.events().during(extent.span()).find(|event| event.origin == origin).cloned()
+        });
+        self.select(event);
     }
 
     /// Brings an event's apex into view or, if the event is longer than the page, its onset.
@@ -170,13 +175,13 @@ impl Workspace {
         let is_wanted = |event: &Event| is_wanted(event) && self.is_shown(event);
         let at =
             self.selection.event.as_ref().and_then(|selected| self.events().position(selected));
-        let before = |time_s: f64| all.partition_point(|event| event.time_s() < time_s);
+        let (on_page, event) = (self.events().listed_in(page), |index: usize| &all[index]);
         let next = match direction {
             Direction::Next => {
-                all[at.map_or(before(page.onset_s), |at| at + 1)..].iter().find(|e| is_wanted(e))
+                (at.map_or(on_page.start, |at| at + 1)..all.len()).map(event).find(|e| is_wanted(e))
             }
             Direction::Previous => {
-                all[..at.unwrap_or(before(page.end_s()))].iter().rfind(|e| is_wanted(e))
+                (0..at.unwrap_or(on_page.end)).map(event).rfind(|e| is_wanted(e))
             }
         };
         match next.cloned() {

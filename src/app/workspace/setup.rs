@@ -95,7 +95,7 @@ impl Workspace {
     pub(super) fn start_with(&mut self, setup: Setup) {
         self.set_starting_setup(setup);
         self.follow_setup();
-        self.merge();
+        self.list_now();
     }
 
     /// Makes the traces of a session that has none yet.

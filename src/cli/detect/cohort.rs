@@ -8,7 +8,7 @@ use super::found::{Columns, Found};
 use crate::analysis::events::is_detectors_table;
 use crate::analysis::manifest::{RunManifest, state_of_files};
 use crate::analysis::pipeline::Job;
-use crate::cli::plan::DetectionPlan;
+use crate::analysis::plan::DetectionPlan;
 use crate::cli::warn;
 use crate::error::{Error, Result};
 use crate::files;
@@ -20,8 +20,12 @@ use crate::review::exchange::write_sidecar;
 pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) -> Result<bool> {
     let kind = if args.trace { "trace" } else { "events" };
     let (target, folder) = (files::with_ending(stem, &format!("_{kind}.tsv")), files::folder(stem));
-    let call =
-        format!("{} {}{}", args.merge, plan.description(), if args.bids { " bids" } else { "" });
+    let call = format!(
+        "{} {}{}",
+        args.merge,
+        args.plan.description(plan),
+        if args.bids { " bids" } else { "" }
+    );
     let settings =
         format!("{} {:08x}", env!("CARGO_PKG_VERSION"), crc32fast::hash(call.as_bytes()));
     let earlier = if args.force { None } else { RunManifest::of(&target) };
@@ -40,7 +44,7 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) 
         }
         _ => {}
     }
-    let jobs = plan.jobs(input)?;
+    let jobs = args.plan.jobs(plan, input)?;
     std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, error))?;
     let present = files::head(&target, 128)?;
     let is_ours = if args.trace {
@@ -59,7 +63,8 @@ pub fn to_folder(args: &Args, plan: &DetectionPlan, input: &Input, stem: &Path) 
     let analysed =
         jobs.iter().flat_map(Job::looked_at).filter(|(name, _)| names.insert(name.clone()));
     let data_file = recording.data_file.as_deref().map(files::name);
-    let (found, columns) = (Found::in_jobs(&jobs, args)?, Columns::new(args, plan, &jobs, false));
+    let (found, columns) =
+        (Found::in_jobs(&jobs, plan, args)?, Columns::new(args, plan, &jobs, false));
     let manifest = RunManifest {
         settings,
         source: state_of_files(input, data_file.as_deref()),

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use super::Args;
 use super::found::{Columns, Found};
-use crate::analysis::events::{Event, Events};
+use crate::analysis::events::{Event, unreviewed};
 use crate::analysis::pipeline::{Job, Outcome};
-use crate::cli::plan::{DetectionPlan, Messages};
+use crate::analysis::plan::DetectionPlan;
+use crate::cli::plan::printer;
 use crate::cli::{output_error, say};
 use crate::detectors::{Measurement, extend};
 use crate::error::{Error, Result};
@@ -54,12 +55,12 @@ impl Follower {
                 written_s < found.extent.span().end_s() && found.extent.span().end_s() <= final_s
             });
         }
-        Ok(Events::unreviewed(&findings, None).all)
+        Ok(unreviewed(&findings, None))
     }
 }
 
 pub fn run(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<()> {
-    if args.plan.wants_auto() {
+    if plan.request.wants_auto() {
         return Err(Error::Usage(
             "auto needs the whole recording, so it cannot be used with --follow; name a \
              detector instead"
@@ -93,8 +94,11 @@ pub fn run(args: &Args, plan: &DetectionPlan, input: &Input) -> Result<()> {
         let has_failed = failure.as_ref().is_some_and(|(since, _)| since.elapsed() >= PATIENCE);
         let is_over = !is_new && (has_failed || grew.elapsed().as_secs_f64() >= args.idle);
         if is_new || is_over {
-            let messages = if table.is_none() { Messages::Printed } else { Messages::Silent };
-            let jobs = plan.jobs_in(&recording, messages)?;
+            // A growing file is planned again and again, and its warnings are printed only once.
+            let jobs = match table {
+                None => plan.jobs(&recording, &mut printer(&recording.path))?,
+                Some(_) => plan.jobs(&recording, &mut |_| ())?,
+            };
             let columns = Columns::new(args, plan, &jobs, false);
             let table = match &mut table {
                 Some(table) => table,

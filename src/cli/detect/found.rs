@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use super::Args;
-use crate::analysis::events::{Event, Events};
+use crate::analysis::events::Event;
 use crate::analysis::examined::Search;
-use crate::analysis::pipeline::{self, Finished, Job, Keep, Outcome};
-use crate::cli::plan::DetectionPlan;
+use crate::analysis::pipeline::{self, Finished, Job, Keep};
+use crate::analysis::plan::DetectionPlan;
 use crate::cli::{note, warn};
 use crate::detectors::DetectorKind;
 use crate::detectors::seizure::{RIDGE, Window, contributing};
@@ -29,11 +29,14 @@ pub struct Found {
 }
 
 impl Found {
-    pub fn in_jobs(jobs: &[Job], args: &Args) -> Result<Self> {
+    pub fn in_jobs(jobs: &[Job], plan: &DetectionPlan, args: &Args) -> Result<Self> {
+        let recording = jobs[0].signals[0].recording();
         let keep = if args.trace { Keep::Measurements } else { Keep::Events };
         let (mut found, mut findings) = (Self::default(), Vec::new());
         for (job, finished) in jobs.iter().zip(pipeline::run(jobs, keep, || Ok(()))?) {
-            warn_of_poor_results(job, &finished.outcome, args);
+            for warning in finished.outcome.warnings(!args.trace) {
+                warn(&recording.path, &format!("{}: {warning}", job.detector.info().id));
+            }
             found.searches.extend(Search::of(job, &finished.outcome));
             if args.trace {
                 found.add_trace(job, finished);
@@ -41,14 +44,7 @@ impl Found {
                 findings.extend(finished.outcome.findings);
             }
         }
-        if args.plan.wants_auto() || args.merge {
-            found.events = Events::unreviewed(&findings, joining_profile(jobs, args)).all;
-        } else {
-            let apart = findings.chunks(1).flat_map(|own| Events::unreviewed(own, None).all);
-            found.events = apart.collect();
-        }
-        found.events.sort_by(Event::by_onset);
-        let recording = jobs[0].signals[0].recording();
+        found.events = plan.events(&findings, recording, args.merge);
         let last_s = found.events.last().map_or(0.0, |event| event.extent.onset_s);
         if !args.bids && recording.timeline().is_after_first_gap(last_s) {
             note(
@@ -147,32 +143,6 @@ impl Found {
     }
 }
 
-fn warn_of_poor_results(job: &Job, outcome: &Outcome, args: &Args) {
-    let (path, id) = (&job.signals[0].recording().path, job.detector.info().id);
-    if !args.trace
-        && let Some(warning) = outcome.background.warning()
-    {
-        warn(path, &format!("{id}: {warning}"));
-    }
-    if let Some(pooled) = &outcome.pooled
-        && pooled.candidates.iter().all(|window| Window::of(window).is_none())
-    {
-        warn(
-            path,
-            &format!(
-                "{id}: nothing could be evaluated; the recording is too short, or contains no EEG"
-            ),
-        );
-    }
-}
-
-/// The profile by which the detections of one discharge are joined. `--merge` joins them only if a
-/// profile is named, so that its rows stay as they were released.
-fn joining_profile(jobs: &[Job], args: &Args) -> Option<Profile> {
-    let is_joined = args.plan.wants_auto() || (args.merge && args.plan.names_a_profile());
-    is_joined.then(|| args.plan.profile_of(jobs[0].signals[0].recording()))
-}
-
 /// Which columns a table has.
 pub struct Columns {
     is_trace: bool,
@@ -189,7 +159,8 @@ impl Columns {
     /// `jobs` are those of the table's first recording. `has_file` says that others may follow.
     pub fn new(args: &Args, plan: &DetectionPlan, jobs: &[Job], has_file: bool) -> Self {
         let is_transient = |job: &Job| matches!(job.detector.kind(), DetectorKind::Transient(_));
-        let joins_channels = joining_profile(jobs, args).is_some_and(|profile| {
+        let recording = jobs[0].signals[0].recording();
+        let joins_channels = plan.joining_profile(recording, args.merge).is_some_and(|profile| {
             has_file || (profile != Profile::Fetal && jobs.iter().any(is_transient))
         });
         let has_ridge = plan.detectors.iter().any(|(own, _)| own.info().id == RIDGE.info().id);
@@ -198,8 +169,7 @@ impl Columns {
             has_pattern: !args.trace && has_ridge,
             has_file,
             has_channels: !args.trace && (joins_channels || plan.names_a_field_detector()),
-            closed_gaps: Some(jobs[0].signals[0].recording().timeline())
-                .filter(|own| args.bids && own.has_gaps()),
+            closed_gaps: Some(recording.timeline()).filter(|own| args.bids && own.has_gaps()),
         }
     }
 

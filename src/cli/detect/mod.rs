@@ -53,7 +53,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let plan = args.plan.plan()?;
+    let plan = args.plan.request().plan()?;
     if args.trace {
         plan.only("--trace")?;
     }
@@ -85,9 +85,9 @@ pub fn run(args: &Args) -> Result<()> {
         if let Some(folder) = &args.out {
             return cohort::to_folder(args, &plan, input, &folder.join(name));
         }
-        let jobs = plan.jobs(input)?;
+        let jobs = args.plan.jobs(&plan, input)?;
         let (found, columns) =
-            (Found::in_jobs(&jobs, args)?, Columns::new(args, &plan, &jobs, is_cohort));
+            (Found::in_jobs(&jobs, &plan, args)?, Columns::new(args, &plan, &jobs, is_cohort));
         let file = is_cohort.then(|| input.path().to_string_lossy());
         let table = match &mut stdout {
             Some(table) => table,

@@ -2,9 +2,13 @@
 
 use nalgebra::{Matrix3, Vector3};
 
+use super::potentials::Potentials;
 use super::search::{Apex, Bends};
 use crate::dsp::heartbeats::separated_peaks;
+use crate::dsp::lanes::highest;
 use crate::dsp::stats::median;
+use crate::dsp::vectorised;
+use crate::recording::Field;
 
 /// Beats are looked for this far to each side.
 pub const REACH_S: f64 = 4.0;
@@ -22,38 +26,64 @@ const IRREGULARITY: f64 = 0.15;
 /// The heart is far away, so a plain slope across the head explains this share of its field.
 const DISTANT_SHARE: f64 = 0.7;
 
-/// With an ECG, a wave is a heartbeat if it recurs with the other beats. Without one, the wave must
-/// be narrow and regular, and have the field of a distant source. Regularity alone is not enough,
-/// because discharges can be periodic too.
-pub fn is_heartbeat(bends: &Bends, apex: &Apex, shares: &[f64], half_width_s: f64) -> bool {
-    let potentials = bends.potentials;
-    let reach = potentials.samples(REACH_S);
-    let own = &bends.scales[apex.scale].bends[apex.electrode];
-    let share_at = |sample: usize| f64::from(own[sample] / own[apex.sample]);
-    let around = apex.sample - reach..apex.sample + reach;
-    let shortest = potentials.samples(BEAT_S.0);
-    let follows_the_ecg = |ecg: &Vec<f64>| {
+/// What tells a heartbeat in one chunk.
+pub struct Heart {
+    /// How sharply the ECG is bent at each sample.
+    sharpness: Option<Vec<f64>>,
+    /// `None` off the scalp.
+    slope: Option<SlopeFit>,
+}
+
+impl Heart {
+    pub fn new(potentials: &Potentials) -> Self {
         let step = potentials.samples(0.02).max(1);
-        let sharpness =
-            |sample: usize| (2.0 * ecg[sample] - ecg[sample - step] - ecg[sample + step]).abs();
-        let level = 0.5 * around.clone().map(sharpness).fold(0.0, f64::max);
-        let beats = separated_peaks(around.clone(), shortest, level, sharpness);
-        let own_beat =
-            beats.iter().find(|beat| beat.abs_diff(apex.sample) <= potentials.samples(LAG_S));
-        own_beat.is_some_and(|&own_beat| {
-            let at_same_lag = beats.iter().map(|beat| share_at(beat + apex.sample - own_beat));
-            beats.len() >= FEWEST_BEATS && median(at_same_lag) >= Some(REPEATED_SHARE)
-        })
-    };
-    if half_width_s > WIDEST_S {
-        return false;
+        let sharpness = |ecg: &Vec<f64>| {
+            let mut sharpness = vec![0.0; ecg.len()];
+            for (out, around) in sharpness[step..].iter_mut().zip(ecg.windows(2 * step + 1)) {
+                *out = (2.0 * around[step] - around[0] - around[2 * step]).abs();
+            }
+            sharpness
+        };
+        Self {
+            sharpness: potentials.ecg.as_ref().map(sharpness),
+            slope: SlopeFit::new(potentials.field),
+        }
     }
-    if potentials.ecg.as_ref().is_some_and(follows_the_ecg) {
-        return true;
-    }
-    slope_share(bends, shares) > DISTANT_SHARE && {
-        let beats = separated_peaks(around, shortest, REPEATED_SHARE, share_at);
-        is_regular(&beats, potentials.rate_hz)
+
+    /// With an ECG, a wave is a heartbeat if it recurs with the other beats. Without one, the wave
+    /// must be narrow and regular, and have the field of a distant source. Regularity alone is not
+    /// enough, because discharges can be periodic too.
+    pub fn is_beat(&self, bends: &Bends, apex: &Apex, shares: &[f64], half_width_s: f64) -> bool {
+        if half_width_s > WIDEST_S {
+            return false;
+        }
+        let potentials = bends.potentials;
+        let (reach, lag) = (potentials.samples(REACH_S), potentials.samples(LAG_S));
+        let own = &bends.scales[apex.scale].bends[apex.electrode];
+        let share_at = |sample: usize| f64::from(own[sample] / own[apex.sample]);
+        let around = apex.sample - reach..apex.sample + reach;
+        let shortest = potentials.samples(BEAT_S.0);
+        let follows_the_ecg = |sharpness: &Vec<f64>| {
+            let level = 0.5 * vectorised!(highest(&sharpness[around.clone()]));
+            // Most waves have nothing near them that is sharp enough to be a beat.
+            if highest(&sharpness[apex.sample - lag..=apex.sample + lag]) <= level {
+                return false;
+            }
+            let beats =
+                separated_peaks(around.clone(), shortest, level, |sample| sharpness[sample]);
+            let own_beat = beats.iter().find(|beat| beat.abs_diff(apex.sample) <= lag);
+            own_beat.is_some_and(|&own_beat| {
+                let at_same_lag = beats.iter().map(|beat| share_at(beat + apex.sample - own_beat));
+                beats.len() >= FEWEST_BEATS && median(at_same_lag) >= Some(REPEATED_SHARE)
+            })
+        };
+        if self.sharpness.as_ref().is_some_and(follows_the_ecg) {
+            return true;
+        }
+        self.slope.as_ref().is_some_and(|slope| slope.explained_share(shares) > DISTANT_SHARE) && {
+            let beats = separated_peaks(around, shortest, REPEATED_SHARE, share_at);
+            is_regular(&beats, potentials.rate_hz)
+        }
     }
 }
 
@@ -69,16 +99,28 @@ fn is_regular(beats: &[usize], rate_hz: f64) -> bool {
     usual_s < BEAT_S.1 && regular + 1 >= FEWEST_BEATS && 3 * regular >= 2 * intervals_s.len()
 }
 
-/// The share of a field's energy that one slope across the head explains. It is 0 off the scalp.
-fn slope_share(bends: &Bends, shares: &[f64]) -> f64 {
-    let (mut normal, mut moments) = (Matrix3::zeros(), Vector3::zeros());
-    for (electrode, &share) in bends.potentials.field.electrodes.iter().zip(shares) {
-        let Some(position) = electrode.position else { return 0.0 };
-        let [right, front, _] = position.direction();
-        let row = Vector3::new(1.0, right, front);
-        normal += row * row.transpose();
-        moments += row * share;
+/// The least-squares fit of one slope across the head.
+struct SlopeFit {
+    /// One row of the design for each electrode.
+    rows: Vec<Vector3<f64>>,
+    inverse: Matrix3<f64>,
+}
+
+impl SlopeFit {
+    fn new(field: &Field) -> Option<Self> {
+        let row = |[right, front, _]: [f64; 3]| Vector3::new(1.0, right, front);
+        let rows: Option<Vec<Vector3<f64>>> =
+            field.electrodes.iter().map(|own| Some(row(own.position?.direction()))).collect();
+        let rows = rows?;
+        let normal: Matrix3<f64> = rows.iter().map(|row| row * row.transpose()).sum();
+        Some(Self { inverse: normal.try_inverse()?, rows })
     }
-    let explained = normal.try_inverse().map_or(0.0, |inverse| moments.dot(&(inverse * moments)));
-    explained / shares.iter().map(|share| share * share).sum::<f64>()
+
+    /// The share of a field's energy that the slope explains.
+    fn explained_share(&self, shares: &[f64]) -> f64 {
+        let moments: Vector3<f64> =
+            self.rows.iter().zip(shares).map(|(row, &share)| row * share).sum();
+        moments.dot(&(self.inverse * moments))
+            / shares.iter().map(|share| share * share).sum::<f64>()
+    }
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::heartbeat;
+use super::heartbeat::Heart;
 use super::search::{Apex, Bends};
 use crate::detectors::features::features;
+use crate::dsp::lanes::{highest, highest_of, sum_of};
 use crate::dsp::stats::median;
 use crate::recording::Position;
 
@@ -72,9 +73,14 @@ impl Eyes {
                 .filter(|(electrode, _)| electrode.position.is_some_and(is_wanted))
                 .map(|(_, values)| values)
                 .collect();
+            let mut mean = vec![0.0; potentials.len()];
+            for row in &rows {
+                for (sum, value) in mean.iter_mut().zip(*row) {
+                    *sum += value;
+                }
+            }
             let count = rows.len().max(1) as f64;
-            (0..potentials.len())
-                .map(move |sample| rows.iter().map(|row| row[sample]).sum::<f64>() / count)
+            mean.into_iter().map(move |sum| sum / count)
         };
         let is_temple = |place: Position| place.is_near_the_eyes() && !place.is_frontopolar();
         let left = mean_where(&|place| is_temple(place) && place.right < 0.0);
@@ -87,15 +93,15 @@ impl Eyes {
 }
 
 /// `shares` are those of [`Bends::shares`].
-pub fn measure(bends: &Bends, eyes: &Eyes, apex: &Apex, shares: &[f64]) -> Measures {
+pub fn measure(bends: &Bends, eyes: &Eyes, heart: &Heart, apex: &Apex, shares: &[f64]) -> Measures {
     let (potentials, scale) = (bends.potentials, &bends.scales[apex.scale]);
     let samples = |duration_s: f64| potentials.samples(duration_s);
     let (at, half) = (apex.sample, scale.half);
     let around = |reach: usize| at - reach..at + reach + 1;
     let trace = &potentials.values[apex.electrode];
     let height = |sample: usize| apex.sign * trace[sample];
-    let bend = |sample: usize| apex.sign * f64::from(scale.bends[apex.electrode][sample]);
-    let bend_uv = bend(at);
+    let (own_bends, sign) = (&scale.bends[apex.electrode], apex.sign as f32);
+    let bend_uv = f64::from(sign * own_bends[at]);
 
     let flank = (2 * half).min(samples(FLANK_S));
     let (rise_uv, half_rise) = flank_of((0..=flank).map(|step| height(at - step)));
@@ -105,19 +111,25 @@ pub fn measure(bends: &Bends, eyes: &Eyes, apex: &Apex, shares: &[f64]) -> Measu
     let clear = half * 8 / 5 + 2;
     let before = |length: usize| at - clear - length..at - clear;
     let after = |length: usize| at + clear + 1..at + clear + 1 + length;
-    let largest = |range: Range<usize>| range.map(bend).fold(0.0, f64::max) / bend_uv;
+    let largest = |range: Range<usize>| {
+        f64::from(highest_of(&own_bends[range], 0.0, |bend| sign * bend)) / bend_uv
+    };
     let roughness = |sample: usize| trace[sample - 1] - 2.0 * trace[sample] + trace[sample + 1];
+    let beside = before(samples(0.16)).chain(after(samples(0.16)));
+    let rough =
+        beside.map(|sample| roughness(sample).powi(2)).sum::<f64>() / (2 * samples(0.16)) as f64;
     let per_sample = (potentials.rate_hz / 256.0).powi(2);
 
     let baseline = median((at - half - samples(0.16)..at - half).map(height)).unwrap_or(0.0);
-    let smoothed =
-        |centre: usize| mean((centre - samples(0.04)..=centre + samples(0.04)).map(height));
-    let slow_wave = (at + half + samples(0.03)..at + half + samples(0.28)).step_by(2).map(smoothed);
+    let after_wave = at + half + samples(0.03)..at + half + samples(0.28);
+    let slow_wave = highest_mean(trace, after_wave, samples(0.04), apex.sign);
 
     let neighbours = &potentials.field.electrodes[apex.electrode].neighbours;
     let sized = |share: f64| if potentials.field.is_on_scalp { share } else { share.abs() };
 
-    let opposite = scale.bends.iter().flat_map(|bends| &bends[around(2 * half)]);
+    let opposite = scale.bends.iter().fold(f32::MIN, |most, bends| {
+        highest_of(&bends[around(2 * half)], most, |bend| -sign * bend)
+    });
 
     let resting =
         median(eyes.vertical[around(samples(0.5))].iter().step_by(4).copied()).unwrap_or(0.0);
@@ -130,36 +142,50 @@ pub fn measure(bends: &Bends, eyes: &Eyes, apex: &Apex, shares: &[f64]) -> Measu
         half_rise_s: half_rise / potentials.rate_hz,
         half_fall_s: half_fall / potentials.rate_hz,
         background_wave_s: wave_duration(&trace[before(samples(1.0))]) / potentials.rate_hz,
-        after_wave: (highest(slow_wave) - baseline) / bend_uv,
+        after_wave: (slow_wave - baseline) / bend_uv,
         disturbance: deviation(&trace[after(samples(0.5))])
             / deviation(&trace[before(samples(0.5))]).max(1e-3),
         wave_before: largest(before(samples(RHYTHM_S) - clear)),
         wave_after: largest(after(samples(RHYTHM_S) - clear)),
-        muscle: per_sample
-            * mean(before(samples(0.16)).chain(after(samples(0.16))).map(|i| roughness(i).powi(2)))
-                .sqrt()
+        muscle: per_sample * rough.sqrt() / bend_uv,
+        best_neighbour: neighbours
+            .iter()
+            .map(|&other| sized(shares[other]))
+            .fold(f64::MIN, f64::max),
+        opposite_pole: f64::from(opposite) / bend_uv,
+        blink: (highest(&eyes.vertical[around(samples(BLINK_S))]) - resting) / bend_uv,
+        eye_movement: (highest(sideways) + highest_of(sideways, f64::MIN, |value| -value))
             / bend_uv,
-        best_neighbour: highest(neighbours.iter().map(|&other| sized(shares[other]))),
-        opposite_pole: highest(opposite.map(|&bend| -apex.sign * f64::from(bend))) / bend_uv,
-        blink: (highest(eyes.vertical[around(samples(BLINK_S))].iter().copied()) - resting)
-            / bend_uv,
-        eye_movement: (highest(sideways.iter().copied()) + highest(sideways.iter().map(|x| -x)))
-            / bend_uv,
-        heartbeat: heartbeat::is_heartbeat(bends, apex, shares, half_width_s).into(),
+        heartbeat: heart.is_beat(bends, apex, shares, half_width_s).into(),
     }
 }
 
 /// `heights` run outwards from the apex. Returns how far they fall, and after how many samples
 /// they have fallen half of that.
-fn flank_of(heights: impl Iterator<Item = f64>) -> (f64, f64) {
-    let heights: Vec<f64> = heights.collect();
-    let drop = heights[0] - heights.iter().copied().fold(f64::MAX, f64::min);
-    let level = heights[0] - drop / 2.0;
-    let crossing = heights.windows(2).enumerate().find(|(_, pair)| pair[1] < level);
-    let samples = crossing.map_or(heights.len() as f64, |(index, pair)| {
-        index as f64 + (pair[0] - level) / (pair[0] - pair[1])
-    });
-    (drop, samples.max(0.5))
+fn flank_of(heights: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    let top = heights.clone().next().unwrap_or(0.0);
+    let drop = top - heights.clone().fold(top, |low, own| if own < low { own } else { low });
+    let (level, mut before, mut samples) = (top - drop / 2.0, top, 0.0);
+    for height in heights.skip(1) {
+        if height < level {
+            return (drop, f64::max(samples + (before - level) / (before - height), 0.5));
+        }
+        before = height;
+        samples += 1.0;
+    }
+    (drop, samples + 1.0)
+}
+
+/// The highest mean of `sign` times the trace, over `reach` to each side of every other centre.
+fn highest_mean(trace: &[f64], centres: Range<usize>, reach: usize, sign: f64) -> f64 {
+    let mut sum = sum_of(&trace[centres.start - reach..=centres.start + reach], |value| value);
+    let mut most = sign * sum;
+    for centre in centres.step_by(2).skip(1) {
+        let pair = |first: usize| trace[first] + trace[first + 1];
+        sum += pair(centre + reach - 1) - pair(centre - reach - 2);
+        most = most.max(sign * sum);
+    }
+    most / (2 * reach + 1) as f64
 }
 
 /// The samples in one cycle, from the ratio of a trace's size to the size of its slope.
@@ -168,16 +194,8 @@ fn wave_duration(values: &[f64]) -> f64 {
     std::f64::consts::TAU * deviation(values) / deviation(&slopes).max(1e-9)
 }
 
-fn highest(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(f64::MIN, f64::max)
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / count
-}
-
 fn deviation(values: &[f64]) -> f64 {
-    let level = mean(values.iter().copied());
-    mean(values.iter().map(|value| (value - level).powi(2))).sqrt()
+    let count = values.len() as f64;
+    let level = sum_of(values, |value| value) / count;
+    (sum_of(values, |value| (value - level) * (value - level)) / count).sqrt()
 }

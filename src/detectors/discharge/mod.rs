@@ -121,13 +121,13 @@ pub fn waves(chunk: &Chunk) -> Result<Vec<FieldWave>> {
     let Some(field) = chunk.signal.field() else { return Ok(Vec::new()) };
     let potentials = Potentials::read(chunk, field, MARGIN_S)?;
     let bends = Bends::new(&potentials);
-    let eyes = measures::Eyes::new(&bends);
+    let (eyes, heart) = (measures::Eyes::new(&bends), heartbeat::Heart::new(&potentials));
     let margin = potentials.samples(MARGIN_S - 3.0 * ONE_DISCHARGE_S);
     let wave = |apex: Apex| {
         let shares = bends.shares(&apex);
         let wave = FieldWave {
             time_s: potentials.time_s(apex.sample),
-            measures: measures::measure(&bends, &eyes, &apex, &shares),
+            measures: measures::measure(&bends, &eyes, &heart, &apex, &shares),
             position: field.electrodes[apex.electrode].position,
             involved: involved(&bends, &apex, &shares),
         };

@@ -82,7 +82,7 @@ impl<'a> Potentials<'a> {
 
     /// The number of samples in a duration.
     pub fn samples(&self, duration_s: f64) -> usize {
-        (duration_s * self.rate_hz).round() as usize
+        (duration_s * self.rate_hz + 0.5) as usize
     }
 
     pub fn time_s(&self, sample: usize) -> f64 {

@@ -4,8 +4,10 @@
 //! and a little later. Neither an offset nor a slope bends a trace.
 
 use super::potentials::Potentials;
-use crate::dsp::bank::moving_mean;
+use crate::dsp::lanes::{places_where, sum_of};
+use crate::dsp::smooth::Smoother;
 use crate::dsp::stats::quantile;
+use crate::dsp::vectorised;
 
 /// Half the durations that the search is matched to.
 const HALF_DURATIONS_S: [f64; 4] = [0.02, 0.035, 0.06, 0.095];
@@ -16,7 +18,7 @@ const BACKGROUND_QUANTILE: f64 = 0.3;
 /// Turns the mean size of Gaussian noise into its standard deviation.
 const MEAN_TO_SD: f64 = 1.2533;
 const QUIETEST_UV: f64 = 0.5;
-const LOWEST_CONTRAST: f64 = 3.0;
+const LOWEST_CONTRAST: f32 = 3.0;
 /// On one electrode, only the strongest wave within this time to each side is kept.
 const SEPARATION_S: f64 = 0.024;
 
@@ -54,13 +56,20 @@ impl<'a> Bends<'a> {
     pub fn new(potentials: &'a Potentials) -> Self {
         let second = potentials.samples(1.0);
         let lead = (-potentials.first).rem_euclid(second as i64) as usize;
-        let scale = |half_s: f64| {
+        let empty = |half_s: f64| {
             let half = potentials.samples(half_s).max(1);
-            let bends: Vec<_> = potentials.values.iter().map(|values| bend(values, half)).collect();
-            let backgrounds = bends.iter().map(|bend| background(&bend[lead..], second)).collect();
-            Scale { half, bends, backgrounds }
+            Scale { half, bends: Vec::new(), backgrounds: Vec::new() }
         };
-        Self { potentials, scales: HALF_DURATIONS_S.map(scale).into(), second, lead }
+        let mut scales = Vec::from(HALF_DURATIONS_S.map(empty));
+        for values in &potentials.values {
+            let smoother = Smoother::new(values);
+            for Scale { half, bends, backgrounds } in &mut scales {
+                let own = smoother.bends(((*half / 2) | 1) as f64, *half, |bend| bend as f32);
+                backgrounds.push(background(&own[lead..], second));
+                bends.push(own);
+            }
+        }
+        Self { potentials, scales, second, lead }
     }
 
     pub fn background_uv(&self, scale: usize, electrode: usize, sample: usize) -> f32 {
@@ -77,13 +86,13 @@ impl<'a> Bends<'a> {
         let mut apexes = Vec::new();
         for electrode in 0..field.electrodes.len() {
             for &sign in signs {
-                let best = self.best_contrasts(electrode, sign as f32, around.clone());
-                for (sample, window) in samples.clone().zip(best.windows(2 * reach + 1)) {
-                    let contrast = window[reach];
-                    if f64::from(contrast) > LOWEST_CONTRAST
-                        && window.iter().all(|&other| other <= contrast)
-                    {
-                        apexes.push(self.apex_at(electrode, sample, sign));
+                let best = vectorised!(self.best_contrasts(electrode, sign as f32, around.clone()));
+                let is_top = |[before, own, after]: [f32; 3]| {
+                    (own > LOWEST_CONTRAST) & (own >= before) & (own >= after)
+                };
+                for top in vectorised!(places_where(&best, reach..best.len() - reach, |_| is_top)) {
+                    if best[top - reach..=top + reach].iter().all(|&other| other <= best[top]) {
+                        apexes.push(self.apex_at(electrode, around.start + top, sign));
                     }
                 }
             }
@@ -94,6 +103,7 @@ impl<'a> Bends<'a> {
     }
 
     /// The highest contrast over the scales, at each sample.
+    #[inline(always)]
     fn best_contrasts(
         &self,
         electrode: usize,
@@ -108,7 +118,7 @@ impl<'a> Bends<'a> {
                 let gain = sign / self.background_uv(index, electrode, from);
                 let bends = &scale.bends[electrode][from..to];
                 for (best, bend) in best[from - samples.start..].iter_mut().zip(bends) {
-                    *best = best.max(gain * bend);
+                    *best = if gain * bend > *best { gain * bend } else { *best };
                 }
             }
             from = to;
@@ -145,21 +155,9 @@ impl<'a> Bends<'a> {
     }
 }
 
-fn bend(values: &[f64], half: usize) -> Vec<f32> {
-    let smooth = moving_mean(values, ((half / 2) | 1) as f64);
-    let mut bends = vec![0.0; smooth.len()];
-    for (bend, around) in bends[half..].iter_mut().zip(smooth.windows(2 * half + 1)) {
-        *bend = (around[half] - (around[0] + around[2 * half]) / 2.0) as f32;
-    }
-    bends
-}
-
 /// A run of discharges does not raise it, unless the run fills most of the seconds around.
 fn background(bends: &[f32], second: usize) -> Vec<f32> {
-    let size = |bends: &[f32]| {
-        MEAN_TO_SD * f64::from(bends.iter().map(|bend| bend.abs()).sum::<f32>())
-            / bends.len() as f64
-    };
+    let size = |bends: &[f32]| MEAN_TO_SD * f64::from(sum_of(bends, f32::abs)) / bends.len() as f64;
     let sizes: Vec<f64> = bends.chunks(second).map(size).collect();
     let around = |index: usize| {
         let near = index.saturating_sub(BACKGROUND_REACH_S)

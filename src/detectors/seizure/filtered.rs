@@ -178,10 +178,13 @@ fn read_filtered(
     let outputs = (offsets_s.start * RATE_HZ) as i64 - margin as i64
         ..first_at_or_after(offsets_s.end, RATE_HZ) + margin as i64;
     let inputs = resampler.inputs(outputs.clone());
-    let mut raw = vec![0.0; inputs.clone().count()];
+    let mut raw: Vec<f64> = Vec::new();
     for (weight, signal) in sum {
-        for (total, value) in raw.iter_mut().zip(signal.read(segment, inputs.clone())?) {
-            *total += weight * value;
+        let values = signal.read(segment, inputs.clone())?;
+        if raw.is_empty() {
+            raw = values.into_iter().map(|value| weight * value).collect();
+        } else {
+            raw.iter_mut().zip(values).for_each(|(total, value)| *total += weight * value);
         }
     }
     let mut slow = resampler.resample(&raw, inputs.start, outputs);

@@ -8,10 +8,12 @@ use super::windows::{Framing, Window};
 use super::{COMMON, Judgement, MERGE_GAP, MIN_DURATION, Method, REMOVE_PHYSIOLOGY, best_channels};
 use crate::detectors::features::features;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
-use crate::dsp::bank::moving_mean;
 use crate::dsp::fuzzy::ramp_between;
+use crate::dsp::lanes::{highest, highest_of, places_where, sum_of};
+use crate::dsp::smooth::moving_mean;
 use crate::dsp::stats::{median, quantile};
 use crate::dsp::stft::Stft;
+use crate::dsp::{dot, vectorised};
 use crate::recording::Span;
 
 /// Peaks of energy lie in the top third of a window's values.
@@ -21,6 +23,8 @@ const FEWEST_PEAKS: usize = 6;
 /// before its own peak.
 const PIECE_S: (f64, f64) = (0.375, 2.5);
 const FOLLOWERS: usize = 3;
+/// So many shifts of a follower are tried at once.
+const LANES: usize = 16;
 /// The share of a window that its pieces must fill for a full score.
 const FILLED: f64 = 0.7;
 /// The alpha rhythm and spindles lie above this frequency, and a seizure's waveform repeats below it.
@@ -171,15 +175,17 @@ impl Method for Repeat {
         settings: &Settings,
     ) -> Vec<Option<Judgement<Self::Features>>> {
         let length = (settings.number(&WINDOW) * RATE_HZ) as usize - 1;
-        let mut stft = Stft::new(vec![1.0; length], length + 1, RATE_HZ);
+        let mut rhythm = FastRhythm::new(length);
         let judge = |&window: &Span| {
             let samples = segment.samples(window);
-            let slope: Vec<f64> =
-                [0.0].into_iter().chain(samples.windows(2).map(|pair| pair[1] - pair[0])).collect();
+            let mut slope = vec![0.0; samples.len() + LANES];
+            for (step, [before, own]) in slope[1..].iter_mut().zip(samples.array_windows()) {
+                *step = own - before;
+            }
             let Judgement { score, mut features } = similarity(samples, &slope, settings);
             if settings.flag(&IGNORE_ALPHA) {
                 features.alpha_share =
-                    alpha_share(&mut stft, slope.get(..length)?, features.size_uv);
+                    rhythm.alpha_share(slope[..samples.len()].get(..length)?, features.size_uv);
             }
             features.blink_share = segment.blink_share(window);
             let kept = (1.0 - features.alpha_share) * (1.0 - features.blink_share);
@@ -208,22 +214,33 @@ impl Method for Repeat {
 }
 
 /// Any two pieces of an alpha rhythm fit after a small shift, so their similarity means nothing.
-/// This is the share of the score that a window loses for being such a rhythm.
-fn alpha_share(stft: &mut Stft, slope: &[f64], size_uv: f64) -> f64 {
-    let (bin_hz, slow_bins) = (stft.bin_hz(), (SLOW_HZ / stft.bin_hz()) as usize);
-    let of_slope = stft.density(slope);
-    // Taking the slope multiplies the power at each frequency by the square of this sine.
-    let of_trace: Vec<f64> = (of_slope.iter().enumerate())
-        .map(|(bin, power)| power / (PI * (bin as f64 * bin_hz).max(0.5) / RATE_HZ).sin().powi(2))
-        .collect();
-    let fast_share = |density: &[f64]| {
-        density[slow_bins..].iter().sum::<f64>() / density.iter().sum::<f64>().max(1e-12)
-    };
-    ramp_between(fast_share(of_slope), FAST_SLOPE)
-        * ramp_between(fast_share(&of_trace), FAST_POWER)
-        * (1.0 - ramp_between(size_uv, ABNORMAL_UV))
+struct FastRhythm {
+    stft: Stft,
+    /// For each bin, what turns the power of the slope into that of the trace.
+    to_trace: Vec<f64>,
 }
 
+impl FastRhythm {
+    fn new(length: usize) -> Self {
+        let stft = Stft::new(vec![1.0; length], length + 1, RATE_HZ);
+        // Taking the slope multiplies the power at each frequency by the square of this sine.
+        let sine = |bin: usize| (PI * (bin as f64 * stft.bin_hz()).max(0.5) / RATE_HZ).sin();
+        Self { to_trace: (0..stft.bins()).map(|bin| sine(bin).powi(-2)).collect(), stft }
+    }
+
+    /// The share of the score that a window loses for being such a rhythm.
+    fn alpha_share(&mut self, slope: &[f64], size_uv: f64) -> f64 {
+        let fast = (SLOW_HZ / self.stft.bin_hz()) as usize;
+        let (power, to_trace) = (self.stft.density(slope), &self.to_trace);
+        let of_slope = sum_of(&power[fast..], |own| own) / sum_of(power, |own| own).max(1e-12);
+        let of_trace = dot(&power[fast..], &to_trace[fast..]) / dot(power, to_trace).max(1e-12);
+        ramp_between(of_slope, FAST_SLOPE)
+            * ramp_between(of_trace, FAST_POWER)
+            * (1.0 - ramp_between(size_uv, ABNORMAL_UV))
+    }
+}
+
+/// `slope` is that of `x`, followed by [`LANES`] zeros.
 fn similarity(x: &[f64], slope: &[f64], settings: &Settings) -> Judgement<Pieces> {
     let samples = |seconds: f64| (seconds * RATE_HZ) as usize;
     let peaks = energy_peaks(
@@ -243,18 +260,19 @@ fn similarity(x: &[f64], slope: &[f64], settings: &Settings) -> Judgement<Pieces
                 .map(|start| start..start + length + 2 * slack)
         };
         let Some(own) = piece(pair[0], 0).filter(|own| own.end <= x.len()) else { continue };
-        let followers = peaks[i + 1..]
-            .iter()
-            .take(FOLLOWERS)
-            .filter_map(|&peak| slope.get(piece(peak, shift)?));
-        let fits = followers.map(|around| best_correlation(&slope[own.clone()], around));
+        let followers =
+            peaks[i + 1..].iter().take(FOLLOWERS).filter_map(|&peak| piece(peak, shift));
+        let fits = followers.filter(|around| around.end <= x.len()).map(|around| {
+            vectorised!(best_correlation(
+                &slope[own.clone()],
+                &slope[around.start..],
+                2 * shift + 1
+            ))
+        });
         if let Some(best) = fits.reduce(f64::max) {
             sum += best * period as f64;
             filled += period as f64;
-            let (low, high) = x[own]
-                .iter()
-                .fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
-            sizes.push(high - low);
+            sizes.push(highest(&x[own.clone()]) + highest_of(&x[own], f64::MIN, |value| -value));
         }
     }
     let size_uv = median(sizes.iter().copied()).unwrap_or(0.0);
@@ -273,9 +291,8 @@ fn energy_peaks(x: &[f64], smoothing: f64, separation: usize) -> Vec<usize> {
         .collect();
     let energy = moving_mean(&energy, smoothing);
     let least = quantile(energy.iter().copied(), PEAK_QUANTILE).unwrap_or(0.0);
-    let is_peak =
-        |&i: &usize| energy[i] >= least && energy[i] > energy[i - 1] && energy[i] >= energy[i + 1];
-    let mut tops: Vec<usize> = (1..energy.len() - 1).filter(is_peak).collect();
+    let is_peak = |[before, own, after]: [f64; 3]| (own >= least) & (own > before) & (own >= after);
+    let mut tops = vectorised!(places_where(&energy, 1..energy.len() - 1, |_| is_peak));
     tops.sort_by(|&a, &b| energy[b].total_cmp(&energy[a]));
     let mut peaks: Vec<usize> = Vec::new();
     for top in tops {
@@ -285,33 +302,31 @@ fn energy_peaks(x: &[f64], smoothing: f64, separation: usize) -> Vec<usize> {
     peaks
 }
 
-/// Pearson's correlation of `piece` with the stretch of `around` that it fits best.
-fn best_correlation(piece: &[f64], around: &[f64]) -> f64 {
-    const LANES: usize = 4;
+/// Pearson's correlation of `piece` with the stretch of `around` that it fits best. `around` goes on
+/// for [`LANES`] values past the last of the `shifts` stretches.
+#[inline(always)]
+fn best_correlation(piece: &[f64], around: &[f64], shifts: usize) -> f64 {
     let count = piece.len() as f64;
-    let moments =
-        |x: &[f64]| x.iter().fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
-    let ((own_sum, own_squares), (mut sum, mut squares)) =
-        (moments(piece), moments(&around[..piece.len() - 1]));
-    let (shifts, mut best) = (around.len() + 1 - piece.len(), f64::MIN);
-    let padded = [around, &[0.0; LANES]].concat();
+    let own_sum = sum_of(piece, |x| x);
+    let own_spread = sum_of(piece, |x| x * x) - own_sum * own_sum / count;
+    let mut best = f64::MIN;
     for first in (0..shifts).step_by(LANES) {
-        // Several shifts are correlated at once, each in a sum of its own.
-        let mut products = [0.0; LANES];
-        for (x, others) in piece.iter().zip(padded[first..].array_windows::<LANES>()) {
+        // Several shifts are correlated at once, each in sums of its own.
+        let [mut products, mut sums, mut squares] = [[0.0; LANES]; 3];
+        for (x, others) in piece.iter().zip(around[first..].array_windows::<LANES>()) {
             for lane in 0..LANES {
                 products[lane] += x * others[lane];
+                sums[lane] += others[lane];
+                squares[lane] += others[lane] * others[lane];
             }
         }
-        for (shift, product) in (first..shifts).zip(products) {
-            let (coming, going) = (around[shift + piece.len() - 1], around[shift]);
-            sum += coming;
-            squares += coming * coming;
-            let spreads = (own_squares - own_sum * own_sum / count) * (squares - sum * sum / count);
-            best = best.max((product - own_sum * sum / count) / spreads.max(1e-12).sqrt());
-            sum -= going;
-            squares -= going * going;
+        let mut correlations = [0.0; LANES];
+        for lane in 0..LANES {
+            let spreads = own_spread * (squares[lane] - sums[lane] * sums[lane] / count);
+            correlations[lane] =
+                (products[lane] - own_sum * sums[lane] / count) / spreads.max(1e-12).sqrt();
         }
+        best = highest_of(&correlations[..LANES.min(shifts - first)], best, |own| own);
     }
     best
 }

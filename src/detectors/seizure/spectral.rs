@@ -8,7 +8,7 @@ use super::{
 use crate::detectors::features::features;
 use crate::detectors::seizure::FORM_DECISIONS;
 use crate::detectors::{DetectorInfo, Parameter, ParameterStage, Settings};
-use crate::dsp::bank::moving_mean;
+use crate::dsp::smooth::moving_mean;
 use crate::dsp::stft::{Stft, hann};
 use crate::dsp::{Series, vectorised};
 use crate::recording::Span;

@@ -183,11 +183,7 @@ fn resample(chunk: &Chunk, framing: &Framing, frames: &Range<i64>) -> Result<Vec
     let outputs = frames.start * framing.hop..(frames.end - 1) * framing.hop + framing.window;
     let resampler = Resampler::new(chunk.signal.rate_hz, framing.rate_hz);
     let inputs = resampler.inputs(outputs.clone());
-    Ok(resampler.resample(
-        &chunk.signal.read(chunk.segment, inputs.clone())?,
-        inputs.start,
-        outputs,
-    ))
+    Ok(resampler.resample(&chunk.read(inputs.clone())?, inputs.start, outputs))
 }
 
 /// Step 2: each frame's mean power density above the lowest frequency of a spike, in dB.

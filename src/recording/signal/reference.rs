@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::dropouts::read_mended;
+use crate::dsp::select::select;
 use crate::error::Result;
 use crate::recording::Recording;
 
@@ -47,7 +48,7 @@ impl Reference {
                     .extend(channels.iter().map(|channel| channel[index]).filter(|x| !x.is_nan()));
                 let middle = instant.len() / 2;
                 if !instant.is_empty() {
-                    *value = *instant.select_nth_unstable_by(middle, f64::total_cmp).1;
+                    *value = select(&mut instant, middle);
                 }
             }
         } else {

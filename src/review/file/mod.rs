@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use imbl::OrdMap;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::char::is_combining_mark;
 
@@ -104,7 +105,7 @@ impl ReviewFile {
             setup: review.setup.clone(),
             blindness: review.blindness,
             last_file: recording.joined().and_then(|joined| joined.last_file),
-            taken_over: review.taken_over.clone(),
+            taken_over: BTreeMap::clone(&review.taken_over),
             warnings: Vec::new(),
             legacy: None,
         }
@@ -152,14 +153,14 @@ impl ReviewFile {
     }
 
     pub fn into_review(self) -> Review {
-        fn identify<T>(review: &mut Review, annotations: Vec<T>) -> BTreeMap<Id, T> {
+        fn identify<T: Clone>(review: &mut Review, annotations: Vec<T>) -> OrdMap<Id, T> {
             annotations.into_iter().map(|annotation| (review.new_id(), annotation)).collect()
         }
         let tuning = Tuning { overrides: self.detectors, models: self.models };
         let mut review = Review {
             reviewed: self.reviewed,
             blindness: self.blindness,
-            taken_over: self.taken_over,
+            taken_over: self.taken_over.into(),
             ..Review::new(tuning, self.setup)
         };
         review.marks = identify(&mut review, self.marks);

@@ -196,7 +196,7 @@ fn shown_answer(workspace: &Workspace, peak: &AmbiguousPeak) -> Answer {
 
 fn placed(workspace: &Workspace, peak: &AmbiguousPeak, count: usize) -> Answer {
     let analysis = workspace.analysis_of(&peak.detector);
-    let measurement = analysis.and_then(|analysis| analysis.cache.measurement(&peak.channel));
+    let measurement = analysis.and_then(|analysis| analysis.measurement(&peak.channel));
     let candidate = measurement.and_then(|own| own.candidates.get(peak.detection.candidate));
     place(peak, candidate.map_or(&[], |candidate| &candidate.waves), count)
 }
@@ -204,6 +204,6 @@ fn placed(workspace: &Workspace, peak: &AmbiguousPeak, count: usize) -> Answer {
 /// The first open peak at or after a time. After the last, it goes round to any that were skipped.
 fn unanswered_from(workspace: &Workspace, time_s: f64) -> Option<usize> {
     let queue = &workspace.events().queue;
-    let first = queue.partition_point(|peak| peak.time_s() < time_s);
+    let first = workspace.events().first_peak_from(time_s);
     (first..queue.len()).chain(0..first).find(|&index| queue[index].answer.is_none())
 }

@@ -226,7 +226,7 @@ fn power(ui: &Ui, plot: Plot, workspace: &Workspace, peak: &AmbiguousPeak) {
     plot.linear_axis(ui, range);
     let stroke = Stroke::new(1.2, Palette::of(ui).threshold);
     plot.painter(ui).hline(plot.rect.x_range(), plot.y(analysis.threshold(), range), stroke);
-    if let Some(measurement) = analysis.cache.measurement(&peak.channel) {
+    if let Some(measurement) = analysis.measurement(&peak.channel) {
         draw_trace(ui, plot, measurement, range);
     }
     axes::time_ticks_below(ui, plot);

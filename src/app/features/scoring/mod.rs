@@ -14,7 +14,7 @@ use crate::app::action::{BottomPanel, Direction, Fault, Tab};
 use crate::app::derived::{Derived, Identity};
 use crate::app::jobs::{Lane, Latest, Task, Worker, finished};
 use crate::app::workspace::Workspace;
-use crate::detectors::{Measurement, Parameter, Settings};
+use crate::detectors::{ChannelDetections, Measurement, Parameter, Settings};
 use crate::files;
 use crate::recording::{Recording, Signal, Spans, names_of};
 use crate::review::Answer;
@@ -44,7 +44,7 @@ pub struct Scoring {
     loaded: Latest<PathBuf, Arc<AnnotationSet>>,
     /// `None` inside while the file is being read, or if it cannot be.
     reference: Derived<ReferenceInputs, Option<Arc<AnnotationSet>>>,
-    scores: Derived<(ReferenceInputs, usize, MatchOptions), Option<Scores>>,
+    scores: Latest<(Identity<Events>, Identity<AnnotationSet>, usize, MatchOptions), Scores>,
     /// The false alarm or miss that was visited last.
     visited: Option<(Fault, Annotation)>,
     sweep: Latest<SweepInputs, Vec<Point>>,
@@ -57,8 +57,13 @@ pub enum Message {
     VisitFault(Fault, Direction),
 }
 
-/// The events change with the review, the montage and every threshold.
-type ReferenceInputs = (Identity<Events>, Option<Identity<AnnotationSet>>);
+#[derive(PartialEq)]
+enum ReferenceInputs {
+    /// The events change with every edit of the review.
+    OwnLabels(Identity<Events>),
+    /// The labels of a file, once they are read, and the names of the traces.
+    File(Option<Identity<AnnotationSet>>, Vec<Name>),
+}
 
 struct Scores {
     alone: Outcome,
@@ -107,16 +112,18 @@ impl Scoring {
         let (shows_score, shows_sweep) =
             (workspace.tab() == Tab::Score, workspace.shows(BottomPanel::Sweep));
         let loaded = self.loaded(workspace).cloned();
-        let inputs = |workspace: &Workspace| {
-            (
-                Identity::of(workspace.events_without_predictions()),
+        let inputs = match reference_path(workspace) {
+            Some(_) => ReferenceInputs::File(
                 loaded.as_ref().map(Identity::of),
-            )
+                names_of(workspace.signals()),
+            ),
+            None => {
+                ReferenceInputs::OwnLabels(Identity::of(workspace.events_without_predictions()))
+            }
         };
         if shows_score || shows_sweep {
-            self.reference.follow(inputs(workspace), || {
-                reference_in(workspace, loaded.as_deref()).map(Arc::new)
-            });
+            self.reference
+                .follow(inputs, || reference_in(workspace, loaded.as_deref()).map(Arc::new));
         } else {
             self.reference = Derived::default();
         }
@@ -127,19 +134,33 @@ impl Scoring {
             }
             _ => workspace.show_reference(&[]),
         }
-        if shows_score {
-            let options = self.match_options(workspace);
-            self.scores.follow((inputs(workspace), workspace.active(), options.clone()), || {
-                Some(Scores::of(workspace, reference.as_deref()?, options))
-            });
-        } else {
-            self.scores = Derived::default();
+        match reference.as_ref().filter(|_| shows_score) {
+            Some(reference) => self.refresh_scores(workspace, worker, reference),
+            None => self.scores = Latest::default(),
         }
         if !shows_sweep {
             self.sweep = Latest::default();
-        } else if workspace.analysis().cache.progress().is_none() {
+        } else if workspace.analysis().cache.progress().is_none() && !workspace.is_listing() {
             self.refresh_sweep(workspace, worker, reference);
         }
+    }
+
+    fn refresh_scores(
+        &mut self,
+        workspace: &Workspace,
+        worker: &Worker,
+        reference: &Arc<AnnotationSet>,
+    ) {
+        let events = Identity::of(workspace.events_without_predictions());
+        let inputs =
+            (events, Identity::of(reference), workspace.active(), self.match_options(workspace));
+        self.scores.want(inputs, |(_, reference, _, options)| {
+            let decided = workspace.analysis().decided().clone();
+            let answers: Vec<Answer> = answers(workspace).cloned().collect();
+            worker.spawn(Lane::Events, move |_| {
+                Ok(Scores::of(&decided.outcome.findings, &answers, &reference, options))
+            })
+        });
     }
 
     /// Looks for other labels beside the recording, to offer them as references.
@@ -180,7 +201,7 @@ impl Scoring {
     }
 
     fn scores(&self) -> Option<&Scores> {
-        self.scores.get()?.as_ref()
+        self.scores.get().map(|(_, scores)| scores)
     }
 
     fn swept(&self, workspace: &Workspace) -> &'static Parameter {
@@ -308,11 +329,16 @@ impl Scoring {
 }
 
 impl Scores {
-    fn of(workspace: &Workspace, reference: &AnnotationSet, options: MatchOptions) -> Self {
-        let found = score::annotations(&workspace.analysis().outcome.findings);
+    fn of(
+        findings: &[ChannelDetections],
+        answers: &[Answer],
+        reference: &AnnotationSet,
+        options: MatchOptions,
+    ) -> Self {
+        let found = score::annotations(findings);
         let alone = score::compare(reference, &found, &options);
         let with_answers =
-            score::compare(reference, &score::with_answers(found, answers(workspace)), &options);
+            score::compare(reference, &score::with_answers(found, answers.iter()), &options);
         let analysed = options.analysed.map(|(_, spans)| spans).unwrap_or_default();
         let reviewed_s = match &reference.reviewed {
             Some(reviewed) => reviewed.intersection(&analysed).total_s(),

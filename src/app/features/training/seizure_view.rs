@@ -57,7 +57,7 @@ impl Training {
             return hint(ui, "Choose the detector to train from the names above.");
         }
         let room = ui.available_rect_before_wrap();
-        let own = workspace.signal().and_then(|signal| analysis.cache.measurement(&signal.name));
+        let own = workspace.signal().and_then(|signal| analysis.measurement(&signal.name));
         let frechet = match analysis.settings.model().map(AsRef::as_ref) {
             Some(Model::Frechet { classes, form, .. }) => Some((classes, *form)),
             _ => None,

@@ -1,8 +1,9 @@
 //! One detector's measurements of a montage, gathered a few channels at a time and kept for reuse.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::decision::Measurements;
 use crate::app::jobs::{Lane, Task, Worker};
 use crate::detectors::{Detector, Measurement, Settings, extend};
 use crate::error::Error;
@@ -16,7 +17,7 @@ const BATCH: usize = 1 << 19;
 pub struct MeasurementCache {
     pub detector: &'static dyn Detector,
     /// A measurement that was made with earlier settings stays in view until it is replaced.
-    measured: BTreeMap<Name, Arc<Measurement>>,
+    measured: Measurements,
     settings: Settings,
     /// The channels that have been measured with `settings`.
     current: BTreeSet<Name>,
@@ -36,7 +37,7 @@ impl MeasurementCache {
     pub fn new(detector: &'static dyn Detector) -> Self {
         Self {
             detector,
-            measured: BTreeMap::new(),
+            measured: Measurements::new(),
             settings: Settings::default(),
             current: BTreeSet::new(),
             running: None,
@@ -180,6 +181,23 @@ impl MeasurementCache {
 
     pub fn measurement(&self, channel: &str) -> Option<&Arc<Measurement>> {
         self.measured.get(channel)
+    }
+
+    pub fn measurements(&self) -> &Measurements {
+        &self.measured
+    }
+
+    /// Whether a channel has been measured with the present settings.
+    pub fn is_current(&self, channel: &str) -> bool {
+        self.current.contains(channel)
+    }
+
+    /// Whether [`Self::advance`] still has one of `wanted` to measure, and will go on to do so.
+    pub fn will_measure(&self, wanted: &[&Signal], settings: &Settings) -> bool {
+        let is_missing = |signal: &&Signal| {
+            !self.is_current(&signal.name) || settings.for_measuring(self.detector) != self.settings
+        };
+        !self.stopped && !self.is_out_of_room && wanted.iter().any(is_missing)
     }
 
     /// Keeps the channels that are done.

@@ -1,11 +1,16 @@
 //! Running the detectors and changing their settings.
 
 mod cache;
+mod decision;
+mod page_first;
 mod standby;
 
 use std::sync::Arc;
 
 use cache::MeasurementCache;
+use decision::Measurements;
+pub use decision::{Decided, Decision};
+use page_first::PageFirst;
 use standby::Counter;
 pub use standby::Standby;
 
@@ -13,7 +18,7 @@ use crate::analysis::ChosenBy;
 use crate::analysis::events::DetectionRef;
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Outcome};
-use crate::app::jobs::Worker;
+use crate::app::jobs::{Lane, Worker};
 use crate::app::workspace::Workspace;
 use crate::detectors::preset::Preset;
 use crate::detectors::{
@@ -33,8 +38,11 @@ const BYTES_PER_EVENT: usize = 450;
 pub struct DetectorState {
     pub cache: MeasurementCache,
     pub settings: Settings,
-    /// Empty while the detector is turned off.
-    pub outcome: Outcome,
+    page_first: PageFirst,
+    /// How often the settings or the measurements have changed.
+    revision: u64,
+    /// What the events on show were made from. It is empty while the detector is turned off.
+    decided: Arc<Decided>,
     standby: Counter,
 }
 
@@ -43,7 +51,9 @@ impl DetectorState {
         Self {
             cache: MeasurementCache::new(detector),
             settings: Settings::new(detector, tuning),
-            outcome: Outcome::default(),
+            page_first: PageFirst::default(),
+            revision: 0,
+            decided: Arc::default(),
             standby: Counter::default(),
         }
     }
@@ -67,8 +77,42 @@ impl DetectorState {
             .map_or(1.0, |detector| detector.trace_gain(measurement, &self.settings))
     }
 
+    pub fn decided(&self) -> &Arc<Decided> {
+        &self.decided
+    }
+
+    pub fn outcome(&self) -> &Outcome {
+        &self.decided.outcome
+    }
+
+    /// The measurement that the detections on show come from. It may cover only the time around
+    /// the page.
+    pub fn measurement(&self, channel: &str) -> Option<&Measurement> {
+        self.decided.measurements.get(channel).map(AsRef::as_ref)
+    }
+
+    /// The best measurements that there are now, and whether any covers only the time around the
+    /// page.
+    fn newest_measurements(&self) -> (Measurements, bool) {
+        let mut measurements = self.cache.measurements().clone();
+        let Some(around_page) = self.page_first.measurements() else {
+            return (measurements, false);
+        };
+        // The channels of a seizure detector are pooled, so they must all cover the same time.
+        let is_pooled = self.detector().finds_seizures();
+        if is_pooled {
+            measurements.clear();
+        }
+        for (name, measurement) in around_page {
+            if is_pooled || !self.cache.is_current(name) {
+                measurements.insert(name.clone(), measurement.clone());
+            }
+        }
+        (measurements, true)
+    }
+
     pub fn count(&self) -> usize {
-        self.outcome.count()
+        self.outcome().count()
     }
 
     /// How far it has come while it is off.
@@ -76,8 +120,10 @@ impl DetectorState {
         self.standby.state
     }
 
+    /// Whether the detections on show cover all of a channel.
     pub fn has_measured(&self, channel: &str) -> bool {
-        self.outcome.channels.iter().any(|name| &**name == channel)
+        !self.decided.is_provisional
+            && self.outcome().channels.iter().any(|name| &**name == channel)
     }
 
     pub fn lacks_model(&self) -> bool {
@@ -87,24 +133,24 @@ impl DetectorState {
     /// What it measured and found on a channel, or on all of them if it pools them.
     pub fn on(&self, channel: &str) -> Option<(&Measurement, &[Detection])> {
         if let Some((pooled, findings)) =
-            self.outcome.pooled.as_ref().zip(self.outcome.findings.first())
+            self.outcome().pooled.as_ref().zip(self.outcome().findings.first())
         {
             return Some((pooled, &findings.detections));
         }
         let channel = if self.detector().uses_the_field() { WHOLE_HEAD } else { channel };
         let findings =
-            self.outcome.findings.iter().find(|findings| &*findings.channel == channel)?;
-        Some((self.cache.measurement(channel)?, &findings.detections))
+            self.outcome().findings.iter().find(|findings| &*findings.channel == channel)?;
+        Some((self.measurement(channel)?, &findings.detections))
     }
 
     /// One threshold serves all channels. This is the median of the channels' own suggestions,
     /// rounded to a value that the parameter can take.
     pub fn suggested_threshold(&self) -> Option<f64> {
         let measurements = self
-            .outcome
+            .outcome()
             .findings
             .iter()
-            .filter_map(|findings| self.cache.measurement(&findings.channel));
+            .filter_map(|findings| self.measurement(&findings.channel));
         if self.info().trace_range.is_some() {
             return None;
         }
@@ -127,6 +173,13 @@ impl Detectors {
         let analyses =
             DETECTORS.iter().map(|&detector| DetectorState::new(detector, tuning)).collect();
         Self { analyses, active: 0, is_standby_paused: false }
+    }
+
+    /// Takes over what the events on show were made from, in the order of the registry.
+    pub fn show(&mut self, decided: &[Arc<Decided>]) {
+        for (analysis, decided) in self.analyses.iter_mut().zip(decided) {
+            analysis.decided = decided.clone();
+        }
     }
 }
 
@@ -221,19 +274,47 @@ impl Workspace {
         let mut signals: Vec<Signal> = self.analysed().into_iter().cloned().collect();
         signals.sort_by_key(|signal| Some(&signal.name) != selected.as_ref());
         let (wanted, room) = (Vec::from_iter(&signals), self.make_room());
-        let mut changed: Vec<usize> =
-            (0..self.detectors.analyses.len()).filter(|&index| self.is_running(index)).collect();
-        changed.retain(|&index| {
-            let DetectorState { cache, settings, standby, .. } =
+        let mut changed = self.advance_page_first(worker, &wanted);
+        for index in 0..self.detectors.analyses.len() {
+            if !self.is_running(index) {
+                continue;
+            }
+            let DetectorState { cache, settings, standby, page_first, .. } =
                 &mut self.detectors.analyses[index];
             *standby = Counter::default();
             let inputs = cache.detector.inputs(&wanted, settings);
-            cache.advance(worker, &Vec::from_iter(inputs.iter().map(AsRef::as_ref)), settings, room)
-        });
-        self.advance_standby(worker, &wanted, room);
-        if !changed.is_empty() {
-            self.decide(changed);
+            let inputs = Vec::from_iter(inputs.iter().map(AsRef::as_ref));
+            let has_more = cache.advance(worker, &inputs, settings, room);
+            let is_superseded = cache.progress().is_none() && page_first.clear();
+            changed.extend((has_more || is_superseded).then_some(index));
         }
+        self.advance_standby(worker, &wanted, room);
+        self.decide(changed);
+    }
+
+    /// Returns the detectors whose measurements around the page have changed.
+    fn advance_page_first(&mut self, worker: &Worker, wanted: &[&Signal]) -> Vec<usize> {
+        // A lane takes its jobs in order. So at the start, the whole recording waits for the page.
+        let has_begun = self.analyses().iter().any(|analysis| analysis.cache.is_running());
+        let lane = if has_begun { Lane::DetectPage } else { Lane::Detect };
+        let (page, mut changed) = (self.view().page, Vec::new());
+        for index in 0..self.detectors.analyses.len() {
+            let is_running = self.is_running(index);
+            let DetectorState { cache, settings, page_first, .. } =
+                &mut self.detectors.analyses[index];
+            let detector = cache.detector;
+            let inputs = if is_running { detector.inputs(wanted, settings) } else { Vec::new() };
+            let inputs = Vec::from_iter(inputs.iter().map(AsRef::as_ref));
+            let is_wanted = cache.will_measure(&inputs, settings)
+                && PageFirst::suits(detector, &inputs, settings);
+            let has_changed = if is_wanted {
+                page_first.advance((worker, lane), detector, &inputs, settings, page)
+            } else {
+                page_first.clear()
+            };
+            changed.extend(has_changed.then_some(index));
+        }
+        changed
     }
 
     /// The bytes that measurements may still take. When that is short, those of detectors that are
@@ -258,22 +339,48 @@ impl Workspace {
         Job::new(analysis.detector(), &analysis.settings, &self.analysed(), ChosenBy::Review)
     }
 
+    /// Applies every detector's thresholds again before it returns. It reads no signal.
     pub(super) fn decide_all(&mut self) {
-        self.decide(0..self.detectors.analyses.len());
+        for analysis in &mut self.detectors.analyses {
+            analysis.revision += 1;
+        }
+        self.list_now();
     }
 
-    /// Applies these detectors' thresholds to what they have measured. It reads no signal.
-    fn decide(&mut self, indices: impl IntoIterator<Item = usize>) {
-        for index in indices {
-            let outcome = if self.is_running(index) {
-                self.job(index)
-                    .decide(|name| Some(&**self.detectors.analyses[index].cache.measurement(name)?))
-            } else {
-                Outcome::default()
-            };
-            self.detectors.analyses[index].outcome = outcome;
+    /// Has these detectors' thresholds applied again, which may end in a later frame.
+    fn decide(&mut self, indices: Vec<usize>) {
+        for &index in &indices {
+            self.detectors.analyses[index].revision += 1;
         }
-        self.merge();
+        if !indices.is_empty() {
+            self.list_detections();
+        }
+    }
+
+    /// What each detector has decided or still has to decide, in the order of the registry.
+    pub(super) fn decisions(&self) -> Vec<Decision> {
+        let decision = |(index, analysis): (usize, &DetectorState)| {
+            let empty = Decided { revision: analysis.revision, ..Decided::default() };
+            if analysis.decided.revision == analysis.revision {
+                Decision::Made(analysis.decided.clone())
+            } else if self.is_running(index) {
+                let (measurements, is_provisional) = analysis.newest_measurements();
+                Decision::Due(
+                    self.job(index),
+                    Decided { measurements, is_provisional, ..empty }.into(),
+                )
+            } else {
+                Decision::Made(empty.into())
+            }
+        };
+        self.analyses().iter().enumerate().map(decision).collect()
+    }
+
+    /// How many candidates those decisions have to go through.
+    pub(super) fn undecided_candidates(&self) -> usize {
+        let due = self.analyses().iter().filter(|own| own.decided.revision != own.revision);
+        let measurements = due.flat_map(|analysis| analysis.cache.measurements().values());
+        measurements.map(|measurement| measurement.candidates.len()).sum()
     }
 
     /// Brings the settings into line with the review, and decides again where they have changed.
@@ -295,6 +402,7 @@ impl Workspace {
         for analysis in self.detectors.analyses.iter_mut().filter(|own| is_affected(own.detector()))
         {
             analysis.cache.reset();
+            analysis.page_first.clear();
             analysis.standby = Counter::default();
         }
     }

@@ -1,33 +1,38 @@
 //! Applying a plan to one recording: its montage, its channels and the detectors that can run.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::DetectionPlan;
+use crate::analysis::events::{Event, unreviewed};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Pipeline};
 use crate::analysis::{ChosenBy, Configuration, Preference, Start};
-use crate::cli::{note, warn};
+use crate::detectors::ChannelDetections;
 use crate::error::{Error, Result};
-use crate::recording::{Input, Montage, Recording, find_signal, names_of, no_such_channel};
-use crate::report::ReportInput;
+use crate::recording::{Montage, Recording, find_signal, names_of, no_such_channel};
 use crate::review::Setup;
 use crate::text::Name;
 
-impl DetectionPlan<'_> {
-    /// Opens a recording. A channel that was asked for by name must be usable. Others are skipped
-    /// with a warning.
-    pub fn jobs(&self, input: &Input) -> Result<Vec<Job>> {
-        self.jobs_in(&self.args.open(input)?, Messages::Printed)
-    }
+/// What the user is told while a plan is applied to a recording.
+pub enum Message {
+    Warning(String),
+    /// It is not a fault, but the user may want to know it.
+    Note(String),
+}
 
-    pub fn jobs_in(&self, recording: &Arc<Recording>, messages: Messages) -> Result<Vec<Job>> {
-        let Pipeline { analysed, jobs, .. } =
-            self.pipeline(recording, &self.configuration(recording)?, messages)?;
+impl DetectionPlan {
+    /// A channel that was asked for by name must be usable. Others are skipped with a warning.
+    pub fn jobs(
+        &self,
+        recording: &Arc<Recording>,
+        tell: &mut dyn FnMut(Message),
+    ) -> Result<Vec<Job>> {
+        let configuration = self.configuration(recording, tell)?;
+        let Pipeline { analysed, jobs, .. } = self.pipeline(recording, &configuration, tell)?;
         let (path, mut usable, mut last_reason) = (&recording.path, Vec::new(), String::new());
         for job in jobs {
             // One or two channels have no field, which is not worth a warning unless it was asked for.
-            if job.detector.uses_the_field() && job.signals.is_empty() && self.args.wants_all() {
+            if job.detector.uses_the_field() && job.signals.is_empty() && self.request.wants_all() {
                 continue;
             }
             for signal in &analysed {
@@ -35,19 +40,19 @@ impl DetectionPlan<'_> {
                     continue;
                 };
                 last_reason = format!("channel \"{}\" {reason}", signal.name);
-                if !self.args.channel.is_empty() && !self.args.wants_all() {
+                if !self.request.channels.is_empty() && !self.request.wants_all() {
                     return Err(Error::file(path, last_reason));
                 }
-                messages.warn(path, &format!("skipped: {last_reason}"));
+                tell(Message::Warning(format!("skipped: {last_reason}")));
             }
             if let Some(warning) =
                 job.signals.iter().find_map(|signal| job.detector.warning(signal))
             {
-                messages.warn(path, &format!("{}: {warning}", job.detector.info().id));
+                tell(Message::Warning(format!("{}: {warning}", job.detector.info().id)));
             }
             if !job.signals.is_empty() {
                 usable.push(job);
-            } else if !self.args.wants_all() {
+            } else if !self.request.wants_all() {
                 usable.clear();
                 break;
             }
@@ -58,27 +63,53 @@ impl DetectionPlan<'_> {
         Ok(usable)
     }
 
-    /// Makes a report analyse what the flags say, and not what the review says.
-    pub fn apply_to(&self, input: &mut ReportInput, recording: &Arc<Recording>) -> Result<()> {
-        let flags = self.configuration(recording)?;
-        let analysed = self.pipeline(recording, &flags, Messages::Printed)?.analysed;
+    /// The events of one recording, in order of onset. With `auto`, or if `merges`, a wave that
+    /// several detectors found is one event.
+    pub fn events(
+        &self,
+        findings: &[ChannelDetections],
+        recording: &Recording,
+        merges: bool,
+    ) -> Vec<Event> {
+        let mut events = if self.request.wants_auto() || merges {
+            unreviewed(findings, self.joining_profile(recording, merges))
+        } else {
+            findings.chunks(1).flat_map(|own| unreviewed(own, None)).collect()
+        };
+        events.sort_by(Event::by_onset);
+        events
+    }
+
+    /// Changes `setup` so that it analyses what the plan says. Its corrections stay.
+    pub fn configuration_over(
+        &self,
+        setup: &Setup,
+        recording: &Arc<Recording>,
+        tell: &mut dyn FnMut(Message),
+    ) -> Result<Configuration> {
+        let planned = self.configuration(recording, tell)?;
+        let analysed = self.pipeline(recording, &planned, tell)?.analysed;
         let setup = Setup {
-            montage: flags.setup.montage,
-            scope: flags.setup.scope,
+            montage: planned.setup.montage,
+            scope: planned.setup.scope,
             channels: names_of(&analysed),
             hidden: Vec::new(),
             selected_only: false,
-            ..input.configuration.setup.clone()
+            ..setup.clone()
         };
-        input.configuration = Configuration { setup, ..flags };
-        Ok(())
+        Ok(Configuration { setup, ..planned })
     }
 
-    fn configuration(&self, recording: &Arc<Recording>) -> Result<Configuration> {
-        let (mut montage, mut detectors) = (self.args.montage(), self.detectors.clone());
+    fn configuration(
+        &self,
+        recording: &Arc<Recording>,
+        tell: &mut dyn FnMut(Message),
+    ) -> Result<Configuration> {
+        let mut montage = self.request.montage.clone().unwrap_or_default();
+        let mut detectors = self.detectors.clone();
         let mut chosen_by = ChosenBy::Flags;
-        if self.args.wants_auto() {
-            let start = self.start_of_profile(recording)?;
+        if self.request.wants_auto() {
+            let start = self.start_of_profile(recording, tell)?;
             detectors
                 .retain(|(detector, _)| start.detectors.iter().any(|id| id == detector.info().id));
             montage = start.montage;
@@ -91,37 +122,41 @@ impl DetectionPlan<'_> {
             channels: self.named_channels(recording, &montage)?,
             montage,
             corrections: recording.corrections().clone(),
-            scope: self.args.scope(),
+            scope: self.request.scope.clone(),
             ..Setup::default()
         };
         Ok(Configuration { setup, detectors, chosen_by })
     }
 
-    fn start_of_profile(&self, recording: &Arc<Recording>) -> Result<Start> {
-        let profile = self.args.recording.profile_of(recording);
-        let start = match self.args.montage.clone() {
+    fn start_of_profile(
+        &self,
+        recording: &Arc<Recording>,
+        tell: &mut dyn FnMut(Message),
+    ) -> Result<Start> {
+        let profile = self.profile_of(recording);
+        let start = match self.request.montage.clone() {
             Some(montage) => Start::in_montage(recording, profile, montage, None, &self.tuning)?,
             None => Start::of(recording, profile, &Preference::default(), &self.tuning)?,
         };
         let (detectors, montage) = (start.detectors.join(", "), start.montage.name());
-        note(
-            &recording.path,
-            &format!("the {} profile runs {detectors} in the {montage} montage", profile.id()),
-        );
+        let profile = profile.id();
+        tell(Message::Note(format!(
+            "the {profile} profile runs {detectors} in the {montage} montage"
+        )));
         for warning in &start.warnings {
-            warn(&recording.path, warning);
+            tell(Message::Warning(warning.clone()));
         }
         Ok(start)
     }
 
-    /// The channels of `--channel`, spelled as the montage spells them.
+    /// The channels that were asked for, spelled as the montage spells them.
     fn named_channels(&self, recording: &Arc<Recording>, montage: &Montage) -> Result<Vec<Name>> {
         let all = montage.derive(recording)?.signals;
         let find = |name: &String| match find_signal(&all, name) {
             Some(row) => Ok(all[row].name.clone()),
             None => Err(no_such_channel(recording, name, &names_of(&all))),
         };
-        self.args.channel.iter().map(find).collect()
+        self.request.channels.iter().map(find).collect()
     }
 
     /// Fails if there is nothing to analyse.
@@ -129,18 +164,16 @@ impl DetectionPlan<'_> {
         &self,
         recording: &Arc<Recording>,
         configuration: &Configuration,
-        messages: Messages,
+        tell: &mut dyn FnMut(Message),
     ) -> Result<Pipeline> {
         let (path, pipeline) = (&recording.path, Pipeline::new(recording, configuration)?);
         let Pipeline { traces, analysed, .. } = &pipeline;
-        if messages == Messages::Printed {
-            for warning in traces.warnings().iter().chain(&recording.amplitude_warnings()) {
-                warn(path, warning);
-            }
-            if self.args.channel.is_empty() {
-                for group in traces.left_out(&Vec::from_iter(analysed)) {
-                    name_left_out(path, &group);
-                }
+        for warning in traces.warnings().iter().chain(&recording.amplitude_warnings()) {
+            tell(Message::Warning(warning.clone()));
+        }
+        if self.request.channels.is_empty() {
+            for group in traces.left_out(&Vec::from_iter(analysed)) {
+                tell(left_out_message(&group));
             }
         }
         let problem = match analysed.first() {
@@ -158,23 +191,8 @@ impl DetectionPlan<'_> {
     }
 }
 
-/// A growing file is planned again and again, and its warnings are printed only the first time.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Messages {
-    Printed,
-    Silent,
-}
-
-impl Messages {
-    fn warn(self, path: &Path, warning: &str) {
-        if self == Self::Printed {
-            warn(path, warning);
-        }
-    }
-}
-
-fn name_left_out(path: &Path, LeftOut { names, reason, is_a_fault }: &LeftOut) {
+fn left_out_message(LeftOut { names, reason, is_a_fault }: &LeftOut) -> Message {
     let names: Vec<String> = names.iter().map(|name| format!("\"{name}\"")).collect();
     let text = format!("not analysed: {} ({reason})", names.join(", "));
-    if *is_a_fault { warn(path, &text) } else { note(path, &text) }
+    if *is_a_fault { Message::Warning(text) } else { Message::Note(text) }
 }
