@@ -50,6 +50,10 @@ pub struct Args {
     /// Analyse every subject again, even if nothing has changed
     #[arg(long)]
     force: bool,
+    /// Analyse only this participant, and write no tables. A later run without this flag uses the
+    /// result, so several machines can share a study
+    #[arg(long, value_name = "ID")]
+    subject: Option<String>,
     /// Include details that may identify a subject in the report: the start time, and the patient
     /// and recording fields of the first file
     #[arg(long)]
@@ -104,9 +108,24 @@ pub fn run(args: &Args) -> Result<()> {
         cache_folder: args.out.join(manifest::FOLDER),
         force: args.force,
     };
+    if let Some(id) = &args.subject {
+        return run_subject(study, &options, id);
+    }
     let results = run_with_a_bar(study, options)?;
     crate::report::study::write(&args.out, &results, args.patient_details)?;
     tell_of(&results)
+}
+
+fn run_subject(study: Study, options: &RunOptions, id: &str) -> Result<()> {
+    let folder = study.folder.join(id);
+    let results = study::run_subject(study, options, id)?;
+    for warning in results.faults.iter().chain(&results.warnings) {
+        warn(&folder, warning);
+    }
+    match results.faults.len() {
+        0 => Ok(()),
+        files => Err(Error::Failed(format!("{} could not be used", count(files, "file")))),
+    }
 }
 
 /// Replaces the analysis that a study has stored.

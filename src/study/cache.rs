@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::files;
 
 /// A value with a description of everything that it was computed from.
@@ -23,12 +23,12 @@ pub struct Cache {
     /// Whether any value had to be computed.
     pub has_missed: bool,
     /// Why a value could not be kept.
-    pub warning: Option<String>,
+    pub failure: Option<Error>,
 }
 
 impl Cache {
     pub fn new(stem: PathBuf, is_ignored: bool) -> Self {
-        Self { stem, is_ignored, has_missed: false, warning: None }
+        Self { stem, is_ignored, has_missed: false, failure: None }
     }
 
     /// The kept value if it was computed from the same `inputs`, and otherwise a new one.
@@ -54,10 +54,7 @@ impl Cache {
         let written =
             files::write_atomically(&path, |out| out.write_all(&serde_json::to_vec(&entry)?));
         if let Err(error) = written {
-            self.warning = Some(format!(
-                "The results for this subject could not be saved, so the next run will \
-                 analyse it again. {error}"
-            ));
+            self.failure = Some(error);
         }
         Ok(entry.value)
     }

@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 pub use participants::{Participants, Subject};
 pub use progress::SubjectProgress;
 pub use results::{Member, Period, StudyResults, Variable, distinct};
-pub use run::{RunOptions, run};
+pub use run::{RunOptions, run, run_subject};
 pub use settings::StudySettings;
 pub use subject::SubjectResults;
 pub use worklist::{Sampling, Worklist, WorklistItem};

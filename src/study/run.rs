@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{AnalysisScope, ChannelCorrections, Profile, Recording, files_under};
 use crate::review::file::{ReviewFile, SUFFIX};
-use crate::text::some_of;
+use crate::text::{quoted, some_of};
 
 /// Each subject uses every core for most of its time. A second one fills the pauses.
 const SUBJECTS_AT_ONCE: usize = 2;
@@ -36,13 +36,7 @@ pub struct RunOptions {
 /// A subject that cannot be analysed has missing values, and does not stop the others. `progress`
 /// advances by one for each subject.
 pub fn run(mut study: Study, options: RunOptions, progress: &Progress) -> Result<StudyResults> {
-    if let Some(fault) = study.settings.fault() {
-        return Err(Error::Usage(fault));
-    }
-    let subjects = study.participants.subjects()?;
-    for outcome in &study.settings.outcomes {
-        study.participants.outcome(outcome)?;
-    }
+    let subjects = checked_subjects(&study)?;
     progress.expect(subjects.len());
     let mut notes = choose_analysis(&mut study, &subjects, &options)?;
     let unlisted = study.participants.unlisted_folders();
@@ -74,6 +68,37 @@ pub fn run(mut study: Study, options: RunOptions, progress: &Progress) -> Result
     done.sort_by_key(|(index, _)| *index);
     let outcomes = done.into_iter().map(|(_, outcome)| outcome);
     StudyResults::new(study, options, subjects.into_iter().zip(outcomes).collect(), notes)
+}
+
+/// Does one subject's share of [`run`], and leaves it in the cache. So several machines can work on
+/// one study.
+pub fn run_subject(mut study: Study, options: &RunOptions, id: &str) -> Result<SubjectResults> {
+    let subjects = checked_subjects(&study)?;
+    let Some(subject) = subjects.iter().find(|subject| subject.id == id) else {
+        return Err(Error::Usage(format!(
+            "the study has no participant {}; it has {}",
+            quoted(id),
+            some_of(subjects.iter().map(|subject| &subject.id))
+        )));
+    };
+    choose_analysis(&mut study, &subjects, options)?;
+    let results = SubjectResults::of(&study, subject, options, &Progress::default())?;
+    match &results.not_kept {
+        Some(error) => Err(error.clone()),
+        None => Ok(results),
+    }
+}
+
+/// The subjects, if the settings and the table of participants have no fault.
+fn checked_subjects(study: &Study) -> Result<Vec<Subject>> {
+    if let Some(fault) = study.settings.fault() {
+        return Err(Error::Usage(fault));
+    }
+    let subjects = study.participants.subjects()?;
+    for outcome in &study.settings.outcomes {
+        study.participants.outcome(outcome)?;
+    }
+    Ok(subjects)
 }
 
 /// Fills in what the settings leave open, in one way for all the subjects. If each subject got the

@@ -51,6 +51,8 @@ pub struct SubjectResults {
     pub warnings: Vec<String>,
     /// Whether an earlier run had done all the slow work.
     pub was_up_to_date: bool,
+    /// Why the slow work could not be kept for the next run.
+    pub not_kept: Option<Error>,
 }
 
 /// One detector alone against a subject's reference.
@@ -164,7 +166,12 @@ impl SubjectResults {
         let measured = cache.get_or_compute("background", &inputs, || {
             Measured::of(&request, &Progress::default())
         })?;
-        warnings.extend(cache.warning);
+        if let Some(error) = &cache.failure {
+            warnings.push(format!(
+                "The results for this subject could not be saved, so the next run will analyse it \
+                 again. {error}"
+            ));
+        }
 
         let scores = scores(&recording, &review, &jobs, &findings).unwrap_or_else(|error| {
             warnings.push(format!("Nothing is scored. {error}"));
@@ -191,6 +198,7 @@ impl SubjectResults {
             faults,
             warnings,
             was_up_to_date: !cache.has_missed,
+            not_kept: cache.failure,
         })
     }
 }

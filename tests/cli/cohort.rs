@@ -134,3 +134,17 @@ fn the_false_alarms_of_a_recording_with_no_true_event_are_in_the_pooled_score() 
     assert!(found > 10 && false_alarms("b.edf") == found);
     assert_eq!(false_alarms("All together"), false_alarms("a.edf") + found);
 }
+
+/// Windows needs a special form for a path of 260 characters or more.
+#[test]
+fn results_are_written_and_replaced_under_a_very_long_path() {
+    let folder = simulated(10);
+    let out = ["a-folder-with-a-name-that-has-fifty-letters-in-all"; 6].join("/");
+    for _ in 0..2 {
+        let line = format!("detect a.edf --detector morphology --force --out {out}");
+        run(folder.path(), &line).success();
+    }
+    let expected = run(folder.path(), "detect a.edf --detector morphology").rows();
+    assert!(!expected.is_empty());
+    assert_eq!(rows_in(&folder.path().join(out).join("a_events.tsv")), expected);
+}

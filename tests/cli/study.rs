@@ -103,6 +103,29 @@ fn a_bad_file_is_missing_time_and_a_rerun_does_only_what_changed() {
 }
 
 #[test]
+fn subjects_that_are_analysed_one_by_one_give_the_tables_of_one_run() {
+    let folder = study("--subjects 2 --recorded 20 --duration 14400");
+    let at = folder.path();
+    // With no detector named, the choice must be the same in every process.
+    run(at, "study in --out whole").success();
+    for subject in ["sub-03", "sub-01", "sub-04"] {
+        run(at, &format!("study in --out out --subject {subject}")).success();
+    }
+    assert!(!at.join("out/counts.tsv").exists());
+    assert!(run(at, "study in --out out").stderr.contains("Skipped 3 subjects"));
+    for name in ["counts.tsv", "background.tsv", "values.tsv", "statistics.tsv"] {
+        let whole = rows_in(&at.join("whole").join(name));
+        assert!(!whole.is_empty() && table(at, name) == whole, "{name}");
+    }
+
+    run(at, "study in --out out --subject sub-09").assert_fails(2, "no participant");
+    fs::write(at.join("a-file"), "").unwrap();
+    run(at, "study in --out a-file --subject sub-01").assert_fails(1, "cannot be written");
+    fs::write(at.join("in/sub-02/hour-03.edf"), "0       and no more").unwrap();
+    run(at, "study in --out out --subject sub-02").assert_fails(1, "hour-03.edf");
+}
+
+#[test]
 fn a_subject_with_little_examined_time_is_pointed_out() {
     let folder = study("--subjects 2 --recorded 20");
     assert_eq!(run(folder.path(), STUDY).stderr, "");
