@@ -13,6 +13,8 @@ pub fn run(request: WindowRequest) -> Result<()> {
     let folders = directories::ProjectDirs::from("", "", "Sharpwave");
     let home = folders.map_or_else(|| PathBuf::from(".sharpwave"), |f| f.data_dir().to_owned());
     let create = |context: &eframe::CreationContext| {
+        // The usual size is more than the screen of many laptops.
+        context.egui_ctx.send_viewport_cmd(egui::ViewportCommand::Maximized(true));
         let app = App::new(&context.egui_ctx, home, Picker::native(), request);
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
@@ -45,8 +47,11 @@ fn options() -> eframe::NativeOptions {
 }
 
 fn failure(error: &eframe::Error) -> Error {
-    // The cause starts with a place in another library's source.
     let text = error.to_string();
+    if text.contains("Exit Failure") {
+        return Error::Failed("lost the connection to the display".into());
+    }
+    // The cause starts with a place in another library's source.
     let cause = text.rsplit(": ").next().unwrap_or(&text).trim_end_matches('.');
     let advice = if cfg!(target_os = "linux") {
         "Over SSH, connect with -X. Without a usable GPU, set LIBGL_ALWAYS_SOFTWARE=1"

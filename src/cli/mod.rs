@@ -206,13 +206,24 @@ pub fn run_subcommand(arguments: &[&str]) -> Result<()> {
 }
 
 pub fn run(open_window: impl FnOnce(WindowRequest) -> Result<()>) -> ExitCode {
-    match execute(Cli::parse(), open_window) {
+    let cli = Cli::parse();
+    if cli.command.is_some() {
+        keep_freed_memory();
+    }
+    match execute(cli, open_window) {
         Ok(()) | Err(Error::Cancelled) => ExitCode::SUCCESS,
         Err(error) => {
             report(&error);
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
         }
     }
+}
+
+/// Without this, the GNU C library gives each chunk's buffers back to the system, and getting them
+/// again takes a fifth of a detector's time. Once a large block has been freed, each thread keeps up
+/// to twice that size. See `M_MMAP_THRESHOLD` in mallopt(3). The window has too many threads for it.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
 
 /// A mistyped subcommand or file name should fail in the terminal, not open a window.

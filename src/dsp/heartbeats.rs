@@ -23,15 +23,14 @@ const IRREGULARITY: f64 = 0.25;
 pub const MARGIN_S: f64 = 10.0;
 pub const MIN_RATE_HZ: f64 = 80.0;
 
-/// The samples above `level` that are the highest within `separation` of them.
+/// Of some samples in order, those that are the highest within `separation` of them.
 pub fn separated_peaks(
-    samples: std::ops::Range<usize>,
+    samples: impl IntoIterator<Item = usize>,
     separation: usize,
-    level: f64,
     value: impl Fn(usize) -> f64,
 ) -> Vec<usize> {
     let mut peaks: Vec<usize> = Vec::new();
-    for sample in samples.filter(|&sample| value(sample) > level) {
+    for sample in samples {
         match peaks.last_mut() {
             Some(last) if sample - *last < separation => {
                 if value(sample) > value(*last) {
@@ -72,7 +71,8 @@ pub fn beats_s(ecg: &Series<f64>) -> Vec<f64> {
     };
     let levels: Vec<f64> = (0..heights.len()).map(level).collect();
     let relative = |sample: usize| energy[sample] / levels[sample / block];
-    let peaks = separated_peaks(0..energy.len(), (INTERVAL_S.0 * rate_hz) as usize, 1.0, relative);
+    let high = (0..energy.len()).filter(|&sample| relative(sample) > 1.0);
+    let peaks = separated_peaks(high, (INTERVAL_S.0 * rate_hz) as usize, relative);
     peaks.into_iter().map(|sample| ecg.time_s(sample)).collect()
 }
 

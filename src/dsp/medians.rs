@@ -3,7 +3,7 @@
 //! A sorting network makes the same comparisons whatever the values are. So each lane of a vector
 //! instruction can work on a list of its own.
 
-use super::vectorised;
+use pulp::{Arch, Simd, WithSimd};
 
 const LANES: usize = 8;
 
@@ -30,17 +30,16 @@ pub fn medians<List: Iterator<Item = f64>>(
         if used == 0 {
             return medians;
         }
-        vectorised!(compare(&mut rows, &comparisons));
+        Arch::new().dispatch(Compare { rows: &mut rows, comparisons: &comparisons });
         medians.extend((0..used).map(|lane| (lengths[lane] > 0).then_some(rows[middle].0[lane])));
     }
 }
 
 /// Returns the length of the list. A short list is filled up so that its median stays the same.
 fn fill_lane(rows: &mut [Row], lane: usize, list: impl Iterator<Item = f64>) -> usize {
-    let mut length = 0;
-    list.for_each(|value| {
-        rows[length].0[lane] = value;
-        length += 1;
+    let length = list.fold(0, |place, value| {
+        rows[place].0[lane] = value;
+        place + 1
     });
     let lower = rows.len() / 2 - length / 2;
     for (index, row) in rows[length..].iter_mut().enumerate() {
@@ -50,17 +49,25 @@ fn fill_lane(rows: &mut [Row], lane: usize, list: impl Iterator<Item = f64>) -> 
 }
 
 /// Each comparison puts the lower value at its first place, and the higher at its second.
-#[inline(always)]
-fn compare(rows: &mut [Row], comparisons: &[(usize, usize)]) {
-    for &(first, second) in comparisons {
-        let (Row(a), Row(b)) = (rows[first], rows[second]);
-        let (mut lower, mut higher) = (a, a);
-        for lane in 0..LANES {
-            lower[lane] = if a[lane] < b[lane] { a[lane] } else { b[lane] };
-            higher[lane] = if a[lane] > b[lane] { a[lane] } else { b[lane] };
+struct Compare<'a> {
+    rows: &'a mut [Row],
+    comparisons: &'a [(usize, usize)],
+}
+
+impl WithSimd for Compare<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for &(first, second) in self.comparisons {
+            let (mut lower, mut higher) = (self.rows[first], self.rows[second]);
+            let lowers = S::as_mut_simd_f64s(&mut lower.0).0;
+            for (a, b) in lowers.iter_mut().zip(S::as_mut_simd_f64s(&mut higher.0).0) {
+                (*a, *b) = (simd.min_f64s(*a, *b), simd.max_f64s(*a, *b));
+            }
+            self.rows[first] = lower;
+            self.rows[second] = higher;
         }
-        rows[first] = Row(lower);
-        rows[second] = Row(higher);
     }
 }
 

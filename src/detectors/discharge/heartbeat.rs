@@ -5,7 +5,7 @@ use nalgebra::{Matrix3, Vector3};
 use super::potentials::Potentials;
 use super::search::{Apex, Bends};
 use crate::dsp::heartbeats::separated_peaks;
-use crate::dsp::lanes::highest;
+use crate::dsp::lanes::{highest, places_where};
 use crate::dsp::stats::median;
 use crate::dsp::vectorised;
 use crate::recording::Field;
@@ -69,8 +69,9 @@ impl Heart {
             if highest(&sharpness[apex.sample - lag..=apex.sample + lag]) <= level {
                 return false;
             }
-            let beats =
-                separated_peaks(around.clone(), shortest, level, |sample| sharpness[sample]);
+            let is_sharp = |[_, sharpness, _]: [f64; 3]| sharpness > level;
+            let sharp = vectorised!(places_where(sharpness, around.clone(), |_| is_sharp));
+            let beats = separated_peaks(sharp, shortest, |sample| sharpness[sample]);
             let own_beat = beats.iter().find(|beat| beat.abs_diff(apex.sample) <= lag);
             own_beat.is_some_and(|&own_beat| {
                 let at_same_lag = beats.iter().map(|beat| share_at(beat + apex.sample - own_beat));
@@ -81,8 +82,10 @@ impl Heart {
             return true;
         }
         self.slope.as_ref().is_some_and(|slope| slope.explained_share(shares) > DISTANT_SHARE) && {
-            let beats = separated_peaks(around, shortest, REPEATED_SHARE, share_at);
-            is_regular(&beats, potentials.rate_hz)
+            let at_apex = own[apex.sample];
+            let is_large = |[_, bend, _]: [f32; 3]| f64::from(bend / at_apex) > REPEATED_SHARE;
+            let large = vectorised!(places_where(own, around, |_| is_large));
+            is_regular(&separated_peaks(large, shortest, share_at), potentials.rate_hz)
         }
     }
 }

@@ -93,6 +93,7 @@ impl Eyes {
 }
 
 /// `shares` are those of [`Bends::shares`].
+#[inline(always)]
 pub fn measure(bends: &Bends, eyes: &Eyes, heart: &Heart, apex: &Apex, shares: &[f64]) -> Measures {
     let (potentials, scale) = (bends.potentials, &bends.scales[apex.scale]);
     let samples = |duration_s: f64| potentials.samples(duration_s);
@@ -127,9 +128,10 @@ pub fn measure(bends: &Bends, eyes: &Eyes, heart: &Heart, apex: &Apex, shares: &
     let neighbours = &potentials.field.electrodes[apex.electrode].neighbours;
     let sized = |share: f64| if potentials.field.is_on_scalp { share } else { share.abs() };
 
-    let opposite = scale.bends.iter().fold(f32::MIN, |most, bends| {
-        highest_of(&bends[around(2 * half)], most, |bend| -sign * bend)
-    });
+    let mut opposite = f32::MIN;
+    for bends in &scale.bends {
+        opposite = highest_of(&bends[around(2 * half)], opposite, |bend| -sign * bend);
+    }
 
     let resting =
         median(eyes.vertical[around(samples(0.5))].iter().step_by(4).copied()).unwrap_or(0.0);
@@ -189,11 +191,13 @@ fn highest_mean(trace: &[f64], centres: Range<usize>, reach: usize, sign: f64) -
 }
 
 /// The samples in one cycle, from the ratio of a trace's size to the size of its slope.
+#[inline(always)]
 fn wave_duration(values: &[f64]) -> f64 {
     let slopes: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     std::f64::consts::TAU * deviation(values) / deviation(&slopes).max(1e-9)
 }
 
+#[inline(always)]
 fn deviation(values: &[f64]) -> f64 {
     let count = values.len() as f64;
     let level = sum_of(values, |value| value) / count;

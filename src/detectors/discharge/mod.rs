@@ -25,6 +25,7 @@ use super::{
     Candidate, Chunk, ChunkResult, Detection, Detector, DetectorInfo, DetectorKind, Measurement,
     Parameter, ParameterStage, Settings,
 };
+use crate::dsp::vectorised;
 use crate::error::Result;
 use crate::recording::{ChannelSet, Extent, Field, Position};
 use crate::text::{Name, format};
@@ -127,7 +128,7 @@ pub fn waves(chunk: &Chunk) -> Result<Vec<FieldWave>> {
         let shares = bends.shares(&apex);
         let wave = FieldWave {
             time_s: potentials.time_s(apex.sample),
-            measures: measures::measure(&bends, &eyes, &heart, &apex, &shares),
+            measures: vectorised!(measures::measure(&bends, &eyes, &heart, &apex, &shares)),
             position: field.electrodes[apex.electrode].position,
             involved: involved(&bends, &apex, &shares),
         };
