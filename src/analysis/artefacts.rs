@@ -87,7 +87,7 @@ impl Artefact {
     pub fn overruling(&self) -> Verdict {
         Verdict {
             extent: self.span.into(),
-            label: "artefact".into(),
+            label: super::examined::ARTEFACT.into(),
             channel: self.channels.clone(),
             detector: ARTEFACT_FINDER.into(),
             accepted: false,

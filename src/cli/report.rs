@@ -101,8 +101,16 @@ fn read_input(source: &Input, args: &Args, plan: Option<&DetectionPlan>) -> Resu
         let tell = &mut plan::printer(&recording.path);
         input.configuration =
             plan.configuration_over(&input.configuration.setup, &corrected, tell)?;
+        if input.review.setup().profile.is_none()
+            && let Some(profile) = plan.joining_profile(&corrected, true)
+        {
+            input.use_profile(profile);
+        }
     } else if !has_review {
         input.start_without_review(&recording, args.plan.recording.profile)?;
+    }
+    if let Some(profile) = args.plan.recording.profile {
+        input.use_profile(profile);
     }
     Ok(input)
 }

@@ -59,41 +59,17 @@ impl ReferenceArgs {
         let mut reference = AnnotationSet::read(&self.reference, recording)?;
         reference.resolve_channels(channels);
         let labels = self.label.as_deref().map_or(usual.labels, |label| vec![label.into()]);
-        let warn = |warning: &str| super::warn(Path::new(&self.reference), warning);
-        for warning in reference.warnings() {
-            warn(&warning);
+        let options = MatchOptions {
+            rule,
+            labels,
+            any_label,
+            any_channel: self.any_channel,
+            ..MatchOptions::default()
+        };
+        for warning in reference.warnings().chain(options.warnings(&reference, channels)) {
+            super::warn(Path::new(&self.reference), &warning);
         }
-        if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
-            warn("no part of the recording is marked as reviewed, so nothing is scored");
-        }
-        if !labels.is_empty()
-            && !reference.annotations.is_empty()
-            && !labels.iter().any(|label| reference.has(label))
-        {
-            warn(&format!(
-                "no event is labelled {}; its labels are {}",
-                labels.join(" or "),
-                reference.names().join(", ")
-            ));
-        }
-        if reference.are_all_off(channels.iter())
-            && !(self.any_channel || rule == Rule::Szcore || channels.is_empty())
-        {
-            warn(
-                "none of its events is on a channel of the detections; give --any-channel to \
-                 ignore the channels",
-            );
-        }
-        Ok((
-            reference,
-            MatchOptions {
-                rule,
-                labels,
-                any_label,
-                any_channel: self.any_channel,
-                ..MatchOptions::default()
-            },
-        ))
+        Ok((reference, options))
     }
 }
 

@@ -58,6 +58,8 @@ pub struct Measurement {
     pub signal_spread_uv: Option<f64>,
     /// For a detector that uses the field, the electrodes that its candidates refer to.
     pub field: Option<Arc<Field>>,
+    /// Where the recording ended when it was measured. It may have grown since.
+    pub end_s: f64,
     /// The largest value of the trace.
     pub highest: f64,
     /// About how much memory it takes.
@@ -282,6 +284,7 @@ impl Pass<'_> {
 
     fn finish(&mut self, signal: &Signal, spread_uv: Option<f64>) {
         self.measurement.signal_spread_uv = spread_uv;
+        self.measurement.end_s = signal.recording().duration_s();
         if self.detector.uses_the_field() {
             self.measurement.field = signal.field().cloned();
         }
@@ -290,7 +293,7 @@ impl Pass<'_> {
 }
 
 impl Measurement {
-    /// `segment_s` is when the run of the stretch begins.
+    /// `segment_s` is when the chunk's segment begins.
     fn append(&mut self, ChunkResult { trace, candidates }: ChunkResult, segment_s: f64) {
         self.candidates.extend(candidates);
         match self.traces.last_mut().filter(|last| last.start_s >= segment_s) {

@@ -58,7 +58,7 @@ impl Preset {
 
     /// Reads a preset file. If there is no file of that name, it looks for a built-in preset.
     pub fn read(path: &Path) -> Result<Self> {
-        let built_in = BUILT_IN.iter().find(|(name, _)| Path::new(name) == path && !path.exists());
+        let built_in = BUILT_IN.iter().find(|(name, _)| Path::new(name) == path && !path.is_file());
         let bytes =
             built_in.map_or_else(|| files::read(path), |(_, text)| Ok(text.as_bytes().into()))?;
         let preset: Self = stored::parse_ron(path, &bytes, "preset", VERSION)?;

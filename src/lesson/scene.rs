@@ -162,6 +162,7 @@ impl Scene {
         };
         let signals = self.montage.derive(&composed.recording)?.signals;
         let mut tuning = Tuning { overrides: self.detectors.clone(), ..Tuning::default() };
+        let before = before.filter(|before| before.scene.montage == self.montage);
         let mut report = before.and_then(|before| before.report.clone());
         for detector in self.detectors.keys().filter_map(|id| detectors::find(id)) {
             let (id, settings) = (detector.info().id, Settings::new(detector, &tuning));

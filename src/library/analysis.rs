@@ -62,7 +62,7 @@ impl Analysis {
     }
 
     /// The kind of recording: `fetal`, `scalp`, `newborn` or `intracranial` (`--profile`).
-    /// Without it, the kind is guessed from the recording.
+    /// It matters only with the detector `auto`, which otherwise guesses it, and with [`Self::merge`].
     pub fn profile(mut self, name: &str) -> Self {
         self.profile = Some(name.into());
         self
@@ -86,7 +86,8 @@ impl Analysis {
         self
     }
 
-    /// Gives one event for a wave that several detectors find (`--merge`).
+    /// Gives one event for a wave that several detectors find (`--merge`). Events on different
+    /// channels, and those of `discharge`, are joined only if a [profile](Self::profile) is named.
     pub fn merge(mut self) -> Self {
         self.merges = true;
         self

@@ -79,7 +79,7 @@ impl Event {
     }
 }
 
-/// The events of one recording, with the parts of that recording in which they were looked for.
+/// The events of one recording. Those of a review also keep its reviewed pages.
 #[derive(Debug, Clone)]
 pub struct Events {
     events: Vec<Event>,

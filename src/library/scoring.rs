@@ -11,7 +11,8 @@ pub enum Rule {
     Peak,
     /// The events overlap in time. Each event matches once.
     Overlap,
-    /// The event-based rule of the SzCORE seizure benchmark.
+    /// The event-based rule of the SzCORE seizure benchmark. It ignores channels, joins events that
+    /// are less than 90 s apart, and takes every event for a seizure unless a label is given.
     Szcore,
 }
 
@@ -21,7 +22,7 @@ pub enum Rule {
 pub struct Scoring(MatchOptions);
 
 impl Scoring {
-    /// Compares events of every label, and matches only events on the same channel.
+    /// Any two events on the same channel can match, whatever their labels.
     pub fn new(rule: Rule) -> Self {
         let rule = match rule {
             Rule::Peak => score::Rule::Peak,
@@ -31,7 +32,8 @@ impl Scoring {
         Self(MatchOptions { rule, ..MatchOptions::default() })
     }
 
-    /// Compares only events with this label (`--label`). Call it again to add more labels.
+    /// Compares only events with this label (`--label`). Call it again to add more labels. An
+    /// event then matches only an event with the same label.
     pub fn label(mut self, label: &str) -> Self {
         self.0.labels.push(label.into());
         self
@@ -50,37 +52,49 @@ impl Scoring {
         truth.resolve_channels(&found.channel_names());
         found.resolve_channels(&truth.channel_names());
         let options = MatchOptions { duration_s: found.duration_s, ..self.0.clone() };
-        Score(score::compare(&truth, &found.annotations, &options).score())
+        let warnings = options.warnings(&truth, &found.channel_names());
+        Score {
+            counts: score::compare(&truth, &found.annotations, &options).score(),
+            warnings: warnings.iter().map(|text| format!("the truth: {text}")).collect(),
+        }
     }
 }
 
 /// How well the detections match the true events. A rate is `None` if it would be 0 out of 0.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Score(score::Score);
+#[derive(Debug, Clone, PartialEq)]
+pub struct Score {
+    counts: score::Score,
+    warnings: Vec<String>,
+}
 
 impl Score {
     /// The true events that were detected.
     pub fn hits(&self) -> usize {
-        self.0.tp
+        self.counts.tp
     }
 
     /// The detections that match no true event.
     pub fn false_alarms(&self) -> usize {
-        self.0.fp
+        self.counts.fp
     }
 
     /// The true events that were not detected.
     pub fn misses(&self) -> usize {
-        self.0.fn_
+        self.counts.fn_
     }
 
     /// The percentage of true events that were detected.
     pub fn sensitivity_percent(&self) -> Option<f64> {
-        self.0.sensitivity
+        self.counts.sensitivity
     }
 
     /// The percentage of detections that match a true event. The command line calls it selectivity.
     pub fn precision_percent(&self) -> Option<f64> {
-        self.0.selectivity
+        self.counts.selectivity
+    }
+
+    /// Why the score may not be what you expect, such as a label that no true event has.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 }

@@ -36,23 +36,25 @@ fn since_birth_days(patient: &str, recorded: Date) -> Option<f64> {
 /// Reads `Age:37`, `33yr`, `57 years` and `3 days`. An age of 0 years says too little.
 fn written_age_days(patient: &str) -> Option<f64> {
     let text = patient.to_lowercase();
+    let is_of_number = |byte: &u8| byte.is_ascii_digit() || b".,".contains(byte);
     let tokens = text.as_bytes().chunk_by(|a, b| {
-        (a.is_ascii_digit() && b.is_ascii_digit())
-            || (a.is_ascii_alphabetic() && b.is_ascii_alphabetic())
+        (is_of_number(a) && is_of_number(b)) || (a.is_ascii_alphabetic() && b.is_ascii_alphabetic())
     });
     let tokens: Vec<&str> = tokens
-        .filter(|token| token[0].is_ascii_alphanumeric())
-        .filter_map(|token| str::from_utf8(token).ok())
+        .filter_map(|token| Some(str::from_utf8(token).ok()?.trim_matches(['.', ','])))
+        .filter(|token| token.starts_with(|first: char| first.is_ascii_alphanumeric()))
         .collect();
     (0..tokens.len()).find_map(|index| {
-        let amount = f64::from(tokens[index].parse::<u16>().ok()?);
+        let amount = number(tokens[index]).filter(|amount| amount.is_finite())?;
+        let is_called_age = tokens[..index].last() == Some(&"age");
         match tokens.get(index + 1).copied() {
+            Some("hr" | "hrs" | "hour" | "hours") if is_called_age => Some(amount / 24.0),
             Some("day" | "days") => Some(amount),
-            Some("months") => Some(amount * YEAR_DAYS / 12.0),
+            Some("mo" | "mos" | "month" | "months") => Some(amount * YEAR_DAYS / 12.0),
             Some("yr" | "yrs" | "year" | "years") if amount > 0.0 => Some(amount * YEAR_DAYS),
             // Weeks may count from conception, so they give no age since birth.
-            Some("w" | "wk" | "weeks" | "d" | "m" | "h" | "hours") => None,
-            _ if tokens[..index].last() == Some(&"age") && amount > 0.0 => Some(amount * YEAR_DAYS),
+            Some("w" | "wk" | "wks" | "week" | "weeks" | "d" | "m" | "h") => None,
+            _ if is_called_age && amount > 0.0 => Some(amount * YEAR_DAYS),
             _ => None,
         }
     })
@@ -93,5 +95,10 @@ mod tests {
             [Some(33.0 * YEAR_DAYS), Some(2.0 * YEAR_DAYS), Some(3.0), None, None]
         );
         assert_eq!(written_age_days("X X X X 3CB7 54DC"), None);
+        assert_eq!(
+            ["Age 1 month", "Age 2 wks", "Age 12 hrs", "Age 0.5 years", "Age. 2,5 days."]
+                .map(written_age_days),
+            [Some(YEAR_DAYS / 12.0), None, Some(0.5), Some(0.5 * YEAR_DAYS), Some(2.5)]
+        );
     }
 }

@@ -155,7 +155,8 @@ impl Scratch {
 
 fn no_room(path: &Path, error: &io::Error) -> Error {
     let (folder, cause) = (std::env::temp_dir(), files::cause(error));
-    let advice = "free some space there, or name another folder in TMPDIR";
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    let advice = format!("free some space there, or name another folder in {variable}");
     Error::file(path, format!("cannot be unpacked in {}: {cause}; {advice}", folder.display()))
 }
 

@@ -4,16 +4,11 @@
 //! `POL T3` and `t3` compare as equal. A [`Contact`] is a numbered contact of a depth electrode,
 //! strip or grid.
 
+use super::scalp::steps_in_front;
 use crate::text::folded;
 
 /// Vendors put one of these words before an electrode's name.
 const PREFIXES: [&str; 2] = ["eeg", "pol"];
-/// The rows of the 10-10 system, from front to back.
-const SCALP_ROWS: [&str; 14] =
-    ["n", "fp", "af", "f", "ft", "fc", "t", "c", "tp", "cp", "p", "po", "o", "i"];
-/// The 10-5 system adds these rows between the rows of the 10-10 system.
-const HALFWAY_ROWS: [&str; 11] =
-    ["afp", "aff", "fft", "ffc", "ftt", "fcc", "ttp", "ccp", "tpp", "cpp", "ppo"];
 const EARS: [&str; 4] = ["a1", "a2", "m1", "m2"];
 
 /// A label reduced to its electrodes, in lower case and by their 10-20 names.
@@ -26,6 +21,15 @@ pub(super) struct Electrodes {
 
 impl Electrodes {
     pub fn of(label: &str) -> Self {
+        Self::named_by(label, canonical)
+    }
+
+    /// Does not rename T7 to T3, because on a depth electrode those are two contacts.
+    pub fn as_written(label: &str) -> Self {
+        Self::named_by(label, |name| bare(name).into())
+    }
+
+    fn named_by(label: &str, name: fn(&str) -> String) -> Self {
         let label = folded(label);
         let label = without_prefix(label.trim());
         let label = match label.rsplit_once(['-', ':', '_']) {
@@ -38,9 +42,9 @@ impl Electrodes {
             .filter(|(active, reference)| is_on_scalp(active) && is_on_scalp(reference));
         match label.split_once(['-', ':']).or(underscored) {
             Some((active, reference)) => {
-                Self { active: canonical(active), reference: Some(canonical(reference)) }
+                Self { active: name(active), reference: Some(name(reference)) }
             }
-            None => Self { active: canonical(label), reference: None },
+            None => Self { active: name(label), reference: None },
         }
     }
 
@@ -81,9 +85,14 @@ fn without_prefix(label: &str) -> &str {
     }
 }
 
-/// The 10-10 system renamed four electrodes, and PhysioNet pads names with full stops.
+/// PhysioNet pads names with full stops.
+fn bare(name: &str) -> &str {
+    without_prefix(name.trim()).trim_end_matches('.')
+}
+
+/// The 10-10 system renamed four electrodes.
 fn canonical(name: &str) -> String {
-    match without_prefix(name.trim()).trim_end_matches('.') {
+    match bare(name) {
         "t7" => "t3".into(),
         "t8" => "t4".into(),
         "p7" => "t5".into(),
@@ -100,8 +109,7 @@ pub(super) fn is_on_scalp(name: &str) -> bool {
         let column = &position[row.len()..];
         (matches!(column.parse(), Ok(1..=10)) && !column.starts_with('0')).then_some(row)
     });
-    EARS.contains(&name)
-        || row.is_some_and(|row| SCALP_ROWS.contains(&row) || HALFWAY_ROWS.contains(&row))
+    EARS.contains(&name) || row.and_then(steps_in_front).is_some()
 }
 
 /// A name such as `RAH3` or `A'12`: the letters of a shaft, strip or grid, and a number along it.
@@ -170,10 +178,13 @@ pub(super) fn spelled_as_in<'a>(labels: &[&'a str], name: &'a str) -> &'a str {
 
 /// The position of the name that a user means: the exact name, or else the same electrodes.
 pub fn find_name<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
-    names.clone().position(|name| name == wanted).or_else(|| {
-        let electrodes = Electrodes::of(wanted);
-        names.clone().position(|name| Electrodes::of(name) == electrodes)
-    })
+    let find_by = |read: fn(&str) -> Electrodes| {
+        let electrodes = read(wanted);
+        names.clone().position(|name| read(name) == electrodes)
+    };
+    (names.clone().position(|name| name == wanted))
+        .or_else(|| find_by(Electrodes::as_written))
+        .or_else(|| find_by(Electrodes::of))
 }
 
 /// `EEG Fp1-REF` is `Fp1`.

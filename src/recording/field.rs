@@ -94,7 +94,9 @@ impl Field {
 
     /// A pair of contacts counts as one electrode, at the place of its first contact.
     fn of_contacts(inputs: &[Input]) -> Self {
-        let contacts: Vec<_> = inputs.iter().map(|input| Contact::of(&input.ends.active)).collect();
+        let labels =
+            Vec::from_iter(inputs.iter().map(|own| Electrodes::as_written(&own.channel.label)));
+        let contacts: Vec<_> = labels.iter().map(|label| Contact::of(&label.active)).collect();
         let mut electrodes = one_for_each(inputs);
         for (index, electrode) in electrodes.iter_mut().enumerate() {
             let others = (0..inputs.len()).filter(|&other| other != index);

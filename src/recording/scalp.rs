@@ -123,7 +123,7 @@ impl Position {
     }
 }
 
-fn steps_in_front(row: &str) -> Option<f64> {
+pub(super) fn steps_in_front(row: &str) -> Option<f64> {
     ROWS.iter().find(|(name, _)| *name == row).map(|&(_, steps)| steps)
 }
 

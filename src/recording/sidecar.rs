@@ -88,7 +88,9 @@ pub(super) fn apply(path: &Path, channels: &mut [Channel]) -> Result<Vec<String>
         {
             channel.unit.clone_from(unit);
         }
-        channel.is_bad = cell(statuses).is_some_and(|status| words(status) == "bad");
+        if let Some(status) = cell(statuses).filter(|status| !crate::text::is_missing(status)) {
+            channel.is_bad = words(status) == "bad";
+        }
     }
 
     let (table_name, mut warnings) = (files::name(path), Vec::new());

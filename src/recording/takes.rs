@@ -1,7 +1,7 @@
 //! Recordings that were made in several takes.
 //!
 //! A [`Take`] lasts from one press of Start to the next press of Stop. LabChart and Nihon Kohden
-//! call it a block, and Axon a sweep. It has a [`Track`] for each channel that was on, with that
+//! call it a block. It has a [`Track`] for each channel that was on, with that
 //! channel's rate and scale at the time. [`lay_out`] puts the takes on one time axis.
 
 use std::collections::{BTreeSet, HashMap};

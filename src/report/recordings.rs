@@ -375,6 +375,7 @@ fn command(results: &RecordingResults, bin_s: f64) -> String {
             ids.join(","),
             shell_word(&setup.montage.argument())
         ));
+        words.extend(setup.profile.map(|profile| format!("--profile {}", profile.id())));
         words.extend(
             results
                 .observations

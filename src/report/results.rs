@@ -83,7 +83,14 @@ impl ReportInput {
             ..self.configuration.setup.clone()
         };
         self.configuration = Configuration::new(setup, tuning, ChosenBy::Review);
+        self.use_profile(profile);
         Ok(())
+    }
+
+    /// The profile decides which detections are joined into one event.
+    pub fn use_profile(&mut self, profile: Profile) {
+        self.review.start_with(Setup { profile: Some(profile), ..self.review.setup().clone() });
+        self.configuration.setup.profile = Some(profile);
     }
 }
 

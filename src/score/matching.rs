@@ -7,7 +7,7 @@ use crate::recording::Span;
 use crate::review::SameWave;
 use crate::review::annotations::Annotation;
 
-/// Finds the detection that matches each label. Both lists must be in order of their anchors.
+/// Finds the detection that matches each label. `found` must be in order of its anchors.
 pub fn pair(
     truth: &[Annotation],
     found: &[Annotation],

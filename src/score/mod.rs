@@ -45,6 +45,36 @@ pub struct MatchOptions {
 }
 
 impl MatchOptions {
+    /// Whatever would make a score a surprise. `channels` are those of the detections.
+    pub fn warnings(&self, reference: &AnnotationSet, channels: &[Name]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if reference.reviewed.as_ref().is_some_and(|spans| spans.is_empty()) {
+            warnings.push(
+                "no part of the recording is marked as reviewed, so nothing is scored".into(),
+            );
+        }
+        if !self.labels.is_empty()
+            && !reference.annotations.is_empty()
+            && !self.labels.iter().any(|label| reference.has(label))
+        {
+            warnings.push(format!(
+                "no event is labelled {}; its labels are {}",
+                self.labels.join(" or "),
+                reference.names().join(", ")
+            ));
+        }
+        if reference.are_all_off(channels.iter())
+            && !(self.any_channel || self.rule == Rule::Szcore || channels.is_empty())
+        {
+            warnings.push(
+                "none of its events is on a channel of the detections; give --any-channel to \
+                 ignore the channels"
+                    .into(),
+            );
+        }
+        warnings
+    }
+
     /// A detector's own labels, by the rule that suits its events. Under `szcore`, a threshold
     /// so low that all is one seizure would win a sweep.
     pub fn usual(detector: &dyn Detector, settings: &Settings) -> Self {

@@ -225,6 +225,20 @@ impl Participants {
         others.map(|(_, name)| name).filter(has_numbers).collect()
     }
 
+    /// The insult's column and those of `outcomes` that have a number such as `3,600`, whose comma
+    /// may not be a decimal mark.
+    pub fn columns_with_doubtful_commas<'a>(&self, outcomes: &'a [String]) -> Vec<&'a str> {
+        let is_doubtful = |cell: &str| {
+            let is_group = |(whole, rest): (&str, &str)| whole != "0" && rest.len() == 3;
+            number(cell).is_some() && cell.split_once(',').is_some_and(is_group)
+        };
+        let has_one = |name: &&str| {
+            let cells = |column: usize| self.rows.iter().map(move |row| row[column].trim());
+            self.column(name).is_some_and(|column| cells(column).any(is_doubtful))
+        };
+        [INSULT].into_iter().chain(outcomes.iter().map(String::as_str)).filter(has_one).collect()
+    }
+
     /// Each subject's value in a column of numbers.
     pub fn outcome(&self, name: &str) -> Result<Vec<Option<f64>>> {
         let missing =
@@ -288,8 +302,13 @@ impl Subject {
     }
 
     /// The time of the insult in the recording. If the table gives none, the insult is `usual_s`
-    /// after the subject's first sample.
-    pub fn zero_s(&self, recording: &Recording, usual_s: f64) -> Result<f64> {
+    /// after the subject's first sample, or else at a time zero that the subject's review has set.
+    pub fn zero_s(
+        &self,
+        recording: &Recording,
+        usual_s: Option<f64>,
+        of_review_s: f64,
+    ) -> Result<f64> {
         let since_start =
             |moment: DateTime| Some(moment.duration_since(recording.start?).as_secs_f64());
         let refuse = |problem: &str| Error::file(recording.input().path(), problem);
@@ -300,7 +319,8 @@ impl Subject {
             .filter(|start_s| *start_s > -DAY_S)
             .fold(0.0, f64::min);
         let zero_s = match &self.insult {
-            None => first_s + usual_s,
+            None if usual_s.is_none() && of_review_s != 0.0 => of_review_s,
+            None => first_s + usual_s.unwrap_or(0.0),
             Some(Insult::AfterFirstSample(seconds)) => first_s + seconds,
             Some(Insult::At(moments)) => {
                 let nearest = moments
@@ -337,7 +357,7 @@ mod tests {
             .subjects()
             .unwrap()
             .iter()
-            .map(|subject| subject.zero_s(&recording, 0.0).unwrap())
+            .map(|subject| subject.zero_s(&recording, None, 0.0).unwrap())
             .collect()
     }
 
@@ -350,6 +370,24 @@ mod tests {
         let groups: Vec<_> = table.subjects().unwrap().into_iter().map(|own| own.group).collect();
         assert_eq!(groups, [Some("Sham".into()), Some("Sham".into()), Some("none".into()), None]);
         assert_eq!(table.outcome("loss").unwrap(), [Some(1.5), None, None, Some(3.0)]);
+    }
+
+    #[test]
+    fn a_file_that_is_left_out_moves_a_usual_insult_but_not_the_time_zero_of_a_review() {
+        let file =
+            |start| EdfBuilder::edf(1).signal("C3", "uV", vec![0]).with(|own| own.start = start);
+        let [first, second] =
+            ["02.03.2622.00.00", "02.03.2623.00.00"].map(|start| file(start).bytes());
+        let folder = Folder::with(&[("1.edf", &first[..256]), ("2.edf", &second)]);
+        let input = crate::recording::Input::Folder(folder.path(""));
+        let recording = input.open(&Default::default(), &Default::default()).unwrap();
+        let subject = Subject { id: "a".into(), group: None, insult: None };
+        let zero_s =
+            |(usual_s, of_review_s)| subject.zero_s(&recording, usual_s, of_review_s).unwrap();
+        assert_eq!(
+            [(Some(100.0), 5.0), (None, 100.0), (None, 0.0)].map(zero_s),
+            [-3500.0, 100.0, -3600.0]
+        );
     }
 
     #[test]

@@ -19,7 +19,7 @@ pub struct SubjectProgress {
 impl SubjectProgress {
     pub fn of(study: &Study, subject: &Subject, rater: &str) -> Result<Self> {
         let recording = study.open_recording(&subject.id)?;
-        subject.zero_s(&recording, 0.0)?;
+        subject.zero_s(&recording, None, 0.0)?;
         let review = chosen_review(&recording, Some(rater))?;
         Ok(Self {
             files: recording.file_count(),

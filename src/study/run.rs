@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::recording::{AnalysisScope, ChannelCorrections, Profile, Recording, files_under};
 use crate::review::file::{ReviewFile, SUFFIX};
-use crate::text::{quoted, some_of};
+use crate::text::{GROUPED, quoted, some_of};
 
 /// Each subject uses every core for most of its time. A second one fills the pauses.
 const SUBJECTS_AT_ONCE: usize = 2;
@@ -19,7 +19,8 @@ const SUBJECTS_AT_ONCE: usize = 2;
 /// The choices of one run, which are not stored with the study.
 #[derive(Debug, Clone, Default)]
 pub struct RunOptions {
-    /// Whose reviews count. `None` takes each subject's consensus, or else its first review.
+    /// Whose reviews count. `None` chooses among each subject's reviews that have labels: the
+    /// consensus, or else the first by name.
     pub rater: Option<String>,
     /// The insult of a subject that has none in the table, in seconds after the first sample.
     /// `None` takes the time zero of the subject's review.
@@ -39,6 +40,9 @@ pub fn run(mut study: Study, options: RunOptions, progress: &Progress) -> Result
     let subjects = checked_subjects(&study)?;
     progress.expect(subjects.len());
     let mut notes = choose_analysis(&mut study, &subjects, &options)?;
+    for column in study.participants.columns_with_doubtful_commas(&study.settings.outcomes) {
+        notes.push(format!("Check the column {column} of the table of participants. {GROUPED}"));
+    }
     let unlisted = study.participants.unlisted_folders();
     if !unlisted.is_empty() {
         notes.push(format!(
@@ -66,6 +70,11 @@ pub fn run(mut study: Study, options: RunOptions, progress: &Progress) -> Result
     })?;
     let mut done: Vec<_> = shares.into_iter().flatten().collect();
     done.sort_by_key(|(index, _)| *index);
+    let has_labels =
+        |(_, own): &(_, Result<SubjectResults>)| own.as_ref().is_ok_and(|own| own.rater.is_some());
+    if let Some(rater) = options.rater.as_ref().filter(|_| !done.iter().any(has_labels)) {
+        notes.push(format!("No subject has labels by the rater {}", quoted(rater)));
+    }
     let outcomes = done.into_iter().map(|(_, outcome)| outcome);
     StudyResults::new(study, options, subjects.into_iter().zip(outcomes).collect(), notes)
 }

@@ -92,7 +92,7 @@ impl SubjectResults {
         let (settings, recording) = (&study.settings, Arc::new(study.open_recording(&subject.id)?));
         let file = chosen_review(&recording, options.rater.as_deref())?;
         let of_review_s = file.as_ref().map_or(0.0, |file| file.setup.counting.zero_s);
-        let zero_s = subject.zero_s(&recording, options.usual_insult_s.unwrap_or(of_review_s))?;
+        let zero_s = subject.zero_s(&recording, options.usual_insult_s, of_review_s)?;
         if (recording.duration_s() + zero_s.abs()) / settings.bin_s > MOST_BINS {
             let problem = format!(
                 "would have more than {MOST_BINS} bins; choose longer bins, or check the dates of its files"

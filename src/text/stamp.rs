@@ -121,6 +121,17 @@ impl Stamp {
         Self { dates: [date; 2], ..self }
     }
 
+    /// The seconds from another stamp's date to this one's. If both can have the day or the month
+    /// first, the reading that puts them nearer together is taken.
+    pub fn date_since_s(&self, earlier: &Self) -> Option<f64> {
+        let known = earlier.has_day_first().or(self.has_day_first());
+        let apart_s = |day_first: bool| {
+            let date = |stamp: &Self| stamp.with_day_first(known.unwrap_or(day_first)).sure_date();
+            Some(date(self)?.duration_since(date(earlier)?).as_secs_f64())
+        };
+        [true, false].into_iter().filter_map(apart_s).min_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
+
     /// Each moment that the stamp can mean.
     pub fn moments(&self) -> impl Iterator<Item = DateTime> {
         let dates = self.dates.into_iter().take(if self.sure_date().is_some() { 1 } else { 2 });

@@ -218,3 +218,44 @@ fn corpus_recordings_get_their_profiles_and_auto_is_quiet_on_a_childs_background
         assert!(hits("stft-spike") > 0 && hits("auto") >= hits("stft-spike"), "{name}");
     }
 }
+
+#[test]
+fn the_contacts_t7_and_t3_of_a_depth_electrode_are_not_one_channel() {
+    let labels = Vec::from_iter(
+        ["T", "LH", "RH"]
+            .iter()
+            .flat_map(|shaft| (1..=12).map(move |n| format!("POL {shaft}{n} (uV)"))),
+    );
+    let folder = folder_with("a.tsv", &Vec::from_iter(labels.iter().map(String::as_str)));
+    let outcome = run(folder.path(), "measure a.tsv --montage adjacent-contacts");
+    assert!(!outcome.stderr.contains("recorded twice"), "{}", outcome.stderr);
+    let rows = outcome.rows();
+    let pairs = Vec::from_iter((1..12).map(|n| format!("POL T{n}-POL T{}", n + 1)));
+    assert_eq!(Vec::from_iter(rows[..11].iter().map(|row| row["channel"].clone())), pairs);
+
+    let info = run(folder.path(), "info a.tsv --bad T7 --json").json();
+    assert_eq!([2, 6].map(|index| info["channels"][index]["analysed"] == true), [true, false]);
+}
+
+#[test]
+fn a_dropout_on_the_first_channel_does_not_stop_the_others_from_being_analysed() {
+    let folder = tempfile::tempdir().unwrap();
+    let row = |sample: u32| {
+        let value =
+            5.0 * (f64::from(sample).powi(2) * 0.37).sin() + 80.0 * f64::from(sample / 3 == 1300);
+        format!("{},{value}\n", if sample < 1280 { value } else { f64::NAN })
+    };
+    let table = format!("C3 (uV),C4 (uV)\n{}", String::from_iter((0..5120).map(row)));
+    fs::write(folder.path().join("a.csv"), table).unwrap();
+    let line = "detect a.csv --rate 256 --detector morphology --span 10:20";
+    assert_eq!(run(folder.path(), line).rows()[0]["channel"], "C4");
+}
+
+#[test]
+fn a_setting_for_a_detector_that_auto_did_not_choose_is_pointed_out() {
+    let folder = simulated(20);
+    let errors =
+        |set: &str| run(folder.path(), &format!("detect a.edf --detector auto --set {set}")).stderr;
+    assert!(errors("similarity=0.5").contains("has no effect"));
+    assert!(!errors("power_threshold=8").contains("has no effect"));
+}

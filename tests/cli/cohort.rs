@@ -135,6 +135,13 @@ fn the_false_alarms_of_a_recording_with_no_true_event_are_in_the_pooled_score() 
     assert_eq!(false_alarms("All together"), false_alarms("a.edf") + found);
 }
 
+#[test]
+fn a_folder_does_not_hide_the_preset_of_its_name() {
+    let folder = simulated(10);
+    fs::create_dir(folder.path().join("walbran-spikes")).unwrap();
+    assert!(!run(folder.path(), "detect a.edf --preset walbran-spikes").rows().is_empty());
+}
+
 /// Windows needs a special form for a path of 260 characters or more.
 #[test]
 fn results_are_written_and_replaced_under_a_very_long_path() {

@@ -65,3 +65,17 @@ fn real_discharges_are_found_once_each_and_a_childs_background_is_quiet() {
     assert!((2..=10).contains(&zurich.len()), "{}", zurich.len());
     assert!(found("chbmit-chb01-03/chb01_03_t0000_background.edf").len() <= 4, "under one a page");
 }
+
+#[test]
+fn a_report_joins_the_channels_of_a_discharge_as_its_profile_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = folder.path();
+    run(at, "simulate scalp --out a.edf --duration 60").success();
+    let flags = "a.edf --detector morphology --profile scalp";
+    let rows = run(at, &format!("detect {flags} --merge")).rows();
+    let spikes = rows.iter().filter(|row| row["trial_type"] == "spike").count();
+    run(at, &format!("report {flags} --out a.html")).success();
+    let page = std::fs::read_to_string(at.join("a.html")).unwrap();
+    assert!(spikes > 0 && page.contains(&format!("0 confirmed, {spikes} unreviewed")));
+    assert!(page.contains("--profile scalp"));
+}

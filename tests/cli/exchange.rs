@@ -98,3 +98,15 @@ fn the_advice_in_an_error_works_when_it_is_followed() {
         assert_eq!(number(&rows_in(&at.join(name))[0], "onset"), 2.0);
     }
 }
+
+#[test]
+fn a_column_about_the_recording_or_the_epoch_is_not_taken_for_the_time_of_an_event() {
+    let folder = tempfile::tempdir().unwrap();
+    for header in ["Recording start", "Recording duration", "File end", "Epoch start"] {
+        let table = format!("{header},Seizure start,Seizure end,Label\n5,20,30,seizure\n");
+        fs::write(folder.path().join("a.csv"), table).unwrap();
+        run(folder.path(), "convert a.csv b.tsv --force").success();
+        let row = &rows_in(&folder.path().join("b.tsv"))[0];
+        assert_eq!([number(row, "onset"), number(row, "duration")], [20.0, 10.0], "{header}");
+    }
+}

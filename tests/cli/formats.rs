@@ -168,3 +168,35 @@ fn every_edf_and_bdf_file_is_copied_without_loss() {
         assert!(before["start"].is_null() || before["start"] == after["start"], "{name}");
     }
 }
+
+/// The length of a text recording whose rows begin with `stamp(sample)`.
+fn text_duration_s(header: &str, stamp: impl Fn(u32) -> String) -> f64 {
+    let folder = tempfile::tempdir().unwrap();
+    let rows = (0..2000).map(|sample| format!("{},{}\n", stamp(sample), sample * 37 % 41));
+    let table = format!("{header},C3 (uV)\n{}", String::from_iter(rows));
+    std::fs::write(folder.path().join("a.csv"), table).unwrap();
+    number(&run(folder.path(), "info a.csv --json").json()["duration_s"]).round()
+}
+
+#[test]
+fn a_gap_of_days_in_a_text_recording_is_kept_however_its_dates_are_written() {
+    for (header, dates) in [
+        ("Time", ["2024-01-20 ", "2024-01-22 "]),
+        ("Time", ["20/01/2024 ", "22/01/2024 "]),
+        ("Time", ["30/01/2024 ", "01/02/2024 "]),
+        ("Time", ["02/02/2024 ", "02/04/2024 "]),
+        ("Date,Time", ["2024-01-20,", "2024-01-22,"]),
+    ] {
+        let stamp = |sample: u32| {
+            let date = dates[sample as usize / 1000];
+            format!("{date}10:00:{:05.2}", f64::from(sample % 1000) / 100.0)
+        };
+        assert_eq!(text_duration_s(header, stamp), 2.0 * 86_400.0 + 10.0, "{dates:?}");
+    }
+}
+
+#[test]
+fn a_column_of_epoch_numbers_is_not_the_clock() {
+    let stamp = |sample: u32| format!("{},{}", 1 + sample / 500, f64::from(sample) / 100.0);
+    assert_eq!(text_duration_s("Epoch,Time", stamp), 20.0);
+}

@@ -78,13 +78,15 @@ fn a_score_has_the_counts_of_the_score_subcommand() {
     ] {
         let line = format!("score --detections found.tsv --reference a_events.tsv --json {flags}");
         let (wanted, score) = (run(folder.path(), &line).json(), scoring.score(&found, &truth));
-        assert!(score.hits() > 0);
+        assert!(score.hits() > 0 && score.warnings().is_empty());
         assert_eq!(wanted["tp"], score.hits());
         assert_eq!(wanted["fp"], score.false_alarms());
         assert_eq!(wanted["fn"], score.misses());
         assert_eq!(wanted["sensitivity"].as_f64(), score.sensitivity_percent());
         assert_eq!(wanted["selectivity"].as_f64(), score.precision_percent());
     }
+    let misspelt = Scoring::new(Rule::Peak).label("spikes").score(&found, &truth);
+    assert!(misspelt.warnings()[0].contains("no event is labelled spikes"));
 }
 
 #[test]

@@ -203,3 +203,15 @@ fn a_worklist_is_the_same_for_one_seed_and_is_not_replaced_unasked() {
     assert_ne!(draw("--seed 5 --force").rows(), items);
     assert_eq!(draw("--seed 4 --force").rows(), items);
 }
+
+#[test]
+fn an_unknown_rater_and_a_comma_that_may_divide_thousands_are_pointed_out() {
+    let folder = study("--subjects 1 --recorded 20 --duration 7200");
+    let table = "participant_id\tinsult\tneuronal_loss\nsub-01\t3,600\t0,250\nsub-02\t60\t1,5\n";
+    fs::write(folder.path().join("in/participants.tsv"), table).unwrap();
+    let errors = run(folder.path(), &format!("{STUDY} --rater nobody")).stderr;
+    assert!(
+        errors.contains("No subject has labels by") && errors.contains("Check the column insult")
+    );
+    assert!(!errors.contains("Check the column neuronal_loss"), "{errors}");
+}

@@ -105,7 +105,7 @@ fn settles(ruled: &Event, detected: &Event, across_channels: bool) -> bool {
 
 impl Event {
     /// A detector that uses the field has named the electrodes already, so no traces are added.
-    fn take_in(&mut self, other: Self) {
+    pub(super) fn take_in(&mut self, other: Self) {
         let detector = self.detector.as_deref().and_then(crate::detectors::find);
         if !detector.is_some_and(|detector| detector.uses_the_field())
             && let Some((own, others)) = self.channel.as_ref().zip(other.channel.as_ref())
@@ -121,8 +121,29 @@ impl Event {
 mod tests {
     use crate::analysis::events::{Events, Origin};
     use crate::detectors::{ChannelDetections, Detection};
-    use crate::recording::{Extent, Profile};
+    use crate::recording::{ChannelSet, Extent, Profile, Span};
     use crate::review::{Edit, History, Review, Setup, Tuning};
+
+    #[test]
+    fn a_seizure_that_two_detectors_find_has_the_channels_of_both() {
+        let found = |(detector, channels, onset_s): (&str, &str, f64)| ChannelDetections {
+            detector: detector.into(),
+            channel: "All channels".into(),
+            detections: vec![Detection {
+                channels: Some(ChannelSet::parse(channels)),
+                ..Detection::new(
+                    Span { onset_s, duration_s: 60.0 }.into(),
+                    &"seizure".into(),
+                    1.0,
+                    0,
+                )
+            }],
+        };
+        let findings = [("seizure-spectral", "C3", 0.0), ("seizure-repeat", "C4", 30.0)].map(found);
+        let events = Events::merge(&Review::default(), findings.iter(), []);
+        assert_eq!(events.all.len(), 1);
+        assert_eq!(events.all[0].channel.as_ref().unwrap().names().len(), 2);
+    }
 
     /// Each detection is a channel, a label, a time and a score.
     fn merged(review: &Review, detections: &[(&str, &str, f64, f64)]) -> Events {

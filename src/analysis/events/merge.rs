@@ -107,7 +107,7 @@ impl Draft {
                 .extract_if(.., |event| event.label == detection.label && shared_s(event) > 0.0);
             let joined = overlapping.chain([findings.event(index)]).reduce(|mut event, other| {
                 event.extent = event.extent.span().joined(other.extent.span()).into();
-                event.add_detection_refs(other.found_by);
+                event.take_in(other);
                 event
             });
             unreviewed.extend(joined);

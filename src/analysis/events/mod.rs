@@ -60,7 +60,7 @@ pub struct Event {
     /// For an unreviewed detection, the prediction of the model that learned from the rater's
     /// verdicts.
     pub prediction: Option<Prediction>,
-    /// Whether that opinion stands in for a verdict.
+    /// Whether that prediction stands in for a verdict.
     pub is_proposed: bool,
     /// Whether it is a detection on a reviewed page that the rater left without a verdict. The
     /// rater has labelled every event there, so this detection is false.

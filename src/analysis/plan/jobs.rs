@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::DetectionPlan;
+use super::{DetectionPlan, parameters_of};
 use crate::analysis::events::{Event, unreviewed};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Pipeline};
@@ -112,6 +112,14 @@ impl DetectionPlan {
             let start = self.start_of_profile(recording, tell)?;
             detectors
                 .retain(|(detector, _)| start.detectors.iter().any(|id| id == detector.info().id));
+            for assignment in &self.request.assignments {
+                if parameters_of(&detectors, assignment).next().is_none() {
+                    tell(Message::Warning(format!(
+                        "--set {assignment} has no effect, because auto chose {}",
+                        start.detectors.join(" and ")
+                    )));
+                }
+            }
             montage = start.montage;
             chosen_by = ChosenBy::Profile;
         }
@@ -182,7 +190,7 @@ impl DetectionPlan {
                  or give a missing unit with --unit",
                 names_of(traces.all().iter().take(40)).join(", ")
             ),
-            Some(signal) if signal.segments().is_empty() => {
+            Some(_) if analysed.iter().all(|signal| signal.segments().is_empty()) => {
                 format!("has no samples in any --span; it lasts {} s", recording.duration_s())
             }
             Some(_) => return Ok(pipeline),

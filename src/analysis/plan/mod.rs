@@ -13,7 +13,7 @@ pub use jobs::Message;
 use super::{TunedDetector, possible_detectors};
 use crate::detectors::preset::Preset;
 use crate::detectors::seizure::REPEAT;
-use crate::detectors::{self, DETECTORS, Detector, ParameterStage, Settings, model};
+use crate::detectors::{self, DETECTORS, Detector, Parameter, ParameterStage, Settings, model};
 use crate::error::{Error, Result};
 use crate::recording::{AnalysisScope, Montage, Profile, Recording};
 use crate::review::{Overrides, Tuning};
@@ -46,11 +46,9 @@ impl Request {
     pub fn plan(&self) -> Result<DetectionPlan> {
         let mut plan = self.plan_for_training()?;
         for assignment in &self.assignments {
-            let name = assignment.split('=').next().unwrap_or_default().trim();
-            let key = name.rsplit('.').next().unwrap_or(name);
-            let mut parameters =
-                plan.detectors.iter().filter_map(|(own, _)| own.info().parameter(key));
+            let mut parameters = parameters_of(&plan.detectors, assignment);
             if parameters.all(|parameter| parameter.stage == ParameterStage::Train) {
+                let (_, key) = target_of(assignment);
                 return Err(Error::Usage(format!(
                     "{key} is set when a model is trained, and the model keeps it; give it to sharpwave train"
                 )));
@@ -147,6 +145,24 @@ impl Request {
     }
 }
 
+/// The detector, if one is named, and the key of `ID.KEY=VALUE` or `KEY=VALUE`.
+fn target_of(assignment: &str) -> (Option<&str>, &str) {
+    let name = assignment.split('=').next().unwrap_or_default().trim();
+    name.split_once('.').map_or((None, name), |(id, key)| (Some(id), key))
+}
+
+/// The parameters of these detectors that an assignment sets.
+fn parameters_of<'a>(
+    detectors: &'a [TunedDetector],
+    assignment: &'a str,
+) -> impl Iterator<Item = &'static Parameter> + 'a {
+    let (id, key) = target_of(assignment);
+    let infos = detectors.iter().map(|(detector, _)| detector.info());
+    infos
+        .filter(move |info| id.is_none_or(|id| id == info.id))
+        .filter_map(move |info| info.parameter(key))
+}
+
 fn assign(
     detectors: &[&dyn Detector],
     assignment: &str,
@@ -155,7 +171,7 @@ fn assign(
     let (name, text) = (assignment.split_once('='))
         .ok_or_else(|| format!("--set needs KEY=VALUE, not \"{assignment}\""))?;
     let name = name.trim();
-    let (id, key) = name.split_once('.').map_or((None, name), |(id, key)| (Some(id), key));
+    let (id, key) = target_of(assignment);
     let mut taken = false;
     for info in detectors.iter().map(|d| d.info()).filter(|a| id.is_none_or(|id| id == a.id)) {
         if let Some(parameter) = info.parameter(key) {

@@ -132,18 +132,18 @@ fn still_running(work: &str) -> Error {
     ))
 }
 
-/// Whether the export would change if a detector found more events.
+/// Whether the export uses the window's unreviewed detections. A report runs the detectors itself.
 fn includes_detections(kind: ExportKind) -> bool {
     match kind {
         ExportKind::ConfirmedEvents
         | ExportKind::LessonSignal
         | ExportKind::PracticeResult
+        | ExportKind::Report(_)
         | ExportKind::Background => false,
         ExportKind::Events(export) => !export.confirmed_only,
         ExportKind::AllEvents
         | ExportKind::Svg
         | ExportKind::Png
-        | ExportKind::Report(_)
         | ExportKind::Sweep
         | ExportKind::Counts
         | ExportKind::CountsByChannel => true,
@@ -171,6 +171,9 @@ fn job(
         ExportKind::Svg | ExportKind::Png => figure::figure(workspace, kind == ExportKind::Png)?,
         ExportKind::Report(scope) => report::report(workspace, scope, prefs),
         ExportKind::Sweep => {
+            if session.scoring.is_sweeping() {
+                return Err(still_running("The sweep"));
+            }
             let points = session.scoring.sweep_points(workspace).to_vec();
             if points.is_empty() {
                 let problem = "There is no sweep to export. Choose Measure > Sweep first.";

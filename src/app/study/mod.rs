@@ -179,7 +179,7 @@ impl OpenStudy {
                 StudySettings::change(&self.study.folder, |own| own.worklist = Some(worklist))?;
             self.target = None;
         }
-        self.results_tab.refresh()
+        self.results_tab.refresh(rater)
     }
 
     fn items(&self) -> &[WorklistItem] {
@@ -230,10 +230,11 @@ impl OpenStudy {
 
     /// The time of the insult in a workspace's recording. `None` if that is no subject of this study.
     pub fn zero_s(&self, workspace: &Workspace) -> Option<Result<f64>> {
-        Some(
-            self.subjects[self.row_of(workspace)?]
-                .zero_s(workspace.recording(), workspace.setup().counting.zero_s),
-        )
+        Some(self.subjects[self.row_of(workspace)?].zero_s(
+            workspace.recording(),
+            None,
+            workspace.setup().counting.zero_s,
+        ))
     }
 
     /// Gives a workspace that has just been opened the study's settings, and its item's code.

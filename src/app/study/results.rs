@@ -107,12 +107,14 @@ impl ResultsTab {
         self.is_stale = false;
     }
 
-    pub fn refresh(&mut self) -> Result<()> {
+    pub fn refresh(&mut self, rater: &str) -> Result<()> {
         if let Some(outcome) = finished(&mut self.running) {
             self.is_stale |= outcome.is_err();
             self.results = Some(outcome?.into());
         }
         if let Some(results) = &self.results {
+            let is_of_another = results.options.rater.as_deref().is_some_and(|own| own != rater);
+            self.is_stale |= is_of_another && self.running.is_none();
             self.panels.follow((Identity::of(results), self.choices.clone()), || {
                 panels(results, &self.choices)
             });

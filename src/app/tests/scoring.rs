@@ -238,6 +238,7 @@ fn both_gamma_thresholds_are_dragged() {
     let (before, knob) = (found(&window), window.widget("Upper λ1 line").rect().center());
     window.drag(knob, knob - vec2(0.0, 24.0));
     let (fewer, line) = (found(&window), window.widget("gamma-fft threshold line").rect().center());
+    assert!(line.x < knob.x - 200.0, "the line is held in its middle, and not by its knob");
     window.drag(line, line - vec2(0.0, 30.0));
     assert!(before > fewer && fewer > 0 && found(&window) == 0, "{before}, {fewer}");
     assert_eq!(lab.review().detectors["gamma-fft"].len(), 2);

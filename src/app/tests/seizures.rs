@@ -3,10 +3,12 @@
 use eframe::egui::Key;
 
 use super::{Lab, Picker, Place, Window};
+use crate::app::command::Change;
 use crate::app::theme::label_colour;
 use crate::app::workspace::Workspace;
 use crate::detectors::model;
 use crate::detectors::seizure::{REPEAT, RIDGE};
+use crate::review::Value;
 use crate::simulate::Simulation;
 use crate::simulate::newborn::{Newborn, Seizures};
 use crate::view::Transform;
@@ -22,6 +24,37 @@ fn newborn() -> (Lab, Window, Newborn) {
     let mut window = lab.open();
     window.ctrl(Key::Minus).ctrl(Key::Minus).assert_shows("60 s");
     (lab, window, own)
+}
+
+#[test]
+fn the_page_of_a_long_recording_is_measured_first_and_its_seizure_waits_for_a_verdict() {
+    let lab = Lab::new();
+    let newborn = Newborn::new(Seizures::EachClass, 8400, 2, 8.0);
+    newborn.write_edf(&mut std::fs::File::create(lab.path("a.edf")).unwrap()).unwrap();
+    let mut window = lab.open();
+    let first = window.keys(&[Key::N]).workspace().selection().unwrap().clone();
+    let all = seizures(window.workspace());
+
+    // This setting has the whole recording measured again.
+    let (index, info) = (window.workspace().active(), window.workspace().analysis().info());
+    let change = Change::Parameter(index, info.parameter("shift").unwrap(), Value::Number(0.1));
+    let app = window.0.state_mut().as_mut().unwrap();
+    app.sessions.shown_mut().unwrap().change(change, &app.worker);
+    while !window.workspace().analysis().decided().is_provisional {
+        window.0.step();
+        assert!(window.workspace().progress().is_some(), "the page was not shown first");
+    }
+    assert!((1..all).contains(&seizures(window.workspace())));
+    let provisional = window.workspace().events().all[0].clone();
+    assert!(provisional.extent.span().shared_s(first.extent.span()) > 0.0);
+    let app = window.0.state_mut().as_mut().unwrap();
+    let session = app.sessions.shown_mut().unwrap();
+    session.change(Change::Select(Some(provisional)), &app.worker);
+    session.workspace.rule(true);
+    assert!(session.workspace.review().verdicts().is_empty());
+
+    window.settle().keys(&[Key::Home, Key::N, Key::A]);
+    assert_eq!(lab.review().verdicts.len(), 1);
 }
 
 fn seizures(workspace: &Workspace) -> usize {

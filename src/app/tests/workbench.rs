@@ -122,6 +122,15 @@ fn a_table_of_100_000_rows_lays_out_only_those_in_view() {
 }
 
 #[test]
+fn apply_adds_a_label_that_was_typed_but_not_entered() {
+    let lab = Lab::new();
+    let mut window = lab.open();
+    window.ctrl(Key::T).0.event(eframe::egui::Event::Text("brush".into()));
+    window.settle().click("Apply");
+    assert!(window.workspace().labels().named("brush").is_some());
+}
+
+#[test]
 fn a_label_is_added_with_a_key_and_hidden_and_is_there_next_time() {
     let lab = Lab::new();
     let mut window = lab.open();

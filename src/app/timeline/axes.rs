@@ -146,9 +146,9 @@ impl Plot {
 
     /// Round times about a label's width apart, and the decimals that tell them apart.
     fn time_ticks(&self) -> (impl Iterator<Item = f64> + use<>, usize) {
+        let is_wide = self.clock.offset_s != 0.0 || self.span.end_s() >= 10.0 * 3600.0;
         let (step_s, decimals) = time_step(self.seconds(
-            if self.span.duration_s < 0.5 { 90.0 } else { 58.0 }
-                + if self.clock.offset_s == 0.0 { 0.0 } else { 14.0 },
+            if self.span.duration_s < 0.5 { 90.0 } else { 58.0 } + if is_wide { 14.0 } else { 0.0 },
         ));
         let offset_s = self.clock.offset_s;
         (
@@ -184,7 +184,7 @@ impl Plot {
         let palette = Palette::of(ui);
         let mut last_y = f32::INFINITY;
         for (value, y) in ticks.filter(|(_, y)| self.rect.y_range().expand(0.5).contains(*y)) {
-            let label_y = y.clamp(self.rect.top() + 4.0, self.rect.bottom() - 4.0);
+            let label_y = inside(self.rect.y_range(), 4.0, y);
             if (last_y - label_y).abs() >= 12.0 {
                 ui.painter().hline(
                     self.rect.left() - 4.0..=self.rect.left(),
@@ -232,6 +232,11 @@ pub fn time_axis(ui: &Ui, plot: Plot) {
     );
 }
 
+/// The nearest place that is `margin` inside `range`, or the middle of a range that is too short.
+pub fn inside(range: Rangef, margin: f32, place: f32) -> f32 {
+    if range.span() > 2.0 * margin { range.shrink(margin).clamp(place) } else { range.center() }
+}
+
 /// One line of small print, cut short to fit `width`. Returns where it went.
 pub fn fitted_text(
     painter: &Painter,
@@ -253,4 +258,15 @@ pub fn fitted_text(
 pub fn named(response: Response, name: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(Role::Figure, true, name));
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pane_that_is_smaller_than_its_margins_still_has_a_place_inside() {
+        assert_eq!(inside(Rangef::new(0.0, 20.0), 4.0, 50.0), 16.0);
+        assert_eq!(inside(Rangef::new(0.0, 1.0), 4.0, 50.0), 0.5);
+    }
 }

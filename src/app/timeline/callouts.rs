@@ -108,6 +108,9 @@ pub fn on_detector(ui: &Ui, plot: Plot, workspace: &Workspace, id: &str, range: 
 
 /// Puts each box inside `room`, where it covers no other box or target and little of a trace.
 fn draw(ui: &Ui, room: Rect, targets: &[(&Callout, Pos2)], in_the_way: &[Rect]) {
+    if !room.is_positive() {
+        return;
+    }
     let (painter, palette) = (ui.painter().with_clip_rect(room), Palette::of(ui));
     let mut taken: Vec<Rect> = targets
         .iter()

@@ -106,6 +106,7 @@ fn show(ui: &mut Ui, canvas: &mut Canvas, index: usize, held: &mut HeldRange) ->
         detector: index,
         parameter: info.threshold,
         name: format!("{} threshold line", info.id),
+        is_over_traces: false,
     };
     // Only the gamma detectors have an amplitude threshold, λ1, beside this one.
     let caption = if info.amplitude.is_some() { "λ2 " } else { "" };

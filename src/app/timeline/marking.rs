@@ -5,6 +5,7 @@ use eframe::egui::{CursorIcon, PointerButton, Pos2, Rangef, Rect, Stroke, Stroke
 use super::events::{Placed, under};
 use super::pane::Canvas;
 use super::rows::Rows;
+use crate::analysis::events::Origin;
 use crate::app::command::Change;
 use crate::app::theme::label_colour;
 use crate::recording::{ChannelSet, Extent, Span};
@@ -25,10 +26,12 @@ pub enum Drag {
     },
     Move {
         from_s: f64,
+        event: Origin,
         original: Extent,
     },
     Resize {
         from_s: f64,
+        event: Origin,
         original: Extent,
         at_end: bool,
     },
@@ -89,31 +92,32 @@ fn grab(placed: &[Placed], position: Pos2, from_s: f64) -> Option<Drag> {
     let Placed { event, rect, .. } = placed.iter().find(|p| p.selected && p.event.is_movable())?;
     // Even the narrowest mark has a middle by which it can be moved.
     let body = rect.x_range().expand((4.0 - rect.width() / 2.0).max(-4.0));
-    let original = event.extent;
+    let (original, event) = (event.extent, event.origin);
     if !rect.y_range().contains(position.y) || !body.expand(GRIP + 2.0).contains(position.x) {
         None
     } else if body.contains(position.x) {
-        Some(Drag::Move { from_s, original })
+        Some(Drag::Move { from_s, event, original })
     } else {
-        Some(Drag::Resize { from_s, original, at_end: position.x > body.max })
+        Some(Drag::Resize { from_s, event, original, at_end: position.x > body.max })
     }
 }
 
 fn follow(ui: &Ui, canvas: &mut Canvas, rows: &Rows, drag: Drag, time_s: f64, y: f32) {
     let (workspace, plot) = (canvas.workspace, canvas.plot);
-    let mut retime = |extent: Extent| {
-        if workspace.selection().is_some_and(|event| event.extent != extent) {
+    // A key may select another event during the drag, and that event must stay where it is.
+    let mut retime = |dragged: Origin, extent: Extent| {
+        if workspace.selection().is_some_and(|own| own.origin == dragged && own.extent != extent) {
             canvas.commands.change(Change::Retime(extent));
         }
     };
     match drag {
-        Drag::Move { from_s, original } => {
-            retime(original.moved(time_s - from_s, workspace.recording().duration_s()))
+        Drag::Move { from_s, event, original } => {
+            retime(event, original.moved(time_s - from_s, workspace.recording().duration_s()))
         }
-        Drag::Resize { from_s, original, at_end } => {
+        Drag::Resize { from_s, event, original, at_end } => {
             let (start_s, end_s) = (original.onset_s, original.span().end_s());
             let (fixed_s, dragged_s) = if at_end { (start_s, end_s) } else { (end_s, start_s) };
-            retime(original.resized(Span::between(fixed_s, dragged_s + time_s - from_s)));
+            retime(event, original.resized(Span::between(fixed_s, dragged_s + time_s - from_s)));
         }
         Drag::Draw { from_s, channel } => {
             let span = Span::between(from_s, time_s);

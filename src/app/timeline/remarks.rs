@@ -23,8 +23,11 @@ pub fn draw(ui: &Ui, plot: Plot, workspace: &Workspace, rows: &Rows) {
     for Judged { finding, annotation, .. } in workspace.judged().unwrap_or_default() {
         let word = painter.layout_no_wrap(finding.name().into(), small(), palette.paper);
         let size = word.size() + vec2(8.0, 0.0);
-        let x =
-            plot.rect.x_range().shrink(size.x / 2.0).clamp(plot.x(annotation.extent.anchor_s()));
+        let x = super::axes::inside(
+            plot.rect.x_range(),
+            size.x / 2.0,
+            plot.x(annotation.extent.anchor_s()),
+        );
         let mut place = Rect::from_center_size(pos2(x, rows.lane.center()), size);
         while taken.iter().any(|other| other.intersects(place)) {
             place = place.translate(vec2(0.0, size.y + 1.0));

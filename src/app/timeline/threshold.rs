@@ -13,6 +13,8 @@ pub struct Threshold {
     pub detector: usize,
     pub parameter: &'static Parameter,
     pub name: String,
+    /// Across the traces a drag must still draw a mark, so there only the knob can be dragged.
+    pub is_over_traces: bool,
 }
 
 impl Threshold {
@@ -30,9 +32,7 @@ impl Threshold {
         let y = rect.y_range().clamp(y);
         let grip =
             Rect::from_x_y_ranges(rect.left()..=rect.right() + 60.0, Rangef::point(y).expand(4.0));
-        // Across the traces a drag must still draw a mark, so there only the knob is taken hold of.
-        let is_over_traces = caption != Some("");
-        let grip = if is_over_traces {
+        let grip = if self.is_over_traces {
             grip.with_min_x(rect.right()).expand2(vec2(0.0, 3.0))
         } else {
             grip
@@ -43,7 +43,7 @@ impl Threshold {
         let response = response
             .on_hover_text_at_pointer(format!("{}: drag to change it", self.parameter.title));
         let width = if response.hovered() || response.dragged() { 2.5 } else { 1.5 };
-        let stroke = if is_over_traces {
+        let stroke = if self.is_over_traces {
             Stroke::new(width - 0.5, colour.gamma_multiply(0.7))
         } else {
             Stroke::new(width, colour)

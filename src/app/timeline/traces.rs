@@ -174,7 +174,12 @@ fn amplitude_threshold(ui: &Ui, canvas: &mut Canvas, rows: &Rows) {
     for (y, name, caption) in
         [(middle - reach, "Upper λ1 line", Some("λ1 ")), (middle + reach, "Lower λ1 line", None)]
     {
-        let line = Threshold { detector: workspace.active(), parameter, name: name.into() };
+        let line = Threshold {
+            detector: workspace.active(),
+            parameter,
+            name: name.into(),
+            is_over_traces: true,
+        };
         line.show(ui, canvas, y, caption, |y| f64::from((y - middle).abs()) / points_per_uv);
     }
 }

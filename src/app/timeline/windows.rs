@@ -96,7 +96,7 @@ fn steps(
             plot.x(Window::cell(&column[0]).onset_s),
             plot.x(Window::cell(&column[column.len() - 1]).end_s()),
         );
-        let y = plot.rect.y_range().shrink(1.0).clamp(plot.y(value, range));
+        let y = super::axes::inside(plot.rect.y_range(), 1.0, plot.y(value, range));
         if let Some((_, earlier_y)) = before.filter(|(x, _)| across.min - x < 1.0) {
             painter.vline(across.min, earlier_y.min(y)..=earlier_y.max(y), stroke);
         }

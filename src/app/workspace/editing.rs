@@ -26,8 +26,7 @@ impl Workspace {
         let stepping = self.is_stepping();
         match self.selection().cloned().map(|event| event.origin) {
             Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
-                self.change_verdict(false, |verdict| verdict.accepted = accepted);
-                if stepping {
+                if self.change_verdict(false, |verdict| verdict.accepted = accepted) && stepping {
                     self.visit_event_where(Direction::Next, |event| {
                         event.origin == Origin::Detected
                     });
@@ -50,13 +49,18 @@ impl Workspace {
         self.tell("That interval is no longer shaded as an artefact.");
     }
 
-    /// Changes the verdict on the selected detection. One that has none is accepted first.
-    fn change_verdict(&mut self, gesture: bool, change: impl FnOnce(&mut Verdict)) {
-        let Some(event) = self.selection().cloned() else { return };
+    /// Changes the verdict on the selected detection. One that has none is accepted first. Returns
+    /// whether it could.
+    fn change_verdict(&mut self, gesture: bool, change: impl FnOnce(&mut Verdict)) -> bool {
+        let Some(event) = self.selection().cloned() else { return false };
+        if self.may_be_cut_short(&event) {
+            self.tell(super::STILL_MEASURED);
+            return false;
+        }
         let Some((id, verdict)) =
             self.prepare_edits(|review| event.changed_verdict(review, change))
         else {
-            return;
+            return false;
         };
         let origin = if verdict.accepted { Origin::Accepted(id) } else { Origin::Rejected(id) };
         self.tell(&if verdict.accepted {
@@ -66,6 +70,7 @@ impl Workspace {
         });
         self.edit(vec![Edit::Verdict(id, Some(verdict))], gesture);
         self.select_origin(origin);
+        true
     }
 
     pub(super) fn change_mark(&mut self, id: Id, change: impl FnOnce(&mut Mark)) {
@@ -154,7 +159,7 @@ impl Workspace {
         match self.selected_origin() {
             Some(Origin::Mark(id)) => self.change_mark(id, |mark| mark.note = note),
             Some(Origin::Detected | Origin::Accepted(_) | Origin::Rejected(_)) => {
-                self.change_verdict(true, |v| v.note = note)
+                self.change_verdict(true, |verdict| verdict.note = note);
             }
             _ => {}
         }

@@ -30,7 +30,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use background::TrendInputs;
-pub use detection::{DetectorState, Standby};
+pub use detection::{DetectorState, STILL_MEASURED, Standby};
 pub use document::SaveState;
 pub use editing::Place;
 pub use identity::without;

@@ -5,6 +5,27 @@ use crate::detectors::{Candidate, Detection, Measurement, SeizureDetector, Setti
 use crate::recording::{ChannelSet, Span};
 use crate::text::Name;
 
+/// The channels with only the windows that all of them have, or `None` if their windows are already
+/// the same. Channels with different sampling rates can differ by a window at the end of a segment.
+pub fn with_common_windows(channels: &[&Measurement]) -> Option<Vec<Measurement>> {
+    let first = &channels.first()?.candidates;
+    let is_same = |(a, b): (&Candidate, &Candidate)| Window::cell(a).contains(b.time_s);
+    let has_the_same = |channel: &&Measurement| {
+        let own = &channel.candidates;
+        own.len() == first.len() && own.iter().zip(first).all(is_same)
+    };
+    if channels.iter().all(has_the_same) {
+        return None;
+    }
+    let is_common = |window: &&Candidate| {
+        channels.iter().all(|channel| !channel.during(Window::cell(window)).is_empty())
+    };
+    let common = |channel: &&Measurement| {
+        Measurement::of(channel.candidates.iter().filter(is_common).cloned().collect())
+    };
+    Some(channels.iter().map(common).collect())
+}
+
 /// Pools the channels. For each window it takes the best channel's measurements, with the mean
 /// score of the `best` highest-scoring channels. A channel whose score is NaN is left out.
 pub fn pool(
@@ -97,4 +118,30 @@ pub fn contributing(
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let listed = ranked.iter().enumerate().filter(|(rank, (_, is_over, _))| *rank == 0 || *is_over);
     ChannelSet::of(listed.map(|(_, channel)| channel.2.clone()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Judgement, repeat::Pieces};
+    use super::*;
+
+    #[test]
+    fn a_window_that_one_channel_lacks_does_not_shift_the_later_ones() {
+        let channel = |onsets_s: &[f64]| {
+            let window = |&onset_s: &f64| {
+                Window::candidate(
+                    Span { onset_s, duration_s: 16.0 },
+                    2.0,
+                    None::<Judgement<Pieces>>,
+                )
+            };
+            Measurement::of(onsets_s.iter().map(window).collect())
+        };
+        let (full, short) = (channel(&[0.0, 2.0, 50.0]), channel(&[0.004, 50.004]));
+        let common = with_common_windows(&[&full, &short]).unwrap();
+        let times_s =
+            |own: &Measurement| Vec::from_iter(own.candidates.iter().map(|c| c.time_s.round()));
+        assert_eq!(Vec::from_iter(common.iter().map(times_s)), [[8.0, 58.0], [8.0, 58.0]]);
+        assert!(with_common_windows(&[&full, &full]).is_none());
+    }
 }

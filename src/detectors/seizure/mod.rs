@@ -249,7 +249,10 @@ impl<M: Method> Detector for Seizure<M> {
 
 impl<M: Method> SeizureDetector for Seizure<M> {
     fn pool(&self, channels: &[&Measurement], settings: &Settings) -> Measurement {
-        Measurement::of(self.0.pool(channels, settings))
+        match episodes::with_common_windows(channels) {
+            Some(common) => Measurement::of(self.0.pool(&Vec::from_iter(&common), settings)),
+            None => Measurement::of(self.0.pool(channels, settings)),
+        }
     }
 
     fn score(&self, candidate: &Candidate, settings: &Settings) -> f64 {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::joining::{is_episode, joined};
-use super::{PracticePage, plain};
+use super::{PracticePage, belongs_to, plain};
 use crate::analysis::reference::{self, Purpose, ReferenceOrigin};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -98,12 +98,6 @@ impl Exercise {
     /// Goes round to the first after the last.
     pub fn deal(&self, number: usize) -> PracticePage {
         let page = self.pages[number % self.pages.len()];
-        let is_on_page = |annotation: &&Annotation| {
-            annotation
-                .extent
-                .peak_s
-                .map_or(annotation.extent.span().overlaps(page), |peak_s| page.contains(peak_s))
-        };
         let mut labels = self.labels.names();
         labels.sort_by_key(|name| label_rank(name));
         PracticePage {
@@ -113,7 +107,13 @@ impl Exercise {
             task: "Mark every event on this page. Your marks are compared with the teacher's labels.",
             setup: self.setup.clone(),
             labels,
-            events: self.labels.annotations.iter().filter(is_on_page).cloned().collect(),
+            events: self
+                .labels
+                .annotations
+                .iter()
+                .filter(|own| belongs_to(page, own))
+                .cloned()
+                .collect(),
             simulated: Vec::new(),
         }
     }

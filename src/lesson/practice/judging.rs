@@ -1,7 +1,7 @@
 //! Comparing a student's marks with a page's events, and giving the reason for each finding.
 
-use super::PracticePage;
 use super::joining::{is_episode, joined};
+use super::{PracticePage, belongs_to};
 use crate::analysis::display::evidence::evidence;
 use crate::error::Result;
 use crate::recording::{Filters, Profile, Signal, Span, Spans, find_signal};
@@ -84,7 +84,9 @@ impl PracticePage {
                     (Finding::WrongLabel, event, format!("You chose {}. {truth}", mark.label))
                 }
                 (Some(event), None) => (Finding::Miss, event, self.describe(event, signals)?),
-                (None, Some(mark)) if !self.is_more_of_an_episode(mark) => {
+                (None, Some(mark))
+                    if belongs_to(self.view.page, mark) && !self.is_more_of_an_episode(mark) =>
+                {
                     (Finding::FalseMark, mark, self.why_false(mark, signals)?)
                 }
                 (None, _) => continue,

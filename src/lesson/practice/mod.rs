@@ -50,3 +50,13 @@ fn plain(view: View, page: Span, traces: usize) -> View {
     view.layout.traces.weight = (0.7 * traces as f32).clamp(3.2, 12.0);
     view
 }
+
+/// A wave belongs to the page that has its apex, and a longer event to each page that shows some of it.
+fn belongs_to(page: Span, annotation: &Annotation) -> bool {
+    let extent = annotation.extent;
+    if extent.peak_s.is_some() || extent.duration_s == 0.0 {
+        (page.onset_s..page.end_s()).contains(&extent.anchor_s())
+    } else {
+        extent.span().shared_s(page) > 0.0
+    }
+}

@@ -168,4 +168,8 @@ fn a_teachers_seizure_under_four_annotations_is_one_event() {
     assert_eq!(counts(&page.judge(&[], &[]).unwrap()), (0, 2, 0));
     let marks = [mark(Span::between(11.0, 38.0).into(), "seizure", "Fp1-C3")];
     assert_eq!(counts(&page.judge(&marks, &[]).unwrap()), (1, 1, 0));
+
+    // This wave begins on the page, but its apex is on the next page.
+    let beyond = mark(Extent::centred(page.view.page.end_s() + 0.02, 0.1), "sharp", "Fp1-C3");
+    assert_eq!(counts(&page.judge(&[beyond], &[]).unwrap()), (0, 2, 0));
 }

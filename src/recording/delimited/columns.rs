@@ -206,6 +206,9 @@ impl ParsedTable {
             {
                 Role::Other
             }
+            (_, Some(name)) if name.eq_ignore_ascii_case("epoch") && numbers_epochs(&first()?) => {
+                Role::Other
+            }
             (_, Some(name))
                 if let Some(unit) = stamps::unit_in(name)
                     && stamps.rise(progress)? =>
@@ -235,6 +238,11 @@ enum Role {
     Times(Unit),
     Counter,
     Other,
+}
+
+/// A column called `Epoch` holds Unix time, or else the number of each page of a sleep study.
+fn numbers_epochs(values: &[f64]) -> bool {
+    values.array_windows().all(|[before, own]| *own < 1e9 && [0.0, 1.0].contains(&(own - before)))
 }
 
 fn is_blank(matrix: &Matrix, channel: u64) -> Result<bool> {

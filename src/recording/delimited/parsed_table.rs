@@ -222,6 +222,7 @@ impl Parser {
             self.values.push(value);
         }
         self.values.resize(self.layout.kinds.len(), f64::NAN);
+        self.add_date_to_clock();
         let new = texts.iter().filter(|text| !self.above.contains(text));
         self.texts.extend(new.map(|(column, text)| (self.rows, *column, text.clone())));
         self.above = texts;
@@ -235,10 +236,23 @@ impl Parser {
         if first.is_none() {
             self.first_stamps.push((column, stamp));
         }
-        let dates = stamp.sure_date().zip(first.and_then(|first| first.sure_date()));
-        let clock_change_s = first.map_or(0.0, |first| stamp.clock_change_since_s(&first));
-        stamp.seconds - clock_change_s
-            + dates.map_or(0.0, |(date, first)| date.duration_since(first).as_secs_f64())
+        let Some(first) = first else { return stamp.seconds };
+        stamp.seconds - stamp.clock_change_since_s(&first)
+            + stamp.date_since_s(&first).unwrap_or(0.0)
+    }
+
+    /// Adds the days of a column of dates to the row's time of day. A clock that starts at zero shows
+    /// elapsed time, which has its days already.
+    fn add_date_to_clock(&mut self) {
+        let kinds = &self.layout.kinds;
+        let dates = self.values.iter().zip(kinds).filter(|(_, kind)| **kind == Kind::Date);
+        let days_s = dates.map(|(&value, _)| value).fold(0.0, f64::max);
+        for (column, first) in &self.first_stamps {
+            let is_time_of_day = !first.is_dated() && !first.is_short && first.seconds >= 1.0;
+            if kinds[*column] == Kind::Clock && is_time_of_day {
+                self.values[*column] += days_s;
+            }
+        }
     }
 
     /// Whether the row is a clock time and a remark, which some programs put among the samples.

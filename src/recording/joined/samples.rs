@@ -57,6 +57,7 @@ fn join_channel(first: &Channel, parts: &[Part], spans: &[Span]) -> (Channel, Ve
         let (own, start) = (&recording.channels[channel], joined.samples);
         joined.samples += samples_in(&recording.spans);
         joined.holes.extend(own.holes.iter().map(|hole| start + hole.start..start + hole.end));
+        joined.is_bad |= own.is_bad;
         // The files' digital values can be copied only if they all have one scale.
         if own.origin != joined.origin {
             joined.origin = None;

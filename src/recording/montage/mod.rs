@@ -263,8 +263,11 @@ pub(super) fn sharing_a_reference(recording: &Recording, index: usize) -> Vec<us
 /// A wave on electrodes that were recorded twice would be counted twice.
 fn repeated_pairs_warning(recorded: &[Signal]) -> Option<String> {
     let (mut seen, mut repeats) = (Vec::<(Electrodes, &Signal)>::new(), Vec::new());
+    let field = recorded.first().and_then(|signal| super::Field::of(signal.recording()));
+    let are_contacts = field.is_some_and(|field| !field.is_on_scalp);
+    let read = if are_contacts { Electrodes::as_written } else { Electrodes::of };
     for signal in recorded.iter().filter(|signal| signal.is_eeg && !signal.is_bad) {
-        let electrodes = Electrodes::of(&signal.recording().channels[signal.channel_index()].label);
+        let electrodes = read(&signal.recording().channels[signal.channel_index()].label);
         match seen.iter().find(|(other, _)| other.is_same_pair(&electrodes)) {
             Some((_, first)) => repeats.push(format!("{} repeats {}", signal.name, first.name)),
             None if electrodes.is_known() => seen.push((electrodes, signal)),

@@ -50,8 +50,9 @@ pub fn against_ears(recording: &Recording) -> Result<Vec<String>, String> {
 pub fn of_adjacent_contacts(recording: &Recording) -> Result<Vec<String>, String> {
     let is_a_cap = Field::of(recording).is_some_and(|field| field.is_on_scalp);
     let eeg = recording.channels.iter().filter(|channel| channel.is_eeg());
-    let mut labels: Vec<_> =
-        eeg.map(|channel| (short_name(&channel.name), Electrodes::of(&channel.label))).collect();
+    let mut labels: Vec<_> = eeg
+        .map(|channel| (short_name(&channel.name), Electrodes::as_written(&channel.label)))
+        .collect();
     labels.retain(|(_, own)| !own.is_bipolar());
     let contacts: Vec<_> =
         labels.iter().filter_map(|(name, own)| Some((name, Contact::of(&own.active)?))).collect();

@@ -231,9 +231,14 @@ impl Mapping {
         };
         let mut mapping =
             Self { columns: Role::ALL.map(|role| find(role.names(), role)), ..Self::default() };
-        // Failing the plain names, one such as `Seizure start` will do.
+        // Failing the plain names, one such as `Seizure start` will do. `Recording start` is not
+        // about the event, and `Epoch start` is only if nothing else is.
         let holding = |wanted: &[&str]| {
-            header.iter().position(|column| column.split(' ').any(|word| wanted.contains(&word)))
+            let subject = |column: usize| header[column].split(' ').next().unwrap_or_default();
+            (0..header.len())
+                .filter(|&column| header[column].split(' ').any(|word| wanted.contains(&word)))
+                .filter(|&column| !["recording", "file", "registration"].contains(&subject(column)))
+                .min_by_key(|&column| subject(column) == "epoch")
         };
         if mapping.column(Role::Onset).is_none() {
             mapping.columns[Role::Onset as usize] = holding(&["onset", "start"]);

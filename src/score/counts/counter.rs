@@ -234,13 +234,18 @@ impl LabelCounter {
     }
 }
 
-/// Seizures that overlap, such as a mark inside a detection, count as one.
+/// Seizures that overlap, such as a mark inside a detection, count as one. That seizure is
+/// confirmed if any of them is.
 fn keep_first_of_overlapping(events: &mut Vec<(&Annotation, Place, Basis)>) {
     events.sort_by(|a, b| a.0.extent.onset_s.total_cmp(&b.0.extent.onset_s));
     let mut end_s = f64::MIN;
-    events.retain(|(annotation, ..)| {
-        let is_new = annotation.extent.onset_s >= end_s;
-        end_s = end_s.max(annotation.extent.span().end_s());
-        is_new
+    events.dedup_by(|(next, _, next_basis), (kept, _, basis)| {
+        end_s = end_s.max(kept.extent.span().end_s());
+        let is_same = next.extent.onset_s < end_s;
+        end_s = end_s.max(next.extent.span().end_s());
+        if is_same && *next_basis == Basis::Confirmed {
+            *basis = Basis::Confirmed;
+        }
+        is_same
     });
 }

@@ -96,6 +96,16 @@ fn a_channel_counts_in_any_spelling_or_montage_and_events_on_other_channels_are_
 }
 
 #[test]
+fn a_mark_inside_an_unreviewed_seizure_confirms_it() {
+    let detected = (event("seizure", None, 10.0, 70.0).0, Basis::Unreviewed);
+    let events = vec![detected, event("seizure", None, 20.0, 40.0)];
+    let bins =
+        counted(events, reviewed(&["C3"], &spans(&[(0.0, 100.0)])), Counting::default()).bins;
+    let tally = bins[0].counts[0].unwrap().tally;
+    assert_eq!((tally.all(), tally.confirmed), (1, 1));
+}
+
+#[test]
 fn overlapping_seizures_count_once_and_their_burden_is_split_between_bins() {
     let events = vec![
         event("seizure", Some("C3,C4"), 1500.0, 1980.0),

@@ -52,7 +52,7 @@ pub struct Composed {
     pub recording: Arc<Recording>,
     /// The same before any resampling.
     pub original: Arc<Recording>,
-    /// The simulated events, in order of time.
+    /// Everything that was put into the signal, event or not, in order of time.
     pub truth: Vec<Truth>,
 }
 

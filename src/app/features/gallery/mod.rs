@@ -11,7 +11,7 @@ use crate::analysis::events::{Event, Events, Filter, Key, Origin, SIMILAR, Statu
 use crate::app::action::{Action, BottomPanel, Direction};
 use crate::app::derived::Identity;
 use crate::app::jobs::{Lane, Latest, Worker};
-use crate::app::workspace::Workspace;
+use crate::app::workspace::{STILL_MEASURED, Workspace};
 use crate::bulk_review::gallery::{Gallery, Order, Request};
 use crate::review::{Edit, Mark, Review};
 use crate::text::{Name, count};
@@ -290,6 +290,10 @@ impl GalleryPanel {
             return workspace.tell("The next tile is still loading. Wait for it, then try again.");
         }
         let chosen = events.all.iter().filter(|event| selected.contains(&event.key()));
+        if chosen.clone().any(|event| workspace.may_be_cut_short(event)) {
+            self.selected = selected;
+            return workspace.tell(STILL_MEASURED);
+        }
         let edits: Vec<Edit> = workspace.prepare_edits(|review| {
             chosen.filter_map(|event| ruling(review, event, accepted, label.as_ref())).collect()
         });

@@ -134,7 +134,8 @@ impl Scoring {
             }
             _ => workspace.show_reference(&[]),
         }
-        match reference.as_ref().filter(|_| shows_score) {
+        let is_provisional = workspace.analysis().decided().is_provisional;
+        match reference.as_ref().filter(|_| shows_score && !is_provisional) {
             Some(reference) => self.refresh_scores(workspace, worker, reference),
             None => self.scores = Latest::default(),
         }
@@ -180,6 +181,10 @@ impl Scoring {
             }
         }
         Some(labels)
+    }
+
+    pub fn is_sweeping(&self) -> bool {
+        self.sweep.is_running()
     }
 
     /// The last sweep, if it was of the parameter that is chosen now.

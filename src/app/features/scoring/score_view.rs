@@ -66,7 +66,9 @@ impl Scoring {
             keyed_button(ui, "Mark page reviewed and go on", Action::ReviewedAndOn, commands);
         }
         ui.separator();
-        if let Some(scores) = self.scores() {
+        if workspace.analysis().decided().is_provisional {
+            hint(ui, "The score is shown when detection has finished.");
+        } else if let Some(scores) = self.scores() {
             let mut columns = vec![scores.alone.score()];
             if answers(workspace).next().is_some() {
                 columns.push(scores.with_answers.score());

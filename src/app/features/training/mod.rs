@@ -151,11 +151,12 @@ impl Training {
     ) {
         let (detector, settings) =
             (workspace.analysis().detector(), workspace.analysis().settings.clone());
-        let (Some(labels), Some(panel), Some(trainer)) =
-            (labels, workspace.training_panel(), detector.trainer())
-        else {
+        let (Some(panel), Some(trainer)) = (workspace.training_panel(), detector.trainer()) else {
             return workspace
                 .tell("This detector cannot be trained. Select a detector that uses a model.");
+        };
+        let Some(labels) = labels else {
+            return workspace.tell("The reference labels have not been read. See the Score tab.");
         };
         let mut examples =
             vec![Example { signals: workspace.job(workspace.active()).signals, labels }];

@@ -73,22 +73,13 @@ impl Form {
             {
                 field.request_focus();
             }
-            let (name, labels) = (self.new.trim(), &mut self.labels.0);
-            let is_new =
-                !name.is_empty() && labels.iter().all(|label| !same_label(&label.name, name));
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            if (ui.add_enabled(is_new, Button::new("Add")).clicked() || is_entered) && is_new {
-                let key = (1..=10)
-                    .map(|digit| digit % 10)
-                    .find(|&digit| labels.iter().all(|label| label.key != Some(digit)));
-                let colour = COLOURS.into_iter().min_by_key(|&colour| {
-                    labels.iter().filter(|label| label.colour == Some(colour)).count()
-                });
-                labels.push(Label { colour, ..Label::new(name, key) });
-                self.new.clear();
+            if ui.add_enabled(self.has_new_name(), Button::new("Add")).clicked() || is_entered {
+                self.add_new_label();
             }
         });
         if footer(ui, Some(("Apply", true)), commands) {
+            self.add_new_label();
             let is_kept = |label: &&Label| {
                 workspace.labels().named(&label.name).is_some()
                     || **label != Label::new(&label.name, None)
@@ -97,6 +88,27 @@ impl Form {
                 self.labels.0.iter().filter(is_kept).cloned().collect(),
             )));
         }
+    }
+
+    fn has_new_name(&self) -> bool {
+        let name = self.new.trim();
+        !name.is_empty() && self.labels.0.iter().all(|label| !same_label(&label.name, name))
+    }
+
+    /// Adds the label that has been typed, if there is one, with a free key and colour.
+    fn add_new_label(&mut self) {
+        if !self.has_new_name() {
+            return;
+        }
+        let labels = &mut self.labels.0;
+        let key = (1..=10)
+            .map(|digit| digit % 10)
+            .find(|&digit| labels.iter().all(|label| label.key != Some(digit)));
+        let colour = COLOURS.into_iter().min_by_key(|&colour| {
+            labels.iter().filter(|label| label.colour == Some(colour)).count()
+        });
+        labels.push(Label { colour, ..Label::new(self.new.trim(), key) });
+        self.new.clear();
     }
 
     /// Returns whether it is to be removed.

@@ -10,7 +10,7 @@ use crate::app::command::{Command, Commands};
 use crate::app::opening::{OpenOptionsDialog, Preview};
 use crate::app::theme::Palette;
 use crate::app::widgets::{hint, show_warning};
-use crate::dsp::stats::median;
+use crate::dsp::stats::{extremes, median};
 use crate::files;
 use crate::recording::{Orientation, RATE_LIMITS_HZ, microvolts_per};
 use crate::text::{count, format, number};
@@ -138,7 +138,7 @@ pub fn show(ui: &mut Ui, questions: &mut OpenOptionsDialog, commands: &mut Comma
 /// What to say if the traces are of a size that no EEG has.
 fn unit_warning(Preview { recording, traces }: &Preview) -> Option<&'static str> {
     let ranges_uv = traces.iter().zip(&recording.channels).filter_map(|(values, channel)| {
-        let (low, high) = limits(values);
+        let (low, high) = extremes(values);
         Some(channel.to_microvolts()? * (high - low)).filter(|&range| range > 0.0)
     });
     match median(ranges_uv)? {
@@ -152,10 +152,6 @@ fn unit_warning(Preview { recording, traces }: &Preview) -> Option<&'static str>
         ),
         _ => None,
     }
-}
-
-fn limits(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)))
 }
 
 fn rate(ui: &mut Ui, questions: &mut OpenOptionsDialog) {
@@ -195,7 +191,7 @@ fn traces(ui: &mut Ui, Preview { recording, traces }: &Preview, has_rate: bool) 
             vec2(rect.width(), height),
         )
         .shrink2(vec2(8.0, 4.0));
-        let (low, high) = limits(values);
+        let (low, high) = extremes(values);
         let range = (high - low).max(0.0);
         let size = match channel.to_microvolts() {
             Some(gain) => format!("{} µV", format::number(gain * range)),

@@ -225,7 +225,9 @@ impl MeasurementCache {
 
     /// The channels done and wanted, if it is not running and some are left.
     pub fn unfinished(&self) -> Option<(usize, usize)> {
-        (self.progress().is_none() && self.count.0 < self.count.1).then_some(self.count)
+        let is_left_behind = |name: &&Name| self.stopped && self.current.contains(*name);
+        let done = self.count.0.saturating_sub(self.behind.iter().filter(is_left_behind).count());
+        (self.progress().is_none() && done < self.count.1).then_some((done, self.count.1))
     }
 }
 

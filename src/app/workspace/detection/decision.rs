@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::analysis::examined::Search;
 use crate::analysis::pipeline::{Job, Outcome};
 use crate::detectors::Measurement;
+use crate::recording::Span;
 use crate::text::Name;
 
 pub type Measurements = BTreeMap<Name, Arc<Measurement>>;
@@ -18,6 +20,20 @@ pub struct Decided {
     pub(super) measurements: Measurements,
     /// Whether some channel has been measured only around the page.
     pub is_provisional: bool,
+}
+
+impl Decided {
+    /// The time in which `job` has looked for events on the whole of a channel. It leaves out what a
+    /// growing recording has gained since it was measured.
+    pub fn searches(&self, job: &Job) -> Vec<Search> {
+        let end_s = self.measurements.values().map(|own| own.end_s).reduce(f64::min);
+        let Some(end_s) = end_s.filter(|_| !self.is_provisional) else { return Vec::new() };
+        let (mut searches, gained) = (Search::of(job, &self.outcome), Span::between(end_s, 1e12));
+        for search in &mut searches {
+            search.spans = search.spans.without(&vec![gained].into());
+        }
+        searches
+    }
 }
 
 pub enum Decision {
@@ -35,5 +51,27 @@ impl Decision {
                 decided.into()
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::ChosenBy;
+    use crate::detectors::{MORPHOLOGY, Settings, measure};
+    use crate::progress::Progress;
+    use crate::review::Tuning;
+    use crate::testing::{reference_signal, signal_of};
+
+    #[test]
+    fn what_a_recording_has_gained_since_it_was_measured_is_not_examined() {
+        let [before, grown] = [10.0, 30.0].map(|end_s| signal_of(256.0, end_s, reference_signal));
+        let settings = Settings::new(MORPHOLOGY, &Tuning::default());
+        let measured = measure(MORPHOLOGY, &before, &settings, &Progress::default()).unwrap();
+        let job = Job::new(MORPHOLOGY, &settings, &[&grown], ChosenBy::Flags);
+        let measurements = [(grown.name.clone(), measured.into())].into();
+        let due = Decided { measurements, ..Decided::default() };
+        let decided = Decision::Due(job.clone(), due.into()).make();
+        assert_eq!(decided.searches(&job)[0].spans.total_s(), 10.0);
     }
 }

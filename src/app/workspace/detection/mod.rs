@@ -15,7 +15,7 @@ use standby::Counter;
 pub use standby::Standby;
 
 use crate::analysis::ChosenBy;
-use crate::analysis::events::DetectionRef;
+use crate::analysis::events::{DetectionRef, Event, Origin};
 use crate::analysis::left_out::LeftOut;
 use crate::analysis::pipeline::{Job, Outcome};
 use crate::app::jobs::{Lane, Worker};
@@ -33,6 +33,10 @@ use crate::text::format;
 /// The memory limit for all the detectors' measurements and events together.
 const MEMORY_BYTES: usize = 350 << 20;
 const BYTES_PER_EVENT: usize = 450;
+
+/// Why an event that [`Workspace::may_be_cut_short`] gets no verdict.
+pub const STILL_MEASURED: &str =
+    "This seizure may be longer than it is shown. Decide on it when detection has finished.";
 
 /// The state of one detector in this workspace.
 pub struct DetectorState {
@@ -151,7 +155,7 @@ impl DetectorState {
             .findings
             .iter()
             .filter_map(|findings| self.measurement(&findings.channel));
-        if self.info().trace_range.is_some() {
+        if self.info().trace_range.is_some() || self.decided.is_provisional {
             return None;
         }
         median(measurements.filter_map(|measurement| measurement.suggested_threshold()))
@@ -244,6 +248,14 @@ impl Workspace {
         let analysis = self.analysis_of(&detection_ref.detector)?;
         let (measurement, detections) = analysis.on(&detection_ref.channel)?;
         Some((analysis, measurement, detections.get(detection_ref.detection)?))
+    }
+
+    /// Whether an event is a seizure that is known only around the page. A verdict keeps the times of
+    /// its event, so this one cannot have a verdict yet.
+    pub fn may_be_cut_short(&self, event: &Event) -> bool {
+        let mut finders = event.found_by.iter().filter_map(|own| self.analysis_of(&own.detector));
+        event.origin == Origin::Detected
+            && finders.any(|own| own.decided.is_provisional && own.detector().finds_seizures())
     }
 
     /// The signals that the detectors are asked to cover, as they get them.
@@ -424,6 +436,9 @@ impl Workspace {
     }
 
     pub fn suggest_threshold(&mut self) {
+        if self.analysis().decided.is_provisional {
+            return self.tell("A threshold can be suggested when detection has finished.");
+        }
         let Some(suggested) = self.analysis().suggested_threshold() else {
             return self.tell(
                 "No threshold can be suggested from the background for this detector. Use \

@@ -19,7 +19,8 @@ pub struct PageFirst {
 }
 
 impl PageFirst {
-    /// Whether measuring the page first saves a wait, and gives the events that the whole would.
+    /// Whether measuring the page first saves a wait, and no setting needs the whole recording.
+    /// Seizures are cut at the ends of the measured span, and unclear peaks may change.
     pub fn suits(detector: &dyn Detector, signals: &[&Signal], settings: &Settings) -> bool {
         let channels = |signal: &Signal| match signal.field() {
             Some(field) if detector.uses_the_field() => field.channels.len(),

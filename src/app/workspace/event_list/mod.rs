@@ -15,7 +15,7 @@ use summary::EventSummary;
 use super::detection::Decision;
 use super::{Topic, Workspace};
 use crate::analysis::events::{Event, Events};
-use crate::analysis::examined::{Examined, Observations, Search};
+use crate::analysis::examined::{Examined, Observations};
 use crate::app::jobs::{Lane, Task, Worker, finished};
 use crate::app::labels::LabelScheme;
 use crate::bulk_review::learner::Learned;
@@ -83,8 +83,7 @@ impl Workspace {
         let analysed: Vec<Signal> = self.analysed().into_iter().cloned().collect();
         let (events, review) = (self.events().clone(), self.review().clone());
         move || {
-            let whole = detectors.iter().filter(|(_, decided)| !decided.is_provisional);
-            let searches = whole.flat_map(|(job, decided)| Search::of(job, &decided.outcome));
+            let searches = detectors.iter().flat_map(|(job, decided)| decided.searches(job));
             Observations::new(&events, Examined::new(&analysed, &review, searches.collect()))
         }
     }

@@ -44,7 +44,8 @@ pub fn seizure_share(epochs: &[&Epoch]) -> f64 {
     seizure / epochs.iter().map(|epoch| epoch.weight).sum::<f64>()
 }
 
-/// Epochs that lie wholly in a mark on their channel, or that are reviewed and touch no mark at all.
+/// Epochs that lie wholly in a mark on their channel, or that are reviewed and touch no artefact and
+/// no mark with this label.
 pub fn gather(
     examples: &[Example],
     label: &str,

@@ -45,7 +45,7 @@ pub struct Decisions {
     /// The decisions of one line of the report have the same `line`.
     pub line: &'static str,
     pub name: &'static str,
-    /// Whether this is what the detector does at its present settings.
+    /// Whether the settings choose this decision rule. It is scored at a threshold of 0.
     pub is_chosen: bool,
     pub is_seizure: Vec<bool>,
 }

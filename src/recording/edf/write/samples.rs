@@ -290,6 +290,7 @@ impl<'a> Samples<'a> {
                  {drift_s:.3} s")),
             info(&format!("With the 16 bits of EDF+, the steps are over {COARSE_UV} µV in these \
                  channels (BDF+ has 24 bits)"), channels().zip(&self.scales).filter(is_coarse).map(|(channel, _)| &channel.label).collect()),
+            info("EDF cannot record that these channels are bad", channels().filter(|channel| channel.is_bad).map(|channel| &channel.label).collect()),
             info("These labels are changed to fit in 16 ASCII characters", channels().map(|channel| &channel.label).filter(|own| self.labels[own.as_str()] != **own).collect()),
         ];
         warnings.into_iter().flatten().collect()
