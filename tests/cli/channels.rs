@@ -241,8 +241,8 @@ fn the_contacts_t7_and_t3_of_a_depth_electrode_are_not_one_channel() {
 fn a_dropout_on_the_first_channel_does_not_stop_the_others_from_being_analysed() {
     let folder = tempfile::tempdir().unwrap();
     let row = |sample: u32| {
-        let value =
-            5.0 * (f64::from(sample).powi(2) * 0.37).sin() + 80.0 * f64::from(sample / 3 == 1300);
+        let spike = (1.0 - f64::from(sample.abs_diff(3900)) / 6.0).max(0.0);
+        let value = 80.0 * spike + (f64::from(sample).powi(2) * 0.37).sin();
         format!("{},{value}\n", if sample < 1280 { value } else { f64::NAN })
     };
     let table = format!("C3 (uV),C4 (uV)\n{}", String::from_iter((0..5120).map(row)));

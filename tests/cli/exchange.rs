@@ -110,3 +110,18 @@ fn a_column_about_the_recording_or_the_epoch_is_not_taken_for_the_time_of_an_eve
         assert_eq!([number(row, "onset"), number(row, "duration")], [20.0, 10.0], "{header}");
     }
 }
+
+#[test]
+fn a_table_that_has_gained_a_column_by_hand_is_kept_when_it_is_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("a.csv"), "onset,duration,label\n1,1,spike\n").unwrap();
+    for _ in 0..2 {
+        run(folder.path(), "convert a.csv b.tsv").success();
+    }
+    assert!(!path("b.tsv.1.bak").exists());
+    let graded = fs::read_to_string(path("b.tsv")).unwrap().replace('\n', "\tgrade\n");
+    fs::write(path("b.tsv"), &graded).unwrap();
+    run(folder.path(), "convert a.csv b.tsv").success();
+    assert_eq!(fs::read_to_string(path("b.tsv.1.bak")).unwrap(), graded);
+}

@@ -128,7 +128,7 @@ mod tests {
     fn a_seizure_that_two_detectors_find_has_the_channels_of_both() {
         let found = |(detector, channels, onset_s): (&str, &str, f64)| ChannelDetections {
             detector: detector.into(),
-            channel: "All channels".into(),
+            channel: crate::detectors::POOLED.into(),
             detections: vec![Detection {
                 channels: Some(ChannelSet::parse(channels)),
                 ..Detection::new(

@@ -111,9 +111,17 @@ impl Format {
             EventFile::read(path, &Progress::default())?
                 .all(&Frame { duration_s: None, ..events.frame.clone() })
         };
+        // Someone may have added a column to the file by hand.
+        let is_kept = |column: &String| {
+            events.columns.contains(column) || tables::ELAPSED_COLUMNS.contains(&column.as_str())
+        };
+        let loses_nothing = |present: &EventTable| {
+            keys(present).is_subset(&kept)
+                && (!matches!(self, Self::Bids | Self::Csv) || present.columns.iter().all(is_kept))
+        };
         Ok(if !head.starts_with(&signature) {
             Replacing::Foreign
-        } else if present().is_ok_and(|present| keys(&present.events).is_subset(&kept)) {
+        } else if present().is_ok_and(|present| loses_nothing(&present.events)) {
             Replacing::Nothing
         } else {
             Replacing::Events
