@@ -3,7 +3,7 @@
 //! Artefacts are found on the channels as they were recorded, so they are the same in every montage.
 //! They are never stored. A person overrules one with a verdict that rejects it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::field_excerpt::FieldExcerpt;
@@ -13,7 +13,7 @@ use crate::dsp::{Series, plateaus};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::recording::{ChannelSet, Profile, Signal, Span, Spans};
-use crate::review::{ARTEFACT_FINDER, Review, Verdict};
+use crate::review::{ARTEFACT_FINDER, Id, Review, Verdict};
 use crate::text::{Name, format};
 
 /// An artefact at the edge of a span is found whole if it reaches no further than this outside it.
@@ -94,14 +94,35 @@ impl Artefact {
             note: String::new(),
         }
     }
+}
+
+/// The verdicts of a review that overrule an artefact. They are kept apart, because a review can
+/// have too many verdicts to search in every frame.
+#[derive(Default)]
+pub struct Overrulings {
+    review: Review,
+    verdicts: BTreeMap<Id, Verdict>,
+}
+
+impl Overrulings {
+    /// Looks only at the labels that have changed since the last call.
+    pub fn follow(&mut self, review: &Review) {
+        let overrules =
+            |verdict: &&Verdict| &*verdict.detector == ARTEFACT_FINDER && !verdict.accepted;
+        for id in review.changed_since(&self.review) {
+            match review.verdicts().get(&id).filter(overrules) {
+                Some(verdict) => self.verdicts.insert(id, verdict.clone()),
+                None => self.verdicts.remove(&id),
+            };
+        }
+        self.review = review.clone();
+    }
 
     /// A long artefact is cut to the page that it is seen on, so any overlap is enough.
-    pub fn is_overruled(&self, review: &Review) -> bool {
-        review.verdicts().values().any(|verdict| {
-            &*verdict.detector == ARTEFACT_FINDER
-                && !verdict.accepted
-                && verdict.channel == self.channels
-                && verdict.extent.span().shared_s(self.span) > 0.0
+    pub fn overrule(&self, artefact: &Artefact) -> bool {
+        self.verdicts.values().any(|verdict| {
+            verdict.channel == artefact.channels
+                && verdict.extent.span().shared_s(artefact.span) > 0.0
         })
     }
 }

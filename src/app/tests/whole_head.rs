@@ -164,6 +164,9 @@ fn an_artefact_is_shaded_gives_its_reason_and_can_be_overruled_or_hidden() {
     let place = window.on_row("Fp1-F3", blink.span.onset_s + blink.span.duration_s / 2.0);
     window.rest_at(place).assert_shows(&blink.reason);
     window.right_click(place).click("This is not an artefact (blink)");
+    assert!(window.rectangles_in(shade) <= shaded - 4);
+    assert_eq!(window.ctrl(Key::Z).rectangles_in(shade), shaded);
+    window.right_click(place).click("This is not an artefact (blink)");
     drop(window);
     assert!(lab.open().rectangles_in(shade) <= shaded - 4);
 }

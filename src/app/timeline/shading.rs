@@ -4,7 +4,7 @@ use eframe::egui::{Pos2, Rect, Ui};
 
 use super::axes::Plot;
 use super::rows::Rows;
-use crate::analysis::artefacts::{self, Artefact};
+use crate::analysis::artefacts::{self, Artefact, Overrulings};
 use crate::app::derived::Identity;
 use crate::app::jobs::{Lane, Latest, Worker};
 use crate::app::theme::Palette;
@@ -15,7 +15,10 @@ use crate::recording::{Profile, Recording, Span};
 const LONGEST_PAGE_S: f64 = 120.0;
 
 #[derive(Default)]
-pub struct Shading(Latest<(Span, Profile, Identity<Recording>), Vec<Artefact>>);
+pub struct Shading {
+    found: Latest<(Span, Profile, Identity<Recording>), Vec<Artefact>>,
+    overrulings: Overrulings,
+}
 
 /// An artefact on one row.
 pub struct Shaded<'a> {
@@ -30,10 +33,11 @@ impl Shading {
         let is_wanted =
             workspace.view().shades_artefacts && !workspace.setup().blind && !workspace.is_staged();
         if !is_wanted || page.duration_s > LONGEST_PAGE_S {
-            self.0 = Latest::default();
+            self.found = Latest::default();
             return;
         }
-        self.0.want(
+        self.overrulings.follow(workspace.review());
+        self.found.want(
             (page, workspace.profile(), Identity::of(workspace.recording())),
             |(page, profile, _)| {
                 let traces = workspace.signals().to_vec();
@@ -46,8 +50,8 @@ impl Shading {
 
     pub fn place(&self, workspace: &Workspace, plot: Plot, rows: &Rows) -> Vec<Shaded<'_>> {
         let mut shaded = Vec::new();
-        let found = self.0.get().map_or(&[][..], |(_, found)| found);
-        for artefact in found.iter().filter(|artefact| !artefact.is_overruled(workspace.review())) {
+        let found = self.found.get().map_or(&[][..], |(_, found)| found);
+        for artefact in found.iter().filter(|artefact| !self.overrulings.overrule(artefact)) {
             for row in workspace
                 .rows_of(&artefact.channels)
                 .into_iter()
