@@ -31,7 +31,16 @@ pub struct Header {
     has_times: bool,
     /// How many samples each channel has. It is empty if the header does not say.
     counts: Vec<f64>,
+    titles_line: u64,
     last_line: u64,
+}
+
+/// The samples below the header.
+struct Rows {
+    scratch: Scratch,
+    count: u64,
+    /// How many cells of each channel are not empty.
+    filled: Vec<u64>,
 }
 
 /// A spreadsheet pads each short line with delimiters.
@@ -90,18 +99,28 @@ impl Header {
 
         let (next_line, next) = head.get(titles_at + 1)?;
         let counts = sample_counts(next, delimiter, has_times, count as usize);
-        let last_line = if counts.is_empty() { *titles_line } else { *next_line };
+        let titles_line = *titles_line;
+        let last_line = if counts.is_empty() { titles_line } else { *next_line };
         let start = top().find_map(|(_, line)| {
             Stamp::parse(unpadded(line).strip_prefix("Recording on:")?.trim())?.moments().next()
         });
-        Some(Self { rate_hz, start, channels, delimiter, has_times, counts, last_line })
+        Some(Self {
+            rate_hz,
+            start,
+            channels,
+            delimiter,
+            has_times,
+            counts,
+            titles_line,
+            last_line,
+        })
     }
 
-    pub fn read(&self, path: &Path, progress: &Progress) -> Result<RecordingBuilder> {
+    fn rows_after(&self, last_line: u64, path: &Path, progress: &Progress) -> Result<Rows> {
         let (mut lines, mut scratch) = (Lines::open(path, progress)?, Scratch::new(path));
         let (mut rows, mut filled) = (0, vec![0u64; self.channels.len()]);
         while let Some((line_number, line)) = lines.next()? {
-            if line_number <= self.last_line || unpadded(line).is_empty() {
+            if line_number <= last_line || unpadded(line).is_empty() {
                 continue;
             }
             let mut cells = self.delimiter.split(line).skip(usize::from(self.has_times));
@@ -122,6 +141,18 @@ impl Header {
             }
             rows += 1;
         }
+        Ok(Rows { scratch, count: rows, filled })
+    }
+
+    pub fn read(&self, path: &Path, progress: &Progress) -> Result<RecordingBuilder> {
+        let mut stated = self.counts.iter().copied().reduce(f64::max);
+        let mut read = self.rows_after(self.last_line, path, progress)?;
+        // With no column of times, a first row of whole numbers looks like the counts. It cannot be
+        // the counts if more rows follow it than it states.
+        if !self.has_times && stated.is_some_and(|stated| stated < read.count as f64) {
+            (stated, read) = (None, self.rows_after(self.titles_line, path, progress)?);
+        }
+        let Rows { scratch, count: rows, filled } = read;
         if rows == 0 {
             return Err(Error::file(
                 path,
@@ -151,12 +182,11 @@ impl Header {
                 some_of(slower)
             ));
         }
-        if let Some(stated) =
-            self.counts.iter().copied().reduce(f64::max).filter(|&own| own > rows as f64)
-        {
-            builder
-                .warnings
-                .push(format!("The header states {stated} samples, but the file has only {rows}"));
+        if let Some(stated) = stated.filter(|&stated| stated > rows as f64) {
+            builder.warnings.push(format!(
+                "The header states {stated} samples in line {}, but the file has only {rows}",
+                self.last_line
+            ));
         }
         builder.spans = Segments::new(self.rate_hz).spans(rows);
         Ok(builder)

@@ -378,6 +378,14 @@ fn a_biopac_header_gives_the_rate_names_and_units_and_its_counts_are_no_samples(
 }
 
 #[test]
+fn a_first_biopac_row_of_whole_numbers_is_a_sample_if_more_rows_follow_than_it_would_count() {
+    let text =
+        "a.acq\n5 msec/sample\n2 channels\nEEG\nmV\nECG\nmV\nCH1\tCH2\n2\t2\n4\t1\n5\t1\n6\t1\n";
+    let recording = crate::testing::open_file(text.as_bytes()).unwrap();
+    assert_eq!(channel_values(&recording, 0), [2.0, 4.0, 5.0, 6.0]);
+}
+
+#[test]
 fn a_later_biopac_header_has_a_date_and_words_after_its_counts() {
     let text = BIOPAC
         .replace("5 msec/sample", "Recording on: 2024-03-01 10:00:00.25\n500 µsec/sample")
