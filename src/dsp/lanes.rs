@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::{DOT_LANES, finish_dot};
+
 const LANES: usize = 8;
 
 /// Folds the values with `step` in each lane, and then the lanes with `join`.
@@ -69,6 +71,44 @@ pub fn places_where<T: Copy, Test: Fn([T; 3]) -> bool>(
     places
 }
 
+/// Two rows of weights that are applied to the same values many times. It gives what two calls of
+/// [`dot`](super::dot) would give, but reads the values once.
+pub struct WeightPair {
+    groups: Vec<WeightGroup>,
+    /// The weights that are left over after the last whole group.
+    rest: [Vec<f64>; 2],
+}
+
+/// A vector that lies across two cache lines takes twice as long to read, so a group is aligned.
+#[repr(align(64))]
+struct WeightGroup([[f64; DOT_LANES]; 2]);
+
+impl WeightPair {
+    /// The two rows have the same length.
+    pub fn new(first: &[f64], second: &[f64]) -> Self {
+        let ((first, first_rest), (second, second_rest)) = (first.as_chunks(), second.as_chunks());
+        Self {
+            groups: first.iter().zip(second).map(|(&a, &b)| WeightGroup([a, b])).collect(),
+            rest: [first_rest.to_vec(), second_rest.to_vec()],
+        }
+    }
+
+    /// There are as many values as a row has weights.
+    #[inline(always)]
+    pub fn dot(&self, values: &[f64]) -> [f64; 2] {
+        let (groups, rest) = values.as_chunks::<DOT_LANES>();
+        let mut sums = [[0.0; DOT_LANES]; 2];
+        for (values, WeightGroup(weights)) in groups.iter().zip(&self.groups) {
+            for row in 0..2 {
+                for lane in 0..DOT_LANES {
+                    sums[row][lane] += values[lane] * weights[row][lane];
+                }
+            }
+        }
+        [finish_dot(sums[0], rest, &self.rest[0]), finish_dot(sums[1], rest, &self.rest[1])]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -79,6 +119,9 @@ mod tests {
             let values: Vec<f64> = (0..length).map(|index| f64::from(index * 37 % 101)).collect();
             assert_eq!(sum_of(&values, |x| x * x), values.iter().map(|x| x * x).sum::<f64>());
             assert_eq!(highest(&values), values.iter().copied().fold(0.0, f64::max));
+            let (ones, sum) = (vec![1.0; values.len()], values.iter().sum::<f64>());
+            let squares = values.iter().map(|x| x * x).sum::<f64>();
+            assert_eq!(WeightPair::new(&ones, &values).dot(&values), [sum, squares]);
             let inner = 1..values.len() - 1;
             let is_top = |[before, own, after]: [f64; 3]| own > before && own > after;
             let tops = inner.clone().filter(|&i| is_top([values[i - 1], values[i], values[i + 1]]));

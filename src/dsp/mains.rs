@@ -4,13 +4,15 @@
 //! are measured in short blocks, the median over neighbouring blocks discards whatever a transient
 //! added to one of them, and the sine that remains is subtracted.
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
+use super::lanes::WeightPair;
 use super::stft::hann;
-use super::{dot, vectorised};
+use super::vectorised;
 
 const MAINS_HZ: [f64; 2] = [50.0, 60.0];
 const HIGHEST_HARMONIC: u32 = 3;
@@ -25,32 +27,77 @@ pub const REACH_S: f64 = (NEIGHBOURS + 4) as f64 * HOP_S;
 /// Removes 50 and 60 Hz and their harmonics. `first` is the index of the first sample in the whole
 /// signal: blocks are counted from its start, so that any stretch comes out alike.
 pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
-    let hop = ((HOP_S * rate_hz) as usize).max(1);
-    let (window, skipped) = (hann(2 * hop), first.next_multiple_of(hop) - first);
-    let places: Vec<f64> = (0..hop).map(|place| place as f64).collect();
-    let tones = (1..=HIGHEST_HARMONIC)
-        .flat_map(|harmonic| MAINS_HZ.map(|hz| (harmonic, f64::from(harmonic) * hz)));
-    for (harmonic, frequency_hz) in tones.filter(|&(_, hz)| hz < 0.48 * rate_hz) {
-        let turn = |sample: usize| Complex64::cis(TAU * frequency_hz / rate_hz * sample as f64);
-        let (cosines, sines): (Vec<f64>, Vec<f64>) =
-            (0..2 * hop).map(turn).map(|phase| (phase.re, phase.im)).unzip();
-        let [cosine, sine] = [&cosines, &sines].map(|wave| probe(&window, wave.iter().copied()));
+    thread_local! {
+        /// The tones at the last sampling rate. The next stretch nearly always has the same rate.
+        static TONES: RefCell<(f64, Vec<Tone>)> = RefCell::default();
+    }
+    TONES.with_borrow_mut(|(known_rate_hz, tones)| {
+        if *known_rate_hz != rate_hz {
+            (*known_rate_hz, *tones) = (rate_hz, Tone::all(rate_hz));
+        }
+        for tone in tones {
+            tone.remove(samples, first);
+        }
+    });
+}
+
+/// One harmonic of the mains, at one sampling rate.
+struct Tone {
+    is_fundamental: bool,
+    radians_per_sample: f64,
+    /// The samples from one block to the next. A block is twice as long.
+    hop: usize,
+    /// The tone over one block.
+    cosines: Vec<f64>,
+    sines: Vec<f64>,
+    /// The [`probe`] of the cosine, and that of the sine.
+    probes: WeightPair,
+}
+
+impl Tone {
+    fn all(rate_hz: f64) -> Vec<Self> {
+        (1..=HIGHEST_HARMONIC)
+            .flat_map(|harmonic| MAINS_HZ.map(|hz| (harmonic, f64::from(harmonic) * hz)))
+            .filter(|&(_, frequency_hz)| frequency_hz < 0.48 * rate_hz)
+            .map(|(harmonic, frequency_hz)| Self::new(harmonic == 1, frequency_hz, rate_hz))
+            .collect()
+    }
+
+    fn new(is_fundamental: bool, frequency_hz: f64, rate_hz: f64) -> Self {
+        let hop = ((HOP_S * rate_hz) as usize).max(1);
+        let radians_per_sample = TAU * frequency_hz / rate_hz;
+        let (sines, cosines): (Vec<f64>, Vec<f64>) =
+            (0..2 * hop).map(|sample| (radians_per_sample * sample as f64).sin_cos()).unzip();
+        let window = hann(2 * hop);
+        let probes = WeightPair::new(&probe(&window, &cosines), &probe(&window, &sines));
+        Self { is_fundamental, radians_per_sample, hop, cosines, sines, probes }
+    }
+
+    fn phase_at(&self, sample: usize) -> Complex64 {
+        Complex64::cis(self.radians_per_sample * sample as f64)
+    }
+
+    fn remove(&self, samples: &mut [f64], first: usize) {
+        let hop = self.hop;
+        let skipped = first.next_multiple_of(hop) - first;
         let steps = first.div_ceil(hop)..(first + samples.len()).div_ceil(hop);
-        let starts = phases(steps, |step| turn(step * hop));
+        let starts = phases(steps, |step| self.phase_at(step * hop));
         let blocks = samples[skipped.min(samples.len())..].windows(2 * hop).step_by(hop);
         let mut measured = Vec::with_capacity(starts.len());
         vectorised!(for (block, start) in blocks.zip(&starts) {
-            measured.push(Complex64::new(dot(block, &cosine), -dot(block, &sine)) * start.conj());
+            let [cosine, sine] = self.probes.dot(block);
+            measured.push(Complex64::new(cosine, -sine) * start.conj());
         });
         let Some(last) = measured.len().checked_sub(1) else { return };
         // Most recordings have no harmonics, and the gamma band of those is left as it is.
-        let steady = vectorised!(steady_hum(&measured, harmonic > 1));
+        let steady = vectorised!(steady_hum(&measured, !self.is_fundamental));
 
         // Between the centres of two blocks the hum goes from that of one to that of the other.
         let (head, rest) = samples.split_at_mut(skipped);
         for (i, x) in head.iter_mut().enumerate() {
-            *x -= (steady[0] * turn(first + i)).re;
+            *x -= (steady[0] * self.phase_at(first + i)).re;
         }
+        let places: Vec<f64> = (0..hop).map(|place| place as f64).collect();
         vectorised!(for (step, part) in rest.chunks_mut(hop).enumerate() {
             let [from, to] =
                 [step.saturating_sub(1), step].map(|b| steady[b.min(last)] * starts[step]);
@@ -58,7 +105,8 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
                 continue;
             }
             let slope = (to - from) / hop as f64;
-            for (((x, cosine), sine), i) in part.iter_mut().zip(&cosines).zip(&sines).zip(&places) {
+            let tone = self.cosines.iter().zip(&self.sines);
+            for ((x, (cosine, sine)), i) in part.iter_mut().zip(tone).zip(&places) {
                 *x -= (from.re + slope.re * i) * cosine - (from.im + slope.im * i) * sine;
             }
         });
@@ -66,7 +114,7 @@ pub fn remove_hum(samples: &mut [f64], first: usize, rate_hz: f64) {
 }
 
 /// Weights that give the amplitude of `wave` in a block, and nothing for an offset.
-fn probe(window: &[f64], wave: impl Iterator<Item = f64>) -> Vec<f64> {
+fn probe(window: &[f64], wave: &[f64]) -> Vec<f64> {
     let total: f64 = window.iter().sum();
     let taps: Vec<f64> = window.iter().zip(wave).map(|(w, x)| 2.0 * w * x / total).collect();
     let leak: f64 = taps.iter().sum();

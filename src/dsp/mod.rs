@@ -103,18 +103,26 @@ pub fn plateaus(values: &[f64], least: usize) -> Vec<Range<usize>> {
     found
 }
 
+const DOT_LANES: usize = 16;
+
 /// A dot product in independent sums, which the compiler turns into vector instructions.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
-    let ((a16, a_rest), (b16, b_rest)) =
-        (a[..length].as_chunks::<16>(), b[..length].as_chunks::<16>());
-    let mut sums = [0.0; 16];
-    for (a, b) in a16.iter().zip(b16) {
-        for lane in 0..16 {
+    let (a_groups, a_rest) = a[..length].as_chunks::<DOT_LANES>();
+    let (b_groups, b_rest) = b[..length].as_chunks::<DOT_LANES>();
+    let mut sums = [0.0; DOT_LANES];
+    for (a, b) in a_groups.iter().zip(b_groups) {
+        for lane in 0..DOT_LANES {
             sums[lane] += a[lane] * b[lane];
         }
     }
+    finish_dot(sums, a_rest, b_rest)
+}
+
+/// Adds up the lanes of a dot product, and the products of the values that filled no whole group.
+#[inline(always)]
+fn finish_dot(sums: [f64; DOT_LANES], a_rest: &[f64], b_rest: &[f64]) -> f64 {
     // Without this barrier, the compiler shuffles the SIMD lanes inside the loop to suit the order
     // of the final sum.
     let sums = std::hint::black_box(sums);

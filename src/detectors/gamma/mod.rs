@@ -22,6 +22,7 @@ use crate::detectors::traits::TransientDetector;
 use crate::dsp::bank::{band_pass, band_stop, correlate, make_analytic};
 use crate::dsp::envelope::Envelopes;
 use crate::dsp::fuzzy::ramp;
+use crate::dsp::lanes::places_where;
 use crate::dsp::stft::{hamming, hann};
 use crate::dsp::wavelet::Wavelet;
 use crate::dsp::{Series, vectorised, wave};
@@ -206,16 +207,10 @@ impl Gamma {
 
 /// Each local maximum of `least` or more, with the samples between the minima on its two sides.
 fn hills(values: &[f32], least: f32) -> impl Iterator<Item = (usize, Range<usize>)> {
-    const GROUP: usize = 16;
-    let groups = values.chunks(GROUP).zip((0..).step_by(GROUP));
-    let high = groups
-        .filter(move |(group, _)| group.iter().fold(false, |any, &value| any | (value >= least)));
-    let inner =
-        high.flat_map(|(group, first)| first.max(1)..(first + group.len()).min(values.len() - 1));
-    let tops = inner.filter(move |&i| {
-        (values[i] >= least) & (values[i] > values[i - 1]) & (values[i] >= values[i + 1])
-    });
-    tops.map(|top| {
+    let is_top = |[before, own, after]: [f32; 3]| (own >= least) & (own > before) & (own >= after);
+    let inner = 1..values.len().saturating_sub(1);
+    let tops = vectorised!(places_where(values, inner, |_| is_top));
+    tops.into_iter().map(|top| {
         let start = (1..top).rev().find(|&i| values[i] <= values[i - 1]).unwrap_or(0);
         let falling = (top + 1..values.len()).take_while(|&next| values[next] < values[next - 1]);
         (top, start..falling.last().unwrap_or(top) + 1)
