@@ -38,7 +38,8 @@ pub struct Placed<'a> {
 }
 
 pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Placed<'a>> {
-    // On a long page, a row's detections are thinned to one every few points.
+    // On a long page, the detections of each row and of the lane are thinned to one every few points.
+    let mut last_lane_x = f32::NEG_INFINITY;
     let mut last_symbol_x = vec![f32::NEG_INFINITY; workspace.signals().len()];
     let place = |event: &'a Event| {
         let selected = workspace.selection().is_some_and(|selected| selected.is_same(event));
@@ -48,11 +49,17 @@ pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Place
         let down = if event.channel.is_none() && matches!(event.origin, Origin::Mark(_)) {
             plot.rect.y_range()
         } else if own_rows.is_empty() || event.is_episode() {
+            if event.origin == Origin::Detected && across.span() < LEAST_WIDTH {
+                if !selected && across.min - last_lane_x < LEAST_WIDTH {
+                    return None;
+                }
+                last_lane_x = across.min;
+            }
             rows.lane
         } else {
             let row = in_view.next()?;
             if event.origin == Origin::Detected {
-                if !selected && across.min - last_symbol_x[row] < 3.0 {
+                if !selected && across.min - last_symbol_x[row] < LEAST_WIDTH {
                     return None;
                 }
                 last_symbol_x[row] = across.min;

@@ -3,6 +3,7 @@
 mod cache;
 mod decision;
 mod page_first;
+mod size_estimate;
 mod standby;
 
 use std::sync::Arc;

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use super::size_estimate::{Fit, SizeEstimate};
 use crate::analysis::ChosenBy;
 use crate::analysis::background::BackgroundCheck;
 use crate::analysis::pipeline::Job;
@@ -31,6 +32,7 @@ pub(super) struct Counter {
     pub state: Standby,
     /// The count of events, kept under the settings and the channels that it was made with.
     counted: Latest<(Settings, BTreeSet<Name>), (usize, BackgroundCheck)>,
+    size: SizeEstimate,
 }
 
 impl Counter {
@@ -42,6 +44,10 @@ impl Counter {
 impl Workspace {
     /// `room` is the memory that measurements may still take.
     pub(super) fn advance_standby(&mut self, worker: &Worker, signals: &[&Signal], room: usize) {
+        // A detector that is on needs about as much memory again to decide, to list its events and to
+        // measure with new settings. That memory is kept free.
+        let bytes_of = |index: usize| self.detectors.analyses[index].cache.bytes();
+        let room = room.saturating_sub(self.turned_on().map(bytes_of).sum());
         let is_wanted = !(self.setup().blind || self.is_staged() || self.watch.is_awake());
         let mut is_busy =
             self.turned_on().any(|index| self.detectors.analyses[index].cache.is_running());
@@ -61,10 +67,17 @@ impl Workspace {
                 continue;
             }
             let may_start = !is_busy && !self.detectors.is_standby_paused;
-            let cache = &mut analysis.cache;
-            cache.advance_if(may_start, worker, &usable, settings, room);
-            is_busy |= cache.is_running();
-            if cache.is_out_of_room || cache.bytes_to_come() > room {
+            let (cache, size) = (&mut analysis.cache, &mut analysis.standby.size);
+            // Once a channel has been measured, its size tells how much the others will take.
+            let fit = if may_start && cache.measurements().is_empty() {
+                size.fit(worker, detector, &usable, settings, room)
+            } else {
+                size.pause();
+                Fit::Fits
+            };
+            cache.advance_if(may_start && fit == Fit::Fits, worker, &usable, settings, room);
+            is_busy |= cache.is_running() || size.is_running();
+            if fit == Fit::TooLarge || cache.is_out_of_room || cache.bytes_to_come() > room {
                 cache.reset();
                 analysis.standby.give_up();
             } else if cache.is_complete() {
@@ -75,7 +88,7 @@ impl Workspace {
                 channels.sort_by(|a, b| a.0.cmp(&b.0));
                 let key =
                     (settings.clone(), signals.iter().map(|signal| signal.name.clone()).collect());
-                let Counter { state, counted } = &mut analysis.standby;
+                let Counter { state, counted, .. } = &mut analysis.standby;
                 counted.want(key.clone(), |(settings, _)| {
                     let job = Job::new(detector, &settings, signals, ChosenBy::Review);
                     worker.spawn(Lane::Study, move |_| {
@@ -90,8 +103,8 @@ impl Workspace {
                 });
             } else {
                 let is_stopped = self.detectors.is_standby_paused || cache.failure.is_some();
-                let state = if is_stopped { Standby::Idle } else { Standby::Waiting };
-                analysis.standby = Counter { state, ..Counter::default() };
+                analysis.standby.state = if is_stopped { Standby::Idle } else { Standby::Waiting };
+                analysis.standby.counted = Latest::default();
             }
         }
     }
