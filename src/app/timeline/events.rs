@@ -44,25 +44,27 @@ pub fn place<'a>(workspace: &'a Workspace, plot: Plot, rows: &Rows) -> Vec<Place
     let place = |event: &'a Event| {
         let selected = workspace.selection().is_some_and(|selected| selected.is_same(event));
         let across = plot.x_range(event.extent.span());
+        let is_thinned_out = |last_x: &mut f32| {
+            let is_too_close = !selected && across.min - *last_x < LEAST_WIDTH;
+            if !is_too_close {
+                *last_x = across.min;
+            }
+            is_too_close
+        };
+        let is_detected = event.origin == Origin::Detected;
         let own_rows = event.channel.as_ref().map_or(Vec::new(), |own| workspace.rows_of(own));
         let mut in_view = own_rows.iter().copied().filter(|row| rows.visible.contains(row));
         let down = if event.channel.is_none() && matches!(event.origin, Origin::Mark(_)) {
             plot.rect.y_range()
         } else if own_rows.is_empty() || event.is_episode() {
-            if event.origin == Origin::Detected && across.span() < LEAST_WIDTH {
-                if !selected && across.min - last_lane_x < LEAST_WIDTH {
-                    return None;
-                }
-                last_lane_x = across.min;
+            if is_detected && across.span() < LEAST_WIDTH && is_thinned_out(&mut last_lane_x) {
+                return None;
             }
             rows.lane
         } else {
             let row = in_view.next()?;
-            if event.origin == Origin::Detected {
-                if !selected && across.min - last_symbol_x[row] < LEAST_WIDTH {
-                    return None;
-                }
-                last_symbol_x[row] = across.min;
+            if is_detected && is_thinned_out(&mut last_symbol_x[row]) {
+                return None;
             }
             rows.band(row)
         };

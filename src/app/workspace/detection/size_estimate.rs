@@ -3,6 +3,8 @@
 //! In a recording of several days, the measurement of one channel can exceed the whole memory limit.
 //! So a few minutes of the first channel are measured, and their size is scaled up.
 
+use std::collections::BTreeSet;
+
 use crate::app::jobs::{Lane, Latest, Worker};
 use crate::detectors::{Detector, Settings, chunks, measure_span};
 use crate::error::Result;
@@ -25,7 +27,7 @@ pub enum Fit {
 
 #[derive(Default)]
 pub struct SizeEstimate {
-    bytes: Latest<(Settings, Vec<Name>), usize>,
+    bytes: Latest<(Settings, BTreeSet<Name>), usize>,
 }
 
 impl SizeEstimate {
@@ -42,10 +44,8 @@ impl SizeEstimate {
             self.pause();
             return Fit::Fits;
         }
-        let mut names: Vec<Name> = signals.iter().map(|signal| signal.name.clone()).collect();
-        names.sort();
-        let key = (settings.for_measuring(detector), names);
-        self.bytes.want(key.clone(), |_| {
+        let names = signals.iter().map(|signal| signal.name.clone()).collect();
+        self.bytes.want((settings.for_measuring(detector), names), |_| {
             let (first, count, settings) = (signals[0].clone(), signals.len(), settings.clone());
             worker.spawn(Lane::Detect, move |progress| {
                 Ok(count * channel_bytes(detector, &first, &settings, progress)?)
